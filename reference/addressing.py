@@ -1,0 +1,223 @@
+"""Where each byte of an image lies in memory. No other module computes an address."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reference.blocks import BlockFormat
+from reference.errors import InputError
+from reference.formats import PixelFormat
+from reference.parameters import ALIGNMENTS, INITIAL, Store
+
+Addresses = NDArray[np.int64]
+Role = Literal["pixel", "padding", "skipped", "outside"]
+
+
+class Place(NamedTuple):
+    """What one byte of memory is."""
+
+    role: Role
+    x: int = 0
+    y: int = 0
+    z: int = 0
+    byte: int = 0
+    """Index within the unswapped pixel or block."""
+
+
+class Layout(NamedTuple):
+    """The memory of one transfer. Sizes count pixels, or blocks if compressed; the rest is in bytes."""
+
+    width: int
+    height: int
+    depth: int
+    pixel_bytes: int
+    row_stride: int
+    image_stride: int
+    offset: int
+    """Of the first byte that the transfer touches."""
+    padding: int = 0
+    """What ALIGNMENT adds to each row."""
+    swap_size: int = 1
+    """The size of the groups whose bytes are reversed."""
+    inverted: bool = False
+    is_bitmap: bool = False
+    first_bit: int = 0
+    lsb_first: bool = False
+    row_start: int = 0
+    """The part of `offset` that SKIP_PIXELS adds."""
+
+    @property
+    def row_bytes(self) -> int:
+        """The bytes that the pixels of one row touch."""
+        return (self.first_bit + self.width + 7) // 8 if self.is_bitmap else self.width * self.pixel_bytes
+
+    @property
+    def required_bytes(self) -> int:
+        """From the pointer to the end of the last pixel. The last row needs no padding."""
+        if not (self.width and self.height and self.depth):
+            return 0
+        last_row = (self.depth - 1) * self.image_stride + (self.height - 1) * self.row_stride
+        return self.offset + last_row + self.row_bytes
+
+    def address(self, x: int, y: int = 0, z: int = 0) -> int:
+        """The offset of the first byte of a pixel."""
+        row = self.height - 1 - y if self.inverted else y
+        within = (self.first_bit + x) // 8 if self.is_bitmap else x * self.pixel_bytes
+        return self.offset + z * self.image_stride + row * self.row_stride + within
+
+    def row_addresses(self) -> list[int]:
+        """The offset of each row, image after image."""
+        return [self.address(0, y, z) for z in range(self.depth) for y in range(self.height)]
+
+    def addresses(self) -> Addresses:
+        """The offset of every byte of the image, in tightly packed, unswapped order.
+
+        For a bitmap they count bits, bit 0 being the top bit of the first byte, as in `numpy.unpackbits`.
+        """
+        rows = np.array(self.row_addresses(), np.int64)[:, None]
+        if self.is_bitmap:
+            bits = np.arange(self.first_bit, self.first_bit + self.width, dtype=np.int64)
+            return (rows * 8 + (bits ^ 7 if self.lsb_first else bits)).ravel()
+        return (rows + _within_row(self.row_bytes, self.swap_size)).ravel()
+
+    def padding_addresses(self) -> Addresses:
+        """The bytes that count as alignment padding: at the end of each row and right after its pixels."""
+        rows = np.array(self.row_addresses(), np.int64)[:, None]
+        steps = np.arange(self.padding, dtype=np.int64)
+        at_row_end = rows - self.row_start + self.row_stride - self.padding + steps
+        return np.union1d(rows + self.row_bytes + steps, at_row_end)
+
+    def locate(self, address: int) -> Place:
+        """What the byte at an offset is. Where rows overlap, the last pixel that uses it is named."""
+        distance = address - self.offset
+        if not self.required_bytes or address < 0:
+            return Place("outside")
+        for z in _covering(distance, self.image_stride, self.depth, self._image_bytes):
+            in_image = distance - z * self.image_stride
+            for row in _covering(in_image, self.row_stride, self.height, self.row_bytes):
+                within = in_image - row * self.row_stride
+                y = self.height - 1 - row if self.inverted else row
+                if self.is_bitmap:
+                    return Place("pixel", max(0, within * 8 - self.first_bit), y, z)
+                x, byte = divmod(within ^ (self.swap_size - 1), self.pixel_bytes)
+                return Place("pixel", x, y, z, byte)
+        if self._is_padding(distance + self.row_start):
+            return Place("padding")
+        return Place("skipped" if address < self.required_bytes else "outside")
+
+    @property
+    def _image_bytes(self) -> int:
+        return (self.height - 1) * self.row_stride + self.row_bytes
+
+    def _is_padding(self, distance: int) -> bool:
+        for z in _covering(distance, self.image_stride, self.depth, self.height * self.row_stride):
+            if (distance - z * self.image_stride) % self.row_stride >= self.row_stride - self.padding:
+                return True
+        return False
+
+
+def _covering(distance: int, stride: int, count: int, length: int) -> range:
+    """Which of `count` runs of `length` bytes, `stride` apart, hold the byte at `distance`; last first."""
+    if not stride:
+        return range(1 if 0 <= distance < length else 0)
+    return range(min(count - 1, distance // stride), max(-1, (distance - length) // stride), -1)
+
+
+@lru_cache(maxsize=1024)
+def _within_row(row_bytes: int, swap_size: int) -> Addresses:
+    return np.arange(row_bytes, dtype=np.int64) ^ (swap_size - 1)
+
+
+def _ceil_div(value: int, divisor: int) -> int:
+    return -(-value // divisor)
+
+
+def _checked_extent(size: Sequence[int], store: Store) -> tuple[int, int, int]:
+    if not 1 <= len(size) <= 3 or min(size) < 0:
+        raise InputError(f"a size is one to three numbers, none negative, not {tuple(size)}")
+    if store.alignment not in ALIGNMENTS:
+        nearest = min(ALIGNMENTS, key=lambda legal: abs(legal - store.alignment))
+        raise InputError(
+            f"alignment is 1, 2, 4 or 8, not {store.alignment}; the nearest valid choice is {nearest}"
+        )
+    if min(store) < 0:
+        raise InputError(f"{store._fields[store.index(min(store))]} cannot be negative")
+    width, height, depth = (*size, 1, 1)[:3]
+    return width, height, depth
+
+
+def layout(size: Sequence[int], pixels: PixelFormat, store: Store = INITIAL) -> Layout:
+    """The layout of an uncompressed transfer.
+
+    The length of `size` is the number of dimensions: IMAGE_HEIGHT and SKIP_IMAGES count only with three.
+    """
+    width, height, depth = _checked_extent(size, store)
+    length = store.row_length or width
+    if pixels.is_bitmap:
+        unpadded = _ceil_div(length, 8)
+        row_start, first_bit = divmod(store.skip_pixels, 8)
+    else:
+        unpadded = length * pixels.pixel_bytes
+        row_start, first_bit = store.skip_pixels * pixels.pixel_bytes, 0
+    padding = -unpadded % store.alignment
+    row_stride = unpadded + padding
+    layered = len(size) == 3
+    image_stride = row_stride * ((layered and store.image_height) or height)
+    offset = layered * store.skip_images * image_stride + store.skip_rows * row_stride + row_start
+    return Layout(
+        width,
+        height,
+        depth,
+        pixels.pixel_bytes,
+        row_stride,
+        image_stride,
+        offset,
+        padding,
+        pixels.type.size if store.swap_bytes else 1,
+        bool(store.invert or store.reverse_rows),
+        pixels.is_bitmap,
+        first_bit,
+        bool(pixels.is_bitmap and store.lsb_first),
+        row_start,
+    )
+
+
+def enabled_block_dimensions(store: Store) -> int:
+    """How many dimensions of a compressed transfer obey the storage modes."""
+    if not (store.block_size and store.block_width):
+        return 0
+    return 1 if not store.block_height else 2 if not store.block_depth else 3
+
+
+def compressed_layout(size: Sequence[int], block: BlockFormat, store: Store = INITIAL) -> Layout:
+    """The layout of a compressed transfer, in blocks. Block parameters, where set, must be the format's."""
+    width, height, depth = _checked_extent(size, store)
+    given = (store.block_width, store.block_height, store.block_depth, store.block_size)
+    right = (block.width, block.height, 1, block.size)
+    if any(value not in (0, wanted) for value, wanted in zip(given, right, strict=True)):
+        raise InputError(
+            f"the block width, height, depth and size of {block} are {right}; others are undefined"
+        )
+    enabled = min(enabled_block_dimensions(store), len(size))
+    layered = len(size) == 3
+    row_stride = block.size * _ceil_div((enabled >= 1 and store.row_length) or width, block.width)
+    image_height = (layered and enabled >= 2 and store.image_height) or height
+    image_stride = row_stride * _ceil_div(image_height, block.height)
+    row_start = (enabled >= 1) * (store.skip_pixels // block.width) * block.size
+    offset = row_start + (enabled >= 2) * (store.skip_rows // block.height) * row_stride
+    offset += (enabled >= 3) * store.skip_images * image_stride
+    columns, rows = _ceil_div(width, block.width), _ceil_div(height, block.height)
+    return Layout(columns, rows, depth, block.size, row_stride, image_stride, offset, row_start=row_start)
+
+
+def skips_whole_blocks(dimensions: int, store: Store) -> bool:
+    """Whether every skip that a compressed transfer obeys is a multiple of its block dimension."""
+    skips = (
+        (store.skip_pixels, store.block_width),
+        (store.skip_rows, store.block_height),
+        (store.skip_images, store.block_depth),
+    )
+    return all(skip % block == 0 for skip, block in skips[: min(enabled_block_dimensions(store), dimensions)])

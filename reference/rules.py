@@ -1,0 +1,236 @@
+"""The rules that checks cite. Names are stable. Bare sections are those of OpenGL 4.6 Compatibility."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+
+class Strength(StrEnum):
+    REQUIRED = "REQUIRED"
+    """Breaking it is a failure."""
+    AMBIGUOUS = "AMBIGUOUS"
+    """The specification can be read both ways: a warning at most."""
+    UNDEFINED = "UNDEFINED"
+    """Never asserted."""
+
+
+@dataclass(frozen=True)
+class Rule:
+    name: str
+    strength: Strength
+    section: str
+    text: str
+
+
+_REQUIRED = (
+    (
+        "initial-state",
+        "§8.4.1, tables 8.1 and 18.1",
+        "ALIGNMENT starts at 4 and every other mode at zero or false.",
+    ),
+    (
+        "set-and-get",
+        "§8.4.1, §2.2.2",
+        "A legal value is stored as given, and no other mode of any context changes.",
+    ),
+    (
+        "unknown-name",
+        "§8.4.1; ES 3.2 §8.4.1",
+        "A name that the API lacks gives INVALID_ENUM and changes nothing.",
+    ),
+    (
+        "bad-value",
+        "§8.4.1, §2.3.1",
+        "A negative count, or an alignment other than 1, 2, 4 or 8, gives INVALID_VALUE and changes nothing.",
+    ),
+    (
+        "float-conversion",
+        "§2.2.1",
+        "PixelStoref rounds a count to the nearest integer before checking it, and takes any nonzero value as true.",
+    ),
+    (
+        "display-list",
+        "§8.4.1, §21.4.1",
+        "PixelStore is never compiled into a list, and a compiled image is decoded with the modes and data in force at compilation.",
+    ),
+    (
+        "client-attrib",
+        "§21.6, tables 23.34 and 23.35",
+        "CLIENT_PIXEL_STORE_BIT saves the sixteen classic modes and both pixel buffer bindings, but no block parameter.",
+    ),
+    (
+        "addressing",
+        "§8.4.4.1, §8.5, §18.2.9",
+        "Each pixel lies where the row length, alignment, image height and skips of its own direction put it.",
+    ),
+    (
+        "dimensions",
+        "§8.5, §8.11.4",
+        "IMAGE_HEIGHT and SKIP_IMAGES count in three-dimensional transfers only; the other modes count in all.",
+    ),
+    (
+        "swap-bytes",
+        "§8.4.4.1, §8.4.4.2",
+        "SWAP_BYTES reverses each two- or four-byte element, packed words included, and moves nothing.",
+    ),
+    (
+        "bitmap-addressing",
+        "§8.4.4.1, §18.2.9",
+        "Bitmap rows are padded to the alignment, SKIP_PIXELS counts bits, and LSB_FIRST orders the bits of each byte.",
+    ),
+    (
+        "untouched-memory",
+        "§18.2.9",
+        "A read-back writes the selected pixels only: skipped areas and memory outside the layout keep their contents.",
+    ),
+    ("untouched-texels", "§8.6", "A sub-image upload changes no texel outside its region."),
+    (
+        "memory-bounds",
+        "§8.4.4.1, §18.2.9",
+        "A transfer touches nothing before the pointer or after the last pixel.",
+    ),
+    (
+        "row-reversal",
+        "MESA_pack_invert, ANGLE_pack_reverse_row_order",
+        "Row y is packed in the place of row height-1-y.",
+    ),
+    (
+        "legal-call",
+        "§2.3.1",
+        "A legal transfer returns and raises no error, even where rows overlap or skips run past a row.",
+    ),
+    (
+        "buffer-size",
+        "§8.4.4.1, §18.2.9",
+        "A pixel buffer that ends at the last pixel is enough; a shorter one gives INVALID_OPERATION and nothing changes.",
+    ),
+    (
+        "buffer-offset",
+        "§8.4.4.1, §18.2.9",
+        "A buffer offset gives INVALID_OPERATION if, and only if, the element size does not divide it.",
+    ),
+    (
+        "buf-size",
+        "§18.2.2, §8.11.4",
+        "A bufSize that ends before the last pixel gives an error and nothing is written.",
+    ),
+    (
+        "compressed-ignores-modes",
+        "§8.7; ES 3.2 §8.7",
+        "Compressed transfers ignore the modes on ES, and on desktop GL until the block size and width are set.",
+    ),
+    (
+        "compressed-addressing",
+        "§8.7, §8.11.4",
+        "Block size and width enable ROW_LENGTH and SKIP_PIXELS, block height SKIP_ROWS and IMAGE_HEIGHT, block depth SKIP_IMAGES; all address whole blocks.",
+    ),
+    (
+        "compressed-errors",
+        "§8.7",
+        "On upload, a skip inside a block gives INVALID_OPERATION, and an imageSize other than that of the selected blocks INVALID_VALUE.",
+    ),
+    (
+        "unaffected-commands",
+        "§8.4.3, §8.6, §18.3.1",
+        "Pixel maps ignore the modes but use pixel buffers; copy commands ignore both.",
+    ),
+    (
+        "clear-reads-client-memory",
+        "§8.21, §6.2.1",
+        "Clear commands read their value from client memory even when an unpack buffer is bound.",
+    ),
+    (
+        "control-transfer",
+        "§8.5, §8.11.4, §18.2",
+        "A tightly packed image survives an upload and a read-back in its own format.",
+    ),
+)
+_AMBIGUOUS = (
+    ("padding", "§18.2.9", "Whether a read-back may write to alignment padding."),
+    (
+        "partial-bytes",
+        "§18.2.9",
+        "Whether the other bits of a partly packed bitmap byte survive. They are not compared.",
+    ),
+    (
+        "overlapping-writes",
+        "§18.2.9",
+        "Which pixel wins where packed rows overlap. Such bytes are not compared.",
+    ),
+    (
+        "cube-face-skip-images",
+        "§8.11.4; GL 3.3 §6.1.4",
+        "Whether PACK_SKIP_IMAGES counts when one cube face is read.",
+    ),
+    (
+        "two-word-swap",
+        "table 8.9",
+        "How SWAP_BYTES treats FLOAT_32_UNSIGNED_INT_24_8_REV. The model swaps each word in place.",
+    ),
+    (
+        "two-word-pack-offset",
+        "§18.2.9, table 8.7",
+        "Whether a pack buffer offset for FLOAT_32_UNSIGNED_INT_24_8_REV must divide by 4 or by 8.",
+    ),
+    (
+        "invert-combinations",
+        "MESA_pack_invert",
+        "What PACK_INVERT_MESA does with SKIP_ROWS, bitmaps or several images.",
+    ),
+    (
+        "reversal-outside-read-pixels",
+        "MESA_pack_invert, ANGLE_pack_reverse_row_order",
+        "Whether row reversal reaches commands other than ReadPixels.",
+    ),
+    (
+        "buf-size-padding",
+        "§18.2.2",
+        "Whether a bufSize that covers the last pixel, but not the rest of its row or image, may be refused.",
+    ),
+    (
+        "buf-size-with-buffer",
+        "§8.11.4, ARB_robustness",
+        "Whether bufSize counts while a pack buffer is bound.",
+    ),
+    (
+        "compressed-image-stride",
+        "§8.7",
+        "The image stride of blocks when the height is not a multiple of the block height.",
+    ),
+    (
+        "compressed-corners",
+        "§8.7, §8.11.4",
+        "Compressed transfers with SWAP_BYTES, a needed block dimension at zero, a read-back skip inside a block, or strides that leave the buffer.",
+    ),
+    ("clear-modes", "§8.21, §6.2.1", "Whether the unpack modes apply to the value given to a clear command."),
+    (
+        "conversion",
+        "§2.3.5.2, §2.3.4.1",
+        "A converted value may round either way, so a difference of one step is no storage fault.",
+    ),
+)
+_UNDEFINED = (
+    (
+        "float-extremes",
+        "§2.2.1, §2.3.4.1",
+        "PixelStoref with NaN, an infinity, a tie or a value too large to store.",
+    ),
+    (
+        "begin-end",
+        "§10.7.5",
+        "PixelStore between Begin and End need not raise an error. If it does, it must change nothing.",
+    ),
+    ("mapped-buffer", "§6.3.2", "Transfers through a buffer that is mapped, unless persistently."),
+    ("outside-framebuffer", "§18.2.3", "The values of pixels read from outside the framebuffer."),
+    ("unused-bits", "§8.4.4.2", "The 24 unused bits of FLOAT_32_UNSIGNED_INT_24_8_REV on read-back."),
+    (
+        "wrong-block-parameters",
+        "§8.7",
+        "Compressed transfers whose block parameters are not those of the format.",
+    ),
+)
+
+RULES = {
+    name: Rule(name, strength, section, text)
+    for strength, rows in zip(Strength, (_REQUIRED, _AMBIGUOUS, _UNDEFINED), strict=True)
+    for name, section, text in rows
+}

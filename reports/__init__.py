@@ -1,0 +1,1 @@
+"""What was found: result records, their stored form, and everything written from them."""

@@ -1,0 +1,168 @@
+"""What a run found, as plain data."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+
+class Status(StrEnum):
+    """The statuses of deqp-runner."""
+
+    PASS = "Pass"
+    SKIP = "Skip"
+    WARN = "Warn"
+    EXPECTED_FAIL = "ExpectedFail"
+    FLAKE = "Flake"
+    KNOWN_FLAKE = "KnownFlake"
+    FAIL = "Fail"
+    CRASH = "Crash"
+    TIMEOUT = "Timeout"
+    MISSING = "Missing"
+    """Planned but not run, because it would only repeat a crash or hang."""
+    UNEXPECTED_IMPROVEMENT = "UnexpectedImprovement(Pass)"
+
+
+FAILURES = frozenset({Status.FAIL, Status.CRASH, Status.TIMEOUT, Status.MISSING})
+UNEXPECTED = FAILURES | {Status.UNEXPECTED_IMPROVEMENT}
+"""The statuses that make the exit status 1."""
+
+
+@dataclass
+class ContextInfo:
+    version_string: str
+    version: tuple[int, int]
+    extensions: list[str]
+
+
+@dataclass
+class DriverInfo:
+    name: str
+    route: str
+    vendor: str
+    renderer: str
+    software: bool
+    contexts: dict[str, ContextInfo]
+    """By API."""
+    unavailable: dict[str, str] = field(default_factory=dict)
+    """Why each other API has no context."""
+
+
+@dataclass
+class PlanInfo:
+    level: str
+    apis: list[str]
+    selection: str
+    """The filters in words; empty for the whole level."""
+    digest: str
+    """Equal for the shards of one plan, and for nothing else."""
+    fraction: int = 1
+    fraction_start: int = 1
+
+
+@dataclass
+class Evidence:
+    """A window on the memory, or the texels, that came out wrong."""
+
+    subject: str
+    """What the bytes are, such as "client memory"."""
+    start: int
+    """The offset of the first byte from the pointer; negative for canaries before it."""
+    row_bytes: int
+    """The row stride, for drawing."""
+    expected: str
+    actual: str
+    """Both in hex, two digits to a byte."""
+    roles: list[str]
+    """For each byte: pixel, padding, skipped, outside or unchecked."""
+    meanings: list[str]
+    wrong: list[int]
+    """Indices of the wrong bytes."""
+
+
+@dataclass
+class Finding:
+    """One cause of failures, reduced to a minimal case."""
+
+    name: str
+    """Lower-case letters, digits and hyphens; also the name of its files."""
+    title: str
+    status: Status
+    """Fail, Crash or Timeout."""
+    rule: str
+    """A key of `reference.RULES`."""
+    case: str
+    """The id of the minimal case."""
+    detail: str
+    """What went wrong in the minimal case, with the hex diff if there is one."""
+    rerun: str
+    c_source: str
+    necessary: list[str]
+    """The conditions without which the minimal case passes, in words."""
+    irrelevant: list[str]
+    """The parameters that make no difference."""
+    parameters: list[str]
+    """The GL names of the parameters that the failures are charged to."""
+    diagnosis: str
+    """The wrong rule that explains every byte; empty if no simple rule fits."""
+    workaround: str = ""
+    evidence: Evidence | None = None
+    driver_output: str = ""
+    known_issue: str = ""
+    """The title of the shipped known issue that it matches."""
+    apis: list[str] = field(default_factory=list)
+    entry_points: list[str] = field(default_factory=list)
+    formats: list[str] = field(default_factory=list)
+    cases: int = 0
+    """All that it accounts for, those held back included."""
+    held_back: int = 0
+    unexpected: int = 0
+    """Those of its cases that neither a known issue nor the baseline expects."""
+
+
+@dataclass
+class Cell:
+    """The cases that count towards one row of the compatibility matrix."""
+
+    passed: int = 0
+    failed: int = 0
+    """Expected or not. For a parameter, only the failures charged to it."""
+    warned: int = 0
+    unsupported: int = 0
+    findings: list[str] = field(default_factory=list)
+
+
+@dataclass
+class Note:
+    """Cases that ended as Warn, Skip or Flake for one reason."""
+
+    status: Status
+    reason: str
+    """For Warn, a key of `reference.RULES`."""
+    cases: int
+    example: str
+
+
+AXES = ("parameters", "entry points", "formats")
+
+
+@dataclass
+class RunResult:
+    """One driver's run. The status of each case is in results.csv, beside it."""
+
+    tool_version: str
+    started: str
+    """ISO 8601, UTC."""
+    host: str
+    system: str
+    driver: DriverInfo
+    plan: PlanInfo
+    complete: bool = False
+    seconds: float = 0.0
+    counts: dict[Status, int] = field(default_factory=dict)
+    matrix: dict[str, dict[str, Cell]] = field(default_factory=dict)
+    """By axis, then by row. A row that is absent was not run."""
+    findings: list[Finding] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
+
+    @property
+    def unexpected(self) -> int:
+        return sum(count for status, count in self.counts.items() if status in UNEXPECTED)
