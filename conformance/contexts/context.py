@@ -1,0 +1,35 @@
+"""What every route to a driver provides."""
+
+from typing import Protocol
+
+# Some drivers give exactly the version asked for, so ask from the top. A request for 1.0 is the
+# exception: it yields the newest compatibility context everywhere.
+VERSIONS_TO_REQUEST: dict[str, tuple[tuple[int, int], ...]] = {
+    "gl-compat": ((1, 0),),
+    "gl-core": ((4, 6), (4, 5), (4, 4), (4, 3), (4, 2), (4, 1), (4, 0), (3, 3), (3, 2)),
+    "gles2": ((2, 0),),
+    "gles3": ((3, 2), (3, 1), (3, 0)),
+}
+
+
+class ContextError(Exception):
+    """The route does not work here, or its driver does not offer the API."""
+
+    def __init__(self, reason: str) -> None:
+        super().__init__(reason)
+        self.reason = reason
+
+
+class Context(Protocol):
+    """A GL context, with no default framebuffer to rely on."""
+
+    route: str
+
+    def make_current(self) -> None:
+        """Send this thread's GL calls to this context."""
+
+    def address(self, function_name: str) -> int:
+        """Where a function is, or 0. The context must be current; the answer may be a stub."""
+
+    def close(self) -> None:
+        """Destroy the context. Others stay usable, and a second call does nothing."""

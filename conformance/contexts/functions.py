@@ -1,0 +1,66 @@
+"""A context's GL functions as plain ctypes calls, with no wrappers and no error checking."""
+
+import ctypes
+from collections.abc import Callable
+from typing import Any
+
+from conformance.contexts.calling import function_type
+from conformance.contexts.context import Context
+from conformance.contexts.identity import Identity, describe
+from conformance.contexts.prototypes import Declaration, declarations
+
+__all__ = ["Functions", "Identity", "MissingFunction", "describe"]
+
+_SUFFIXES = ("", "ARB", "KHR", "EXT", "OES", "NV", "ANGLE")
+_NEEDED_TO_DESCRIBE = ("glGetString", "glGetStringi", "glGetIntegerv", "glGetError")
+
+
+class MissingFunction(LookupError):
+    """Neither the context's version nor any of its extensions has the function."""
+
+
+class Functions(dict[str, Callable[..., Any]]):
+    """Binds each function on first use, for which the context must be current.
+
+    A pointer argument takes an address, bytes or None; a pointer result is an int. Integer
+    arguments must be Python ints. Creating the object makes the context current.
+    """
+
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        context.make_current()
+        # Asked now: later, a query could swallow an error under test or fall inside Begin/End.
+        for name in _NEEDED_TO_DESCRIBE:
+            if address := context.address(name):
+                self[name] = _bind(declarations(es=False)[name][0], address)
+        self.identity = describe(self)
+        self._extensions = frozenset(self.identity.extensions)
+        self._declarations = declarations(es=self.identity.version_string.startswith("OpenGL ES"))
+
+    def __missing__(self, name: str) -> Callable[..., Any]:
+        unsuffixed = self._declarations.get(name)
+        for suffix in _SUFFIXES:
+            for declaration in self._declarations.get(name + suffix, ()):
+                # Some namesakes are other functions: glTextureSubImage2DEXT also takes a target.
+                same_function = not unsuffixed or len(declaration.types) == len(unsuffixed[0].types)
+                if not same_function or not self._offers(declaration):
+                    continue
+                if address := self._context.address(name + suffix):
+                    self[name] = _bind(declaration, address)
+                    return self[name]
+        raise MissingFunction(f"{self.identity.version_string} has no {name}")
+
+    def _offers(self, declaration: Declaration) -> bool:
+        """An address proves nothing: loaders hand out stubs for any name."""
+        if isinstance(declaration.provider, str):
+            return declaration.provider in self._extensions
+        return self.identity.version >= declaration.provider
+
+
+def _bind(declaration: Declaration, address: int) -> Callable[..., Any]:
+    arguments = declaration.argument_types()
+    # With no argument types ctypes passes C ints, and skips a converter call for each.
+    if set(arguments) <= {ctypes.c_int, ctypes.c_uint}:
+        arguments = []
+    function: Callable[..., Any] = function_type(declaration.result_type(), *arguments)(address)
+    return function

@@ -1,0 +1,102 @@
+"""Contexts that belong to hidden GLFW windows."""
+
+import os
+import sys
+from contextlib import suppress
+from functools import cache
+from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from conformance.contexts.context import VERSIONS_TO_REQUEST, ContextError
+
+
+def _bundled_library() -> Path | None:
+    package = find_spec("glfw")
+    if package is None or package.origin is None:
+        return None
+    wayland = os.environ.get("WAYLAND_DISPLAY") and not os.environ.get("DISPLAY")
+    variant = os.environ.get("PYGLFW_LIBRARY_VARIANT") or ("wayland" if wayland else "x11")
+    name = "libglfw.3.dylib" if sys.platform == "darwin" else f"{variant}/libglfw.so"
+    path = Path(package.origin).parent / name
+    return path if path.exists() else None
+
+
+@cache
+def load_glfw() -> Any:
+    # Left to itself, the package starts a Python process for every libglfw it can find.
+    if library := _bundled_library():
+        os.environ.setdefault("PYGLFW_LIBRARY", str(library))
+    try:
+        glfw: Any = import_module("glfw")
+    except ImportError as error:
+        raise ContextError(f"cannot load GLFW: {error}") from None
+    glfw.ERROR_REPORTING = "ignore"
+    return glfw
+
+
+def preload() -> None:
+    """GLFW opens no display and no driver until it is initialised."""
+    with suppress(ContextError):
+        load_glfw()
+
+
+def _failure(what: str) -> ContextError:
+    _, description = load_glfw().get_error()
+    return ContextError(f"{what} ({description.decode(errors='replace')})" if description else what)
+
+
+def initialise(*, headless: bool) -> None:
+    glfw = load_glfw()
+    if not hasattr(glfw, "get_platform"):
+        raise ContextError("GLFW 3.4 or later is needed")
+    glfw.init_hint(glfw.PLATFORM, glfw.PLATFORM_NULL if headless else glfw.ANY_PLATFORM)
+    glfw.init_hint(glfw.COCOA_MENUBAR, False)
+    if not glfw.init():
+        raise _failure("GLFW cannot start")
+    if (glfw.get_platform() == glfw.PLATFORM_NULL) != headless:
+        # The platform is chosen once per start, and a headless start must not hide a display.
+        raise ContextError("GLFW is already running on another platform in this process")
+
+
+def _create_window(api: str, version: tuple[int, int], creation_api: int) -> Any:
+    glfw = load_glfw()
+    glfw.default_window_hints()
+    glfw.window_hint(glfw.VISIBLE, False)
+    glfw.window_hint(glfw.CONTEXT_CREATION_API, creation_api)
+    glfw.window_hint(glfw.CLIENT_API, glfw.OPENGL_ES_API if api.startswith("gles") else glfw.OPENGL_API)
+    glfw.window_hint(glfw.CONTEXT_VERSION_MAJOR, version[0])
+    glfw.window_hint(glfw.CONTEXT_VERSION_MINOR, version[1])
+    if api == "gl-core":
+        glfw.window_hint(glfw.OPENGL_PROFILE, glfw.OPENGL_CORE_PROFILE)
+        glfw.window_hint(glfw.OPENGL_FORWARD_COMPAT, sys.platform == "darwin")
+    return glfw.create_window(16, 16, "pixelstore", None, None)
+
+
+class GlfwContext:
+    def __init__(self, route: str, api: str, creation_apis: list[int]) -> None:
+        self.route = route
+        self._glfw = load_glfw()
+        attempts = (
+            _create_window(api, version, creation_api)
+            for creation_api in creation_apis
+            for version in VERSIONS_TO_REQUEST[api]
+        )
+        self._window = next(filter(None, attempts), None)
+        if self._window is None:
+            raise _failure(f"the driver does not offer {api}")
+
+    def make_current(self) -> None:
+        self._glfw.get_error()
+        self._glfw.make_context_current(self._window)
+        if not self._glfw.get_current_context():
+            raise _failure("cannot make the context current")
+
+    def address(self, function_name: str) -> int:
+        return self._glfw.get_proc_address(function_name) or 0
+
+    def close(self) -> None:
+        if self._window is not None:
+            self._glfw.destroy_window(self._window)
+            self._window = None

@@ -1,0 +1,11 @@
+"""GLFW's null platform with OSMesa: the last resort, with neither a display nor EGL."""
+
+from conformance.contexts.context import Context, ContextError
+from conformance.contexts.glfw_windows import GlfwContext, initialise, load_glfw
+
+
+def open_context(api: str) -> Context:
+    if api.startswith("gles"):
+        raise ContextError(f"the driver does not offer {api} (OSMesa is desktop OpenGL only)")
+    initialise(headless=True)
+    return GlfwContext("osmesa", api, [load_glfw().OSMESA_CONTEXT_API])
