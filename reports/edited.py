@@ -1,0 +1,60 @@
+"""Reading line files that were edited by hand, saved by a spreadsheet or redirected in PowerShell."""
+
+import codecs
+import io
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from reference import InputError
+
+_LONGEST_LINE = 1 << 16
+# UTF-32 comes first because its little-endian mark begins with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# Joining files leaves byte-order marks in the middle; 0x1A is the end-of-file mark of `copy`.
+_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\x1a]")
+_COMMENT = re.compile(r"""(?:^["']?|\s)#.*""")
+_SEPARATOR_HINT = re.compile(r'"?sep=.?"?', re.IGNORECASE)
+QUOTES = "\"'\u201c\u201d\u2018\u2019"
+
+
+def content_lines(path: Path) -> Iterator[tuple[str, str]]:
+    """Yield ("file:line", text) for each line that holds more than comments and empty cells."""
+    try:
+        with path.open("rb") as binary:
+            # Ids are ASCII, so a legacy code page can matter only inside a comment.
+            text = io.TextIOWrapper(binary, _encoding(binary.peek(256)[:256]), errors="replace")
+            for number, line in enumerate(iter(lambda: text.readline(_LONGEST_LINE), ""), start=1):
+                place = f"{path}:{number}"
+                if len(line) == _LONGEST_LINE:
+                    raise InputError(f"{place}: the line is over {_LONGEST_LINE} characters long")
+                if content := _content(line, place):
+                    yield place, content
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+
+
+def _content(line: str, place: str) -> str:
+    if "\0" in line:
+        raise InputError(f"{place}: not text, or text in two encodings; save the file as UTF-8")
+    line = _INVISIBLE.sub("", line).strip()
+    if "#" in line:
+        line = _COMMENT.sub("", line).strip()
+    if not line.strip(QUOTES + ",; \t") or _SEPARATOR_HINT.fullmatch(line):
+        return ""
+    return line
+
+
+def _encoding(start: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return encoding
+    even_zeros, odd_zeros = start[::2].count(0), start[1::2].count(0)
+    if abs(even_zeros - odd_zeros) > len(start) // 4 and 0 in start[:16]:
+        return "utf-16-be" if even_zeros > odd_zeros else "utf-16-le"
+    return "utf-8"
