@@ -177,11 +177,6 @@ _AMBIGUOUS = (
         "What PACK_INVERT_MESA does with SKIP_ROWS, bitmaps or several images.",
     ),
     (
-        "reversal-outside-read-pixels",
-        "MESA_pack_invert, ANGLE_pack_reverse_row_order",
-        "Whether row reversal reaches commands other than ReadPixels.",
-    ),
-    (
         "buf-size-padding",
         "§18.2.2",
         "Whether a bufSize that covers the last pixel, but not the rest of its row or image, may be refused.",

@@ -1,0 +1,1 @@
+"""What to try: cases, their ids, plans, simpler cases, and the GL calls of each. No GL is loaded."""

@@ -1,0 +1,44 @@
+"""The kinds of memory that a transfer can use. Simpler ones come first."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from cases.catalog.availability import Needs
+
+
+@dataclass(frozen=True, eq=False)
+class Memory:
+    name: str
+    is_buffer: bool
+    fit: Literal["roomy", "start", "end", "short"] = "roomy"
+    """Canaries on both sides; no room before the pointer; none after the last pixel; or a byte too few."""
+    twin: str = ""
+    """The kind that must pass first. A fault then shows as wrong bytes instead of a crash or a spoilt heap."""
+    argument: str = ""
+    """The size argument that it sets wrongly on purpose."""
+    is_mapped: bool = False
+
+    @property
+    def needs(self) -> Needs:
+        if self.is_mapped:
+            return Needs("gl4.4|ARB_buffer_storage")
+        return Needs("gl2.1|ARB_pixel_buffer_object", "es3.0") if self.is_buffer else Needs("", "")
+
+
+MEMORIES = {
+    row.name: row
+    for row in (
+        Memory("client", False),
+        Memory("buffer", True),
+        Memory("client-end", False, "end", "client"),
+        Memory("client-start", False, "start", "client"),
+        Memory("buffer-exact", True, "end", "buffer"),
+        Memory("buffer-short", True, "short", "buffer-exact"),
+        Memory("buffer-mapped", True, is_mapped=True),
+        Memory("bufsize-short", False, twin="client-end", argument="bufSize"),
+        Memory("bufsize-negative", False, twin="client", argument="bufSize"),
+        Memory("buffer-bufsize-short", True, twin="buffer", argument="bufSize"),
+        Memory("imagesize-wrong", False, twin="client", argument="imageSize"),
+    )
+}
+CLIENT, BUFFER = MEMORIES["client"], MEMORIES["buffer"]

@@ -1,0 +1,146 @@
+"""Which client formats each family of commands is tried with, and on which internal formats."""
+
+from functools import cache
+from typing import NamedTuple
+
+from cases.catalog.availability import is_es
+from cases.catalog.entries import DRAW, QUERY, READ, UPLOAD, Entry
+from cases.catalog.internals import INTERNALS, Internal, Pixels, holds_exactly
+from reference import PIXEL_FORMATS, BlockFormat, PixelFormat, pixel_format
+
+
+class Pairing(NamedTuple):
+    internal: Internal
+    pixels: Pixels
+
+
+_CONVERTED_TO = {
+    "colour": ("RGBA8", "RGBA16", "RGBA32F"),
+    "index": ("RGBA8",),
+    "depth": ("DEPTH_COMPONENT24", "DEPTH_COMPONENT16"),
+    "stencil": ("STENCIL_INDEX8", "DEPTH24_STENCIL8"),
+    "depth-stencil": ("DEPTH24_STENCIL8", "DEPTH32F_STENCIL8"),
+}
+_COMPRESSIBLE = ("S3TC", "RGTC", "BPTC")
+_PLAIN = ("RGBA UNSIGNED_BYTE", "RGB UNSIGNED_BYTE", "BGRA UNSIGNED_BYTE", "RGB UNSIGNED_SHORT", "RGBA FLOAT")
+
+
+@cache
+def pairings(api: str, entry: Entry) -> tuple[Pairing, ...]:
+    """Everything that an entry point is tried with, simpler ones first."""
+    internals = [internal for internal in INTERNALS.values() if internal.needs.on(api) is not None]
+    if entry.only:
+        name, *pair = entry.only.split()
+        return (Pairing(INTERNALS[name], pixel_format(*pair)),)
+    if entry.family.compressed:
+        return tuple(Pairing(row, row.native) for row in internals if isinstance(row.native, BlockFormat))
+    if is_es(api):
+        found = _es_reads(internals) if entry.family is READ else _es_uploads(internals)
+    else:
+        found = _desktop(api, entry, internals)
+    return tuple(dict.fromkeys(found))
+
+
+def es_read_format(internal: Internal) -> PixelFormat:
+    """The pair that ES must accept when it reads a colour buffer of this format."""
+    native = internal.native
+    assert isinstance(native, PixelFormat)
+    if internal.aspect == "integer":
+        return pixel_format("RGBA_INTEGER", "INT" if native.type.encoding == "signed" else "UNSIGNED_INT")
+    if native.type.encoding == "float":
+        return pixel_format("RGBA", "FLOAT")
+    if internal.name == "RGB10_A2":
+        return native
+    return pixel_format("RGBA", "UNSIGNED_SHORT" if internal.name.endswith("16") else "UNSIGNED_BYTE")
+
+
+def _es_uploads(internals: list[Internal]) -> list[Pairing]:
+    return [
+        Pairing(row, pixel_format(row.native.format.name, type_name))
+        for row in internals
+        if isinstance(row.native, PixelFormat)
+        for type_name in (row.native.type.name, *row.es_types)
+    ]
+
+
+def _es_reads(internals: list[Internal]) -> list[Pairing]:
+    """The required pair, and the native one, which runs where it is the implementation's choice."""
+    renderable = [row for row in internals if row.es_renderable is not None]
+    found = [Pairing(row, pixels) for row in renderable for pixels in (es_read_format(row), row.native)]
+    extra = (("RGB10_A2", "RGBA"), ("RGBA", "BGRA"))
+    return found + [
+        Pairing(INTERNALS[name], pixel_format(base, "UNSIGNED_BYTE"))
+        for name, base in extra
+        if INTERNALS[name] in internals
+    ]
+
+
+def _desktop(api: str, entry: Entry, internals: list[Internal]) -> list[Pairing]:
+    family = entry.family
+    usable = [row for row in internals if _suits(entry, row)]
+    plain = [row for row in usable if isinstance(row.native, PixelFormat)]
+    found = [Pairing(row, row.native) for row in plain]
+    for pixels in PIXEL_FORMATS.values():
+        if api == "gl-compat" or "compat" not in pixels.requires.split():
+            found += [Pairing(row, pixels) for row in _internals_for(entry, pixels, plain)]
+    for row in usable:
+        if isinstance(row.native, BlockFormat) and (family is QUERY or row.native.family in _COMPRESSIBLE):
+            # S3TC encoders have fast paths for several client formats.
+            pairs = _PLAIN if "DXT" in row.name and "SRGB" not in row.name else _PLAIN[:1]
+            found += [Pairing(row, pixel_format(*pair.split())) for pair in pairs]
+    return [pairing for pairing in found if _is_legal(entry, pairing)]
+
+
+def _suits(entry: Entry, internal: Internal) -> bool:
+    if entry.family is DRAW:
+        return internal.name in ("RGBA8", "RGBA32F") or internal.name.startswith("DEPTH")
+    if entry.family is READ:
+        # Framebuffers of the legacy formats are optional, and reads from sRGB ones may decode.
+        native = internal.native
+        return (
+            isinstance(native, PixelFormat)
+            and native.format.components[0] in "RDS"
+            and "SRGB" not in internal.name
+        )
+    return True
+
+
+def _internals_for(entry: Entry, pixels: PixelFormat, usable: list[Internal]) -> list[Internal]:
+    """The closest format that holds the pixels exactly, if there is one, and one that converts them."""
+    exact = [row for row in usable if holds_exactly(row, pixels)]
+    closest = sorted(exact, key=lambda row: len(_components(row)))[:1]
+    aspect = pixels.format.aspect
+    if aspect == "integer":
+        suffix = "I" if pixels.type.encoding == "signed" else "UI"
+        names: tuple[str, ...] = (
+            "RGBA32" + suffix,
+            "RGBA8" + suffix if entry.family.direction == "pack" else "R32" + suffix,
+        )
+    else:
+        names = _CONVERTED_TO[aspect]
+    converting = [
+        INTERNALS[name] for name in names if INTERNALS[name] in usable and INTERNALS[name] not in exact
+    ]
+    converting = [row for row in converting if _shows_a_component(row, pixels)]
+    return closest + (converting if aspect in ("stencil", "depth-stencil") else converting[:1])
+
+
+def _components(internal: Internal) -> str:
+    return internal.native.format.components if isinstance(internal.native, PixelFormat) else "RGBA"
+
+
+def _shows_a_component(internal: Internal, pixels: PixelFormat) -> bool:
+    return pixels.format.aspect != "integer" or bool(
+        set(_components(internal)) & set(pixels.format.components)
+    )
+
+
+def _is_legal(entry: Entry, pairing: Pairing) -> bool:
+    pixels = pairing.pixels
+    assert isinstance(pixels, PixelFormat)
+    aspect = pixels.format.aspect
+    if aspect == "index":
+        return entry.family.direction == "unpack"
+    if aspect == "stencil" and entry.family is UPLOAD:
+        return pairing.internal.aspect == "stencil"
+    return not (aspect == "integer" and entry.family is DRAW)

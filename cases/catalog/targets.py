@@ -1,0 +1,51 @@
+"""Texture targets. Simpler ones come first."""
+
+from dataclasses import dataclass
+
+from cases.catalog.availability import EVERYWHERE, Needs
+
+CUBE_FACES = tuple(f"TEXTURE_CUBE_MAP_{sign}_{axis}" for axis in "XYZ" for sign in ("POSITIVE", "NEGATIVE"))
+
+
+@dataclass(frozen=True, eq=False)
+class Target:
+    name: str
+    binding: str
+    dimensions: int
+    """Of a transfer: the layers of a 1D array are rows, and the faces of a whole cube are images."""
+    needs: Needs
+    mipmapped_dimensions: int
+    face: int | None = None
+
+    @property
+    def is_cube(self) -> bool:
+        return "CUBE" in self.binding
+
+    @property
+    def kind(self) -> str:
+        """The name, with the six faces taken as one."""
+        return self.name if self.face is None else "face"
+
+    @property
+    def image_target(self) -> str:
+        return self.binding if self.face is None else CUBE_FACES[self.face]
+
+
+_ARRAYS = "gl3.0|EXT_texture_array"
+_CUBES = Needs("gl1.3|ARB_texture_cube_map", "")
+_CUBE_ARRAYS = Needs("gl4.0|ARB_texture_cube_map_array", "es3.1 es3.2|EXT_texture_cube_map_array")
+
+TARGETS = {
+    row.name: row
+    for row in (
+        Target("2d", "TEXTURE_2D", 2, EVERYWHERE, 2),
+        Target("1d", "TEXTURE_1D", 1, Needs(), 1),
+        Target("3d", "TEXTURE_3D", 3, Needs("gl1.2", "es3.0"), 3),
+        Target("2darray", "TEXTURE_2D_ARRAY", 3, Needs(_ARRAYS, "es3.0"), 2),
+        Target("rect", "TEXTURE_RECTANGLE", 2, Needs("gl3.1|ARB_texture_rectangle"), 0),
+        Target("1darray", "TEXTURE_1D_ARRAY", 2, Needs(_ARRAYS), 1),
+        *(Target(f"face{face}", "TEXTURE_CUBE_MAP", 2, _CUBES, 2, face) for face in range(6)),
+        Target("cubearray", "TEXTURE_CUBE_MAP_ARRAY", 3, _CUBE_ARRAYS, 2),
+        Target("cube", "TEXTURE_CUBE_MAP", 3, Needs(_CUBES.gl), 2),
+    )
+}

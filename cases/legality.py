@@ -1,0 +1,186 @@
+"""Which cases make sense, and what a context needs to run them."""
+
+from functools import cache, lru_cache
+from math import prod
+
+from cases.case import CLIPPED_EDGES, Subject, Transfer
+from cases.catalog.availability import is_es
+from cases.catalog.entries import CLEAR_BUFFER, CLEAR_TEXTURE, QUERY, READ, Entry
+from cases.catalog.internals import Internal
+from cases.catalog.memories import Memory
+from cases.catalog.pairings import Pairing, pairings
+from cases.catalog.targets import TARGETS, Target
+from reference import BLOCK_FORMATS, BlockFormat, PixelFormat, Store
+from reference.parameters import ALIGNMENTS, BY_FIELD, Direction
+
+MAX_PIXELS = 1 << 20
+MAX_SHIFT = 255
+ONE_DIMENSIONAL_BLOCKS = "a-compressed-format-for-1D-textures"
+"""A requirement that nothing meets: no format in the catalog allows 1D textures."""
+
+_ES_FIELDS = ("alignment", "row_length", "skip_pixels", "skip_rows")
+_ANY_SIZE = "gl2.0|es2.0|ARB_texture_non_power_of_two"
+
+
+@cache
+def mode_fields(api: str, direction: Direction) -> tuple[str, ...]:
+    """The modes that some context of an API may have."""
+    if not is_es(api):
+        return tuple(f for f in Store._fields if (direction, f) in BY_FIELD and f != "reverse_rows")
+    if direction == "pack":
+        return (*_ES_FIELDS, "reverse_rows")
+    return _ES_FIELDS if api == "gles2" else (*_ES_FIELDS, "image_height", "skip_images")
+
+
+@cache
+def takes_target(api: str, entry: Entry, target: Target, internal: Internal) -> bool:
+    if target.kind not in entry.targets.split() or target.needs.on(api) is None:
+        return False
+    native = internal.native
+    if not isinstance(native, BlockFormat):
+        return target.name != "3d" or internal.aspect in ("colour", "integer")
+    if target.name in ("cube", "cubearray"):
+        # Versions of the specifications differ on the other families.
+        return native.family in ("BPTC", "ASTC") or (native.family == "S3TC" and not is_es(api))
+    if target.name == "1d":
+        # One format stands for all, so that the report shows these calls as unsupported.
+        return entry.family.compressed and native is next(iter(BLOCK_FORMATS.values()))
+    return target.kind in ("2d", "face", "2darray") or (target.name == "3d" and native.family == "BPTC")
+
+
+@cache
+def targets_for(api: str, entry: Entry, internal: Internal) -> tuple[Target, ...]:
+    return tuple(target for target in TARGETS.values() if takes_target(api, entry, target, internal))
+
+
+@cache
+def _pairing_set(api: str, entry: Entry) -> frozenset[Pairing]:
+    return frozenset(pairings(api, entry))
+
+
+def subject_problem(subject: Subject) -> str:
+    """Why a subject makes no sense, or an empty string."""
+    api, entry, target = subject.api, subject.entry, subject.target
+    if entry.needs.on(api) is None:
+        return f"{api} has no {entry.name}"
+    if (subject.internal, subject.pixels) not in _pairing_set(api, entry):
+        return f"{entry.name} is not tested with {subject.pixels} on {subject.internal.name} in {api}"
+    if not takes_target(api, entry, target, subject.internal):
+        return f"{entry.name} cannot use a {target.name} texture of {subject.internal.name} in {api}"
+    if len(subject.size) != target.dimensions:
+        return f"the size for target {target.name} has {target.dimensions} dimensions"
+    if min(subject.size) < 1 or prod(subject.size) > MAX_PIXELS:
+        return f"an image has from 1 to {MAX_PIXELS} pixels"
+    return _option_problem(subject) or _shape_problem(subject)
+
+
+def _option_problem(subject: Subject) -> str:
+    entry = subject.entry
+    if subject.place != "whole" and not entry.takes_region:
+        return f"{entry.name} takes no region"
+    if subject.place in CLIPPED_EDGES and entry.family is not READ:
+        return "only ReadPixels can cross an edge"
+    if subject.listed and not (subject.api == "gl-compat" and entry.is_listable):
+        return f"{entry.name} cannot be compiled into a display list in {subject.api}"
+    if (subject.level or subject.immutable) and (entry.family.surface != "texture" or subject.api == "gles2"):
+        return f"{entry.name} takes neither a level nor immutable storage in {subject.api}"
+    if subject.level > 3 or (subject.level and not subject.target.mipmapped_dimensions):
+        return f"level {subject.level} is not available for target {subject.target.name}"
+    legacy = subject.internal.is_unsized or subject.internal.needs.on("gl-core") is None
+    if subject.immutable and (entry.defines_storage or legacy):
+        return f"{entry.name} with {subject.internal.name} needs mutable storage"
+    return ""
+
+
+def _shape_problem(subject: Subject) -> str:
+    family, size, extent = subject.entry.family, subject.size, subject.extent
+    if min(extent) < 1:
+        return "the region lies wholly outside the framebuffer"
+    if family.surface == "stipple" and size != (32, 32):
+        return "a stipple is 32x32"
+    if family.surface == "pixel map" and size[0] > 32:
+        return "a pixel map has at most 32 entries"
+    if family in (CLEAR_TEXTURE, CLEAR_BUFFER) and prod(size) > 1:
+        return "a clear takes one pixel"
+    if family.copies and prod(size[2:]) > 1:
+        return "a copy fills one image"
+    if subject.target.is_cube:
+        whole_cubes = all(d == 6 or (d % 6 == 0 and subject.target.name != "cube") for d in extent[2:])
+        if extent[0] != extent[1] or not whole_cubes:
+            return "a cube has six square faces"
+    ends = zip(subject.origin, size, extent, subject.block, strict=True)
+    if any(length % block and start + length != whole for start, length, whole, block in ends):
+        return "a compressed region ends at a block or with the texture"
+    return ""
+
+
+@cache
+def takes_memory(api: str, entry: Entry, memory: Memory, listed: bool = False) -> bool:
+    if memory.needs.on(api) is None or (memory.argument and memory.argument not in entry.words):
+        return False
+    if listed and (memory.fit == "short" or memory.argument):
+        return False
+    return entry.family.uses_buffers or not (memory.twin or memory.is_mapped)
+
+
+def transfer_problem(case: Transfer) -> str:
+    """Why a transfer makes no sense, or an empty string."""
+    subject, store = case.subject, case.store
+    if problem := subject_problem(subject):
+        return problem
+    if not takes_memory(subject.api, subject.entry, case.memory, subject.listed):
+        return f"{subject.entry.name} cannot use memory of kind {case.memory.name} in {subject.api}"
+    flush = case.memory.fit != "roomy" and not case.memory.is_buffer
+    if not 0 <= case.shift <= MAX_SHIFT or (case.shift and (flush or case.memory.argument)):
+        return f"memory of kind {case.memory.name} cannot be shifted by {case.shift}"
+    element = subject.pixels.type.size if isinstance(subject.pixels, PixelFormat) else 1
+    if case.shift % element and (
+        subject.listed or not (case.memory.is_buffer and subject.entry.family.uses_buffers)
+    ):
+        return f"the shift must be a multiple of {element}, the size of an element"
+    for field in store.changed():
+        if field not in mode_fields(subject.api, subject.entry.family.direction):
+            return f"{subject.api} has no {field} for {subject.entry.name}"
+    if store.alignment not in ALIGNMENTS or not 0 <= min(store) <= max(store) < 2**31:
+        return "the alignment is 1, 2, 4 or 8, and other modes fit a signed 32-bit integer"
+    if isinstance(block := subject.pixels, BlockFormat):
+        given = (store.block_width, store.block_height, store.block_depth, store.block_size)
+        if any(
+            value not in (0, right)
+            for value, right in zip(given, (block.width, block.height, 1, block.size), strict=True)
+        ):
+            return f"the block parameters are not those of {block}"
+    return ""
+
+
+def subject_requirement(subject: Subject) -> str:
+    """What a context needs for a subject; see `Profile.has`."""
+    api, internal, family = subject.api, subject.internal, subject.entry.family
+    clauses = [needs.on(api) or "" for needs in (subject.entry.needs, subject.target.needs)]
+    if family.surface in ("texture", "framebuffer"):
+        clauses.append(internal.needs.on(api) or "")
+    if is_es(api):
+        clauses.append(internal.es_renderable or "" if family is READ else "")
+    else:
+        clauses += [
+            pixels.requires for pixels in (subject.pixels, internal.native) if family.surface != "pixel map"
+        ]
+    has_depth = internal.aspect not in ("colour", "integer")
+    reads_stencil = isinstance(subject.pixels, PixelFormat) and subject.pixels.format.aspect == "stencil"
+    conditions = (
+        (subject.level, "gl1.2|es3.0"),
+        (subject.immutable, "gl4.2|es3.0|ARB_texture_storage"),
+        (has_depth and subject.target.is_cube, "gl3.0|es3.0"),
+        (reads_stencil and family is QUERY, "gl4.4|ARB_texture_stencil8"),
+        (family.compressed and subject.target.name == "1d", ONE_DIMENSIONAL_BLOCKS),
+        (
+            family.surface in ("texture", "framebuffer") and any(n & (n - 1) for n in subject.extent),
+            _ANY_SIZE,
+        ),
+    )
+    return " ".join(clauses + [clause for applies, clause in conditions if applies])
+
+
+@lru_cache(maxsize=8192)
+def modes_requirement(direction: Direction, store: Store) -> str:
+    return " ".join(BY_FIELD[direction, field].requires for field in store.changed())

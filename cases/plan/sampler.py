@@ -1,0 +1,172 @@
+"""Seeded choices of subjects and modes for one entry point."""
+
+from collections.abc import Iterable, Sequence
+from functools import cache
+from random import Random
+from typing import TypeVar
+
+from cases.case import Size, Subject
+from cases.catalog.entries import CLEAR_BUFFER, CLEAR_TEXTURE, Entry
+from cases.catalog.internals import Pixels
+from cases.catalog.memories import MEMORIES, Memory
+from cases.catalog.pairings import Pairing, pairings
+from cases.catalog.targets import TARGETS, Target
+from cases.legality import mode_fields, subject_problem, takes_memory, takes_target, targets_for
+from reference import BlockFormat, PixelFormat, Store, layout
+from reference.parameters import INITIAL
+
+Item = TypeVar("Item")
+
+ROW_MODES = ("alignment", "row_length", "skip_pixels", "skip_rows")
+IMAGE_MODES = ("image_height", "skip_images")
+REVERSALS = ("invert", "reverse_rows")
+BLOCK_MODES = ("block_size", "block_width", "block_height", "block_depth")
+
+
+@cache
+def _telling_widths(pixels: PixelFormat) -> tuple[int, ...]:
+    """The small widths at which the alignments give the most different strides."""
+    widths = range(9, 26) if pixels.is_bitmap else range(2, 12)
+
+    def strides(width: int) -> int:
+        return len({layout((width, 1), pixels, Store(alignment)).row_stride for alignment in (1, 4, 8)})
+
+    most = max(map(strides, widths))
+    return tuple(width for width in widths if strides(width) == most)
+
+
+@cache
+def moving_alignments(pixels: Pixels, width: int) -> tuple[int, ...]:
+    """The alignments that give rows of this width another stride than the initial one does."""
+    if isinstance(pixels, BlockFormat):
+        return ()
+    stride = {
+        alignment: layout((width, 1), pixels, Store(alignment)).row_stride for alignment in (1, 2, 4, 8)
+    }
+    return tuple(alignment for alignment in stride if stride[alignment] != stride[4])
+
+
+def block_modes(block: BlockFormat, fields: Iterable[str] = BLOCK_MODES) -> dict[str, int]:
+    values = dict(zip(BLOCK_MODES, (block.size, block.width, block.height, 1), strict=True))
+    return {field: values[field] for field in fields}
+
+
+class Sampler:
+    def __init__(self, api: str, entry: Entry, round_number: int) -> None:
+        self.api, self.entry, self.round = api, entry, round_number
+        self.pairings = [row for row in pairings(api, entry) if targets_for(api, entry, row.internal)]
+        self.fields = mode_fields(api, entry.family.direction)
+        # Only Random.random is promised to give the same numbers in every version of Python.
+        self._random = Random(f"{api}.{entry.name}.{round_number}").random
+
+    def pick(self, items: Sequence[Item]) -> Item:
+        return items[int(self._random() * len(items))]
+
+    def chance(self, probability: float) -> bool:
+        return self._random() < probability
+
+    def memories(self, *names: str) -> list[Memory]:
+        return [MEMORIES[name] for name in names if takes_memory(self.api, self.entry, MEMORIES[name])]
+
+    def targets(self, pairing: Pairing) -> list[Target]:
+        """One of each kind that suits the pairing."""
+        kinds = {t.kind: t for t in targets_for(self.api, self.entry, pairing.internal)}
+        return [
+            TARGETS[f"face{self.pick(range(6))}"] if kind == "face" else target
+            for kind, target in kinds.items()
+        ]
+
+    def pairings_for(self, target: Target) -> list[Pairing]:
+        return [
+            pairing
+            for pairing in self.pairings
+            if takes_target(self.api, self.entry, target, pairing.internal)
+        ]
+
+    def size(self, pixels: Pixels) -> Size:
+        """A small size with several rows and images, at which every mode can move an address."""
+        if isinstance(pixels, BlockFormat):
+            width, height = (
+                self.pick((2, 3)) * side - self.pick((0, 0, 1)) for side in (pixels.width, pixels.height)
+            )
+            return width, height, 2
+        return self.pick(_telling_widths(pixels)), self.pick((2, 3, 3, 4)), self.pick((2, 2, 3))
+
+    def subject(self, pairing: Pairing, target: Target, size: Size | None = None, **fixed: object) -> Subject:
+        """A legal subject near the size asked for, with its other options drawn at random unless fixed."""
+        size = size or self.size(pairing.pixels)
+        options = {
+            "place": "inset" if self.entry.takes_region and self.chance(0.6) else "whole",
+            "level": self.pick((0, 0, 0, 1, 1, 2)) if max(size) < 40 else 0,
+            "immutable": self.chance(0.4),
+        }
+        # Options that the entry point or format cannot have are given up one after the other.
+        for dropped in ((), ("immutable",), ("level",), ("immutable", "level"), tuple(options)):
+            chosen = {name: value for name, value in options.items() if name not in dropped} | fixed
+            shape = self._fitted(size, target, pairing, chosen.get("place", "whole") == "whole")
+            subject = Subject(self.api, self.entry, target, *pairing, shape, **chosen)  # type: ignore[arg-type]
+            if not (problem := subject_problem(subject)):
+                return subject
+        raise AssertionError(f"{subject.id}: {problem}")
+
+    def _fitted(self, size: Size, target: Target, pairing: Pairing, is_whole: bool) -> Size:
+        family = self.entry.family
+        width, height, depth = size
+        if family.surface == "stipple":
+            return 32, 32
+        if family in (CLEAR_TEXTURE, CLEAR_BUFFER):
+            width = height = depth = 1
+        if target.is_cube and (is_whole or isinstance(pairing.internal.native, BlockFormat)):
+            height = width
+            depth = depth if self.entry.takes_region else 6
+        return (
+            min(width, 32) if family.surface == "pixel map" else width,
+            height,
+            1 if family.copies else depth,
+        )[: target.dimensions]
+
+    def value(self, subject: Subject, field: str) -> int:
+        """A value for a mode that moves an address, if the subject lets any value do so."""
+        width, height = (*subject.size, 1)[:2]
+        pixels = subject.pixels
+        across, down = (pixels.width, pixels.height) if isinstance(pixels, BlockFormat) else (1, 1)
+        is_bitmap = isinstance(pixels, PixelFormat) and pixels.is_bitmap
+        if field == "alignment":
+            return self.pick(moving_alignments(pixels, width) or (1, 2, 8))
+        if field == "row_length":
+            # The step must outgrow the padding that the row would have had anyway.
+            step = (
+                32
+                if is_bitmap
+                else across
+                if isinstance(pixels, BlockFormat)
+                else -(-4 // pixels.pixel_bytes)
+            )
+            return width + step + self.pick((0, 1, 2, 3, 4))
+        if field == "image_height":
+            return height + down * self.pick((1, 2))
+        if field == "skip_pixels":
+            return across * self.pick((1, 3, 5, 7, 9, 11) if is_bitmap else (1, 2, 3))
+        if field in ("skip_rows", "skip_images"):
+            return self.pick((1, 2)) * (down if field == "skip_rows" else 1)
+        if field in BLOCK_MODES:
+            return block_modes(pixels)[field] if isinstance(pixels, BlockFormat) else self.pick((2, 4, 8))
+        return True
+
+    def store(
+        self, subject: Subject, fields: Iterable[str], enable_blocks: bool = True, **given: int
+    ) -> Store:
+        """Telling values for those of the fields that the API has, and the block parameters that they need."""
+        modes = {field: self.value(subject, field) for field in fields if field in self.fields}
+        if enable_blocks and isinstance(subject.pixels, BlockFormat) and "block_size" in self.fields:
+            modes |= block_modes(subject.pixels)
+        if (
+            len(subject.size) == 1
+            and "skip_rows" in self.fields
+            and modes.keys() & {"alignment", "row_length"}
+        ):
+            # With one row, the stride shows only through skipped rows.
+            modes.setdefault("skip_rows", 1)
+        return INITIAL.updated(
+            **modes | {field: value for field, value in given.items() if field in self.fields}
+        )

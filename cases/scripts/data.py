@@ -1,0 +1,112 @@
+"""Test data that exposes misplacement.
+
+Data is a slice, chosen by the case id, of a fixed pool. Nearby bytes of a pool differ, and no byte
+of it is a byte that a prefill can hold. Every element is a value that survives a round trip.
+"""
+
+from functools import cache
+from hashlib import shake_128
+from typing import NamedTuple
+
+import numpy as np
+
+from cases.catalog.internals import Pixels
+from reference import BlockFormat
+from reference.transfer import Bytes
+
+UNIT = 16
+"""Slices start at multiples of this, which keeps every element and block whole."""
+_STARTS = 2039
+_POOL_BYTES = 1 << 16
+_ALL = np.arange(256, dtype=np.uint8)
+_IS_PREFILL = _ALL % 8 == 5
+
+
+class Mould(NamedTuple):
+    """Forces noise into valid values: each element is ANDed with one mask and ORed with another."""
+
+    size: int
+    keep: tuple[int, ...]
+    force: tuple[int, ...]
+
+
+_ANY = Mould(1, (0xFF,), (0,))
+# Floats are normal and lie between 0 and 1, so nothing clamps or flushes them.
+_FLOATS = {
+    "FLOAT": Mould(4, (0x017F_FFFF,), (0x3E00_0000,)),
+    "HALF_FLOAT": Mould(2, (0x0BFF,), (0x3000,)),
+    "UNSIGNED_INT_10F_11F_11F_REV": Mould(4, (0x0FC3_F87F,), (0x6018_0300,)),
+    # The top bit of red keeps the shared exponent canonical.
+    "UNSIGNED_INT_5_9_9_9_REV": Mould(4, (0x0FFF_FFFF,), (0x7000_0100,)),
+    "FLOAT_32_UNSIGNED_INT_24_8_REV": Mould(4, (0x017F_FFFF, 0xFFFF_FFFF), (0x3E00_0000, 0)),
+}
+# Indices given as floats are whole numbers from 128 to 255.
+_FLOAT_INDICES = {
+    "FLOAT": Mould(4, (0x007F_0000,), (0x4300_0000,)),
+    "HALF_FLOAT": Mould(2, (0x03F8,), (0x5800,)),
+}
+# Random bits are seldom valid ASTC, and invalid blocks all decode alike. These are blocks of one colour.
+_ASTC = Mould(1, (0,) * 8 + (0xFF,) * 8, (0xFC, 0xFD, *[0xFF] * 6, *[0, 0x08] * 4))
+# This selects a valid mode in both BPTC encodings.
+_BPTC = Mould(1, (0xE0, *[0xFF] * 15), (0x03, *[0] * 15))
+
+
+@cache
+def mould_for(pixels: Pixels) -> Mould:
+    if isinstance(pixels, BlockFormat):
+        return {"ASTC": _ASTC, "BPTC": _BPTC}.get(pixels.family, _ANY)
+    type_ = pixels.type
+    if type_.encoding == "float":
+        return (_FLOAT_INDICES if pixels.format.aspect in ("index", "stencil") else _FLOATS)[type_.name]
+    if type_.encoding == "signed":
+        # Negative values may be clamped or come back one higher.
+        return Mould(type_.size, ((1 << 8 * type_.size - 1) - 1,), (0,))
+    return _ANY
+
+
+class Pool:
+    def __init__(self, data: Bytes) -> None:
+        self._data = data
+
+    def take(self, seed: int, size: int) -> Bytes:
+        start = seed % _STARTS * UNIT
+        if start + size <= self._data.size:
+            return self._data[start : start + size]
+        return np.resize(np.roll(self._data, -start), size)
+
+
+@cache
+def _noise(prefill: bool) -> Bytes:
+    """Shuffles of the two halves of an alphabet in turn, so that no byte recurs soon."""
+    halves = _ALL[prefill == _IS_PREFILL].reshape(-1, 2).T
+    rounds = 3 * _POOL_BYTES // 2 // halves.size
+    keys = np.frombuffer(shake_128(bytes([prefill])).digest(2 * rounds * halves.size), "<u2")
+    order = keys.reshape(rounds, *halves.shape).argsort(kind="stable")
+    noise = np.take_along_axis(halves[None], order, 2).ravel()
+    return noise[: noise.size // UNIT * UNIT]
+
+
+@cache
+def pool(mould: Mould = _ANY, prefill: bool = False, swap_size: int = 1) -> Pool:
+    """A pool of data or of prefill. With a `swap_size`, its values are valid once swapped."""
+    kind = np.dtype(f"u{mould.size}")
+    words = _noise(prefill).view(kind).reshape(-1, len(mould.keep))
+    data = ((words & np.array(mould.keep, kind)) | np.array(mould.force, kind)).view(np.uint8)
+    if not prefill and mould is not _ANY and _is_wide(mould):
+        data = _without_lookalikes(data)
+    flat = data.ravel()
+    flat = flat[: flat.size // UNIT * UNIT]
+    return Pool(flat.reshape(-1, swap_size)[:, ::-1].ravel())
+
+
+def _is_wide(mould: Mould) -> bool:
+    """Whether the mould leaves enough freedom for neighbouring bytes to differ."""
+    return all(keep & 0x7F == 0x7F for keep in mould.keep)
+
+
+def _without_lookalikes(groups: Bytes) -> Bytes:
+    """Drop the groups in which the mould made a prefill byte, or a byte equal to its neighbour."""
+    groups = groups[~(_IS_PREFILL[groups].any(1) | (groups[:, 1:] == groups[:, :-1]).any(1))]
+    while (repeats := np.flatnonzero(groups[1:, 0] == groups[:-1, -1])).size:
+        groups = np.delete(groups, repeats + 1, 0)
+    return groups

@@ -1,0 +1,120 @@
+"""The model's layouts, as scripts need them."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from cases.case import Size, Subject
+from cases.catalog.availability import is_es
+from cases.catalog.internals import Pixels
+from cases.scripts.data import UNIT
+from reference import BlockFormat, Layout, Store, compressed_layout, layout
+from reference.addressing import Addresses
+from reference.parameters import INITIAL
+
+CANARY_BYTES = 512
+SPARSE_ABOVE = 1 << 23
+"""Beyond this many bytes, only the neighbourhood of each row is filled and checked."""
+_CACHED_UP_TO = 2048
+
+Span = tuple[int, int]
+"""An offset from the pointer, and a length."""
+
+
+def image_layout(size: Size, pixels: Pixels, store: Store) -> Layout:
+    if isinstance(pixels, BlockFormat):
+        return compressed_layout(size, pixels, store)
+    return layout(size, pixels, store)
+
+
+def obeys_modes(subject: Subject) -> bool:
+    family = subject.entry.family
+    return family.obeys_modes and not (family.compressed and is_es(subject.api))
+
+
+def transfer_layout(subject: Subject, store: Store) -> Layout:
+    """The memory of the call under test."""
+    return image_layout(
+        subject.size, subject.pixels, store if obeys_modes(subject) else INITIAL.updated(alignment=1)
+    )
+
+
+@lru_cache(maxsize=1024)
+def control_layout(size: Size, pixels: Pixels, alignment: int = 1) -> Layout:
+    return image_layout(size, pixels, Store(alignment))
+
+
+def region_layout(extent: Size, origin: Size, size: Size, pixels: Pixels) -> Layout:
+    """Where a region lies within a tightly packed image."""
+    width, height, _ = (*extent, 0, 0)[:3]
+    store = Store(1, width, height, *(*origin, 0, 0)[:3])
+    if isinstance(pixels, BlockFormat):
+        store = store.updated(
+            block_width=pixels.width, block_height=pixels.height, block_depth=1, block_size=pixels.size
+        )
+    return image_layout(size, pixels, store)
+
+
+class Window(NamedTuple):
+    """The parts of memory that a case fills and checks, joined into one array."""
+
+    spans: tuple[Span, ...]
+    size: int
+
+    def indices(self, addresses: Addresses, is_bitmap: bool = False) -> Addresses:
+        """Positions in the array, given addresses from the model."""
+        scale = 8 if is_bitmap else 1
+        if len(self.spans) == 1:
+            return addresses - self.spans[0][0] * scale
+        starts, lengths = np.array(self.spans, np.int64).T * scale
+        span = np.searchsorted(starts, addresses, "right") - 1
+        indices: Addresses = addresses - starts[span] + (np.cumsum(lengths) - lengths)[span]
+        return indices
+
+    def address(self, index: int) -> int:
+        for start, length in self.spans:
+            if index < length:
+                return start + index
+            index -= length
+        raise IndexError(index)
+
+
+def window(memory: Layout, first: int, last: int) -> Window:
+    """The window on the bytes from `first` up to `last`."""
+    if last - first <= SPARSE_ABOVE:
+        return Window(((first, last - first),), last - first)
+    bounds: list[list[int]] = []
+    for row in sorted([0, *memory.row_addresses()]):
+        start = max(first, (row - CANARY_BYTES) // UNIT * UNIT)
+        end = min(last, -(-(row + memory.row_bytes + CANARY_BYTES) // UNIT) * UNIT)
+        if bounds and start <= bounds[-1][1]:
+            bounds[-1][1] = end
+        else:
+            bounds.append([start, end])
+    return Window(
+        tuple((start, end - start) for start, end in bounds), sum(end - start for start, end in bounds)
+    )
+
+
+class Footprint(NamedTuple):
+    layout: Layout
+    required: int
+    window: Window
+    indices: Addresses
+    """For each byte (or bit) of the image, its position in the window."""
+
+
+def footprint(memory: Layout, before: int, after: int) -> Footprint:
+    """A layout with canaries on either side."""
+    small = memory.width * memory.height * memory.depth * memory.pixel_bytes <= _CACHED_UP_TO
+    return (_cached_footprint if small else _footprint)(memory, before, after)
+
+
+def _footprint(memory: Layout, before: int, after: int) -> Footprint:
+    required = memory.required_bytes
+    view = window(memory, -before, required + after)
+    return Footprint(memory, required, view, view.indices(memory.addresses(), memory.is_bitmap))
+
+
+_cached_footprint = lru_cache(maxsize=4096)(_footprint)

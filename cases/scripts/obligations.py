@@ -1,0 +1,142 @@
+"""What the specification demands of a transfer besides its bytes, and where it demands nothing."""
+
+from typing import NamedTuple
+
+from cases.case import Transfer
+from cases.catalog.entries import CLEAR_BUFFER, CLEAR_TEXTURE
+from cases.catalog.memories import MEMORIES
+from cases.scripts.geometry import obeys_modes
+from reference import BlockFormat, Layout, PixelFormat
+from reference.addressing import enabled_block_dimensions, skips_whole_blocks
+from reference.buffers import is_legal_offset
+from reference.parameters import INITIAL
+
+
+class Refusal(NamedTuple):
+    """The errors of which a call must raise one, and the passing twin that differs in one value."""
+
+    errors: tuple[str, ...]
+    rule: str
+    twin: Transfer
+
+
+_BY_MEMORY = {
+    "buffer-short": (("INVALID_OPERATION",), "buffer-size"),
+    "bufsize-short": (("INVALID_OPERATION",), "buf-size"),
+    "bufsize-negative": (("INVALID_VALUE", "INVALID_OPERATION"), "buf-size"),
+    "imagesize-wrong": (("INVALID_VALUE",), "compressed-errors"),
+}
+
+
+def refusal(case: Transfer) -> Refusal | None:
+    """How the call must be refused, if it must. When several errors apply, any is allowed."""
+    subject, store, memory = case.subject, case.store, case.memory
+    found: Refusal | None = None
+    if memory.name in _BY_MEMORY:
+        found = Refusal(*_BY_MEMORY[memory.name], case._replace(memory=MEMORIES[memory.twin]))
+    pixels = subject.pixels
+    if isinstance(pixels, PixelFormat):
+        if not case.shift or is_legal_offset(case.shift, pixels):
+            return found
+        rule, twin = "buffer-offset", case._replace(shift=case.shift - case.shift % pixels.type.size)
+    else:
+        if subject.entry.family.direction == "pack" or not _skips_inside_block(case):
+            return found
+        whole = store.updated(
+            skip_pixels=store.skip_pixels - store.skip_pixels % pixels.width,
+            skip_rows=store.skip_rows - store.skip_rows % pixels.height,
+        )
+        rule, twin = "compressed-errors", case._replace(store=whole)
+    return Refusal(("INVALID_OPERATION", *(found.errors if found else ())), rule, twin)
+
+
+def _skips_inside_block(case: Transfer) -> bool:
+    return obeys_modes(case.subject) and not skips_whole_blocks(len(case.subject.size), case.store)
+
+
+def twin(case: Transfer) -> Transfer | None:
+    """The case that must pass before this one is worth running, or safe to run."""
+    if refused := refusal(case):
+        return refused.twin
+    return case._replace(memory=MEMORIES[case.memory.twin]) if case.memory.twin else None
+
+
+def doubt(case: Transfer) -> str:
+    """The AMBIGUOUS rule under which any outcome of this case is defensible, or an empty string."""
+    subject, store = case.subject, case.store
+    pixels, family = subject.pixels, subject.entry.family
+    if family in (CLEAR_TEXTURE, CLEAR_BUFFER):
+        return "clear-modes" if store != INITIAL else ""
+    if not obeys_modes(subject):
+        return ""
+    if family.direction == "pack" and subject.target.face is not None and store.skip_images:
+        return "cube-face-skip-images"
+    if isinstance(pixels, BlockFormat):
+        return _compressed_doubt(case, pixels)
+    if pixels.has_unused_bytes and store.swap_bytes:
+        return "two-word-swap"
+    if store.invert and (store.skip_rows or pixels.is_bitmap or len(subject.size) == 3):
+        return "invert-combinations"
+    return ""
+
+
+def _compressed_doubt(case: Transfer, block: BlockFormat) -> str:
+    store, size = case.store, case.subject.size
+    enabled = enabled_block_dimensions(store)
+    is_pack = case.subject.entry.family.direction == "pack"
+    if store.invert or (enabled and store.swap_bytes) or (is_pack and _skips_inside_block(case)):
+        return "compressed-corners"
+    if len(size) == 3 and enabled >= 2 and store.image_height and size[1] % block.height:
+        return "compressed-image-stride"
+    return ""
+
+
+def doubt_about_error(case: Transfer, memory: Layout) -> str:
+    """The AMBIGUOUS rule under which a driver may refuse this otherwise legal call."""
+    subject, store, pixels = case.subject, case.store, case.subject.pixels
+    if case.memory.is_buffer and case.memory.argument:
+        return "buf-size-with-buffer"
+    has_trailing_bytes = memory.offset + memory.depth * memory.image_stride > memory.required_bytes
+    if "bufSize" in subject.entry.words and case.memory.name == "client-end" and has_trailing_bytes:
+        return "buf-size-padding"
+    if isinstance(pixels, BlockFormat):
+        partly_set = store.block_size and enabled_block_dimensions(store) < len(subject.size)
+        return "compressed-corners" if partly_set else ""
+    if (
+        pixels.has_unused_bytes
+        and case.memory.is_buffer
+        and case.shift % 8
+        and subject.entry.family.direction == "pack"
+    ):
+        return "two-word-pack-offset"
+    return ""
+
+
+def rule_for_error(case: Transfer) -> str:
+    """The rule broken when a legal call is refused."""
+    if case.memory.is_buffer and case.memory.fit == "end":
+        return "buffer-size"
+    if case.memory.is_buffer and case.shift:
+        return "buffer-offset"
+    return "buf-size" if "bufSize" in case.subject.entry.words and case.memory.fit == "end" else "legal-call"
+
+
+def rule_for_pixels(case: Transfer) -> str:
+    """The rule broken when a pixel is wrong: the most particular one that the case involves."""
+    subject, store, pixels = case.subject, case.store, case.subject.pixels
+    family, changed = subject.entry.family, store.changed().keys()
+    rules = (
+        (family in (CLEAR_TEXTURE, CLEAR_BUFFER), "clear-reads-client-memory"),
+        (not family.obeys_modes, "unaffected-commands"),
+        (subject.listed, "display-list"),
+        (
+            family.compressed and obeys_modes(subject) and enabled_block_dimensions(store),
+            "compressed-addressing",
+        ),
+        (family.compressed, "compressed-ignores-modes"),
+        (store.invert or store.reverse_rows, "row-reversal"),
+        (len(subject.size) < 3 and changed and changed <= {"image_height", "skip_images"}, "dimensions"),
+        (isinstance(pixels, PixelFormat) and pixels.is_bitmap, "bitmap-addressing"),
+        (store.swap_bytes, "swap-bytes"),
+    )
+    return next((rule for applies, rule in rules if applies), "addressing")

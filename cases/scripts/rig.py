@@ -1,0 +1,220 @@
+"""Everything about a subject that its cases share."""
+
+from functools import cached_property, lru_cache
+from math import prod
+from typing import Any
+
+from cases.case import Size, Subject
+from cases.catalog.entries import BITMAP, READ
+from cases.catalog.internals import Pixels, component_bits
+from cases.scripts.data import Mould, mould_for, pool
+from cases.scripts.framebuffers import Attachment, BitmapCanvas, Canvas, attach_colour, index_map_steps
+from cases.scripts.geometry import control_layout, region_layout
+from cases.scripts.modes import block_of, change_alignments
+from cases.scripts.sampling import Sampled
+from cases.scripts.steps import Resources, Step
+from cases.scripts.surface import Surface
+from cases.scripts.tables import ArrayBuffer, PixelMap, Stipple
+from cases.scripts.textures import Texture, pair, plain_texture
+from cases.scripts.tokens import GL
+from reference import PixelFormat, Profile, pack, pixel_format
+from reference.addressing import Addresses
+from reference.parameters import INITIAL
+from reference.transfer import Bytes
+
+TIGHT = 1
+"""The alignment of control transfers, at which both directions rest between cases."""
+UNREAD = 0xCD
+"""What scratch memory holds before a control read-back."""
+
+_TABLES: dict[str, type[Surface]] = {"stipple": Stipple, "pixel map": PixelMap, "buffer": ArrayBuffer}
+_INDEX_MAPS = index_map_steps()
+
+
+def _surface_class(subject: Subject, profile: Profile) -> type[Surface]:
+    family = subject.entry.family
+    if family.surface in _TABLES:
+        return _TABLES[family.surface]
+    if family.surface == "framebuffer":
+        return Attachment if family is READ else BitmapCanvas if family is BITMAP else Canvas
+    if not profile.is_es:
+        return Texture
+    renderable = subject.internal.es_renderable
+    return Attachment if renderable is not None and profile.has(renderable) else Sampled
+
+
+def _source_mould(subject: Subject, source: Pixels) -> Mould:
+    """Data for a read-back that stays distinct through the conversion to the client format."""
+    mould, pixels = mould_for(source), subject.pixels
+    if source is pixels or not isinstance(source, PixelFormat) or not isinstance(pixels, PixelFormat):
+        return mould
+    if source.type.fields or source.format.aspect not in ("colour", "integer"):
+        return mould
+    components, (keep,) = source.format.components, mould.keep
+    keep = keep if mould.size == source.type.size else (1 << 8 * source.type.size) - 1
+    if "L" in pixels.format.components and components == "RGBA":
+        # Luminance may be R or R+G+B; with no green or blue the two agree, and nothing clamps.
+        return Mould(source.type.size, (keep, 0, 0, keep), (0,) * 4)
+    if pixels.format.aspect == "integer" and components == "RGBA":
+        bits, signed = component_bits(pixels), pixels.type.encoding == "signed"
+        return Mould(
+            source.type.size, tuple(keep & ((1 << bits.get(c, 8) - signed) - 1) for c in components), (0,) * 4
+        )
+    return mould
+
+
+class Rig:
+    """The GL objects, the arguments and the control transfers of one subject."""
+
+    def __init__(self, subject: Subject, profile: Profile, resources: Resources) -> None:
+        self.subject, self.profile, self.resources = subject, profile, resources
+        self.family = family = subject.entry.family
+        self.surface = surface = _surface_class(subject, profile)(subject, profile, resources)
+        self.is_pack = family.direction == "pack"
+        self.block = block_of(subject.pixels)
+        pixels = subject.pixels
+        self.is_bitmap = isinstance(pixels, PixelFormat) and pixels.is_bitmap
+        self.control_format = pixels
+        """The client format of the control transfer: that of the case, with a byte for each bit of a bitmap."""
+        if isinstance(pixels, PixelFormat) and pixels.is_bitmap:
+            self.control_format = pixel_format(pixels.format.name, "UNSIGNED_BYTE")
+        self.observed_format = (
+            self.control_format if self.is_pack and surface.has_control else surface.read_format
+        )
+        """The format in which the whole surface is read back."""
+        self.image_size = control_layout(subject.size, pixels).required_bytes
+        self.fill_size = control_layout(surface.extent, surface.fill_format).required_bytes
+        self.fill_pool = pool(
+            _source_mould(subject, surface.fill_format) if self.is_pack else mould_for(surface.fill_format),
+            not self.is_pack,
+        )
+        self.visible, self.region = _region(
+            subject.extent, subject.origin, subject.size, self.observed_format
+        )
+        self.command = "gl" + subject.entry.name
+        self.setup = [*change_alignments(INITIAL.alignment, TIGHT), *self._copy_source(), *surface.setup]
+        if isinstance(pixels, PixelFormat) and pixels.format.aspect == "index" and surface.has_control:
+            self.setup += _INDEX_MAPS
+        self.teardown = [*surface.teardown, *change_alignments(TIGHT, INITIAL.alignment)]
+        self.arguments = self._fixed_arguments()
+        self._reads: dict[int, list[Step]] = {}
+
+    def _fixed_arguments(self) -> tuple[Any, ...]:
+        """The arguments of the command, less those that depend on the memory, which come last."""
+        subject = self.subject
+        words: dict[str, tuple[Any, ...]] = {
+            "target": (GL[subject.target.image_target],),
+            "texture": (self.surface.texture,),
+            "level": (subject.level,),
+            "internal": (GL[subject.internal.name],),
+            "origin": subject.origin,
+            "origin3": (*subject.origin, 0, 0)[:3],
+            "size": subject.size,
+            "size2": subject.size[:2],
+            "size3": (*subject.size, 1, 1)[:3],
+            "0": (0,),
+            "bufSize": (),
+            "imageSize": (),
+            "pointer": (),
+        }
+        if isinstance(subject.pixels, PixelFormat):
+            format_, type_ = pair(subject.pixels)
+            words |= {"format": (format_,), "type": (type_,)}
+        return tuple(
+            value
+            for word in subject.entry.arguments.split()
+            for value in (words[word] if word in words else (GL[word],))
+        )
+
+    @cached_property
+    def buffer(self) -> int:
+        return self.resources.name("Buffers", "buffer")
+
+    @cached_property
+    def has_odd_rows(self) -> bool:
+        """Whether ALIGNMENT matters to any control transfer."""
+        extent = self.surface.extent
+        images = (
+            (extent, self.surface.fill_format),
+            (extent, self.observed_format),
+            (self.subject.size, self.control_format),
+        )
+        return any(control_layout(size, pixels, INITIAL.alignment).padding for size, pixels in images)
+
+    def padded(self, data: Bytes, size: Size, pixels: Pixels, alignment: int) -> bytes:
+        """Tightly packed data as a control upload takes it."""
+        if alignment == TIGHT:
+            return data.tobytes()
+        image = control_layout(size, pixels, alignment)
+        return pack(data, image, bytes(image.depth * image.image_stride))
+
+    def fill(self, data: Bytes, alignment: int) -> list[Step]:
+        surface = self.surface
+        return surface.fill(self.padded(data, surface.extent, surface.fill_format, alignment))
+
+    def read_back(self, alignment: int) -> list[Step]:
+        """Steps that observe the whole surface, tightly packed, in one piece or a row at a time."""
+        if alignment not in self._reads:
+            image = control_layout(self.surface.extent, self.observed_format, alignment)
+            size = image.depth * image.image_stride
+            pointer = self.resources.scratch(size)
+            rows = [(row, image.row_bytes) for row in image.row_addresses()] if image.padding else [(0, size)]
+            self._reads[alignment] = [
+                ("fill", (pointer, UNREAD, size)),
+                *self.surface.get(pointer, self.observed_format, alignment),
+                *(("read", (pointer + start, length)) for start, length in rows),
+            ]
+        return self._reads[alignment]
+
+    def _copy_source(self) -> list[Step]:
+        if not self.family.copies:
+            return []
+        assert isinstance(self.subject.pixels, PixelFormat)
+        self._source = (
+            self.resources.name("Textures", "source"),
+            self.resources.name("Framebuffers", "source_framebuffer"),
+        )
+        texture, framebuffer = self._source
+        return [
+            *plain_texture(texture, "RGBA8", self.subject.pixels, (*self.subject.size, 1)[:2]),
+            *attach_colour(framebuffer, texture),
+        ]
+
+    def copy_from(self, values: Bytes) -> tuple[list[Step], list[Step]]:
+        """Steps that put the values in the read framebuffer, and those that undo the binding."""
+        subject, (texture, framebuffer) = self.subject, self._source
+        assert isinstance(subject.pixels, PixelFormat)
+        plane = GL["TEXTURE_2D"]
+        binding = GL["READ_FRAMEBUFFER" if self.surface.framebuffer else "FRAMEBUFFER"]
+        enter: list[Step] = [
+            ("glBindTexture", (plane, texture)),
+            (
+                "glTexSubImage2D",
+                (plane, 0, 0, 0, *(*subject.size, 1)[:2], *pair(subject.pixels), values.tobytes()),
+            ),
+            ("glBindTexture", (GL[subject.target.binding], self.surface.texture)),
+            ("glBindFramebuffer", (binding, framebuffer)),
+        ]
+        return enter, [("glBindFramebuffer", (binding, self.surface.framebuffer))]
+
+
+def _region(extent: Size, origin: Size, size: Size, pixels: Pixels) -> tuple[Addresses | None, Addresses]:
+    small = prod(size) <= 256
+    return (_cached_overlap if small else _overlap)(extent, origin, size, pixels)
+
+
+def _overlap(extent: Size, origin: Size, size: Size, pixels: Pixels) -> tuple[Addresses | None, Addresses]:
+    """The bytes that a region and its surface share: within the region (None for all), and within the surface."""
+    first = tuple(max(0, start) for start in origin)
+    shared = tuple(
+        min(whole, start + length) - low
+        for whole, start, length, low in zip(extent, origin, size, first, strict=True)
+    )
+    in_surface = region_layout(extent, first, shared, pixels).addresses()
+    if shared == size:
+        return None, in_surface
+    cut = tuple(low - start for low, start in zip(first, origin, strict=True))
+    return region_layout(size, cut, shared, pixels).addresses(), in_surface
+
+
+_cached_overlap = lru_cache(maxsize=1024)(_overlap)

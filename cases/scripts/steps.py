@@ -1,0 +1,46 @@
+"""The vocabulary of a script.
+
+A step is a name and its arguments. Most names are GL commands; these few are not:
+
+    write(pointer, data, size)            fill(pointer, byte, size)
+    read(pointer, size) -> bytes          read_buffer(target, offset, size) -> bytes
+    get_integer, get_float, get_boolean(name) -> number      drain_errors()
+    map_buffer(target, size, access)      enter_new_context(), leave_new_context()
+
+Whatever the steps return, in order, is what a script observes.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any, Literal, NamedTuple, Protocol
+
+Step = tuple[str, tuple[Any, ...]]
+Steps = Sequence[Step]
+Placement = Literal["roomy", "start", "end"]
+
+GET_ERROR: Step = ("glGetError", ())
+
+
+class Resources(Protocol):
+    """Supplies what only a running program knows. The executor gives numbers; the C writer, symbols."""
+
+    def name(self, kind: Literal["Textures", "Framebuffers", "Buffers"], label: str) -> int:
+        """A new GL object, which lives until the subject changes."""
+
+    def program(self, vertex: str, fragment: str) -> int:
+        """A linked program whose attribute `corner` is at location 0."""
+
+    def uniform(self, program: int, name: str) -> int: ...
+
+    def memory(self, size: int, placement: Placement) -> int:
+        """Client memory, with room around it or with one end against an inaccessible page."""
+
+    def scratch(self, size: int) -> int:
+        """Client memory for a control read-back."""
+
+
+class Precondition(NamedTuple):
+    """A query in a subject's set-up, and the reason to skip if the answer is not the one needed."""
+
+    step: Step
+    accepts: Callable[[int], bool]
+    reason: str

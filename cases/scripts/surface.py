@@ -1,0 +1,54 @@
+"""What every place that holds an image in GL has in common."""
+
+from abc import ABC, abstractmethod
+
+from cases.case import Size, Subject
+from cases.catalog.internals import Pixels, holds_exactly
+from cases.scripts.steps import Precondition, Resources, Step
+from reference import Profile
+from reference.addressing import Addresses
+from reference.transfer import Bytes
+
+
+class Surface(ABC):
+    """The GL side of a transfer, with the control transfers that fill it and read it back."""
+
+    has_control = True
+    """Whether another call can do the transfer under test, with plain modes, for comparison."""
+
+    def __init__(self, subject: Subject, profile: Profile, resources: Resources) -> None:
+        self.subject = subject
+        self.profile = profile
+        self.resources = resources
+        self.extent = subject.extent
+        self.is_exact = holds_exactly(subject.internal, subject.pixels)
+        """Whether the model can predict values, and not only addresses."""
+        self.fill_format: Pixels = subject.pixels if self.is_exact else subject.internal.native
+        self.read_format: Pixels = self.fill_format
+        self.texture = 0
+        self.framebuffer = 0
+        self.setup: list[Step] = []
+        self.preconditions: list[Precondition] = []
+        self.teardown: list[Step] = []
+
+    @abstractmethod
+    def fill(self, data: bytes) -> list[Step]:
+        """Replace the whole image with data in `fill_format`."""
+
+    @abstractmethod
+    def get(self, pointer: int, pixels: Pixels, alignment: int) -> list[Step]:
+        """Read the whole image into client memory."""
+
+    def put(self, data: bytes, pixels: Pixels, origin: Size, size: Size) -> list[Step]:
+        """Upload a region from client memory. Only surfaces that have a control for uploads can."""
+        raise NotImplementedError
+
+    def painted(self, image: Bytes, region: Addresses, values: Bytes) -> Bytes:
+        """The image after an exact upload."""
+        result = image.copy()
+        result[region] = values
+        return result
+
+    def values(self, image: Bytes, region: Addresses) -> Bytes:
+        """What an exact read-back returns."""
+        return image.take(region)

@@ -1,0 +1,186 @@
+"""The script of a transfer, and what the model says that it must observe."""
+
+from typing import NamedTuple
+from zlib import crc32
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cases.case import Transfer
+from cases.scripts.data import mould_for, pool
+from cases.scripts.geometry import CANARY_BYTES, Footprint, Window, footprint, transfer_layout
+from cases.scripts.modes import change_alignments, change_modes, decoy, mode_steps
+from cases.scripts.obligations import Refusal
+from cases.scripts.rig import TIGHT, Rig
+from cases.scripts.staging import Staging, overwrite, stage
+from cases.scripts.steps import GET_ERROR, Step
+from cases.scripts.tokens import GL
+from reference import Layout, PixelFormat
+from reference.buffers import padded_bytes
+from reference.transfer import Bytes, gather, scatter
+
+_LARGEST_SIZE = 2**31 - 1
+_LIST = 1
+_PREFILL = pool(prefill=True)
+
+
+class Script(NamedTuple):
+    """The steps observe, in order: the control's bytes, if there is a control; the error state before
+    the call under test and after it; the resulting bytes; and the error state at the end.
+    """
+
+    case: Transfer
+    rig: Rig
+    steps: list[Step]
+    footprint: Footprint
+    refusal: Refusal | None
+    is_controlled: bool
+    memory: Bytes
+    """The window before the call."""
+    image: Bytes
+    """The surface before the call."""
+    values: Bytes | None
+    """For an upload, the pixels that the model takes from memory."""
+
+    def modelled_surface(self) -> Bytes:
+        """What an exact control read-back must return."""
+        if self.values is None or self.refusal:
+            return self.image
+        return self.rig.surface.painted(self.image, self.rig.region, self.values)
+
+    def expected(self, surface: Bytes) -> Bytes:
+        """The resulting bytes, given the surface from the model or from the control."""
+        rig = self.rig
+        if not rig.is_pack:
+            return surface
+        if self.refusal:
+            return self.memory
+        return scatter(self.memory, self.written(), rig.is_bitmap, rig.surface.values(surface, rig.region))
+
+    def written(self) -> NDArray[np.int64]:
+        """Where in the window a read-back puts the pixels that have a defined value."""
+        visible, indices = self.rig.visible, self.footprint.indices
+        return indices if visible is None else indices[visible]
+
+
+def build(
+    case: Transfer,
+    case_id: str,
+    rig: Rig,
+    refusal: Refusal | None,
+    controlled: bool = False,
+    alignment: int = TIGHT,
+    belief: Layout | None = None,
+) -> Script:
+    """Write the script.
+
+    `controlled` takes values from a control transfer even where the model knows them, `alignment` is
+    that of all control transfers, and `belief` replaces the model's layout in the prediction.
+    """
+    subject, surface = rig.subject, rig.surface
+    seed = crc32(case_id.encode())
+    prints = _footprint(case, rig, belief)
+    image = rig.fill_pool.take(seed >> 11, rig.fill_size)
+    fill = rig.fill(image, alignment)
+    controlled = surface.has_control and (controlled or not surface.is_exact)
+    values = None
+    if rig.is_pack:
+        memory = _PREFILL.take(seed, prints.window.size)
+        steps = [*fill, *rig.read_back(alignment)] if controlled else fill
+    else:
+        memory = _source(case, prints, seed)
+        values = _unpacked(memory, prints)
+        steps = fill
+        if controlled:
+            data = rig.padded(values, subject.size, rig.control_format, alignment)
+            control = [] if refusal else surface.put(data, rig.control_format, subject.origin, subject.size)
+            steps = [*fill, *control, *rig.read_back(alignment), *fill]
+    staging = stage(case, rig, prints, memory.tobytes())
+    enter, leave = mode_steps(rig.profile, rig.family.direction, case.store, case.calm, rig.block, alignment)
+    call = _call(case, rig, prints, staging, seed)
+    if values is not None and rig.family.copies:
+        bind, unbind = rig.copy_from(values)
+        steps, leave = steps + bind, (*leave, *unbind)
+    steps = [*steps, *staging.enter, *enter, GET_ERROR, *call, GET_ERROR, *leave, *staging.leave]
+    if not rig.is_pack:
+        steps += rig.read_back(alignment)
+    steps.append(GET_ERROR)
+    if alignment != TIGHT:
+        steps = [*change_alignments(TIGHT, alignment), *steps, *change_alignments(alignment, TIGHT)]
+    return Script(case, rig, steps, prints, refusal, controlled, memory, image, values)
+
+
+def _footprint(case: Transfer, rig: Rig, belief: Layout | None) -> Footprint:
+    memory = transfer_layout(rig.subject, case.store)
+    kind = case.memory
+    before = 0 if kind.fit == "start" or (kind.is_buffer and kind.fit != "roomy") else CANARY_BYTES
+    after = CANARY_BYTES
+    if kind.fit in ("end", "short"):
+        after = 0
+        if rig.block and kind.is_buffer:
+            # A buffer must also hold imageSize bytes, and only that is certain to be checked on upload.
+            spare = rig.image_size - memory.required_bytes
+            after = max(0, spare) if kind.fit == "end" else min(0, spare) if rig.is_pack else spare
+        after -= kind.fit == "short"
+    if belief is None:
+        return footprint(memory, before, after)
+    if kind.fit == "roomy":
+        before += max(0, -belief.offset) // CANARY_BYTES * CANARY_BYTES + CANARY_BYTES * (belief.offset < 0)
+        after += max(0, belief.required_bytes - memory.required_bytes)
+    true = footprint(memory, before, after)
+    return true._replace(layout=belief, indices=true.window.indices(belief.addresses(), belief.is_bitmap))
+
+
+def _source(case: Transfer, prints: Footprint, seed: int) -> Bytes:
+    return pool(mould_for(case.subject.pixels), False, prints.layout.swap_size).take(seed, prints.window.size)
+
+
+def _unpacked(memory: Bytes, prints: Footprint) -> Bytes:
+    """The pixels in memory. A refused call has a window too short for them, and they do not matter."""
+    missing = prints.required - sum(prints.window.spans[-1])
+    if missing > 0:
+        memory = np.concatenate([memory, np.zeros(missing, np.uint8)])
+    return gather(memory, prints.indices, prints.layout.is_bitmap)
+
+
+def _call(case: Transfer, rig: Rig, prints: Footprint, staging: Staging, seed: int) -> list[Step]:
+    words = rig.subject.entry.words
+    arguments = rig.arguments
+    if "bufSize" in words:
+        arguments += (min(_buf_size(case, rig, prints), _LARGEST_SIZE),)
+    elif rig.block and "imageSize" in words:
+        arguments += (rig.image_size + rig.block.size * bool(case.memory.argument),)
+    if "pointer" in words:
+        arguments += (staging.pointer,)
+    call: list[Step] = [(rig.command, arguments)]
+    return _through_list(case, rig, call, prints.window, staging, seed) if rig.subject.listed else call
+
+
+def _buf_size(case: Transfer, rig: Rig, prints: Footprint) -> int:
+    name = case.memory.name
+    if name == "bufsize-negative":
+        return -1
+    if case.memory.argument:
+        return (min(prints.required, rig.image_size) if rig.block else prints.required) - 1
+    if name == "client-end":
+        return prints.required
+    return max(padded_bytes(transfer_layout(rig.subject, case.store)), rig.image_size)
+
+
+def _through_list(
+    case: Transfer, rig: Rig, call: list[Step], view: Window, staging: Staging, seed: int
+) -> list[Step]:
+    """Compile the call, then change the modes and the memory before calling the list."""
+    pixels = rig.subject.pixels
+    later = case.store if case.calm else decoy(case.store, "unpack", rig.profile, rig.block)
+    swap_size = pixels.type.size if isinstance(pixels, PixelFormat) and case.store.swap_bytes else 1
+    other_data = pool(mould_for(pixels), True, swap_size).take(seed, view.size).tobytes()
+    return [
+        ("glNewList", (_LIST, GL["COMPILE"])),
+        *call,
+        ("glEndList", ()),
+        *overwrite(case, rig, staging.pointer, view, other_data),
+        *change_modes("unpack", case.store, later),
+        ("glCallList", (_LIST,)),
+        *change_modes("unpack", later, case.store),
+    ]

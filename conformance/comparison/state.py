@@ -1,0 +1,28 @@
+"""Judging what a state test observed."""
+
+from typing import Any
+
+from cases.scripts.state import Check, StateScript
+from cases.scripts.tokens import GL, error_name
+from conformance.comparison.verdict import LOST_CONTEXT, NO_ERROR_RAISED, PASS, WRONG_STATE, Verdict, broken
+from reference import RULES, Strength
+
+
+def compare_state(script: StateScript, seen: list[Any]) -> tuple[Verdict, str]:
+    """The verdict, and for the first check that fails, what it found."""
+    for check, value in zip(script.checks, seen, strict=True):
+        if value in check.allowed:
+            continue
+        if RULES[check.rule].strength is Strength.UNDEFINED:
+            break
+        if not check.is_error:
+            return broken(check.rule, WRONG_STATE), _describe(check, value)
+        if value == GL["CONTEXT_LOST"]:
+            return LOST_CONTEXT, ""
+        return broken(check.rule, error_name(value) if value else NO_ERROR_RAISED), _describe(check, value)
+    return PASS, ""
+
+
+def _describe(check: Check, value: float) -> str:
+    show = error_name if check.is_error else lambda number: f"{number:.10g}"
+    return f"{check.what} is {show(value)}; expected {' or '.join(map(show, check.allowed))}"

@@ -1,0 +1,184 @@
+"""Judging what a transfer's script observed."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cases.catalog.internals import Pixels
+from cases.scripts.masks import checked_bits, padding_bytes
+from cases.scripts.obligations import doubt, doubt_about_error, rule_for_error, rule_for_pixels
+from cases.scripts.rig import UNREAD
+from cases.scripts.tokens import GL, error_name
+from cases.scripts.transfer import Script
+from conformance.comparison import verdict
+from conformance.comparison.rounding import differ_by_rounding, is_roughly
+from conformance.comparison.verdict import PASS, Verdict, broken
+from reference import PixelFormat
+from reference.transfer import Bytes
+from reports.records import Status
+
+_OUT_OF_MEMORY, _CONTEXT_LOST = GL["OUT_OF_MEMORY"], GL["CONTEXT_LOST"]
+
+
+class Observation(NamedTuple):
+    control: bytes
+    errors: tuple[int, int, int]
+    """Before the call under test, from it, and after it."""
+    actual: bytes
+
+
+class Comparison(NamedTuple):
+    """A verdict, with the bytes that it rests on if they differ."""
+
+    verdict: Verdict
+    expected: Bytes | None = None
+    actual: Bytes | None = None
+    wrong: NDArray[np.bool_] | None = None
+
+
+_PASSED = Comparison(PASS)
+
+
+def sort_observations(seen: list[Any]) -> Observation:
+    first = 0
+    while type(seen[first]) is bytes:
+        first += 1
+    return Observation(
+        b"".join(seen[:first]), (seen[first], seen[first + 1], seen[-1]), b"".join(seen[first + 2 : -1])
+    )
+
+
+def passes_plainly(script: Script, seen: list[Any]) -> bool:
+    """The common case, decided without building anything that only an explanation needs."""
+    if script.refusal:
+        return False
+    if not script.is_controlled:
+        return seen == [0, 0, script.expected(script.modelled_surface()).tobytes(), 0]
+    control = seen[0]
+    if script.rig.surface.is_exact or _did_nothing(script, control):
+        return False
+    expected = (
+        script.expected(np.frombuffer(control, np.uint8)).tobytes()
+        if script.rig.is_pack and len(seen) == 5
+        else control
+    )
+    return seen == [control, 0, 0, expected, 0]
+
+
+def compare(script: Script, seen: list[Any], trust_control: bool = False) -> Comparison:
+    """`trust_control` is for a script written under a belief, whose values the model cannot vouch for."""
+    observed = sort_observations(seen)
+    if any(observed.errors) or script.refusal:
+        by_errors = _judge_errors(script, observed.errors)
+        if by_errors is not PASS:
+            return Comparison(by_errors)
+    if not script.is_controlled:
+        return _compare_bytes(script, script.expected(script.modelled_surface()), observed.actual)
+    control = np.frombuffer(observed.control, np.uint8)
+    of_control = _PASSED if trust_control else _judge_control(script, control)
+    if of_control.verdict.status is Status.FAIL:
+        return of_control
+    result = _compare_bytes(script, script.expected(control), observed.actual)
+    return of_control if result is _PASSED else result
+
+
+def judge_setup_error(error: int) -> Verdict:
+    if error == _CONTEXT_LOST:
+        return verdict.LOST_CONTEXT
+    if error == _OUT_OF_MEMORY:
+        return verdict.skipped("out of memory")
+    return broken("control-transfer", f"{verdict.CONTROL_FAILED} with {error_name(error)}")
+
+
+def _judge_errors(script: Script, errors: tuple[int, int, int]) -> Verdict:
+    before, raised, after = errors
+    for fatal in (_CONTEXT_LOST, _OUT_OF_MEMORY):
+        if fatal in errors:
+            return judge_setup_error(fatal)
+    if before:
+        return judge_setup_error(before)
+    case, refusal = script.case, script.refusal
+    if refusal:
+        if error_name(raised) not in refusal.errors:
+            symptom = error_name(raised) if raised else verdict.NO_ERROR_RAISED
+            return broken(doubt(case) or _doubt_about_refusal(script) or refusal.rule, symptom)
+        # With several errors to record, a driver may report more than one.
+        return PASS if not after or error_name(after) in refusal.errors else judge_setup_error(after)
+    if raised:
+        rule = doubt(case) or doubt_about_error(case, script.footprint.layout) or rule_for_error(case)
+        return broken(rule, error_name(raised))
+    return judge_setup_error(after)
+
+
+def _doubt_about_refusal(script: Script) -> str:
+    return doubt_about_error(script.case, script.footprint.layout) if script.rig.block else ""
+
+
+def _did_nothing(script: Script, control: bytes) -> bool:
+    """Whether a control read-back wrote nothing, or a control upload changed nothing."""
+    if type(control) is not bytes or script.refusal:
+        return False
+    # A few converted bytes may match by chance.
+    if len(control) >= 8 and control[0] == UNREAD and control.count(UNREAD) == len(control):
+        return True
+    return script.values is not None and script.values.size >= 32 and control == script.image.tobytes()
+
+
+def _judge_control(script: Script, control: Bytes) -> Comparison:
+    failed = broken("control-transfer", verdict.CONTROL_FAILED)
+    if not script.rig.surface.is_exact:
+        return Comparison(failed) if _did_nothing(script, control.tobytes()) else _PASSED
+    modelled, pixels = script.modelled_surface(), script.rig.observed_format
+    wrong = modelled != control
+    if isinstance(pixels, PixelFormat) and pixels.has_unused_bytes:
+        wrong.reshape(-1, 8)[:, 5:] = False
+    if not wrong.any():
+        return _PASSED
+    is_conversion = is_roughly(modelled, control, pixels)
+    return Comparison(
+        broken("conversion", verdict.WRONG_PIXELS) if is_conversion else failed, modelled, control, wrong
+    )
+
+
+def _compare_bytes(script: Script, expected: Bytes, observed: bytes) -> Comparison:
+    if expected.tobytes() == observed:
+        return _PASSED
+    actual = np.frombuffer(observed, np.uint8)
+    wrong = (expected ^ actual) & checked_bits(script, actual.size) != 0
+    if not wrong.any():
+        return _PASSED
+    case, rig = script.case, script.rig
+    if script.refusal:
+        return Comparison(broken(script.refusal.rule, verdict.REFUSED_BUT_WROTE), expected, actual, wrong)
+    serious = wrong & ~padding_bytes(script, actual.size)
+    if not serious.any():
+        return Comparison(broken("padding", verdict.STRAY_WRITES), expected, actual, wrong)
+    pixels = _pixel_indices(script)
+    stray = serious.copy()
+    stray[pixels] = False
+    if serious[pixels].any() and not _only_rounded(script, expected, actual, serious, rig.observed_format):
+        rule, symptom = rule_for_pixels(case), verdict.WRONG_PIXELS
+    elif stray.any():
+        rule, symptom = "untouched-memory" if rig.is_pack else "untouched-texels", verdict.STRAY_WRITES
+    else:
+        rule, symptom = "conversion", verdict.WRONG_PIXELS
+    return Comparison(broken(doubt(case) or rule, symptom), expected, actual, serious)
+
+
+def _pixel_indices(script: Script) -> NDArray[np.int64]:
+    rig = script.rig
+    if not rig.is_pack:
+        return rig.region if rig.family.surface != "stipple" else np.arange(rig.fill_size)
+    return script.written() // 8 if rig.is_bitmap else script.written()
+
+
+def _only_rounded(
+    script: Script, expected: Bytes, actual: Bytes, wrong: NDArray[np.bool_], pixels: Pixels
+) -> bool:
+    rig = script.rig
+    if not script.is_controlled or (rig.is_bitmap and rig.is_pack):
+        return False
+    indices = _pixel_indices(script)
+    seen = np.where(wrong, actual, expected)
+    return differ_by_rounding(expected[indices], seen[indices], pixels, rig.subject)

@@ -1,0 +1,1 @@
+"""Running scripts on a driver. All of this runs inside a worker process."""

@@ -1,0 +1,154 @@
+"""Carrying out the steps of a script in one context."""
+
+import ctypes
+from collections.abc import Callable
+from typing import Any, Literal
+
+from cases.scripts.steps import Placement, Steps
+from cases.scripts.tokens import GL
+from conformance.contexts.context import Context
+from conformance.contexts.functions import Functions
+from conformance.memory import GuardedArena
+
+_ROOM = 1 << 24
+_WRAP_ROOM = 1 << 32
+"""Before a huge layout, so that an offset that wraps to a negative one lands in our own memory."""
+_MOST_ERRORS = 16
+
+_POINTER, _SIZE = ctypes.c_void_p, ctypes.c_size_t
+_write = ctypes.CFUNCTYPE(None, _POINTER, _POINTER, _SIZE)(ctypes.cast(ctypes.memmove, _POINTER).value or 0)
+_fill = ctypes.CFUNCTYPE(None, _POINTER, ctypes.c_int, _SIZE)(ctypes.cast(ctypes.memset, _POINTER).value or 0)
+_read = ctypes.PYFUNCTYPE(ctypes.py_object, _POINTER, ctypes.c_ssize_t)(
+    ("PyBytes_FromStringAndSize", ctypes.pythonapi)
+)
+
+
+class ShaderError(Exception):
+    """The driver refused a shader that the harness needs to read a texture back."""
+
+
+class Executor:
+    """Runs steps, and supplies the `Resources` that they name."""
+
+    def __init__(self, open_context: Callable[[], Context]) -> None:
+        self._open_context = open_context
+        self.context = open_context()
+        self.gl = gl = Functions(self.context)
+        self._is_es = gl.identity.version_string.startswith("OpenGL ES")
+        self._names: list[tuple[str, ctypes.c_uint]] = []
+        self._programs: dict[tuple[str, str], int] = {}
+        self._arena = GuardedArena(4 * _ROOM)
+        self._huge_arena: GuardedArena | None = None
+        self._scratch = GuardedArena(4 * _ROOM)
+        self._other_context: Context | None = None
+        gl.update(
+            write=_write,
+            fill=_fill,
+            read=_read,
+            read_buffer=self._read_buffer,
+            map_buffer=self._map_buffer,
+            drain_errors=self.drain_errors,
+            get_integer=lambda name: self._query("glGetIntegerv", ctypes.c_int(-77), name),
+            get_float=lambda name: self._query("glGetFloatv", ctypes.c_float(-77), name),
+            get_boolean=lambda name: self._query("glGetBooleanv", ctypes.c_ubyte(77), name),
+            enter_new_context=self._enter_new_context,
+            leave_new_context=self._leave_new_context,
+        )
+
+    def run(self, steps: Steps) -> list[Any]:
+        """Returns what the steps observed."""
+        gl = self.gl
+        return [result for name, arguments in steps if (result := gl[name](*arguments)) is not None]
+
+    def drain_errors(self) -> None:
+        for _ in range(_MOST_ERRORS):
+            if not self.gl["glGetError"]():
+                return
+
+    def release(self) -> None:
+        """Delete the objects of the last subject."""
+        for kind, name in reversed(self._names):
+            self.gl[f"glDelete{kind}"](1, ctypes.addressof(name))
+        self._names.clear()
+        if self._huge_arena:
+            self._huge_arena.close()
+            self._huge_arena = None
+
+    def name(self, kind: Literal["Textures", "Framebuffers", "Buffers"], label: str) -> int:
+        name = ctypes.c_uint()
+        self.gl[f"glGen{kind}"](1, ctypes.addressof(name))
+        self._names.append((kind, name))
+        return name.value
+
+    def memory(self, size: int, placement: Placement) -> int:
+        arena, room = self._arena, _ROOM
+        if size > _ROOM:
+            room = _WRAP_ROOM
+            if not self._huge_arena or self._huge_arena.end - self._huge_arena.start < room + size + _ROOM:
+                if self._huge_arena:
+                    self._huge_arena.close()
+                self._huge_arena = None
+                self._huge_arena = GuardedArena(room + size + _ROOM)
+            arena = self._huge_arena
+        return (
+            arena.start + room
+            if placement == "roomy"
+            else arena.start
+            if placement == "start"
+            else arena.end - size
+        )
+
+    def scratch(self, size: int) -> int:
+        if size > 2 * _ROOM:
+            raise MemoryError
+        return self._scratch.start + _ROOM
+
+    def program(self, vertex: str, fragment: str) -> int:
+        if (vertex, fragment) not in self._programs:
+            gl = self.gl
+            program = gl["glCreateProgram"]()
+            for kind, source in (("VERTEX_SHADER", vertex), ("FRAGMENT_SHADER", fragment)):
+                shader, text = gl["glCreateShader"](GL[kind]), ctypes.c_char_p(source.encode())
+                gl["glShaderSource"](shader, 1, ctypes.addressof(text), None)
+                gl["glCompileShader"](shader)
+                gl["glAttachShader"](program, shader)
+            gl["glBindAttribLocation"](program, 0, b"corner")
+            gl["glLinkProgram"](program)
+            if not self._query("glGetProgramiv", ctypes.c_int(), program, GL["LINK_STATUS"]):
+                raise ShaderError("the shader that reads the texture back does not link")
+            self._programs[vertex, fragment] = program
+        return self._programs[vertex, fragment]
+
+    def uniform(self, program: int, name: str) -> int:
+        return int(self.gl["glGetUniformLocation"](program, name.encode()))
+
+    def _query(self, function: str, result: Any, *arguments: int) -> Any:
+        self.gl[function](*arguments, ctypes.addressof(result))
+        return result.value
+
+    def _read_buffer(self, target: int, offset: int, size: int) -> bytes:
+        gl = self.gl
+        if not size:
+            return b""
+        if not self._is_es:
+            pointer = self.scratch(size)
+            gl["glGetBufferSubData"](target, offset, size, pointer)
+            return _read(pointer, size)  # type: ignore[no-any-return]
+        pointer = gl["glMapBufferRange"](target, offset, size, GL["MAP_READ_BIT"])
+        if not pointer:
+            # The error that this leaves decides the verdict.
+            return bytes(size)
+        data: bytes = _read(pointer, size)
+        gl["glUnmapBuffer"](target)
+        return data
+
+    def _map_buffer(self, target: int, size: int, access: int) -> None:
+        self.gl["glMapBufferRange"](target, 0, size, access)
+
+    def _enter_new_context(self) -> None:
+        self._other_context = self._open_context()
+
+    def _leave_new_context(self) -> None:
+        if self._other_context:
+            self._other_context.close()
+        self.context.make_current()

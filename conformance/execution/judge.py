@@ -1,0 +1,165 @@
+"""From a case to its verdict, in one context."""
+
+from typing import NamedTuple
+
+from cases.case import Case, Probe, Subject, Transfer
+from cases.legality import modes_requirement, subject_requirement
+from cases.scripts.obligations import refusal, twin
+from cases.scripts.rig import TIGHT, Rig
+from cases.scripts.state import StateScript, probe_requirement, reason_to_skip
+from cases.scripts.steps import GET_ERROR
+from cases.scripts.transfer import Script, build
+from conformance.comparison import verdict
+from conformance.comparison.state import compare_state
+from conformance.comparison.transfers import Comparison, compare, judge_setup_error, passes_plainly
+from conformance.comparison.verdict import PASS, Verdict, broken, skipped
+from conformance.contexts.functions import MissingFunction
+from conformance.execution.executor import Executor, ShaderError
+from reference import Layout, Profile
+from reference.parameters import INITIAL
+from reports.records import Status
+
+
+class Judgement(NamedTuple):
+    """A verdict with what explains it."""
+
+    verdict: Verdict
+    script: Script | None = None
+    comparison: Comparison | None = None
+    detail: str = ""
+
+
+_PASSED = Judgement(PASS)
+
+
+def _lacking(clause: str) -> Verdict:
+    return skipped("needs " + clause.replace("|", " or "))
+
+
+class Judge:
+    def __init__(self, executor: Executor, api: str, version_is_forced: bool) -> None:
+        self.executor = executor
+        identity = executor.gl.identity
+        self.profile = Profile(api, identity.version, frozenset(identity.extensions))
+        self._version_is_forced = version_is_forced
+        self._subject: Subject | None = None
+        self._rig: Rig | None = None
+        self._obstacle = PASS
+        """The verdict that the subject's set-up imposes on all its cases."""
+
+    def judge(self, case: Case, case_id: str) -> Judgement:
+        try:
+            if isinstance(case, Probe):
+                return self._probe(case)
+            return self._transfer(case, case_id)
+        except MemoryError:
+            obstacle = skipped("out of memory")
+        except (MissingFunction, ShaderError) as error:
+            obstacle = broken("control-transfer", f"{verdict.CONTROL_FAILED}: {error}")
+        self.put_away()
+        return Judgement(obstacle)
+
+    def passes_under(self, case: Transfer, belief: Layout) -> bool:
+        """Whether the driver does just what it would if the layout were `belief`."""
+        if self._prepare(case) is not PASS or self._rig is None:
+            return False
+        script = build(case, case.id, self._rig, None, controlled=True, belief=belief)
+        return (
+            compare(script, self.executor.run(script.steps), trust_control=True).verdict.status
+            is not Status.FAIL
+        )
+
+    def put_away(self) -> None:
+        """Return the context to its initial state."""
+        if self._rig:
+            self.executor.run(self._rig.teardown)
+        self.executor.release()
+        self._subject = self._rig = None
+
+    def _probe(self, probe: Probe) -> Judgement:
+        if clause := self.profile.lacks(probe_requirement(probe)):
+            return Judgement(_lacking(clause))
+        if reason := reason_to_skip(probe, self.profile, self._version_is_forced):
+            return Judgement(skipped(reason))
+        self.put_away()
+        self.executor.drain_errors()
+        script = StateScript(probe, self.profile, self.executor)
+        result, detail = compare_state(script, self.executor.run(script.steps))
+        self.executor.run(script.cleanup)
+        return Judgement(result, detail=detail)
+
+    def _prepare(self, case: Transfer) -> Verdict:
+        subject, profile = case.subject, self.profile
+        if subject is not self._subject and subject != self._subject:
+            self.put_away()
+            self._obstacle = self._set_up(subject)
+            self._subject = subject
+        if self._obstacle is not PASS:
+            return self._obstacle
+        needs = modes_requirement(subject.entry.family.direction, case.store)
+        clause = profile.lacks(needs) or profile.lacks(case.memory.needs.on(subject.api) or "")
+        return _lacking(clause) if clause else PASS
+
+    def _set_up(self, subject: Subject) -> Verdict:
+        if clause := self.profile.lacks(subject_requirement(subject)):
+            return _lacking(clause)
+        executor = self.executor
+        executor.drain_errors()
+        self._rig = rig = Rig(subject, self.profile, executor)
+        (error,) = executor.run([*rig.setup, GET_ERROR])
+        for step, accepts, reason in rig.surface.preconditions:
+            # A size beyond the driver's limit explains an error; an incomplete framebuffer does not.
+            if not accepts(executor.run([step])[0]) and not (error and "exceeds" not in reason):
+                return skipped(reason)
+        return judge_setup_error(error) if error else PASS
+
+    def _transfer(self, case: Transfer, case_id: str) -> Judgement:
+        if (obstacle := self._prepare(case)) is not PASS:
+            return Judgement(obstacle)
+        rig = self._rig
+        assert rig
+        before = _PASSED
+        refused = None
+        if case.memory.twin or case.shift or rig.block:
+            refused = refusal(case)
+            if first := twin(case):
+                before = self._transfer(first, first.id)
+                if before.verdict.status is not Status.PASS and before.verdict.rule not in (
+                    "padding",
+                    "conversion",
+                ):
+                    return before
+        script = build(case, case_id, rig, refused)
+        seen = self.executor.run(script.steps)
+        if passes_plainly(script, seen):
+            return before
+        comparison = compare(script, seen)
+        if comparison.verdict is PASS:
+            return before
+        self.executor.drain_errors()
+        return self._second_look(script, case_id, comparison)
+
+    def _second_look(self, script: Script, case_id: str, first: Comparison) -> Judgement:
+        """Before a mismatch is blamed on the call under test, rule out conversion and the controls."""
+        judgement = Judgement(first.verdict, script, first)
+        if (
+            first.verdict.symptom not in (*verdict.MISMATCHES, verdict.CONTROL_FAILED)
+            or first.verdict.rule == "padding"
+        ):
+            return judgement
+        rig = script.rig
+        if not script.is_controlled and rig.surface.has_control:
+            second = self._attempt(script, case_id, TIGHT)
+            if second.verdict.rule in ("conversion", "control-transfer"):
+                judgement = second
+        if judgement.verdict.status is Status.FAIL and rig.has_odd_rows:
+            # A driver that mistakes ALIGNMENT may have disturbed only the tight controls.
+            padded = self._attempt(script, case_id, INITIAL.alignment)
+            if padded.verdict is PASS and self._attempt(script, case_id, TIGHT).verdict is not PASS:
+                return _PASSED
+        return judgement
+
+    def _attempt(self, first: Script, case_id: str, alignment: int) -> Judgement:
+        script = build(first.case, case_id, first.rig, first.refusal, controlled=True, alignment=alignment)
+        comparison = compare(script, self.executor.run(script.steps))
+        return Judgement(comparison.verdict, script, comparison)
