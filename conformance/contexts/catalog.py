@@ -35,13 +35,16 @@ class Driver:
     extra: str = ""
     # For a driver that only one route reaches.
     own_route: str = ""
+    # Routes on which the driver crashes as it starts.
+    broken_routes: tuple[str, ...] = ()
 
     def routes(self) -> list[str]:
         """Route names, best first. Raises ValueError if PIXELSTORE_ROUTE names no route."""
         forced = forced_route()
         if only := self.own_route or forced:
             return [only]
-        return system_routes(software="LIBGL_ALWAYS_SOFTWARE" in self.environment())
+        routes = system_routes(software="LIBGL_ALWAYS_SOFTWARE" in self.environment())
+        return [route for route in routes if route not in self.broken_routes]
 
     def install_hint(self) -> str:
         steps = [f'pip install ".[{self.extra}]" in the pixelstore folder'] if self.extra else []
@@ -75,7 +78,9 @@ DRIVERS: dict[str, Driver] = {
         # Anchored, because zink and ANGLE name the llvmpipe they run on.
         Driver("llvmpipe", r"^llvmpipe", lambda: _gallium("llvmpipe"), needs=("mesa",)),
         Driver("softpipe", r"^softpipe", lambda: _gallium("softpipe"), needs=("mesa",)),
-        Driver("zink", r"^zink", lambda: _gallium("zink"), needs=("mesa", "vulkan")),
+        Driver(
+            "zink", r"^zink", lambda: _gallium("zink"), needs=("mesa", "vulkan"), broken_routes=("osmesa",)
+        ),
         Driver("angle", r"^ANGLE", needs=("vulkan",), extra="angle", own_route="angle"),
         Driver(
             "angle-swiftshader",

@@ -35,7 +35,8 @@ class Functions(dict[str, Callable[..., Any]]):
                 self[name] = _bind(declarations(es=False)[name][0], address)
         self.identity = describe(self)
         self._extensions = frozenset(self.identity.extensions)
-        self._declarations = declarations(es=self.identity.version_string.startswith("OpenGL ES"))
+        self._is_es = self.identity.version_string.startswith("OpenGL ES")
+        self._declarations = declarations(es=self._is_es)
 
     def __missing__(self, name: str) -> Callable[..., Any]:
         unsuffixed = self._declarations.get(name)
@@ -43,18 +44,21 @@ class Functions(dict[str, Callable[..., Any]]):
             for declaration in self._declarations.get(name + suffix, ()):
                 # Some namesakes are other functions: glTextureSubImage2DEXT also takes a target.
                 same_function = not unsuffixed or len(declaration.types) == len(unsuffixed[0].types)
-                if not same_function or not self._offers(declaration):
+                if not same_function or not self._offers(declaration, name + suffix):
                     continue
                 if address := self._context.address(name + suffix):
                     self[name] = _bind(declaration, address)
                     return self[name]
         raise MissingFunction(f"{self.identity.version_string} has no {name}")
 
-    def _offers(self, declaration: Declaration) -> bool:
+    def _offers(self, declaration: Declaration, name: str) -> bool:
         """An address proves nothing: loaders hand out stubs for any name."""
-        if isinstance(declaration.provider, str):
-            return declaration.provider in self._extensions
-        return self.identity.version >= declaration.provider
+        if not isinstance(declaration.provider, str):
+            return self.identity.version >= declaration.provider
+        # A KHR extension is declared with both spellings: suffixed for ES, plain for desktop GL.
+        if declaration.provider.startswith("GL_KHR_") and self._is_es and not name.endswith("KHR"):
+            return False
+        return declaration.provider in self._extensions
 
 
 def _bind(declaration: Declaration, address: int) -> Callable[..., Any]:

@@ -22,7 +22,7 @@ def _best_display() -> int:
     devices, count = (c_void_p * _MOST_DEVICES)(), c_int()
     egl["eglQueryDevicesEXT"](_MOST_DEVICES, devices, byref(count))
     failure = ContextError("EGL lists no device")
-    for device in sorted(devices[: count.value], key=_is_software):
+    for device in sorted(filter(None, devices[: count.value]), key=_is_software):
         try:
             return egl.display(_PLATFORM_DEVICE, device)
         except ContextError as error:

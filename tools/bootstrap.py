@@ -1,0 +1,198 @@
+"""Set this checkout up, then use it. Needs only Python.
+
+    python3 tools/bootstrap.py run [options of `pixelstore run`]
+    python3 tools/bootstrap.py test [options of pytest]
+
+Python packages go into .venv, at the versions in requirements.lock. Missing system packages are
+installed if that needs no password; otherwise, or if PIXELSTORE_NO_INSTALL is set, the command is printed.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import shutil
+import signal
+import subprocess
+import sys
+from collections.abc import Callable
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+VENV = ROOT / ".venv"
+SCRIPTS = VENV / ("Scripts" if sys.platform == "win32" else "bin")
+PYTHON = SCRIPTS / ("python.exe" if sys.platform == "win32" else "python")
+LOCK = ROOT / "requirements.lock"
+STAMP = VENV / "pixelstore-setup"
+OLDEST_PYTHON = (3, 11)
+
+
+class SetupError(Exception):
+    """Set-up cannot go on. The message says what to do."""
+
+
+def say(message: str) -> None:
+    print(f"bootstrap: {message}", file=sys.stderr, flush=True)
+
+
+def succeeds(*command: str | Path, environment: dict[str, str] | None = None) -> bool:
+    try:
+        return subprocess.run(command, capture_output=True, env=environment, timeout=120).returncode == 0
+    except (OSError, subprocess.TimeoutExpired):
+        return False
+
+
+def install_system_packages(needs: list[str]) -> None:
+    """Install what meets the needs where we may, and print the command for the rest."""
+    from conformance.contexts.packages import package_manager
+
+    manager = package_manager()
+    if manager is None:
+        say(f"no known package manager; see docs/drivers.md for how to get: {', '.join(needs)}")
+        return
+    prefix = _root_prefix()
+    if prefix is not None:
+        say(f"installing system packages for: {', '.join(needs)}")
+
+        def as_root(command: list[str]) -> bool:
+            unattended = [*prefix, "env", "DEBIAN_FRONTEND=noninteractive", *command]
+            return subprocess.run(unattended, stdin=subprocess.DEVNULL, stdout=sys.stderr).returncode == 0
+
+        if manager.refresh:
+            as_root(list(manager.refresh))
+        # One at a time, so that a package this distribution lacks does not block the others.
+        needs = [need for need in needs if not as_root(manager.command([need]))]
+    if needs:
+        refresh = f"sudo {' '.join(manager.refresh)} && " if manager.refresh else ""
+        say(f"system packages are missing; run: {refresh}sudo {' '.join(manager.command(needs))}")
+
+
+def _root_prefix() -> list[str] | None:
+    """What to put before a command to run it as root with no prompt, if that is possible and allowed."""
+    if sys.platform == "win32" or os.environ.get("PIXELSTORE_NO_INSTALL"):
+        return None
+    if os.geteuid() == 0:
+        return []
+    return ["sudo", "-n"] if succeeds("sudo", "-n", "true") else None
+
+
+def create_venv() -> None:
+    say(f"creating {VENV}")
+    command = (sys.executable, "-m", "venv", "--clear", VENV)
+    if succeeds(*command):
+        return
+    # Debian ships Python without the means to make one.
+    if not succeeds(sys.executable, "-c", "import ensurepip"):
+        install_system_packages(["venv"])
+    if subprocess.run(command).returncode:
+        raise SetupError(f"cannot create {VENV}")
+
+
+def install_project(extras: set[str]) -> None:
+    """Bring .venv up to date, unless the stamp says that it is."""
+    inputs = LOCK.read_bytes() + (ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)
+    digest = hashlib.sha256(inputs).hexdigest()
+    stamp = STAMP.read_text().split() if STAMP.exists() and PYTHON.exists() else []
+    if {digest, *extras} <= set(stamp):
+        return
+    if not succeeds(PYTHON, "-m", "pip", "--version"):
+        create_venv()
+    say("installing Python packages")
+    project = f".[{','.join(sorted(extras))}]" if extras else "."
+    pip = (PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check")
+    if subprocess.run((*pip, "-c", LOCK.name, "-e", project), cwd=ROOT, stdout=sys.stderr).returncode:
+        raise SetupError("pip could not install the packages in requirements.lock")
+    STAMP.write_text(" ".join([digest, *sorted(extras)]))
+
+
+def driver_starts(driver: str) -> bool:
+    # A route that the user forces may fail for reasons that no package cures.
+    environment = {name: value for name, value in os.environ.items() if name != "PIXELSTORE_ROUTE"}
+    return succeeds(PYTHON, ROOT / "tools" / "start_driver.py", driver, environment=environment)
+
+
+def _has_library(soname: str) -> bool:
+    return succeeds(sys.executable, "-c", f"import ctypes; ctypes.CDLL({soname!r})")
+
+
+def _has_headers() -> bool:
+    headers = ("EGL/egl.h", "GL/gl.h", "GLES3/gl3.h", "GLFW/glfw3.h")
+    return all(Path("/usr/include", header).exists() for header in headers)
+
+
+def _has_software_vulkan() -> bool:
+    return any(Path("/usr/share/vulkan/icd.d").glob("lvp_icd*.json"))
+
+
+IS_MET: dict[str, Callable[[], bool]] = {
+    "mesa": lambda: _has_library("libGL.so.1") and driver_starts("llvmpipe"),
+    "vulkan": lambda: _has_software_vulkan() and _has_library("libvulkan.so.1"),
+    "osmesa": lambda: _has_library("libOSMesa.so.8"),
+    "xvfb": lambda: bool(shutil.which("Xvfb")),
+    "compiler": lambda: bool(shutil.which("cc")),
+    "headers": _has_headers,
+    "chromium": lambda: bool(shutil.which("chromium") or shutil.which("chromium-browser")),
+}
+
+
+def meet_needs(needs: list[str]) -> None:
+    missing = [need for need in needs if sys.platform == "linux" and not IS_MET[need]()]
+    if missing:
+        install_system_packages(missing)
+
+
+def prepare_run(arguments: list[str]) -> list[str | Path]:
+    from conformance.contexts.catalog import DRIVERS
+
+    words = {argument.removeprefix("--driver=").lower() for argument in arguments}
+    drivers = [driver for name, driver in DRIVERS.items() if name in words or "--all-drivers" in words]
+    named = [driver for driver in drivers if driver.name != "default"]
+    install_project({driver.extra for driver in named if driver.extra})
+    # A browser is too much to install for one more software driver, unless it was asked for by name.
+    needs = {need for driver in named for need in driver.needs if need != "chromium" or driver.name in words}
+    if not named and not words & {"-h", "--help"} and not driver_starts("default"):
+        needs.add("mesa")
+    meet_needs(sorted(needs))
+    return [SCRIPTS / "pixelstore", "run", *arguments]
+
+
+def prepare_test(arguments: list[str]) -> list[str | Path]:
+    install_project({"angle", "dev"})
+    meet_needs(list(IS_MET))
+    os.chdir(ROOT)
+    return [SCRIPTS / "pytest", *arguments]
+
+
+def hand_over(command: list[str | Path]) -> int:
+    """Become the command, so that signals and the exit status are its own."""
+    os.environ["PATH"] = f"{SCRIPTS}{os.pathsep}{os.environ.get('PATH', '')}"
+    if sys.platform != "win32":
+        os.execv(command[0], tuple(command))
+    child = subprocess.Popen(command)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    return child.wait()
+
+
+def main(arguments: list[str]) -> int:
+    commands = {"run": prepare_run, "test": prepare_test}
+    if not arguments or arguments[0] not in commands:
+        print(__doc__, file=sys.stderr)
+        return 0 if arguments[:1] in (["-h"], ["--help"]) else 2
+    try:
+        if sys.version_info < OLDEST_PYTHON:
+            newer = next(filter(None, (shutil.which(f"python3.{minor}") for minor in range(11, 20))), None)
+            if newer is None:
+                raise SetupError("Python 3.11 or later is needed")
+            return hand_over([newer, __file__, *arguments])
+        # For the tables of drivers and packages, which need only the standard library.
+        sys.path.insert(0, str(ROOT))
+        return hand_over(commands[arguments[0]](arguments[1:]))
+    except (SetupError, OSError) as error:
+        say(str(error))
+        return 2
+    except KeyboardInterrupt:
+        return 130
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

@@ -1,0 +1,25 @@
+"""Exit with status 0 if the driver named on the command line gives a context. Used by bootstrap.py."""
+
+import os
+import re
+import sys
+from contextlib import suppress
+from itertools import product
+
+from conformance.contexts.catalog import DRIVERS, Driver
+from conformance.contexts.context import ContextError
+from conformance.contexts.functions import Functions
+from conformance.contexts.opening import open_context
+
+
+def starts(driver: Driver) -> bool:
+    os.environ.update(driver.environment())
+    for route, api in product(driver.routes(), ("gl-compat", "gles2")):
+        with suppress(ContextError):
+            if re.search(driver.renderer, Functions(open_context(route, api)).identity.renderer):
+                return True
+    return False
+
+
+if __name__ == "__main__":
+    sys.exit(0 if starts(DRIVERS[sys.argv[1]]) else 1)
