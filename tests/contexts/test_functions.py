@@ -20,7 +20,7 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs Mesa's EG
             "gl-compat",
             {
                 "MESA_GL_VERSION_OVERRIDE": "2.1",
-                "MESA_EXTENSION_OVERRIDE": "-GL_ARB_framebuffer_object -GL_ARB_direct_state_access",
+                "MESA_EXTENSION_OVERRIDE": "-GL_ARB_framebuffer_object",
             },
             {
                 "glGetnTexImage": "glGetnTexImageARB",
