@@ -32,7 +32,7 @@ def to_plain(value: Any) -> Any:
 
 def field_values(record: Any) -> dict[str, Any]:
     """One level of a dataclass. As the `default` of `json.dumps`, it is faster than `to_plain`."""
-    return {field.name: getattr(record, field.name) for field in fields(record) if field.init}
+    return {name: getattr(record, name) for name, _, _ in _declared_fields(record.__class__)}
 
 
 def from_plain(cls: type[T], data: object) -> T:

@@ -19,7 +19,7 @@ class Shard(NamedTuple):
     result: RunResult
 
 
-@dataclass
+@dataclass(eq=False)
 class Run:
     """One driver's run: a column of the report."""
 

@@ -5,7 +5,7 @@ from typing import Literal
 
 from reports.records import FAILURES, Status
 from reports.runs import Run
-from reports.text import counted
+from reports.text import counted, one_line
 
 FAILING = FAILURES | {Status.EXPECTED_FAIL}
 """A failure that was expected is still the driver's."""
@@ -52,7 +52,7 @@ def missing_work(run: Run) -> list[str]:
 
 def _narrowings(run: Run) -> list[str]:
     plan = run.result.plan
-    narrowings = [f"only a selection was run: {plan.selection}"] if plan.selection else []
+    narrowings = [f"only a selection was run: {one_line(plan.selection)}"] if plan.selection else []
     if untested := [api for api in run.result.driver.contexts if api not in plan.apis]:
-        narrowings.append(f"not tested: {', '.join(untested)}")
+        narrowings.append(f"not tested: {one_line(', '.join(untested))}")
     return narrowings

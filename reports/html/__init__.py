@@ -1,26 +1,34 @@
 """The driver-compatibility report: one HTML file that needs nothing else."""
 
-from html import escape
 from pathlib import Path
 
 from reference import InputError
+from reports.changes import compare, successive_runs
 from reports.files import write_atomically
+from reports.html.content import Comparison, column_labels
+from reports.html.page import render_page
 from reports.runs import load_runs
 from reports.text import one_line
-from reports.verdicts import judge, missing_work
+from reports.verdicts import missing_work
 
 
 def write_report(folders: list[Path], output: Path) -> list[str]:
     """Write the report on every run in or below the folders, and return warnings of one line each."""
-    runs, warnings = load_runs(folders)
-    warnings += (f"{run.result.driver.name}: {gap}" for run in runs for gap in missing_work(run))
-    page = '<!doctype html><meta charset="utf-8"><title>pixelstore</title>'
-    for run in runs:
-        page += f"<h2>{escape(run.result.driver.renderer)}: {judge(run).headline}</h2>"
-        page += "".join(f"<p>{escape(finding.title)}</p>" for finding in run.result.findings)
+    # Also keeps a slip of the hand from replacing a result file.
+    if output.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{output}: the report's name must end in .html")
+    runs, notices = load_runs(folders)
+    labels = dict(zip(runs, column_labels(runs), strict=True))
+    comparisons = []
+    for earlier, later in successive_runs(runs):
+        try:
+            comparisons.append(Comparison(earlier, later, compare(earlier, later)))
+        except InputError as error:
+            notices.append(f"{labels[earlier]} and {labels[later]} are not compared: {error}")
     try:
         output.parent.mkdir(parents=True, exist_ok=True)
-        write_atomically(output, page)
+        write_atomically(output, render_page(runs, comparisons, notices))
     except OSError as error:
         raise InputError(f"{output}: cannot be written: {error.strerror}") from None
-    return [one_line(warning) for warning in warnings]
+    gaps = [f"{labels[run]}: {gap}" for run in runs for gap in missing_work(run)]
+    return [one_line(warning) for warning in notices + gaps]

@@ -1,0 +1,68 @@
+"""Putting markup, styles, script and data into one file."""
+
+import base64
+import hashlib
+import json
+import zlib
+from html import escape
+from importlib.resources import files
+from string import Template
+
+from reports.html.content import Comparison, attachments, column_labels, overview, ranked_findings
+from reports.runs import Run
+from reports.text import extent, one_line
+from reports.verdicts import judge
+
+_STYLES = ("base.css", "sections.css", "matrix.css", "dialog.css", "memory.css")
+# They share one scope, so a file may use at load time only what those before it define.
+_SCRIPTS = (
+    "dom.js",
+    "data.js",
+    "view.js",
+    "verdicts.js",
+    "matrix.js",
+    "changes.js",
+    "memory.js",
+    "findings.js",
+    "drivers.js",
+    "main.js",
+)
+
+
+def render_page(runs: list[Run], comparisons: list[Comparison], notices: list[str]) -> str:
+    style = "\n".join(map(_asset, _STYLES))
+    script = "\n".join(map(_asset, _SCRIPTS))
+    # The C files and memory of hundreds of findings would be most of the page if not deflated.
+    packed = zlib.compress(_json(attachments(runs)).encode())
+    return Template(_asset("page.html")).substitute(
+        policy=f"default-src 'none'; img-src data:; style-src {_digest(style)}; script-src {_digest(script)}",
+        style=style,
+        script=script,
+        fallback="".join(map(_without_script, runs, column_labels(runs))),
+        # With no "<" left, no string can end the element that holds it.
+        overview=_json(overview(runs, comparisons, notices)).replace("<", "\\u003c"),
+        attachments=base64.b64encode(packed).decode(),
+    )
+
+
+def _without_script(run: Run, label: str) -> str:
+    """The verdict for viewers that block scripts, as some CI servers do."""
+    driver, verdict = run.result.driver, judge(run)
+    renderer = driver.renderer + (" (a software renderer)" if driver.software else "")
+    items = [*verdict.limits, *(f"{found.title} ({extent(found)})" for found in ranked_findings(run.result))]
+    return (
+        f"<h2>{escape(label)}: {verdict.headline}</h2><p>{escape(one_line(renderer))}</p>"
+        f"<ul>{''.join(f'<li>{escape(one_line(item))}</li>' for item in items)}</ul>\n"
+    )
+
+
+def _asset(name: str) -> str:
+    return (files("reports.html") / "assets" / name).read_text(encoding="utf-8")
+
+
+def _json(data: object) -> str:
+    return json.dumps(data, separators=(",", ":"))
+
+
+def _digest(source: str) -> str:
+    return f"'sha256-{base64.b64encode(hashlib.sha256(source.encode()).digest()).decode()}'"

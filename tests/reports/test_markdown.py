@@ -1,0 +1,40 @@
+from markdown_it import MarkdownIt
+
+from reference import RULES
+from reports.markdown import finding_markdown
+from tests.reports import samples
+
+
+def tokens(finding, driver):
+    blocks = (
+        MarkdownIt("commonmark").enable(["table", "strikethrough"]).parse(finding_markdown(finding, driver))
+    )
+    return [token for block in blocks for token in block.children or [block]]
+
+
+def test_the_report_holds_what_a_tracker_needs():
+    finding, driver = samples.finding(), samples.driver()
+    text = finding_markdown(finding, driver)
+    assert text.startswith(f"# {finding.title}\n")
+    rule = RULES[finding.rule]
+    for fact in (finding.case, finding.diagnosis, finding.workaround, rule.text, rule.section, "Mesa 22.3.6"):
+        assert fact in text
+    assert f"`{driver.renderer}` (software)" in text
+    blocks = [token.content for token in tokens(finding, driver) if token.type == "fence"]
+    assert {finding.c_source, finding.rerun + "\n"} <= set(blocks)
+
+
+def test_it_says_when_there_is_no_diagnosis():
+    assert "No simple rule fits" in finding_markdown(samples.finding(diagnosis=""), samples.driver())
+
+
+def test_hostile_strings_stay_text():
+    run = samples.hostile_result()
+    parsed = tokens(run.findings[0], run.driver)
+    kinds = [token.type.removesuffix("_open").removesuffix("_close") for token in parsed]
+    ours = {"heading", "paragraph", "bullet_list", "list_item", "strong", "text", "code_inline", "fence"}
+    assert set(kinds) == ours
+    assert (kinds.count("heading"), kinds.count("fence")) == (2 * 5, 5)
+    assert not any("@" in token.content for token in parsed if token.type == "text")
+    assert "<img src=x" in parsed[1].content
+    assert finding_markdown(run.findings[0], run.driver).replace("\n", "").isprintable()
