@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from cases.case import Probe
-from cases.catalog.availability import EVERYWHERE, Needs
+from cases.catalog.availability import EVERYWHERE, FRAMEBUFFERS, Needs
 from reference import PARAMETERS, Parameter
 
 
@@ -25,7 +25,7 @@ PROBE_KINDS = {
     "absent": ProbeKind(EVERYWHERE, "unknown-name"),
     "seti": ProbeKind(EVERYWHERE, "set-and-get", takes_value=True),
     "setf": ProbeKind(Needs(), "float-conversion", takes_value=True),
-    "begin-end": ProbeKind(_LEGACY, "bad-value"),
+    "begin-end": ProbeKind(Needs("compat " + FRAMEBUFFERS), "set-and-get"),
     "list": ProbeKind(_LEGACY, "display-list"),
     "attrib": ProbeKind(_LEGACY, "client-attrib"),
     "other-attrib": ProbeKind(_LEGACY, "client-attrib"),

@@ -4,11 +4,11 @@
 526226
 """
 
+from reference.addressing import Layout, Place, compressed_layout, layout
 from reference.apis import APIS, Profile
 from reference.blocks import BLOCK_FORMATS, BlockFormat, block_format
 from reference.errors import InputError, choose
 from reference.formats import PIXEL_FORMATS, PixelFormat, pixel_format
-from reference.addressing import Layout, Place, compressed_layout, layout
 from reference.parameters import PARAMETERS, Parameter, Store, available_parameters
 from reference.rules import RULES, Rule, Strength
 from reference.state import PixelStoreState

@@ -62,6 +62,11 @@ class Layout(NamedTuple):
         last_row = (self.depth - 1) * self.image_stride + (self.height - 1) * self.row_stride
         return self.offset + last_row + self.row_bytes
 
+    @property
+    def overlaps(self) -> bool:
+        """Whether rows or images may share bytes."""
+        return self.row_stride < self.row_bytes or self.image_stride < self._image_bytes
+
     def address(self, x: int, y: int = 0, z: int = 0) -> int:
         """The offset of the first byte of a pixel."""
         row = self.height - 1 - y if self.inverted else y
@@ -77,11 +82,11 @@ class Layout(NamedTuple):
 
         For a bitmap they count bits, bit 0 being the top bit of the first byte, as in `numpy.unpackbits`.
         """
-        rows = np.array(self.row_addresses(), np.int64)[:, None]
+        rows = _rows(self.height, self.depth, self.row_stride, self.image_stride, self.inverted)
         if self.is_bitmap:
             bits = np.arange(self.first_bit, self.first_bit + self.width, dtype=np.int64)
-            return (rows * 8 + (bits ^ 7 if self.lsb_first else bits)).ravel()
-        return (rows + _within_row(self.row_bytes, self.swap_size)).ravel()
+            return ((rows + self.offset) * 8 + (bits ^ 7 if self.lsb_first else bits)).ravel()
+        return (rows + _within_row(self.row_bytes, self.swap_size)).ravel() + self.offset
 
     def padding_addresses(self) -> Addresses:
         """The bytes that count as alignment padding: at the end of each row and right after its pixels."""
@@ -124,6 +129,15 @@ def _covering(distance: int, stride: int, count: int, length: int) -> range:
     if not stride:
         return range(1 if 0 <= distance < length else 0)
     return range(min(count - 1, distance // stride), max(-1, (distance - length) // stride), -1)
+
+
+@lru_cache(maxsize=2048)
+def _rows(height: int, depth: int, row_stride: int, image_stride: int, inverted: bool) -> Addresses:
+    """A column of the distances from the first row in memory to each row."""
+    order = range(height)[:: -1 if inverted else 1]
+    return np.array([z * image_stride + y * row_stride for z in range(depth) for y in order], np.int64)[
+        :, None
+    ]
 
 
 @lru_cache(maxsize=1024)

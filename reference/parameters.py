@@ -39,10 +39,14 @@ class Store(NamedTuple):
 
     def updated(self, **modes: int) -> "Store":
         """A copy with some modes changed."""
-        return self._replace(**modes)  # type: ignore[arg-type]
+        values = list(self)
+        for name, value in modes.items():
+            values[_POSITIONS[name]] = value
+        return tuple.__new__(Store, values)
 
 
 INITIAL = Store()
+_POSITIONS = {name: position for position, name in enumerate(Store._fields)}
 
 
 @dataclass(frozen=True)
@@ -67,16 +71,14 @@ class Parameter:
 
     @property
     def in_client_attrib(self) -> bool:
-        """Whether CLIENT_PIXEL_STORE_BIT saves it: true of the sixteen classic parameters."""
-        return self.field in CLASSIC_FIELDS
+        """Whether CLIENT_PIXEL_STORE_BIT saves it: true of all but the block parameters."""
+        return not self.field.startswith("block_")
 
     def accepts(self, value: int) -> bool:
         if self.field == "alignment":
             return value in ALIGNMENTS
         return self.is_boolean or value >= 0
 
-
-CLASSIC_FIELDS = Store._fields[:8]
 
 _UNPACK_SUBIMAGE = "gl|es3.0|EXT_unpack_subimage"
 _PACK_SUBIMAGE = "gl|es3.0|NV_pack_subimage"

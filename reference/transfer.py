@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from reference.errors import InputError
 from reference.addressing import Addresses, Layout
+from reference.errors import InputError
 
 Bytes = NDArray[np.uint8]
 Buffer = bytes | bytearray | memoryview | Bytes

@@ -1,5 +1,7 @@
 """What the bytes of a pixel mean as numbers. It tells a rounded value from a misplaced one."""
 
+from functools import cache
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -28,11 +30,13 @@ def decode(data: bytes, pixels: PixelFormat) -> Numbers:
     return numbers if type_.encoding == "float" else numbers * np.where(whole(pixels), 1, steps(pixels))
 
 
+@cache
 def whole(pixels: PixelFormat) -> NDArray[np.bool_]:
     """Which components are whole numbers, which no conversion may round."""
     return np.array([pixels.format.aspect == "integer" or c in "SI" for c in pixels.format.components])
 
 
+@cache
 def steps(pixels: PixelFormat) -> Numbers:
     """For each component, the widest gap between neighbouring values in [0, 1]."""
     type_ = pixels.type

@@ -1,6 +1,6 @@
 """The GL commands under test. Within a family, simpler ones come first."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
@@ -35,6 +35,8 @@ class Entry:
     needs: Needs
     only: str = ""
     """The one "internal format type" that it takes, if its signature leaves no choice."""
+    is_alias: bool = False
+    """A second name for the row before it. It gets few cases, as drivers share the code."""
 
     @cached_property
     def words(self) -> frozenset[str]:
@@ -82,7 +84,7 @@ _GL = Needs()
 _GL_3D = Needs("gl1.2", "es3.0")
 _DSA = Needs("gl4.5|ARB_direct_state_access")
 _SUB_IMAGE = Needs("gl4.5|ARB_get_texture_sub_image")
-_ROBUST = "gl4.5|ARB_robustness"
+_ROBUST = "ARB_robustness"
 _LEGACY = Needs("compat")
 _LEGACY_ROBUST = Needs("compat " + _ROBUST)
 _RASTER = Needs(f"compat gl1.4 {FRAMEBUFFERS}")
@@ -109,12 +111,12 @@ _ROWS = (
     Entry("TextureSubImage1D", UPLOAD, "1d", "texture " + _REGION, _DSA),
     Entry("TextureSubImage3D", UPLOAD, _VOLUMES + " cube", "texture " + _REGION, _DSA),
     Entry("GetTexImage", QUERY, _BOUND, "target level format type pointer", _GL),
-    Entry("GetnTexImage", QUERY, _BOUND, "target level format type bufSize pointer", Needs(_ROBUST)),
+    Entry("GetnTexImageARB", QUERY, _BOUND, "target level format type bufSize pointer", Needs(_ROBUST)),
     Entry("GetTextureImage", QUERY, _NAMED, "texture level format type bufSize pointer", _DSA),
     Entry("GetTextureSubImage", QUERY, _NAMED, "texture level origin3 size3 format type bufSize pointer", _SUB_IMAGE),
     Entry("ReadPixels", READ, "2d", "origin size format type pointer", _FRAMEBUFFERS),
     Entry("ReadnPixels", READ, "2d", "origin size format type bufSize pointer",
-          Needs(f"{FRAMEBUFFERS} {_ROBUST}|KHR_robustness", "es3.2|KHR_robustness|EXT_robustness")),
+          Needs(f"{FRAMEBUFFERS} gl4.5|{_ROBUST}|KHR_robustness", "es3.2|KHR_robustness|EXT_robustness")),
     Entry("CompressedTexImage2D", BLOCK_UPLOAD, "2d face", _BLOCK_IMAGE, Needs("gl1.3", "")),
     Entry("CompressedTexImage1D", BLOCK_UPLOAD, "1d", _BLOCK_IMAGE, Needs("gl1.3")),
     Entry("CompressedTexImage3D", BLOCK_UPLOAD, _VOLUMES, _BLOCK_IMAGE, Needs("gl1.3", "es3.0")),
@@ -125,7 +127,7 @@ _ROWS = (
     Entry("CompressedTextureSubImage1D", BLOCK_UPLOAD, "1d", "texture " + _BLOCK_REGION, _DSA),
     Entry("CompressedTextureSubImage3D", BLOCK_UPLOAD, _VOLUMES + " cube", "texture " + _BLOCK_REGION, _DSA),
     Entry("GetCompressedTexImage", BLOCK_QUERY, f"1d 2d face {_VOLUMES}", "target level pointer", Needs("gl1.3")),
-    Entry("GetnCompressedTexImage", BLOCK_QUERY, f"2d face {_VOLUMES}", "target level bufSize pointer", Needs(_ROBUST)),
+    Entry("GetnCompressedTexImageARB", BLOCK_QUERY, f"2d face {_VOLUMES}", "target level bufSize pointer", Needs(_ROBUST)),
     Entry("GetCompressedTextureImage", BLOCK_QUERY, f"2d {_VOLUMES} cube", "texture level bufSize pointer", _DSA),
     Entry("GetCompressedTextureSubImage", BLOCK_QUERY, f"2d {_VOLUMES} cube",
           "texture level origin3 size3 bufSize pointer", _SUB_IMAGE),
@@ -133,13 +135,13 @@ _ROWS = (
     Entry("Bitmap", BITMAP, "2d", "size 0 0 0 0 pointer", _RASTER, _BITS),
     Entry("PolygonStipple", SET_STIPPLE, "2d", "pointer", _LEGACY, _BITS),
     Entry("GetPolygonStipple", GET_STIPPLE, "2d", "pointer", _LEGACY, _BITS),
-    Entry("GetnPolygonStipple", GET_STIPPLE, "2d", "bufSize pointer", _LEGACY_ROBUST, _BITS),
+    Entry("GetnPolygonStippleARB", GET_STIPPLE, "2d", "bufSize pointer", _LEGACY_ROBUST, _BITS),
     *(
-        Entry(stem + suffix, family, "1d", f"PIXEL_MAP_R_TO_R {arguments}", needs, f"R32F RED {type_name}")
+        Entry(stem.format(suffix), family, "1d", f"PIXEL_MAP_R_TO_R {arguments}", needs, f"R32F RED {type_name}")
         for stem, family, arguments, needs in (
-            ("PixelMap", SET_MAP, "size pointer", _LEGACY),
-            ("GetPixelMap", GET_MAP, "pointer", _LEGACY),
-            ("GetnPixelMap", GET_MAP, "bufSize pointer", _LEGACY_ROBUST),
+            ("PixelMap{}", SET_MAP, "size pointer", _LEGACY),
+            ("GetPixelMap{}", GET_MAP, "pointer", _LEGACY),
+            ("GetnPixelMap{}ARB", GET_MAP, "bufSize pointer", _LEGACY_ROBUST),
         )
         for type_name, suffix in PIXEL_MAP_SUFFIXES.items()
     ),
@@ -157,4 +159,13 @@ _ROWS = (
 )
 # fmt: on
 
-ENTRIES = {row.name: row for row in _ROWS}
+
+def _with_core_name(row: Entry) -> list[Entry]:
+    """GL 4.5 adopted the commands of ARB_robustness, and a driver has to export both names."""
+    if not row.name.endswith("ARB"):
+        return [row]
+    needs = Needs((row.needs.gl or "").replace(_ROBUST, "gl4.5"))
+    return [row, replace(row, name=row.name.removesuffix("ARB"), needs=needs, is_alias=True)]
+
+
+ENTRIES = {entry.name: entry for row in _ROWS for entry in _with_core_name(row)}

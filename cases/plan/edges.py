@@ -7,7 +7,6 @@ from cases.case import CLIPPED_EDGES, Subject, Transfer
 from cases.catalog.entries import READ
 from cases.catalog.memories import BUFFER, MEMORIES
 from cases.catalog.pairings import Pairing
-from cases.plan.interactions import all_targets, common_pairings
 from cases.plan.sampler import BLOCK_MODES, IMAGE_MODES, ROW_MODES, Sampler, block_modes
 from reference import BlockFormat, PixelFormat, Store
 from reference.parameters import ALIGNMENTS
@@ -50,8 +49,8 @@ def _element(subject: Subject) -> int:
 def widths(sampler: Sampler) -> Iterator[Transfer]:
     """Widths and heights around every boundary, at every alignment."""
     memories = sampler.memories("client", "buffer")
-    target = sampler.pick(all_targets(sampler)) if sampler.round else all_targets(sampler)[0]
-    pairings = _one_per_shape(sampler, common_pairings(sampler, target))
+    target = sampler.pick(sampler.all_targets) if sampler.round else sampler.all_targets[0]
+    pairings = _one_per_shape(sampler, sampler.pairings_for(target))
     for pairing, width in product(pairings, _WIDTHS):
         if pairing is pairings[0] or sampler.chance(0.3):
             size = (width, sampler.pick((1, 2, 3, 4, 5, 7, 8, 9)), sampler.pick((1, 2, 3)))
@@ -65,8 +64,8 @@ def widths(sampler: Sampler) -> Iterator[Transfer]:
 def lengths(sampler: Sampler) -> Iterator[Transfer]:
     """ROW_LENGTH and IMAGE_HEIGHT unset, below, at and above the size, with skips that run past them."""
     memories = sampler.memories("client", "buffer", "client-end", "buffer-exact", "client-start")
-    for target in all_targets(sampler):
-        pairings = common_pairings(sampler, target)
+    for target in sampler.all_targets:
+        pairings = sampler.pairings_for(target)
         for pairing in dict.fromkeys([pairings[0], sampler.pick(pairings)]):
             subject = sampler.subject(pairing, target)
             width, height = (*subject.size, 2)[:2]
@@ -137,12 +136,12 @@ def large(sampler: Sampler) -> Iterator[Transfer]:
     """Images big enough for tiled and vectorised paths."""
     if sampler.entry.family.surface not in ("texture", "framebuffer"):
         return
-    targets = [target for target in all_targets(sampler) if not target.is_cube]
+    targets = [target for target in sampler.all_targets if not target.is_cube]
     for size in _LARGE_SIZES:
         target = sampler.pick(targets) if size is not _LARGE_SIZES[0] else targets[0]
         if target.name == "3d" and size[0] > 256:
             size = (256, *size[1:])  # noqa: PLW2901 - the least limit that ES 3 allows
-        pairings = common_pairings(sampler, target)
+        pairings = sampler.pairings_for(target)
         for pairing in dict.fromkeys([pairings[0], sampler.pick(pairings)]):
             subject = sampler.subject(pairing, target, size)
             for memory in sampler.memories("client", "buffer"):
@@ -154,7 +153,7 @@ def huge(sampler: Sampler) -> Iterator[Transfer]:
     """Strides past 256 MiB and past 2 GiB. A buffer that large is real memory, so there are few."""
     entry, pairing = sampler.entry, sampler.pairings[0]
     pixels = pairing.pixels
-    target = all_targets(sampler)[0]
+    target = sampler.all_targets[0]
     if (
         sampler.round
         or not isinstance(pixels, PixelFormat)
@@ -214,8 +213,8 @@ def listed(sampler: Sampler) -> Iterator[Transfer]:
 def mixtures(sampler: Sampler) -> Iterator[Transfer]:
     """Everything at random, for the combinations that no other family thought of."""
     memories = sampler.memories("client", "buffer", "client", "buffer", "client-end", "buffer-exact")
-    for target in all_targets(sampler):
-        pairings = common_pairings(sampler, target)
+    for target in sampler.all_targets:
+        pairings = sampler.pairings_for(target)
         for _ in range(min(len(pairings), 6)):
             size = (sampler.pick(_WIDTHS[:12]), sampler.pick((1, 2, 3, 4, 8)), sampler.pick((1, 2, 4)))
             subject = sampler.subject(sampler.pick(pairings), target, size)

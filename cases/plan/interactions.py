@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from itertools import combinations
 
 from cases.case import Subject, Transfer
-from cases.catalog.entries import UPLOAD
 from cases.catalog.pairings import Pairing
 from cases.catalog.targets import Target
 from cases.plan.sampler import BLOCK_MODES, IMAGE_MODES, REVERSALS, ROW_MODES, Sampler, moving_alignments
@@ -27,15 +26,19 @@ def each_format(sampler: Sampler) -> Iterator[Transfer]:
         for target in targets if is_first else [sampler.pick(targets)]:
             subject = sampler.subject(pairing, target)
             modes = _modes_that_move(subject, only_images=len(targets) > 1 and target.dimensions == 3)
+            # The compatibility profile has tried these modes alone, mostly in the same code.
+            is_thorough = is_first and (sampler.api != "gl-core" or sampler.chance(0.3))
             for roomy, tight in (("client", "client-end"), ("buffer", "buffer-exact")):
                 for memory in sampler.memories(roomy):
-                    stores = (
-                        _alone(sampler, subject, modes)
-                        if is_first
-                        else [sampler.store(subject, [sampler.pick(modes)])]
-                    )
+                    stores = _alone(sampler, subject, modes) if is_thorough else []
+                    stores.append(_together(sampler, subject, "swap_bytes", "lsb_first"))
+                    if is_first and not is_thorough:
+                        stores += [
+                            sampler.store(subject, [mode])
+                            for mode in REVERSALS
+                            if mode in sampler.fields and len(subject.size) < 3
+                        ]
                     yield from (Transfer(subject, store, memory) for store in stores)
-                    yield Transfer(subject, _together(sampler, subject, "swap_bytes", "lsb_first"), memory)
                     yield Transfer(
                         subject, _together(sampler, subject), (sampler.memories(tight) or [memory])[0]
                     )
@@ -46,13 +49,6 @@ def _flat_and_layered(sampler: Sampler, pairing: Pairing) -> list[Target]:
     targets = [target for target in sampler.targets(pairing) if target.dimensions > 1] or sampler.targets(
         pairing
     )
-    if (
-        sampler.api.startswith("gles")
-        and sampler.entry.family is UPLOAD
-        and pairing.internal.es_renderable is None
-    ):
-        # Each new kind of sampler costs a shader compilation.
-        targets = [target for target in targets if sampler.round or target.name in _USUAL_TARGETS] or targets
     groups = ([t for t in targets if t.dimensions < 3], [t for t in targets if t.dimensions == 3])
     return [
         sampler.pick(group + [t for t in group if t.name in _USUAL_TARGETS] * 2) for group in groups if group
@@ -97,26 +93,12 @@ def _together(sampler: Sampler, subject: Subject, *extra: str) -> Store:
     return sampler.store(subject, [mode for mode in modes if not _is_open_question(subject, mode)])
 
 
-def all_targets(sampler: Sampler) -> list[Target]:
-    return list(
-        {target.kind: target for pairing in sampler.pairings for target in sampler.targets(pairing)}.values()
-    )
-
-
-def common_pairings(sampler: Sampler, target: Target) -> list[Pairing]:
-    """On ES, the formats that need no shader, if there are any; otherwise all."""
-    pairings = sampler.pairings_for(target)
-    if sampler.api.startswith("gles") and not sampler.round:
-        return [pairing for pairing in pairings if pairing.internal.es_renderable is not None] or pairings[:2]
-    return pairings
-
-
 def mode_pairs(sampler: Sampler) -> Iterator[Transfer]:
     """Every pair of modes on every target, those that must have no effect included."""
     memories = sampler.memories("client", "buffer")
     moving = [mode for mode in sampler.fields if mode not in BLOCK_MODES]
-    for target in all_targets(sampler):
-        pairings = common_pairings(sampler, target)
+    for target in sampler.all_targets:
+        pairings = sampler.pairings_for(target)
         subject = sampler.subject(pairings[0], target)
         for modes in combinations(sampler.fields, 2):
             yield Transfer(
@@ -134,7 +116,7 @@ def mode_pairs(sampler: Sampler) -> Iterator[Transfer]:
 def mode_triples(sampler: Sampler) -> Iterator[Transfer]:
     """Every three modes on every target."""
     memories = sampler.memories("client", "buffer")
-    for target in all_targets(sampler):
+    for target in sampler.all_targets:
         subject = sampler.subject(sampler.pick(sampler.pairings_for(target)), target)
         for modes in combinations(sampler.fields, 3):
             enable_blocks = not set(modes) & set(BLOCK_MODES)

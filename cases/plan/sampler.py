@@ -1,12 +1,13 @@
 """Seeded choices of subjects and modes for one entry point."""
 
 from collections.abc import Iterable, Sequence
-from functools import cache
+from functools import cache, cached_property
 from random import Random
 from typing import TypeVar
 
 from cases.case import Size, Subject
-from cases.catalog.entries import CLEAR_BUFFER, CLEAR_TEXTURE, Entry
+from cases.catalog.availability import is_es
+from cases.catalog.entries import CLEAR_BUFFER, CLEAR_TEXTURE, QUERY, Entry
 from cases.catalog.internals import Pixels
 from cases.catalog.memories import MEMORIES, Memory
 from cases.catalog.pairings import Pairing, pairings
@@ -70,18 +71,37 @@ class Sampler:
 
     def targets(self, pairing: Pairing) -> list[Target]:
         """One of each kind that suits the pairing."""
-        kinds = {t.kind: t for t in targets_for(self.api, self.entry, pairing.internal)}
+        targets = targets_for(self.api, self.entry, pairing.internal)
+        if not self.round and self.needs_shader(pairing):
+            targets = tuple(t for t in targets if t.name in ("2d", "2darray"))[:1] or targets[:1]
+        return self._one_of_each_kind(targets)
+
+    @cached_property
+    def all_targets(self) -> list[Target]:
+        internals = dict.fromkeys(pairing.internal for pairing in self.pairings)
+        return self._one_of_each_kind(t for row in internals for t in targets_for(self.api, self.entry, row))
+
+    def _one_of_each_kind(self, targets: Iterable[Target]) -> list[Target]:
+        kinds = {target.kind: target for target in targets}
         return [
             TARGETS[f"face{self.pick(range(6))}"] if kind == "face" else target
             for kind, target in kinds.items()
         ]
 
+    def needs_shader(self, pairing: Pairing) -> bool:
+        """Whether the case samples its texture, or a driver is likely to in order to decode it.
+
+        Each new combination of format, target and level then costs a compilation, so `quick` has few.
+        """
+        internal, family = pairing.internal, self.entry.family
+        if is_es(self.api):
+            return family.direction == "unpack" and internal.es_renderable is None
+        return family is QUERY and isinstance(internal.native, BlockFormat)
+
     def pairings_for(self, target: Target) -> list[Pairing]:
-        return [
-            pairing
-            for pairing in self.pairings
-            if takes_target(self.api, self.entry, target, pairing.internal)
-        ]
+        """In the first round, those that need no shader, if there are any."""
+        found = [row for row in self.pairings if takes_target(self.api, self.entry, target, row.internal)]
+        return found if self.round else [row for row in found if not self.needs_shader(row)] or found[:1]
 
     def size(self, pixels: Pixels) -> Size:
         """A small size with several rows and images, at which every mode can move an address."""
@@ -94,10 +114,18 @@ class Sampler:
 
     def subject(self, pairing: Pairing, target: Target, size: Size | None = None, **fixed: object) -> Subject:
         """A legal subject near the size asked for, with its other options drawn at random unless fixed."""
+        is_converted = isinstance(pairing.internal.native, BlockFormat) and isinstance(
+            pairing.pixels, PixelFormat
+        )
+        if is_converted and not size:
+            # Only whole blocks of an encoder's output are compared.
+            size = (self.pick((9, 11, 12)), self.pick((5, 12)), 3)
         size = size or self.size(pairing.pixels)
         options = {
             "place": "inset" if self.entry.takes_region and self.chance(0.6) else "whole",
-            "level": self.pick((0, 0, 0, 1, 1, 2)) if max(size) < 40 else 0,
+            "level": self.pick((0, 0, 0, 1, 1, 2))
+            if max(size) < 40 and (self.round or not self.needs_shader(pairing))
+            else 0,
             "immutable": self.chance(0.4),
         }
         # Options that the entry point or format cannot have are given up one after the other.
@@ -112,6 +140,11 @@ class Sampler:
     def _fitted(self, size: Size, target: Target, pairing: Pairing, is_whole: bool) -> Size:
         family = self.entry.family
         width, height, depth = size
+        if not self.round and self.needs_shader(pairing):
+            # Sides that are powers of two select other shaders.
+            width, height, depth = (
+                side + (side & (side - 1) == 0) * (2 if side == 1 else 1) for side in size
+            )
         if family.surface == "stipple":
             return 32, 32
         if family in (CLEAR_TEXTURE, CLEAR_BUFFER):

@@ -31,6 +31,7 @@ _FAMILIES = (
     edges.listed,
     edges.mixtures,
 )
+_ALIAS_FAMILIES = (edges.mixtures,)
 
 
 class Batch(NamedTuple):
@@ -121,7 +122,8 @@ class Plan:
         else:
             for round_number in range(_FULL_ROUNDS if self.level == "full" else 1):
                 sampler = Sampler(batch.api, ENTRIES[batch.entry], round_number)
-                for family in (*_FAMILIES, *[interactions.mode_triples] * (round_number % 2)):
+                families = _ALIAS_FAMILIES if sampler.entry.is_alias else _FAMILIES
+                for family in (*families, *[interactions.mode_triples] * (round_number % 2)):
                     yield from family(sampler)
 
     def _may_match(self, prefix: str) -> bool:

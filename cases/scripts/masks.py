@@ -3,8 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from cases.case import Size
+from cases.scripts.geometry import control_layout
 from cases.scripts.transfer import Script
-from reference import PixelFormat
+from reference import BlockFormat, PixelFormat
 from reference.transfer import Bytes
 
 _FIRST_UNUSED_BYTE = 5
@@ -19,10 +21,14 @@ def checked_bits(script: Script, size: int) -> Bytes:
     if not rig.is_pack:
         if has_unused:
             mask.reshape(-1, 8)[:, _FIRST_UNUSED_BYTE:] = 0
+        if isinstance(pixels, BlockFormat) and not rig.block:
+            _leave_out_partial_blocks(mask, rig.surface.extent, pixels)
         return mask
     if script.refusal:
         return mask
-    indices = script.footprint.indices
+    memory, indices = script.footprint.layout, script.footprint.indices
+    if not (memory.overlaps or has_unused or rig.is_bitmap or rig.visible is not None):
+        return mask
     scale = 8 if rig.is_bitmap else 1
     defined = np.zeros(size * scale, np.bool_)
     defined[script.written()] = True
@@ -33,6 +39,14 @@ def checked_bits(script: Script, size: int) -> Bytes:
     touched = indices // scale
     mask[touched] = np.packbits(defined)[touched] if rig.is_bitmap else defined[touched] * 0xFF
     return mask
+
+
+def _leave_out_partial_blocks(mask: Bytes, extent: Size, block: BlockFormat) -> None:
+    """An encoder may fill the rest of a block with anything, and that changes how all of it is encoded."""
+    image = control_layout(extent, block)
+    blocks = mask.reshape(image.depth, image.height, image.width, block.size)
+    blocks[:, :, extent[0] // block.width :] = 0
+    blocks[:, extent[1] // block.height :] = 0
 
 
 def padding_bytes(script: Script, size: int) -> NDArray[np.bool_]:

@@ -130,6 +130,10 @@ class Rig:
     def buffer(self) -> int:
         return self.resources.name("Buffers", "buffer")
 
+    @property
+    def observed_size(self) -> int:
+        return control_layout(self.surface.extent, self.observed_format).required_bytes
+
     @cached_property
     def has_odd_rows(self) -> bool:
         """Whether ALIGNMENT matters to any control transfer."""

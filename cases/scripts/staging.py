@@ -9,7 +9,9 @@ from cases.scripts.steps import Step
 from cases.scripts.tokens import GL
 
 _BUFFER_BASE = 4096
-_LEAST_BUFFER = 1 << 15
+_LEAST_BUFFER = 1 << 14
+_STRAYING = 8
+"""How many times too far a wrong stride may reach; more if rows might be taken for images."""
 _TARGETS = (GL["PIXEL_UNPACK_BUFFER"], GL["PIXEL_PACK_BUFFER"])
 _USAGES = (GL["STREAM_DRAW"], GL["STREAM_READ"])
 _MAPPED = GL["MAP_READ_BIT"] | GL["MAP_PERSISTENT_BIT"]
@@ -63,9 +65,10 @@ def _in_buffer(case: Transfer, rig: Rig, footprint: Footprint, data: bytes) -> S
     if case.memory.fit == "roomy":
         # The spare room lets a driver that strays show wrong bytes without spoiling its heap.
         offset = _BUFFER_BASE + case.shift
+        reach = (offset + end) + footprint.required * max(_STRAYING, case.store.image_height)
         size = (
-            max(_LEAST_BUFFER, 1 << (16 * end).bit_length())
-            if end < SPARSE_ABOVE // 16
+            max(_LEAST_BUFFER, 1 << reach.bit_length())
+            if reach < SPARSE_ABOVE
             else offset + end + SPARSE_ABOVE
         )
     else:

@@ -1,18 +1,21 @@
 """The scripts of the state tests. Every expected value comes from the model's state machine."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from cases.case import Probe
 from cases.catalog.availability import is_es
 from cases.probes import PROBE_KINDS, other_value, probe_value
+from cases.scripts.framebuffers import attach_colour
 from cases.scripts.steps import GET_ERROR, Resources, Step
+from cases.scripts.textures import plain_texture
 from cases.scripts.tokens import GL
-from reference import PARAMETERS, Parameter, PixelStoreState, Profile, available_parameters
+from reference import PARAMETERS, Parameter, PixelStoreState, Profile, available_parameters, pixel_format
 
 _NOT_MODES = ("TEXTURE_2D", "PIXEL_PACK_BUFFER_BINDING", "MAP_COLOR", "NONE")
 _ADDED_TO_ES2 = "NV_texture_array|OES_texture_3D"
 _LIST = 1
+_TARGET_KINDS: Final = ("Textures", "Framebuffers")
 
 
 class Check(NamedTuple):
@@ -120,14 +123,15 @@ def _set(script: StateScript) -> None:
 
 def _begin_end(script: StateScript) -> None:
     """Only what follows an error is defined, so the comparator stops if there is none."""
+    # Begin itself fails without a complete framebuffer.
+    texture, framebuffer = (script.resources.name(kind, kind[:-1].lower()) for kind in _TARGET_KINDS)
+    script.steps += plain_texture(texture, "RGBA8", pixel_format("RGBA", "UNSIGNED_BYTE"), (1, 1))
+    script.steps += attach_colour(framebuffer, texture)
     script.call("glBegin", GL["POINTS"])
     script.call("glPixelStorei", GL[script.parameter.name], other_value(script.parameter))
     script.call("glEnd")
     script.steps.append(GET_ERROR)
-    script.checks.append(
-        Check("the error", (GL["INVALID_OPERATION"], GL["INVALID_FRAMEBUFFER_OPERATION"]), "begin-end")
-    )
-    script.call("drain_errors")
+    script.checks.append(Check("the error", (GL["INVALID_OPERATION"],), "begin-end"))
     script.expect_all()
 
 

@@ -10,7 +10,7 @@ from cases.scripts.geometry import control_layout
 from cases.scripts.steps import Precondition, Resources, Step
 from cases.scripts.surface import Surface
 from cases.scripts.tokens import GL
-from reference import BlockFormat, PixelFormat, Profile, pixel_format
+from reference import BlockFormat, PixelFormat, Profile
 
 _ALWAYS_FITS = 64
 _SIZE_LIMITS = {"3d": "MAX_3D_TEXTURE_SIZE", "rect": "MAX_RECTANGLE_TEXTURE_SIZE"}
@@ -38,8 +38,6 @@ class Texture(Surface):
         if profile.is_es:
             # An unsized format takes its precision from the type, so all uploads must use one type.
             self.fill_format = subject.pixels if self._type_is_fixed() else subject.internal.native
-        elif isinstance(self.fill_format, BlockFormat) and not subject.entry.family.compressed:
-            self.read_format = pixel_format("RGBA", "UNSIGNED_BYTE")
         self.texture = resources.name("Textures", "texture")
         self.binding = GL[subject.target.binding]
         self.image_target = GL[subject.target.image_target]

@@ -21,6 +21,9 @@ from reference.transfer import Bytes, gather, scatter
 
 _LARGEST_SIZE = 2**31 - 1
 _LIST = 1
+_FURTHEST_BELIEF = 1 << 20
+_NEAR = 16
+_PLAIN_CANARY = 0xA5
 _PREFILL = pool(prefill=True)
 
 
@@ -71,11 +74,13 @@ def build(
     controlled: bool = False,
     alignment: int = TIGHT,
     belief: Layout | None = None,
+    legible: bool = False,
 ) -> Script:
     """Write the script.
 
     `controlled` takes values from a control transfer even where the model knows them, `alignment` is
     that of all control transfers, and `belief` replaces the model's layout in the prediction.
+    `legible` gives all canaries far from any pixel one value, so that the data can be written down.
     """
     subject, surface = rig.subject, rig.surface
     seed = crc32(case_id.encode())
@@ -83,12 +88,13 @@ def build(
     image = rig.fill_pool.take(seed >> 11, rig.fill_size)
     fill = rig.fill(image, alignment)
     controlled = surface.has_control and (controlled or not surface.is_exact)
+    memory = _PREFILL.take(seed, prints.window.size) if rig.is_pack else _source(case, prints, seed)
+    if legible:
+        memory = _with_plain_canaries(memory, prints)
     values = None
     if rig.is_pack:
-        memory = _PREFILL.take(seed, prints.window.size)
         steps = [*fill, *rig.read_back(alignment)] if controlled else fill
     else:
-        memory = _source(case, prints, seed)
         values = _unpacked(memory, prints)
         steps = fill
         if controlled:
@@ -125,14 +131,26 @@ def _footprint(case: Transfer, rig: Rig, belief: Layout | None) -> Footprint:
     if belief is None:
         return footprint(memory, before, after)
     if kind.fit == "roomy":
-        before += max(0, -belief.offset) // CANARY_BYTES * CANARY_BYTES + CANARY_BYTES * (belief.offset < 0)
-        after += max(0, belief.required_bytes - memory.required_bytes)
+        after += min(max(0, belief.required_bytes - memory.required_bytes), _FURTHEST_BELIEF)
     true = footprint(memory, before, after)
-    return true._replace(layout=belief, indices=true.window.indices(belief.addresses(), belief.is_bitmap))
+    indices = true.window.indices(belief.addresses(), belief.is_bitmap)
+    if not 0 <= indices.min() <= indices.max() < true.window.size * (8 if belief.is_bitmap else 1):
+        raise IndexError("the belief leaves the window")
+    return true._replace(layout=belief, indices=indices)
 
 
 def _source(case: Transfer, prints: Footprint, seed: int) -> Bytes:
     return pool(mould_for(case.subject.pixels), False, prints.layout.swap_size).take(seed, prints.window.size)
+
+
+def _with_plain_canaries(memory: Bytes, prints: Footprint) -> Bytes:
+    pixels = prints.indices // 8 if prints.layout.is_bitmap else prints.indices
+    near = np.zeros(max(memory.size, pixels.max() + 1), np.bool_)
+    near[pixels] = True
+    # A driver that ignores a skip reads from the pointer.
+    near[prints.window.indices(np.zeros(1, np.int64))] = True
+    near = np.convolve(near, np.ones(2 * _NEAR + 1, np.bool_))[_NEAR : _NEAR + memory.size]
+    return np.where(near, memory, np.uint8(_PLAIN_CANARY))
 
 
 def _unpacked(memory: Bytes, prints: Footprint) -> Bytes:
@@ -172,7 +190,7 @@ def _through_list(
 ) -> list[Step]:
     """Compile the call, then change the modes and the memory before calling the list."""
     pixels = rig.subject.pixels
-    later = case.store if case.calm else decoy(case.store, "unpack", rig.profile, rig.block)
+    later = decoy(case.store, "unpack", rig.profile, rig.block)
     swap_size = pixels.type.size if isinstance(pixels, PixelFormat) and case.store.swap_bytes else 1
     other_data = pool(mould_for(pixels), True, swap_size).take(seed, view.size).tobytes()
     return [

@@ -1,5 +1,7 @@
 """Telling a value that was rounded another way from one that was misplaced."""
 
+from functools import cache
+
 import numpy as np
 
 from cases.case import Subject
@@ -18,17 +20,21 @@ _FEWEST_BITS = 1 / 15
 
 def differ_by_rounding(expected: Bytes, actual: Bytes, pixels: Pixels, subject: Subject) -> bool:
     """Whether no component is more than one step off, in the coarsest format that it passed through."""
-    if not isinstance(pixels, PixelFormat):
-        return False
-    tolerance = np.maximum(steps(pixels), _ARITHMETIC)
-    native = subject.internal.native
+    return isinstance(pixels, PixelFormat) and _within(
+        expected, actual, pixels, _one_step(pixels, subject.internal.native)
+    )
+
+
+@cache
+def _one_step(pixels: PixelFormat, native: Pixels) -> Numbers:
+    tolerance: Numbers = np.maximum(steps(pixels), _ARITHMETIC)
     if isinstance(native, PixelFormat):
         by_name = dict(zip(native.format.components, steps(native), strict=True))
         coarsest = max(step for name, step in by_name.items() if name != "S" or len(by_name) == 1)
         tolerance = np.maximum(tolerance, [by_name.get(name, coarsest) for name in pixels.format.components])
     else:
         tolerance = np.maximum(tolerance, _DECODERS)
-    return _within(expected, actual, pixels, tolerance)
+    return tolerance
 
 
 def is_roughly(modelled: Bytes, control: Bytes, pixels: Pixels) -> bool:

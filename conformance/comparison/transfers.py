@@ -151,19 +151,20 @@ def _compare_bytes(script: Script, expected: Bytes, observed: bytes) -> Comparis
     case, rig = script.case, script.rig
     if script.refusal:
         return Comparison(broken(script.refusal.rule, verdict.REFUSED_BUT_WROTE), expected, actual, wrong)
-    serious = wrong & ~padding_bytes(script, actual.size)
-    if not serious.any():
-        return Comparison(broken("padding", verdict.STRAY_WRITES), expected, actual, wrong)
     pixels = _pixel_indices(script)
-    stray = serious.copy()
+    has_wrong_pixels = wrong[pixels].any()
+    if has_wrong_pixels and not _only_rounded(script, expected, actual, wrong, rig.observed_format):
+        return Comparison(
+            broken(doubt(case) or rule_for_pixels(case), verdict.WRONG_PIXELS), expected, actual, wrong
+        )
+    stray = wrong & ~padding_bytes(script, actual.size)
     stray[pixels] = False
-    if serious[pixels].any() and not _only_rounded(script, expected, actual, serious, rig.observed_format):
-        rule, symptom = rule_for_pixels(case), verdict.WRONG_PIXELS
-    elif stray.any():
-        rule, symptom = "untouched-memory" if rig.is_pack else "untouched-texels", verdict.STRAY_WRITES
-    else:
-        rule, symptom = "conversion", verdict.WRONG_PIXELS
-    return Comparison(broken(doubt(case) or rule, symptom), expected, actual, serious)
+    if stray.any():
+        rule = doubt(case) or ("untouched-memory" if rig.is_pack else "untouched-texels")
+        return Comparison(broken(rule, verdict.STRAY_WRITES), expected, actual, stray)
+    if has_wrong_pixels:
+        return Comparison(broken("conversion", verdict.WRONG_PIXELS), expected, actual, wrong)
+    return Comparison(broken("padding", verdict.STRAY_WRITES), expected, actual, wrong)
 
 
 def _pixel_indices(script: Script) -> NDArray[np.int64]:

@@ -47,7 +47,6 @@ class Executor:
             read=_read,
             read_buffer=self._read_buffer,
             map_buffer=self._map_buffer,
-            drain_errors=self.drain_errors,
             get_integer=lambda name: self._query("glGetIntegerv", ctypes.c_int(-77), name),
             get_float=lambda name: self._query("glGetFloatv", ctypes.c_float(-77), name),
             get_boolean=lambda name: self._query("glGetBooleanv", ctypes.c_ubyte(77), name),

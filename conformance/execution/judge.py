@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from cases.case import Case, Probe, Subject, Transfer
 from cases.legality import modes_requirement, subject_requirement
-from cases.scripts.obligations import refusal, twin
+from cases.scripts.obligations import Refusal, refusal, twin
 from cases.scripts.rig import TIGHT, Rig
 from cases.scripts.state import StateScript, probe_requirement, reason_to_skip
 from cases.scripts.steps import GET_ERROR
@@ -30,6 +30,7 @@ class Judgement(NamedTuple):
 
 
 _PASSED = Judgement(PASS)
+_HARMLESS = ("padding", "conversion")
 
 
 def _lacking(clause: str) -> Verdict:
@@ -47,11 +48,12 @@ class Judge:
         self._obstacle = PASS
         """The verdict that the subject's set-up imposes on all its cases."""
 
-    def judge(self, case: Case, case_id: str) -> Judgement:
+    def judge(self, case: Case, case_id: str, hasty: bool = False) -> Judgement:
+        """A `hasty` verdict of a mismatch is provisional: conversion and the controls are not ruled out."""
         try:
             if isinstance(case, Probe):
                 return self._probe(case)
-            return self._transfer(case, case_id)
+            return self._transfer(case, case_id, hasty)
         except MemoryError:
             obstacle = skipped("out of memory")
         except (MissingFunction, ShaderError) as error:
@@ -59,15 +61,18 @@ class Judge:
         self.put_away()
         return Judgement(obstacle)
 
-    def passes_under(self, case: Transfer, belief: Layout) -> bool:
-        """Whether the driver does just what it would if the layout were `belief`."""
+    def passes_under(self, case: Transfer, belief: Layout | None) -> bool:
+        """Whether the driver does just what it would if the layout were `belief`; for None, just nothing."""
         if self._prepare(case) is not PASS or self._rig is None:
             return False
-        script = build(case, case.id, self._rig, None, controlled=True, belief=belief)
-        return (
-            compare(script, self.executor.run(script.steps), trust_control=True).verdict.status
-            is not Status.FAIL
-        )
+        no_effect = None if belief else Refusal(("NO_ERROR",), "legal-call", case)
+        try:
+            script = build(case, case.id, self._rig, no_effect, controlled=True, belief=belief)
+        except IndexError:
+            # The belief reaches memory that the case does not observe.
+            return False
+        result = compare(script, self.executor.run(script.steps), trust_control=True).verdict
+        return result is PASS or result.rule in _HARMLESS
 
     def put_away(self) -> None:
         """Return the context to its initial state."""
@@ -113,7 +118,7 @@ class Judge:
                 return skipped(reason)
         return judge_setup_error(error) if error else PASS
 
-    def _transfer(self, case: Transfer, case_id: str) -> Judgement:
+    def _transfer(self, case: Transfer, case_id: str, hasty: bool) -> Judgement:
         if (obstacle := self._prepare(case)) is not PASS:
             return Judgement(obstacle)
         rig = self._rig
@@ -123,11 +128,8 @@ class Judge:
         if case.memory.twin or case.shift or rig.block:
             refused = refusal(case)
             if first := twin(case):
-                before = self._transfer(first, first.id)
-                if before.verdict.status is not Status.PASS and before.verdict.rule not in (
-                    "padding",
-                    "conversion",
-                ):
+                before = self._transfer(first, first.id, hasty)
+                if before.verdict.status is not Status.PASS and before.verdict.rule not in _HARMLESS:
                     return before
         script = build(case, case_id, rig, refused)
         seen = self.executor.run(script.steps)
@@ -137,6 +139,8 @@ class Judge:
         if comparison.verdict is PASS:
             return before
         self.executor.drain_errors()
+        if hasty and comparison.verdict.status is Status.FAIL:
+            return Judgement(comparison.verdict, script, comparison)
         return self._second_look(script, case_id, comparison)
 
     def _second_look(self, script: Script, case_id: str, first: Comparison) -> Judgement:

@@ -1,0 +1,235 @@
+"""The "simpler than" order on cases, and the steps down it."""
+
+from collections.abc import Iterator
+from functools import cache
+from itertools import combinations
+from math import prod
+
+from cases.case import PLACES, Case, Probe, Transfer
+from cases.catalog.entries import ENTRIES, Entry
+from cases.catalog.memories import CLIENT, MEMORIES
+from cases.catalog.pairings import Pairing, pairings
+from cases.catalog.targets import TARGETS
+from cases.legality import transfer_problem
+from cases.probes import probes
+from cases.scripts.obligations import doubt, twin
+from cases.traits import changed, format_class, locations, relocated, resized, traits, without
+from reference import PARAMETERS, BlockFormat, PixelFormat
+from reference.parameters import INITIAL
+
+_TARGET_RANKS, _ENTRY_RANKS, _MEMORY_RANKS = (
+    {name: rank for rank, name in enumerate(rows)} for rows in (TARGETS, ENTRIES, MEMORIES)
+)
+_FEWEST_BITS = 13
+"""The least width of a shrunk bitmap. A few misplaced bits are too often right by chance."""
+_BLOCK_FIELDS = ("block_width", "block_height", "block_depth", "block_size")
+
+
+@cache
+def _pairing_ranks(api: str, entry: Entry) -> dict[Pairing, int]:
+    return {pairing: rank for rank, pairing in enumerate(pairings(api, entry))}
+
+
+def complexity(case: Transfer) -> tuple[int, ...]:
+    """A case is simpler than another if this is less. Earlier terms count for more."""
+    subject = case.subject
+    modes = case.store.changed()
+    return (
+        len(modes),
+        _MEMORY_RANKS[case.memory.name],
+        subject.listed,
+        _TARGET_RANKS[subject.target.name],
+        _ENTRY_RANKS[subject.entry.name],
+        PLACES.index(subject.place),
+        bool(case.shift) + bool(subject.level) + subject.immutable + (not case.calm),
+        _pairing_ranks(subject.api, subject.entry)[Pairing(subject.internal, subject.pixels)],
+        prod(subject.size),
+        sum(modes.values()) + case.shift + subject.level,
+    )
+
+
+def simpler(case: Case) -> Iterator[Case]:
+    """Legal cases that are strictly simpler, the biggest steps first."""
+    if isinstance(case, Probe):
+        yield from _simpler_probes(case)
+        return
+    limit = complexity(case)
+    for steps in (_fewer_modes, _plainer, _other_locations, _other_formats, _smaller, _lower_values):
+        for other in steps(case):
+            if _is_bitmap(other) and other.subject.size[0] < min(case.subject.size[0], _FEWEST_BITS):
+                other = resized(other, (min(case.subject.size[0], _FEWEST_BITS), *other.subject.size[1:]))  # noqa: PLW2901
+            if (
+                not transfer_problem(other)
+                and complexity(other) < limit
+                and (doubt(case) or not doubt(other))
+            ):
+                yield other
+
+
+def _fewer_modes(case: Transfer) -> Iterator[Transfer]:
+    modes = case.store.changed()
+    # Block parameters only enable other modes, so at first they stay or go together.
+    enabling = {field: value for field, value in modes.items() if field in _BLOCK_FIELDS}
+    others = [field for field in modes if field not in enabling]
+    bare = _barest(case)
+    yield resized(bare, _least_size(case))._replace(store=INITIAL, memory=CLIENT, shift=0)
+    for count in range(min(len(others), 2) + 1):
+        for kept in combinations(others, count):
+            for base in [{}, enabling] if enabling else [{}]:
+                store = INITIAL.updated(**base, **{field: modes[field] for field in kept})
+                yield from (bare._replace(store=store), case._replace(store=store))
+    for field in modes:
+        yield case._replace(store=case.store.updated(**{field: getattr(INITIAL, field)}))
+
+
+def _least_size(case: Transfer) -> tuple[int, ...]:
+    subject = case.subject
+    if subject.entry.family.surface == "stipple":
+        return subject.size
+    least = (_FEWEST_BITS, 1, 1) if _is_bitmap(case) else (1, 1, 1)
+    return tuple(min(length, floor) for length, floor in zip(subject.size, least, strict=False))
+
+
+def _is_bitmap(case: Transfer) -> bool:
+    return isinstance(case.subject.pixels, PixelFormat) and case.subject.pixels.is_bitmap
+
+
+def _barest(case: Transfer) -> Transfer:
+    """Without the options that seldom matter. Where failures are costly, this saves several."""
+    place = "whole" if case.subject.place == "inset" else case.subject.place
+    return changed(case, level=0, immutable=False, place=place)._replace(calm=True)
+
+
+def _plainer(case: Transfer) -> Iterator[Transfer]:
+    if first := twin(case):
+        yield first
+    yield _barest(case)
+    yield case._replace(memory=CLIENT, shift=0)
+    yield from filter(None, (without(case, trait) for trait in traits(case) if trait not in INITIAL._fields))
+    if case.memory.is_buffer and case.memory.fit == "end":
+        yield case._replace(memory=MEMORIES["client-end"])
+    for place in PLACES[2:]:
+        yield changed(case, place=place)
+    yield changed(case, level=1)
+
+
+def _other_locations(case: Transfer) -> Iterator[Transfer]:
+    subject = case.subject
+    for entry, target in locations(subject.api, subject.entry, subject.internal):
+        if target.face in (None, 0) and not entry.is_alias:
+            yield relocated(case, entry, target)
+    if subject.entry.is_alias:
+        yield from (relocated(case, subject.entry, target) for target in TARGETS.values())
+
+
+def _other_formats(case: Transfer) -> Iterator[Transfer]:
+    subject = case.subject
+    for internal, pixels in _landmarks(subject.api, subject.entry, Pairing(subject.internal, subject.pixels)):
+        other = changed(case, internal=internal, pixels=pixels)
+        if isinstance(pixels, BlockFormat) and isinstance(subject.pixels, BlockFormat):
+            other = _in_other_blocks(other, subject.pixels, pixels)
+        yield other
+        if isinstance(pixels, PixelFormat) and subject.size[0] != 3:
+            # Whether rows are padded depends on the width as well as on the format.
+            yield resized(other, (3, *subject.size[1:]))
+
+
+@cache
+def _landmarks(api: str, entry: Entry, pairing: Pairing) -> list[Pairing]:
+    """The simplest pairing of all, and the simplest that shares each property with this one."""
+    rows = pairings(api, entry)
+    described = [(_properties(row), row) for row in rows[: rows.index(pairing)]]
+    found = [
+        next((row for theirs, row in described if theirs[index] == own), None)
+        for index, own in enumerate(_properties(pairing))
+    ]
+    return sorted({rows[0], *filter(None, found)}, key=rows.index)
+
+
+@cache
+def _properties(pairing: Pairing) -> tuple[object, ...]:
+    internal, pixels = pairing
+    kind = format_class(internal, pixels)
+    if isinstance(pixels, BlockFormat):
+        return kind, pixels.family, pixels.size, (pixels.width, pixels.height), None, None, None, None
+    size, type_ = pixels.pixel_bytes, pixels.type
+    return (
+        kind,
+        (kind, size),
+        (kind, type_),
+        (kind, pixels.format),
+        (kind, bool(type_.fields)),
+        pixels,
+        internal,
+        (kind, internal.native is pixels),
+    )
+
+
+def _in_other_blocks(case: Transfer, old: BlockFormat, new: BlockFormat) -> Transfer:
+    def across(length: int) -> int:
+        return length * new.width // old.width
+
+    def down(length: int) -> int:
+        return length * new.height // old.height
+
+    store = case.store
+    store = store.updated(
+        **{field: across(getattr(store, field)) for field in ("row_length", "skip_pixels", "block_width")},
+        **{field: down(getattr(store, field)) for field in ("image_height", "skip_rows", "block_height")},
+        block_size=store.block_size and new.size,
+    )
+    size = tuple(
+        max(1, scale(length)) for scale, length in zip((across, down, int), case.subject.size, strict=False)
+    )
+    if case.subject.target.is_cube:
+        size = (size[0], size[0], *size[2:])
+    return changed(case, size=size)._replace(store=store)
+
+
+def _smaller(case: Transfer) -> Iterator[Transfer]:
+    size, block = case.subject.size, case.subject.block
+    for most in (1, 2, 3):
+        square = tuple(min(length, most * side) for length, side in zip(size, block, strict=True))
+        yield from (resized(case, square), resized(case, (*square[:2], *size[2:])))
+    for axis, (length, side) in enumerate(zip(size, block, strict=True)):
+        for shorter in (side, 2 * side, 3 * side, length // 2, length - 8, length - side, length - 1):
+            if 0 < shorter < length:
+                yield resized(case, (*size[:axis], shorter, *size[axis + 1 :]))
+
+
+def _lower_values(case: Transfer) -> Iterator[Transfer]:
+    """Lengths stay on their side of the width or height: below it, rows overlap, which is another matter."""
+    subject = case.subject
+    width, height = (*subject.size, 1)[:2]
+    across, down = (*subject.block, 1)[:2] if isinstance(subject.pixels, BlockFormat) else (1, 1)
+    steps = {
+        "row_length": (width, across),
+        "image_height": (height, down),
+        "skip_pixels": (0, across),
+        "skip_rows": (0, down),
+    }
+    for field, value in case.store.changed().items():
+        length, step = steps.get(field, (0, 1))
+        floor = length if value > length else 0
+        for lower in (floor + step, floor + 2 * step, floor + 8 * step, (floor + value) // 2 // step * step):
+            if floor < lower < value and field not in _BLOCK_FIELDS:
+                yield case._replace(store=case.store.updated(**{field: lower}))
+    yield from (case._replace(shift=shift) for shift in (1, 2, 4, 8) if case.shift)
+
+
+def probe_class(probe: Probe) -> tuple[object, ...]:
+    """Parameters of one class are set, checked and converted alike."""
+    if not probe.parameter:
+        return ()
+    parameter = PARAMETERS[probe.parameter]
+    return parameter.is_boolean, parameter.field == "alignment"
+
+
+def _simpler_probes(probe: Probe) -> Iterator[Probe]:
+    """The order is that of the plan: parameters as the model lists them, then values."""
+    for other in probes(probe.api):
+        if other == probe:
+            return
+        shares_one = other.parameter == probe.parameter or other.value == probe.value
+        if other.kind == probe.kind and shares_one and probe_class(other) == probe_class(probe):
+            yield other

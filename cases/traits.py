@@ -1,0 +1,179 @@
+"""The ways in which a case departs from the simplest one, and how to take each away.
+
+A trait has a name, such as "row_length" or "memory", and a value, such as "above" or "buffer".
+"""
+
+from dataclasses import replace
+from functools import cache, lru_cache
+from math import prod
+
+from cases.case import CLIPPED_EDGES, Size, Subject, Transfer
+from cases.catalog.entries import ENTRIES, Entry
+from cases.catalog.internals import Internal, Pixels, holds_exactly
+from cases.catalog.memories import CLIENT, MEMORIES
+from cases.catalog.targets import TARGETS, Target
+from cases.legality import subject_problem, takes_target, transfer_problem
+from cases.scripts.geometry import SPARSE_ABOVE, transfer_layout
+from cases.scripts.obligations import twin
+from reference import BlockFormat, Store
+from reference.parameters import INITIAL
+
+Traits = dict[str, str]
+
+_LARGE = 600
+"""Pixels; about where tiled and vectorised paths begin."""
+
+
+def traits(case: Transfer) -> Traits:
+    """Modes come first. "padding" means that rows are padded at the initial alignment."""
+    subject, store, memory = case.subject, case.store, case.memory
+    found = dict.fromkeys(store.changed(), "set")
+    for field, length in zip(("row_length", "image_height"), subject.size, strict=False):
+        if field in found and getattr(store, field) < length:
+            found[field] = "below"
+    layout = transfer_layout(subject, store)
+    conditions = (
+        ("padding", layout.padding and store.alignment == INITIAL.alignment and "set"),
+        ("shift", case.shift and "set"),
+        ("memory", memory.name if memory.twin or memory.is_mapped else ""),
+        ("buffer", memory.is_buffer and "set"),
+        ("opposite", not case.calm and "set"),
+        ("stride", layout.required_bytes > SPARSE_ABOVE and "huge"),
+    )
+    return found | {name: value for name, value in conditions if value} | _subject_traits(subject)
+
+
+@lru_cache(maxsize=16)
+def _subject_traits(subject: Subject) -> Traits:
+    conditions = (
+        ("listed", subject.listed and "set"),
+        (
+            "place",
+            "clipped" if subject.place in CLIPPED_EDGES else subject.place != "whole" and subject.place,
+        ),
+        ("level", subject.level and "set"),
+        ("immutable", subject.immutable and "set"),
+        (
+            "entry",
+            subject.entry is not _first_entry(subject.api, subject.entry, subject.target)
+            and subject.entry.name,
+        ),
+        (
+            "target",
+            subject.target is not locations(subject.api, subject.entry, subject.internal)[0][1]
+            and subject.target.kind,
+        ),
+        (
+            "size",
+            prod(subject.size) > _LARGE * prod(subject.block)
+            and subject.entry.family.surface != "stipple"
+            and "large",
+        ),
+    )
+    return {name: value for name, value in conditions if value}
+
+
+@cache
+def format_class(internal: Internal, pixels: Pixels) -> str:
+    """Formats of one class tend to share a driver's code; formats of two seldom do."""
+    if isinstance(pixels, BlockFormat):
+        return "blocks"
+    if pixels.is_bitmap:
+        return f"{pixels.format.aspect} bitmap"
+    if isinstance(internal.native, BlockFormat):
+        return f"{internal.native.family} conversion"
+    aspect = pixels.format.aspect
+    if aspect in ("colour", "integer"):
+        return "colour bytes" if pixels.type.size == 1 else "colour words"
+    return aspect if aspect == "index" or holds_exactly(internal, pixels) else f"{aspect} conversion"
+
+
+@cache
+def _first_entry(api: str, entry: Entry, target: Target) -> Entry:
+    """The simplest command that does the same on this target."""
+    return next(row for row in siblings(api, entry) if target.kind in row.targets.split())
+
+
+@cache
+def siblings(api: str, entry: Entry) -> tuple[Entry, ...]:
+    rows = (row for row in ENTRIES.values() if row.family is entry.family and row.only == entry.only)
+    return tuple(row for row in rows if row.needs.on(api) is not None)
+
+
+@cache
+def locations(api: str, entry: Entry, internal: Internal) -> tuple[tuple[Entry, Target], ...]:
+    """The commands and targets of a family that take an internal format, simpler ones first."""
+    rows = siblings(api, entry)
+    return tuple(
+        (row, target)
+        for target in TARGETS.values()
+        for row in rows
+        if takes_target(api, row, target, internal)
+    )
+
+
+def resized(case: Transfer, size: Size) -> Transfer:
+    """The case at another size, its lengths keeping their distance from the width and the height."""
+    store = case.store
+    changes = {
+        field: max(1, getattr(store, field) + new - old)
+        for field, old, new in zip(("row_length", "image_height"), case.subject.size, size, strict=False)
+        if getattr(store, field)
+    }
+    return case._replace(subject=replace(case.subject, size=size), store=store.updated(**changes))
+
+
+def changed(case: Transfer, **options: object) -> Transfer:
+    return case._replace(subject=replace(case.subject, **options))  # type: ignore[arg-type]
+
+
+def relocated(case: Transfer, entry: Entry, target: Target) -> Transfer:
+    """The case on another command and target, giving up the options that these cannot have."""
+    subject = case.subject
+    size = (*subject.size, 2, 2)[: target.dimensions]
+    moved = changed(case, entry=entry, target=target, size=size)
+    if not entry.takes_region:
+        moved = changed(moved, place="whole", immutable=subject.immutable and not entry.defines_storage)
+    if target.is_cube and subject_problem(moved.subject):
+        moved = resized(moved, (size[0], size[0], 6)[: target.dimensions])
+    if case.memory.argument not in ("", *entry.words):
+        moved = moved._replace(memory=MEMORIES[case.memory.twin])
+    return moved
+
+
+def without(case: Transfer, trait: str) -> Transfer | None:
+    """The nearest legal case that lacks a trait, if there is one."""
+    subject = case.subject
+    other: Transfer | None = None
+    if trait in Store._fields:
+        return case._replace(store=case.store.updated(**{trait: getattr(INITIAL, trait)}))
+    match trait:
+        case "padding":
+            return case._replace(store=case.store.updated(alignment=1))
+        case "shift":
+            return case._replace(shift=0)
+        case "opposite":
+            return case._replace(calm=True)
+        case "memory":
+            other = twin(case) or case._replace(memory=MEMORIES["buffer"])
+        case "buffer":
+            other = case._replace(memory=CLIENT, shift=0)
+        case "stride":
+            other = case._replace(store=case.store.updated(row_length=0, image_height=0))
+        case "listed" | "level" | "immutable":
+            other = changed(case, **{trait: type(getattr(subject, trait))()})
+        case "place":
+            other = changed(case, place="whole")
+        case "entry":
+            other = relocated(case, _first_entry(subject.api, subject.entry, subject.target), subject.target)
+        case "target":
+            other = relocated(case, *locations(subject.api, subject.entry, subject.internal)[0])
+        case "size":
+            other = resized(
+                case,
+                tuple(
+                    min(length, 2 * block + 1)
+                    for length, block in zip(subject.size, subject.block, strict=True)
+                ),
+            )
+    return other if other and not transfer_problem(other) else None

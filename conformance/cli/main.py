@@ -1,0 +1,81 @@
+"""The `pixelstore` command."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from difflib import get_close_matches
+from typing import NoReturn
+
+from conformance import __version__
+from conformance.cli import drivers, layout, report, run
+
+BAD_USAGE = 2
+_INTERRUPTED = 130
+
+_COMMANDS = {
+    "run": (run, "test drivers and write the report"),
+    "drivers": (drivers, "list the drivers that work here, and why the others do not"),
+    "report": (report, "write one HTML report from saved runs"),
+    "layout": (layout, "show where the pixels of an image lie in memory"),
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(BAD_USAGE, f"pixelstore: error: {' '.join(message.split())}\n")
+
+
+def _parse(argv: Sequence[str]) -> argparse.Namespace:
+    parser = _Parser(
+        prog="pixelstore", description="Does an OpenGL driver put every byte where glPixelStore says?"
+    )
+    parser.add_argument("--version", action="version", version=f"pixelstore {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, (module, summary) in _COMMANDS.items():
+        module.configure(commands.add_parser(name, help=summary, description=summary.capitalize() + "."))
+    if not argv:
+        parser.error(f"name a command: {', '.join(_COMMANDS)}")
+    if not argv[0].startswith("-") and argv[0] not in _COMMANDS:
+        parser.error(f"unknown command {argv[0]!r}{_nearest(argv[0], list(_COMMANDS))}")
+    arguments, unknown = parser.parse_known_args(argv)
+    if unknown:
+        flags = [
+            word
+            for word in commands.choices[arguments.command]
+            .format_usage()
+            .replace("[", " ")
+            .replace("]", " ")
+            .split()
+            if word.startswith("--")
+        ]
+        parser.error(f"unknown argument {unknown[0]!r}{_nearest(unknown[0], flags)}")
+    return arguments
+
+
+def _nearest(word: str, choices: list[str]) -> str:
+    return "".join(f"; the nearest valid choice is {one}" for one in get_close_matches(word, choices, 1, 0))
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    # The model's arrays are tiny, and starting a thread for each core takes longer than `layout` does.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    arguments = _parse(sys.argv[1:] if argv is None else argv)
+    from reference import InputError
+
+    try:
+        status: int = _COMMANDS[arguments.command][0].execute(arguments)
+    except InputError as error:
+        print(f"pixelstore: error: {' '.join(str(error).split())}", file=sys.stderr)
+        return BAD_USAGE
+    except KeyboardInterrupt:
+        hint = "; add --resume to finish the run" * (arguments.command == "run")
+        print(f"\npixelstore: interrupted{hint}", file=sys.stderr)
+        return _INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return BAD_USAGE
+    return status

@@ -1,0 +1,111 @@
+"""Explaining a mismatch: what each byte is, and an aligned hex diff."""
+
+import numpy as np
+
+from cases.catalog.internals import Pixels
+from cases.scripts.geometry import control_layout
+from cases.scripts.masks import checked_bits
+from cases.scripts.transfer import Script
+from conformance.comparison.transfers import Comparison
+from conformance.comparison.verdict import CONTROL_FAILED
+from reference import BlockFormat, Layout, Place
+from reports.records import Evidence
+
+_MOST_BYTES = 192
+_CONTEXT_BYTES = 8
+_PER_LINE = 16
+_MOST_LINES = 6
+_ROLES = {"padding": "alignment padding", "skipped": "skipped", "outside": "outside the layout"}
+
+
+def evidence(script: Script, comparison: Comparison) -> Evidence:
+    """The bytes around the first wrong one."""
+    _, expected, actual, wrong = comparison
+    assert expected is not None
+    assert actual is not None
+    assert wrong is not None
+    rig, view = script.rig, script.footprint.window
+    of_control = comparison.verdict.symptom == CONTROL_FAILED or expected.size != (
+        view.size if rig.is_pack else expected.size
+    )
+    in_memory = rig.is_pack and not of_control
+    layout = script.footprint.layout if in_memory else control_layout(rig.surface.extent, rig.observed_format)
+    first_wrong = int(wrong.argmax())
+    # Indices and addresses differ by a constant within one span of the window.
+    shift = view.address(first_wrong) - first_wrong if in_memory else 0
+    span = next((s for s in view.spans if s[0] <= first_wrong + shift < sum(s)), None) if in_memory else None
+    low, high = (span[0] - shift, sum(span) - shift) if span else (0, expected.size)
+    start = max(low, min(first_wrong, -shift) - _CONTEXT_BYTES, first_wrong - _MOST_BYTES // 2)
+    last_wrong = int(np.flatnonzero(wrong)[-1])
+    end = min(high, start + _MOST_BYTES, max(last_wrong + 1, layout.required_bytes - shift) + _CONTEXT_BYTES)
+    checked = checked_bits(script, expected.size) if not of_control else np.full(expected.size, 0xFF)
+    described = [
+        _in_memory(layout.locate(index + shift), rig.subject.pixels)
+        if in_memory
+        else _in_surface(script, layout, index)
+        for index in range(start, end)
+    ]
+    memory = "pixel buffer" if script.case.memory.is_buffer else "client memory"
+    return Evidence(
+        memory if in_memory else f"{rig.family.surface}, read back as {rig.observed_format}",
+        start + shift,
+        layout.row_stride,
+        expected[start:end].tobytes().hex(),
+        actual[start:end].tobytes().hex(),
+        [role if checked[start + index] else "unchecked" for index, (role, _) in enumerate(described)],
+        [meaning for _, meaning in described],
+        np.flatnonzero(wrong[start:end]).tolist(),
+    )
+
+
+def _pixel(place: Place, pixels: Pixels, noun: str) -> str:
+    where = f"({place.x}, {place.y}, {place.z})"
+    if isinstance(pixels, BlockFormat):
+        return f"block {where} byte {place.byte}"
+    return (
+        f"bits from {noun} {where}"
+        if pixels.is_bitmap
+        else f"{noun} {where} {pixels.describe_byte(place.byte)}"
+    )
+
+
+def _in_memory(place: Place, pixels: Pixels) -> tuple[str, str]:
+    return place.role, _pixel(place, pixels, "pixel") if place.role == "pixel" else _ROLES[place.role]
+
+
+def _in_surface(script: Script, layout: Layout, index: int) -> tuple[str, str]:
+    rig = script.rig
+    place = layout.locate(index)
+    if rig.family.surface == "stipple":
+        return "pixel", f"stipple row {place.y}, bits {8 * place.x} to {8 * place.x + 7}"
+    meaning = _pixel(place, rig.observed_format, "texel")
+    position = np.flatnonzero(rig.region == index)
+    if not position.size:
+        return "outside", f"{meaning}, outside the region"
+    if rig.is_pack or rig.observed_format is not rig.subject.pixels:
+        return "pixel", meaning
+    source = script.footprint.window.address(int(script.footprint.indices[position[0]]))
+    return "pixel", f"{meaning}, from offset {source}"
+
+
+def hex_diff(found: Evidence, wrong_bytes: int) -> str:
+    expected, actual = bytes.fromhex(found.expected), bytes.fromhex(found.actual)
+    first = found.wrong[0]
+    lines = [
+        f"{wrong_bytes} wrong byte{'s' * (wrong_bytes > 1)} in the {found.subject}; the first is at offset "
+        f"{found.start + first} ({found.meanings[first]}): expected {expected[first]:02x}, actual {actual[first]:02x}"
+    ]
+    for row in sorted({index // _PER_LINE * _PER_LINE for index in found.wrong})[:_MOST_LINES]:
+        indices = range(row, min(row + _PER_LINE, len(expected)))
+        lines += [
+            "",
+            f"  offset   {found.start + row}",
+            "  role     " + " ".join(_MARKS[found.roles[index]] for index in indices),
+            "  expected " + expected[row : row + _PER_LINE].hex(" "),
+            "  actual   " + actual[row : row + _PER_LINE].hex(" "),
+            ("           " + " ".join("^^" if index in found.wrong else "  " for index in indices)).rstrip(),
+        ]
+    return "\n".join([*lines, "", "  px pixel, -- padding, sk skipped, .. outside, ?? not compared"])
+
+
+_MARKS = {"pixel": "px", "padding": "--", "skipped": "sk", "outside": "..", "unchecked": "??"}

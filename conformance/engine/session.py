@@ -1,0 +1,177 @@
+"""One driver, from opening it to the last settled batch."""
+
+import platform
+import re
+from collections import deque
+from collections.abc import Generator, Iterable
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import replace
+from datetime import UTC, datetime
+from queue import SimpleQueue
+from types import TracebackType
+from typing import Self
+
+from cases.plan import Batch, Plan
+from conformance import __version__
+from conformance.contexts.catalog import Driver
+from conformance.engine.discovery import discover
+from conformance.engine.ledger import BatchResult, Ledger
+from conformance.engine.options import Options
+from conformance.engine.settlement import Settlement
+from conformance.engine.sweep import Sweep
+from conformance.triage.investigation import Casebook, Investigator
+from conformance.triage.known import known_issues
+from conformance.workers.launching import Launcher, make_launcher
+from conformance.workers.worker import Limits, Worker
+from reference import InputError
+from reports.records import PlanInfo, RunResult
+
+_FLOODING_SECONDS = 0.1
+_BATCHES_AHEAD = 3
+"""For each job: how far sweeping may run ahead of settling."""
+
+
+class Session:
+    """A context manager. Raises `InputError` if the driver is not usable or not the one expected."""
+
+    def __init__(self, driver: Driver, options: Options, launcher: Launcher | None = None) -> None:
+        self.options = options
+        self._launcher = launcher or make_launcher(driver.environment())
+        self._workers: list[Worker] = []
+        self._trusted: set[Worker] = set()
+        limits = Limits(options.timeout, _FLOODING_SECONDS)
+        try:
+            self.driver, first = discover(driver, options.plan.apis, self._launcher, limits)
+            self._workers.append(first)
+            if not re.search(options.renderer_check, self.driver.renderer):
+                raise InputError(
+                    f"driver {driver.name} has the renderer {self.driver.renderer!r}, "
+                    f"which does not match --renderer-check {options.renderer_check!r}"
+                )
+        except BaseException:
+            self.close()
+            raise
+        self.plan = replace(options.plan, apis=tuple(self.driver.contexts))
+        """The plan, less the APIs that the driver lacks."""
+        self._sweepers = [first, *(self._new_worker(limits) for _ in range(options.jobs - 1))]
+        self._lab_worker = self._new_worker(limits)
+        self._settler = first if options.jobs == 1 else self._new_worker(limits)
+        self._trusted = set(self._workers)
+        self.restore(self._blank_result(), Casebook())
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
+    ) -> None:
+        self.close()
+
+    def rest(self) -> None:
+        """End the worker processes. They start again when needed."""
+        for worker in self._workers:
+            worker.stop()
+
+    def close(self) -> None:
+        self.rest()
+        self._launcher.close()
+
+    @property
+    def result(self) -> RunResult:
+        return self._ledger.result
+
+    @property
+    def casebook(self) -> Casebook:
+        return self._investigator.book
+
+    def restore(self, result: RunResult, book: Casebook) -> None:
+        """Go on from an earlier state."""
+        known = [] if self.options.strict else known_issues(self.driver)
+        self._investigator = Investigator(self._lab_worker, self.driver, known, book)
+        result.findings = [cause.finding for cause in book.causes if cause.finding.cases]
+        self._ledger = Ledger(result, book.causes, self.options.expectations)
+
+    def run(self, batches: Iterable[Batch]) -> Generator[BatchResult, None, None]:
+        """Run batches and yield their results in the same order. `result` keeps the totals."""
+        sweeps = (
+            self._sweep_in_threads(batches)
+            if self.options.jobs > 1
+            else (self._sweep(batch, self._settler) for batch in batches)
+        )
+        try:
+            for sweep in sweeps:
+                Settlement(
+                    sweep, self._investigator, self._settler, self._distrust, self._be_patient
+                ).settle()
+                yield self._ledger.enter(sweep)
+        finally:
+            sweeps.close()
+
+    def _sweep(self, batch: Batch, worker: Worker) -> Sweep:
+        if worker not in self._trusted:
+            worker.stop()
+            self._trusted.add(worker)
+        sweep = Sweep(self.plan, batch, self.options.expectations.skips, worker)
+        sweep.advance(worker, lambda: self._investigator.published)
+        return sweep
+
+    def _sweep_in_threads(self, batches: Iterable[Batch]) -> Generator[Sweep, None, None]:
+        idle: SimpleQueue[Worker] = SimpleQueue()
+        for worker in self._sweepers:
+            idle.put(worker)
+
+        def sweep(batch: Batch) -> Sweep:
+            worker = idle.get()
+            try:
+                return self._sweep(batch, worker)
+            finally:
+                idle.put(worker)
+
+        ahead: deque[Future[Sweep]] = deque()
+        with ThreadPoolExecutor(len(self._sweepers)) as pool:
+            try:
+                for batch in batches:
+                    ahead.append(pool.submit(sweep, batch))
+                    if len(ahead) > _BATCHES_AHEAD * len(self._sweepers):
+                        yield ahead.popleft().result()
+                while ahead:
+                    yield ahead.popleft().result()
+            except BaseException:
+                for worker in self._sweepers:
+                    worker.abort()
+                pool.shutdown(cancel_futures=True)
+                raise
+
+    def _new_worker(self, limits: Limits) -> Worker:
+        self._workers.append(Worker(self._launcher, self.driver.route, limits))
+        return self._workers[-1]
+
+    def _distrust(self) -> None:
+        self._settler.stop()
+        self._trusted = set()
+
+    def _be_patient(self) -> bool:
+        """Returns whether that is a change."""
+        patient = Limits(self.options.timeout, self.options.timeout)
+        was_hasty = self._settler.limits != patient
+        for worker in self._workers:
+            worker.limits = patient
+        return was_hasty
+
+    def _blank_result(self) -> RunResult:
+        plan = self.options.plan
+        info = PlanInfo(
+            plan.level, list(plan.apis), _selection(plan), plan.digest, plan.fraction, plan.fraction_start
+        )
+        started = datetime.now(UTC).isoformat(timespec="seconds")
+        system = f"{platform.system()} {platform.release()} {platform.machine()}"
+        return RunResult(__version__, started, platform.node(), system, self.driver, info)
+
+
+def _selection(plan: Plan) -> str:
+    count = len(plan.case_ids)
+    parts = (
+        count and f"{count} named case{'s' * (count > 1)}",
+        plan.include and f"ids matching {plan.include}",
+    )
+    return "; ".join(part for part in parts if part)

@@ -1,0 +1,1 @@
+"""From many failing cases to a few findings."""

@@ -1,0 +1,38 @@
+"""Applying a diagnosis to a case."""
+
+from cases.case import Transfer
+from cases.scripts.geometry import obeys_modes
+from cases.scripts.modes import block_of, decoy
+from cases.scripts.rig import TIGHT
+from reference import Layout, Profile, Store
+from reference.mistakes import MISTAKES, Situation
+from reference.parameters import opposite
+
+NO_EFFECT = "the call does nothing"
+_MODES_APPLIED = "the modes are applied where they must be ignored"
+
+
+def diagnoses(case: Transfer) -> list[str]:
+    """Those worth trying, simpler ones first."""
+    if obeys_modes(case.subject):
+        return [NO_EFFECT, *MISTAKES]
+    return [NO_EFFECT, *(text for text in MISTAKES if "must be ignored" in text)]
+
+
+def belief(diagnosis: str, case: Transfer, profile: Profile) -> Layout | None:
+    """The layout that a driver with this fault uses; None if it touches no memory."""
+    if diagnosis == NO_EFFECT:
+        return None
+    subject, store, mistake = case.subject, case.store, MISTAKES[diagnosis]
+    block = block_of(subject.pixels)
+    other = (
+        Store(TIGHT) if case.calm else decoy(store, opposite(subject.entry.family.direction), profile, block)
+    )
+    if not block and not obeys_modes(subject) and diagnosis != _MODES_APPLIED:
+        store = Store(TIGHT).updated(**{field: getattr(store, field) for field in mistake.fields})
+    visible = min(subject.extent[0], subject.origin[0] + subject.size[0]) - max(0, subject.origin[0])
+    return mistake.layout(Situation(subject.size, subject.pixels, store, other, visible))
+
+
+def in_words(diagnosis: str, case: Transfer) -> str:
+    return diagnosis.format(opposite=opposite(case.subject.entry.family.direction))

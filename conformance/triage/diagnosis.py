@@ -1,0 +1,94 @@
+"""Naming the wrong rule that a driver follows, but only if it explains every byte observed."""
+
+from collections.abc import Iterator
+
+from cases.case import Transfer
+from cases.legality import mode_fields, transfer_problem
+from cases.scripts.obligations import doubt
+from cases.traits import Traits, resized
+from conformance.triage.beliefs import diagnoses
+from conformance.triage.lab import Lab
+from reference import BlockFormat, PixelFormat
+from reports.records import Status
+
+_SIZES = ((5, 3, 2), (3, 4, 3))
+_BITMAP_WIDTH = 16
+
+
+def diagnose(case: Transfer, necessary: Traits, lab: Lab) -> str:
+    """A minimal case is so small that many rules fit it, so larger relatives have to agree."""
+    if case.memory.twin or "stride" in necessary:
+        return ""
+    fitting = lab.fitting(case, diagnoses(case))
+    for witness in _relatives(case, necessary):
+        if fitting and _is_usable(witness, lab):
+            fitting = lab.fitting(witness, fitting)
+    if len(fitting) > 1 and _is_usable(broad := _with_every_mode(case), lab):
+        # This tells "one mode is ignored" from "all are". If nothing fits, another bug is in the way.
+        fitting = lab.fitting(broad, fitting) or fitting
+    return fitting[0] if fitting else ""
+
+
+def _is_usable(witness: Transfer, lab: Lab) -> bool:
+    """One that passes says nothing against a diagnosis: it may just miss the faulty path."""
+    return not transfer_problem(witness) and not doubt(witness) and lab.verdict(witness).status is Status.FAIL
+
+
+def _units(case: Transfer) -> tuple[int, int]:
+    pixels = case.subject.pixels
+    return (pixels.width, pixels.height) if isinstance(pixels, BlockFormat) else (1, 1)
+
+
+def _grown(case: Transfer, shape: tuple[int, int, int]) -> Transfer:
+    subject = case.subject
+    size = [
+        max(length, least * block)
+        for length, least, block in zip(subject.size, shape, subject.block, strict=False)
+    ]
+    if isinstance(subject.pixels, PixelFormat) and subject.pixels.is_bitmap:
+        size[0] = max(subject.size[0], shape[0] + _BITMAP_WIDTH)
+    for attempt in (size, [size[0], size[0], *subject.size[2:]][: len(size)]):
+        if not transfer_problem(grown := resized(case, tuple(attempt))):
+            return grown
+    return case
+
+
+def _relatives(case: Transfer, necessary: Traits) -> Iterator[Transfer]:
+    across, down = _units(case)
+    steps = {
+        "row_length": across,
+        "image_height": down,
+        "skip_pixels": across,
+        "skip_rows": down,
+        "skip_images": 1,
+    }
+    for extra, shape in enumerate(_SIZES, 1):
+        grown = _grown(case, shape)
+        yield grown
+        modes = {
+            field: getattr(grown.store, field) + (1 + extra) * step
+            for field, step in steps.items()
+            if necessary.get(field) == "set"
+        }
+        if "alignment" in necessary or "padding" in necessary:
+            modes["alignment"] = (8, 2)[extra - 1]
+        yield grown._replace(store=grown.store.updated(**modes))
+
+
+def _with_every_mode(case: Transfer) -> Transfer:
+    grown = _grown(case, _SIZES[0])
+    (width, height), (across, down) = (*grown.subject.size, 1)[:2], _units(case)
+    values = {
+        "row_length": width + 4 * across,
+        "image_height": height + 2 * down,
+        "skip_pixels": 2 * across,
+        "skip_rows": down,
+        "skip_images": 1,
+    }
+    fields = mode_fields(case.api, case.subject.entry.family.direction)
+    unset = {
+        field: value for field, value in values.items() if field in fields and not getattr(grown.store, field)
+    }
+    if case.subject.target.face is not None:
+        unset.pop("skip_images", None)
+    return grown._replace(store=grown.store.updated(**unset))

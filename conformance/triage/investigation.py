@@ -1,0 +1,250 @@
+"""From a failing case to its cause, known or new."""
+
+from copy import deepcopy
+from dataclasses import dataclass, field
+
+from cases.case import Case, Probe, Transfer
+from cases.ids import read_case
+from cases.traits import Traits, format_class, traits, without
+from conformance.comparison.verdict import MISMATCHES, Verdict
+from conformance.triage import wording
+from conformance.triage.beliefs import in_words
+from conformance.triage.diagnosis import diagnose
+from conformance.triage.known import KnownIssue
+from conformance.triage.lab import Confirmation, Lab
+from conformance.triage.patterns import HELD_BACK, SPOILS, Hold, Knowledge, Pattern, family_name, scope_of
+from conformance.triage.reduction import MOST_DEATHS, Reduction, reduce
+from conformance.triage.signatures import distinguishing_marks, finding_name
+from conformance.triage.surroundings import irrelevant_modes, workaround
+from conformance.workers.worker import Worker
+from reference import Profile, Store
+from reference.mistakes import MISTAKES
+from reports.records import FAILURES, DriverInfo, Finding, Status
+from reports.reproducer import c_source
+
+_MOST_HANGS = 5
+_MOST_FRUITLESS_HUNTS = 4
+_FATAL = (Status.CRASH, Status.TIMEOUT)
+
+
+@dataclass
+class Cause:
+    signature: str
+    symptom: str
+    finding: Finding
+
+
+@dataclass
+class Casebook:
+    """All that triage has established. It is saved, so that a resumed run goes on from it."""
+
+    causes: list[Cause] = field(default_factory=list)
+    knowledge: Knowledge = field(default_factory=Knowledge)
+    fruitless_hunts: int = 0
+
+
+class Investigator:
+    def __init__(self, worker: Worker, driver: DriverInfo, known: list[KnownIssue], book: Casebook) -> None:
+        self.book, self._driver, self._known = book, driver, known
+        self.lab = Lab(worker, book.knowledge)
+        self.published = deepcopy(book.knowledge)
+        """A copy that never changes, for other threads to give to their workers."""
+        self.last_diagnosis = ""
+
+    def failure(self, case: Case, unexplained_by: str = "") -> int | None:
+        """The cause of a failure, or None if it does not repeat. Workers learn to look out for more."""
+        lab = self.lab
+        lab.forget()
+        verdict = lab.verdict(case)
+        if verdict.status not in FAILURES:
+            verdict = lab.confirm(case).verdict
+        if verdict.status in _FATAL:
+            return self.fatality(case, verdict)
+        if verdict.status is not Status.FAIL:
+            return None
+
+        def still_fails(other: Case) -> bool:
+            seen = lab.verdict(other)
+            if seen.status is not Status.FAIL or seen.symptom != verdict.symptom:
+                return False
+            return not (
+                unexplained_by and isinstance(other, Transfer) and lab.fitting(other, [unexplained_by])
+            )
+
+        minimal, necessary = reduction = reduce(case, lab, still_fails)
+        diagnosis = (
+            diagnose(minimal, necessary, lab)
+            if isinstance(minimal, Transfer) and verdict.symptom in MISMATCHES
+            else ""
+        )
+        self.last_diagnosis = diagnosis
+        cause = self._file(case, reduction, verdict, diagnosis)
+        if cause is not None and isinstance(case, Transfer):
+            kind = format_class(case.subject.internal, case.subject.pixels)
+            pattern = Pattern(
+                cause, family_name(case), kind, verdict.symptom, _as_found_in(case, necessary), diagnosis
+            )
+            if pattern not in self.book.knowledge.patterns:
+                self.book.knowledge.patterns.append(pattern)
+                self._publish()
+        return cause
+
+    def fatality(self, case: Case, verdict: Verdict) -> int | None:
+        """The cause of a crash or hang, or None if it does not repeat. Its relatives are held back."""
+        lab = self.lab
+        lab.forget()
+        if lab.verdict(case) != verdict and lab.confirm(case).verdict != verdict:
+            return None
+        for hold in self.book.knowledge.holds:
+            if (
+                self.book.causes[hold.cause].symptom == verdict.symptom
+                and hold.has_trigger(case)
+                and self._needs(case, hold, verdict)
+            ):
+                hold.widen(case)
+                self._publish()
+                return hold.cause
+
+        def still_dies(other: Case) -> bool:
+            seen = lab.verdict(other)
+            holder = self.book.knowledge.holder(other) if seen == HELD_BACK else None
+            return seen == verdict or (
+                holder is not None and self.book.causes[holder].symptom == verdict.symptom
+            )
+
+        reduction = reduce(
+            case, lab, still_dies, _MOST_HANGS if verdict.status is Status.TIMEOUT else MOST_DEATHS
+        )
+        return self._hold(case, reduction, self._file(case, reduction, verdict, ""))
+
+    def spoiler(self, history: list[str], victim: Case) -> tuple[str, int] | None:
+        """The earlier case, and its cause, that makes a case fail which passes alone."""
+        lab = self.lab
+
+        def fails_after(ids: list[str]) -> bool:
+            return lab.run_afresh(victim.api, [*ids, victim.id]).status in FAILURES
+
+        if not history or self.book.fruitless_hunts >= _MOST_FRUITLESS_HUNTS:
+            return None
+        suspects = history if fails_after(history) else []
+        while len(suspects) > 1:
+            half = len(suspects) // 2
+            suspects = suspects[:half] if fails_after(suspects[:half]) else suspects[half:]
+        if not suspects or not fails_after(suspects) or fails_after([]):
+            self.book.fruitless_hunts += 1
+            return None
+        culprit = read_case(suspects[0])
+
+        def still_spoils(other: Case) -> bool:
+            spoils = lab.run(victim.api, [other.id, victim.id]).status in FAILURES
+            if spoils:
+                lab.worker.stop()
+            return spoils and fails_after([other.id])
+
+        reduction = reduce(culprit, lab, still_spoils)
+        detail = f"after this case, in the same process, {victim.id} fails; alone, it passes"
+        cause = self._file(culprit, reduction, SPOILS, "", Confirmation(SPOILS, detail, None, ""), victim)
+        held = self._hold(culprit, reduction, cause)
+        return None if held is None else (suspects[0], held)
+
+    def _needs(self, case: Case, hold: Hold, verdict: Verdict) -> bool:
+        """Whether the case survives without the hold's trigger. With no trigger, the format must be alike."""
+        if not isinstance(case, Transfer):
+            return True
+        cured = next(filter(None, (without(case, trait) for trait in hold.traits)), None)
+        if cured is None:
+            return hold.scope.get("class") in (None, scope_of(case)["class"])
+        return self.lab.verdict(cured) != verdict
+
+    def _hold(self, case: Case, reduction: Reduction, cause: int | None) -> int | None:
+        if cause is not None:
+            necessary = _as_found_in(case, reduction.necessary) if isinstance(case, Transfer) else {}
+            hold = Hold(cause, family_name(case), necessary, scope_of(case))
+            hold.widen(reduction.minimal)
+            self.book.knowledge.holds.append(hold)
+            self._publish()
+        return cause
+
+    def _unused_name(self, name: str) -> str:
+        taken = {cause.finding.name for cause in self.book.causes}
+        return next(
+            one for one in (name, *(f"{name}-{n}" for n in range(2, len(taken) + 2))) if one not in taken
+        )
+
+    def _publish(self) -> None:
+        knowledge = self.book.knowledge
+        knowledge.revision += 1
+        self.published = Knowledge(list(knowledge.patterns), deepcopy(knowledge.holds), knowledge.revision)
+
+    def _file(
+        self,
+        original: Case,
+        reduction: Reduction,
+        verdict: Verdict,
+        diagnosis: str,
+        confirmed: Confirmation | None = None,
+        victim: Case | None = None,
+    ) -> int | None:
+        """The index of the cause, which is new only if no earlier one has its signature."""
+        minimal, necessary = reduction
+        issue = next(
+            (one for one in self._known if one.matches(minimal, necessary, verdict.symptom, diagnosis)), None
+        )
+        marks = distinguishing_marks(minimal, necessary, verdict, diagnosis)
+        # A known issue never takes in a failure that it does not match itself.
+        signature = repr((marks, diagnosis, issue and issue.title))
+        for index, cause in enumerate(self.book.causes):
+            if cause.signature == signature:
+                return index
+        confirmed = confirmed or self.lab.confirm(minimal)
+        if confirmed.verdict.symptom != verdict.symptom:
+            if minimal == original:
+                return None
+            # Shrinking went astray, as it can with a presumed hang.
+            everything = traits(original) if isinstance(original, Transfer) else {}
+            return self._file(original, Reduction(original, everything), verdict, "")
+        words = in_words(diagnosis, minimal) if isinstance(minimal, Transfer) else ""
+        context = self._driver.contexts[minimal.api]
+        profile = Profile(minimal.api, context.version, frozenset(context.extensions))
+        title = wording.title(minimal, necessary, verdict.symptom, words)
+        rule = (
+            "memory-bounds"
+            if verdict.status is Status.CRASH and "memory" in necessary
+            else confirmed.verdict.rule
+        )
+        finding = Finding(
+            name=self._unused_name(finding_name(marks, diagnosis)),
+            title=title,
+            status=verdict.status,
+            rule=rule,
+            case=minimal.id,
+            detail=confirmed.detail,
+            rerun=f"pixelstore run --driver {self._driver.name} --strict --case {minimal.id}",
+            c_source=c_source([minimal, *filter(None, [victim])], profile, title, rule, verdict.status),
+            necessary=wording.conditions(minimal, necessary),
+            irrelevant=[],
+            parameters=_charged(minimal, necessary, diagnosis),
+            diagnosis=words,
+            evidence=confirmed.evidence,
+            driver_output=confirmed.output,
+            known_issue=issue.title if issue else "",
+        )
+        if isinstance(minimal, Transfer) and isinstance(original, Transfer):
+            finding.irrelevant = irrelevant_modes(minimal, original, verdict, self.lab)
+            finding.workaround = workaround(minimal, necessary, confirmed.verdict, self.lab)
+        self.book.causes.append(Cause(signature, verdict.symptom, finding))
+        return len(self.book.causes) - 1
+
+
+def _as_found_in(case: Transfer, necessary: Traits) -> Traits:
+    """The necessary traits, with the values that they have in the case from which the minimal one came."""
+    names = {*necessary, *(("alignment", "padding") if {"alignment", "padding"} & necessary.keys() else ())}
+    return {name: value for name, value in traits(case).items() if name in names}
+
+
+def _charged(minimal: Case, necessary: Traits, diagnosis: str) -> list[str]:
+    if isinstance(minimal, Probe):
+        return [minimal.parameter] if minimal.parameter else []
+    fields = {"alignment" if name == "padding" else name for name in necessary}
+    fields |= set(MISTAKES[diagnosis].fields if diagnosis in MISTAKES else ())
+    return [wording.parameter_name(minimal, field) for field in Store._fields if field in fields]

@@ -1,0 +1,24 @@
+"""glibc's heap checks, which make a driver that overruns its own memory die in the guilty call."""
+
+import sys
+import sysconfig
+from pathlib import Path
+
+VARIABLE = "PIXELSTORE_HEAP_CHECKS"
+_LIBRARY = "libc_malloc_debug.so.0"
+
+
+def heap_checks(environment: dict[str, str]) -> dict[str, str]:
+    """The variables to add. There are none away from glibc 2.34 and later, or beside another allocator."""
+    preloaded = environment.get("LD_PRELOAD", "")
+    if (
+        sys.platform != "linux"
+        or environment.get(VARIABLE) == "0"
+        or "san." in preloaded
+        or "malloc" in preloaded
+    ):
+        return {}
+    folders = (f"/usr/lib/{sysconfig.get_config_var('MULTIARCH')}", "/usr/lib64", "/usr/lib")
+    if not any(Path(folder, _LIBRARY).exists() for folder in folders):
+        return {}
+    return {"LD_PRELOAD": f"{preloaded} {_LIBRARY}".strip(), "MALLOC_CHECK_": "3"}

@@ -1,0 +1,43 @@
+"""The main loop of a worker process."""
+
+import gc
+import os
+import pickle
+import sys
+import traceback
+from collections.abc import Callable
+from typing import Any, BinaryIO, NoReturn
+
+from conformance.contexts.context import ContextError
+from conformance.workers.progress import LOST_CONTEXT_STATUS, Progress
+from conformance.workers.service import ContextLost, Service
+
+Request = tuple[str, tuple[Any, ...]]
+
+
+def serve(route: str, next_request: Callable[[], Request], replies: BinaryIO, progress: Progress) -> NoReturn:
+    """Answer requests until the parent goes away. A reply is its kind and a value."""
+    service = Service(route, progress.announce)
+    # Scripts make many short-lived objects and few cycles.
+    gc.freeze()
+    gc.set_threshold(200_000)
+    try:
+        while True:
+            method, arguments = next_request()
+            try:
+                reply = "result", getattr(service, method)(*arguments)
+            except ContextError as error:
+                reply = "no context", str(error)
+            except ContextLost:
+                os._exit(LOST_CONTEXT_STATUS)
+            except OSError as error:
+                # On Windows, ctypes turns an access violation into this.
+                print(error, file=sys.stderr, flush=True)
+                os._exit(1)
+            except Exception:
+                reply = "bug", traceback.format_exc()
+            pickle.dump(reply, replies, pickle.HIGHEST_PROTOCOL)
+            replies.flush()
+    finally:
+        # A driver's exit handlers can hang or crash, and have nothing left to tell us.
+        os._exit(0)

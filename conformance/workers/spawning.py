@@ -1,0 +1,60 @@
+"""Windows and macOS: each worker is a new interpreter."""
+
+import contextlib
+import ctypes
+import os
+import pickle
+import subprocess
+import sys
+import tempfile
+import threading
+from pathlib import Path
+from queue import SimpleQueue
+from typing import Any, BinaryIO, NoReturn
+
+from conformance.workers import progress
+from conformance.workers.launching import Process, start_python
+
+_NO_CRASH_DIALOGS = 0x0003
+
+
+class Spawner:
+    def __init__(self, environment: dict[str, str]) -> None:
+        self._environment = environment
+        self._folder = tempfile.TemporaryDirectory(prefix="pixelstore-", ignore_cleanup_errors=True)
+
+    def launch(self, route: str) -> Process:
+        shared, path = tempfile.mkstemp(dir=self._folder.name)
+        os.write(shared, bytes(progress.SIZE))
+        pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+        child = start_python(__name__, [route, path], self._environment, **pipes)
+        assert child.stdin
+        assert child.stdout
+        assert child.stderr
+        return Process(child.stdin, child.stdout, child.stderr, shared, child.kill, child.wait)
+
+    def close(self) -> None:
+        self._folder.cleanup()
+
+
+def _relay(source: BinaryIO, requests: "SimpleQueue[Any]") -> NoReturn:
+    """Reading in a thread notices that the parent is gone even while the driver hangs."""
+    with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
+        while True:
+            requests.put(pickle.load(source))
+    os._exit(0)
+
+
+def main() -> NoReturn:
+    # Whatever the driver prints must stay out of the replies.
+    replies = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)
+    if sys.platform == "win32":
+        ctypes.windll.kernel32.SetErrorMode(_NO_CRASH_DIALOGS)
+    from conformance.workers.serving import serve
+
+    route, path = sys.argv[1:]
+    requests: SimpleQueue[Any] = SimpleQueue()
+    threading.Thread(target=_relay, args=(sys.stdin.buffer, requests), daemon=True).start()
+    with Path(path).open("r+b") as shared:
+        serve(route, requests.get, replies, progress.Progress(shared.fileno()))

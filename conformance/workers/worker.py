@@ -1,0 +1,183 @@
+"""The parent's handle on a worker. The process starts on demand, and again after it dies."""
+
+import contextlib
+import os
+import pickle
+import signal
+import threading
+from time import monotonic
+from typing import Any, NamedTuple
+
+from conformance.comparison.verdict import CRASHED, HUNG, LOST_CONTEXT, Verdict
+from conformance.contexts.context import ContextError
+from conformance.triage.patterns import Knowledge
+from conformance.workers.launching import Launcher, Process
+from conformance.workers.progress import LOST_CONTEXT_STATUS, Progress
+
+OUTPUT_CAP = 4096
+"""Bytes kept of what the driver prints."""
+FLOODED = "did not return, and flooded its output"
+_FLOOD_BYTES = 1 << 20
+_START_SECONDS = 30.0
+_TICK_SECONDS = 0.02
+
+
+class Limits(NamedTuple):
+    """How long one case may take."""
+
+    seconds: float
+    flooding_seconds: float
+    """The limit once it has printed a megabyte, which is the mark of an endless loop."""
+
+
+class WorkerDied(Exception):
+    def __init__(self, verdict: Verdict, case_id: str, how: str, output: str) -> None:
+        super().__init__(f"{how}: {output.strip()[-300:]}" if output.strip() else how)
+        self.verdict, self.case_id, self.how, self.output = verdict, case_id, how, output
+
+
+class HarnessError(Exception):
+    """A fault of ours, not of the driver."""
+
+
+class Worker:
+    def __init__(self, launcher: Launcher, route: str, limits: Limits) -> None:
+        self._launcher, self._route, self.limits = launcher, route, limits
+        self._life: _Life | None = None
+        self._is_closed = False
+        self.api = ""
+        self._revision = -1
+
+    @property
+    def output(self) -> str:
+        return self._life.output() if self._life else ""
+
+    def open(self, api: str) -> Any:
+        """Make the API current and describe it. Raises ContextError if that fails in any way."""
+        try:
+            identity = self.call("open", api, limits=Limits(*[max(self.limits.seconds, _START_SECONDS)] * 2))
+        except WorkerDied as death:
+            raise ContextError(f"the driver {death} while starting") from None
+        self.api = api
+        return identity
+
+    def use(self, api: str) -> "Worker":
+        if api != self.api:
+            try:
+                self.open(api)
+            except ContextError:
+                # A process that a driver has spoilt may be unable to; a fresh one must.
+                self.stop()
+                self.open(api)
+        return self
+
+    def teach(self, knowledge: Knowledge) -> "Worker":
+        if knowledge.revision != self._revision:
+            self.call("learn", knowledge)
+            self._revision = knowledge.revision
+        return self
+
+    def call(self, method: str, *arguments: Any, limits: Limits | None = None) -> Any:
+        """Run a method of `Service`. The limits are for each case, not for the call."""
+        if self._is_closed:
+            raise KeyboardInterrupt
+        life = self._life = self._life or _Life(self._launcher.launch(self._route))
+        try:
+            kind, value = life.exchange((method, arguments), limits or self.limits)
+        except (EOFError, OSError, pickle.UnpicklingError):
+            raise self._bury(life) from None
+        if kind == "no context":
+            raise ContextError(value)
+        if kind == "bug":
+            raise HarnessError(f"while running {life.progress.case_id or method}:\n{value}")
+        return value
+
+    def _bury(self, life: "_Life") -> WorkerDied:
+        case_id = life.progress.case_id
+        status = self.stop()
+        if life.hang:
+            return WorkerDied(HUNG, case_id, life.hang, life.output())
+        if status == LOST_CONTEXT_STATUS:
+            return WorkerDied(LOST_CONTEXT, case_id, "lost its context", life.output())
+        names = {-number.value: number.name for number in signal.Signals}
+        how = f"crashed with {names[status]}" if status in names else f"exited with status {status}"
+        return WorkerDied(CRASHED, case_id, how, life.output())
+
+    def stop(self) -> int:
+        """End the process, if there is one. The next call starts a fresh one."""
+        life, self._life, self.api, self._revision = self._life, None, "", -1
+        return life.end() if life else 0
+
+    def abort(self) -> None:
+        """From another thread: make the call in progress fail, and refuse further ones."""
+        self._is_closed = True
+        if life := self._life:
+            life.process.kill()
+
+
+class _Life:
+    """One process, with the threads that read its output and watch its progress."""
+
+    def __init__(self, process: Process) -> None:
+        self.process = process
+        self.progress = Progress(process.progress_descriptor)
+        os.close(process.progress_descriptor)
+        self.hang = ""
+        self._kept = b""
+        self._printed = 0
+        self._call: Limits | None = None
+        self._has_ended = threading.Event()
+        self._threads = [threading.Thread(target=job, daemon=True) for job in (self._drain, self._watch)]
+        for thread in self._threads:
+            thread.start()
+
+    def exchange(self, request: object, limits: Limits) -> Any:
+        self.progress.announce("")
+        self._call = limits
+        try:
+            pickle.dump(request, self.process.requests, pickle.HIGHEST_PROTOCOL)
+            self.process.requests.flush()
+            return pickle.load(self.process.replies)
+        finally:
+            self._call = None
+
+    def output(self) -> str:
+        return self._kept.decode(errors="replace")
+
+    def end(self) -> int:
+        self._has_ended.set()
+        self.process.kill()
+        self._threads[1].join()
+        status = self.process.reap()
+        # A process that the driver started may keep the pipe open.
+        self._threads[0].join(1)
+        for stream in (self.process.requests, self.process.replies):
+            with contextlib.suppress(OSError):
+                stream.close()
+        self.progress.close()
+        return status
+
+    def _drain(self) -> None:
+        with self.process.output as output:
+            while data := os.read(output.fileno(), 1 << 16):
+                self._printed += len(data)
+                self._kept = (self._kept + data)[-OUTPUT_CAP:]
+
+    def _watch(self) -> None:
+        count, since, printed = -1, 0.0, 0
+        while not self._has_ended.wait(_TICK_SECONDS):
+            call = self._call
+            if call is None or self.progress.count != count:
+                count, since, printed = self.progress.count, monotonic(), self._printed
+                continue
+            (timeout, flood_seconds), elapsed = call, monotonic() - since
+            if not self.progress.case_id:
+                # No case has started: the worker is planning, which a short timeout must not cut off.
+                timeout = max(timeout, _START_SECONDS)
+            if elapsed > timeout:
+                self.hang = f"did not return within {timeout:g} s"
+            elif elapsed > flood_seconds and self._printed - printed > _FLOOD_BYTES:
+                self.hang = FLOODED
+            if self.hang:
+                self.process.kill()
+                return

@@ -1,0 +1,120 @@
+/* Parts for reproducers, separated by blank lines. Each may use those above it. */
+
+/* Bytes from text: "12 a5*3" is 12 a5 a5 a5. */
+static unsigned char *hex(const char *text)
+{
+    unsigned char *bytes = NULL;
+    size_t size = 0;
+    for (char *end;; text = end) {
+        unsigned long value = strtoul(text, &end, 16);
+        if (end == text) return bytes;
+        unsigned long count = *end == '*' ? strtoul(end + 1, &end, 10) : 1;
+        bytes = realloc(bytes, size + count);
+        memset(bytes + size, (int)value, count);
+        size += count;
+    }
+}
+
+#ifdef _WIN32
+#include <windows.h>
+#define RESERVE(size) VirtualAlloc(NULL, size, MEM_RESERVE, PAGE_NOACCESS)
+#define ALLOW(start, size) VirtualAlloc(start, size, MEM_COMMIT, PAGE_READWRITE)
+#else
+#include <sys/mman.h>
+#define RESERVE(size) mmap(NULL, size, PROT_NONE, MAP_PRIVATE | MAP_ANON | MAP_NORESERVE, -1, 0)
+#define ALLOW(start, size) !mprotect(start, size, PROT_READ | PROT_WRITE)
+#endif
+/* Memory with this much room on either side, and then an inaccessible page. */
+static unsigned char *guarded(size_t before, size_t size, size_t after)
+{
+    size_t page = 1 << 16, total = (before + size + after + page - 1) / page * page;
+    unsigned char *start = (unsigned char *)RESERVE(total + 2 * page) + page;
+    if (!(ALLOW(start, total))) unsupported("out of memory");
+    return after ? start + before : start + total - size;
+}
+
+static void expect_value(const char *what, double actual, const char *name, double expected)
+{
+    if (actual == expected) return;
+    printf("%s: expected %s, actual %.10g (0x%X)\n", what, name, actual, (unsigned)(long long)actual);
+    failures++;
+}
+#define EXPECT(actual, expected) expect_value(#actual, actual, #expected, expected)
+
+struct bytes { unsigned char *data; size_t size; };
+static void observe(struct bytes *into, const void *from, size_t size)
+{
+    into->data = realloc(into->data, into->size + size + 1);
+    memcpy(into->data + into->size, from, size);
+    into->size += size;
+}
+
+static void observe_buffer(struct bytes *into, GLenum target, size_t offset, size_t size)
+{
+    void *copy = malloc(size + 1);
+    glGetBufferSubData(target, offset, size, copy);
+    observe(into, copy, size);
+}
+
+static void observe_mapped(struct bytes *into, GLenum target, size_t offset, size_t size)
+{
+    if (!size) return;
+    observe(into, glMapBufferRange(target, offset, size, GL_MAP_READ_BIT), size);
+    glUnmapBuffer(target);
+}
+
+static struct bytes control;
+
+static struct bytes observed;
+
+static void set_bit(unsigned char *byte, unsigned char bit, int is_set) { *byte = is_set ? *byte | bit : *byte & ~bit; }
+
+/* Only the bits of the mask, if there is one, are specified. `first` is the offset of the first byte. */
+static void compare(const unsigned char *expected, const unsigned char *mask, long first)
+{
+    for (size_t i = 0; i < observed.size; i++)
+        if ((expected[i] ^ observed.data[i]) & (mask ? mask[i] : 0xff) && failures++ < 32)
+            printf("byte %ld: expected %02x, actual %02x\n", first + (long)i, expected[i], observed.data[i]);
+    observed.size = 0;
+}
+
+static GLint get_integer(GLenum name) { GLint value = -77; glGetIntegerv(name, &value); return value; }
+
+static GLfloat get_float(GLenum name) { GLfloat value = -77; glGetFloatv(name, &value); return value; }
+
+static GLboolean get_boolean(GLenum name) { GLboolean value = 77; glGetBooleanv(name, &value); return value; }
+
+static void enter_new_context(void) { make_current(open_context()); }
+
+static void leave_new_context(void) { make_current(first_context); }
+
+static GLuint link_program(const char *vertex, const char *fragment)
+{
+    GLuint program = glCreateProgram();
+    for (int i = 0; i < 2; i++) {
+        GLuint shader = glCreateShader(i ? GL_FRAGMENT_SHADER : GL_VERTEX_SHADER);
+        glShaderSource(shader, 1, i ? &fragment : &vertex, NULL);
+        glCompileShader(shader);
+        glAttachShader(program, shader);
+    }
+    glBindAttribLocation(program, 0, "corner");
+    glLinkProgram(program);
+    return program;
+}
+
+#ifdef __GLIBC__
+#include <unistd.h>
+#endif
+/* With glibc's heap checks on, an overrun inside the driver aborts at once instead of going unseen. */
+static void check_heap(char **argv)
+{
+#if defined(__GLIBC__) && __GLIBC__ * 100 + __GLIBC_MINOR__ >= 234
+    char preload[4096];
+    if (getenv("MALLOC_CHECK_")) return;
+    snprintf(preload, sizeof preload, "%s libc_malloc_debug.so.0", getenv("LD_PRELOAD") ? getenv("LD_PRELOAD") : "");
+    setenv("LD_PRELOAD", preload, 1);
+    setenv("MALLOC_CHECK_", "3", 1);
+    execv("/proc/self/exe", argv);
+#endif
+    (void)argv;
+}

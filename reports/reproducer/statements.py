@@ -1,0 +1,155 @@
+"""The steps and checks of a script as C statements."""
+
+from collections.abc import Iterator
+from itertools import groupby
+from textwrap import wrap
+from typing import Any
+
+import numpy as np
+
+from cases.case import Probe, Transfer
+from cases.scripts.masks import checked_bits, padding_bytes
+from cases.scripts.obligations import refusal
+from cases.scripts.rig import Rig
+from cases.scripts.state import StateScript
+from cases.scripts.steps import Step
+from cases.scripts.tokens import GL
+from cases.scripts.transfer import Script, build
+from reference import RULES, Profile, Strength
+from reports.reproducer.symbols import Declarations, Symbol
+
+_SHORTEST_RUN = 5
+_QUERIES = ("get_integer", "get_float", "get_boolean")
+_NO_ERROR = "GL_NO_ERROR"
+
+
+def hex_literal(data: bytes) -> str:
+    """A call to the C helper that reads bytes such as "12 34 a5*500"."""
+    words = []
+    for value, run in groupby(data):
+        count = len(list(run))
+        words += [f"{value:02x}*{count}"] if count >= _SHORTEST_RUN else [f"{value:02x}"] * count
+    lines = wrap(" ".join(words), 72) or [""]
+    return (
+        f'hex("{lines[0]}")'
+        if len(lines) == 1
+        else "hex(" + "".join(f'\n    "{line} "' for line in lines) + ")"
+    )
+
+
+def _argument(value: Any, is_pointer: bool = False) -> str:
+    if value is None:
+        return "NULL"
+    if isinstance(value, bytes):
+        return hex_literal(value)
+    if is_pointer and not isinstance(value, Symbol):
+        return f"(void *){value}"
+    return "-2147483647 - 1" if value == -(2**31) else repr(int(value) if isinstance(value, bool) else value)
+
+
+class Statements:
+    def __init__(self, profile: Profile) -> None:
+        self.profile = profile
+        self.declarations = Declarations()
+        self.lines: list[str] = []
+        self.argument_counts: dict[str, int] = {}
+
+    def _call(self, step: Step, takes_pointer: bool = False) -> str:
+        name, arguments = step
+        texts = [
+            _argument(value, takes_pointer and index == len(arguments) - 1)
+            for index, value in enumerate(arguments)
+        ]
+        if name.startswith("gl"):
+            self.argument_counts[name] = len(arguments)
+        elif name == "map_buffer":
+            return self._call(("glMapBufferRange", (arguments[0], 0, *arguments[1:])))
+        return f"{ {'write': 'memcpy', 'fill': 'memset'}.get(name, name) }({', '.join(texts)})"
+
+    def probe(self, probe: Probe) -> None:
+        script = StateScript(probe, self.profile, self.declarations)
+        checks = iter(script.checks)
+        for step in script.steps:
+            if step[0] != "glGetError" and step[0] not in _QUERIES:
+                self.lines.append(self._call(step) + ";")
+                continue
+            check, call = next(checks), self._call(step)
+            (expected,) = check.allowed
+            if RULES[check.rule].strength is Strength.UNDEFINED:
+                self.lines.append(
+                    f"if ({call} != {expected!r}) return 0; /* Without the error, anything may follow. */"
+                )
+            else:
+                self.lines.append(f"EXPECT({call}, {_argument(expected)});")
+
+    def transfer(self, case: Transfer) -> None:
+        rig = Rig(case.subject, self.profile, self.declarations)
+        script = build(case, case.id, rig, refusal(case), legible=True)
+        self.lines += [self._call(step) + ";" for step in rig.setup]
+        for step, accepts, reason in rig.surface.preconditions:
+            if accepts(GL["FRAMEBUFFER_COMPLETE"]) and step[0] == "glCheckFramebufferStatus":
+                self.lines.append(
+                    f'if ({self._call(step)} != GL_FRAMEBUFFER_COMPLETE) unsupported("{reason}");'
+                )
+        self.lines += ["", *self._steps(script), "", *self._comparison(script)]
+        self.lines += [self._call(step) + ";" for step in rig.teardown]
+
+    def _steps(self, script: Script) -> Iterator[str]:
+        errors = 0
+        for step in script.steps:
+            name, arguments = step
+            into = "&observed" if errors else "&control"
+            if name == "glGetError":
+                errors += 1
+                yield self._error_check(script, errors)
+                yield from ["", "/* The call under test. */"] if errors == 1 else [""] if errors == 2 else []
+            elif name == "read":
+                yield f"observe({into}, {arguments[0]!r}, {arguments[1]});"
+            elif name == "read_buffer":
+                helper = "observe_mapped" if self.profile.is_es else "observe_buffer"
+                yield f"{helper}({into}, {', '.join(map(repr, arguments))});"
+            else:
+                under_test = (
+                    errors == 1 and name == script.rig.command and "pointer" in script.rig.subject.entry.words
+                )
+                yield self._call(step, under_test) + ";"
+
+    def _error_check(self, script: Script, number: int) -> str:
+        allowed = (
+            [f"GL_{name}" for name in dict.fromkeys(script.refusal.errors)]
+            if script.refusal and number == 2
+            else [_NO_ERROR]
+        )
+        if len(allowed) == 1:
+            return f"EXPECT(glGetError(), {allowed[0]});"
+        return f"{{ GLenum error = glGetError(); if (error != {allowed[1]}) EXPECT(error, {allowed[0]}); }}"
+
+    def _comparison(self, script: Script) -> Iterator[str]:
+        rig = script.rig
+        if not script.is_controlled:
+            expected = script.expected(script.modelled_surface())
+            size, source = expected.size, hex_literal(expected.tobytes())
+        elif not rig.is_pack:
+            yield "/* The driver converts these values, so the tightly packed upload says what they should be. */"
+            size, source = rig.observed_size, "control.data"
+        else:
+            size, source = script.memory.size, "expected"
+            yield f"unsigned char *expected = {hex_literal(script.memory.tobytes())};"
+            if not script.refusal:
+                yield "/* The driver converts these values, so they come from the tightly packed read-back. */"
+                yield from _copies(script)
+        mask = np.where(padding_bytes(script, size), 0, checked_bits(script, size)).astype(np.uint8)
+        first = script.footprint.window.spans[0][0] if rig.is_pack else 0
+        masked = "NULL" if (mask == 0xFF).all() else hex_literal(mask.tobytes())
+        yield f"compare({source}, {masked}, {first});"
+
+
+def _copies(script: Script) -> Iterator[str]:
+    pairs = list(zip(script.written().tolist(), script.rig.region.tolist(), strict=True))
+    if script.rig.is_bitmap:
+        for bit, source in pairs:
+            yield f"set_bit(expected + {bit // 8}, 0x{0x80 >> bit % 8:02x}, control.data[{source}] & 1);"
+        return
+    for _, run in groupby(enumerate(pairs), key=lambda item: (item[1][0] - item[0], item[1][1] - item[0])):
+        (_, (destination, source)), *rest = run
+        yield f"memcpy(expected + {destination}, control.data + {source}, {len(rest) + 1});"

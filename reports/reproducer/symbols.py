@@ -1,0 +1,82 @@
+"""The resources of a script as C variables."""
+
+import json
+from typing import Literal
+
+from cases.scripts.steps import Placement
+
+_WRAP_ROOM_ABOVE = 1 << 24
+
+
+class Symbol(int):
+    """An integer that stands for a C expression."""
+
+    text: str
+
+    def __repr__(self) -> str:
+        return self.text
+
+
+class Pointer(Symbol):
+    """Its value is an offset from the named variable."""
+
+    def __add__(self, other: int) -> "Pointer":
+        moved = Pointer(int(self) + other)
+        moved.text = self.text
+        return moved
+
+    def __repr__(self) -> str:
+        offset = int(self)
+        return f"{self.text} {'-' if offset < 0 else '+'} {abs(offset)}" if offset else self.text
+
+
+def symbol(text: str) -> Symbol:
+    result = Symbol(1)
+    result.text = text
+    return result
+
+
+class Declarations:
+    """Supplies `Resources`, and collects the C statements that create them."""
+
+    def __init__(self) -> None:
+        self.lines: list[str] = []
+        self._names: set[str] = set()
+
+    def _fresh(self, label: str) -> str:
+        name = next(
+            name for name in (label, *(f"{label}{n}" for n in range(2, 99))) if name not in self._names
+        )
+        self._names.add(name)
+        return name
+
+    def name(self, kind: Literal["Textures", "Framebuffers", "Buffers"], label: str) -> int:
+        name = self._fresh(label)
+        self.lines.append(f"GLuint {name}; glGen{kind}(1, &{name});")
+        return symbol(name)
+
+    def program(self, vertex: str, fragment: str) -> int:
+        name = self._fresh("program")
+        sources = (
+            "\n".join(f"    {json.dumps(line)}" for line in source.splitlines(keepends=True))
+            for source in (vertex, fragment)
+        )
+        self.lines.append(f"GLuint {name} = link_program(\n" + ",\n".join(sources) + ");")
+        return symbol(name)
+
+    def uniform(self, program: int, name: str) -> int:
+        return symbol(f'glGetUniformLocation({program!r}, "{name}")')
+
+    def memory(self, size: int, placement: Placement) -> int:
+        room = "1ull << 32" if size > _WRAP_ROOM_ABOVE else "1 << 24"
+        before, after = {"roomy": (room, "1 << 24"), "start": ("0", "1 << 24"), "end": (room, "0")}[placement]
+        return self._pointer("memory", f"guarded({before}, {size}, {after})")
+
+    def scratch(self, size: int) -> int:
+        return self._pointer("scratch", f"guarded(1 << 24, {size}, 1 << 24)")
+
+    def _pointer(self, label: str, value: str) -> Pointer:
+        pointer = Pointer(0)
+        pointer.text = self._fresh(label)
+        self.lines.append(f"unsigned char *{pointer.text} = {value};")
+        return pointer
