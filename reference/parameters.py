@@ -1,6 +1,7 @@
 """The pixel storage parameters: their names, ranges and availability."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from reference.apis import Profile
@@ -31,11 +32,7 @@ class Store(NamedTuple):
 
     def changed(self) -> dict[str, int]:
         """The modes that are not at their initial value."""
-        return {
-            name: value
-            for name, value, first in zip(self._fields, self, INITIAL, strict=True)
-            if value != first
-        }
+        return dict(_changed(self))
 
     def updated(self, **modes: int) -> "Store":
         """A copy with some modes changed."""
@@ -47,6 +44,11 @@ class Store(NamedTuple):
 
 INITIAL = Store()
 _POSITIONS = {name: position for position, name in enumerate(Store._fields)}
+
+
+@lru_cache(maxsize=8192)
+def _changed(store: Store) -> dict[str, int]:
+    return {name: value for name, value, first in zip(store._fields, store, INITIAL, strict=True) if value != first}
 
 
 @dataclass(frozen=True)

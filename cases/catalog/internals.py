@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from cases.catalog.availability import Needs
-from reference import BLOCK_FORMATS, BlockFormat, PixelFormat, pixel_format
+from reference import BLOCK_FORMATS, PIXEL_FORMATS, BlockFormat, PixelFormat, pixel_format
 
 Pixels = PixelFormat | BlockFormat
 
@@ -155,3 +155,16 @@ def holds_exactly(internal: Internal, pixels: Pixels) -> bool:
         return False
     same_kind = (native.format.aspect, native.type.encoding) == (pixels.format.aspect, pixels.type.encoding)
     return same_kind and component_bits(pixels).items() <= component_bits(native).items()
+
+
+@cache
+def alike(pixels: Pixels) -> Pixels:
+    """The first client format whose layouts are always those of this one. It lets caches be shared."""
+    if isinstance(pixels, BlockFormat):
+        shape = (pixels.width, pixels.height, pixels.size)
+        return next(row for row in BLOCK_FORMATS.values() if (row.width, row.height, row.size) == shape)
+    return next(row for row in PIXEL_FORMATS.values() if _geometry(row) == _geometry(pixels))
+
+
+def _geometry(pixels: PixelFormat) -> tuple[int, int, bool, bool]:
+    return pixels.pixel_bytes, pixels.type.size, pixels.is_bitmap, pixels.has_unused_bytes

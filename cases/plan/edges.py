@@ -5,9 +5,11 @@ from itertools import product
 
 from cases.case import CLIPPED_EDGES, Subject, Transfer
 from cases.catalog.entries import READ
+from cases.catalog.internals import alike
 from cases.catalog.memories import BUFFER, MEMORIES
 from cases.catalog.pairings import Pairing
-from cases.plan.sampler import BLOCK_MODES, IMAGE_MODES, ROW_MODES, Sampler, block_modes
+from cases.plan.modes import BLOCK_MODES, IMAGE_MODES, ROW_MODES, block_modes
+from cases.plan.sampler import Sampler
 from reference import BlockFormat, PixelFormat, Store
 from reference.parameters import ALIGNMENTS
 
@@ -23,11 +25,7 @@ def _one_per_shape(sampler: Sampler, pairings: list[Pairing]) -> list[Pairing]:
     shapes: dict[object, list[Pairing]] = {}
     for pairing in pairings:
         pixels = pairing.pixels
-        shape = (
-            pixels.family
-            if isinstance(pixels, BlockFormat)
-            else (pixels.pixel_bytes, pixels.type.size, pixels.is_bitmap, pixels.has_unused_bytes)
-        )
+        shape = pixels.family if isinstance(pixels, BlockFormat) else alike(pixels)
         shapes.setdefault(shape, []).append(pairing)
     return [sampler.pick(group) if sampler.round else group[0] for group in shapes.values()]
 

@@ -9,7 +9,7 @@ from cases.catalog.memories import MEMORIES
 from cases.catalog.pairings import pairings
 from cases.catalog.targets import TARGETS
 from cases.legality import mode_fields, subject_problem, takes_memory, takes_target
-from cases.plan.sampler import BLOCK_MODES, REVERSALS, block_modes
+from cases.plan.modes import BLOCK_MODES, REVERSALS, block_modes
 from reference import BlockFormat
 from reference.parameters import ALIGNMENTS, INITIAL
 

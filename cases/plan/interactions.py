@@ -1,16 +1,41 @@
 """The families that give a level its guarantees: each mode on each format, and modes together."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import combinations
+from typing import NamedTuple
 
 from cases.case import Subject, Transfer
+from cases.catalog.internals import alike
 from cases.catalog.pairings import Pairing
 from cases.catalog.targets import Target
-from cases.plan.sampler import BLOCK_MODES, IMAGE_MODES, REVERSALS, ROW_MODES, Sampler, moving_alignments
+from cases.plan.modes import (
+    BLOCK_MODES,
+    IMAGE_MODES,
+    REVERSALS,
+    ROW_MODES,
+    ModeSampler,
+    Shape,
+    moving_alignments,
+)
+from cases.plan.sampler import Sampler
 from reference import BlockFormat, Store
 
-_MOVING = (*ROW_MODES, *IMAGE_MODES, "swap_bytes", "lsb_first")
+_ORDERS = ("swap_bytes", "lsb_first")
 _USUAL_TARGETS = ("2d", "3d", "2darray")
+_CLASSIC_ENTRIES = ("TexImage2D", "TexSubImage2D", "TexSubImage3D", "GetTexImage", "ReadPixels", "DrawPixels")
+_VARIANTS = 2
+"""Sets of values for each shape in a round. Sharing them between formats makes planning cheap."""
+
+
+class _Stores(NamedTuple):
+    """The settings tried on one shape."""
+
+    alone: list[Store]
+    alone_in_brief: list[Store]
+    """Only the modes that `together` leaves out."""
+    together: Store
+    together_reordered: Store
 
 
 def each_format(sampler: Sampler) -> Iterator[Transfer]:
@@ -18,99 +43,91 @@ def each_format(sampler: Sampler) -> Iterator[Transfer]:
 
     Modes alone matter because a fast path is often taken only while the others are at rest.
     """
+    roomy = sampler.memories("client", "buffer")
+    tight = sampler.memories("client-end", "buffer-exact") or roomy
+    is_desktop_variant = sampler.api in ("gl-compat", "gl-core") and sampler.entry.name not in _CLASSIC_ENTRIES
     seen = set()
     for pairing in sampler.pairings:
-        is_first = pairing.pixels not in seen or (sampler.round and sampler.chance(0.5))
+        # The first pairing of a client format is the one that needs no conversion, if there is one.
+        is_first = pairing.pixels not in seen or bool(sampler.round and sampler.chance(0.5))
         seen.add(pairing.pixels)
+        if not is_first and is_desktop_variant and not isinstance(pairing.internal.native, BlockFormat) and sampler.chance(0.7):
+            continue
         targets = _flat_and_layered(sampler, pairing)
         for target in targets if is_first else [sampler.pick(targets)]:
             subject = sampler.subject(pairing, target)
-            modes = _modes_that_move(subject, only_images=len(targets) > 1 and target.dimensions == 3)
+            only_images = is_first and len(targets) > 1 and target.dimensions == 3
+            variant = _VARIANTS * sampler.round + sampler.pick(range(_VARIANTS))
+            stores = _stores(sampler.fields, _shape(subject), only_images, _reads_one_face(subject), variant)
             # The compatibility profile has tried these modes alone, mostly in the same code.
-            is_thorough = is_first and (sampler.api != "gl-core" or sampler.chance(0.3))
-            for roomy, tight in (("client", "client-end"), ("buffer", "buffer-exact")):
-                for memory in sampler.memories(roomy):
-                    stores = _alone(sampler, subject, modes) if is_thorough else []
-                    stores.append(_together(sampler, subject, "swap_bytes", "lsb_first"))
-                    if is_first and not is_thorough:
-                        stores += [
-                            sampler.store(subject, [mode])
-                            for mode in REVERSALS
-                            if mode in sampler.fields and len(subject.size) < 3
-                        ]
-                    yield from (Transfer(subject, store, memory) for store in stores)
-                    yield Transfer(
-                        subject, _together(sampler, subject), (sampler.memories(tight) or [memory])[0]
-                    )
+            is_thorough = is_first and (sampler.api != "gl-core" or sampler.chance(0.4))
+            chosen = stores.alone if is_thorough else stores.alone_in_brief if is_first else []
+            yield from (Transfer(subject, store, memory) for memory in roomy for store in chosen)
+            yield from (Transfer(subject, stores.together, memory) for memory in tight)
+            yield Transfer(subject, stores.together_reordered, sampler.pick(roomy))
+
+
+def _shape(subject: Subject) -> Shape:
+    return Shape(subject.size, alike(subject.pixels))
+
+
+def _reads_one_face(subject: Subject) -> bool:
+    return subject.target.face is not None and subject.entry.family.direction == "pack"
 
 
 def _flat_and_layered(sampler: Sampler, pairing: Pairing) -> list[Target]:
     """A target with rows and one with images, where the entry point has both. Usual ones are favoured."""
-    targets = [target for target in sampler.targets(pairing) if target.dimensions > 1] or sampler.targets(
-        pairing
-    )
+    every = sampler.targets(pairing)
+    targets = [target for target in every if target.dimensions > 1] or every
     groups = ([t for t in targets if t.dimensions < 3], [t for t in targets if t.dimensions == 3])
-    return [
-        sampler.pick(group + [t for t in group if t.name in _USUAL_TARGETS] * 2) for group in groups if group
-    ]
+    return [sampler.pick(group + [t for t in group if t.name in _USUAL_TARGETS] * 2) for group in groups if group]
 
 
-def _modes_that_move(subject: Subject, only_images: bool) -> list[str]:
+@lru_cache(maxsize=4096)
+def _stores(fields: tuple[str, ...], shape: Shape, only_images: bool, is_one_face: bool, variant: int) -> _Stores:
+    sampler = ModeSampler(fields, f"{shape.size}.{shape.pixels}.{variant}")
+    pixels = shape.pixels
+    addressing = [*ROW_MODES, *(IMAGE_MODES if len(shape.size) == 3 else ())]
+    # Some modes would make a case ambiguous, and so unable to fail. `mode_pairs` still sets them.
+    ambiguous = ["skip_images"] * is_one_face + ["swap_bytes"] * (isinstance(pixels, BlockFormat) or pixels.has_unused_bytes)
+    orders = [] if isinstance(pixels, BlockFormat) else ["swap_bytes"] * (pixels.type.size > 1) + ["lsb_first"] * pixels.is_bitmap
+    together = sampler.store(shape, addressing)
+    reordered = sampler.store(shape, [mode for mode in (*addressing, *_ORDERS) if mode not in ambiguous])
     if only_images:
-        return list(IMAGE_MODES)
-    modes = [*ROW_MODES, *(IMAGE_MODES if len(subject.size) == 3 else ())]
-    pixels = subject.pixels
-    if not isinstance(pixels, BlockFormat):
-        modes += ["lsb_first"] * pixels.is_bitmap + ["swap_bytes"] * (pixels.type.size > 1)
-    return modes
-
-
-def _alone(sampler: Sampler, subject: Subject, modes: list[str]) -> list[Store]:
-    stores = [sampler.store(subject, [mode]) for mode in modes if mode != "alignment"]
-    if "alignment" not in modes:
-        return stores
-    moving = moving_alignments(subject.pixels, subject.size[0])
-    alignments = {*moving[:1], *moving[-1:]} or {sampler.pick((1, 2, 8))}
-    stores += [sampler.store(subject, ["alignment"], alignment=alignment) for alignment in sorted(alignments)]
-    stores += [sampler.store(subject, [mode]) for mode in REVERSALS if mode in sampler.fields]
-    idle = [mode for mode in _MOVING if mode not in modes and not _is_open_question(subject, mode)]
-    if isinstance(subject.pixels, BlockFormat):
-        return [*stores, sampler.store(subject, ()), sampler.store(subject, _MOVING, enable_blocks=False)]
-    return [*stores, sampler.store(subject, idle)]
-
-
-def _is_open_question(subject: Subject, mode: str) -> bool:
-    """Such a mode would turn a whole case into a warning at most. Other families do set it."""
-    if mode == "swap_bytes":
-        return isinstance(subject.pixels, BlockFormat) or subject.pixels.has_unused_bytes
-    return (
-        mode == "skip_images" and subject.target.face is not None and subject.entry.family.direction == "pack"
-    )
-
-
-def _together(sampler: Sampler, subject: Subject, *extra: str) -> Store:
-    modes = [*ROW_MODES, *(IMAGE_MODES if len(subject.size) == 3 else ()), *extra]
-    return sampler.store(subject, [mode for mode in modes if not _is_open_question(subject, mode)])
+        return _Stores([sampler.store(shape, [mode]) for mode in IMAGE_MODES], [], together, reordered)
+    brief = [sampler.store(shape, [mode]) for mode in (*orders, *REVERSALS) if mode in fields]
+    moving = moving_alignments(pixels, shape.size[0])
+    alignments = sorted({*moving[:1], *moving[-1:]} or {sampler.pick((1, 2, 8))})
+    alone = [sampler.store(shape, [mode]) for mode in addressing if mode != "alignment"]
+    alone += [sampler.store(shape, ["alignment"], alignment=alignment) for alignment in alignments]
+    idle = [mode for mode in (*IMAGE_MODES, *_ORDERS) if mode not in (*addressing, *orders, *ambiguous)]
+    alone.append(sampler.store(shape, idle))
+    if isinstance(pixels, BlockFormat):
+        alone.append(sampler.store(shape, (*ROW_MODES, *IMAGE_MODES, *_ORDERS), enable_blocks=False))
+    return _Stores(brief + alone, brief, together, reordered)
 
 
 def mode_pairs(sampler: Sampler) -> Iterator[Transfer]:
     """Every pair of modes on every target, those that must have no effect included."""
     memories = sampler.memories("client", "buffer")
-    moving = [mode for mode in sampler.fields if mode not in BLOCK_MODES]
+    moving = tuple(mode for mode in sampler.fields if mode not in BLOCK_MODES)
+    family = sampler.entry.family
     for target in sampler.all_targets:
         pairings = sampler.pairings_for(target)
         subject = sampler.subject(pairings[0], target)
-        for modes in combinations(sampler.fields, 2):
-            yield Transfer(
-                subject, sampler.store(subject, modes, enable_blocks=False), sampler.pick(memories)
-            )
-        for memory in memories:
+        for store in _pairs(sampler.fields, sampler.fields, _shape(subject), sampler.round):
+            yield Transfer(subject, store, sampler.pick(memories))
+        for memory in memories if family.obeys_modes else []:
             for pairing in dict.fromkeys([pairings[0], sampler.pick(pairings)]):
                 subject = sampler.subject(pairing, target)
-                yield from (
-                    Transfer(subject, sampler.store(subject, modes), memory)
-                    for modes in combinations(moving, 2)
-                )
+                yield from (Transfer(subject, store, memory) for store in _pairs(sampler.fields, moving, _shape(subject), sampler.round))
+
+
+@lru_cache(maxsize=256)
+def _pairs(fields: tuple[str, ...], paired: tuple[str, ...], shape: Shape, variant: int) -> list[Store]:
+    """Block parameters are all set, unless they are among the modes being paired."""
+    sampler = ModeSampler(fields, f"{shape.size}.{shape.pixels}.{variant}")
+    return [sampler.store(shape, modes, enable_blocks="block_size" not in paired) for modes in combinations(paired, 2)]
 
 
 def mode_triples(sampler: Sampler) -> Iterator[Transfer]:

@@ -1,9 +1,7 @@
-"""Seeded choices of subjects and modes for one entry point."""
+"""Seeded choices of subjects for one entry point."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from functools import cache, cached_property
-from random import Random
-from typing import TypeVar
 
 from cases.case import Size, Subject
 from cases.catalog.availability import is_es
@@ -13,15 +11,8 @@ from cases.catalog.memories import MEMORIES, Memory
 from cases.catalog.pairings import Pairing, pairings
 from cases.catalog.targets import TARGETS, Target
 from cases.legality import mode_fields, subject_problem, takes_memory, takes_target, targets_for
+from cases.plan.modes import ModeSampler
 from reference import BlockFormat, PixelFormat, Store, layout
-from reference.parameters import INITIAL
-
-Item = TypeVar("Item")
-
-ROW_MODES = ("alignment", "row_length", "skip_pixels", "skip_rows")
-IMAGE_MODES = ("image_height", "skip_images")
-REVERSALS = ("invert", "reverse_rows")
-BLOCK_MODES = ("block_size", "block_width", "block_height", "block_depth")
 
 
 @cache
@@ -36,35 +27,11 @@ def _telling_widths(pixels: PixelFormat) -> tuple[int, ...]:
     return tuple(width for width in widths if strides(width) == most)
 
 
-@cache
-def moving_alignments(pixels: Pixels, width: int) -> tuple[int, ...]:
-    """The alignments that give rows of this width another stride than the initial one does."""
-    if isinstance(pixels, BlockFormat):
-        return ()
-    stride = {
-        alignment: layout((width, 1), pixels, Store(alignment)).row_stride for alignment in (1, 2, 4, 8)
-    }
-    return tuple(alignment for alignment in stride if stride[alignment] != stride[4])
-
-
-def block_modes(block: BlockFormat, fields: Iterable[str] = BLOCK_MODES) -> dict[str, int]:
-    values = dict(zip(BLOCK_MODES, (block.size, block.width, block.height, 1), strict=True))
-    return {field: values[field] for field in fields}
-
-
-class Sampler:
+class Sampler(ModeSampler):
     def __init__(self, api: str, entry: Entry, round_number: int) -> None:
         self.api, self.entry, self.round = api, entry, round_number
         self.pairings = [row for row in pairings(api, entry) if targets_for(api, entry, row.internal)]
-        self.fields = mode_fields(api, entry.family.direction)
-        # Only Random.random is promised to give the same numbers in every version of Python.
-        self._random = Random(f"{api}.{entry.name}.{round_number}").random
-
-    def pick(self, items: Sequence[Item]) -> Item:
-        return items[int(self._random() * len(items))]
-
-    def chance(self, probability: float) -> bool:
-        return self._random() < probability
+        super().__init__(mode_fields(api, entry.family.direction), f"{api}.{entry.name}.{round_number}")
 
     def memories(self, *names: str) -> list[Memory]:
         return [MEMORIES[name] for name in names if takes_memory(self.api, self.entry, MEMORIES[name])]
@@ -158,48 +125,3 @@ class Sampler:
             1 if family.copies else depth,
         )[: target.dimensions]
 
-    def value(self, subject: Subject, field: str) -> int:
-        """A value for a mode that moves an address, if the subject lets any value do so."""
-        width, height = (*subject.size, 1)[:2]
-        pixels = subject.pixels
-        across, down = (pixels.width, pixels.height) if isinstance(pixels, BlockFormat) else (1, 1)
-        is_bitmap = isinstance(pixels, PixelFormat) and pixels.is_bitmap
-        if field == "alignment":
-            return self.pick(moving_alignments(pixels, width) or (1, 2, 8))
-        if field == "row_length":
-            # The step must outgrow the padding that the row would have had anyway.
-            step = (
-                32
-                if is_bitmap
-                else across
-                if isinstance(pixels, BlockFormat)
-                else -(-4 // pixels.pixel_bytes)
-            )
-            return width + step + self.pick((0, 1, 2, 3, 4))
-        if field == "image_height":
-            return height + down * self.pick((1, 2))
-        if field == "skip_pixels":
-            return across * self.pick((1, 3, 5, 7, 9, 11) if is_bitmap else (1, 2, 3))
-        if field in ("skip_rows", "skip_images"):
-            return self.pick((1, 2)) * (down if field == "skip_rows" else 1)
-        if field in BLOCK_MODES:
-            return block_modes(pixels)[field] if isinstance(pixels, BlockFormat) else self.pick((2, 4, 8))
-        return True
-
-    def store(
-        self, subject: Subject, fields: Iterable[str], enable_blocks: bool = True, **given: int
-    ) -> Store:
-        """Telling values for those of the fields that the API has, and the block parameters that they need."""
-        modes = {field: self.value(subject, field) for field in fields if field in self.fields}
-        if enable_blocks and isinstance(subject.pixels, BlockFormat) and "block_size" in self.fields:
-            modes |= block_modes(subject.pixels)
-        if (
-            len(subject.size) == 1
-            and "skip_rows" in self.fields
-            and modes.keys() & {"alignment", "row_length"}
-        ):
-            # With one row, the stride shows only through skipped rows.
-            modes.setdefault("skip_rows", 1)
-        return INITIAL.updated(
-            **modes | {field: value for field, value in given.items() if field in self.fields}
-        )

@@ -86,17 +86,25 @@ def _noise(prefill: bool) -> Bytes:
     return noise[: noise.size // UNIT * UNIT]
 
 
-@cache
 def pool(mould: Mould = _ANY, prefill: bool = False, swap_size: int = 1) -> Pool:
     """A pool of data or of prefill. With a `swap_size`, its values are valid once swapped."""
+    return _pool(mould, prefill, swap_size)
+
+
+@cache
+def _pool(mould: Mould, prefill: bool, swap_size: int) -> Pool:
+    return Pool(_moulded(mould, prefill).reshape(-1, swap_size)[:, ::-1].ravel())
+
+
+@cache
+def _moulded(mould: Mould, prefill: bool) -> Bytes:
     kind = np.dtype(f"u{mould.size}")
     words = _noise(prefill).view(kind).reshape(-1, len(mould.keep))
     data = ((words & np.array(mould.keep, kind)) | np.array(mould.force, kind)).view(np.uint8)
     if not prefill and mould is not _ANY and _is_wide(mould):
         data = _without_lookalikes(data)
     flat = data.ravel()
-    flat = flat[: flat.size // UNIT * UNIT]
-    return Pool(flat.reshape(-1, swap_size)[:, ::-1].ravel())
+    return flat[: flat.size // UNIT * UNIT]
 
 
 def _is_wide(mould: Mould) -> bool:

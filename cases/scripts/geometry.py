@@ -7,21 +7,21 @@ import numpy as np
 
 from cases.case import Size, Subject
 from cases.catalog.availability import is_es
-from cases.catalog.internals import Pixels
+from cases.catalog.internals import Pixels, alike
 from cases.scripts.data import UNIT
 from reference import BlockFormat, Layout, Store, compressed_layout, layout
 from reference.addressing import Addresses
-from reference.parameters import INITIAL
 
 CANARY_BYTES = 512
 SPARSE_ABOVE = 1 << 23
 """Beyond this many bytes, only the neighbourhood of each row is filled and checked."""
-_CACHED_UP_TO = 2048
+_TIGHT = Store(alignment=1)
 
 Span = tuple[int, int]
 """An offset from the pointer, and a length."""
 
 
+@lru_cache(maxsize=4096)
 def image_layout(size: Size, pixels: Pixels, store: Store) -> Layout:
     if isinstance(pixels, BlockFormat):
         return compressed_layout(size, pixels, store)
@@ -33,14 +33,16 @@ def obeys_modes(subject: Subject) -> bool:
     return family.obeys_modes and not (family.compressed and is_es(subject.api))
 
 
+def effective_modes(subject: Subject, store: Store) -> Store:
+    return store if obeys_modes(subject) else _TIGHT
+
+
 def transfer_layout(subject: Subject, store: Store) -> Layout:
     """The memory of the call under test."""
-    return image_layout(
-        subject.size, subject.pixels, store if obeys_modes(subject) else INITIAL.updated(alignment=1)
-    )
+    return image_layout(subject.size, alike(subject.pixels), effective_modes(subject, store))
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=4096)
 def control_layout(size: Size, pixels: Pixels, alignment: int = 1) -> Layout:
     return image_layout(size, pixels, Store(alignment))
 
@@ -105,16 +107,13 @@ class Footprint(NamedTuple):
     """For each byte (or bit) of the image, its position in the window."""
 
 
-def footprint(memory: Layout, before: int, after: int) -> Footprint:
+def footprint(size: Size, pixels: Pixels, store: Store, before: int, after: int) -> Footprint:
     """A layout with canaries on either side."""
-    small = memory.width * memory.height * memory.depth * memory.pixel_bytes <= _CACHED_UP_TO
-    return (_cached_footprint if small else _footprint)(memory, before, after)
-
-
-def _footprint(memory: Layout, before: int, after: int) -> Footprint:
+    memory = image_layout(size, pixels, store)
     required = memory.required_bytes
     view = window(memory, -before, required + after)
     return Footprint(memory, required, view, view.indices(memory.addresses(), memory.is_bitmap))
 
 
-_cached_footprint = lru_cache(maxsize=4096)(_footprint)
+cached_footprint = lru_cache(maxsize=8192)(footprint)
+"""For small images only, since a footprint holds a number for each byte."""

@@ -1,6 +1,7 @@
 """Setting the storage modes of both directions, and putting them back."""
 
-from functools import lru_cache
+from functools import cache, lru_cache
+from typing import get_args
 
 from cases.catalog.internals import Pixels
 from cases.legality import mode_fields
@@ -21,26 +22,30 @@ _DECOYS = {
     "lsb_first": (True, False),
     "invert": (True, False),
 }
-_TOKENS = {key: GL[parameter.name] for key, parameter in BY_FIELD.items()}
+_TOKENS = {
+    direction: [GL[BY_FIELD[direction, field].name] if (direction, field) in BY_FIELD else 0 for field in Store._fields]
+    for direction in get_args(Direction)
+}
 
 
-def decoy(store: Store, direction: Direction, profile: Profile, block: BlockFormat | None = None) -> Store:
-    """Modes for `direction` that are neither initial nor those of `store`, so using them by mistake shows."""
-    choices = dict(_DECOYS)
-    if block:
-        shape = {"width": block.width, "height": block.height, "depth": 1, "size": block.size}
-        choices |= {f"block_{name}": (value, 0) for name, value in shape.items()}
-        choices |= {
-            "skip_pixels": (3 * block.width, block.width),
-            "skip_rows": (2 * block.height, block.height),
-        }
-    return INITIAL.updated(
-        **{
-            field: choices[field][getattr(store, field) == choices[field][0]]
-            for field in mode_fields(profile.api, direction)
-            if field in choices and profile.has(BY_FIELD[direction, field].requires)
-        }
-    )
+class Decoys:
+    """Modes for one direction that are neither initial nor those of the case, so that using them shows."""
+
+    def __init__(self, direction: Direction, profile: Profile, block: BlockFormat | None) -> None:
+        self.direction = direction
+        choices = dict(_DECOYS)
+        if block:
+            shape = {"width": block.width, "height": block.height, "depth": 1, "size": block.size}
+            choices |= {f"block_{name}": (value, 0) for name, value in shape.items()}
+            choices |= {"skip_pixels": (3 * block.width, block.width), "skip_rows": (2 * block.height, block.height)}
+        fields = [f for f in mode_fields(profile.api, direction) if f in choices and profile.has(BY_FIELD[direction, f].requires)]
+        self._first, self._second = (INITIAL.updated(**{f: choices[f][which] for f in fields}) for which in (0, 1))
+
+    def against(self, store: Store) -> Store:
+        return Store._make([second if own == first else first for own, first, second in zip(store, self._first, self._second, strict=True)])
+
+
+decoys = lru_cache(maxsize=256)(Decoys)
 
 
 def block_of(pixels: Pixels) -> BlockFormat | None:
@@ -49,37 +54,19 @@ def block_of(pixels: Pixels) -> BlockFormat | None:
 
 @lru_cache(maxsize=4096)
 def change_modes(direction: Direction, before: Store, after: Store) -> tuple[Step, ...]:
-    return tuple(
-        _set_mode(direction, field, new)
-        for field, old, new in zip(Store._fields, before, after, strict=True)
-        if old != new
-    )
+    return tuple([("glPixelStorei", (token, int(new))) for token, old, new in zip(_TOKENS[direction], before, after, strict=True) if old != new])
 
 
-@lru_cache(maxsize=1024)
-def _set_mode(direction: Direction, field: str, value: int) -> Step:
-    return "glPixelStorei", (_TOKENS[direction, field], int(value))
-
-
+@cache
 def change_alignments(before: int, after: int) -> tuple[Step, ...]:
-    return (
-        *change_modes("pack", Store(before), Store(after)),
-        *change_modes("unpack", Store(before), Store(after)),
-    )
+    return (*change_modes("pack", Store(before), Store(after)), *change_modes("unpack", Store(before), Store(after)))
 
 
-@lru_cache(maxsize=4096)
-def mode_steps(
-    profile: Profile,
-    direction: Direction,
-    store: Store,
-    calm: bool,
-    block: BlockFormat | None,
-    resting_alignment: int,
-) -> tuple[tuple[Step, ...], tuple[Step, ...]]:
+@lru_cache(maxsize=8192)
+def mode_steps(misleading: Decoys, store: Store, calm: bool, resting_alignment: int) -> tuple[tuple[Step, ...], tuple[Step, ...]]:
     """The steps that set both directions for the call under test, and those that undo them."""
     resting = Store(resting_alignment)
-    other = opposite(direction)
-    misleading = resting if calm else decoy(store, other, profile, block)
-    enter = change_modes(other, resting, misleading) + change_modes(direction, resting, store)
-    return enter, change_modes(other, misleading, resting) + change_modes(direction, store, resting)
+    other, own = misleading.direction, opposite(misleading.direction)
+    decoy = resting if calm else misleading.against(store)
+    enter = change_modes(other, resting, decoy) + change_modes(own, resting, store)
+    return enter, change_modes(other, decoy, resting) + change_modes(own, store, resting)

@@ -1,16 +1,16 @@
 """Everything about a subject that its cases share."""
 
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from math import prod
 from typing import Any
 
 from cases.case import Size, Subject
 from cases.catalog.entries import BITMAP, READ
-from cases.catalog.internals import Pixels, component_bits
-from cases.scripts.data import Mould, mould_for, pool
+from cases.catalog.internals import Pixels, alike, component_bits
+from cases.scripts.data import Mould, Pool, mould_for, pool
 from cases.scripts.framebuffers import Attachment, BitmapCanvas, Canvas, attach_colour, index_map_steps
-from cases.scripts.geometry import control_layout, region_layout
-from cases.scripts.modes import block_of, change_alignments
+from cases.scripts.geometry import control_layout, obeys_modes, region_layout
+from cases.scripts.modes import block_of, change_alignments, decoys
 from cases.scripts.sampling import Sampled
 from cases.scripts.steps import Resources, Step
 from cases.scripts.surface import Surface
@@ -19,7 +19,7 @@ from cases.scripts.textures import Texture, pair, plain_texture
 from cases.scripts.tokens import GL
 from reference import PixelFormat, Profile, pack, pixel_format
 from reference.addressing import Addresses
-from reference.parameters import INITIAL
+from reference.parameters import INITIAL, opposite
 from reference.transfer import Bytes
 
 TIGHT = 1
@@ -43,9 +43,10 @@ def _surface_class(subject: Subject, profile: Profile) -> type[Surface]:
     return Attachment if renderable is not None and profile.has(renderable) else Sampled
 
 
-def _source_mould(subject: Subject, source: Pixels) -> Mould:
+@cache
+def _source_mould(pixels: Pixels, source: Pixels) -> Mould:
     """Data for a read-back that stays distinct through the conversion to the client format."""
-    mould, pixels = mould_for(source), subject.pixels
+    mould = mould_for(source)
     if source is pixels or not isinstance(source, PixelFormat) or not isinstance(pixels, PixelFormat):
         return mould
     if source.type.fields or source.format.aspect not in ("colour", "integer"):
@@ -61,6 +62,15 @@ def _source_mould(subject: Subject, source: Pixels) -> Mould:
             source.type.size, tuple(keep & ((1 << bits.get(c, 8) - signed) - 1) for c in components), (0,) * 4
         )
     return mould
+
+
+@cache
+def _memory_pools(pixels: Pixels, is_pack: bool) -> tuple[Pool, Pool]:
+    """What memory holds before the call: without SWAP_BYTES, and with it."""
+    if is_pack:
+        return pool(prefill=True), pool(prefill=True)
+    element = pixels.type.size if isinstance(pixels, PixelFormat) else 1
+    return pool(mould_for(pixels)), pool(mould_for(pixels), False, element)
 
 
 class Rig:
@@ -85,12 +95,17 @@ class Rig:
         self.image_size = control_layout(subject.size, pixels).required_bytes
         self.fill_size = control_layout(surface.extent, surface.fill_format).required_bytes
         self.fill_pool = pool(
-            _source_mould(subject, surface.fill_format) if self.is_pack else mould_for(surface.fill_format),
+            _source_mould(pixels, surface.fill_format) if self.is_pack else mould_for(surface.fill_format),
             not self.is_pack,
         )
         self.visible, self.region = _region(
-            subject.extent, subject.origin, subject.size, self.observed_format
-        )
+            subject.extent, subject.origin, subject.size, alike(self.observed_format))
+        self.is_plain_copy = subject.place == "whole" and surface.extent == subject.size and surface.has_control
+        """Whether the region is the whole surface, byte for byte."""
+        self.obeys_modes = obeys_modes(subject)
+        self.alike_pixels = alike(pixels)
+        self.decoys = decoys(opposite(family.direction), profile, self.block)
+        self.memory_pools = _memory_pools(pixels, self.is_pack)
         self.command = "gl" + subject.entry.name
         self.setup = [*change_alignments(INITIAL.alignment, TIGHT), *self._copy_source(), *surface.setup]
         if isinstance(pixels, PixelFormat) and pixels.format.aspect == "index" and surface.has_control:

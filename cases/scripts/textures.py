@@ -1,6 +1,6 @@
 """Textures as surfaces."""
 
-from functools import partial
+from functools import cache, partial
 from operator import le
 
 from cases.case import Size, Subject
@@ -12,10 +12,13 @@ from cases.scripts.surface import Surface
 from cases.scripts.tokens import GL
 from reference import BlockFormat, PixelFormat, Profile
 
+_UPLOADS = {dimensions: f"glTexSubImage{dimensions}D" for dimensions in (1, 2, 3)}
+_BLOCK_UPLOADS = {dimensions: f"glCompressedTexSubImage{dimensions}D" for dimensions in (1, 2, 3)}
 _ALWAYS_FITS = 64
 _SIZE_LIMITS = {"3d": "MAX_3D_TEXTURE_SIZE", "rect": "MAX_RECTANGLE_TEXTURE_SIZE"}
 
 
+@cache
 def pair(pixels: PixelFormat) -> tuple[int, int]:
     return GL[pixels.format.name], GL[pixels.type.name]
 
@@ -28,6 +31,12 @@ def plain_texture(name: int, internal: str, pixels: PixelFormat, size: Size) -> 
         ("glTexParameteri", (target, GL["TEXTURE_MIN_FILTER"], GL["NEAREST"])),
         ("glTexImage2D", (target, 0, GL[internal], *size, 0, *pair(pixels), None)),
     ]
+
+
+def _sub_image(target: int, level: int, origin: Size, size: Size, pixels: Pixels, data: bytes) -> Step:
+    if isinstance(pixels, BlockFormat):
+        return _BLOCK_UPLOADS[len(size)], (target, level, *origin, *size, GL[pixels.name], len(data), data)
+    return _UPLOADS[len(size)], (target, level, *origin, *size, *pair(pixels), data)
 
 
 class Texture(Surface):
@@ -114,24 +123,12 @@ class Texture(Surface):
 
     def _upload(self, data: bytes, pixels: Pixels, origin: Size, size: Size) -> list[Step]:
         if self.subject.target.name != "cube":
-            return [self._sub_image(self.image_target, data, pixels, origin, size)]
-        stride = len(data) // size[2]
+            return [_sub_image(self.image_target, self.subject.level, origin, size, pixels, data)]
+        stride, faces = len(data) // size[2], CUBE_FACES[origin[2] :]
         return [
-            self._sub_image(
-                GL[CUBE_FACES[origin[2] + z]],
-                data[z * stride : (z + 1) * stride],
-                pixels,
-                origin[:2],
-                size[:2],
-            )
+            _sub_image(GL[faces[z]], self.subject.level, origin[:2], size[:2], pixels, data[z * stride : (z + 1) * stride])
             for z in range(size[2])
         ]
-
-    def _sub_image(self, target: int, data: bytes, pixels: Pixels, origin: Size, size: Size) -> Step:
-        region = (target, self.subject.level, *origin, *size)
-        if isinstance(pixels, BlockFormat):
-            return f"glCompressedTexSubImage{len(size)}D", (*region, GL[pixels.name], len(data), data)
-        return f"glTexSubImage{len(size)}D", (*region, *pair(pixels), data)
 
     def get(self, pointer: int, pixels: Pixels, alignment: int) -> list[Step]:
         if self.subject.target.name != "cube":

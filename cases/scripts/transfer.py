@@ -8,14 +8,21 @@ from numpy.typing import NDArray
 
 from cases.case import Transfer
 from cases.scripts.data import mould_for, pool
-from cases.scripts.geometry import CANARY_BYTES, Footprint, Window, footprint, transfer_layout
-from cases.scripts.modes import change_alignments, change_modes, decoy, mode_steps
+from cases.scripts.geometry import (
+    CANARY_BYTES,
+    Footprint,
+    Window,
+    cached_footprint,
+    footprint,
+    transfer_layout,
+)
+from cases.scripts.modes import change_alignments, change_modes, decoys, mode_steps
 from cases.scripts.obligations import Refusal
 from cases.scripts.rig import TIGHT, Rig
 from cases.scripts.staging import Staging, overwrite, stage
 from cases.scripts.steps import GET_ERROR, Step
 from cases.scripts.tokens import GL
-from reference import Layout, PixelFormat
+from reference import Layout, PixelFormat, Store
 from reference.buffers import padded_bytes
 from reference.transfer import Bytes, gather, scatter
 
@@ -24,7 +31,8 @@ _LIST = 1
 _FURTHEST_BELIEF = 1 << 20
 _NEAR = 16
 _PLAIN_CANARY = 0xA5
-_PREFILL = pool(prefill=True)
+_SMALL_IMAGE = 768
+_TIGHT_STORE = Store(TIGHT)
 
 
 class Script(NamedTuple):
@@ -49,6 +57,8 @@ class Script(NamedTuple):
         """What an exact control read-back must return."""
         if self.values is None or self.refusal:
             return self.image
+        if self.rig.is_plain_copy:
+            return self.values
         return self.rig.surface.painted(self.image, self.rig.region, self.values)
 
     def expected(self, surface: Bytes) -> Bytes:
@@ -58,7 +68,8 @@ class Script(NamedTuple):
             return surface
         if self.refusal:
             return self.memory
-        return scatter(self.memory, self.written(), rig.is_bitmap, rig.surface.values(surface, rig.region))
+        values = surface if rig.is_plain_copy else rig.surface.values(surface, rig.region)
+        return scatter(self.memory, self.written(), rig.is_bitmap, values)
 
     def written(self) -> NDArray[np.int64]:
         """Where in the window a read-back puts the pixels that have a defined value."""
@@ -84,25 +95,25 @@ def build(
     """
     subject, surface = rig.subject, rig.surface
     seed = crc32(case_id.encode())
-    prints = _footprint(case, rig, belief)
+    prints = _believed_footprint(case, rig, belief) if belief else _footprint(case, rig)
     image = rig.fill_pool.take(seed >> 11, rig.fill_size)
     fill = rig.fill(image, alignment)
     controlled = surface.has_control and (controlled or not surface.is_exact)
-    memory = _PREFILL.take(seed, prints.window.size) if rig.is_pack else _source(case, prints, seed)
+    memory = rig.memory_pools[prints.layout.swap_size > 1].take(seed, prints.window.size)
     if legible:
         memory = _with_plain_canaries(memory, prints)
     values = None
     if rig.is_pack:
         steps = [*fill, *rig.read_back(alignment)] if controlled else fill
     else:
-        values = _unpacked(memory, prints)
+        values = gather(_long_enough(memory, prints) if refusal else memory, prints.indices, rig.is_bitmap)
         steps = fill
         if controlled:
             data = rig.padded(values, subject.size, rig.control_format, alignment)
             control = [] if refusal else surface.put(data, rig.control_format, subject.origin, subject.size)
             steps = [*fill, *control, *rig.read_back(alignment), *fill]
     staging = stage(case, rig, prints, memory.tobytes())
-    enter, leave = mode_steps(rig.profile, rig.family.direction, case.store, case.calm, rig.block, alignment)
+    enter, leave = mode_steps(rig.decoys, case.store, case.calm, alignment)
     call = _call(case, rig, prints, staging, seed)
     if values is not None and rig.family.copies:
         bind, unbind = rig.copy_from(values)
@@ -116,31 +127,30 @@ def build(
     return Script(case, rig, steps, prints, refusal, controlled, memory, image, values)
 
 
-def _footprint(case: Transfer, rig: Rig, belief: Layout | None) -> Footprint:
-    memory = transfer_layout(rig.subject, case.store)
-    kind = case.memory
-    before = 0 if kind.fit == "start" or (kind.is_buffer and kind.fit != "roomy") else CANARY_BYTES
-    after = CANARY_BYTES
-    if kind.fit in ("end", "short"):
-        after = 0
+def _footprint(case: Transfer, rig: Rig, extra_room: int = 0) -> Footprint:
+    kind, store = case.memory, case.store if rig.obeys_modes else _TIGHT_STORE
+    before = after = CANARY_BYTES
+    if kind.fit == "start":
+        before = 0
+    elif kind.fit != "roomy":
+        before, after = 0 if kind.is_buffer else before, 0
         if rig.block and kind.is_buffer:
             # A buffer must also hold imageSize bytes, and only that is certain to be checked on upload.
-            spare = rig.image_size - memory.required_bytes
+            spare = rig.image_size - transfer_layout(rig.subject, store).required_bytes
             after = max(0, spare) if kind.fit == "end" else min(0, spare) if rig.is_pack else spare
         after -= kind.fit == "short"
-    if belief is None:
-        return footprint(memory, before, after)
-    if kind.fit == "roomy":
-        after += min(max(0, belief.required_bytes - memory.required_bytes), _FURTHEST_BELIEF)
-    true = footprint(memory, before, after)
+    find = cached_footprint if rig.image_size <= _SMALL_IMAGE else footprint
+    return find(rig.subject.size, rig.alike_pixels, store, before, after + extra_room)
+
+
+def _believed_footprint(case: Transfer, rig: Rig, belief: Layout) -> Footprint:
+    """Raises IndexError if the belief reaches memory that the case cannot observe."""
+    beyond = belief.required_bytes - transfer_layout(rig.subject, case.store).required_bytes
+    true = _footprint(case, rig, min(max(0, beyond), _FURTHEST_BELIEF) if case.memory.fit == "roomy" else 0)
     indices = true.window.indices(belief.addresses(), belief.is_bitmap)
     if not 0 <= indices.min() <= indices.max() < true.window.size * (8 if belief.is_bitmap else 1):
         raise IndexError("the belief leaves the window")
     return true._replace(layout=belief, indices=indices)
-
-
-def _source(case: Transfer, prints: Footprint, seed: int) -> Bytes:
-    return pool(mould_for(case.subject.pixels), False, prints.layout.swap_size).take(seed, prints.window.size)
 
 
 def _with_plain_canaries(memory: Bytes, prints: Footprint) -> Bytes:
@@ -153,12 +163,9 @@ def _with_plain_canaries(memory: Bytes, prints: Footprint) -> Bytes:
     return np.where(near, memory, np.uint8(_PLAIN_CANARY))
 
 
-def _unpacked(memory: Bytes, prints: Footprint) -> Bytes:
-    """The pixels in memory. A refused call has a window too short for them, and they do not matter."""
-    missing = prints.required - sum(prints.window.spans[-1])
-    if missing > 0:
-        memory = np.concatenate([memory, np.zeros(missing, np.uint8)])
-    return gather(memory, prints.indices, prints.layout.is_bitmap)
+def _long_enough(memory: Bytes, prints: Footprint) -> Bytes:
+    """A refused call may have a window too short for its pixels, whose values then do not matter."""
+    return np.concatenate([memory, np.zeros(max(0, prints.required - sum(prints.window.spans[-1])), np.uint8)])
 
 
 def _call(case: Transfer, rig: Rig, prints: Footprint, staging: Staging, seed: int) -> list[Step]:
@@ -190,7 +197,7 @@ def _through_list(
 ) -> list[Step]:
     """Compile the call, then change the modes and the memory before calling the list."""
     pixels = rig.subject.pixels
-    later = decoy(case.store, "unpack", rig.profile, rig.block)
+    later = decoys("unpack", rig.profile, rig.block).against(case.store)
     swap_size = pixels.type.size if isinstance(pixels, PixelFormat) and case.store.swap_bytes else 1
     other_data = pool(mould_for(pixels), True, swap_size).take(seed, view.size).tobytes()
     return [

@@ -1,8 +1,10 @@
 """From a case to its verdict, in one context."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 from cases.case import Case, Probe, Subject, Transfer
+from cases.catalog.memories import Memory
 from cases.legality import modes_requirement, subject_requirement
 from cases.scripts.obligations import Refusal, refusal, twin
 from cases.scripts.rig import TIGHT, Rig
@@ -15,8 +17,8 @@ from conformance.comparison.transfers import Comparison, compare, judge_setup_er
 from conformance.comparison.verdict import PASS, Verdict, broken, skipped
 from conformance.contexts.functions import MissingFunction
 from conformance.execution.executor import Executor, ShaderError
-from reference import Layout, Profile
-from reference.parameters import INITIAL
+from reference import Layout, Profile, Store
+from reference.parameters import INITIAL, Direction
 from reports.records import Status
 
 
@@ -43,6 +45,7 @@ class Judge:
         identity = executor.gl.identity
         self.profile = Profile(api, identity.version, frozenset(identity.extensions))
         self._version_is_forced = version_is_forced
+        self._support = lru_cache(maxsize=16384)(self._find_support)
         self._subject: Subject | None = None
         self._rig: Rig | None = None
         self._obstacle = PASS
@@ -94,15 +97,17 @@ class Judge:
         return Judgement(result, detail=detail)
 
     def _prepare(self, case: Transfer) -> Verdict:
-        subject, profile = case.subject, self.profile
+        subject = case.subject
         if subject is not self._subject and subject != self._subject:
             self.put_away()
             self._obstacle = self._set_up(subject)
             self._subject = subject
         if self._obstacle is not PASS:
             return self._obstacle
-        needs = modes_requirement(subject.entry.family.direction, case.store)
-        clause = profile.lacks(needs) or profile.lacks(case.memory.needs.on(subject.api) or "")
+        return self._support(subject.entry.family.direction, case.store, case.memory)
+
+    def _find_support(self, direction: Direction, store: Store, memory: Memory) -> Verdict:
+        clause = self.profile.lacks(modes_requirement(direction, store)) or self.profile.lacks(memory.needs.on(self.profile.api) or "")
         return _lacking(clause) if clause else PASS
 
     def _set_up(self, subject: Subject) -> Verdict:

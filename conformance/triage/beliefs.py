@@ -2,7 +2,7 @@
 
 from cases.case import Transfer
 from cases.scripts.geometry import obeys_modes
-from cases.scripts.modes import block_of, decoy
+from cases.scripts.modes import block_of, decoys
 from cases.scripts.rig import TIGHT
 from reference import Layout, Profile, Store
 from reference.mistakes import MISTAKES, Situation
@@ -26,7 +26,7 @@ def belief(diagnosis: str, case: Transfer, profile: Profile) -> Layout | None:
     subject, store, mistake = case.subject, case.store, MISTAKES[diagnosis]
     block = block_of(subject.pixels)
     other = (
-        Store(TIGHT) if case.calm else decoy(store, opposite(subject.entry.family.direction), profile, block)
+        Store(TIGHT) if case.calm else decoys(opposite(subject.entry.family.direction), profile, block).against(store)
     )
     if not block and not obeys_modes(subject) and diagnosis != _MODES_APPLIED:
         store = Store(TIGHT).updated(**{field: getattr(store, field) for field in mistake.fields})

@@ -89,9 +89,10 @@ def main() -> NoReturn:
     import resource
 
     from conformance.contexts.opening import preload
-    from conformance.workers import serving  # noqa: F401 - imported once here, for every worker
+    from conformance.workers.serving import warm_up
 
     preload()
+    warm_up()
     gc.freeze()
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     parent, server = socket.socket(fileno=0), os.getpid()

@@ -8,11 +8,21 @@ import traceback
 from collections.abc import Callable
 from typing import Any, BinaryIO, NoReturn
 
+from cases.scripts.data import mould_for, pool
 from conformance.contexts.context import ContextError
 from conformance.workers.progress import LOST_CONTEXT_STATUS, Progress
 from conformance.workers.service import ContextLost, Service
+from reference.formats import PIXEL_FORMATS, TYPES
 
 Request = tuple[str, tuple[Any, ...]]
+
+
+def warm_up() -> None:
+    """Make the test data once, for all the workers that will be forked."""
+    for type_name in TYPES:
+        pixels = next(row for (_, name), row in PIXEL_FORMATS.items() if name == type_name)
+        pool(mould_for(pixels), False, pixels.type.size)
+        pool(mould_for(pixels), True)
 
 
 def serve(route: str, next_request: Callable[[], Request], replies: BinaryIO, progress: Progress) -> NoReturn:
