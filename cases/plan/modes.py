@@ -1,0 +1,100 @@
+"""Seeded choices of modes that move addresses."""
+
+from collections.abc import Iterable, Sequence
+from functools import cache
+from random import Random
+from typing import NamedTuple, TypeVar
+
+from cases.case import Size, Subject
+from cases.catalog.internals import Pixels
+from reference import BlockFormat, PixelFormat, Store, layout
+from reference.parameters import INITIAL
+
+Item = TypeVar("Item")
+
+ROW_MODES = ("alignment", "row_length", "skip_pixels", "skip_rows")
+IMAGE_MODES = ("image_height", "skip_images")
+REVERSALS = ("invert", "reverse_rows")
+BLOCK_MODES = ("block_size", "block_width", "block_height", "block_depth")
+
+
+class Shape(NamedTuple):
+    """All that the choice of modes depends on. Many subjects have one shape."""
+
+    size: Size
+    pixels: Pixels
+
+
+@cache
+def moving_alignments(pixels: Pixels, width: int) -> tuple[int, ...]:
+    """The alignments that give rows of this width another stride than the initial one does."""
+    if isinstance(pixels, BlockFormat):
+        return ()
+    stride = {
+        alignment: layout((width, 1), pixels, Store(alignment)).row_stride for alignment in (1, 2, 4, 8)
+    }
+    return tuple(alignment for alignment in stride if stride[alignment] != stride[4])
+
+
+def block_modes(block: BlockFormat, fields: Iterable[str] = BLOCK_MODES) -> dict[str, int]:
+    values = dict(zip(BLOCK_MODES, (block.size, block.width, block.height, 1), strict=True))
+    return {field: values[field] for field in fields}
+
+
+class ModeSampler:
+    def __init__(self, fields: tuple[str, ...], seed: str) -> None:
+        self.fields = fields
+        # Only Random.random is promised to give the same numbers in every version of Python.
+        self._random = Random(seed).random
+
+    def pick(self, items: Sequence[Item]) -> Item:
+        return items[int(self._random() * len(items))]
+
+    def chance(self, probability: float) -> bool:
+        return self._random() < probability
+
+    def value(self, subject: Subject | Shape, field: str) -> int:
+        """A value for a mode that moves an address, if the subject lets any value do so."""
+        width, height = (*subject.size, 1)[:2]
+        pixels = subject.pixels
+        across, down = (pixels.width, pixels.height) if isinstance(pixels, BlockFormat) else (1, 1)
+        is_bitmap = isinstance(pixels, PixelFormat) and pixels.is_bitmap
+        if field == "alignment":
+            return self.pick(moving_alignments(pixels, width) or (1, 2, 8))
+        if field == "row_length":
+            # The step must outgrow the padding that the row would have had anyway.
+            step = (
+                32
+                if is_bitmap
+                else across
+                if isinstance(pixels, BlockFormat)
+                else -(-4 // pixels.pixel_bytes)
+            )
+            return width + step + self.pick((0, 1, 2, 3, 4))
+        if field == "image_height":
+            return height + down * self.pick((1, 2))
+        if field == "skip_pixels":
+            return across * self.pick((1, 3, 5, 7, 9, 11) if is_bitmap else (1, 2, 3))
+        if field in ("skip_rows", "skip_images"):
+            return self.pick((1, 2)) * (down if field == "skip_rows" else 1)
+        if field in BLOCK_MODES:
+            return block_modes(pixels)[field] if isinstance(pixels, BlockFormat) else self.pick((2, 4, 8))
+        return True
+
+    def store(
+        self, subject: Subject | Shape, fields: Iterable[str], enable_blocks: bool = True, **given: int
+    ) -> Store:
+        """Telling values for those of the fields that the API has, and the block parameters that they need."""
+        modes = {field: self.value(subject, field) for field in fields if field in self.fields}
+        if enable_blocks and isinstance(subject.pixels, BlockFormat) and "block_size" in self.fields:
+            modes |= block_modes(subject.pixels)
+        if (
+            len(subject.size) == 1
+            and "skip_rows" in self.fields
+            and modes.keys() & {"alignment", "row_length"}
+        ):
+            # With one row, the stride shows only through skipped rows.
+            modes.setdefault("skip_rows", 1)
+        return INITIAL.updated(
+            **modes | {field: value for field, value in given.items() if field in self.fields}
+        )
