@@ -16,7 +16,7 @@ def execute(arguments: argparse.Namespace) -> int:
 
     with ThreadPoolExecutor() as pool:
         rows = list(pool.map(_describe, DRIVERS))
-    print(json.dumps(rows, indent=2) if arguments.json else "\n".join(map(_in_words, rows)))
+    print(json.dumps(rows, indent=2) if arguments.json else "\n".join(map(in_words, rows)))
     return 0 if any(row["available"] for row in rows) else 2
 
 
@@ -35,7 +35,7 @@ def _describe(name: str) -> dict[str, Any]:
         return {"name": name, "available": False, "reason": error.reason, "install": error.hint}
 
 
-def _in_words(row: dict[str, Any]) -> str:
+def in_words(row: dict[str, Any]) -> str:
     from conformance.cli.summary import plain
 
     if row["available"]:

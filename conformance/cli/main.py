@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 import sys
 from collections.abc import Sequence
 from difflib import get_close_matches
@@ -40,15 +41,7 @@ def _parse(argv: Sequence[str]) -> argparse.Namespace:
         parser.error(f"unknown command {argv[0]!r}{_nearest(argv[0], list(_COMMANDS))}")
     arguments, unknown = parser.parse_known_args(argv)
     if unknown:
-        flags = [
-            word
-            for word in commands.choices[arguments.command]
-            .format_usage()
-            .replace("[", " ")
-            .replace("]", " ")
-            .split()
-            if word.startswith("--")
-        ]
+        flags = re.findall(r"--[\w-]+", commands.choices[arguments.command].format_usage())
         parser.error(f"unknown argument {unknown[0]!r}{_nearest(unknown[0], flags)}")
     return arguments
 
@@ -65,17 +58,22 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="replace")
     arguments = _parse(sys.argv[1:] if argv is None else argv)
     from reference import InputError
+    from reports.text import one_line
 
     try:
         status: int = _COMMANDS[arguments.command][0].execute(arguments)
+        sys.stdout.flush()
     except InputError as error:
-        print(f"pixelstore: error: {' '.join(str(error).split())}", file=sys.stderr)
+        print(f"pixelstore: error: {one_line(str(error))}", file=sys.stderr)
         return BAD_USAGE
     except KeyboardInterrupt:
         hint = "; add --resume to finish the run" * (arguments.command == "run")
         print(f"\npixelstore: interrupted{hint}", file=sys.stderr)
         return _INTERRUPTED
-    except BrokenPipeError:
+    except BrokenPipeError as error:
+        # With no errno it is the workers' launcher that broke, and not a reader such as `head` that left.
+        if error.errno is None:
+            print(f"pixelstore: error: {error}", file=sys.stderr)
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return BAD_USAGE
     return status

@@ -1,15 +1,17 @@
 """What `pixelstore run` prints."""
 
 import sys
+from collections.abc import Mapping
 from pathlib import Path
 from textwrap import indent
 from time import monotonic
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
+from conformance.engine.folder import FINDINGS_FOLDER
+from conformance.engine.session import Session
 from reports.records import DriverInfo, Finding, RunResult, Status
-
-if TYPE_CHECKING:
-    from conformance.engine.session import Session
+from reports.tables import FAILURES_FILE
+from reports.text import counted
 
 _SECONDS_BETWEEN_LOG_LINES = 5
 
@@ -19,21 +21,24 @@ def plain(text: str) -> str:
     return "".join(character if character.isprintable() or character == "\n" else "?" for character in text)
 
 
-def introduce(driver: DriverInfo) -> None:
-    print(plain(f"{driver.name}: {driver.renderer}, through {driver.route}"))
-    for api, context in driver.contexts.items():
-        print(plain(f"  {api}: {context.version_string}"))
+def introduction(driver: DriverInfo) -> str:
+    lines = [f"{driver.name}: {driver.renderer}, through {driver.route}"]
+    lines += (f"  {api}: {context.version_string}" for api, context in driver.contexts.items())
     if driver.unavailable:
-        print(f"  not offered: {', '.join(driver.unavailable)}")
+        lines.append(f"  not offered: {', '.join(driver.unavailable)}")
     if driver.software:
-        print("  This is a software renderer: no GPU is being tested.")
-    sys.stdout.flush()
+        lines.append("  This is a software renderer: no GPU is being tested.")
+    return plain("\n".join(lines))
+
+
+def tally(counts: Mapping[Status, int]) -> str:
+    return ", ".join(f"{counts[status]:,} {status}" for status in Status if counts.get(status))
 
 
 class ProgressLine:
     """One line that is rewritten on a terminal, and now and then a new line in a log."""
 
-    def __init__(self, session: "Session") -> None:
+    def __init__(self, session: Session) -> None:
         self._session = session
         self._suites = [suite.suite for suite in session.plan.suites()]
         self._shown = monotonic()
@@ -61,9 +66,7 @@ class ProgressLine:
 
 
 def summarise(result: RunResult, folder: Path, show_details: bool) -> None:
-    counts = ", ".join(f"{result.counts[status]:,} {status}" for status in Status if status in result.counts)
-    total = sum(result.counts.values())
-    print(f"{total:,} case{'s' * (total > 1)} in {result.seconds:.1f} s: {counts}")
+    print(f"{counted(sum(result.counts.values()), 'case')} in {result.seconds:.1f} s: {tally(result.counts)}")
     groups = (
         ("Unexpected findings", [one for one in result.findings if one.unexpected]),
         ("Known issues", [one for one in result.findings if not one.unexpected and one.known_issue]),
@@ -78,8 +81,10 @@ def summarise(result: RunResult, folder: Path, show_details: bool) -> None:
             print("\n".join(plain(_describe(finding, show_details)) for finding in findings))
     for note in result.notes if show_details else []:
         print(plain(f"  {note.status}: {note.reason} ({note.example})"))
+    if improved := result.counts.get(Status.UNEXPECTED_IMPROVEMENT):
+        print(f"Passing, but in the baseline: {counted(improved, 'case')} in {folder / FAILURES_FILE}")
     if result.findings:
-        print(f"Each has a C reproducer and a bug report in {folder / 'findings'}")
+        print(f"Each has a C reproducer and a bug report in {folder / FINDINGS_FOLDER}")
 
 
 def _describe(finding: Finding, show_details: bool) -> str:

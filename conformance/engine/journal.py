@@ -2,28 +2,26 @@
 
 import json
 import os
-import shutil
-from contextlib import ExitStack
-from dataclasses import dataclass
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass, replace
 from hashlib import sha256
 from pathlib import Path
 from time import monotonic
 from typing import BinaryIO
 
+from conformance.engine.folder import CHECKPOINT_FILE, TABLES, clear, table_rows, write_derived_files
 from conformance.engine.ledger import BatchResult
 from conformance.engine.session import Session
 from conformance.triage.investigation import Casebook
 from reference import InputError
 from reports.files import write_atomically
 from reports.junit import write_junit
-from reports.markdown import finding_markdown
 from reports.plain import field_values, from_plain
-from reports.records import UNEXPECTED, RunResult
+from reports.records import DriverInfo, RunResult
 from reports.stored import RESULT_FILE, load_result, save_result
 
-CHECKPOINT_FILE = "checkpoint.json"
-_TABLES = ("results.csv", "failures.csv", "details.csv")
-_SECONDS_BETWEEN_CHECKPOINTS = 0.5
+_LEAST_SECONDS_BETWEEN_CHECKPOINTS = 0.5
+_CHECKPOINTS_SHARE_OF_TIME = 0.01
 
 
 @dataclass
@@ -33,6 +31,7 @@ class Checkpoint:
     batches: int
     table_sizes: list[int]
     result: RunResult
+    """Without its findings, which are in the casebook."""
     casebook: Casebook
 
 
@@ -46,7 +45,12 @@ class Journal:
         self._resumed_sizes: list[int] | None = None
         self._tables: list[BinaryIO] = []
         self._files = ExitStack()
-        self._saved = self._clock = monotonic()
+        self._is_finished = False
+        self._next_checkpoint = self._clock = monotonic()
+
+    @property
+    def has_written(self) -> bool:
+        return bool(self._tables)
 
     @property
     def _settings(self) -> str:
@@ -64,36 +68,38 @@ class Journal:
             return
         try:
             saved = from_plain(Checkpoint, json.loads(path.read_bytes()))
-        except (ValueError, OSError) as error:
+        except (ValueError, OSError, RecursionError) as error:
             raise InputError(f"cannot resume from {path}: {error}") from None
         self._check_same_run(saved.result)
         if saved.settings != self._settings:
             raise InputError(
                 f"cannot resume {self.folder}: --strict, the baseline, the skips or the flakes differ"
             )
-        for name, size in zip(_TABLES, saved.table_sizes, strict=False):
+        if len(saved.table_sizes) != len(TABLES) or min(saved.batches, *saved.table_sizes) < 0:
+            raise InputError(f"cannot resume from {path}: it is damaged")
+        for name, size in zip(TABLES, saved.table_sizes, strict=True):
             if not (self.folder / name).is_file() or (self.folder / name).stat().st_size < size:
                 raise InputError(f"cannot resume {self.folder}: {name} is missing or cut short")
         self._session.restore(saved.result, saved.casebook)
         self.batches, self._resumed_sizes = saved.batches, saved.table_sizes
 
     def _check_same_run(self, earlier: RunResult) -> None:
-        now = self._session.result
-        if earlier.driver != now.driver:
-            was, has = (
-                f"{run.driver.renderer} ({next(iter(run.driver.contexts.values())).version_string}, {run.driver.route})"
-                for run in (earlier, now)
-            )
-            if earlier.plan == now.plan:
-                raise InputError(
-                    f"cannot resume {self.folder}: it was run on a different driver, {was}, and this is {has}"
-                )
-        if (earlier.plan, earlier.tool_version) != (now.plan, now.tool_version):
+        now, plan = self._session.result, earlier.plan
+        if (plan, earlier.tool_version) != (now.plan, now.tool_version):
             raise InputError(
-                f"cannot resume {self.folder}: it has a different plan (level {earlier.plan.level}, "
-                f"{earlier.plan.selection or 'no filter'}, APIs {' '.join(earlier.plan.apis)}, shard "
-                f"{earlier.plan.fraction_start} of {earlier.plan.fraction}, pixelstore {earlier.tool_version})"
+                f"cannot resume {self.folder}: it has a different plan (level {plan.level}, "
+                f"{plan.selection or 'no filter'}, APIs {' '.join(plan.apis)}, shard "
+                f"{plan.fraction_start} of {plan.fraction}, pixelstore {earlier.tool_version})"
             )
+        if earlier.driver != now.driver:
+            raise InputError(
+                f"cannot resume {self.folder}: it was run on a different driver, "
+                f"{_identity(earlier.driver)}, and this is {_identity(now.driver)}"
+            )
+
+    def start_clock(self) -> None:
+        """The time before this belongs to other drivers."""
+        self._clock = monotonic()
 
     def record(self, batch: BatchResult) -> None:
         self.batches += 1
@@ -102,43 +108,33 @@ class Journal:
         is_first = not self._tables
         if is_first:
             self._open()
-        statuses = ["Pass"] * len(batch.ids)
-        for position, row in batch.rows.items():
-            statuses[position] = row.status.value
-        rows = [(batch.ids[position], row) for position, row in batch.rows.items()]
-        texts = (
-            "".join(map("%s,%s,%.6f\n".__mod__, zip(batch.ids, statuses, batch.seconds, strict=True))),
-            "".join(f"{case_id},{row.status}\n" for case_id, row in rows if row.status in UNEXPECTED),
-            "".join(f"{case_id},{row.status},{row.note}\n" for case_id, row in rows),
-        )
-        for table, text in zip(self._tables, texts, strict=True):
-            _append(table, text.encode(errors="replace"))
-        if is_first or monotonic() - self._saved > _SECONDS_BETWEEN_CHECKPOINTS:
+        for table, rows in zip(self._tables, table_rows(batch), strict=True):
+            _append(table, rows)
+        if monotonic() >= self._next_checkpoint:
             self._save()
+        if is_first:
+            # If the run is killed, CI finds a file that says so.
+            write_junit(self._session.result, self.folder)
 
     def finish(self) -> None:
         if not self._tables:
             self._open()
-        result = self._session.result
-        findings = self.folder / "findings"
-        findings.mkdir(exist_ok=True)
-        for finding in result.findings:
-            write_atomically(findings / f"{finding.name}.c", finding.c_source)
-            write_atomically(findings / f"{finding.name}.md", finding_markdown(finding, result.driver))
-        result.complete = True
-        write_junit(result, self.folder)
+        self._session.result.complete = True
+        write_derived_files(self._session.result, self.folder)
         self._save()
+        self._is_finished = True
 
     def close(self) -> None:
         self._files.close()
+        if self._tables and not self._is_finished:
+            # The session may be in the middle of a batch, so only the saved result is sound.
+            with suppress(OSError, InputError):
+                write_derived_files(load_result(self.folder), self.folder)
 
     def _open(self) -> None:
-        self.folder.mkdir(parents=True, exist_ok=True)
         if self._resumed_sizes is None:
-            for name in (CHECKPOINT_FILE, RESULT_FILE, "junit.xml"):
-                (self.folder / name).unlink(missing_ok=True)
-            shutil.rmtree(self.folder / "findings", ignore_errors=True)
-        for name, size in zip(_TABLES, self._resumed_sizes or (0, 0, 0), strict=True):
+            clear(self.folder)
+        for name, size in zip(TABLES, self._resumed_sizes or [0] * len(TABLES), strict=True):
             table = self._files.enter_context((self.folder / name).open("ab", buffering=0))
             table.truncate(size)
             self._tables.append(table)
@@ -146,11 +142,21 @@ class Journal:
     def _save(self) -> None:
         result, now = self._session.result, monotonic()
         result.seconds += now - self._clock
-        self._saved = self._clock = now
+        self._clock = now
         sizes = [os.fstat(table.fileno()).st_size for table in self._tables]
-        checkpoint = Checkpoint(self._settings, self.batches, sizes, result, self._session.casebook)
+        totals = replace(result, findings=[])
+        checkpoint = Checkpoint(self._settings, self.batches, sizes, totals, self._session.casebook)
         write_atomically(self.folder / CHECKPOINT_FILE, json.dumps(checkpoint, default=field_values))
         save_result(result, self.folder)
+        cost = monotonic() - now
+        self._next_checkpoint = now + max(
+            _LEAST_SECONDS_BETWEEN_CHECKPOINTS, cost / _CHECKPOINTS_SHARE_OF_TIME
+        )
+
+
+def _identity(driver: DriverInfo) -> str:
+    versions = [context.version_string for context in driver.contexts.values()]
+    return f"{driver.renderer} ({', '.join([*versions[:1], driver.route])})"
 
 
 def _append(table: BinaryIO, data: bytes) -> None:

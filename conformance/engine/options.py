@@ -2,8 +2,10 @@
 
 import os
 import re
+from argparse import Namespace
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from difflib import get_close_matches
 
 from cases.ids import parse_case
 from cases.plan import LEVELS, Plan
@@ -28,8 +30,25 @@ class Options:
         if self.jobs < 1:
             raise InputError(f"--jobs is at least 1, not {self.jobs}")
         if not 0 < self.timeout < float("inf"):
-            raise InputError(f"--timeout is a number of seconds above 0, not {self.timeout}")
+            raise InputError(f"the timeout is a number of seconds above 0, not {self.timeout}")
         _check_expression("--renderer-check", self.renderer_check)
+
+
+def make_options(arguments: Namespace, expectations: Expectations) -> Options:
+    """From arguments named as the options of `pixelstore run`."""
+    plan = make_plan(
+        arguments.level,
+        arguments.api,
+        arguments.case,
+        arguments.include_tests,
+        arguments.fraction,
+        arguments.fraction_start,
+    )
+    if not plan.suites():
+        raise nothing_selected(plan, plan.apis)
+    jobs = default_jobs() if arguments.jobs is None else arguments.jobs
+    timeout = DEFAULT_TIMEOUT if arguments.timeout is None else arguments.timeout
+    return Options(plan, expectations, jobs, timeout, arguments.strict, arguments.renderer_check)
 
 
 def default_jobs() -> int:
@@ -65,6 +84,27 @@ def make_plan(
     chosen = tuple(api for api in APIS if api in named)
     ids = tuple(sorted({case.id for case in cases if case.api in named}))
     return Plan(choose("level", level, LEVELS), chosen, ids, include, fraction, fraction_start)
+
+
+def is_empty_shard(plan: Plan) -> bool:
+    """For a plan that gave no case: whether other shards have some, which makes it no mistake."""
+    whole = replace(plan, fraction=1, fraction_start=1)
+    return plan.fraction > 1 and any(whole.cases(batch) for batch in whole.batches())
+
+
+def nothing_selected(plan: Plan, offered: Iterable[str]) -> InputError:
+    """`offered` are those of the plan's APIs that the driver has."""
+    available = replace(plan, apis=tuple(offered))
+    if not available.suites() and (lacking := dict.fromkeys(suite.api for suite in plan.suites())):
+        return InputError(f"no case selected: the driver does not offer {' or '.join(lacking)}")
+    words = plan.include.lstrip("^").replace("\\", "")
+    suites = replace(available, include="").suites()
+    names = [*plan.case_ids] or [name for suite in suites for name in (suite.entry, suite.suite)]
+    (nearest,) = get_close_matches(words, names, 1, 0)
+    return InputError(
+        f"no case selected: no id matches --include-tests '{plan.include}'; "
+        f"the nearest valid choice is {nearest}"
+    )
 
 
 def _check_expression(option: str, source: str) -> None:

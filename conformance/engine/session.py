@@ -159,19 +159,21 @@ class Session:
         return was_hasty
 
     def _blank_result(self) -> RunResult:
-        plan = self.options.plan
+        plan, selection = self.options.plan, _selection(self.options)
         info = PlanInfo(
-            plan.level, list(plan.apis), _selection(plan), plan.digest, plan.fraction, plan.fraction_start
+            plan.level, list(plan.apis), selection, plan.digest, plan.fraction, plan.fraction_start
         )
         started = datetime.now(UTC).isoformat(timespec="seconds")
         system = f"{platform.system()} {platform.release()} {platform.machine()}"
         return RunResult(__version__, started, platform.node(), system, self.driver, info)
 
 
-def _selection(plan: Plan) -> str:
+def _selection(options: Options) -> str:
+    plan = options.plan
     count = len(plan.case_ids)
     parts = (
         count and f"{count} named case{'s' * (count > 1)}",
         plan.include and f"ids matching {plan.include}",
+        options.expectations.skips and "without the cases that a skips file matches",
     )
     return "; ".join(part for part in parts if part)

@@ -1,0 +1,80 @@
+"""The hooks of the process that reports: pytest's only one, or xdist's controller."""
+
+import re
+from dataclasses import replace
+from html import escape
+from typing import Any
+
+import pytest
+
+from conformance.engine.options import is_empty_shard, nothing_selected
+from conformance.pytest_front.gathering import Gathering
+from conformance.pytest_front.parcels import ATTRIBUTE, Parcel
+from conformance.pytest_front.settings import WORKER_INPUT, Settings
+from reference import APIS, InputError
+from reports.text import one_line
+
+
+class Reporter:
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._gathering = Gathering(settings.output, settings.is_each) if settings.output else None
+        self._introductions: dict[str, None] = {}
+        self._offered: set[str] = set()
+        self._has_cases = False
+        self._closing_lines: list[str] = []
+
+    def close(self) -> None:
+        if self._gathering:
+            self._gathering.close()
+
+    @pytest.hookimpl(optionalhook=True)
+    def pytest_configure_node(self, node: Any) -> None:
+        node.workerinput[WORKER_INPUT] = self._settings.for_worker()
+
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
+        if not hasattr(report, ATTRIBUTE):
+            return
+        # pytest keeps every report to the end, and other plugins write them out.
+        parcel: Parcel | None = vars(report).pop(ATTRIBUTE)
+        node = re.sub(r"[^\w-]", "-", getattr(report, "worker_id", ""))
+        if self._settings.is_each:
+            # pytest-html tells reports apart by this alone, and would mix up the hosts.
+            report.nodeid += f"@{node}"
+        if parcel:
+            self._introductions[f"[{node}] " * self._settings.is_each + parcel["introduction"]] = None
+            self._offered.update(parcel["apis"])
+            self._has_cases |= parcel["cases"] > 0
+            if self._gathering and "results" in parcel:
+                self._gathering.add(node, parcel["driver"], parcel["results"])
+
+    def pytest_sessionfinish(self, session: pytest.Session) -> None:
+        try:
+            if self._has_cases or (self._offered and self._may_be_empty(session)):
+                self._closing_lines = self._gathering.write() if self._gathering else []
+        except (InputError, OSError) as error:
+            cause = f"cannot write to {self._settings.output}: " * isinstance(error, OSError) + str(error)
+            self._closing_lines = [f"ERROR: {one_line(cause)}"]
+            session.exitstatus = pytest.ExitCode.USAGE_ERROR
+
+    def pytest_terminal_summary(self, terminalreporter: Any) -> None:
+        if self._introductions:
+            terminalreporter.write_sep("=", "pixelstore")
+            terminalreporter.write_line("\n".join([*sorted(self._introductions), *self._closing_lines]))
+
+    @pytest.hookimpl(optionalhook=True)
+    def pytest_html_results_summary(self, prefix: list[str]) -> None:
+        prefix += (f"<pre>{escape(text)}</pre>" for text in sorted(self._introductions))
+
+    def _may_be_empty(self, session: pytest.Session) -> bool:
+        """For a run with no case. Raises InputError unless it is an empty shard or has failed anyway."""
+        if session.exitstatus != pytest.ExitCode.OK:
+            return False
+        plan = self._settings.options.plan
+        offered = tuple(api for api in APIS if api in self._offered)
+        if is_empty_shard(replace(plan, apis=offered)):
+            return True
+        if not plan.include:
+            raise InputError("no case selected: the driver offers none of the APIs of the chosen tests")
+        raise nothing_selected(plan, offered)

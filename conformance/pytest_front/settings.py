@@ -1,0 +1,82 @@
+"""The options of `pixelstore run` as pytest options, and what they ask for."""
+
+from argparse import Namespace
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pytest
+
+from conformance.cli.run import OPTION_GROUPS
+from conformance.contexts.catalog import Driver
+from conformance.engine.folder import check_writable
+from conformance.engine.options import Options, choose_drivers, make_options
+from reports.expectations import Expectations, load_expectations
+from reports.plain import to_plain
+from reports.records import Status
+
+_PREFIX = "pixelstore_"
+_COMMAND_ONLY = ("--all-drivers", "--resume")
+# pytest-timeout and pytest itself own these names.
+_RENAMED = {"--timeout": "--case-timeout", "--strict": "--no-known-issues"}
+_CHANGED: dict[str, dict[str, Any]] = {
+    "--output": {"default": None, "help": "also write the files of `pixelstore run` and report.html here"},
+    "--jobs": {"help": "GL processes (default: one for each core, up to 8; one for each xdist worker)"},
+    "--strict": {"help": "ignore the known issues that ship with pixelstore; --strict does too"},
+}
+WORKER_INPUT = "pixelstore"
+
+
+@dataclass(frozen=True)
+class Settings:
+    drivers: list[Driver]
+    options: Options
+    output: Path | None
+    is_each: bool
+    """Whether every xdist worker runs every test."""
+    knows_its_tests: bool
+    """False where xdist deals the tests out as it goes."""
+
+    def for_worker(self) -> dict[str, Any]:
+        """What another host cannot learn from the command line: it need not have the files."""
+        return {"is_each": self.is_each, **to_plain(self.options.expectations)}
+
+
+SETTINGS = pytest.StashKey[Settings]()
+
+
+def add_options(parser: pytest.Parser) -> None:
+    group = parser.getgroup("pixelstore", "pixel storage conformance")
+    for options in OPTION_GROUPS.values():
+        for flag, settings in options.items():
+            if flag not in _COMMAND_ONLY:
+                name = _PREFIX + flag.removeprefix("--").replace("-", "_")
+                group.addoption(_RENAMED.get(flag, flag), dest=name, **settings | _CHANGED.get(flag, {}))
+
+
+def is_xdist_worker(config: pytest.Config) -> bool:
+    return hasattr(config, "workerinput")
+
+
+def read_settings(config: pytest.Config) -> Settings:
+    """Raises InputError."""
+    ours = {name: value for name, value in vars(config.option).items() if name.startswith(_PREFIX)}
+    arguments = Namespace(**{name.removeprefix(_PREFIX): value for name, value in ours.items()})
+    # Only the flag as typed counts: `strict` in an ini file is about pytest.
+    arguments.strict |= "--strict" in config.invocation_params.args
+    is_worker = is_xdist_worker(config)
+    if is_worker and arguments.jobs is None:
+        arguments.jobs = 1
+    if sent := getattr(config, "workerinput", {}).get(WORKER_INPUT):
+        baseline = {case_id: Status(status) for case_id, status in sent["baseline"].items()}
+        expectations = Expectations(baseline, tuple(sent["skips"]), tuple(sent["flakes"]))
+        is_each = sent["is_each"]
+    else:
+        expectations = load_expectations(arguments.baseline, arguments.skips, arguments.flakes)
+        is_each = config.getoption("dist", "no") == "each" and bool(config.getoption("tx", []))
+    drivers, options = choose_drivers(arguments.driver), make_options(arguments, expectations)
+    output = arguments.output and config.invocation_params.dir / arguments.output
+    if output and not is_worker:
+        for folder in (output, *(output / driver.name for driver in drivers)):
+            check_writable(folder)
+    return Settings(drivers, options, output, is_each, knows_its_tests=is_each or not is_worker)

@@ -1,0 +1,62 @@
+"""The hooks of a process that runs tests: it keeps each driver open, and attaches parcels to reports."""
+
+from collections.abc import Generator
+from contextlib import ExitStack, closing
+from typing import Any
+
+import pytest
+
+from conformance.contexts.catalog import Driver
+from conformance.pytest_front.parcels import ATTRIBUTE
+from conformance.pytest_front.runs import DriverRun
+from conformance.pytest_front.settings import Settings
+from reference import InputError
+from reports.text import one_line
+
+_TEST_MODULE = "conformance.test_drivers"
+
+
+class Tester:
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._runs: dict[str, DriverRun] = {}
+        self._problems: dict[str, str] = {}
+        self._open_runs = ExitStack()
+
+    def run_of(self, driver: Driver, item: pytest.Item) -> DriverRun:
+        """Raises InputError if the driver is not usable, without trying it again."""
+        if driver.name not in self._runs | self._problems:
+            every = map(_parameters, item.session.items)
+            suites = [one["suite"] for one in every if one.get("driver") is driver]
+            try:
+                run = DriverRun(driver, self._settings, suites)
+            except InputError as error:
+                self._problems[driver.name] = one_line(str(error))
+            else:
+                self._runs[driver.name] = self._open_runs.enter_context(closing(run))
+        if problem := self._problems.get(driver.name) or self._runs[driver.name].breakage:
+            raise InputError(problem)
+        return self._runs[driver.name]
+
+    def close(self) -> None:
+        self._open_runs.close()
+
+    @pytest.hookimpl(wrapper=True)
+    def pytest_runtest_makereport(
+        self, item: pytest.Item
+    ) -> Generator[None, pytest.TestReport, pytest.TestReport]:
+        report = yield
+        if driver := _parameters(item).get("driver"):
+            run = self._runs.get(driver.name)
+            setattr(report, ATTRIBUTE, run.take_parcel() if run and report.when == "call" else None)
+        return report
+
+
+TESTER = pytest.StashKey[Tester]()
+
+
+def _parameters(item: pytest.Item) -> dict[str, Any]:
+    """Empty for any test but ours."""
+    if isinstance(item, pytest.Function) and item.module and item.module.__name__ == _TEST_MODULE:
+        return item.callspec.params
+    return {}

@@ -1,0 +1,34 @@
+"""What `pytest conformance` collects: one test for each driver and suite."""
+
+import pytest
+
+from cases.plan import Batch
+from conformance.contexts.catalog import Driver
+from conformance.pytest_front.runs import DriverRun
+from conformance.pytest_front.settings import SETTINGS
+from conformance.pytest_front.testing import TESTER
+from reference import InputError
+
+# Outside a checkout no conftest.py has done this. Only `-p` does it early enough for the options.
+pytest_plugins = ["conformance.pytest_front.plugin"]
+
+
+def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
+    settings = metafunc.config.stash[SETTINGS]
+    suites = settings.options.plan.suites()
+    pairs = [(driver, suite) for driver in settings.drivers for suite in suites]
+    ids = [f"{driver.name}-{suite.suite}" for driver, suite in pairs]
+    metafunc.parametrize(("driver", "suite"), pairs, ids=ids)
+
+
+@pytest.fixture
+def run(request: pytest.FixtureRequest, driver: Driver) -> DriverRun:
+    try:
+        return request.config.stash[TESTER].run_of(driver, request.node)
+    except InputError as error:
+        problem = str(error)
+    pytest.fail(problem, pytrace=False)
+
+
+def test_suite(request: pytest.FixtureRequest, run: DriverRun, suite: Batch) -> None:
+    run.outcome(suite).conclude(request.node)

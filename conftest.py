@@ -1,0 +1,1 @@
+pytest_plugins = ["conformance.pytest_front.plugin"]
