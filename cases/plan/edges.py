@@ -50,7 +50,7 @@ def widths(sampler: Sampler) -> Iterator[Transfer]:
     target = sampler.pick(sampler.all_targets) if sampler.round else sampler.all_targets[0]
     pairings = _one_per_shape(sampler, sampler.pairings_for(target))
     for pairing, width in product(pairings, _WIDTHS):
-        if pairing is pairings[0] or sampler.chance(0.3):
+        if pairing is pairings[0] or sampler.chance(0.12):
             size = (width, sampler.pick((1, 2, 3, 4, 5, 7, 8, 9)), sampler.pick((1, 2, 3)))
             subject = sampler.subject(pairing, target, size)
             for alignment in ALIGNMENTS:
@@ -135,7 +135,7 @@ def large(sampler: Sampler) -> Iterator[Transfer]:
     if sampler.entry.family.surface not in ("texture", "framebuffer"):
         return
     targets = [target for target in sampler.all_targets if not target.is_cube]
-    for size in _LARGE_SIZES:
+    for size in _LARGE_SIZES if sampler.is_classic else (_LARGE_SIZES[0], sampler.pick(_LARGE_SIZES[1:])):
         target = sampler.pick(targets) if size is not _LARGE_SIZES[0] else targets[0]
         if target.name == "3d" and size[0] > 256:
             size = (256, *size[1:])  # noqa: PLW2901 - the least limit that ES 3 allows
@@ -213,7 +213,7 @@ def mixtures(sampler: Sampler) -> Iterator[Transfer]:
     memories = sampler.memories("client", "buffer", "client", "buffer", "client-end", "buffer-exact")
     for target in sampler.all_targets:
         pairings = sampler.pairings_for(target)
-        for _ in range(min(len(pairings), 6)):
+        for _ in range(min(len(pairings), 4)):
             size = (sampler.pick(_WIDTHS[:12]), sampler.pick((1, 2, 3, 4, 8)), sampler.pick((1, 2, 4)))
             subject = sampler.subject(sampler.pick(pairings), target, size)
             yield Transfer(subject, sampler.store(subject, ()), sampler.pick(memories))

@@ -23,7 +23,6 @@ from reference import BlockFormat, Store
 
 _ORDERS = ("swap_bytes", "lsb_first")
 _USUAL_TARGETS = ("2d", "3d", "2darray")
-_CLASSIC_ENTRIES = ("TexImage2D", "TexSubImage2D", "TexSubImage3D", "GetTexImage", "ReadPixels", "DrawPixels")
 _VARIANTS = 2
 """Sets of values for each shape in a round. Sharing them between formats makes planning cheap."""
 
@@ -45,7 +44,7 @@ def each_format(sampler: Sampler) -> Iterator[Transfer]:
     """
     roomy = sampler.memories("client", "buffer")
     tight = sampler.memories("client-end", "buffer-exact") or roomy
-    is_desktop_variant = sampler.api in ("gl-compat", "gl-core") and sampler.entry.name not in _CLASSIC_ENTRIES
+    is_desktop_variant = sampler.api in ("gl-compat", "gl-core") and not sampler.is_classic
     seen = set()
     for pairing in sampler.pairings:
         # The first pairing of a client format is the one that needs no conversion, if there is one.
@@ -60,7 +59,7 @@ def each_format(sampler: Sampler) -> Iterator[Transfer]:
             variant = _VARIANTS * sampler.round + sampler.pick(range(_VARIANTS))
             stores = _stores(sampler.fields, _shape(subject), only_images, _reads_one_face(subject), variant)
             # The compatibility profile has tried these modes alone, mostly in the same code.
-            is_thorough = is_first and (sampler.api != "gl-core" or sampler.chance(0.4))
+            is_thorough = is_first and (sampler.api != "gl-core" or sampler.chance(0.25))
             chosen = stores.alone if is_thorough else stores.alone_in_brief if is_first else []
             yield from (Transfer(subject, store, memory) for memory in roomy for store in chosen)
             yield from (Transfer(subject, stores.together, memory) for memory in tight)

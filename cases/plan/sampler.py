@@ -14,6 +14,8 @@ from cases.legality import mode_fields, subject_problem, takes_memory, takes_tar
 from cases.plan.modes import ModeSampler
 from reference import BlockFormat, PixelFormat, Store, layout
 
+_CLASSIC_ENTRIES = ("TexImage2D", "TexSubImage2D", "TexSubImage3D", "GetTexImage", "ReadPixels", "DrawPixels")
+
 
 @cache
 def _telling_widths(pixels: PixelFormat) -> tuple[int, ...]:
@@ -32,6 +34,11 @@ class Sampler(ModeSampler):
         self.api, self.entry, self.round = api, entry, round_number
         self.pairings = [row for row in pairings(api, entry) if targets_for(api, entry, row.internal)]
         super().__init__(mode_fields(api, entry.family.direction), f"{api}.{entry.name}.{round_number}")
+
+    @property
+    def is_classic(self) -> bool:
+        """Whether the entry point is one that others tend to share their code with, and so gets more cases."""
+        return self.entry.name in _CLASSIC_ENTRIES
 
     def memories(self, *names: str) -> list[Memory]:
         return [MEMORIES[name] for name in names if takes_memory(self.api, self.entry, MEMORIES[name])]

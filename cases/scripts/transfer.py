@@ -208,4 +208,6 @@ def _through_list(
         *change_modes("unpack", case.store, later),
         ("glCallList", (_LIST,)),
         *change_modes("unpack", later, case.store),
+        # What a driver did wrong while compiling may show only when the list is freed.
+        ("glDeleteLists", (_LIST, 1)),
     ]

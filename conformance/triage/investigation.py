@@ -54,8 +54,10 @@ class Investigator:
     def failure(self, case: Case, unexplained_by: str = "") -> int | None:
         """The cause of a failure, or None if it does not repeat. Workers learn to look out for more."""
         lab = self.lab
-        lab.forget()
+        lab.forget(case)
         verdict = lab.verdict(case)
+        if verdict == HELD_BACK:
+            return self.book.knowledge.holder(case)
         if verdict.status not in FAILURES:
             verdict = lab.confirm(case).verdict
         if verdict.status in _FATAL:
@@ -92,7 +94,7 @@ class Investigator:
     def fatality(self, case: Case, verdict: Verdict) -> int | None:
         """The cause of a crash or hang, or None if it does not repeat. Its relatives are held back."""
         lab = self.lab
-        lab.forget()
+        lab.forget(case)
         if lab.verdict(case) != verdict and lab.confirm(case).verdict != verdict:
             return None
         for hold in self.book.knowledge.holds:

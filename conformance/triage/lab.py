@@ -33,8 +33,9 @@ class Lab:
         seconds, flooding_seconds = self.worker.limits
         return Limits(min(seconds, _HASTY_SECONDS), flooding_seconds)
 
-    def forget(self) -> None:
-        self._verdicts.clear()
+    def forget(self, case: Case) -> None:
+        """Before an investigation. What state tests gave is kept, since each is compared with many."""
+        self._verdicts = {key: verdict for key, verdict in self._verdicts.items() if ".state." in key and key != case.id}
 
     def remembered(self, case: Case) -> Verdict | None:
         return self._verdicts.get(case.id)
