@@ -17,13 +17,22 @@ CLIPPED_EDGES = {"left": "l", "right": "r", "bottom": "b", "top": "t", "around":
 PLACES = ("whole", "inset", *CLIPPED_EDGES)
 """Where the region lies in its texture or framebuffer: all of it, well inside, or over an edge."""
 
-MODE_TOKENS = dict(
-    zip(
-        Store._fields,
-        "align rowlen imgheight skippx skiprows skipimgs swap lsb blockw blockh blockd blocksize invert reverse".split(),
-        strict=True,
-    )
-)
+MODE_TOKENS = {
+    "alignment": "align",
+    "row_length": "rowlen",
+    "image_height": "imgheight",
+    "skip_pixels": "skippx",
+    "skip_rows": "skiprows",
+    "skip_images": "skipimgs",
+    "swap_bytes": "swap",
+    "lsb_first": "lsb",
+    "block_width": "blockw",
+    "block_height": "blockh",
+    "block_depth": "blockd",
+    "block_size": "blocksize",
+    "invert": "invert",
+    "reverse_rows": "reverse",
+}
 
 
 @dataclass(frozen=True)
@@ -52,7 +61,8 @@ class Subject:
             self.listed and "listed",
         )
         shape = "-".join(option for option in options if option)
-        return f"{self.api}.{self.entry.name}.{self.target.name}.{format_token(self.internal, self.pixels)}.{shape}"
+        format_ = format_token(self.internal, self.pixels)
+        return f"{self.api}.{self.entry.name}.{self.target.name}.{format_}.{shape}"
 
     @property
     def block(self) -> Size:
@@ -101,7 +111,8 @@ class Transfer(NamedTuple):
     @property
     def id(self) -> str:
         subject, store, memory, shift, calm = self
-        return f"{subject.id}.{memory.name}{f'.plus{shift}' if shift else ''}{modes_token(store)}{'.calm' * calm}"
+        offset = f".plus{shift}" if shift else ""
+        return f"{subject.id}.{memory.name}{offset}{modes_token(store)}{'.calm' * calm}"
 
 
 class Probe(NamedTuple):

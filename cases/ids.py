@@ -18,8 +18,9 @@ from reference.parameters import INITIAL
 Row = TypeVar("Row")
 
 _INTERNALS = {row.token: row for row in INTERNALS.values()}
-_PIXELS: dict[str, Pixels | None] = {"blocks": None} | {
-    pixels_token(row): row for row in PIXEL_FORMATS.values()
+_PIXELS: dict[str, Pixels | None] = {
+    "blocks": None,
+    **{pixels_token(row): row for row in PIXEL_FORMATS.values()},
 }
 _FIELDS = {token: field for field, token in MODE_TOKENS.items()}
 _SWITCHES = [

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from cases.case import Probe
 from cases.catalog.availability import EVERYWHERE, FRAMEBUFFERS, Needs
-from reference import PARAMETERS, Parameter
+from cases.legality import mode_fields
+from reference import PARAMETERS, Parameter, Profile
 
 
 class ProbeKind(NamedTuple):
@@ -34,6 +35,7 @@ PROBE_KINDS = {
     ),
 }
 
+_OLDEST = {"gl-compat": (1, 1), "gl-core": (3, 2), "gles2": (2, 0), "gles3": (3, 0)}
 _INTEGERS = (0, 1, 2, 3, 4, 5, 7, 8, 9, 16, 255, 256, 65536, 2**31 - 1, -1, -4, -(2**31))
 _FLOATS = (0.0, 0.25, 0.75, 1.0, 2.3, 2.7, 3.9, 4.4, 7.6, 65536.25, -0.25, -0.4, -0.6, -1.0)
 
@@ -79,6 +81,13 @@ def probe_problem(probe: Probe) -> str:
     return ""
 
 
+def _is_worth_trying(api: str, kind: str, parameter: Parameter) -> bool:
+    """Whether some context of the API may have the parameter, or for `absent`, lack it."""
+    if kind == "absent":
+        return not Profile(api, _OLDEST[api]).has(parameter.requires)
+    return parameter.field in mode_fields(api, parameter.direction)
+
+
 def probes(api: str) -> Iterator[Probe]:
     for name, kind in PROBE_KINDS.items():
         if kind.needs.on(api) is None:
@@ -86,5 +95,6 @@ def probes(api: str) -> Iterator[Probe]:
         values = (
             [value_token(v) for v in (_FLOATS if name == "setf" else _INTEGERS)] if kind.takes_value else [""]
         )
-        for parameter in PARAMETERS if kind.takes_parameter else [""]:
+        names = [row.name for row in PARAMETERS.values() if _is_worth_trying(api, name, row)]
+        for parameter in names if kind.takes_parameter else [""]:
             yield from (Probe(api, name, parameter, value) for value in values)

@@ -178,9 +178,8 @@ def _in_other_blocks(case: Transfer, old: BlockFormat, new: BlockFormat) -> Tran
         **{field: down(getattr(store, field)) for field in ("image_height", "skip_rows", "block_height")},
         block_size=store.block_size and new.size,
     )
-    size = tuple(
-        max(1, scale(length)) for scale, length in zip((across, down, int), case.subject.size, strict=False)
-    )
+    width, height, depth = (*case.subject.size, 1, 1)[:3]
+    size = (max(1, across(width)), max(1, down(height)), depth)[: len(case.subject.size)]
     if case.subject.target.is_cube:
         size = (size[0], size[0], *size[2:])
     return changed(case, size=size)._replace(store=store)

@@ -26,7 +26,7 @@ class Situation(NamedTuple):
     visible_width: int
     """What is left of the width after clipping to the framebuffer."""
 
-    def layout(self, size: tuple[int, ...] = (), **modes: int) -> Layout:
+    def layout(self, size: tuple[int, ...] = (), /, **modes: int) -> Layout:
         store = self.store.updated(**modes)
         if isinstance(self.pixels, BlockFormat):
             return compressed_layout(size or self.size, self.pixels, store)
@@ -95,6 +95,11 @@ def _blocks_rounded_down(given: Situation) -> Layout:
     return given.layout(row_length=given.store.row_length // block * block)
 
 
+def _stride_in_whole_pixels(given: Situation) -> Layout:
+    right = given.layout()
+    return right._replace(row_stride=right.row_stride // right.pixel_bytes * right.pixel_bytes, padding=0)
+
+
 def _as_three_dimensional(given: Situation) -> Layout:
     return given.layout((*given.size, 1, 1)[:3])
 
@@ -158,6 +163,7 @@ def _block_dimensions_independent(given: Situation) -> Layout:
 
 
 def _mistakes() -> Iterator[Mistake]:
+    fields: tuple[str, ...]
     for field in ("alignment", *_COUNTS, *_SWITCHES):
         name, fields = _NAMES.get(field, field.upper()), (field,)
         yield Mistake(f"{name} is ignored", fields, partial(_ignoring, fields))
@@ -167,6 +173,7 @@ def _mistakes() -> Iterator[Mistake]:
     yield Mistake(
         "ALIGNMENT is ignored: rows are never padded", ("alignment",), lambda given: given.layout(alignment=1)
     )
+    yield Mistake("the row stride is rounded down to whole pixels", ("alignment",), _stride_in_whole_pixels)
     yield Mistake("ALIGNMENT is doubled", ("alignment",), partial(_scaling_alignment, 2))
     yield Mistake("ALIGNMENT is halved", ("alignment",), partial(_scaling_alignment, 0.5))
     yield Mistake("ROW_LENGTH is taken as bytes", ("row_length",), _row_length_in_bytes)

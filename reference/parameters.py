@@ -48,7 +48,11 @@ _POSITIONS = {name: position for position, name in enumerate(Store._fields)}
 
 @lru_cache(maxsize=8192)
 def _changed(store: Store) -> dict[str, int]:
-    return {name: value for name, value, first in zip(store._fields, store, INITIAL, strict=True) if value != first}
+    return {
+        name: value
+        for name, value, first in zip(store._fields, store, INITIAL, strict=True)
+        if value != first
+    }
 
 
 @dataclass(frozen=True)

@@ -45,27 +45,32 @@ _REQUIRED = (
     (
         "float-conversion",
         "§2.2.1",
-        "PixelStoref rounds a count to the nearest integer before checking it, and takes any nonzero value as true.",
+        "PixelStoref rounds a count to the nearest integer before checking it, and takes any nonzero value "
+        "as true.",
     ),
     (
         "display-list",
         "§8.4.1, §21.4.1",
-        "PixelStore is never compiled into a list, and a compiled image is decoded with the modes and data in force at compilation.",
+        "PixelStore is never compiled into a list, and a compiled image is decoded with the modes and data "
+        "in force at compilation.",
     ),
     (
         "client-attrib",
         "§21.6, tables 23.34 and 23.35",
-        "CLIENT_PIXEL_STORE_BIT saves the sixteen classic modes and both pixel buffer bindings, but no block parameter.",
+        "CLIENT_PIXEL_STORE_BIT saves the sixteen classic modes and both pixel buffer bindings, but no "
+        "block parameter.",
     ),
     (
         "addressing",
         "§8.4.4.1, §8.5, §18.2.9",
-        "Each pixel lies where the row length, alignment, image height and skips of its own direction put it.",
+        "Each pixel lies where the row length, alignment, image height and skips of its own direction put "
+        "it.",
     ),
     (
         "dimensions",
         "§8.5, §8.11.4",
-        "IMAGE_HEIGHT and SKIP_IMAGES count in three-dimensional transfers only; the other modes count in all.",
+        "IMAGE_HEIGHT and SKIP_IMAGES count in three-dimensional transfers only; the other modes count in "
+        "all.",
     ),
     (
         "swap-bytes",
@@ -75,12 +80,14 @@ _REQUIRED = (
     (
         "bitmap-addressing",
         "§8.4.4.1, §18.2.9",
-        "Bitmap rows are padded to the alignment, SKIP_PIXELS counts bits, and LSB_FIRST orders the bits of each byte.",
+        "Bitmap rows are padded to the alignment, SKIP_PIXELS counts bits, and LSB_FIRST orders the bits of "
+        "each byte.",
     ),
     (
         "untouched-memory",
         "§18.2.9",
-        "A read-back writes the selected pixels only: skipped areas and memory outside the layout keep their contents.",
+        "A read-back writes the selected pixels only: skipped areas and memory outside the layout keep "
+        "their contents.",
     ),
     ("untouched-texels", "§8.6", "A sub-image upload changes no texel outside its region."),
     (
@@ -101,7 +108,8 @@ _REQUIRED = (
     (
         "buffer-size",
         "§8.4.4.1, §18.2.9",
-        "A pixel buffer that ends at the last pixel is enough; a shorter one gives INVALID_OPERATION and nothing changes.",
+        "A pixel buffer that ends at the last pixel is enough; a shorter one gives INVALID_OPERATION and "
+        "nothing changes.",
     ),
     (
         "buffer-offset",
@@ -116,17 +124,20 @@ _REQUIRED = (
     (
         "compressed-ignores-modes",
         "§8.7; ES 3.2 §8.7",
-        "Compressed transfers ignore the modes on ES, and on desktop GL until the block size and width are set.",
+        "Compressed transfers ignore the modes on ES, and on desktop GL until the block size and width are "
+        "set.",
     ),
     (
         "compressed-addressing",
         "§8.7, §8.11.4",
-        "Block size and width enable ROW_LENGTH and SKIP_PIXELS, block height SKIP_ROWS and IMAGE_HEIGHT, block depth SKIP_IMAGES; all address whole blocks.",
+        "Block size and width enable ROW_LENGTH and SKIP_PIXELS, block height SKIP_ROWS and IMAGE_HEIGHT, "
+        "block depth SKIP_IMAGES; all address whole blocks.",
     ),
     (
         "compressed-errors",
         "§8.7",
-        "On upload, a skip inside a block gives INVALID_OPERATION, and an imageSize other than that of the selected blocks INVALID_VALUE.",
+        "On upload, a skip inside a block gives INVALID_OPERATION, and an imageSize other than that of the "
+        "selected blocks INVALID_VALUE.",
     ),
     (
         "unaffected-commands",
@@ -194,7 +205,8 @@ _AMBIGUOUS = (
     (
         "compressed-corners",
         "§8.7, §8.11.4",
-        "Compressed transfers with SWAP_BYTES, a needed block dimension at zero, a read-back skip inside a block, or strides that leave the buffer.",
+        "Compressed transfers with SWAP_BYTES, a needed block dimension at zero, a read-back skip inside a "
+        "block, or strides that leave the buffer.",
     ),
     ("clear-modes", "§8.21, §6.2.1", "Whether the unpack modes apply to the value given to a clear command."),
     (

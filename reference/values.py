@@ -63,4 +63,5 @@ def _packed_floats(fields: NDArray[np.int64], shared_exponent: NDArray[np.int64]
     # These are half floats without the sign and the low bits of the mantissa.
     halves = (fields << (15 - np.array(type_.fields))).astype(np.uint16)
     with np.errstate(invalid="ignore"):
-        return halves.view(np.float16).astype(np.float64)
+        numbers: Numbers = halves.view(np.float16).astype(np.float64)
+    return numbers

@@ -99,7 +99,6 @@ _RGBA = "RGBA8 RGBA UNSIGNED_BYTE"
 _BITS = "RGBA8 COLOR_INDEX BITMAP"
 PIXEL_MAP_SUFFIXES = {"FLOAT": "fv", "UNSIGNED_INT": "uiv", "UNSIGNED_SHORT": "usv"}
 
-# fmt: off
 _ROWS = (
     Entry("TexImage2D", UPLOAD, _PLANES, _IMAGE, EVERYWHERE),
     Entry("TexImage1D", UPLOAD, "1d", _IMAGE, _GL),
@@ -113,31 +112,61 @@ _ROWS = (
     Entry("GetTexImage", QUERY, _BOUND, "target level format type pointer", _GL),
     Entry("GetnTexImageARB", QUERY, _BOUND, "target level format type bufSize pointer", Needs(_ROBUST)),
     Entry("GetTextureImage", QUERY, _NAMED, "texture level format type bufSize pointer", _DSA),
-    Entry("GetTextureSubImage", QUERY, _NAMED, "texture level origin3 size3 format type bufSize pointer", _SUB_IMAGE),
+    Entry(
+        "GetTextureSubImage",
+        QUERY,
+        _NAMED,
+        "texture level origin3 size3 format type bufSize pointer",
+        _SUB_IMAGE,
+    ),
     Entry("ReadPixels", READ, "2d", "origin size format type pointer", _FRAMEBUFFERS),
-    Entry("ReadnPixels", READ, "2d", "origin size format type bufSize pointer",
-          Needs(f"{FRAMEBUFFERS} gl4.5|{_ROBUST}|KHR_robustness", "es3.2|KHR_robustness|EXT_robustness")),
+    Entry(
+        "ReadnPixels",
+        READ,
+        "2d",
+        "origin size format type bufSize pointer",
+        Needs(f"{FRAMEBUFFERS} gl4.5|{_ROBUST}|KHR_robustness", "es3.2|KHR_robustness|EXT_robustness"),
+    ),
     Entry("CompressedTexImage2D", BLOCK_UPLOAD, "2d face", _BLOCK_IMAGE, Needs("gl1.3", "")),
     Entry("CompressedTexImage1D", BLOCK_UPLOAD, "1d", _BLOCK_IMAGE, Needs("gl1.3")),
     Entry("CompressedTexImage3D", BLOCK_UPLOAD, _VOLUMES, _BLOCK_IMAGE, Needs("gl1.3", "es3.0")),
     Entry("CompressedTexSubImage2D", BLOCK_UPLOAD, "2d face", "target " + _BLOCK_REGION, Needs("gl1.3", "")),
     Entry("CompressedTexSubImage1D", BLOCK_UPLOAD, "1d", "target " + _BLOCK_REGION, Needs("gl1.3")),
-    Entry("CompressedTexSubImage3D", BLOCK_UPLOAD, _VOLUMES, "target " + _BLOCK_REGION, Needs("gl1.3", "es3.0")),
+    Entry(
+        "CompressedTexSubImage3D", BLOCK_UPLOAD, _VOLUMES, "target " + _BLOCK_REGION, Needs("gl1.3", "es3.0")
+    ),
     Entry("CompressedTextureSubImage2D", BLOCK_UPLOAD, "2d", "texture " + _BLOCK_REGION, _DSA),
     Entry("CompressedTextureSubImage1D", BLOCK_UPLOAD, "1d", "texture " + _BLOCK_REGION, _DSA),
     Entry("CompressedTextureSubImage3D", BLOCK_UPLOAD, _VOLUMES + " cube", "texture " + _BLOCK_REGION, _DSA),
-    Entry("GetCompressedTexImage", BLOCK_QUERY, f"1d 2d face {_VOLUMES}", "target level pointer", Needs("gl1.3")),
-    Entry("GetnCompressedTexImageARB", BLOCK_QUERY, f"2d face {_VOLUMES}", "target level bufSize pointer", Needs(_ROBUST)),
-    Entry("GetCompressedTextureImage", BLOCK_QUERY, f"2d {_VOLUMES} cube", "texture level bufSize pointer", _DSA),
-    Entry("GetCompressedTextureSubImage", BLOCK_QUERY, f"2d {_VOLUMES} cube",
-          "texture level origin3 size3 bufSize pointer", _SUB_IMAGE),
+    Entry(
+        "GetCompressedTexImage", BLOCK_QUERY, f"1d 2d face {_VOLUMES}", "target level pointer", Needs("gl1.3")
+    ),
+    Entry(
+        "GetnCompressedTexImageARB",
+        BLOCK_QUERY,
+        f"2d face {_VOLUMES}",
+        "target level bufSize pointer",
+        Needs(_ROBUST),
+    ),
+    Entry(
+        "GetCompressedTextureImage", BLOCK_QUERY, f"2d {_VOLUMES} cube", "texture level bufSize pointer", _DSA
+    ),
+    Entry(
+        "GetCompressedTextureSubImage",
+        BLOCK_QUERY,
+        f"2d {_VOLUMES} cube",
+        "texture level origin3 size3 bufSize pointer",
+        _SUB_IMAGE,
+    ),
     Entry("DrawPixels", DRAW, "2d", "size format type pointer", _RASTER),
     Entry("Bitmap", BITMAP, "2d", "size 0 0 0 0 pointer", _RASTER, _BITS),
     Entry("PolygonStipple", SET_STIPPLE, "2d", "pointer", _LEGACY, _BITS),
     Entry("GetPolygonStipple", GET_STIPPLE, "2d", "pointer", _LEGACY, _BITS),
     Entry("GetnPolygonStippleARB", GET_STIPPLE, "2d", "bufSize pointer", _LEGACY_ROBUST, _BITS),
     *(
-        Entry(stem.format(suffix), family, "1d", f"PIXEL_MAP_R_TO_R {arguments}", needs, f"R32F RED {type_name}")
+        Entry(
+            stem.format(suffix), family, "1d", f"PIXEL_MAP_R_TO_R {arguments}", needs, f"R32F RED {type_name}"
+        )
         for stem, family, arguments, needs in (
             ("PixelMap{}", SET_MAP, "size pointer", _LEGACY),
             ("GetPixelMap{}", GET_MAP, "pointer", _LEGACY),
@@ -145,19 +174,62 @@ _ROWS = (
         )
         for type_name, suffix in PIXEL_MAP_SUFFIXES.items()
     ),
-    Entry("CopyTexImage2D", COPY_TEXTURE, "2d rect face", "target level internal 0 0 size 0", Needs(FRAMEBUFFERS, "es3.0"), _RGBA),
-    Entry("CopyTexImage1D", COPY_TEXTURE, "1d", "target level internal 0 0 size 0", Needs(FRAMEBUFFERS), _RGBA),
-    Entry("CopyTexSubImage2D", COPY_TEXTURE, _PLANES, "target level origin 0 0 size", Needs(FRAMEBUFFERS, "es3.0"), _RGBA),
-    Entry("CopyTexSubImage1D", COPY_TEXTURE, "1d", "target level origin 0 0 size", Needs(FRAMEBUFFERS), _RGBA),
-    Entry("CopyTexSubImage3D", COPY_TEXTURE, _VOLUMES, "target level origin 0 0 size2", Needs(FRAMEBUFFERS, "es3.0"), _RGBA),
+    Entry(
+        "CopyTexImage2D",
+        COPY_TEXTURE,
+        "2d rect face",
+        "target level internal 0 0 size 0",
+        Needs(FRAMEBUFFERS, "es3.0"),
+        _RGBA,
+    ),
+    Entry(
+        "CopyTexImage1D", COPY_TEXTURE, "1d", "target level internal 0 0 size 0", Needs(FRAMEBUFFERS), _RGBA
+    ),
+    Entry(
+        "CopyTexSubImage2D",
+        COPY_TEXTURE,
+        _PLANES,
+        "target level origin 0 0 size",
+        Needs(FRAMEBUFFERS, "es3.0"),
+        _RGBA,
+    ),
+    Entry(
+        "CopyTexSubImage1D", COPY_TEXTURE, "1d", "target level origin 0 0 size", Needs(FRAMEBUFFERS), _RGBA
+    ),
+    Entry(
+        "CopyTexSubImage3D",
+        COPY_TEXTURE,
+        _VOLUMES,
+        "target level origin 0 0 size2",
+        Needs(FRAMEBUFFERS, "es3.0"),
+        _RGBA,
+    ),
     Entry("CopyPixels", COPY_PIXELS, "2d", "0 0 size COLOR", Needs("compat gl3.0"), _RGBA),
-    Entry("ClearTexImage", CLEAR_TEXTURE, "2d", "texture level format type pointer", _CLEAR, "RGBA16 RGBA UNSIGNED_SHORT"),
-    Entry("ClearTexSubImage", CLEAR_TEXTURE, "2d 3d", "texture level origin3 size3 format type pointer", _CLEAR,
-          "RGBA16 RGBA UNSIGNED_SHORT"),
-    Entry("ClearBufferData", CLEAR_BUFFER, "1d", "ARRAY_BUFFER internal format type pointer",
-          Needs("gl4.3|ARB_clear_buffer_object"), "RGBA16 RGBA UNSIGNED_SHORT"),
+    Entry(
+        "ClearTexImage",
+        CLEAR_TEXTURE,
+        "2d",
+        "texture level format type pointer",
+        _CLEAR,
+        "RGBA16 RGBA UNSIGNED_SHORT",
+    ),
+    Entry(
+        "ClearTexSubImage",
+        CLEAR_TEXTURE,
+        "2d 3d",
+        "texture level origin3 size3 format type pointer",
+        _CLEAR,
+        "RGBA16 RGBA UNSIGNED_SHORT",
+    ),
+    Entry(
+        "ClearBufferData",
+        CLEAR_BUFFER,
+        "1d",
+        "ARRAY_BUFFER internal format type pointer",
+        Needs("gl4.3|ARB_clear_buffer_object"),
+        "RGBA16 RGBA UNSIGNED_SHORT",
+    ),
 )
-# fmt: on
 
 
 def _with_core_name(row: Entry) -> list[Entry]:

@@ -107,17 +107,34 @@ def _row(
 _DEPTH = "gl1.4|ARB_depth_texture"
 _DEPTH_FLOAT = "gl3.0|ARB_depth_buffer_float"
 
-# fmt: off
 _ROWS = (
     *_series(),
     _row("RGB565", "RGB UNSIGNED_SHORT_5_6_5", "gl4.1|ARB_ES2_compatibility", "es3.0", "", "UNSIGNED_BYTE"),
     _row("RGBA4", "RGBA UNSIGNED_SHORT_4_4_4_4", "", "es3.0", "", "UNSIGNED_BYTE"),
-    _row("RGB5_A1", "RGBA UNSIGNED_SHORT_5_5_5_1", "", "es3.0", "", "UNSIGNED_BYTE UNSIGNED_INT_2_10_10_10_REV"),
+    _row(
+        "RGB5_A1", "RGBA UNSIGNED_SHORT_5_5_5_1", "", "es3.0", "", "UNSIGNED_BYTE UNSIGNED_INT_2_10_10_10_REV"
+    ),
     _row("RGB10_A2", "RGBA UNSIGNED_INT_2_10_10_10_REV", "", "es3.0", ""),
-    _row("RGB10_A2UI", "RGBA_INTEGER UNSIGNED_INT_2_10_10_10_REV", "gl3.3|ARB_texture_rgb10_a2ui", "es3.0", ""),
+    _row(
+        "RGB10_A2UI", "RGBA_INTEGER UNSIGNED_INT_2_10_10_10_REV", "gl3.3|ARB_texture_rgb10_a2ui", "es3.0", ""
+    ),
     _row("R3_G3_B2", "RGB UNSIGNED_BYTE_3_3_2", "", None),
-    _row("R11F_G11F_B10F", "RGB UNSIGNED_INT_10F_11F_11F_REV", "gl3.0|EXT_packed_float", "es3.0", _FLOAT_TARGETS, "HALF_FLOAT FLOAT"),
-    _row("RGB9_E5", "RGB UNSIGNED_INT_5_9_9_9_REV", "gl3.0|EXT_texture_shared_exponent", "es3.0", None, "HALF_FLOAT FLOAT"),
+    _row(
+        "R11F_G11F_B10F",
+        "RGB UNSIGNED_INT_10F_11F_11F_REV",
+        "gl3.0|EXT_packed_float",
+        "es3.0",
+        _FLOAT_TARGETS,
+        "HALF_FLOAT FLOAT",
+    ),
+    _row(
+        "RGB9_E5",
+        "RGB UNSIGNED_INT_5_9_9_9_REV",
+        "gl3.0|EXT_texture_shared_exponent",
+        "es3.0",
+        None,
+        "HALF_FLOAT FLOAT",
+    ),
     _row("SRGB8_ALPHA8", "RGBA UNSIGNED_BYTE", "gl2.1|EXT_texture_sRGB", "es3.0"),
     _row("SRGB8", "RGB UNSIGNED_BYTE", "gl2.1|EXT_texture_sRGB", "es3.0"),
     *_legacy(),
@@ -130,12 +147,22 @@ _ROWS = (
     _row("DEPTH_COMPONENT16", "DEPTH_COMPONENT UNSIGNED_SHORT", _DEPTH, "es3.0", None, "UNSIGNED_INT"),
     _row("DEPTH_COMPONENT32F", "DEPTH_COMPONENT FLOAT", _DEPTH_FLOAT, "es3.0"),
     _row("DEPTH_COMPONENT24", "DEPTH_COMPONENT UNSIGNED_INT", _DEPTH, "es3.0", lossy=True),
-    _row("DEPTH24_STENCIL8", "DEPTH_STENCIL UNSIGNED_INT_24_8", "gl3.0|EXT_packed_depth_stencil", "es3.0", lossy=True),
+    _row(
+        "DEPTH24_STENCIL8",
+        "DEPTH_STENCIL UNSIGNED_INT_24_8",
+        "gl3.0|EXT_packed_depth_stencil",
+        "es3.0",
+        lossy=True,
+    ),
     _row("DEPTH32F_STENCIL8", "DEPTH_STENCIL FLOAT_32_UNSIGNED_INT_24_8_REV", _DEPTH_FLOAT, "es3.0"),
-    _row("STENCIL_INDEX8", "STENCIL_INDEX UNSIGNED_BYTE", "gl4.4|ARB_texture_stencil8", "es3.1 es3.2|OES_texture_stencil8"),
+    _row(
+        "STENCIL_INDEX8",
+        "STENCIL_INDEX UNSIGNED_BYTE",
+        "gl4.4|ARB_texture_stencil8",
+        "es3.1 es3.2|OES_texture_stencil8",
+    ),
     *(Internal(name, block, Needs(block.requires, block.requires)) for name, block in BLOCK_FORMATS.items()),
 )
-# fmt: on
 
 INTERNALS = {row.name: row for row in _ROWS}
 

@@ -13,7 +13,7 @@ class Memory:
     fit: Literal["roomy", "start", "end", "short"] = "roomy"
     """Canaries on both sides; no room before the pointer; none after the last pixel; or a byte too few."""
     twin: str = ""
-    """The kind that must pass first. A fault then shows as wrong bytes instead of a crash or a spoilt heap."""
+    """The kind that must pass first, so that a fault shows as wrong bytes and not as a crash."""
     argument: str = ""
     """The size argument that it sets wrongly on purpose."""
     is_mapped: bool = False

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from itertools import product
 
 from cases.case import CLIPPED_EDGES, Subject, Transfer
-from cases.catalog.entries import READ
+from cases.catalog.entries import QUERY, READ
 from cases.catalog.internals import alike
 from cases.catalog.memories import BUFFER, MEMORIES
 from cases.catalog.pairings import Pairing
+from cases.catalog.targets import TARGETS
 from cases.plan.modes import BLOCK_MODES, IMAGE_MODES, ROW_MODES, block_modes
 from cases.plan.sampler import Sampler
 from reference import BlockFormat, PixelFormat, Store
@@ -17,6 +18,13 @@ _WIDTHS = (1, 2, 3, 4, 5, 6, 7, 8, 9, 15, 16, 17, 31, 32, 33)
 _LARGE_SIZES = ((64, 64, 2), (129, 67, 2), (255, 5, 3), (1025, 3, 2))
 _BIT_SKIPS = (0, 1, 3, 7, 8, 9, 16, 21)
 _HUGE_STRIDES = (2**28, 2**31)
+_FAR = {
+    "row_length": 2**16 + 5,
+    "skip_pixels": 2**16 + 1,
+    "skip_rows": 2**8 + 1,
+    "image_height": 2**8 + 3,
+    "skip_images": 2**8 + 1,
+}
 _ADDRESSING = (*ROW_MODES, *IMAGE_MODES)
 
 
@@ -35,7 +43,7 @@ def _shaped_subjects(sampler: Sampler, **fixed: object) -> Iterator[Subject]:
         yield sampler.subject(pairing, sampler.pick(sampler.targets(pairing)), None, **fixed)
 
 
-def _some(sampler: Sampler, subject: Subject, probability: float = 0.5, **given: int) -> Store:
+def _some(sampler: Sampler, subject: Subject, probability: float = 0.5, /, **given: int) -> Store:
     modes = [mode for mode in _ADDRESSING if sampler.chance(probability)]
     return sampler.store(subject, modes + ["swap_bytes", "lsb_first"] * sampler.chance(0.2), **given)
 
@@ -50,8 +58,10 @@ def widths(sampler: Sampler) -> Iterator[Transfer]:
     target = sampler.pick(sampler.all_targets) if sampler.round else sampler.all_targets[0]
     pairings = _one_per_shape(sampler, sampler.pairings_for(target))
     for pairing, width in product(pairings, _WIDTHS):
-        if pairing is pairings[0] or sampler.chance(0.12):
-            size = (width, sampler.pick((1, 2, 3, 4, 5, 7, 8, 9)), sampler.pick((1, 2, 3)))
+        # A vectorised path for one size of pixel begins only at some width.
+        if pairing is pairings[0] or width == _WIDTHS[-1] or sampler.chance(0.12):
+            heights = (2, 3) if width == _WIDTHS[-1] else (1, 2, 3, 4, 5, 7, 8, 9)
+            size = (width, sampler.pick(heights), sampler.pick((1, 2, 3)))
             subject = sampler.subject(pairing, target, size)
             for alignment in ALIGNMENTS:
                 yield Transfer(
@@ -124,6 +134,14 @@ def blocks(sampler: Sampler) -> Iterator[Transfer]:
             )
         for memory, extra in product(memories, range(1, 6)):
             yield Transfer(subject, sampler.store(subject, (), row_length=subject.size[0] + extra), memory)
+        if len(subject.size) == 3:
+            # The rules for IMAGE_HEIGHT are certain only at a height of whole blocks.
+            tall = sampler.subject(
+                Pairing(subject.internal, block), subject.target, (2 * block.height,) * 2 + (2,)
+            )
+            yield Transfer(
+                tall, sampler.store(tall, (), image_height=tall.size[1] + 1), sampler.pick(memories)
+            )
         for memory, mode in product(memories, ("skip_pixels", "skip_rows")):
             yield Transfer(
                 subject, sampler.store(subject, (), **{mode: sampler.value(subject, mode) + 1}), memory
@@ -145,6 +163,28 @@ def large(sampler: Sampler) -> Iterator[Transfer]:
             for memory in sampler.memories("client", "buffer"):
                 yield Transfer(subject, sampler.store(subject, _ADDRESSING), memory)
                 yield Transfer(subject, _some(sampler, subject, 0.3), memory)
+
+
+def far(sampler: Sampler) -> Iterator[Transfer]:
+    """Lengths and skips that do not fit a narrow field."""
+    family, pairing = sampler.entry.family, sampler.pairings[0]
+    if family.obeys_modes and not family.compressed and family.surface != "stipple":
+        target = max(sampler.targets(pairing), key=lambda one: one.dimensions)
+        subject = sampler.subject(pairing, target, (3, 2, 2))
+        for mode, value in _FAR.items():
+            if mode in sampler.fields and (target.dimensions == 3 or mode not in IMAGE_MODES):
+                yield Transfer(subject, sampler.store(subject, (), **{mode: value}))
+
+
+def decoded(sampler: Sampler) -> Iterator[Transfer]:
+    """Each mode alone where a read-back decodes blocks, which `each_format` tries only with all together."""
+    if sampler.entry.family is not QUERY:
+        return
+    pairing = next(row for row in sampler.pairings if isinstance(row.internal.native, BlockFormat))
+    for target in ("2d", "2darray"):
+        subject = sampler.subject(pairing, TARGETS[target], level=0)
+        for memory, mode in product(sampler.memories("client", "buffer"), (*_ADDRESSING, "invert")):
+            yield Transfer(subject, sampler.store(subject, [mode]), memory)
 
 
 def huge(sampler: Sampler) -> Iterator[Transfer]:

@@ -50,7 +50,12 @@ def each_format(sampler: Sampler) -> Iterator[Transfer]:
         # The first pairing of a client format is the one that needs no conversion, if there is one.
         is_first = pairing.pixels not in seen or bool(sampler.round and sampler.chance(0.5))
         seen.add(pairing.pixels)
-        if not is_first and is_desktop_variant and not isinstance(pairing.internal.native, BlockFormat) and sampler.chance(0.7):
+        if (
+            not is_first
+            and is_desktop_variant
+            and not isinstance(pairing.internal.native, BlockFormat)
+            and sampler.chance(0.7)
+        ):
             continue
         targets = _flat_and_layered(sampler, pairing)
         for target in targets if is_first else [sampler.pick(targets)]:
@@ -79,17 +84,27 @@ def _flat_and_layered(sampler: Sampler, pairing: Pairing) -> list[Target]:
     every = sampler.targets(pairing)
     targets = [target for target in every if target.dimensions > 1] or every
     groups = ([t for t in targets if t.dimensions < 3], [t for t in targets if t.dimensions == 3])
-    return [sampler.pick(group + [t for t in group if t.name in _USUAL_TARGETS] * 2) for group in groups if group]
+    return [
+        sampler.pick(group + [t for t in group if t.name in _USUAL_TARGETS] * 2) for group in groups if group
+    ]
 
 
 @lru_cache(maxsize=4096)
-def _stores(fields: tuple[str, ...], shape: Shape, only_images: bool, is_one_face: bool, variant: int) -> _Stores:
+def _stores(
+    fields: tuple[str, ...], shape: Shape, only_images: bool, is_one_face: bool, variant: int
+) -> _Stores:
     sampler = ModeSampler(fields, f"{shape.size}.{shape.pixels}.{variant}")
     pixels = shape.pixels
     addressing = [*ROW_MODES, *(IMAGE_MODES if len(shape.size) == 3 else ())]
     # Some modes would make a case ambiguous, and so unable to fail. `mode_pairs` still sets them.
-    ambiguous = ["skip_images"] * is_one_face + ["swap_bytes"] * (isinstance(pixels, BlockFormat) or pixels.has_unused_bytes)
-    orders = [] if isinstance(pixels, BlockFormat) else ["swap_bytes"] * (pixels.type.size > 1) + ["lsb_first"] * pixels.is_bitmap
+    ambiguous = ["skip_images"] * is_one_face + ["swap_bytes"] * (
+        isinstance(pixels, BlockFormat) or pixels.has_unused_bytes
+    )
+    orders = (
+        []
+        if isinstance(pixels, BlockFormat)
+        else ["swap_bytes"] * (pixels.type.size > 1) + ["lsb_first"] * pixels.is_bitmap
+    )
     together = sampler.store(shape, addressing)
     reordered = sampler.store(shape, [mode for mode in (*addressing, *_ORDERS) if mode not in ambiguous])
     if only_images:
@@ -102,7 +117,7 @@ def _stores(fields: tuple[str, ...], shape: Shape, only_images: bool, is_one_fac
     idle = [mode for mode in (*IMAGE_MODES, *_ORDERS) if mode not in (*addressing, *orders, *ambiguous)]
     alone.append(sampler.store(shape, idle))
     if isinstance(pixels, BlockFormat):
-        alone.append(sampler.store(shape, (*ROW_MODES, *IMAGE_MODES, *_ORDERS), enable_blocks=False))
+        alone.append(sampler.store(shape, (*ROW_MODES, *IMAGE_MODES, *_ORDERS), False))
     return _Stores(brief + alone, brief, together, reordered)
 
 
@@ -119,14 +134,17 @@ def mode_pairs(sampler: Sampler) -> Iterator[Transfer]:
         for memory in memories if family.obeys_modes else []:
             for pairing in dict.fromkeys([pairings[0], sampler.pick(pairings)]):
                 subject = sampler.subject(pairing, target)
-                yield from (Transfer(subject, store, memory) for store in _pairs(sampler.fields, moving, _shape(subject), sampler.round))
+                yield from (
+                    Transfer(subject, store, memory)
+                    for store in _pairs(sampler.fields, moving, _shape(subject), sampler.round)
+                )
 
 
 @lru_cache(maxsize=256)
 def _pairs(fields: tuple[str, ...], paired: tuple[str, ...], shape: Shape, variant: int) -> list[Store]:
     """Block parameters are all set, unless they are among the modes being paired."""
     sampler = ModeSampler(fields, f"{shape.size}.{shape.pixels}.{variant}")
-    return [sampler.store(shape, modes, enable_blocks="block_size" not in paired) for modes in combinations(paired, 2)]
+    return [sampler.store(shape, modes, "block_size" not in paired) for modes in combinations(paired, 2)]
 
 
 def mode_triples(sampler: Sampler) -> Iterator[Transfer]:

@@ -82,9 +82,9 @@ class ModeSampler:
         return True
 
     def store(
-        self, subject: Subject | Shape, fields: Iterable[str], enable_blocks: bool = True, **given: int
+        self, subject: Subject | Shape, fields: Iterable[str], enable_blocks: bool = True, /, **given: int
     ) -> Store:
-        """Telling values for those of the fields that the API has, and the block parameters that they need."""
+        """Telling values for the fields that the API has, with all block parameters if `enable_blocks`."""
         modes = {field: self.value(subject, field) for field in fields if field in self.fields}
         if enable_blocks and isinstance(subject.pixels, BlockFormat) and "block_size" in self.fields:
             modes |= block_modes(subject.pixels)

@@ -37,7 +37,7 @@ class Sampler(ModeSampler):
 
     @property
     def is_classic(self) -> bool:
-        """Whether the entry point is one that others tend to share their code with, and so gets more cases."""
+        """Whether other entry points tend to share this one's code. If so it gets more cases."""
         return self.entry.name in _CLASSIC_ENTRIES
 
     def memories(self, *names: str) -> list[Memory]:
@@ -131,4 +131,3 @@ class Sampler(ModeSampler):
             height,
             1 if family.copies else depth,
         )[: target.dimensions]
-

@@ -26,6 +26,8 @@ _FAMILIES = (
     edges.pointers,
     edges.blocks,
     edges.large,
+    edges.far,
+    edges.decoded,
     edges.huge,
     edges.clipped,
     edges.listed,

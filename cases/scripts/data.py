@@ -103,7 +103,7 @@ def _moulded(mould: Mould, prefill: bool) -> Bytes:
     data = ((words & np.array(mould.keep, kind)) | np.array(mould.force, kind)).view(np.uint8)
     if not prefill and mould is not _ANY and _is_wide(mould):
         data = _without_lookalikes(data)
-    flat = data.ravel()
+    flat: Bytes = data.ravel()
     return flat[: flat.size // UNIT * UNIT]
 
 

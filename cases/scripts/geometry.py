@@ -50,7 +50,8 @@ def control_layout(size: Size, pixels: Pixels, alignment: int = 1) -> Layout:
 def region_layout(extent: Size, origin: Size, size: Size, pixels: Pixels) -> Layout:
     """Where a region lies within a tightly packed image."""
     width, height, _ = (*extent, 0, 0)[:3]
-    store = Store(1, width, height, *(*origin, 0, 0)[:3])
+    x, y, z = (*origin, 0, 0)[:3]
+    store = Store(1, width, height, x, y, z)
     if isinstance(pixels, BlockFormat):
         store = store.updated(
             block_width=pixels.width, block_height=pixels.height, block_depth=1, block_size=pixels.size

@@ -23,7 +23,10 @@ _DECOYS = {
     "invert": (True, False),
 }
 _TOKENS = {
-    direction: [GL[BY_FIELD[direction, field].name] if (direction, field) in BY_FIELD else 0 for field in Store._fields]
+    direction: [
+        GL[BY_FIELD[direction, field].name] if (direction, field) in BY_FIELD else 0
+        for field in Store._fields
+    ]
     for direction in get_args(Direction)
 }
 
@@ -37,12 +40,26 @@ class Decoys:
         if block:
             shape = {"width": block.width, "height": block.height, "depth": 1, "size": block.size}
             choices |= {f"block_{name}": (value, 0) for name, value in shape.items()}
-            choices |= {"skip_pixels": (3 * block.width, block.width), "skip_rows": (2 * block.height, block.height)}
-        fields = [f for f in mode_fields(profile.api, direction) if f in choices and profile.has(BY_FIELD[direction, f].requires)]
-        self._first, self._second = (INITIAL.updated(**{f: choices[f][which] for f in fields}) for which in (0, 1))
+            choices |= {
+                "skip_pixels": (3 * block.width, block.width),
+                "skip_rows": (2 * block.height, block.height),
+            }
+        fields = [
+            f
+            for f in mode_fields(profile.api, direction)
+            if f in choices and profile.has(BY_FIELD[direction, f].requires)
+        ]
+        self._first, self._second = (
+            INITIAL.updated(**{f: choices[f][which] for f in fields}) for which in (0, 1)
+        )
 
     def against(self, store: Store) -> Store:
-        return Store._make([second if own == first else first for own, first, second in zip(store, self._first, self._second, strict=True)])
+        return Store._make(
+            [
+                second if own == first else first
+                for own, first, second in zip(store, self._first, self._second, strict=True)
+            ]
+        )
 
 
 decoys = lru_cache(maxsize=256)(Decoys)
@@ -54,16 +71,27 @@ def block_of(pixels: Pixels) -> BlockFormat | None:
 
 @lru_cache(maxsize=4096)
 def change_modes(direction: Direction, before: Store, after: Store) -> tuple[Step, ...]:
-    return tuple([("glPixelStorei", (token, int(new))) for token, old, new in zip(_TOKENS[direction], before, after, strict=True) if old != new])
+    return tuple(
+        [
+            ("glPixelStorei", (token, int(new)))
+            for token, old, new in zip(_TOKENS[direction], before, after, strict=True)
+            if old != new
+        ]
+    )
 
 
 @cache
 def change_alignments(before: int, after: int) -> tuple[Step, ...]:
-    return (*change_modes("pack", Store(before), Store(after)), *change_modes("unpack", Store(before), Store(after)))
+    return (
+        *change_modes("pack", Store(before), Store(after)),
+        *change_modes("unpack", Store(before), Store(after)),
+    )
 
 
 @lru_cache(maxsize=8192)
-def mode_steps(misleading: Decoys, store: Store, calm: bool, resting_alignment: int) -> tuple[tuple[Step, ...], tuple[Step, ...]]:
+def mode_steps(
+    misleading: Decoys, store: Store, calm: bool, resting_alignment: int
+) -> tuple[tuple[Step, ...], tuple[Step, ...]]:
     """The steps that set both directions for the call under test, and those that undo them."""
     resting = Store(resting_alignment)
     other, own = misleading.direction, opposite(misleading.direction)

@@ -85,7 +85,7 @@ class Rig:
         pixels = subject.pixels
         self.is_bitmap = isinstance(pixels, PixelFormat) and pixels.is_bitmap
         self.control_format = pixels
-        """The client format of the control transfer: that of the case, with a byte for each bit of a bitmap."""
+        """That of the case, but with a byte for each bit of a bitmap."""
         if isinstance(pixels, PixelFormat) and pixels.is_bitmap:
             self.control_format = pixel_format(pixels.format.name, "UNSIGNED_BYTE")
         self.observed_format = (
@@ -99,8 +99,11 @@ class Rig:
             not self.is_pack,
         )
         self.visible, self.region = _region(
-            subject.extent, subject.origin, subject.size, alike(self.observed_format))
-        self.is_plain_copy = subject.place == "whole" and surface.extent == subject.size and surface.has_control
+            subject.extent, subject.origin, subject.size, alike(self.observed_format)
+        )
+        self.is_plain_copy = (
+            subject.place == "whole" and surface.extent == subject.size and surface.has_control
+        )
         """Whether the region is the whole surface, byte for byte."""
         self.obeys_modes = obeys_modes(subject)
         self.alike_pixels = alike(pixels)
@@ -223,7 +226,7 @@ def _region(extent: Size, origin: Size, size: Size, pixels: Pixels) -> tuple[Add
 
 
 def _overlap(extent: Size, origin: Size, size: Size, pixels: Pixels) -> tuple[Addresses | None, Addresses]:
-    """The bytes that a region and its surface share: within the region (None for all), and within the surface."""
+    """The bytes that a region shares with its surface: in the region (None for all), and in the surface."""
     first = tuple(max(0, start) for start in origin)
     shared = tuple(
         min(whole, start + length) - low

@@ -28,8 +28,9 @@ uniform float first_face;
 {output}
 vec3 toward(vec2 st, float face) {{
     vec2 p = 2.0 * st - 1.0;
-    return face < 0.5 ? vec3(1, -p.y, -p.x) : face < 1.5 ? vec3(-1, -p.y, p.x) : face < 2.5 ? vec3(p.x, 1, p.y)
-         : face < 3.5 ? vec3(p.x, -1, -p.y) : face < 4.5 ? vec3(p.x, -p.y, 1) : vec3(-p.x, -p.y, -1);
+    return face < 0.5 ? vec3(1, -p.y, -p.x) : face < 1.5 ? vec3(-1, -p.y, p.x)
+         : face < 2.5 ? vec3(p.x, 1, p.y) : face < 3.5 ? vec3(p.x, -1, -p.y)
+         : face < 4.5 ? vec3(p.x, -p.y, 1) : vec3(-p.x, -p.y, -1);
 }}
 void main() {{
     float z = floor(gl_FragCoord.y / shape.y), cube = floor((z + 0.5) / 6.0);

@@ -28,7 +28,9 @@ class Surface(ABC):
         self.texture = 0
         self.framebuffer = 0
         self.setup: list[Step] = []
+        self.limits: list[Precondition] = []
         self.preconditions: list[Precondition] = []
+        """Limits are checked before the set-up, and these after it."""
         self.teardown: list[Step] = []
 
     @abstractmethod

@@ -86,7 +86,7 @@ class Texture(Surface):
             if "array" in target.name:
                 limits["MAX_ARRAY_TEXTURE_LAYERS"] = self.extent[-1]
             for name, needed in limits.items():
-                self.preconditions.append(
+                self.limits.append(
                     Precondition(("get_integer", (GL[name],)), partial(le, needed), f"exceeds {name}")
                 )
 
@@ -126,7 +126,14 @@ class Texture(Surface):
             return [_sub_image(self.image_target, self.subject.level, origin, size, pixels, data)]
         stride, faces = len(data) // size[2], CUBE_FACES[origin[2] :]
         return [
-            _sub_image(GL[faces[z]], self.subject.level, origin[:2], size[:2], pixels, data[z * stride : (z + 1) * stride])
+            _sub_image(
+                GL[faces[z]],
+                self.subject.level,
+                origin[:2],
+                size[:2],
+                pixels,
+                data[z * stride : (z + 1) * stride],
+            )
             for z in range(size[2])
         ]
 

@@ -165,7 +165,9 @@ def _with_plain_canaries(memory: Bytes, prints: Footprint) -> Bytes:
 
 def _long_enough(memory: Bytes, prints: Footprint) -> Bytes:
     """A refused call may have a window too short for its pixels, whose values then do not matter."""
-    return np.concatenate([memory, np.zeros(max(0, prints.required - sum(prints.window.spans[-1])), np.uint8)])
+    return np.concatenate(
+        [memory, np.zeros(max(0, prints.required - sum(prints.window.spans[-1])), np.uint8)]
+    )
 
 
 def _call(case: Transfer, rig: Rig, prints: Footprint, staging: Staging, seed: int) -> list[Step]:

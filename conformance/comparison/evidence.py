@@ -92,8 +92,9 @@ def hex_diff(found: Evidence, wrong_bytes: int) -> str:
     expected, actual = bytes.fromhex(found.expected), bytes.fromhex(found.actual)
     first = found.wrong[0]
     lines = [
-        f"{wrong_bytes} wrong byte{'s' * (wrong_bytes > 1)} in the {found.subject}; the first is at offset "
-        f"{found.start + first} ({found.meanings[first]}): expected {expected[first]:02x}, actual {actual[first]:02x}"
+        f"{wrong_bytes} wrong byte{'s' * (wrong_bytes > 1)} in the {found.subject}; "
+        f"the first is at offset {found.start + first} ({found.meanings[first]}): "
+        f"expected {expected[first]:02x}, actual {actual[first]:02x}"
     ]
     for row in sorted({index // _PER_LINE * _PER_LINE for index in found.wrong})[:_MOST_LINES]:
         indices = range(row, min(row + _PER_LINE, len(expected)))

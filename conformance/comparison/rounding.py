@@ -19,22 +19,21 @@ _FEWEST_BITS = 1 / 15
 
 
 def differ_by_rounding(expected: Bytes, actual: Bytes, pixels: Pixels, subject: Subject) -> bool:
-    """Whether no component is more than one step off, in the coarsest format that it passed through."""
-    return isinstance(pixels, PixelFormat) and _within(
-        expected, actual, pixels, _one_step(pixels, subject.internal.native)
-    )
+    """Whether each component is off by no more than a step of each format that it passed through."""
+    if not isinstance(pixels, PixelFormat):
+        return False
+    return _within(expected, actual, pixels, _one_step_each(pixels, subject.internal.native))
 
 
 @cache
-def _one_step(pixels: PixelFormat, native: Pixels) -> Numbers:
-    tolerance: Numbers = np.maximum(steps(pixels), _ARITHMETIC)
+def _one_step_each(pixels: PixelFormat, native: Pixels) -> Numbers:
+    stored: float | list[float] = _DECODERS
     if isinstance(native, PixelFormat):
         by_name = dict(zip(native.format.components, steps(native), strict=True))
         coarsest = max(step for name, step in by_name.items() if name != "S" or len(by_name) == 1)
-        tolerance = np.maximum(tolerance, [by_name.get(name, coarsest) for name in pixels.format.components])
-    else:
-        tolerance = np.maximum(tolerance, _DECODERS)
-    return tolerance
+        stored = [by_name.get(name, coarsest) for name in pixels.format.components]
+    # In the format in which it is stored, a value is rounded only once.
+    return np.maximum(steps(pixels) + (0 if native is pixels else np.array(stored)), _ARITHMETIC)
 
 
 def is_roughly(modelled: Bytes, control: Bytes, pixels: Pixels) -> bool:

@@ -130,7 +130,8 @@ class Ledger:
         for field, positions in groups.items():
             chosen = masks[positions]
             totals = {
-                (_PARAMETERS, name): np.count_nonzero(chosen & bit) for name, bit in PARAMETER_BITS.items()
+                (_PARAMETERS, name): int(np.count_nonzero(chosen & bit))
+                for name, bit in PARAMETER_BITS.items()
             }
             totals[_ENTRY_POINTS, entry_label(sweep.batch.prefix)] = len(positions)
             totals |= {
@@ -141,7 +142,7 @@ class Ledger:
             for (axis, name), count in totals.items():
                 if count:
                     cell = self._cell(axis, name)
-                    setattr(cell, field, getattr(cell, field) + int(count))
+                    setattr(cell, field, getattr(cell, field) + count)
 
     def _cell(self, axis: str, name: str) -> Cell:
         rows = self.result.matrix[axis]

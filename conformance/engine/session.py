@@ -11,7 +11,7 @@ from queue import SimpleQueue
 from types import TracebackType
 from typing import Self
 
-from cases.plan import Batch, Plan
+from cases.plan import Batch
 from conformance import __version__
 from conformance.contexts.catalog import Driver
 from conformance.engine.discovery import discover

@@ -138,6 +138,7 @@ class Settlement:
             diagnosis = investigator.last_diagnosis
             if not diagnosis:
                 break
+        assert cause is not None
         outcome = sweep.outcomes[position]
         sweep.outcomes[position] = Outcome(outcome.verdict, (*outcome.causes, cause))
         del self._pending[position]

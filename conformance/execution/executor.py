@@ -73,6 +73,12 @@ class Executor:
             self._huge_arena.close()
             self._huge_arena = None
 
+    def abandon(self, buffer: int) -> None:
+        """Never delete this buffer."""
+        self._names = [
+            (kind, name) for kind, name in self._names if (kind, name.value) != ("Buffers", buffer)
+        ]
+
     def name(self, kind: Literal["Textures", "Framebuffers", "Buffers"], label: str) -> int:
         name = ctypes.c_uint()
         self.gl[f"glGen{kind}"](1, ctypes.addressof(name))

@@ -9,7 +9,7 @@ from cases.legality import modes_requirement, subject_requirement
 from cases.scripts.obligations import Refusal, refusal, twin
 from cases.scripts.rig import TIGHT, Rig
 from cases.scripts.state import StateScript, probe_requirement, reason_to_skip
-from cases.scripts.steps import GET_ERROR
+from cases.scripts.steps import GET_ERROR, Precondition
 from cases.scripts.transfer import Script, build
 from conformance.comparison import verdict
 from conformance.comparison.state import compare_state
@@ -107,7 +107,9 @@ class Judge:
         return self._support(subject.entry.family.direction, case.store, case.memory)
 
     def _find_support(self, direction: Direction, store: Store, memory: Memory) -> Verdict:
-        clause = self.profile.lacks(modes_requirement(direction, store)) or self.profile.lacks(memory.needs.on(self.profile.api) or "")
+        clause = self.profile.lacks(modes_requirement(direction, store)) or self.profile.lacks(
+            memory.needs.on(self.profile.api) or ""
+        )
         return _lacking(clause) if clause else PASS
 
     def _set_up(self, subject: Subject) -> Verdict:
@@ -116,12 +118,17 @@ class Judge:
         executor = self.executor
         executor.drain_errors()
         self._rig = rig = Rig(subject, self.profile, executor)
+        if reason := self._first_unmet(rig.surface.limits):
+            return skipped(reason)
         (error,) = executor.run([*rig.setup, GET_ERROR])
-        for step, accepts, reason in rig.surface.preconditions:
-            # A size beyond the driver's limit explains an error; an incomplete framebuffer does not.
-            if not accepts(executor.run([step])[0]) and not (error and "exceeds" not in reason):
-                return skipped(reason)
-        return judge_setup_error(error) if error else PASS
+        if error:
+            return judge_setup_error(error)
+        reason = self._first_unmet(rig.surface.preconditions)
+        return skipped(reason) if reason else PASS
+
+    def _first_unmet(self, preconditions: list[Precondition]) -> str:
+        unmet = (one.reason for one in preconditions if not one.accepts(*self.executor.run([one.step])))
+        return next(unmet, "")
 
     def _transfer(self, case: Transfer, case_id: str, hasty: bool) -> Judgement:
         if (obstacle := self._prepare(case)) is not PASS:
@@ -144,6 +151,10 @@ class Judge:
         if comparison.verdict is PASS:
             return before
         self.executor.drain_errors()
+        if case.memory.fit == "short" and comparison.verdict.symptom == verdict.NO_ERROR_RAISED:
+            # The driver may have written past the buffer, and freeing it would then kill a later case.
+            self.executor.abandon(rig.buffer)
+            self.put_away()
         if hasty and comparison.verdict.status is Status.FAIL:
             return Judgement(comparison.verdict, script, comparison)
         return self._second_look(script, case_id, comparison)

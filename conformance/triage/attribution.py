@@ -27,7 +27,7 @@ class Attribution:
         self._held_families = {hold.family for hold in knowledge.holds}
 
     def outcome(self, case: Case, case_id: str, trail: tuple[Case, ...] = ()) -> Outcome | None:
-        """None if the case passes. `trail` holds the cases that it was made from, which it must not become again."""
+        """None if the case passes. `trail` holds the cases that it was made from."""
         may_be_held = not isinstance(case, Transfer) or case.subject.entry.family.name in self._held_families
         if may_be_held and (cause := self._knowledge.holder(case)) is not None:
             return Outcome(HELD_BACK, (cause,))

@@ -26,7 +26,9 @@ def belief(diagnosis: str, case: Transfer, profile: Profile) -> Layout | None:
     subject, store, mistake = case.subject, case.store, MISTAKES[diagnosis]
     block = block_of(subject.pixels)
     other = (
-        Store(TIGHT) if case.calm else decoys(opposite(subject.entry.family.direction), profile, block).against(store)
+        Store(TIGHT)
+        if case.calm
+        else decoys(opposite(subject.entry.family.direction), profile, block).against(store)
     )
     if not block and not obeys_modes(subject) and diagnosis != _MODES_APPLIED:
         store = Store(TIGHT).updated(**{field: getattr(store, field) for field in mistake.fields})

@@ -1,29 +1,27 @@
 """From a failing case to its cause, known or new."""
 
 from copy import deepcopy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-from cases.case import Case, Probe, Transfer
+from cases.case import Case, Transfer
+from cases.catalog.entries import ENTRIES
 from cases.ids import read_case
 from cases.traits import Traits, format_class, traits, without
 from conformance.comparison.verdict import MISMATCHES, Verdict
-from conformance.triage import wording
-from conformance.triage.beliefs import in_words
 from conformance.triage.diagnosis import diagnose
 from conformance.triage.known import KnownIssue
 from conformance.triage.lab import Confirmation, Lab
 from conformance.triage.patterns import HELD_BACK, SPOILS, Hold, Knowledge, Pattern, family_name, scope_of
 from conformance.triage.reduction import MOST_DEATHS, Reduction, reduce
 from conformance.triage.signatures import distinguishing_marks, finding_name
-from conformance.triage.surroundings import irrelevant_modes, workaround
+from conformance.triage.writeup import Reduced, write_up
 from conformance.workers.worker import Worker
-from reference import Profile, Store
-from reference.mistakes import MISTAKES
 from reports.records import FAILURES, DriverInfo, Finding, Status
-from reports.reproducer import c_source
 
 _MOST_HANGS = 5
 _MOST_FRUITLESS_HUNTS = 4
+_ENTRY_ORDER = list(ENTRIES.values())
+_TOTALS = ("name", "apis", "entry_points", "formats", "cases", "held_back", "unexpected")
 _FATAL = (Status.CRASH, Status.TIMEOUT)
 
 
@@ -73,14 +71,14 @@ class Investigator:
                 unexplained_by and isinstance(other, Transfer) and lab.fitting(other, [unexplained_by])
             )
 
-        minimal, necessary = reduction = reduce(case, lab, still_fails)
+        minimal, necessary = reduce(case, lab, still_fails)
         diagnosis = (
             diagnose(minimal, necessary, lab)
             if isinstance(minimal, Transfer) and verdict.symptom in MISMATCHES
             else ""
         )
         self.last_diagnosis = diagnosis
-        cause = self._file(case, reduction, verdict, diagnosis)
+        cause = self._file(case, Reduced(minimal, necessary, verdict, diagnosis))
         if cause is not None and isinstance(case, Transfer):
             kind = format_class(case.subject.internal, case.subject.pixels)
             pattern = Pattern(
@@ -117,7 +115,7 @@ class Investigator:
         reduction = reduce(
             case, lab, still_dies, _MOST_HANGS if verdict.status is Status.TIMEOUT else MOST_DEATHS
         )
-        return self._hold(case, reduction, self._file(case, reduction, verdict, ""))
+        return self._hold(case, reduction, self._file(case, Reduced(*reduction, verdict)))
 
     def spoiler(self, history: list[str], victim: Case) -> tuple[str, int] | None:
         """The earlier case, and its cause, that makes a case fail which passes alone."""
@@ -144,8 +142,7 @@ class Investigator:
             return spoils and fails_after([other.id])
 
         reduction = reduce(culprit, lab, still_spoils)
-        detail = f"after this case, in the same process, {victim.id} fails; alone, it passes"
-        cause = self._file(culprit, reduction, SPOILS, "", Confirmation(SPOILS, detail, None, ""), victim)
+        cause = self._file(culprit, Reduced(*reduction, SPOILS, victim=victim))
         held = self._hold(culprit, reduction, cause)
         return None if held is None else (suspects[0], held)
 
@@ -178,75 +175,55 @@ class Investigator:
         knowledge.revision += 1
         self.published = Knowledge(list(knowledge.patterns), deepcopy(knowledge.holds), knowledge.revision)
 
-    def _file(
-        self,
-        original: Case,
-        reduction: Reduction,
-        verdict: Verdict,
-        diagnosis: str,
-        confirmed: Confirmation | None = None,
-        victim: Case | None = None,
-    ) -> int | None:
+    def _file(self, original: Case, reduced: Reduced) -> int | None:
         """The index of the cause, which is new only if no earlier one has its signature."""
-        minimal, necessary = reduction
+        minimal, necessary, verdict, diagnosis, victim = reduced
+        causes = self.book.causes
         issue = next(
-            (one for one in self._known if one.matches(minimal, necessary, verdict.symptom, diagnosis)), None
+            (one.title for one in self._known if one.matches(minimal, necessary, verdict.symptom, diagnosis)),
+            "",
         )
         marks = distinguishing_marks(minimal, necessary, verdict, diagnosis)
         # A known issue never takes in a failure that it does not match itself.
-        signature = repr((marks, diagnosis, issue and issue.title))
-        for index, cause in enumerate(self.book.causes):
-            if cause.signature == signature:
-                return index
-        confirmed = confirmed or self.lab.confirm(minimal)
+        signature = repr((marks, diagnosis, issue))
+        index = next((index for index, cause in enumerate(causes) if cause.signature == signature), None)
+        if index is not None and not _is_better_example(minimal, causes[index].finding):
+            return index
+        confirmed = Confirmation(SPOILS, _spoiling(victim), None, "") if victim else self.lab.confirm(minimal)
         if confirmed.verdict.symptom != verdict.symptom:
-            if minimal == original:
-                return None
+            if index is not None or minimal == original:
+                return index
             # Shrinking went astray, as it can with a presumed hang.
             everything = traits(original) if isinstance(original, Transfer) else {}
-            return self._file(original, Reduction(original, everything), verdict, "")
-        words = in_words(diagnosis, minimal) if isinstance(minimal, Transfer) else ""
-        context = self._driver.contexts[minimal.api]
-        profile = Profile(minimal.api, context.version, frozenset(context.extensions))
-        title = wording.title(minimal, necessary, verdict.symptom, words)
-        rule = (
-            "memory-bounds"
-            if verdict.status is Status.CRASH and "memory" in necessary
-            else confirmed.verdict.rule
-        )
-        finding = Finding(
-            name=self._unused_name(finding_name(marks, diagnosis)),
-            title=title,
-            status=verdict.status,
-            rule=rule,
-            case=minimal.id,
-            detail=confirmed.detail,
-            rerun=f"pixelstore run --driver {self._driver.name} --strict --case {minimal.id}",
-            c_source=c_source([minimal, *filter(None, [victim])], profile, title, rule, verdict.status),
-            necessary=wording.conditions(minimal, necessary),
-            irrelevant=[],
-            parameters=_charged(minimal, necessary, diagnosis),
-            diagnosis=words,
-            evidence=confirmed.evidence,
-            driver_output=confirmed.output,
-            known_issue=issue.title if issue else "",
-        )
-        if isinstance(minimal, Transfer) and isinstance(original, Transfer):
-            finding.irrelevant = irrelevant_modes(minimal, original, verdict, self.lab)
-            finding.workaround = workaround(minimal, necessary, confirmed.verdict, self.lab)
-        self.book.causes.append(Cause(signature, verdict.symptom, finding))
-        return len(self.book.causes) - 1
+            return self._file(original, Reduced(original, everything, verdict))
+        finding = write_up(reduced, original, confirmed, self._driver, self.lab)
+        finding.known_issue = issue
+        if index is None:
+            finding.name = self._unused_name(finding_name(marks, diagnosis))
+            causes.append(Cause(signature, verdict.symptom, finding))
+            return len(causes) - 1
+        earlier = causes[index].finding
+        causes[index].finding = replace(finding, **{name: getattr(earlier, name) for name in _TOTALS})
+        return index
+
+
+def _spoiling(victim: Case) -> str:
+    return f"after this case, in the same process, {victim.id} fails; alone, it passes"
+
+
+def _is_better_example(minimal: Case, finding: Finding) -> bool:
+    """A cause is met in the order of the plan, but best shown on the most ordinary command."""
+    shown = read_case(finding.case)
+    if (
+        finding.status is not Status.FAIL
+        or not isinstance(minimal, Transfer)
+        or not isinstance(shown, Transfer)
+    ):
+        return False
+    return _ENTRY_ORDER.index(minimal.subject.entry) < _ENTRY_ORDER.index(shown.subject.entry)
 
 
 def _as_found_in(case: Transfer, necessary: Traits) -> Traits:
     """The necessary traits, with the values that they have in the case from which the minimal one came."""
     names = {*necessary, *(("alignment", "padding") if {"alignment", "padding"} & necessary.keys() else ())}
     return {name: value for name, value in traits(case).items() if name in names}
-
-
-def _charged(minimal: Case, necessary: Traits, diagnosis: str) -> list[str]:
-    if isinstance(minimal, Probe):
-        return [minimal.parameter] if minimal.parameter else []
-    fields = {"alignment" if name == "padding" else name for name in necessary}
-    fields |= set(MISTAKES[diagnosis].fields if diagnosis in MISTAKES else ())
-    return [wording.parameter_name(minimal, field) for field in Store._fields if field in fields]

@@ -35,7 +35,9 @@ class Lab:
 
     def forget(self, case: Case) -> None:
         """Before an investigation. What state tests gave is kept, since each is compared with many."""
-        self._verdicts = {key: verdict for key, verdict in self._verdicts.items() if ".state." in key and key != case.id}
+        self._verdicts = {
+            key: verdict for key, verdict in self._verdicts.items() if ".state." in key and key != case.id
+        }
 
     def remembered(self, case: Case) -> Verdict | None:
         return self._verdicts.get(case.id)

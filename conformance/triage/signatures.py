@@ -11,17 +11,26 @@ from cases.case import Case, Probe
 from cases.traits import Traits, format_class
 from conformance.comparison.verdict import MISMATCHES, Verdict
 from conformance.triage.beliefs import NO_EFFECT
-from reference import Store
+from reference import PARAMETERS, Store
 from reference.mistakes import MISTAKES
 from reports.records import Status
 
 _LONGEST_NAME = 64
+_GROUPS = {"padding": "alignment", "invert": "reversal", "reverse_rows": "reversal"}
+_PLAIN_CLASSES = ("colour bytes", "colour words", "blocks", "")
+_ROW_MODES = ("alignment", "padding", "row_length", "skip_pixels", "skip_rows")
 _MODES = (*Store._fields, "padding", "opposite")
 
 
 def distinguishing_marks(minimal: Case, necessary: Traits, verdict: Verdict, diagnosis: str) -> list[str]:
     if isinstance(minimal, Probe):
-        return [minimal.kind, minimal.parameter, minimal.value, verdict.symptom]
+        parameter = PARAMETERS.get(minimal.parameter)
+        name = (
+            _GROUPS["invert"]
+            if parameter and parameter.field in ("invert", "reverse_rows")
+            else minimal.parameter
+        )
+        return [minimal.kind, name, minimal.value, verdict.symptom]
     subject = minimal.subject
     family = subject.entry.family
     if diagnosis == NO_EFFECT and subject.entry.is_alias:
@@ -33,26 +42,31 @@ def distinguishing_marks(minimal: Case, necessary: Traits, verdict: Verdict, dia
     is_about_bytes = verdict.symptom in MISMATCHES or verdict.status is not Status.FAIL
     if not is_about_bytes and "memory" in kept:
         # A size argument implies a command that takes one, and a short buffer implies a buffer.
-        kept = {name: value for name, value in kept.items() if name not in ("entry", "buffer")}
+        # Which modes of a row put the end of the data on a given byte is mere arithmetic.
+        kept = {name: value for name, value in kept.items() if name not in ("entry", "buffer", *_ROW_MODES)}
     marks = sorted({_mark(name, value) for name, value in kept.items()})
     fields = MISTAKES[diagnosis].fields if diagnosis in MISTAKES else ()
     kind = format_class(subject.internal, subject.pixels).replace("index bitmap", "index")
     if diagnosis in MISTAKES or kept.get("memory") == "bufsize-negative":
         kind = next((word for word in ("bitmap", "blocks") if word in kind and diagnosis), "")
-    scope = family.direction if marks or fields or "bitmap" in kind else family.name
+    scope = family.direction if marks or fields or kind not in _PLAIN_CLASSES else family.name
     return [scope, *fields, *marks, kind, verdict.symptom]
 
 
 def _mark(name: str, value: str) -> str:
     if name in ("entry", "target", "memory"):
         return value
+    if value == "below":
+        return "overlap"
     group = "skips" if name.startswith("skip_") else "blocks" if name.startswith("block_") else name
-    group = "alignment" if group == "padding" else group
+    group = _GROUPS.get(group, group)
     return group if value == "set" else f"{group} {value}"
 
 
 def finding_name(marks: list[str], diagnosis: str) -> str:
     """The same for one cause in every run, so that shards and runs can be compared."""
-    words = dict.fromkeys(re.findall("[a-z0-9]+", " ".join(marks).lower()))
+    words = dict.fromkeys(
+        re.findall("[a-z0-9]+", " ".join(mark for mark in marks if not mark.startswith("colour")).lower())
+    )
     checksum = crc32(repr((marks, diagnosis)).encode()) & 0xFFFF
     return f"{'-'.join(words)[:_LONGEST_NAME].rstrip('-')}-{checksum:04x}"

@@ -46,7 +46,8 @@ def start_python(
 ) -> "subprocess.Popen[bytes]":
     """Run a module's `main` in its own process group, which Ctrl-C leaves to the parent to end."""
     # -P keeps the working folder, which may have its own `cases` or `reports`, off the path.
-    code = f"import sys; {_ROOT!r} in sys.path or sys.path.insert(0, {_ROOT!r}); from {module} import main; main()"
+    find_us = f"import sys; {_ROOT!r} in sys.path or sys.path.insert(0, {_ROOT!r})"
+    code = f"{find_us}; from {module} import main; main()"
     command = [sys.executable, "-P", "-c", code, *arguments]
     if sys.platform == "win32":
         return subprocess.Popen(

@@ -81,7 +81,7 @@ def c_source(cases: list[Case], profile: Profile, title: str, rule: str, status:
     helpers = _needed_helpers(code + prologue)
     used = code + helpers + _text("template.c")
     names = sorted(set(re.findall(r"\b(gl[A-Z]\w+)\(", used)))
-    tokens = sorted(set(re.findall(r"\bGL_(\w+)", used)))
+    tokens = sorted(GL.keys() & set(re.findall(r"\bGL_(\w+)", used)))
     is_es, is_core = profile.is_es, profile.api == "gl-core"
     major, minor = ((3, 0) if profile.has("es3.0") else (2, 0)) if is_es else (3, 2) if is_core else (1, 0)
     return Template(_text("template.c")).substitute(

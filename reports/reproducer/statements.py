@@ -130,13 +130,13 @@ class Statements:
             expected = script.expected(script.modelled_surface())
             size, source = expected.size, hex_literal(expected.tobytes())
         elif not rig.is_pack:
-            yield "/* The driver converts these values, so the tightly packed upload says what they should be. */"
+            yield "/* The driver converts these values, so they come from the tightly packed upload. */"
             size, source = rig.observed_size, "control.data"
         else:
             size, source = script.memory.size, "expected"
             yield f"unsigned char *expected = {hex_literal(script.memory.tobytes())};"
             if not script.refusal:
-                yield "/* The driver converts these values, so they come from the tightly packed read-back. */"
+                yield "/* The driver converts these values, so they come from the first read-back. */"
                 yield from _copies(script)
         mask = np.where(padding_bytes(script, size), 0, checked_bits(script, size)).astype(np.uint8)
         first = script.footprint.window.spans[0][0] if rig.is_pack else 0
