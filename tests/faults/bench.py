@@ -1,0 +1,136 @@
+"""Running planned cases, and the real triage, on llvmpipe with faults switched on and off."""
+
+from itertools import islice
+from typing import NamedTuple
+
+from cases.ids import read_case
+from cases.plan import Plan
+from conformance.contexts.catalog import DRIVERS
+from conformance.engine.discovery import discover
+from conformance.engine.options import Options
+from conformance.engine.session import Session
+from conformance.triage.investigation import Casebook, Investigator
+from conformance.workers.launching import make_launcher
+from conformance.workers.worker import Limits, Worker, WorkerDied
+from reference import APIS
+from reports.records import FAILURES, Status
+from tests.faults.layer import Switch
+from tests.faults.planned import in_scope
+
+_LLVMPIPE = DRIVERS["llvmpipe"]
+_LIMITS = Limits(10, 0.1)
+_FIRST_CHUNK, _LARGEST_CHUNK = 2, 128
+
+
+class Run(NamedTuple):
+    findings: dict
+    """By name."""
+    rows: dict
+    """By case id, for the cases that did not pass."""
+
+
+class _Lent(NamedTuple):
+    """A launcher that outlives the session that uses it."""
+
+    launch: object
+    close: object = lambda: None
+
+
+class Bench:
+    def __init__(self, folder):
+        self.switch = Switch(folder / "switch")
+        self._launcher = make_launcher(_LLVMPIPE.environment() | self.switch.environment())
+        self._driver, self._worker = discover(_LLVMPIPE, APIS, self._launcher, _LIMITS)
+        self._clean_worker = Worker(self._launcher, self._driver.route, _LIMITS)
+        self._lab_worker = Worker(self._launcher, self._driver.route, _LIMITS)
+        self._failing_clean = set()
+        self._hanging_subjects = set()
+        self._witnesses = {}
+
+    def close(self):
+        for worker in (self._worker, self._clean_worker, self._lab_worker):
+            worker.stop()
+        self._launcher.close()
+
+    def witness(self, fault):
+        """The first case of `quick` that passes on the clean driver and fails under the fault, or None."""
+        if fault.name not in self._witnesses:
+            self._witnesses[fault.name] = self.first_broken(fault, in_scope(fault))
+        return self._witnesses[fault.name]
+
+    def first_broken(self, fault, ids):
+        ids, size = filter(self._may_pass, ids), _FIRST_CHUNK
+        while chunk := list(islice(ids, size)):
+            for api in dict.fromkeys(map(_api, chunk)):
+                for suspect in self._failures(fault, [one for one in chunk if _api(one) == api]):
+                    if self._is_to_blame(fault, suspect):
+                        return suspect
+            size = min(2 * size, _LARGEST_CHUNK)
+        return None
+
+    def _may_pass(self, case_id):
+        return case_id not in self._failing_clean and _subject(case_id) not in self._hanging_subjects
+
+    def _failures(self, fault, ids):
+        while ids := list(filter(self._may_pass, ids)):
+            self.switch.select(fault)
+            try:
+                outcomes, _ = self._worker.use(_api(ids[0])).call("sweep", ids, ())
+            except WorkerDied as death:
+                suspect = death.case_id if death.case_id in ids else ids[0]
+                yield suspect
+                ids.remove(suspect)
+            else:
+                yield from (ids[at] for at, outcome in outcomes.items() if outcome.verdict.status in FAILURES)
+                return
+
+    def _is_to_blame(self, fault, case_id):
+        """The verdict must follow the switch, in a process that has shown itself to be sound."""
+        if not self.passes_clean(case_id):
+            return False
+        if self._status(self._worker, case_id) is not Status.PASS:
+            # The fault, or a real bug, has left something behind.
+            self._worker.stop()
+        return self._status(self._worker, case_id, fault) in FAILURES
+
+    def passes_clean(self, case_id):
+        if case_id in self._failing_clean:
+            return False
+        status = self._status(self._clean_worker, case_id)
+        if status is not Status.PASS:
+            self._failing_clean.add(case_id)
+        if status is Status.TIMEOUT:
+            self._hanging_subjects.add(_subject(case_id))
+        return status is Status.PASS
+
+    def _status(self, worker, case_id, *faults):
+        self.switch.select(*faults)
+        try:
+            return worker.use(_api(case_id)).call("judge", [case_id]).status
+        except WorkerDied as death:
+            return death.verdict.status
+
+    def finding(self, fault):
+        """What triage makes of the fault's witness, or None."""
+        case = read_case(self.witness(fault))
+        self.switch.select(fault)
+        investigator = Investigator(self._lab_worker, self._driver, [], Casebook())
+        cause = investigator.failure(case)
+        return None if cause is None else investigator.book.causes[cause].finding
+
+    def run(self, include, *faults):
+        """A whole session on the part of `quick` that matches `include`, which begins with an API."""
+        self.switch.select(*faults)
+        options = Options(Plan(apis=(include[1:].partition("\\")[0],), include=include), strict=True)
+        with Session(_LLVMPIPE, options, _Lent(self._launcher.launch)) as session:
+            batches = list(session.run(session.plan.batches()))
+        rows = {batch.ids[at]: row for batch in batches for at, row in batch.rows.items()}
+        return Run({finding.name: finding for finding in session.result.findings}, rows)
+
+
+def _api(case_id):
+    return case_id.partition(".")[0]
+
+
+def _subject(case_id):
+    return tuple(case_id.split(".")[:6])

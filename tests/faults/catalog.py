@@ -1,0 +1,11 @@
+"""Every fault by name, which is how a test tells a worker what to inject."""
+
+from tests.faults.family import FAMILY
+from tests.faults.misbehaviour import MISBEHAVIOUR
+from tests.faults.oddities import ODDITIES
+from tests.faults.relatives import RELATIVES
+from tests.faults.shipped import SHIPPED
+
+_ALL = (*SHIPPED, *RELATIVES, *FAMILY, *ODDITIES, *MISBEHAVIOUR)
+BY_NAME = {fault.name: fault for fault in _ALL}
+assert len(BY_NAME) == len(_ALL), "two faults share a name"

@@ -1,0 +1,13 @@
+from contextlib import closing
+
+import pytest
+
+from tests.faults.bench import Bench
+from tests.support import require_driver
+
+
+@pytest.fixture(scope="session")
+def bench(tmp_path_factory):
+    require_driver("llvmpipe")
+    with closing(Bench(tmp_path_factory.mktemp("faults"))) as bench:
+        yield bench

@@ -1,0 +1,65 @@
+"""Drivers that do worse than misplace bytes."""
+
+import ctypes
+import os
+import threading
+import time
+
+from tests.faults.fault import Fault, ignoring, of_format, with_only, with_set
+
+_RGBA = of_format("RGBA", "UNSIGNED_BYTE")
+_FLOOD_LINE = b"driver: nothing to worry about\n"
+
+
+def _crash(_):
+    ctypes.string_at(8, 1)
+
+
+def _hang(_):
+    threading.Event().wait()
+
+
+def _flood(call):
+    for _ in range(4):
+        os.write(2, _FLOOD_LINE * 20_000)
+        time.sleep(0.05)
+    call.run()
+
+
+def _is_spoiling(call):
+    return with_only("row_length", "skip_rows")(call) and not call.is_buffer
+
+
+def _spoiling(consequence):
+    """The guilty call works. Later ones with SKIP_PIXELS, which alone would work too, pay for it."""
+
+    def act(call):
+        if _is_spoiling(call):
+            call.driver.notes["spoilt"] = True
+        is_victim = call.driver.notes.get("spoilt") and call.modes.skip_pixels
+        return consequence(call) if is_victim else call.run()
+
+    return act
+
+
+def _once(consequence):
+    """Only the first time in any process."""
+    return lambda call: consequence(call) if call.driver.switch.triggers == 1 else call.run()
+
+
+def _upload(name, act, **conditions):
+    return Fault(name, "TexSubImage2D", act, _RGBA, **conditions)
+
+
+MISBEHAVIOUR = (
+    _upload("crashes", _crash, when=with_set("skip_rows")),
+    _upload("hangs", _hang, when=with_set("skip_rows")),
+    _upload("loses-its-context", lambda call: call.refuse("CONTEXT_LOST"), when=with_set("skip_rows")),
+    _upload("runs-out-of-memory", lambda call: call.refuse("OUT_OF_MEMORY"), when=with_set("skip_rows")),
+    _upload("floods-stderr", _flood, when=with_only("skip_rows")),
+    _upload("spoils-later-results", _spoiling(ignoring("skip_pixels"))),
+    _upload("spoils-later-calls-fatally", _spoiling(_crash)),
+    _upload("fails-once", _once(ignoring("skip_rows")), when=with_set("skip_rows")),
+    _upload("crashes-once", _once(_crash), when=with_set("skip_rows")),
+    Fault("dies-at-start-up", "GetString", _crash),
+)

@@ -1,0 +1,196 @@
+"""Behaviour that looks wrong, but that the specification allows or leaves open."""
+
+import numpy as np
+
+from tests.faults.commands import QUERIES, READS, UPLOADS
+from tests.faults.fault import (
+    Fault,
+    all_of,
+    has_whole_bytes,
+    in_buffer,
+    in_client_memory,
+    of_format,
+    skipping_images,
+    with_set,
+)
+from tests.faults.geometry import Modes
+
+_PACKS = f"{QUERIES}|{READS}"
+_COLOURS = ("RED", "RG", "RGB", "RGBA", "BGR", "BGRA")
+_SCRIBBLE = b"\xee"
+
+
+def _padding(call):
+    return call.shape.row_stride - (call.modes.row_length or call.size[0]) * call.pixel_bytes
+
+
+def _overlaps(call):
+    starts = sorted(call.shape.starts())
+    return bool((np.diff(starts) < call.shape.row_bytes).any())
+
+
+def _has_plain_padding(call):
+    fits = call.modes.skip_pixels + call.size[0] <= (call.modes.row_length or call.size[0])
+    return _padding(call) and fits and not _overlaps(call) and not call.modes.invert
+
+
+def _scribble_after_pixels(call):
+    call.run()
+    for start in call.shape.starts()[:-1]:
+        call.write(start + call.shape.row_bytes, _SCRIBBLE * _padding(call))
+
+
+def _scribble_before_next_row(call):
+    call.run()
+    distance = call.shape.row_stride - _padding(call) - call.modes.skip_pixels * call.pixel_bytes
+    for start in call.shape.starts()[:-1]:
+        call.write(start + distance, _SCRIBBLE * _padding(call))
+
+
+def _scribble_after_last_row(call):
+    call.run()
+    call.write(call.shape.end, _SCRIBBLE * _padding(call))
+
+
+def _rewriting(dtype, change):
+    """Change the elements of every row, in the byte order in which they lie."""
+
+    def act(call):
+        order = np.dtype(dtype).newbyteorder("S" if call.modes.swap_bytes else "=")
+        call.run_by_rows(convert=lambda row: change(np.frombuffer(row, order)).astype(order).tobytes())
+
+    return act
+
+
+def _other_shared_exponent(words):
+    """The same values with mantissas twice as large, where they fit."""
+    top_bits = 0x100 | 0x100 << 9 | 0x100 << 18
+    exponents, mantissas = words >> 27, words & (1 << 27) - 1
+    return np.where((exponents > 0) & (words & top_bits == 0), (exponents - 1) << 27 | mantissas << 1, words)
+
+
+def _fill_unused_bits(words):
+    return words | np.resize(np.array([0, 0xABCDEF00], np.uint32), words.size)
+
+
+def _flip_neighbouring_bits(call):
+    call.run()
+    first, shape = call.modes.skip_pixels % 8, call.shape
+    order = "little" if call.modes.lsb_first else "big"
+    for start in shape.starts():
+        bits = np.unpackbits(np.frombuffer(call.read(start, shape.row_bytes), np.uint8), bitorder=order)
+        bits[:first] ^= 1
+        bits[first + call.size[0] :] ^= 1
+        call.write(start, np.packbits(bits, bitorder=order).tobytes())
+
+
+def _lacks_padded_size(call):
+    skipped = call.modes.skip_pixels * call.pixel_bytes
+    return call.arguments["bufSize"] < call.shape.last_row - skipped + call.shape.row_stride
+
+
+def _refuse(call):
+    call.refuse()
+
+
+def _narrows(call):
+    is_wide = call.internal in ("RGBA16", "RGBA32F") or "COMPRESSED" in call.internal
+    return call.format in _COLOURS and call.type == "UNSIGNED_BYTE" and is_wide
+
+
+ODDITIES = (
+    Fault(
+        "writes-padding-after-the-pixels", _PACKS, _scribble_after_pixels, has_whole_bytes, _has_plain_padding
+    ),
+    Fault(
+        "writes-padding-before-the-next-row",
+        _PACKS,
+        _scribble_before_next_row,
+        has_whole_bytes,
+        _has_plain_padding,
+    ),
+    Fault(
+        "writes-padding-of-the-last-row",
+        "ReadPixels|GetTexImage",
+        _scribble_after_last_row,
+        all_of(in_client_memory, has_whole_bytes),
+        _has_plain_padding,
+    ),
+    Fault(
+        "packs-overlapping-rows-last-to-first",
+        _PACKS,
+        lambda call: call.run_by_rows(order=reversed),
+        has_whole_bytes,
+        _overlaps,
+        hint="row_length",
+    ),
+    # The staging copy starts as garbage, and the driver leaves clipped pixels alone.
+    Fault(
+        "writes-garbage-outside-the-framebuffer",
+        READS,
+        lambda call: call.run_by_rows(),
+        lambda call: has_whole_bytes(call) and call.size[0] > 9,
+    ),
+    Fault("uploads-through-a-staging-copy", UPLOADS, lambda call: call.run_by_rows(), has_whole_bytes),
+    Fault(
+        "re-encodes-shared-exponents",
+        QUERIES,
+        _rewriting("u4", _other_shared_exponent),
+        of_format("RGB", "UNSIGNED_INT_5_9_9_9_REV"),
+    ),
+    Fault(
+        "raises-the-least-signed-value",
+        UPLOADS,
+        _rewriting("i1", lambda values: np.maximum(values, -127)),
+        lambda call: call.type == "BYTE" and call.format in _COLOURS,
+    ),
+    Fault(
+        "rounds-down-on-the-slow-path",
+        QUERIES,
+        _rewriting("u1", lambda values: np.maximum(values, 1) - 1),
+        _narrows,
+        lambda call: call.modes != Modes(1),
+    ),
+    Fault(
+        "returns-inexact-bytes",
+        QUERIES,
+        _rewriting("u1", lambda values: values & 0xFE),
+        lambda call: call.format in _COLOURS and call.type == "UNSIGNED_BYTE",
+    ),
+    Fault(
+        "fills-unused-stencil-bits",
+        _PACKS,
+        _rewriting("u4", _fill_unused_bits),
+        of_format("DEPTH_STENCIL", "FLOAT_32_UNSIGNED_INT_24_8_REV"),
+        lambda call: call.modes != Modes(1),
+    ),
+    Fault(
+        "flips-neighbouring-bits",
+        "Getn?PolygonStipple",
+        _flip_neighbouring_bits,
+        when=lambda call: call.modes.skip_pixels % 8 and not _overlaps(call),
+        hint="skip_pixels",
+    ),
+    Fault(
+        "refuses-an-unpadded-buf-size",
+        "ReadnPixels|GetnTexImage|GetTexture(Sub)?Image",
+        _refuse,
+        all_of(in_client_memory, has_whole_bytes),
+        _lacks_padded_size,
+    ),
+    Fault(
+        "checks-buf-size-with-a-buffer",
+        "ReadnPixels|GetnTexImage|GetTexture(Sub)?Image",
+        _refuse,
+        all_of(in_buffer, of_format("RGBA", "UNSIGNED_BYTE")),
+        lambda call: call.arguments["bufSize"] < call.shape.end,
+    ),
+    Fault(
+        "skips-images-on-a-cube-face",
+        "Getn?TexImage",
+        skipping_images,
+        lambda call: "TIVE_" in call.target and has_whole_bytes(call),
+        with_set("skip_images"),
+        hint="skip_images",
+    ),
+)

@@ -1,0 +1,35 @@
+"""The cases of `quick` catch every fault that can be observed."""
+
+from itertools import islice
+
+import pytest
+
+from tests.faults.family import FAMILY
+from tests.faults.planned import in_scope
+from tests.faults.relatives import RELATIVES
+from tests.faults.shipped import SHIPPED
+
+
+def _scope(fault):
+    return fault.name.partition(".")[0]
+
+
+@pytest.mark.parametrize("fault", SHIPPED + RELATIVES, ids=lambda fault: fault.name)
+def test_a_listed_fault_is_caught(bench, fault):
+    assert bench.witness(fault)
+
+
+@pytest.mark.parametrize("scope", dict.fromkeys(_scope(one) for one in FAMILY if not one.unobservable))
+def test_the_family_is_caught(bench, scope):
+    faults = [fault for fault in FAMILY if _scope(fault) == scope and not fault.unobservable]
+    assert [fault.name for fault in faults if not bench.witness(fault)] == []
+
+
+_EXCUSED = {fault.unobservable: fault for fault in reversed(FAMILY) if fault.unobservable}
+
+
+@pytest.mark.parametrize("reason", [reason for reason in _EXCUSED if "itself" not in reason])
+def test_a_fault_called_unobservable_breaks_nothing(bench, reason):
+    """It also shows that the search does not blame a fault for llvmpipe's own failures."""
+    fault = _EXCUSED[reason]
+    assert bench.first_broken(fault, islice(in_scope(fault), 100)) is None

@@ -1,0 +1,98 @@
+"""Triage turns each fault into a finding, with the right diagnosis, and keeps two faults apart."""
+
+import os
+import re
+
+import pytest
+
+from reports.records import FAILURES
+from tests.faults.catalog import BY_NAME
+from tests.faults.family import FAMILY
+from tests.faults.relatives import RELATIVES
+from tests.faults.shipped import SHIPPED
+
+_OBSERVABLE = tuple(fault for fault in FAMILY if not fault.unobservable)
+_SPREAD = 1 if os.environ.get("PIXELSTORE_TEST_ALL_FAULTS") else 37
+
+
+@pytest.mark.parametrize("fault", SHIPPED + RELATIVES + _OBSERVABLE[::_SPREAD], ids=lambda fault: fault.name)
+def test_a_fault_yields_its_finding(bench, fault):
+    assert bench.witness(fault)
+    finding = bench.finding(fault)
+    assert finding
+    assert bench.passes_clean(finding.case), "shrinking has drifted to a bug of llvmpipe's own"
+    if fault.diagnosis:
+        assert re.fullmatch(fault.diagnosis, finding.diagnosis), finding.case
+
+
+def _blame(run, clean):
+    """For each case that the faults broke, the name of its finding."""
+    return {
+        case_id: row.note.removesuffix(" (held back)")
+        for case_id, row in run.rows.items()
+        if row.status in FAILURES and case_id not in clean.rows
+    }
+
+
+@pytest.mark.parametrize(
+    ("include", "first", "second"),
+    [
+        (
+            r"^gles3\.TexSubImage2D\.2d\.rgba?8\.",
+            "TexSubImage2D.skip_rows.ignored",
+            "TexSubImage2D.row_length.high",
+        ),
+        (r"^gles3\.ReadPixels\.2d\.rgba8\.", "pack-client.skip_rows.ignored", "pack-buffer.skip_rows.high"),
+        (
+            r"^gl-core\.TexImage3D\.3d\.rgba?(8|16)\.",
+            "3d-upload-ignores-skip-images",
+            "image-stride-rounded-once",
+        ),
+    ],
+)
+def test_two_faults_give_separate_findings(bench, include, first, second):
+    faults = BY_NAME[first], BY_NAME[second]
+    clean, both = bench.run(include), bench.run(include, *faults)
+    blame = _blame(both, clean)
+    by_first, by_second = (_blame(bench.run(include, fault), clean).keys() for fault in faults)
+    names = [
+        {blame[one] for one in own & blame.keys()} for own in (by_first - by_second, by_second - by_first)
+    ]
+    assert not names[0] & names[1]
+    for fault, own in zip(faults, names, strict=True):
+        assert fault.diagnosis in {both.findings[name].diagnosis for name in own}
+
+
+@pytest.mark.parametrize(
+    ("include", "name"),
+    [
+        # Mesa 22.3 has a bug of its own in each: 1D arrays, swapped skips, and inverted clipped reads.
+        (r"^gl-core\.GetTexImage\.1darray\.rgba8\.", "1d-array-query-ignores-skip-pixels"),
+        (r"^gl-compat\.TexSubImage2D\.2d\.rg?b?a?16\.", "TexSubImage2D.swap_bytes.ignored"),
+        (r"^gl-core\.ReadPixels\.2d\.rgba8\.rgba-ubyte", "read-stride-from-clipped-width"),
+    ],
+)
+def test_a_real_bug_does_not_hide_a_fault_beside_it(bench, include, name):
+    clean, faulty = bench.run(include), bench.run(include, BY_NAME[name])
+    blamed = set(_blame(faulty, clean).values())
+    assert blamed
+    assert not blamed & clean.findings.keys()
+    assert BY_NAME[name].diagnosis in {faulty.findings[one].diagnosis for one in blamed}
+
+
+@pytest.mark.parametrize(
+    ("include", "name"),
+    [
+        (r"^gles3\.TexSubImage3D\.", "3d-upload-ignores-skip-images"),
+        (r"^gles3\.ReadPixels\.", "read-ignores-both-skips"),
+        (r"^gles3\.TexImage2D\.", "row-length-taken-as-bytes"),
+        (r"^gles3\.TexSubImage2D\.", "upload-demands-last-padding"),
+        (r"^gles3\.TexSubImage2D\.", "TexSubImage2D.alignment.unpadded"),
+    ],
+)
+def test_one_fault_gives_few_findings(bench, include, name):
+    clean, faulty = bench.run(include), bench.run(include, BY_NAME[name])
+    blame = _blame(faulty, clean)
+    assert len(blame) >= 10
+    assert set(blame.values()) <= faulty.findings.keys()
+    assert len(set(blame.values())) <= 3, [faulty.findings[one].title for one in set(blame.values())]
