@@ -49,8 +49,11 @@ def _borrowing(fields: tuple[str, ...], given: Situation) -> Layout:
 
 
 def _off_by(field: str, error: int, given: Situation) -> Layout:
-    value = getattr(given.store, field)
-    return given.layout(**{field: value and value + error})
+    value, block = getattr(given.store, field), given.pixels
+    if isinstance(block, BlockFormat):
+        # Compressed transfers skip whole blocks.
+        error *= {"skip_pixels": block.width, "skip_rows": block.height}.get(field, 1)
+    return given.layout(**{field: value and max(0, value + error)})
 
 
 def _scaling_alignment(factor: float, given: Situation) -> Layout:

@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 
 from cases.case import Transfer
+from cases.catalog.pairings import pairings
 from cases.legality import mode_fields, transfer_problem
 from cases.scripts.obligations import doubt
-from cases.traits import Traits, resized
+from cases.traits import Traits, changed, resized
 from conformance.triage.beliefs import diagnoses
 from conformance.triage.lab import Lab
 from reference import BlockFormat, PixelFormat
+from reference.parameters import ALIGNMENTS
 from reports.records import Status
 
 _SIZES = ((5, 3, 2), (3, 4, 3))
@@ -23,9 +25,10 @@ def diagnose(case: Transfer, necessary: Traits, lab: Lab) -> str:
     for witness in _relatives(case, necessary):
         if fitting and _is_usable(witness, lab):
             fitting = lab.fitting(witness, fitting)
-    if len(fitting) > 1 and _is_usable(broad := _with_every_mode(case), lab):
-        # This tells "one mode is ignored" from "all are". If nothing fits, another bug is in the way.
-        fitting = lab.fitting(broad, fitting) or fitting
+    for witness in _tie_breakers(case):
+        if len(fitting) > 1 and _is_usable(witness, lab):
+            # If nothing fits, another bug is in the way.
+            fitting = lab.fitting(witness, fitting) or fitting
     return fitting[0] if fitting else ""
 
 
@@ -73,6 +76,35 @@ def _relatives(case: Transfer, necessary: Traits) -> Iterator[Transfer]:
         if "alignment" in necessary or "padding" in necessary:
             modes["alignment"] = (8, 2)[extra - 1]
         yield grown._replace(store=grown.store.updated(**modes))
+
+
+def _tie_breakers(case: Transfer) -> Iterator[Transfer]:
+    """Cases on which rules that agree on the relatives differ."""
+    grown = _grown(case, _SIZES[0])
+    # Opposite modes at rest look like modes that are ignored.
+    yield from (one._replace(calm=False) for one in (case, grown))
+    # This tells "one mode is ignored" from "all are".
+    yield _with_every_mode(case)
+    if length := case.store.row_length:
+        # Far from the width, but in the same place within a block or a padded word.
+        yield case._replace(store=case.store.updated(row_length=length + 32 * _units(case)[0]))
+    # Only rows of an odd length tell every alignment from every other.
+    odd = _with_odd_rows(grown)._replace(calm=False)
+    yield from (odd._replace(store=odd.store.updated(alignment=alignment)) for alignment in ALIGNMENTS)
+
+
+def _with_odd_rows(case: Transfer) -> Transfer:
+    subject = case.subject
+    if isinstance(subject.pixels, BlockFormat):
+        return case
+    if subject.pixels.is_bitmap:
+        has_length = "row_length" in mode_fields(case.api, subject.entry.family.direction)
+        length = subject.size[0] // 64 * 64 + 65
+        return case._replace(store=case.store.updated(row_length=length * has_length))
+    for internal, pixels in pairings(case.api, subject.entry) if subject.pixels.pixel_bytes % 2 == 0 else ():
+        if isinstance(pixels, PixelFormat) and pixels.pixel_bytes % 2:
+            return changed(case, internal=internal, pixels=pixels)
+    return case
 
 
 def _with_every_mode(case: Transfer) -> Transfer:

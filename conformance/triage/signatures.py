@@ -49,6 +49,9 @@ def distinguishing_marks(minimal: Case, necessary: Traits, verdict: Verdict, dia
     kind = format_class(subject.internal, subject.pixels).replace("index bitmap", "index")
     if diagnosis in MISTAKES or kept.get("memory") == "bufsize-negative":
         kind = next((word for word in ("bitmap", "blocks") if word in kind and diagnosis), "")
+    elif not is_about_bytes and kept.get("memory") == "buffer-exact":
+        # One size check serves every format of whole bytes.
+        kind = next((word for word in ("bitmap", "blocks") if word in kind), "")
     scope = family.direction if marks or fields or kind not in _PLAIN_CLASSES else family.name
     return [scope, *fields, *marks, kind, verdict.symptom]
 

@@ -1,21 +1,24 @@
 """Running planned cases, and the real triage, on llvmpipe with faults switched on and off."""
 
+from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
 
-from cases.ids import read_case
 from cases.plan import Plan
 from conformance.contexts.catalog import DRIVERS
 from conformance.engine.discovery import discover
 from conformance.engine.options import Options
 from conformance.engine.session import Session
-from conformance.triage.investigation import Casebook, Investigator
+from conformance.triage.investigation import Casebook
 from conformance.workers.launching import make_launcher
 from conformance.workers.worker import Limits, Worker, WorkerDied
 from reference import APIS
 from reports.records import FAILURES, Status
 from tests.faults.layer import Switch
 from tests.faults.planned import in_scope
+
+NOT_HUGE = r"(?!.*(rowlen|imgheight)\d{5})"
+"""Leaves out the few cases with huge strides, which take longer than all the others."""
 
 _LLVMPIPE = DRIVERS["llvmpipe"]
 _LIMITS = Limits(10, 0.1)
@@ -40,16 +43,17 @@ class Bench:
     def __init__(self, folder):
         self.switch = Switch(folder / "switch")
         self._launcher = make_launcher(_LLVMPIPE.environment() | self.switch.environment())
-        self._driver, self._worker = discover(_LLVMPIPE, APIS, self._launcher, _LIMITS)
-        self._clean_worker = Worker(self._launcher, self._driver.route, _LIMITS)
-        self._lab_worker = Worker(self._launcher, self._driver.route, _LIMITS)
+        driver, self._worker = discover(_LLVMPIPE, APIS, self._launcher, _LIMITS)
+        self._clean_worker = Worker(self._launcher, driver.route, _LIMITS)
+        self._session = Session(_LLVMPIPE, Options(Plan(), strict=True), _Lent(self._launcher.launch))
         self._failing_clean = set()
         self._hanging_subjects = set()
         self._witnesses = {}
 
     def close(self):
-        for worker in (self._worker, self._clean_worker, self._lab_worker):
-            worker.stop()
+        self._worker.stop()
+        self._clean_worker.stop()
+        self._session.close()
         self._launcher.close()
 
     def witness(self, fault):
@@ -110,18 +114,20 @@ class Bench:
         except WorkerDied as death:
             return death.verdict.status
 
-    def finding(self, fault):
-        """What triage makes of the fault's witness, or None."""
-        case = read_case(self.witness(fault))
+    def findings(self, fault):
+        """What a session that knows nothing yet makes of the fault's witness."""
+        session = self._session
+        session.plan = Plan(case_ids=(self.witness(fault),))
+        session.restore(replace(session.result, counts={}, matrix={}, notes=[]), Casebook())
         self.switch.select(fault)
-        investigator = Investigator(self._lab_worker, self._driver, [], Casebook())
-        cause = investigator.failure(case)
-        return None if cause is None else investigator.book.causes[cause].finding
+        list(session.run(session.plan.batches()))
+        return session.result.findings
 
     def run(self, include, *faults):
         """A whole session on the part of `quick` that matches `include`, which begins with an API."""
         self.switch.select(*faults)
-        options = Options(Plan(apis=(include[1:].partition("\\")[0],), include=include), strict=True)
+        api = include[1:].partition("\\")[0]
+        options = Options(Plan(apis=(api,), include=include + NOT_HUGE), strict=True)
         with Session(_LLVMPIPE, options, _Lent(self._launcher.launch)) as session:
             batches = list(session.run(session.plan.batches()))
         rows = {batch.ids[at]: row for batch in batches for at, row in batch.rows.items()}

@@ -14,6 +14,7 @@ _NAMES = {int(token): name for name, token in GL.items()}
 _WIDTH, _HEIGHT, _DEPTH, _INTERNAL_FORMAT = 0x1000, 0x1001, 0x8071, 0x1003
 _R_TO_R_SIZE = 0xCB6
 _AMPLE = 2**31 - 1
+_MARGIN = 4096
 _GARBAGE = b"\x5a"
 
 
@@ -64,10 +65,8 @@ class Call:
         return width, height, 6 if self.target == "TEXTURE_CUBE_MAP" else depth
 
     def _of_level(self, name):
-        if "texture" in self.arguments:
-            return self.driver.ask(
-                "glGetTextureLevelParameteriv", self.arguments["texture"], self.level, name
-            )
+        if texture := self.arguments.get("texture"):
+            return self.driver.ask("glGetTextureLevelParameteriv", texture, self.level, name)
         return self.driver.ask("glGetTexLevelParameteriv", self.arguments["target"], self.level, name)
 
     @cached_property
@@ -155,10 +154,13 @@ class Call:
 
     def run_on_copy(self, data, modes):
         """Run on private client memory that starts as `data`, and return what it then holds."""
-        copy = ctypes.create_string_buffer(data, len(data))
+        # The driver's own bugs may stray, and must not spoil the heap.
+        margin = bytes(len(data) + _MARGIN)
+        copy = ctypes.create_string_buffer(margin + data + margin)
+        start = ctypes.addressof(copy) + len(margin)
         with self.driver.without_buffer(self.direction):
-            self.run_under(modes, pointer=ctypes.addressof(copy))
-        return copy.raw
+            self.run_under(modes, pointer=start)
+        return ctypes.string_at(start, len(data))
 
     def run_by_rows(self, shape=None, convert=bytes, order=iter, modes=()):
         """Run through a tight staging copy, whose rows are converted and lie where `shape` says."""

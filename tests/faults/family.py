@@ -153,6 +153,13 @@ def _miscounts(mode, direction):
         yield "low", partial(_scale_alignment, 0.5), always, "ALIGNMENT is halved"
 
 
+def _with_equals(scope, diagnosis):
+    """On pixels of whole words, only alignment 8 pads, and so three wrong rules are one."""
+    equals = "ALIGNMENT is ignored|ALIGNMENT is ignored: rows are never padded|ALIGNMENT is halved"
+    has_whole_words = scope.name.endswith(("-float", "-packed32", "-depth-stencil"))
+    return equals if has_whole_words and re.fullmatch(equals, diagnosis) else diagnosis
+
+
 def _fault(scope, mode, how, act, when, diagnosis="", where=always, unobservable=""):
     if re.search("Compressed.*1D", scope.commands):
         unobservable = _NO_1D_BLOCKS
@@ -165,7 +172,7 @@ def _fault(scope, mode, how, act, when, diagnosis="", where=always, unobservable
         # Only the initial alignment is sure to move a row when it is doubled.
         hint="" if (mode, how) == ("alignment", "high") else mode,
         # A block parameter only enables other modes, so the bytes cannot single it out.
-        diagnosis="" if mode in BLOCK_MODES else diagnosis,
+        diagnosis="" if mode in BLOCK_MODES else _with_equals(scope, diagnosis),
         unobservable=unobservable,
     )
 

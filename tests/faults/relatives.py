@@ -87,7 +87,17 @@ def _run_despite_short_buffer(call):
     call.run(bufSize=call.arguments["bufSize"] + 1)
 
 
+REMEMBERS_THE_LAST_CALL = Fault(
+    "read-reuses-the-last-stride",
+    "ReadPixels",
+    _reuse_last_stride,
+    all_of(in_buffer, _RGBA),
+    hint="row_length",
+)
+"""No case shows it alone."""
+
 RELATIVES = (
+    REMEMBERS_THE_LAST_CALL,
     _ignores(
         "565-buffer-subimage-ignores-skip-rows",
         "TexSubImage2D",
@@ -270,13 +280,6 @@ RELATIVES = (
         _leaking("skip_rows", 1),
         _RGBA,
         with_only("row_length"),
-        hint="row_length",
-    ),
-    Fault(
-        "read-reuses-the-last-stride",
-        "ReadPixels",
-        _reuse_last_stride,
-        all_of(in_buffer, _RGBA),
         hint="row_length",
     ),
     Fault("pop-forgets-image-height", "PopClientAttrib", _forget_at_pop),

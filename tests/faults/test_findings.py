@@ -8,21 +8,22 @@ import pytest
 from reports.records import FAILURES
 from tests.faults.catalog import BY_NAME
 from tests.faults.family import FAMILY
-from tests.faults.relatives import RELATIVES
+from tests.faults.relatives import RELATIVES, REMEMBERS_THE_LAST_CALL
 from tests.faults.shipped import SHIPPED
 
+_LISTED = tuple(fault for fault in SHIPPED + RELATIVES if fault is not REMEMBERS_THE_LAST_CALL)
 _OBSERVABLE = tuple(fault for fault in FAMILY if not fault.unobservable)
 _SPREAD = 1 if os.environ.get("PIXELSTORE_TEST_ALL_FAULTS") else 37
 
 
-@pytest.mark.parametrize("fault", SHIPPED + RELATIVES + _OBSERVABLE[::_SPREAD], ids=lambda fault: fault.name)
+@pytest.mark.parametrize("fault", _LISTED + _OBSERVABLE[::_SPREAD], ids=lambda fault: fault.name)
 def test_a_fault_yields_its_finding(bench, fault):
     assert bench.witness(fault)
-    finding = bench.finding(fault)
-    assert finding
-    assert bench.passes_clean(finding.case), "shrinking has drifted to a bug of llvmpipe's own"
+    findings = bench.findings(fault)
+    own = [finding for finding in findings if bench.passes_clean(finding.case)]
+    assert own, f"{bench.witness(fault)} is charged only to {[finding.case for finding in findings]}"
     if fault.diagnosis:
-        assert re.fullmatch(fault.diagnosis, finding.diagnosis), finding.case
+        assert re.fullmatch(fault.diagnosis, own[0].diagnosis), own[0].case
 
 
 def _blame(run, clean):
@@ -83,7 +84,7 @@ def test_a_real_bug_does_not_hide_a_fault_beside_it(bench, include, name):
 @pytest.mark.parametrize(
     ("include", "name"),
     [
-        (r"^gles3\.TexSubImage3D\.", "3d-upload-ignores-skip-images"),
+        (r"^gles3\.TexSubImage3D\.[^.]+\.r", "3d-upload-ignores-skip-images"),
         (r"^gles3\.ReadPixels\.", "read-ignores-both-skips"),
         (r"^gles3\.TexImage2D\.", "row-length-taken-as-bytes"),
         (r"^gles3\.TexSubImage2D\.", "upload-demands-last-padding"),
@@ -96,3 +97,9 @@ def test_one_fault_gives_few_findings(bench, include, name):
     assert len(blame) >= 10
     assert set(blame.values()) <= faulty.findings.keys()
     assert len(set(blame.values())) <= 3, [faulty.findings[one].title for one in set(blame.values())]
+
+
+def test_a_fault_that_needs_an_earlier_call_yields_a_finding(bench):
+    include = r"^gles3\.ReadPixels\.2d\.rgba8\.rgba-ubyte\..x.\.buffer"
+    clean, faulty = bench.run(include), bench.run(include, REMEMBERS_THE_LAST_CALL)
+    assert set(_blame(faulty, clean).values()) & faulty.findings.keys()

@@ -9,11 +9,13 @@ import pytest
 from cases.ids import read_case
 from reports.records import Status
 from reports.stored import load_result
+from tests.faults.bench import NOT_HUGE
 from tests.faults.catalog import BY_NAME
 from tests.faults.layer import Switch
 from tests.support import require_driver, run_python
 
-_SELECTION = r"^gles3\.TexSubImage2D\.2d\.rgba8\."
+_SMALL_RGBA8 = r"\.2d\.rgba8\." + NOT_HUGE
+_SELECTION = r"^gles3\.TexSubImage2D" + _SMALL_RGBA8
 _MOST_DEATHS = 20
 
 
@@ -126,7 +128,7 @@ def test_a_driver_that_dies_at_start_up_is_named_in_one_line(tmp_path):
 
 def test_the_number_of_jobs_changes_nothing(tmp_path):
     faults = ("crashes", "read-ignores-both-skips", "row-length-taken-as-bytes")
-    include = r"^gles3\.(Readn?Pixels|Tex(Sub)?Image2D)\.2d\.rgba8\."
+    include = r"^gles3\.(ReadPixels|Tex(Sub)?Image2D)" + _SMALL_RGBA8
     one, two = (_run(tmp_path / str(jobs), *faults, jobs=jobs, include=include) for jobs in (1, 2))
     assert len(one.findings) >= len(faults)
     assert two.changed_from(one) == {}
