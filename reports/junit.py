@@ -69,7 +69,7 @@ def _tests_by_suite(result: RunResult, folder: Path) -> defaultdict[str, list[_T
     for detail in read_details(folder, result.complete):
         if detail.status in UNEXPECTED and singles < MOST_SINGLE_CASES:
             singles += 1
-            suites[suite_of(detail.case)].append(_single(detail, findings.get(detail.note)))
+            suites[suite_of(detail.case)].append(_single(detail, findings.get(detail.note.partition(" ")[0])))
         else:
             groups[suite_of(detail.case), detail.status][detail.note] += 1
     # GitLab merges tests of one name across jobs, so each shard's groups need their own.

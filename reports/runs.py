@@ -51,7 +51,7 @@ def load_runs(folders: list[Path]) -> tuple[list[Run], list[str]]:
         else:
             siblings.append(shard)
     groups = [group for shards in plans.values() for group in _separate_runs(shards, warnings)]
-    return [Run(group, _merge([shard.result for shard in group])) for group in groups], warnings
+    return [Run(group, merge_results([shard.result for shard in group])) for group in groups], warnings
 
 
 def _result_folders(given: Path) -> list[Path]:
@@ -91,7 +91,7 @@ def _separate_runs(shards: list[Shard], warnings: list[str]) -> list[list[Shard]
     return [kept]
 
 
-def _merge(results: list[RunResult]) -> RunResult:
+def merge_results(results: list[RunResult]) -> RunResult:
     counts: Counter[Status] = Counter()
     cells: defaultdict[str, defaultdict[str, list[Cell]]] = defaultdict(lambda: defaultdict(list))
     findings: defaultdict[str, list[Finding]] = defaultdict(list)

@@ -57,6 +57,13 @@ def each_format(sampler: Sampler) -> Iterator[Transfer]:
             and sampler.chance(0.7)
         ):
             continue
+        if (
+            not is_first
+            and sampler.api == "gl-core"
+            and sampler.needs_shader(pairing)
+            and sampler.chance(0.8)
+        ):
+            continue
         targets = _flat_and_layered(sampler, pairing)
         for target in targets if is_first else [sampler.pick(targets)]:
             subject = sampler.subject(pairing, target)
@@ -105,7 +112,7 @@ def _stores(
         if isinstance(pixels, BlockFormat)
         else ["swap_bytes"] * (pixels.type.size > 1) + ["lsb_first"] * pixels.is_bitmap
     )
-    together = sampler.store(shape, addressing)
+    together = sampler.telling_store(shape, addressing)
     reordered = sampler.store(shape, [mode for mode in (*addressing, *_ORDERS) if mode not in ambiguous])
     if only_images:
         return _Stores([sampler.store(shape, [mode]) for mode in IMAGE_MODES], [], together, reordered)

@@ -7,11 +7,13 @@ from typing import NamedTuple, TypeVar
 
 from cases.case import Size, Subject
 from cases.catalog.internals import Pixels
+from cases.scripts.geometry import image_layout
 from reference import BlockFormat, PixelFormat, Store, layout
 from reference.parameters import INITIAL
 
 Item = TypeVar("Item")
 
+_MOST_DRAWS = 60
 ROW_MODES = ("alignment", "row_length", "skip_pixels", "skip_rows")
 IMAGE_MODES = ("image_height", "skip_images")
 REVERSALS = ("invert", "reverse_rows")
@@ -98,3 +100,31 @@ class ModeSampler:
         return INITIAL.updated(
             **modes | {field: value for field, value in given.items() if field in self.fields}
         )
+
+    def telling_store(self, shape: Shape, fields: Iterable[str]) -> Store:
+        """Like `store`, but drawn again while the value of one mode hides the effect of another."""
+        fields = list(fields)
+        best, most = INITIAL, -1
+        for _ in range(_MOST_DRAWS):
+            store = self.store(shape, fields)
+            movable = [field for field in store.changed() if field in (*ROW_MODES, *IMAGE_MODES)]
+            count = sum(_moves(shape, store, field) for field in movable)
+            if count > most:
+                best, most = store, count
+            if count == len(movable) - _alignment_is_moot(shape.pixels, movable):
+                break
+        return best
+
+
+def _alignment_is_moot(pixels: Pixels, fields: list[str]) -> bool:
+    return "alignment" in fields and (isinstance(pixels, BlockFormat) or pixels.pixel_bytes % 8 == 0)
+
+
+def _moves(shape: Shape, store: Store, field: str) -> bool:
+    unset = store.updated(**{field: getattr(INITIAL, field)})
+    ours, theirs = (image_layout(*shape, modes) for modes in (store, unset))
+    return (ours.offset, ours.required_bytes, ours.first_bit) != (
+        theirs.offset,
+        theirs.required_bytes,
+        theirs.first_bit,
+    )

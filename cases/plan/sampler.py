@@ -5,7 +5,7 @@ from functools import cache, cached_property
 
 from cases.case import Size, Subject
 from cases.catalog.availability import is_es
-from cases.catalog.entries import CLEAR_BUFFER, CLEAR_TEXTURE, QUERY, Entry
+from cases.catalog.entries import CLEAR_BUFFER, CLEAR_TEXTURE, Entry
 from cases.catalog.internals import Pixels
 from cases.catalog.memories import MEMORIES, Memory
 from cases.catalog.pairings import Pairing, pairings
@@ -47,7 +47,8 @@ class Sampler(ModeSampler):
         """One of each kind that suits the pairing."""
         targets = targets_for(self.api, self.entry, pairing.internal)
         if not self.round and self.needs_shader(pairing):
-            targets = tuple(t for t in targets if t.name in ("2d", "2darray"))[:1] or targets[:1]
+            usual = ("2d", "2darray") if is_es(self.api) else ("2d", "3d", "2darray")
+            targets = tuple(t for t in targets if t.name in usual)[:1] or targets[:1]
         return self._one_of_each_kind(targets)
 
     @cached_property
@@ -70,7 +71,7 @@ class Sampler(ModeSampler):
         internal, family = pairing.internal, self.entry.family
         if is_es(self.api):
             return family.direction == "unpack" and internal.es_renderable is None
-        return family is QUERY and isinstance(internal.native, BlockFormat)
+        return not family.compressed and isinstance(internal.native, BlockFormat)
 
     def pairings_for(self, target: Target) -> list[Pairing]:
         """In the first round, those that need no shader, if there are any."""
@@ -88,13 +89,7 @@ class Sampler(ModeSampler):
 
     def subject(self, pairing: Pairing, target: Target, size: Size | None = None, **fixed: object) -> Subject:
         """A legal subject near the size asked for, with its other options drawn at random unless fixed."""
-        is_converted = isinstance(pairing.internal.native, BlockFormat) and isinstance(
-            pairing.pixels, PixelFormat
-        )
-        if is_converted and not size:
-            # Only whole blocks of an encoder's output are compared.
-            size = (self.pick((9, 11, 12)), self.pick((5, 12)), 3)
-        size = size or self.size(pairing.pixels)
+        size = size or self._telling_size(pairing, target)
         options = {
             "place": "inset" if self.entry.takes_region and self.chance(0.6) else "whole",
             "level": self.pick((0, 0, 0, 1, 1, 2))
@@ -111,10 +106,24 @@ class Sampler(ModeSampler):
                 return subject
         raise AssertionError(f"{subject.id}: {problem}")
 
+    def _telling_size(self, pairing: Pairing, target: Target) -> Size:
+        block = pairing.internal.native
+        if not isinstance(block, BlockFormat):
+            return self.size(pairing.pixels)
+        if isinstance(pairing.pixels, PixelFormat):
+            # Only whole blocks of an encoder's output are compared.
+            return self.pick((9, 11, 12)), self.pick((5, 12)), 3
+        width, height, depth = self.size(block)
+        if target.dimensions < 3:
+            return width, height, depth
+        # The image stride is ambiguous unless the height is in whole blocks.
+        side = block.height * (2 if block.height > 4 else 3)
+        return side if target.is_cube else width, side, depth
+
     def _fitted(self, size: Size, target: Target, pairing: Pairing, is_whole: bool) -> Size:
         family = self.entry.family
         width, height, depth = size
-        if not self.round and self.needs_shader(pairing):
+        if not self.round and self.needs_shader(pairing) and not target.is_cube:
             # Sides that are powers of two select other shaders.
             width, height, depth = (
                 side + (side & (side - 1) == 0) * (2 if side == 1 else 1) for side in size

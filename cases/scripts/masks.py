@@ -4,7 +4,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cases.case import Size
-from cases.scripts.geometry import control_layout
 from cases.scripts.transfer import Script
 from reference import BlockFormat, PixelFormat
 from reference.transfer import Bytes
@@ -21,8 +20,8 @@ def checked_bits(script: Script, size: int) -> Bytes:
     if not rig.is_pack:
         if has_unused:
             mask.reshape(-1, 8)[:, _FIRST_UNUSED_BYTE:] = 0
-        if isinstance(pixels, BlockFormat) and not rig.block:
-            _leave_out_partial_blocks(mask, rig.surface.extent, pixels)
+        if isinstance(stored := rig.subject.internal.native, BlockFormat) and not rig.block:
+            _leave_out_partial_blocks(mask, rig.surface.extent, stored)
         return mask
     if script.refusal:
         return mask
@@ -43,10 +42,10 @@ def checked_bits(script: Script, size: int) -> Bytes:
 
 def _leave_out_partial_blocks(mask: Bytes, extent: Size, block: BlockFormat) -> None:
     """An encoder may fill the rest of a block with anything, and that changes how all of it is encoded."""
-    image = control_layout(extent, block)
-    blocks = mask.reshape(image.depth, image.height, image.width, block.size)
-    blocks[:, :, extent[0] // block.width :] = 0
-    blocks[:, extent[1] // block.height :] = 0
+    width, height, depth = (*extent, 1)[:3]
+    texels = mask.reshape(depth, height, width, -1)
+    texels[:, :, width - width % block.width :] = 0
+    texels[:, height - height % block.height :] = 0
 
 
 def padding_bytes(script: Script, size: int) -> NDArray[np.bool_]:

@@ -10,7 +10,7 @@ from cases.scripts.geometry import control_layout
 from cases.scripts.steps import Precondition, Resources, Step
 from cases.scripts.surface import Surface
 from cases.scripts.tokens import GL
-from reference import BlockFormat, PixelFormat, Profile
+from reference import BlockFormat, PixelFormat, Profile, pixel_format
 
 _UPLOADS = {dimensions: f"glTexSubImage{dimensions}D" for dimensions in (1, 2, 3)}
 _BLOCK_UPLOADS = {dimensions: f"glCompressedTexSubImage{dimensions}D" for dimensions in (1, 2, 3)}
@@ -47,6 +47,9 @@ class Texture(Surface):
         if profile.is_es:
             # An unsized format takes its precision from the type, so all uploads must use one type.
             self.fill_format = subject.pixels if self._type_is_fixed() else subject.internal.native
+        elif isinstance(self.fill_format, BlockFormat) and not subject.entry.family.compressed:
+            # An encoder may spell the same texels in different blocks, so the texels are compared.
+            self.read_format = pixel_format("RGBA", "UNSIGNED_BYTE")
         self.texture = resources.name("Textures", "texture")
         self.binding = GL[subject.target.binding]
         self.image_target = GL[subject.target.image_target]

@@ -13,7 +13,7 @@ from conformance.pytest_front.parcels import Results
 from reports.html import write_report
 from reports.plain import from_plain
 from reports.records import RunResult
-from reports.runs import _merge
+from reports.runs import merge_results
 from reports.stored import save_result
 
 
@@ -78,7 +78,7 @@ class Gathering:
                 for start, size in (batch[index] for suite in sorted(suites) for batch in suites[suite]):
                     self._spool.seek(start)
                     table.write(zlib.decompress(self._spool.read(size)))
-        result = _merge([result for _, result in parts])
+        result = merge_results([result for _, result in parts])
         result = replace(
             result,
             complete=len(suites) == parts[0][0].suites_wanted,

@@ -93,6 +93,8 @@ class Investigator:
         """The cause of a crash or hang, or None if it does not repeat. Its relatives are held back."""
         lab = self.lab
         lab.forget(case)
+        if isinstance(case, Transfer) and (cause := self._failure_behind(case, verdict)) is not None:
+            return cause
         if lab.verdict(case) != verdict and lab.confirm(case).verdict != verdict:
             return None
         for hold in self.book.knowledge.holds:
@@ -145,6 +147,19 @@ class Investigator:
         cause = self._file(culprit, Reduced(*reduction, SPOILS, victim=victim))
         held = self._hold(culprit, reduction, cause)
         return None if held is None else (suspects[0], held)
+
+    def _failure_behind(self, case: Transfer, verdict: Verdict) -> int | None:
+        """A bug that takes wrong bytes from a small image may, by luck, run off the heap with a large one."""
+        small = without(case, "size") if verdict.status is Status.CRASH and "size" in traits(case) else None
+        if not small or self.lab.verdict(small).symptom not in MISMATCHES:
+            return None
+        cause = self.failure(small)
+        triggers = (pattern.traits for pattern in self.book.knowledge.patterns if pattern.cause == cause)
+        trigger = next((one for one in triggers if one and one.items() <= traits(case).items()), {})
+        cured = next(filter(None, (without(case, trait) for trait in trigger)), None)
+        if not cured or self.lab.verdict(cured).status in (*_FATAL, Status.MISSING):
+            return None
+        return self._hold(case, Reduction(case, traits(case)), cause)
 
     def _needs(self, case: Case, hold: Hold, verdict: Verdict) -> bool:
         """Whether the case survives without the hold's trigger. With no trigger, the format must be alike."""

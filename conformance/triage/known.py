@@ -20,9 +20,12 @@ class KnownDriver:
     """An expression whose first group finds the version in GL_VERSION."""
     first: str
     last: str
+    build: str = ""
+    """An expression for GL_VERSION, where the version number does not tell builds apart."""
 
     def matches(self, driver: DriverInfo) -> bool:
-        found = (re.search(self.version, context.version_string) for context in driver.contexts.values())
+        strings = [context.version_string for context in driver.contexts.values()]
+        found = (re.search(self.version, text) for text in strings if re.search(self.build, text))
         versions = [_version(match[1]) for match in found if match]
         in_range = any(_version(self.first) <= version <= _version(self.last) for version in versions)
         return in_range and re.search(self.renderer, driver.renderer) is not None

@@ -1,11 +1,15 @@
 """glibc's heap checks, which make a driver that overruns its own memory die in the guilty call."""
 
+import ctypes
+import os
 import sys
 import sysconfig
 from pathlib import Path
 
 VARIABLE = "PIXELSTORE_HEAP_CHECKS"
 _LIBRARY = "libc_malloc_debug.so.0"
+_M_PERTURB = -6
+_SCRIBBLE = 0x72
 
 
 def heap_checks(environment: dict[str, str]) -> dict[str, str]:
@@ -22,3 +26,12 @@ def heap_checks(environment: dict[str, str]) -> dict[str, str]:
     if not any(Path(folder, _LIBRARY).exists() for folder in folders):
         return {}
     return {"LD_PRELOAD": f"{preloaded} {_LIBRARY}".strip(), "MALLOC_CHECK_": "3"}
+
+
+def scribble_on_heap(is_on: bool) -> None:
+    """Fill memory as it is allocated and freed, so that a driver reading it gives the same bytes every time.
+
+    It is left off while a context is made, which allocates much that is never touched.
+    """
+    if _LIBRARY in os.environ.get("LD_PRELOAD", ""):
+        ctypes.CDLL(None).mallopt(_M_PERTURB, _SCRIBBLE * is_on)

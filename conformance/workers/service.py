@@ -14,6 +14,7 @@ from cases.labels import format_label, parameter_mask
 from cases.plan import Batch, Plan
 from conformance.comparison.evidence import evidence, hex_diff
 from conformance.comparison.verdict import LOST_CONTEXT, Verdict, skipped
+from conformance.contexts.context import Context
 from conformance.contexts.functions import Identity
 from conformance.contexts.opening import open_context
 from conformance.execution.executor import Executor
@@ -21,6 +22,7 @@ from conformance.execution.judge import Judge
 from conformance.triage.attribution import Attribution
 from conformance.triage.beliefs import belief
 from conformance.triage.patterns import Knowledge, Outcome
+from conformance.workers.heap import scribble_on_heap
 from reports.records import Evidence
 
 _SKIPPED_BY_USER = Outcome(skipped("listed in the skips file"))
@@ -58,10 +60,17 @@ class Service:
         """Make the API's context current, creating it if need be."""
         if api not in self._judges:
             is_forced = bool(os.environ.get(_VERSION_OVERRIDES["es" if api.startswith("gles") else "gl"]))
-            self._judges[api] = Judge(Executor(lambda: open_context(self._route, api)), api, is_forced)
+            self._judges[api] = Judge(Executor(lambda: self._open_context(api)), api, is_forced)
         self._judge = self._judges[api]
         self._judge.executor.context.make_current()
         return self._judge.executor.gl.identity
+
+    def _open_context(self, api: str) -> Context:
+        scribble_on_heap(False)
+        try:
+            return open_context(self._route, api)
+        finally:
+            scribble_on_heap(True)
 
     def learn(self, knowledge: Knowledge) -> None:
         self._knowledge = knowledge

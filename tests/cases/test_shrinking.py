@@ -1,0 +1,58 @@
+from cases.case import Transfer
+from cases.ids import parse_case
+from cases.legality import transfer_problem
+from cases.scripts.obligations import refusal, twin
+from cases.shrinking import complexity, simpler
+from cases.traits import traits, without
+
+
+def shrunk(case, still_fails):
+    while step := next(filter(still_fails, simpler(case)), None):
+        case = step
+    return case
+
+
+def test_every_step_is_legal_and_strictly_simpler(transfers):
+    steps = [(case, other) for case in transfers[::1500] for other in simpler(case)]
+    assert len(steps) > 1000
+    for case, other in steps:
+        assert not transfer_problem(other), other.id
+        assert complexity(other) < complexity(case)
+
+
+def test_different_failures_of_one_cause_shrink_to_one_case(transfers):
+    def fails(case):
+        return case.store.skip_rows > 0 and case.memory.is_buffer
+
+    starts = [case for case in transfers if case.id.startswith("gl-core.TextureSubImage3D.") and fails(case)]
+    colours = [case for case in starts if case.subject.internal.aspect == "colour"][::60]
+    assert len(colours) > 5
+    minimal = {shrunk(case, fails).id for case in colours}
+    assert minimal == {"gl-core.TexImage2D.2d.rgba8.rgba-ubyte.1x1.buffer.skiprows1.calm"}
+
+
+def test_a_trait_that_is_taken_away_is_gone(transfers):
+    pairs = [
+        (trait, other)
+        for case in transfers[::400]
+        for trait in traits(case)
+        if (other := without(case, trait))
+    ]
+    assert {trait for trait, _ in pairs} >= {"alignment", "padding", "buffer", "target", "entry", "opposite"}
+    # A tight kind of memory gives way to its twin, which may be tight too.
+    assert not [(trait, other.id) for trait, other in pairs if trait in traits(other) and trait != "memory"]
+
+
+def test_an_error_test_has_a_twin_that_differs_in_one_value(transfers):
+    refused = [case for case in transfers if refusal(case)]
+    assert len(refused) > 1000
+    for case in refused:
+        assert sum(ours != theirs for ours, theirs in zip(case, twin(case), strict=True)) == 1
+
+
+def test_state_tests_shrink_within_their_kind_of_parameter():
+    probe = parse_case("gl-core.state.setf.PACK_LSB_FIRST.minus0_25")
+    assert not isinstance(probe, Transfer)
+    assert (
+        shrunk(probe, lambda other: "0_25" in other.value).id == "gl-core.state.setf.UNPACK_SWAP_BYTES.0_25"
+    )

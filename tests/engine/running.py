@@ -1,0 +1,20 @@
+"""Running small selections on real drivers."""
+
+from conformance.contexts.catalog import DRIVERS
+from conformance.engine.options import Options, make_plan
+from conformance.engine.session import Session
+from conformance.workers.launching import make_launcher
+from tests.support import require_driver
+
+
+def run(driver, *, cases=(), include="", apis=(), strict=True, jobs=1, **variables):
+    """The result, and the status of each case."""
+    require_driver(driver)
+    options = Options(make_plan("quick", apis, cases, include), strict=strict, jobs=jobs)
+    launcher = make_launcher({**DRIVERS[driver].environment(), **variables})
+    statuses = {}
+    with Session(DRIVERS[driver], options, launcher) as session:
+        for batch in session.run(session.plan.batches()):
+            statuses |= dict.fromkeys(batch.ids, "Pass")
+            statuses |= {batch.ids[position]: row.status for position, row in batch.rows.items()}
+        return session.result, statuses

@@ -1,0 +1,124 @@
+"""Bugs that Mesa 22.3.6 really has, reached through the ordinary plan."""
+
+from dataclasses import replace
+
+import pytest
+
+from cases.ids import parse_case
+from conformance.triage.known import known_issues
+from reports.records import Status
+from tests.engine.running import run
+from tests.support import unavailable
+
+SWAP = "gl-core.TexImage2D.2d.r16.red-ushort.2x1.client.skippx1.swap"
+SELECTION = r"^gl-core\.(TexImage2D\.2d\.r16\.|GetTexImage\.1darray\.rgba8\.rgba-ubyte|state\.setf)"
+
+
+def on_affected_mesa(**selection):
+    result, statuses = run("llvmpipe", **selection)
+    if not known_issues(result.driver):
+        unavailable("these bugs are confirmed for Mesa 22.3.6 only")
+    return result, statuses
+
+
+@pytest.fixture(scope="module")
+def strict():
+    return on_affected_mesa(include=SELECTION, apis=["gl-core"])
+
+
+def finding_with(result, *words):
+    (finding,) = [one for one in result.findings if all(word in one.title for word in words)]
+    return finding
+
+
+def test_swapping_with_a_skip(strict):
+    finding = finding_with(strict[0], "UNPACK_SWAP_BYTES", "UNPACK_SKIP_")
+    assert finding.case.startswith("gl-core.TexImage2D.2d.")
+    assert "UNPACK_SWAP_BYTES" in finding.parameters
+    assert "UNPACK_LSB_FIRST" in finding.irrelevant
+    assert (finding.rule, finding.diagnosis) == ("swap-bytes", "")
+
+
+def test_a_1d_array_is_read_as_images(strict):
+    finding = finding_with(strict[0], "PACK_IMAGE_HEIGHT", "1D array")
+    assert finding.case == "gl-core.GetTexImage.1darray.rgba8.rgba-ubyte.1x2.client.imgheight3.calm"
+    assert finding.diagnosis == "IMAGE_HEIGHT spaces the rows, as if each were an image"
+    assert finding.parameters == ["PACK_IMAGE_HEIGHT"]
+    assert "the first is at offset 4 (pixel (0, 1, 0) R)" in finding.detail
+    evidence = finding.evidence
+    assert [evidence.start + index for index in evidence.wrong] == [4, 5, 6, 7, 12, 13, 14, 15]
+    assert [evidence.roles[index] for index in evidence.wrong] == ["pixel"] * 4 + ["outside"] * 4
+
+
+def test_a_quarter_is_not_true(strict):
+    assert (
+        finding_with(strict[0], "glPixelStoref", "0.25").case == "gl-core.state.setf.UNPACK_SWAP_BYTES.0_25"
+    )
+
+
+def test_known_issues_change_failures_and_nothing_else(strict):
+    result, statuses = on_affected_mesa(include=SELECTION, apis=["gl-core"], strict=False, jobs=2)
+    assert not result.unexpected
+    expected = {
+        key: Status.EXPECTED_FAIL if status == Status.FAIL else status for key, status in strict[1].items()
+    }
+    assert statuses == expected
+    assert [one.name for one in result.findings] == [one.name for one in strict[0].findings]
+
+
+def test_a_case_gives_the_same_verdict_alone(strict):
+    failed, passed = (
+        [key for key, status in strict[1].items() if status == wanted] for wanted in ("Fail", "Pass")
+    )
+    for case_id in (failed[0], failed[len(failed) // 2], passed[0], passed[len(passed) // 4]):
+        assert run("llvmpipe", cases=[case_id])[1] == {case_id: strict[1][case_id]}
+
+
+def test_a_hang_is_paid_for_once_and_its_relatives_are_not_passed():
+    result, statuses = on_affected_mesa(
+        include=r"^gl-compat\.ReadPixels\..*stencil_index-bitmap\.\d\d", apis=["gl-compat"]
+    )
+    (finding,) = result.findings
+    assert finding.status is Status.TIMEOUT
+    assert 1 <= result.counts[Status.TIMEOUT] <= 4
+    assert set(statuses.values()) == {Status.TIMEOUT, Status.MISSING}
+    assert finding.held_back == result.counts[Status.MISSING] > 50
+    assert 0 < len(finding.driver_output) <= 4096
+
+
+def test_known_issues_are_tied_to_a_version_and_a_trigger(strict):
+    driver = strict[0].driver
+    newer = {api: replace(one, version_string="4.5 Mesa 22.3.7") for api, one in driver.contexts.items()}
+    assert not known_issues(replace(driver, contexts=newer))
+    assert not known_issues(replace(driver, renderer="AMD Radeon"))
+
+    def is_known(necessary, symptom="wrong pixels", diagnosis=""):
+        return any(
+            issue.matches(parse_case(SWAP), necessary, symptom, diagnosis) for issue in known_issues(driver)
+        )
+
+    trigger = {"swap_bytes": "set", "skip_pixels": "set"}
+    assert is_known(trigger)
+    assert not is_known({"swap_bytes": "set"})
+    assert not is_known(trigger, symptom="INVALID_OPERATION")
+    assert not is_known(trigger, diagnosis="SKIP_PIXELS is ignored")
+
+
+@pytest.mark.parametrize(
+    ("api", "variable", "version"),
+    [
+        ("gl-compat", "MESA_GL_VERSION_OVERRIDE", "1.1"),
+        ("gl-compat", "MESA_GL_VERSION_OVERRIDE", "2.1"),
+        ("gles2", "MESA_GLES_VERSION_OVERRIDE", "2.0"),
+    ],
+)
+def test_an_old_version_skips_what_it_lacks_and_fails_nothing_new(api, variable, version):
+    include = (
+        rf"^{api}\.(TexSubImage[23]D|ReadPixels|GetTexImage|state)\.(?!.*(index|swap|1darray|rowlen\d\d\d))"
+    )
+    include += r"(.*\.(rgba?8?|luminance8?|rgba32f)\.|[a-z])"
+    result, _ = on_affected_mesa(include=include, apis=[api], strict=False, **{variable: version})
+    assert result.driver.contexts[api].version == tuple(map(int, version.split(".")))
+    assert result.counts[Status.PASS] > 500
+    assert not result.unexpected, [one.title for one in result.findings if one.unexpected]
+    assert any(note.status is Status.SKIP for note in result.notes)

@@ -1,0 +1,116 @@
+"""C reproducers, compiled and run on a driver that has the bug and on one that does not."""
+
+import subprocess
+
+import pytest
+
+from cases.ids import parse_case
+from conformance.contexts.catalog import DRIVERS
+from conformance.triage.known import known_issues
+from reference import Profile
+from reports.records import Status
+from reports.reproducer import c_source
+from tests.engine.running import run
+from tests.support import headless_environment, require_driver, require_tool, unavailable, virtual_display
+
+# Cases that pass, one for each kind of script: their programs must say so.
+PASSING = [
+    "gl-core.GetTexImage.2d.rgba8.rgb-ushort.3x2.buffer-exact.plus2.skiprows1.swap",
+    "gl-core.TextureSubImage3D.cube.rgb8.rgb-ubyte.3x2x2-inset-level1-immutable.client-end.rowlen5",
+    "gl-core.ReadnPixels.2d.rgba8.rgba-ubyte.3x2.bufsize-short",
+    "gl-core.ReadPixels.2d.rgba8.rgba-ubyte.3x3-around.buffer-mapped.rowlen2",
+    "gl-core.CompressedTexSubImage2D.2d.rgb_s3tc_dxt1.blocks.8x4.client.skippx4.blockw4.blockh4.blocksize8",
+    "gl-core.ReadPixels.2d.rgba8.rgba-ubyte.3x2.client.rowlen67108869",
+    "gl-compat.Bitmap.2d.rgba8.color_index-bitmap.13x2-inset-listed.client.skippx3.lsb",
+    "gl-compat.GetPolygonStipple.2d.rgba8.color_index-bitmap.32x32.client.align8.lsb",
+    "gl-compat.CopyTexImage2D.2d.rgba8.rgba-ubyte.3x2.buffer.skiprows1",
+    "gl-compat.state.begin-end.PACK_ALIGNMENT",
+    "gl-compat.state.attrib-buffers",
+    "gles3.state.contexts",
+    "gles3.TexImage3D.3d.rgb9_e5.rgb-float.3x2x2.buffer.imgheight3",
+]
+
+
+def compiled(source, folder, *flags):
+    (folder / "case.c").write_text(source)
+    command = [require_tool("cc"), "-Wall", "-Werror", "case.c", "-o", "case", *flags]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return folder / "case"
+
+
+def outcome(program, driver, **variables):
+    require_driver(driver)
+    environment = headless_environment(**DRIVERS[driver].environment(), **variables)
+    return subprocess.run([program], env=environment, capture_output=True, text=True, timeout=60)
+
+
+def on(driver, source, folder):
+    if driver != "angle":
+        return outcome(compiled(source, folder, "-lEGL"), driver)
+    require_driver(driver)
+    from comfy_angle import get_lib_dir
+
+    return outcome(
+        compiled(source, folder, f"-L{get_lib_dir()}", "-lEGL", f"-Wl,-rpath,{get_lib_dir()}"), driver
+    )
+
+
+def finding_of(driver, case_id):
+    result, _ = run(driver, cases=[case_id])
+    if not known_issues(result.driver):
+        unavailable(f"the bug is not confirmed for this version of {driver}")
+    (finding,) = result.findings
+    return finding
+
+
+@pytest.mark.parametrize(
+    ("case_id", "faulty", "correct"),
+    [
+        ("gles3.ReadPixels.2d.rgba8.rgba-ubyte.3x2.client.skiprows2.reverse", "llvmpipe", "angle"),
+        ("gles3.state.absent.PACK_SKIP_IMAGES", "llvmpipe", "angle"),
+        ("gles3.TexImage2D.2d.rgb32f.rgb-float.7x3.buffer.align8", "angle", "llvmpipe"),
+        ("gles3.TexImage3D.cubearray.rgba8.rgba-ubyte.2x2x6.buffer-short", "angle", "llvmpipe"),
+    ],
+)
+def test_it_exits_1_where_the_bug_is_and_0_elsewhere(case_id, faulty, correct, tmp_path):
+    source = finding_of(faulty, case_id).c_source
+    assert "pixelstore" not in source.lower().replace("glpixelstore", "")
+    failed, passed = on(faulty, source, tmp_path), on(correct, source, tmp_path)
+    assert (failed.returncode, passed.returncode) == (1, 0), failed.stdout + passed.stdout
+    assert "expected" in failed.stdout
+    assert "actual" in failed.stdout
+
+
+def test_an_overrun_of_the_drivers_heap_crashes_it(tmp_path):
+    finding = finding_of("llvmpipe", "gl-core.TexImage2D.2d.rgba16.rgba-ushort.5x3.client.rowlen2.swap")
+    assert finding.status is Status.CRASH
+    assert on("llvmpipe", finding.c_source, tmp_path).returncode < 0
+
+
+@pytest.fixture(scope="module")
+def llvmpipe():
+    return run("llvmpipe", cases=PASSING)
+
+
+@pytest.mark.parametrize("case_id", PASSING)
+def test_every_kind_of_script_makes_a_program_that_passes(case_id, llvmpipe, tmp_path):
+    result, statuses = llvmpipe
+    assert statuses[case_id] == "Pass"
+    case = parse_case(case_id)
+    context = result.driver.contexts[case.api]
+    profile = Profile(case.api, context.version, frozenset(context.extensions))
+    done = on("llvmpipe", c_source([case], profile, "a */ title??/", "addressing", Status.FAIL), tmp_path)
+    assert (done.returncode, done.stdout.split()[-1]) == (0, "PASS"), done.stdout
+
+
+def test_a_define_switches_to_glfw_and_no_context_is_status_2(tmp_path):
+    source = finding_of("llvmpipe", "gl-core.state.setf.PACK_SWAP_BYTES.0_25").c_source
+    program = compiled(source, tmp_path, "-DUSE_GLFW", "-lglfw")
+    with virtual_display() as display:
+        assert outcome(program, "llvmpipe", DISPLAY=display).returncode == 1
+    assert outcome(program, "llvmpipe").returncode == 2
+    assert (
+        outcome(compiled(source, tmp_path, "-lEGL"), "llvmpipe", MESA_GL_VERSION_OVERRIDE="2.1").returncode
+        == 2
+    )
