@@ -109,7 +109,7 @@ class Call:
 
     @cached_property
     def is_legal(self):
-        """A driver validates before it moves anything, so most faults never see a call that it must refuse."""
+        """A driver validates before it moves anything, so most faults never see a refused call."""
         if "pointer" not in self.arguments:
             return True
         if self.block and not self._has_legal_blocks():

@@ -20,7 +20,7 @@ def _hang(_):
 
 
 def _flood(call):
-    for _ in range(4):
+    for _ in range(3):
         os.write(2, _FLOOD_LINE * 20_000)
         time.sleep(0.05)
     call.run()

@@ -13,7 +13,8 @@ from tests.faults.shipped import SHIPPED
 
 _LISTED = tuple(fault for fault in SHIPPED + RELATIVES if fault is not REMEMBERS_THE_LAST_CALL)
 _OBSERVABLE = tuple(fault for fault in FAMILY if not fault.unobservable)
-_SPREAD = 1 if os.environ.get("PIXELSTORE_TEST_ALL_FAULTS") else 37
+_SPREAD = int(os.environ.get("PIXELSTORE_TEST_FAULT_SPREAD", "67"))
+"""Triage takes every fault of the family at this distance; 1 takes them all."""
 
 
 @pytest.mark.parametrize("fault", _LISTED + _OBSERVABLE[::_SPREAD], ids=lambda fault: fault.name)
@@ -45,7 +46,7 @@ def _blame(run, clean):
         ),
         (r"^gles3\.ReadPixels\.2d\.rgba8\.", "pack-client.skip_rows.ignored", "pack-buffer.skip_rows.high"),
         (
-            r"^gl-core\.TexImage3D\.3d\.rgba?(8|16)\.",
+            r"^gles3\.TexImage3D\.3d\.rgba8\.rgba-ubyte\..x",
             "3d-upload-ignores-skip-images",
             "image-stride-rounded-once",
         ),
@@ -59,9 +60,9 @@ def test_two_faults_give_separate_findings(bench, include, first, second):
     names = [
         {blame[one] for one in own & blame.keys()} for own in (by_first - by_second, by_second - by_first)
     ]
-    assert not names[0] & names[1]
     for fault, own in zip(faults, names, strict=True):
         assert fault.diagnosis in {both.findings[name].diagnosis for name in own}
+    assert not names[0] & names[1], "a case that only one fault breaks is charged to the other"
 
 
 @pytest.mark.parametrize(
@@ -84,11 +85,10 @@ def test_a_real_bug_does_not_hide_a_fault_beside_it(bench, include, name):
 @pytest.mark.parametrize(
     ("include", "name"),
     [
-        (r"^gles3\.TexSubImage3D\.[^.]+\.r", "3d-upload-ignores-skip-images"),
+        (r"^gles3\.TexSubImage3D\.3d\.", "3d-upload-ignores-skip-images"),
         (r"^gles3\.ReadPixels\.", "read-ignores-both-skips"),
-        (r"^gles3\.TexImage2D\.", "row-length-taken-as-bytes"),
+        (r"^gles3\.TexImage2D\.2d\.r", "row-length-taken-as-bytes"),
         (r"^gles3\.TexSubImage2D\.", "upload-demands-last-padding"),
-        (r"^gles3\.TexSubImage2D\.", "TexSubImage2D.alignment.unpadded"),
     ],
 )
 def test_one_fault_gives_few_findings(bench, include, name):

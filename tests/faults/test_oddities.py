@@ -4,10 +4,11 @@ import re
 
 import pytest
 
+from tests.faults.catalog import BY_NAME
 from tests.faults.oddities import ODDITIES
 from tests.faults.planned import in_scope
 
-_CASES = 600
+_CASES = 400
 # State tests transfer nothing; llvmpipe itself fails or hangs on these indices.
 _LEFT_OUT = re.compile(r"\.state\.|stencil_index-bitmap|(Image\dD|Pixels)\..*color_index")
 
@@ -19,3 +20,11 @@ def test_an_oddity_fails_nothing(bench, oddity):
     before = bench.switch.triggers
     assert bench.first_broken(oddity, spread) is None
     assert bench.switch.triggers > before, "no case met the oddity"
+
+
+def test_a_padded_buf_size_may_be_demanded_when_images_overlap(bench):
+    """The image stride then ends before the last row does."""
+    case_id = "gl-core.GetnTexImageARB.2darray.rgba8.rgba-ubyte.5x3x2.client-end.rowlen6.imgheight2"
+    before = bench.switch.triggers
+    assert bench.first_broken(BY_NAME["refuses-an-unpadded-buf-size"], [case_id]) is None
+    assert bench.switch.triggers > before

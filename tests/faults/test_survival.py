@@ -44,7 +44,7 @@ def _run(folder, *names, jobs=1, include=_SELECTION):
     folder.mkdir(exist_ok=True)
     switch = Switch(folder / "switch")
     switch.select(*(BY_NAME[name] for name in names))
-    options = ("--driver", "llvmpipe", "--api", "gles3", "--strict", "--timeout", 0.5, "--jobs", jobs)
+    options = ("--driver", "llvmpipe", "--api", "gles3", "--strict", "--timeout", 0.4, "--jobs", jobs)
     arguments = ("-m", "conformance", "run", *options, "--include-tests", include, "--output", folder)
     process = run_python(*arguments, **switch.environment())
     assert "Traceback" not in process.stderr
