@@ -17,11 +17,17 @@ _SPREAD = int(os.environ.get("PIXELSTORE_TEST_FAULT_SPREAD", "67"))
 """Triage takes every fault of the family at this distance; 1 takes them all."""
 
 
+def _is_due_to(fault, finding, bench):
+    """Shrinking may have drifted to a bug of llvmpipe's own."""
+    names_it = fault.diagnosis and re.fullmatch(fault.diagnosis, finding.diagnosis)
+    return names_it or bench.passes_clean(finding.case)
+
+
 @pytest.mark.parametrize("fault", _LISTED + _OBSERVABLE[::_SPREAD], ids=lambda fault: fault.name)
 def test_a_fault_yields_its_finding(bench, fault):
     assert bench.witness(fault)
     findings = bench.findings(fault)
-    own = [finding for finding in findings if bench.passes_clean(finding.case)]
+    own = [finding for finding in findings if _is_due_to(fault, finding, bench)]
     assert own, f"{bench.witness(fault)} is charged only to {[finding.case for finding in findings]}"
     if fault.diagnosis:
         assert re.fullmatch(fault.diagnosis, own[0].diagnosis), own[0].case
