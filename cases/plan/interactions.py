@@ -57,12 +57,7 @@ def each_format(sampler: Sampler) -> Iterator[Transfer]:
             and sampler.chance(0.7)
         ):
             continue
-        if (
-            not is_first
-            and sampler.api == "gl-core"
-            and sampler.needs_shader(pairing)
-            and sampler.chance(0.8)
-        ):
+        if not is_first and sampler.api == "gl-core" and sampler.needs_shader(pairing) and not sampler.round:
             continue
         targets = _flat_and_layered(sampler, pairing)
         for target in targets if is_first else [sampler.pick(targets)]:

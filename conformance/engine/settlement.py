@@ -157,7 +157,9 @@ class Settlement:
         if not is_spoilt and len(cleared) <= (len(sweep.ids) - first) // 2:
             sweep.outcomes |= dict.fromkeys(cleared, _FLAKE)
         if position in self._pending:
-            sweep.outcomes[position] = _FLAKE
+            # If only what was left of the failure has gone, the causes already found account for it.
+            outcome = sweep.outcomes[position]
+            sweep.outcomes[position] = outcome._replace(remainder="") if outcome.causes else _FLAKE
             del self._pending[position]
 
     def _note_pending(self, positions: list[int]) -> None:

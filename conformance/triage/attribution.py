@@ -7,12 +7,12 @@ becomes a finding of its own, so a known bug cannot hide a new one.
 
 from collections.abc import Callable
 
-from cases.case import Case, Transfer
-from cases.scripts.geometry import SPARSE_ABOVE
+from cases.case import Case, Subject, Transfer
 from cases.traits import format_class, traits, without
-from conformance.execution.judge import Judge, Judgement
+from conformance.comparison.verdict import Verdict
+from conformance.execution.judge import Judge
 from conformance.triage.beliefs import belief
-from conformance.triage.patterns import HELD_BACK, Knowledge, Outcome, Pattern
+from conformance.triage.patterns import HELD_BACK, Hold, Knowledge, Outcome, Pattern
 from reports.records import Status
 
 
@@ -24,13 +24,14 @@ class Attribution:
             self._patterns.setdefault((pattern.family, pattern.format_class, pattern.symptom), []).append(
                 pattern
             )
-        self._held_families = {hold.family for hold in knowledge.holds}
+        self._subject: Subject | None = None
+        self._holds: list[Hold] = []
 
     def outcome(self, case: Case, case_id: str, trail: tuple[Case, ...] = ()) -> Outcome | None:
         """None if the case passes. `trail` holds the cases that it was made from."""
-        may_be_held = not isinstance(case, Transfer) or case.subject.entry.family.name in self._held_families
-        if may_be_held and (cause := self._knowledge.holder(case)) is not None:
-            return Outcome(HELD_BACK, (cause,))
+        for hold in self._holds_near(case):
+            if hold.has_trigger(case):
+                return Outcome(HELD_BACK, (hold.cause,))
         self._announce(case_id)
         judgement = self._judge.judge(case, case_id, hasty=True)
         status = judgement.verdict.status
@@ -38,9 +39,11 @@ class Attribution:
             return None
         if status is not Status.FAIL:
             return Outcome(judgement.verdict)
-        if not judgement.script:
+        if not isinstance(case, Transfer):
             return Outcome(judgement.verdict, (), case_id)
-        if explained := self._explained(judgement, trail):
+        # This is the twin, if the twin is what failed.
+        failed = judgement.script.case if judgement.script else case
+        if explained := self._explained(failed, judgement.verdict, trail):
             return explained
         self._announce(case_id)
         verdict = self._judge.judge(case, case_id).verdict
@@ -50,24 +53,27 @@ class Attribution:
             return None if repeats else Outcome(judgement.verdict, (), case_id)
         if verdict.status is not Status.FAIL:
             return Outcome(verdict)
-        again = (
-            self._explained(judgement._replace(verdict=verdict), trail)
-            if verdict != judgement.verdict
-            else None
-        )
-        return again or Outcome(verdict, (), judgement.script.case.id)
+        again = self._explained(failed, verdict, trail) if verdict != judgement.verdict else None
+        return again or Outcome(verdict, (), failed.id)
 
-    def _explained(self, judgement: Judgement, trail: tuple[Case, ...]) -> Outcome | None:
-        assert judgement.script
-        # This is the twin, if the twin is what failed.
-        case, verdict = judgement.script.case, judgement.verdict
+    def _holds_near(self, case: Case) -> list[Hold]:
+        """Those whose scope takes the case in. That is the same for all the cases of a subject."""
+        subject = case.subject if isinstance(case, Transfer) else None
+        if subject is None or subject is not self._subject:
+            self._subject, self._holds = (
+                subject,
+                [hold for hold in self._knowledge.holds if hold.is_near(case)],
+            )
+        return self._holds
+
+    def _explained(self, case: Transfer, verdict: Verdict, trail: tuple[Case, ...]) -> Outcome | None:
         subject = case.subject
         key = (subject.entry.family.name, format_class(subject.internal, subject.pixels), verdict.symptom)
         if key not in self._patterns:
             return None
-        present = traits(case).items()
+        present = traits(case)
         for pattern in self._patterns[key]:
-            if not pattern.traits.items() <= present:
+            if not pattern.traits.items() <= present.items():
                 continue
             cured = next(filter(None, (without(case, trait) for trait in pattern.traits)), None)
             if cured == case or cured in trail:
@@ -75,12 +81,10 @@ class Attribution:
             rest = self.outcome(cured, cured.id, (*trail, case)) if cured else None
             if rest and rest.verdict.status in (Status.FAIL, Status.MISSING):
                 return Outcome(verdict, (pattern.cause, *rest.causes), rest.remainder)
-            if self._fits(pattern.diagnosis, case, judgement.script.footprint.required):
+            if not pattern.diagnosis or "stride" in present or self._fits(pattern.diagnosis, case):
                 return Outcome(verdict, (pattern.cause,))
         return None
 
-    def _fits(self, diagnosis: str, case: Transfer, required: int) -> bool:
-        if not diagnosis or required > SPARSE_ABOVE:
-            return True
+    def _fits(self, diagnosis: str, case: Transfer) -> bool:
         self._announce(case.id)
         return self._judge.passes_under(case, belief(diagnosis, case, self._judge.profile))

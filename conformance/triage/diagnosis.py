@@ -22,9 +22,12 @@ def diagnose(case: Transfer, necessary: Traits, lab: Lab) -> str:
     if case.memory.twin or "stride" in necessary:
         return ""
     fitting = lab.fitting(case, diagnoses(case))
-    for witness in _relatives(case, necessary):
-        if fitting and _is_usable(witness, lab):
-            fitting = lab.fitting(witness, fitting)
+    witnesses = [one for one in _relatives(case, necessary) if fitting and _is_usable(one, lab)]
+    if not witnesses and len(fitting) > 1:
+        # The failure hangs on a coincidence of sizes, and so may any rule that fits it.
+        return ""
+    for witness in witnesses:
+        fitting = fitting and lab.fitting(witness, fitting)
     for witness in _tie_breakers(case):
         if len(fitting) > 1 and _is_usable(witness, lab):
             # If nothing fits, another bug is in the way.

@@ -98,11 +98,10 @@ class Investigator:
         if lab.verdict(case) != verdict and lab.confirm(case).verdict != verdict:
             return None
         for hold in self.book.knowledge.holds:
-            if (
-                self.book.causes[hold.cause].symptom == verdict.symptom
-                and hold.has_trigger(case)
-                and self._needs(case, hold, verdict)
-            ):
+            is_alike = (
+                hold.family == family_name(case) and self.book.causes[hold.cause].symptom == verdict.symptom
+            )
+            if is_alike and hold.has_trigger(case) and self._needs(case, hold, verdict):
                 hold.widen(case)
                 self._publish()
                 return hold.cause
@@ -179,12 +178,6 @@ class Investigator:
             self._publish()
         return cause
 
-    def _unused_name(self, name: str) -> str:
-        taken = {cause.finding.name for cause in self.book.causes}
-        return next(
-            one for one in (name, *(f"{name}-{n}" for n in range(2, len(taken) + 2))) if one not in taken
-        )
-
     def _publish(self) -> None:
         knowledge = self.book.knowledge
         knowledge.revision += 1
@@ -198,9 +191,9 @@ class Investigator:
             (one.title for one in self._known if one.matches(minimal, necessary, verdict.symptom, diagnosis)),
             "",
         )
-        marks = distinguishing_marks(minimal, necessary, verdict, diagnosis)
-        # A known issue never takes in a failure that it does not match itself.
-        signature = repr((marks, diagnosis, issue))
+        # A known issue is one confirmed cause, and never takes in a failure that it does not match.
+        marks = [issue] if issue else distinguishing_marks(minimal, necessary, verdict, diagnosis)
+        signature = issue or repr((marks, diagnosis))
         index = next((index for index, cause in enumerate(causes) if cause.signature == signature), None)
         if index is not None and not _is_better_example(minimal, causes[index].finding):
             return index
@@ -214,7 +207,7 @@ class Investigator:
         finding = write_up(reduced, original, confirmed, self._driver, self.lab)
         finding.known_issue = issue
         if index is None:
-            finding.name = self._unused_name(finding_name(marks, diagnosis))
+            finding.name = finding_name(marks, signature)
             causes.append(Cause(signature, verdict.symptom, finding))
             return len(causes) - 1
         earlier = causes[index].finding

@@ -33,16 +33,14 @@ class Hold:
     """What all the cases seen to crash have in common. Each further crash can only widen it."""
 
     def has_trigger(self, case: Case) -> bool:
-        return family_name(case) == self.family and (
-            isinstance(case, Probe) or self.traits.items() <= traits(case).items()
-        )
+        if isinstance(case, Probe):
+            return True
+        # Most cases lack one of the modes, which is much quicker to see than their traits.
+        has_modes = all(getattr(case.store, name, True) for name in self.traits)
+        return has_modes and self.traits.items() <= traits(case).items()
 
-    def covers(self, case: Case) -> bool:
-        return (
-            family_name(case) == self.family
-            and self.scope.items() <= scope_of(case).items()
-            and self.has_trigger(case)
-        )
+    def is_near(self, case: Case) -> bool:
+        return family_name(case) == self.family and self.scope.items() <= scope_of(case).items()
 
     def widen(self, case: Case) -> None:
         self.scope = dict(self.scope.items() & scope_of(case).items())
@@ -57,7 +55,9 @@ class Knowledge:
 
     def holder(self, case: Case) -> int | None:
         """The cause for which a case is held back, if it is."""
-        return next((hold.cause for hold in self.holds if hold.covers(case)), None)
+        return next(
+            (hold.cause for hold in self.holds if hold.is_near(case) and hold.has_trigger(case)), None
+        )
 
 
 class Outcome(NamedTuple):

@@ -66,10 +66,10 @@ def _mark(name: str, value: str) -> str:
     return group if value == "set" else f"{group} {value}"
 
 
-def finding_name(marks: list[str], diagnosis: str) -> str:
+def finding_name(marks: list[str], signature: str) -> str:
     """The same for one cause in every run, so that shards and runs can be compared."""
     words = dict.fromkeys(
         re.findall("[a-z0-9]+", " ".join(mark for mark in marks if not mark.startswith("colour")).lower())
     )
-    checksum = crc32(repr((marks, diagnosis)).encode()) & 0xFFFF
-    return f"{'-'.join(words)[:_LONGEST_NAME].rstrip('-')}-{checksum:04x}"
+    checksum = crc32(signature.encode()) & 0xFFFFFF
+    return f"{'-'.join(words)[:_LONGEST_NAME].rstrip('-')}-{checksum:06x}"

@@ -7,12 +7,14 @@ import contextlib
 import ctypes
 import os
 import pickle
+import re
 import signal
 import socket
 import subprocess
 import sys
 import threading
 from functools import partial
+from pathlib import Path
 from typing import NoReturn
 
 from conformance.workers import progress
@@ -20,6 +22,7 @@ from conformance.workers.launching import Process, start_python
 
 assert sys.platform == "linux"
 
+_LLVM = re.compile(r"/\S*/libLLVM\S*")
 _MESSAGE_BYTES = 256
 _PR_SET_PDEATHSIG = 1
 
@@ -95,19 +98,34 @@ def main() -> NoReturn:
     warm_up()
     gc.freeze()
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    living: set[int] = set()
     parent, server = socket.socket(fileno=0), os.getpid()
     with contextlib.suppress(OSError):
         while (received := socket.recv_fds(parent, _MESSAGE_BYTES, 4))[0]:
             (command, argument), descriptors = received[0].decode().split(), received[1]
+            if command == "fork":
+                _borrow_compiler(living)
             if command == "reap":
+                living.discard(int(argument))
                 answer = os.waitstatus_to_exitcode(os.waitpid(int(argument), 0)[1])
             elif (answer := os.fork()) == 0:
                 parent.close()
                 _become_worker(argument, server, *descriptors)
+            else:
+                living.add(answer)
             for descriptor in descriptors:
                 os.close(descriptor)
             parent.send(str(answer).encode())
     os._exit(0)
+
+
+def _borrow_compiler(workers: set[int]) -> None:
+    """Load the LLVM that a worker's driver uses. It holds no GL state, and is slow to link."""
+    with contextlib.suppress(OSError):
+        for pid in workers if not _LLVM.search(Path("/proc/self/maps").read_text()) else ():
+            if found := _LLVM.search(Path(f"/proc/{pid}/maps").read_text()):
+                ctypes.CDLL(found[0])
+                return
 
 
 def _become_worker(

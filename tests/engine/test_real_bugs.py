@@ -63,7 +63,8 @@ def test_known_issues_change_failures_and_nothing_else(strict):
         key: Status.EXPECTED_FAIL if status == Status.FAIL else status for key, status in strict[1].items()
     }
     assert statuses == expected
-    assert [one.name for one in result.findings] == [one.name for one in strict[0].findings]
+    assert all(one.known_issue for one in result.findings)
+    assert sum(one.cases for one in result.findings) == strict[0].counts[Status.FAIL]
 
 
 def test_a_case_gives_the_same_verdict_alone(strict):
