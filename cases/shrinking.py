@@ -1,6 +1,6 @@
 """The "simpler than" order on cases, and the steps down it."""
 
-from collections.abc import Iterator
+from collections.abc import ItemsView, Iterator
 from functools import cache
 from itertools import combinations
 from math import prod
@@ -13,16 +13,15 @@ from cases.catalog.targets import TARGETS
 from cases.legality import transfer_problem
 from cases.probes import probes
 from cases.scripts.obligations import doubt, twin
-from cases.traits import changed, format_class, locations, relocated, resized, traits, without
+from cases.traits import changed, format_class, locations, mode_traits, relocated, resized, traits, without
 from reference import PARAMETERS, BlockFormat, PixelFormat
-from reference.parameters import INITIAL
+from reference.parameters import BLOCK_MODES, INITIAL
 
 _TARGET_RANKS, _ENTRY_RANKS, _MEMORY_RANKS = (
     {name: rank for rank, name in enumerate(rows)} for rows in (TARGETS, ENTRIES, MEMORIES)
 )
 _FEWEST_BITS = 13
 """The least width of a shrunk bitmap. A few misplaced bits are too often right by chance."""
-_BLOCK_FIELDS = ("block_width", "block_height", "block_depth", "block_size")
 
 
 @cache
@@ -53,23 +52,37 @@ def simpler(case: Case) -> Iterator[Case]:
     if isinstance(case, Probe):
         yield from _simpler_probes(case)
         return
-    limit = complexity(case)
+    limit, modes = complexity(case), mode_traits(case).items()
     for steps in (_fewer_modes, _plainer, _other_locations, _other_formats, _smaller, _lower_values):
-        for other in steps(case):
-            if _is_bitmap(other) and other.subject.size[0] < min(case.subject.size[0], _FEWEST_BITS):
-                other = resized(other, (min(case.subject.size[0], _FEWEST_BITS), *other.subject.size[1:]))  # noqa: PLW2901
+        for other in (_wide_enough(one, case) for one in steps(case)):
             if (
                 not transfer_problem(other)
                 and complexity(other) < limit
-                and (doubt(case) or not doubt(other))
+                and _stays_on_course(other, modes, case)
             ):
                 yield other
+
+
+def _wide_enough(other: Transfer, case: Transfer) -> Transfer:
+    least = min(case.subject.size[0], _FEWEST_BITS)
+    is_narrow = _is_bitmap(other) and other.subject.size[0] < least
+    return resized(other, (least, *other.subject.size[1:])) if is_narrow else other
+
+
+def _stays_on_course(other: Transfer, modes: ItemsView[str, str], case: Transfer) -> bool:
+    """A step may take modes away, but not change the kind of one: that would be another path, and bug."""
+    kinds = mode_traits(other).items() - modes
+    # Leaving bitmaps for bytes, or making rows stop overlapping, is a simplification all the same.
+    is_plainer = all(
+        kind == "set" and (name != "skip_pixels" or not _is_bitmap(other)) for name, kind in kinds
+    )
+    return is_plainer and bool(doubt(case) or not doubt(other))
 
 
 def _fewer_modes(case: Transfer) -> Iterator[Transfer]:
     modes = case.store.changed()
     # Block parameters only enable other modes, so at first they stay or go together.
-    enabling = {field: value for field, value in modes.items() if field in _BLOCK_FIELDS}
+    enabling = {field: value for field, value in modes.items() if field in BLOCK_MODES}
     others = [field for field in modes if field not in enabling]
     bare = _barest(case)
     yield resized(bare, _least_size(case))._replace(store=INITIAL, memory=CLIENT, shift=0)
@@ -143,7 +156,9 @@ def _landmarks(api: str, entry: Entry, pairing: Pairing) -> list[Pairing]:
         next((row for theirs, row in described if theirs[index] == own), None)
         for index, own in enumerate(_properties(pairing))
     ]
-    return sorted({rows[0], *filter(None, found)}, key=rows.index)
+    # Plain colour is simpler than anything. Another special class is merely different.
+    kinds = (format_class(*pairing), "colour bytes", "colour words")
+    return sorted({row for row in (rows[0], *found) if row and format_class(*row) in kinds}, key=rows.index)
 
 
 @cache
@@ -211,7 +226,7 @@ def _lower_values(case: Transfer) -> Iterator[Transfer]:
         length, step = steps.get(field, (0, 1))
         floor = length if value > length else 0
         for lower in (floor + step, floor + 2 * step, floor + 8 * step, (floor + value) // 2 // step * step):
-            if floor < lower < value and field not in _BLOCK_FIELDS:
+            if floor < lower < value and field not in BLOCK_MODES:
                 yield case._replace(store=case.store.updated(**{field: lower}))
     yield from (case._replace(shift=shift) for shift in (1, 2, 4, 8) if case.shift)
 

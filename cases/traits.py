@@ -9,14 +9,15 @@ from math import prod
 
 from cases.case import CLIPPED_EDGES, Size, Subject, Transfer
 from cases.catalog.entries import ENTRIES, Entry
-from cases.catalog.internals import Internal, Pixels, holds_exactly
+from cases.catalog.internals import Internal, Pixels
 from cases.catalog.memories import CLIENT, MEMORIES
 from cases.catalog.targets import TARGETS, Target
 from cases.legality import subject_problem, takes_target, transfer_problem
 from cases.scripts.geometry import SPARSE_ABOVE, transfer_layout
 from cases.scripts.obligations import twin
 from reference import BlockFormat, Store
-from reference.parameters import INITIAL
+from reference.addressing import enabled_block_dimensions
+from reference.parameters import BLOCK_MODES, INITIAL
 
 Traits = dict[str, str]
 
@@ -24,13 +25,26 @@ _LARGE = 600
 """Pixels; about where tiled and vectorised paths begin."""
 
 
+def mode_traits(case: Transfer) -> Traits:
+    """The modes that are set. Values that send a driver down different paths have different names."""
+    store, pixels = case.store, case.subject.pixels
+    found = dict.fromkeys(store.changed(), "set")
+    for field, length in zip(("row_length", "image_height"), case.subject.size, strict=False):
+        if field in found and getattr(store, field) < length:
+            found[field] = "below"
+    if isinstance(pixels, BlockFormat):
+        for field in found.keys() & BLOCK_MODES[1 + enabled_block_dimensions(store) :]:
+            found[field] = "out of turn"
+    elif pixels.is_bitmap and store.skip_pixels:
+        found["skip_pixels"] = (
+            "whole bytes" if store.skip_pixels % 8 == 0 else "lsb first" if store.lsb_first else "set"
+        )
+    return found
+
+
 def traits(case: Transfer) -> Traits:
     """Modes come first. "padding" means that rows are padded at the initial alignment."""
     subject, store, memory = case.subject, case.store, case.memory
-    found = dict.fromkeys(store.changed(), "set")
-    for field, length in zip(("row_length", "image_height"), subject.size, strict=False):
-        if field in found and getattr(store, field) < length:
-            found[field] = "below"
     layout = transfer_layout(subject, store)
     conditions = (
         ("padding", layout.padding and store.alignment == INITIAL.alignment and "set"),
@@ -40,7 +54,7 @@ def traits(case: Transfer) -> Traits:
         ("opposite", not case.calm and "set"),
         ("stride", layout.required_bytes > SPARSE_ABOVE and "huge"),
     )
-    return found | {name: value for name, value in conditions if value} | _subject_traits(subject)
+    return mode_traits(case) | {name: value for name, value in conditions if value} | _subject_traits(subject)
 
 
 @lru_cache(maxsize=16)
@@ -85,7 +99,7 @@ def format_class(internal: Internal, pixels: Pixels) -> str:
     aspect = pixels.format.aspect
     if aspect in ("colour", "integer"):
         return "colour bytes" if pixels.type.size == 1 else "colour words"
-    return aspect if aspect == "index" or holds_exactly(internal, pixels) else f"{aspect} conversion"
+    return aspect if aspect == "index" or internal.native is pixels else f"{aspect} conversion"
 
 
 @cache
@@ -145,6 +159,11 @@ def without(case: Transfer, trait: str) -> Transfer | None:
     """The nearest legal case that lacks a trait, if there is one."""
     subject = case.subject
     other: Transfer | None = None
+    if trait in BLOCK_MODES:
+        # Each enables those after it, which would be left set out of turn.
+        return case._replace(
+            store=case.store.updated(**dict.fromkeys(BLOCK_MODES[BLOCK_MODES.index(trait) :], 0))
+        )
     if trait in Store._fields:
         return case._replace(store=case.store.updated(**{trait: getattr(INITIAL, trait)}))
     match trait:

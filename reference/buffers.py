@@ -1,4 +1,4 @@
-"""When a transfer must be refused for want of room, or for a misplaced buffer offset."""
+"""How much room a transfer may claim beyond its pixels, and which buffer offsets are legal."""
 
 from reference.addressing import Layout
 from reference.formats import PixelFormat
@@ -10,9 +10,10 @@ def padded_bytes(layout: Layout) -> int:
     return max(whole_rows, layout.offset + layout.depth * layout.image_stride)
 
 
-def fits(layout: Layout, size: int, offset: int = 0) -> bool:
-    """Whether a pixel buffer or a bufSize is enough."""
-    return offset + layout.required_bytes <= size
+def trailing_padding(layout: Layout) -> int:
+    """How far past the last pixel the padding of the last row reaches."""
+    rest_of_row = layout.row_stride - layout.row_start - layout.row_bytes
+    return max(rest_of_row, layout.padding) if layout.padding else 0
 
 
 def is_legal_offset(offset: int, pixels: PixelFormat) -> bool:

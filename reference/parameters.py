@@ -8,6 +8,8 @@ from reference.apis import Profile
 
 Direction = Literal["pack", "unpack"]
 ALIGNMENTS = (1, 2, 4, 8)
+BLOCK_MODES = ("block_size", "block_width", "block_height", "block_depth")
+"""In the order in which each enables the next."""
 
 
 class Store(NamedTuple):

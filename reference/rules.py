@@ -30,7 +30,7 @@ _REQUIRED = (
     (
         "set-and-get",
         "§8.4.1, §2.2.2",
-        "A legal value is stored as given, and no other mode of any context changes.",
+        "A legal value is stored as given, and nothing else changes a mode of any context.",
     ),
     (
         "unknown-name",

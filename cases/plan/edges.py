@@ -9,10 +9,10 @@ from cases.catalog.internals import alike
 from cases.catalog.memories import BUFFER, MEMORIES
 from cases.catalog.pairings import Pairing
 from cases.catalog.targets import TARGETS
-from cases.plan.modes import BLOCK_MODES, IMAGE_MODES, ROW_MODES, block_modes
+from cases.plan.modes import IMAGE_MODES, ROW_MODES, block_modes
 from cases.plan.sampler import Sampler
 from reference import BlockFormat, PixelFormat, Store
-from reference.parameters import ALIGNMENTS
+from reference.parameters import ALIGNMENTS, BLOCK_MODES
 
 _WIDTHS = (1, 2, 3, 4, 5, 6, 7, 8, 9, 15, 16, 17, 31, 32, 33)
 _LARGE_SIZES = ((64, 64, 2), (129, 67, 2), (255, 5, 3), (1025, 3, 2))

@@ -9,9 +9,9 @@ from cases.catalog.memories import MEMORIES
 from cases.catalog.pairings import pairings
 from cases.catalog.targets import TARGETS
 from cases.legality import mode_fields, subject_problem, takes_memory, takes_target
-from cases.plan.modes import BLOCK_MODES, REVERSALS, block_modes
+from cases.plan.modes import REVERSALS, block_modes
 from reference import BlockFormat
-from reference.parameters import ALIGNMENTS, INITIAL
+from reference.parameters import ALIGNMENTS, BLOCK_MODES, INITIAL
 
 _SIDES = ((*range(1, 10), 17, 32), (1, 3, 4, 32), (1, 2, 6))
 _SWITCH = (False, True)

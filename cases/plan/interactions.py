@@ -10,7 +10,6 @@ from cases.catalog.internals import alike
 from cases.catalog.pairings import Pairing
 from cases.catalog.targets import Target
 from cases.plan.modes import (
-    BLOCK_MODES,
     IMAGE_MODES,
     REVERSALS,
     ROW_MODES,
@@ -20,6 +19,7 @@ from cases.plan.modes import (
 )
 from cases.plan.sampler import Sampler
 from reference import BlockFormat, Store
+from reference.parameters import BLOCK_MODES
 
 _ORDERS = ("swap_bytes", "lsb_first")
 _USUAL_TARGETS = ("2d", "3d", "2darray")
@@ -35,6 +35,7 @@ class _Stores(NamedTuple):
     """Only the modes that `together` leaves out."""
     together: Store
     together_reordered: Store
+    """With the byte and bit orders too, and the modes that must have no effect."""
 
 
 def each_format(sampler: Sampler) -> Iterator[Transfer]:
@@ -108,7 +109,9 @@ def _stores(
         else ["swap_bytes"] * (pixels.type.size > 1) + ["lsb_first"] * pixels.is_bitmap
     )
     together = sampler.telling_store(shape, addressing)
-    reordered = sampler.store(shape, [mode for mode in (*addressing, *_ORDERS) if mode not in ambiguous])
+    reordered = sampler.store(
+        shape, [mode for mode in (*ROW_MODES, *IMAGE_MODES, *_ORDERS) if mode not in ambiguous]
+    )
     if only_images:
         return _Stores([sampler.store(shape, [mode]) for mode in IMAGE_MODES], [], together, reordered)
     brief = [sampler.store(shape, [mode]) for mode in (*orders, *REVERSALS) if mode in fields]

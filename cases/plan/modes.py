@@ -9,7 +9,7 @@ from cases.case import Size, Subject
 from cases.catalog.internals import Pixels
 from cases.scripts.geometry import image_layout
 from reference import BlockFormat, PixelFormat, Store, layout
-from reference.parameters import INITIAL
+from reference.parameters import BLOCK_MODES, INITIAL
 
 Item = TypeVar("Item")
 
@@ -17,7 +17,6 @@ _MOST_DRAWS = 60
 ROW_MODES = ("alignment", "row_length", "skip_pixels", "skip_rows")
 IMAGE_MODES = ("image_height", "skip_images")
 REVERSALS = ("invert", "reverse_rows")
-BLOCK_MODES = ("block_size", "block_width", "block_height", "block_depth")
 
 
 class Shape(NamedTuple):

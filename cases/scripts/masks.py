@@ -36,6 +36,10 @@ def checked_bits(script: Script, size: int) -> Bytes:
     if has_unused:
         defined[indices.reshape(-1, 8)[:, _FIRST_UNUSED_BYTE:]] = False
     touched = indices // scale
+    if rig.is_bitmap:
+        # A row may overwrite the whole of a byte that it partly fills, and with it another row's bits.
+        bytes_of_rows = np.concatenate([np.unique(row) for row in touched.reshape(-1, memory.width)])
+        defined &= np.repeat(np.bincount(bytes_of_rows, minlength=size) == 1, scale)
     mask[touched] = np.packbits(defined)[touched] if rig.is_bitmap else defined[touched] * 0xFF
     return mask
 

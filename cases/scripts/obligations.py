@@ -96,7 +96,8 @@ def doubt_about_error(case: Transfer, memory: Layout) -> str:
     subject, store, pixels = case.subject, case.store, case.subject.pixels
     if case.memory.is_buffer and case.memory.argument:
         return "buf-size-with-buffer"
-    has_trailing_bytes = memory.offset + memory.depth * memory.image_stride > memory.required_bytes
+    whole_images = memory.offset + memory.depth * memory.image_stride
+    has_trailing_bytes = memory.row_stride > memory.row_bytes or whole_images > memory.required_bytes
     if "bufSize" in subject.entry.words and case.memory.name == "client-end" and has_trailing_bytes:
         return "buf-size-padding"
     if isinstance(pixels, BlockFormat):

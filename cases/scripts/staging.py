@@ -30,8 +30,7 @@ def stage(case: Transfer, rig: Rig, footprint: Footprint, data: bytes) -> Stagin
         return _in_buffer(case, rig, footprint, data)
     fit, view = case.memory.fit, footprint.window
     assert fit != "short"
-    size = footprint.required if fit == "end" else sum(view.spans[-1])
-    pointer = rig.resources.memory(size, fit) + case.shift
+    pointer = rig.resources.memory(sum(view.spans[-1]), fit) + case.shift
     enter = overwrite(case, rig, pointer, view, data)
     leave: list[Step] = (
         [("read", (pointer + start, length)) for start, length in view.spans] if rig.is_pack else []

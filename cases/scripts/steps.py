@@ -5,6 +5,7 @@ A step is a name and its arguments. Most names are GL commands; these few are no
     write(pointer, data, size)            fill(pointer, byte, size)
     read(pointer, size) -> bytes          read_buffer(target, offset, size) -> bytes
     get_integer, get_float, get_boolean(name) -> number
+    check_modes(steps that set modes) -> a complaint, if one has lost its value
     map_buffer(target, size, access)      enter_new_context(), leave_new_context()
 
 Whatever the steps return, in order, is what a script observes.

@@ -23,7 +23,7 @@ from cases.scripts.staging import Staging, overwrite, stage
 from cases.scripts.steps import GET_ERROR, Step
 from cases.scripts.tokens import GL
 from reference import Layout, PixelFormat, Store
-from reference.buffers import padded_bytes
+from reference.buffers import padded_bytes, trailing_padding
 from reference.transfer import Bytes, gather, scatter
 
 _LARGEST_SIZE = 2**31 - 1
@@ -37,7 +37,8 @@ _TIGHT_STORE = Store(TIGHT)
 
 class Script(NamedTuple):
     """The steps observe, in order: the control's bytes, if there is a control; the error state before
-    the call under test and after it; the resulting bytes; and the error state at the end.
+    the call under test and after it; a complaint, if the call changed a mode; the
+    resulting bytes; and the error state at the end.
     """
 
     case: Transfer
@@ -118,6 +119,9 @@ def build(
     if values is not None and rig.family.copies:
         bind, unbind = rig.copy_from(values)
         steps, leave = steps + bind, (*leave, *unbind)
+    if case.calm or case.memory.fit == "end":
+        # Querying every mode is slow, so it is done where most are set, and in shrunk cases.
+        leave = (("check_modes", (enter,)), *leave)
     steps = [*steps, *staging.enter, *enter, GET_ERROR, *call, GET_ERROR, *leave, *staging.leave]
     if not rig.is_pack:
         steps += rig.read_back(alignment)
@@ -138,6 +142,9 @@ def _footprint(case: Transfer, rig: Rig, extra_room: int = 0) -> Footprint:
             # A buffer must also hold imageSize bytes, and only that is certain to be checked on upload.
             spare = rig.image_size - transfer_layout(rig.subject, store).required_bytes
             after = max(0, spare) if kind.fit == "end" else min(0, spare) if rig.is_pack else spare
+        elif rig.is_pack and not kind.is_buffer and "bufSize" not in rig.subject.entry.words:
+            # Nothing tells the driver that the last row's padding is not there, so it may write to it.
+            after = trailing_padding(transfer_layout(rig.subject, store))
         after -= kind.fit == "short"
     find = cached_footprint if rig.image_size <= _SMALL_IMAGE else footprint
     return find(rig.subject.size, rig.alike_pixels, store, before, after + extra_room)

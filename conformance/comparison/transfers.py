@@ -40,6 +40,10 @@ class Comparison(NamedTuple):
 _PASSED = Comparison(PASS)
 
 
+def changed_mode(seen: list[Any]) -> str:
+    return next((one for one in seen if type(one) is str), "")
+
+
 def sort_observations(seen: list[Any]) -> Observation:
     first = 0
     while type(seen[first]) is bytes:
@@ -68,6 +72,8 @@ def passes_plainly(script: Script, seen: list[Any]) -> bool:
 
 def compare(script: Script, seen: list[Any], trust_control: bool = False) -> Comparison:
     """`trust_control` is for a script written under a belief, whose values the model cannot vouch for."""
+    if changed_mode(seen):
+        return Comparison(broken("set-and-get", verdict.WRONG_STATE))
     observed = sort_observations(seen)
     if any(observed.errors) or script.refusal:
         by_errors = _judge_errors(script, observed.errors)

@@ -71,7 +71,8 @@ class Ledger:
         case_id, verdict = sweep.ids[position], outcome.verdict
         findings = [self._causes[index].finding for index in dict.fromkeys(outcome.causes)]
         # A case with several causes is expected to fail only if all are known, and belongs to a new one.
-        finding = next((one for one in findings if not one.known_issue), findings[0] if findings else None)
+        # A finding that has no case yet comes first, or it would go unreported.
+        finding = min(findings, key=lambda one: (bool(one.known_issue), one.cases > 0), default=None)
         is_known = bool(finding and finding.known_issue and not outcome.remainder)
         status = self._expectations.apply(case_id, verdict.status, is_known)
         reason = verdict.rule if verdict.status is Status.WARN else verdict.symptom

@@ -47,6 +47,7 @@ class Executor:
             read=_read,
             read_buffer=self._read_buffer,
             map_buffer=self._map_buffer,
+            check_modes=self._check_modes,
             get_integer=lambda name: self._query("glGetIntegerv", ctypes.c_int(-77), name),
             get_float=lambda name: self._query("glGetFloatv", ctypes.c_float(-77), name),
             get_boolean=lambda name: self._query("glGetBooleanv", ctypes.c_ubyte(77), name),
@@ -146,6 +147,15 @@ class Executor:
         data: bytes = _read(pointer, size)
         gl["glUnmapBuffer"](target)
         return data
+
+    def _check_modes(self, settings: Steps) -> str | None:
+        get, value = self.gl["glGetIntegerv"], ctypes.c_int()
+        pointer = ctypes.addressof(value)
+        for _, (name, expected) in settings:
+            get(name, pointer)
+            if value.value != expected:
+                return f"{name.name} was {expected} before the call and is {value.value} after it"
+        return None
 
     def _map_buffer(self, target: int, size: int, access: int) -> None:
         self.gl["glMapBufferRange"](target, 0, size, access)

@@ -13,7 +13,13 @@ from cases.scripts.steps import GET_ERROR, Precondition
 from cases.scripts.transfer import Script, build
 from conformance.comparison import verdict
 from conformance.comparison.state import compare_state
-from conformance.comparison.transfers import Comparison, compare, judge_setup_error, passes_plainly
+from conformance.comparison.transfers import (
+    Comparison,
+    changed_mode,
+    compare,
+    judge_setup_error,
+    passes_plainly,
+)
 from conformance.comparison.verdict import PASS, Verdict, broken, skipped
 from conformance.contexts.functions import MissingFunction
 from conformance.execution.executor import Executor, ShaderError
@@ -64,18 +70,24 @@ class Judge:
         self.put_away()
         return Judgement(obstacle)
 
-    def passes_under(self, case: Transfer, belief: Layout | None) -> bool:
-        """Whether the driver does just what it would if the layout were `belief`; for None, just nothing."""
+    def passes_under(self, case: Transfer, belief: Layout | None) -> bool | None:
+        """Whether the driver does just what it would if the layout were `belief`; with no belief, nothing.
+
+        None if the belief reaches memory that the case cannot observe.
+        """
         if self._prepare(case) is not PASS or self._rig is None:
             return False
         no_effect = None if belief else Refusal(("NO_ERROR",), "legal-call", case)
-        try:
-            script = build(case, case.id, self._rig, no_effect, controlled=True, belief=belief)
-        except IndexError:
-            # The belief reaches memory that the case does not observe.
-            return False
-        result = compare(script, self.executor.run(script.steps), trust_control=True).verdict
-        return result is PASS or result.rule in _HARMLESS
+        # The fault may be one that disturbs tight controls, and then padded ones tell the truth.
+        for alignment in (TIGHT, INITIAL.alignment)[: 1 + self._rig.has_odd_rows]:
+            try:
+                script = build(case, case.id, self._rig, no_effect, True, alignment, belief)
+            except IndexError:
+                return None
+            result = compare(script, self.executor.run(script.steps), trust_control=True).verdict
+            if result is PASS or result.rule in _HARMLESS:
+                return True
+        return False
 
     def put_away(self) -> None:
         """Return the context to its initial state."""
@@ -155,6 +167,8 @@ class Judge:
             # The driver may have written past the buffer, and freeing it would then kill a later case.
             self.executor.abandon(rig.buffer)
             self.put_away()
+        if comparison.verdict.symptom == verdict.WRONG_STATE:
+            return Judgement(comparison.verdict, script, comparison, changed_mode(seen))
         if hasty and comparison.verdict.status is Status.FAIL:
             return Judgement(comparison.verdict, script, comparison)
         return self._second_look(script, case_id, comparison)

@@ -80,11 +80,11 @@ class Attribution:
                 continue
             rest = self.outcome(cured, cured.id, (*trail, case)) if cured else None
             if rest and rest.verdict.status in (Status.FAIL, Status.MISSING):
-                return Outcome(verdict, (pattern.cause, *rest.causes), rest.remainder)
+                return Outcome(verdict, (*rest.causes, pattern.cause), rest.remainder)
             if not pattern.diagnosis or "stride" in present or self._fits(pattern.diagnosis, case):
                 return Outcome(verdict, (pattern.cause,))
         return None
 
     def _fits(self, diagnosis: str, case: Transfer) -> bool:
         self._announce(case.id)
-        return self._judge.passes_under(case, belief(diagnosis, case, self._judge.profile))
+        return self._judge.passes_under(case, belief(diagnosis, case, self._judge.profile)) is not False

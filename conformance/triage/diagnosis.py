@@ -68,6 +68,12 @@ def _relatives(case: Transfer, necessary: Traits) -> Iterator[Transfer]:
         "skip_rows": down,
         "skip_images": 1,
     }
+    if len(size := case.subject.size) > 1:
+        # At the same width, a fault in the rounding of rows stays as it is.
+        taller = resized(case, (size[0], size[1] + 2 * down, *size[2:]))
+        yield taller
+        if necessary.get("row_length") == "set":
+            yield taller._replace(store=taller.store.updated(row_length=case.store.row_length + 8 * across))
     for extra, shape in enumerate(_SIZES, 1):
         grown = _grown(case, shape)
         yield grown
@@ -86,6 +92,8 @@ def _tie_breakers(case: Transfer) -> Iterator[Transfer]:
     grown = _grown(case, _SIZES[0])
     # Opposite modes at rest look like modes that are ignored.
     yield from (one._replace(calm=False) for one in (case, grown))
+    # A switch that is taken from the other direction also acts while it is off.
+    yield case._replace(store=case.store.updated(swap_bytes=False, lsb_first=False), calm=False)
     # This tells "one mode is ignored" from "all are".
     yield _with_every_mode(case)
     if length := case.store.row_length:

@@ -8,6 +8,7 @@ from cases.catalog.entries import ENTRIES
 from cases.ids import read_case
 from cases.traits import Traits, format_class, traits, without
 from conformance.comparison.verdict import MISMATCHES, Verdict
+from conformance.triage.beliefs import diagnoses
 from conformance.triage.diagnosis import diagnose
 from conformance.triage.known import KnownIssue
 from conformance.triage.lab import Confirmation, Lab
@@ -56,20 +57,26 @@ class Investigator:
         verdict = lab.verdict(case)
         if verdict == HELD_BACK:
             return self.book.knowledge.holder(case)
-        if verdict.status not in FAILURES:
+        if verdict.status not in FAILURES or verdict.status is Status.TIMEOUT:
             verdict = lab.confirm(case).verdict
         if verdict.status in _FATAL:
             return self.fatality(case, verdict)
         if verdict.status is not Status.FAIL:
             return None
 
+        # Shrinking keeps to a rule that explains the case, or it may drift to another bug nearby.
+        anchors = []
+        if isinstance(case, Transfer) and verdict.symptom in MISMATCHES and "stride" not in traits(case):
+            anchors = lab.fitting(case, diagnoses(case))
+
         def still_fails(other: Case) -> bool:
             seen = lab.verdict(other)
             if seen.status is not Status.FAIL or seen.symptom != verdict.symptom:
                 return False
-            return not (
-                unexplained_by and isinstance(other, Transfer) and lab.fitting(other, [unexplained_by])
-            )
+            if not isinstance(other, Transfer) or not (anchors or unexplained_by):
+                return True
+            fitting = lab.fitting(other, [*anchors, *[unexplained_by] * bool(unexplained_by)])
+            return unexplained_by not in fitting and bool(fitting or not anchors)
 
         minimal, necessary = reduce(case, lab, still_fails)
         diagnosis = (

@@ -61,6 +61,7 @@ def _mark(name: str, value: str) -> str:
         return value
     if value == "below":
         return "overlap"
+    value = "set" if value == "out of turn" else value
     group = "skips" if name.startswith("skip_") else "blocks" if name.startswith("block_") else name
     group = _GROUPS.get(group, group)
     return group if value == "set" else f"{group} {value}"

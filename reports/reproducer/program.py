@@ -67,7 +67,7 @@ def c_source(cases: list[Case], profile: Profile, title: str, rule: str, status:
     functions: dict[str, int] = {}
     blocks = []
     for number, case in enumerate(cases, 1):
-        statements = Statements(profile)
+        statements = Statements(profile, checks_modes=rule == "set-and-get")
         if isinstance(case, Probe):
             statements.probe(case)
         else:

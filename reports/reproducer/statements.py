@@ -48,8 +48,8 @@ def _argument(value: Any, is_pointer: bool = False) -> str:
 
 
 class Statements:
-    def __init__(self, profile: Profile) -> None:
-        self.profile = profile
+    def __init__(self, profile: Profile, checks_modes: bool) -> None:
+        self.profile, self._checks_modes = profile, checks_modes
         self.declarations = Declarations()
         self.lines: list[str] = []
         self.argument_counts: dict[str, int] = {}
@@ -103,6 +103,10 @@ class Statements:
                 errors += 1
                 yield self._error_check(script, errors)
                 yield from ["", "/* The call under test. */"] if errors == 1 else [""] if errors == 2 else []
+            elif name == "check_modes":
+                # They only add length to a reproducer for anything else.
+                modes = arguments[0] if self._checks_modes else ()
+                yield from (f"EXPECT(get_integer({mode!r}), {value});" for _, (mode, value) in modes)
             elif name == "read":
                 yield f"observe({into}, {arguments[0]!r}, {arguments[1]});"
             elif name == "read_buffer":
