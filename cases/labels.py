@@ -1,6 +1,6 @@
 """The rows of the compatibility matrix that a case counts towards."""
 
-from functools import lru_cache
+from functools import cache, lru_cache
 
 from cases.case import Case, Probe
 from reference import PARAMETERS, Store
@@ -23,9 +23,12 @@ def _mask(direction: Direction, store: Store) -> int:
 
 
 def format_label(case: Case) -> str:
-    return "" if isinstance(case, Probe) else str(case.subject.pixels)
+    return "" if isinstance(case, Probe) else _name(case.subject.pixels)
 
 
 def entry_label(case_id: str) -> str:
     entry = case_id.split(".", 2)[1]
     return STATE_ENTRY if entry == "state" else "gl" + entry
+
+
+_name = cache(str)

@@ -149,7 +149,7 @@ class Settlement:
         first = min(self._pending)
         is_spoilt = self._find_spoiler(first, sweep.ids[first])
         self._distrust()
-        self._investigator.lab.worker.stop()
+        self._investigator.lab.distrust()
         suspects = [one for one in self._pending if one != position or is_spoilt]
         self._sweep_again(suspects, flakes=False)
         cleared = [one for one in suspects if one not in sweep.outcomes]

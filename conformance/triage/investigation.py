@@ -49,6 +49,8 @@ class Investigator:
         self.published = deepcopy(book.knowledge)
         """A copy that never changes, for other threads to give to their workers."""
         self.last_diagnosis = ""
+        self._ends: dict[str, Reduction] = {}
+        self._diagnoses: dict[str, str] = {}
 
     def failure(self, case: Case, unexplained_by: str = "") -> int | None:
         """The cause of a failure, or None if it does not repeat. Workers learn to look out for more."""
@@ -78,12 +80,15 @@ class Investigator:
             fitting = lab.fitting(other, [*anchors, *[unexplained_by] * bool(unexplained_by)])
             return unexplained_by not in fitting and bool(fitting or not anchors)
 
-        minimal, necessary = reduce(case, lab, still_fails)
-        diagnosis = (
-            diagnose(minimal, necessary, lab)
-            if isinstance(minimal, Transfer) and verdict.symptom in MISMATCHES
-            else ""
-        )
+        minimal, necessary = reduction = reduce(case, lab, still_fails, ends=self._ends)
+        self._ends[minimal.id] = reduction
+        if (
+            isinstance(minimal, Transfer)
+            and verdict.symptom in MISMATCHES
+            and minimal.id not in self._diagnoses
+        ):
+            self._diagnoses[minimal.id] = diagnose(minimal, necessary, lab)
+        diagnosis = self._diagnoses.get(minimal.id, "")
         self.last_diagnosis = diagnosis
         cause = self._file(case, Reduced(minimal, necessary, verdict, diagnosis))
         if cause is not None and isinstance(case, Transfer):

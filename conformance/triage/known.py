@@ -60,7 +60,7 @@ class KnownIssue:
             and all(any(re.match(need, trait) for trait in spelt) for need in self.needs)
             and re.search(self.formats, kind) is not None
             and re.search(self.case, minimal.id) is not None
-            and diagnosis in (self.diagnoses or [""])
+            and any(re.fullmatch(allowed, diagnosis) for allowed in self.diagnoses or [""])
         )
 
 

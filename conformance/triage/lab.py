@@ -9,6 +9,7 @@ from conformance.triage.patterns import HELD_BACK, Knowledge
 from conformance.workers.worker import Limits, Worker, WorkerDied
 from reports.records import Evidence
 
+_MOST_REMEMBERED = 50_000
 _HASTY_SECONDS = 1.0
 _CONFIRMING_FLOOD_SECONDS = 0.75
 
@@ -34,10 +35,15 @@ class Lab:
         return Limits(min(seconds, _HASTY_SECONDS), flooding_seconds)
 
     def forget(self, case: Case) -> None:
-        """Before an investigation. What state tests gave is kept, since each is compared with many."""
-        self._verdicts = {
-            key: verdict for key, verdict in self._verdicts.items() if ".state." in key and key != case.id
-        }
+        """Before an investigation. Other verdicts are kept, since shrinking often ends on the same path."""
+        self._verdicts.pop(case.id, None)
+        if len(self._verdicts) > _MOST_REMEMBERED:
+            self._verdicts.clear()
+
+    def distrust(self) -> None:
+        """After a sign that the process was spoilt."""
+        self.worker.stop()
+        self._verdicts.clear()
 
     def remembered(self, case: Case) -> Verdict | None:
         return self._verdicts.get(case.id)

@@ -1,6 +1,6 @@
 """Shrinking a failure, and finding which of its traits it needs."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from cases.case import Case, Transfer
@@ -19,9 +19,16 @@ class Reduction(NamedTuple):
 
 
 def reduce(
-    case: Case, lab: Lab, still_fails: Callable[[Case], bool], most_deaths: int = MOST_DEATHS
+    case: Case,
+    lab: Lab,
+    still_fails: Callable[[Case], bool],
+    most_deaths: int = MOST_DEATHS,
+    ends: Mapping[str, Reduction] | None = None,
 ) -> Reduction:
-    """Take the first simpler case that still fails, again and again, within the budget."""
+    """Take the first simpler case that still fails, again and again, within the budget.
+
+    `ends` holds earlier results by id. On reaching one of them there is nothing more to learn.
+    """
     tried: dict[str, bool] = {}
     deaths = lab.deaths
 
@@ -35,6 +42,8 @@ def reduce(
 
     while (step := next(filter(fails, simpler(case)), None)) is not None:
         case = step
+        if ends and case.id in ends:
+            return ends[case.id]
     if not isinstance(case, Transfer):
         return Reduction(case, {})
     # A trait that could not be taken away, or not within the budget, counts as necessary.
