@@ -55,7 +55,8 @@ def workaround(minimal: Transfer, necessary: Traits, verdict: Verdict, lab: Lab)
     options: list[tuple[str, Transfer | None]] = []
     if verdict.status is Status.FAIL:
         subject = minimal.subject
-        if not minimal.memory.is_buffer and subject.entry.family.uses_buffers:
+        # Unlike client memory, a buffer with a huge stride would take real memory.
+        if not minimal.memory.is_buffer and subject.entry.family.uses_buffers and "stride" not in necessary:
             options.append(("Use a pixel buffer", minimal._replace(memory=BUFFER)))
         others = [
             entry
