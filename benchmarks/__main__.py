@@ -119,4 +119,5 @@ def main() -> None:
             _levels(Path(folder))
 
 
-main()
+if __name__ == "__main__":
+    main()

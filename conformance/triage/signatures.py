@@ -44,6 +44,8 @@ def distinguishing_marks(minimal: Case, necessary: Traits, verdict: Verdict, dia
         # A size argument implies a command that takes one, and a short buffer implies a buffer.
         # Which modes of a row put the end of the data on a given byte is mere arithmetic.
         kept = {name: value for name, value in kept.items() if name not in ("entry", "buffer", *_ROW_MODES)}
+    if verdict.symptom not in MISMATCHES and kept.get("skip_pixels") == "lsb first":
+        kept["skip_pixels"] = "set"
     marks = sorted({_mark(name, value) for name, value in kept.items()})
     fields = MISTAKES[diagnosis].fields if diagnosis in MISTAKES else ()
     kind = format_class(subject.internal, subject.pixels).replace("index bitmap", "index")

@@ -58,6 +58,8 @@ def condition(case: Transfer, trait: str, value: str) -> str:
     subject = case.subject
     if trait in case.store._fields:
         number = getattr(case.store, trait)
+        if value == "lsb first":
+            return f"{parameter_name(case, trait)} {number} under {parameter_name(case, 'lsb_first')}"
         if value == "below":
             return f"{parameter_name(case, trait)} below the {'width' if trait == 'row_length' else 'height'}"
         return parameter_name(case, trait) + ("" if isinstance(number, bool) else f" {number}")

@@ -1,4 +1,4 @@
-"""Bugs that Mesa 22.3.6 really has, reached through the ordinary plan."""
+"""Bugs that Mesa really has, reached through the ordinary plan."""
 
 from dataclasses import replace
 
@@ -17,7 +17,7 @@ SELECTION = r"^gl-core\.(TexImage2D\.2d\.r16\.|GetTexImage\.1darray\.rgba8\.rgba
 def on_affected_mesa(**selection):
     result, statuses = run("llvmpipe", **selection)
     if not known_issues(result.driver):
-        unavailable("these bugs are confirmed for Mesa 22.3.6 only")
+        unavailable("these bugs are not confirmed for this version of Mesa")
     return result, statuses
 
 
@@ -89,7 +89,7 @@ def test_a_hang_is_paid_for_once_and_its_relatives_are_not_passed():
 
 def test_known_issues_are_tied_to_a_version_and_a_trigger(strict):
     driver = strict[0].driver
-    newer = {api: replace(one, version_string="4.5 Mesa 22.3.7") for api, one in driver.contexts.items()}
+    newer = {api: replace(one, version_string="4.5 Mesa 25.0.8") for api, one in driver.contexts.items()}
     assert not known_issues(replace(driver, contexts=newer))
     assert not known_issues(replace(driver, renderer="AMD Radeon"))
 
