@@ -4,17 +4,13 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import numpy as np
-
-from cases.labels import PARAMETER_BITS, entry_label
+from cases.labels import entry_label
+from conformance.engine.matrix import Matrix
 from conformance.engine.sweep import Sweep
 from conformance.triage.investigation import Cause
 from conformance.triage.patterns import HELD_BACK, Outcome
 from reports.expectations import Expectations
-from reports.records import AXES, FAILURES, UNEXPECTED, Cell, Finding, Note, RunResult, Status
-
-_PARAMETERS, _ENTRY_POINTS, _FORMATS = AXES
-_FIELDS = {Status.SKIP: "unsupported", Status.WARN: "warned", Status.FLAKE: "warned"}
+from reports.records import FAILURES, UNEXPECTED, Finding, Note, RunResult, Status
 
 
 class Row(NamedTuple):
@@ -38,8 +34,7 @@ class Ledger:
     def __init__(self, result: RunResult, causes: list[Cause], expectations: Expectations) -> None:
         self.result, self._causes, self._expectations = result, causes, expectations
         self._notes = {(note.status, note.reason): note for note in result.notes}
-        for axis in AXES:
-            result.matrix.setdefault(axis, {})
+        self._matrix = Matrix(result.matrix)
 
     def enter(self, sweep: Sweep) -> BatchResult:
         ids = sweep.ids
@@ -63,7 +58,7 @@ class Ledger:
             }
         counts = Counter(row.status for row in rows.values()) + Counter({Status.PASS: len(ids) - len(rows)})
         self.result.counts = dict(Counter(self.result.counts) + counts)
-        self._count_unfailed(sweep)
+        self._matrix.count_the_rest(sweep)
         self.result.findings = [cause.finding for cause in self._causes if cause.finding.cases]
         return BatchResult(sweep.batch.suite, ids, sweep.seconds.tolist(), dict(sorted(rows.items())))
 
@@ -77,7 +72,9 @@ class Ledger:
         status = self._expectations.apply(case_id, verdict.status, is_known)
         reason = verdict.rule if verdict.status is Status.WARN else verdict.symptom
         if verdict.status in FAILURES:
-            self._charge(sweep, position, finding, status, verdict == HELD_BACK)
+            self._matrix.count_failure(sweep, position, finding)
+            if finding:
+                _count(finding, sweep, position, status)
         elif note := self._notes.get((verdict.status, reason)):
             note.cases += 1
         else:
@@ -85,66 +82,15 @@ class Ledger:
             self.result.notes.append(note)
         return Row(status, finding.name + " (held back)" * (verdict == HELD_BACK) if finding else reason)
 
-    def _charge(
-        self, sweep: Sweep, position: int, finding: Finding | None, status: Status, is_held: bool
-    ) -> None:
-        entry, format_ = entry_label(sweep.batch.prefix), sweep.planned.formats[position]
-        cells = [self._cell(_ENTRY_POINTS, entry), *([self._cell(_FORMATS, format_)] if format_ else [])]
-        if finding:
-            finding.cases += 1
-            finding.held_back += is_held
-            finding.unexpected += status in UNEXPECTED
-            for seen, value in (
-                (finding.apis, sweep.batch.api),
-                (finding.entry_points, entry),
-                (finding.formats, format_),
-            ):
-                if value and value not in seen:
-                    seen.append(value)
-            cells += [
-                self._cell(_PARAMETERS, name)
-                for name in self._charged(finding, sweep.planned.masks[position], format_)
-            ]
-        for cell in cells:
-            cell.failed += 1
-            if finding and finding.name not in cell.findings:
-                cell.findings.append(finding.name)
 
-    @staticmethod
-    def _charged(finding: Finding, mask: int, format_: str) -> list[str]:
-        """A state test is about the one parameter that it sets."""
-        return (
-            finding.parameters
-            if format_ or not mask
-            else [name for name, bit in PARAMETER_BITS.items() if mask & bit]
-        )
-
-    def _count_unfailed(self, sweep: Sweep) -> None:
-        if not sweep.ids:
-            return
-        groups: dict[str, list[int]] = {"unsupported": [], "warned": []}
-        for position, outcome in sweep.outcomes.items():
-            if field := _FIELDS.get(outcome.verdict.status):
-                groups[field].append(position)
-        groups["passed"] = [position for position in range(len(sweep.ids)) if position not in sweep.outcomes]
-        masks, formats = np.array(sweep.planned.masks), sweep.planned.formats
-        for field, positions in groups.items():
-            chosen = masks[positions]
-            totals = {
-                (_PARAMETERS, name): int(np.count_nonzero(chosen & bit))
-                for name, bit in PARAMETER_BITS.items()
-            }
-            totals[_ENTRY_POINTS, entry_label(sweep.batch.prefix)] = len(positions)
-            totals |= {
-                (_FORMATS, name): count
-                for name, count in Counter(map(formats.__getitem__, positions)).items()
-                if name
-            }
-            for (axis, name), count in totals.items():
-                if count:
-                    cell = self._cell(axis, name)
-                    setattr(cell, field, getattr(cell, field) + count)
-
-    def _cell(self, axis: str, name: str) -> Cell:
-        rows = self.result.matrix[axis]
-        return rows.get(name) or rows.setdefault(name, Cell())
+def _count(finding: Finding, sweep: Sweep, position: int, status: Status) -> None:
+    finding.cases += 1
+    finding.held_back += sweep.outcomes[position].verdict == HELD_BACK
+    finding.unexpected += status in UNEXPECTED
+    for seen, value in (
+        (finding.apis, sweep.batch.api),
+        (finding.entry_points, entry_label(sweep.batch.prefix)),
+        (finding.formats, sweep.planned.formats[position]),
+    ):
+        if value and value not in seen:
+            seen.append(value)

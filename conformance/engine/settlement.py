@@ -13,7 +13,7 @@ from conformance.comparison.verdict import Verdict
 from conformance.contexts.context import ContextError
 from conformance.engine.sweep import CHUNK, Sweep
 from conformance.triage.investigation import Investigator
-from conformance.triage.patterns import HELD_BACK, SPOILS, Outcome, Pattern, family_name
+from conformance.triage.patterns import SPOILS, Outcome, Pattern, family_name
 from conformance.workers.worker import FLOODED, Worker, WorkerDied
 from reports.records import Status
 
@@ -59,8 +59,8 @@ class Settlement:
         ):
             return
         for position, case_id in enumerate(sweep.ids[: sweep.position]):
-            if not sweep.is_skipped(case_id) and (cause := knowledge.holder(read_case(case_id))) is not None:
-                sweep.outcomes[position] = Outcome(HELD_BACK, (cause,))
+            if not sweep.is_skipped(case_id) and (hold := knowledge.hold_on(read_case(case_id))):
+                sweep.outcomes[position] = hold.outcome
 
     def _after_death(self, death: WorkerDied) -> None:
         sweep, investigator = self._sweep, self._investigator

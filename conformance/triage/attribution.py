@@ -12,7 +12,7 @@ from cases.traits import format_class, traits, without
 from conformance.comparison.verdict import Verdict
 from conformance.execution.judge import Judge
 from conformance.triage.beliefs import belief
-from conformance.triage.patterns import HELD_BACK, Hold, Knowledge, Outcome, Pattern
+from conformance.triage.patterns import Hold, Knowledge, Outcome, Pattern
 from reports.records import Status
 
 
@@ -31,7 +31,7 @@ class Attribution:
         """None if the case passes. `trail` holds the cases that it was made from."""
         for hold in self._holds_near(case):
             if hold.has_trigger(case):
-                return Outcome(HELD_BACK, (hold.cause,))
+                return hold.outcome
         self._announce(case_id)
         judgement = self._judge.judge(case, case_id, hasty=True)
         status = judgement.verdict.status
@@ -80,9 +80,11 @@ class Attribution:
                 continue
             rest = self.outcome(cured, cured.id, (*trail, case)) if cured else None
             if rest and rest.verdict.status in (Status.FAIL, Status.MISSING):
-                return Outcome(verdict, (*rest.causes, pattern.cause), rest.remainder)
+                return Outcome(
+                    verdict, (*rest.causes, pattern.cause), rest.remainder, (*rest.triggers, *pattern.traits)
+                )
             if not pattern.diagnosis or "stride" in present or self._fits(pattern.diagnosis, case):
-                return Outcome(verdict, (pattern.cause,))
+                return Outcome(verdict, (pattern.cause,), "", tuple(pattern.traits))
         return None
 
     def _fits(self, diagnosis: str, case: Transfer) -> bool:

@@ -32,6 +32,10 @@ class Hold:
     scope: dict[str, str]
     """What all the cases seen to crash have in common. Each further crash can only widen it."""
 
+    @property
+    def outcome(self) -> "Outcome":
+        return Outcome(HELD_BACK, (self.cause,), "", tuple(self.traits))
+
     def has_trigger(self, case: Case) -> bool:
         if isinstance(case, Probe):
             return True
@@ -55,9 +59,11 @@ class Knowledge:
 
     def holder(self, case: Case) -> int | None:
         """The cause for which a case is held back, if it is."""
-        return next(
-            (hold.cause for hold in self.holds if hold.is_near(case) and hold.has_trigger(case)), None
-        )
+        hold = self.hold_on(case)
+        return hold.cause if hold else None
+
+    def hold_on(self, case: Case) -> Hold | None:
+        return next((hold for hold in self.holds if hold.is_near(case) and hold.has_trigger(case)), None)
 
 
 class Outcome(NamedTuple):
@@ -67,6 +73,8 @@ class Outcome(NamedTuple):
     causes: tuple[int, ...] = ()
     remainder: str = ""
     """The id of a case, this one or one made from it, whose failure no known cause accounts for."""
+    triggers: tuple[str, ...] = ()
+    """The traits of the case that the causes need."""
 
 
 HELD_BACK = Verdict(Status.MISSING, "legal-call", "held back")

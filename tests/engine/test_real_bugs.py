@@ -123,3 +123,11 @@ def test_an_old_version_skips_what_it_lacks_and_fails_nothing_new(api, variable,
     assert result.counts[Status.PASS] > 500
     assert not result.unexpected, [one.title for one in result.findings if one.unexpected]
     assert any(note.status is Status.SKIP for note in result.notes)
+
+
+def test_a_failure_is_charged_only_to_the_parameters_that_cause_it(strict):
+    cells = strict[0].matrix["parameters"]
+    failing = {name for name, cell in cells.items() if cell.failed and name.startswith("UNPACK")}
+    assert {"UNPACK_SWAP_BYTES", "UNPACK_SKIP_PIXELS"} <= failing
+    assert not failing & {"UNPACK_ALIGNMENT", "UNPACK_IMAGE_HEIGHT", "UNPACK_SKIP_IMAGES"}
+    assert cells["UNPACK_ALIGNMENT"].passed
