@@ -12,7 +12,7 @@ from cases.catalog.pairings import Pairing, pairings
 from cases.catalog.targets import TARGETS
 from cases.legality import transfer_problem
 from cases.probes import probes
-from cases.scripts.obligations import doubt, twin
+from cases.scripts.obligations import doubt, refusal, twin
 from cases.traits import changed, format_class, locations, mode_traits, relocated, resized, traits, without
 from reference import PARAMETERS, BlockFormat, PixelFormat
 from reference.parameters import BLOCK_MODES, INITIAL
@@ -76,7 +76,7 @@ def _stays_on_course(other: Transfer, modes: ItemsView[str, str], case: Transfer
     is_plainer = all(
         kind == "set" and (name != "skip_pixels" or not _is_bitmap(other)) for name, kind in kinds
     )
-    return is_plainer and bool(doubt(case) or not doubt(other))
+    return is_plainer and all(reason(case) or not reason(other) for reason in (doubt, refusal))
 
 
 def _fewer_modes(case: Transfer) -> Iterator[Transfer]:

@@ -160,7 +160,8 @@ def prepare_test(arguments: list[str]) -> list[str | Path]:
     install_project({"angle", "dev"})
     meet_needs(list(IS_MET))
     os.chdir(ROOT)
-    return [SCRIPTS / "pytest", *arguments]
+    # Whole files go to one process, because their tests share runs of a driver.
+    return [SCRIPTS / "pytest", *(arguments or ["-n", "auto", "--maxprocesses", "4", "--dist", "loadfile"])]
 
 
 def hand_over(command: list[str | Path]) -> int:

@@ -1,7 +1,7 @@
 """A plan: a level, filters and a shard. It yields batches, whose ids in turn are in sorted order."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from hashlib import sha256
 from typing import NamedTuple
@@ -102,10 +102,17 @@ class Plan:
     def cases(self, batch: Batch) -> list[tuple[str, Case]]:
         """The selected cases of a batch with their ids, sorted."""
         by_id = {case.id: case for case in self._generate(batch)}
-        ids = sorted(filter(re.compile(self.include, re.IGNORECASE).search, by_id) if self.include else by_id)
+        return [(case_id, by_id[case_id]) for case_id in self._selected(by_id, batch)]
+
+    def ids(self, batch: Batch) -> list[str]:
+        """The ids alone, which take a fraction of the memory."""
+        return self._selected({case.id for case in self._generate(batch)}, batch)
+
+    def _selected(self, ids: Iterable[str], batch: Batch) -> list[str]:
+        matching = filter(re.compile(self.include, re.IGNORECASE).search, ids) if self.include else ids
         # Each batch starts at a shard of its own, or small ones would all fall to the first.
         first = (self.fraction_start - 1 - self._rotation(batch)) % self.fraction
-        return [(case_id, by_id[case_id]) for case_id in ids[first :: self.fraction]]
+        return sorted(matching)[first :: self.fraction]
 
     def _rotation(self, batch: Batch) -> int:
         if self.case_ids:

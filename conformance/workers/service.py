@@ -76,11 +76,13 @@ class Service:
         self._knowledge = knowledge
 
     def plan(self, plan: Plan, batch: Batch) -> Planned:
-        self._planned = dict(plan.cases(batch))
-        cases = self._planned.values()
-        return Planned(
-            list(self._planned), array("L", map(parameter_mask, cases)), list(map(format_label, cases))
-        )
+        # The batches of other levels are too big to keep, so their cases are read back from the ids.
+        self._planned = dict(plan.cases(batch)) if plan.level == "quick" else {}
+        planned = Planned(list(self._planned) if plan.level == "quick" else plan.ids(batch), array("L"), [])
+        for case in self._planned.values() or map(read_case, planned.ids):
+            planned.masks.append(parameter_mask(case))
+            planned.formats.append(format_label(case))
+        return planned
 
     def sweep(self, ids: list[str], skips: tuple[str, ...]) -> tuple[dict[int, Outcome], "array[float]"]:
         """The outcomes other than Pass, by position, and how long each case took."""

@@ -1,5 +1,6 @@
 """C reproducers, compiled and run on a driver that has the bug and on one that does not."""
 
+import re
 import subprocess
 
 import pytest
@@ -11,7 +12,14 @@ from reference import Profile
 from reports.records import Status
 from reports.reproducer import c_source
 from tests.engine.running import run
-from tests.support import headless_environment, require_driver, require_tool, unavailable, virtual_display
+from tests.support import (
+    ROOT,
+    headless_environment,
+    require_driver,
+    require_tool,
+    unavailable,
+    virtual_display,
+)
 
 # Cases that pass, one for each kind of script: their programs must say so.
 PASSING = [
@@ -39,15 +47,15 @@ def compiled(source, folder, *flags):
     return folder / "case"
 
 
-def outcome(program, driver, **variables):
+def outcome(program, driver, timeout=60, **variables):
     require_driver(driver)
     environment = headless_environment(**DRIVERS[driver].environment(), **variables)
-    return subprocess.run([program], env=environment, capture_output=True, text=True, timeout=60)
+    return subprocess.run([program], env=environment, capture_output=True, text=True, timeout=timeout)
 
 
-def on(driver, source, folder):
+def on(driver, source, folder, timeout=60):
     if driver != "angle":
-        return outcome(compiled(source, folder, "-lEGL"), driver)
+        return outcome(compiled(source, folder, "-lEGL"), driver, timeout)
     require_driver(driver)
     from comfy_angle import get_lib_dir
 
@@ -114,3 +122,28 @@ def test_a_define_switches_to_glfw_and_no_context_is_status_2(tmp_path):
         outcome(compiled(source, tmp_path, "-lEGL"), "llvmpipe", MESA_GL_VERSION_OVERRIDE="2.1").returncode
         == 2
     )
+
+
+def _listed_bugs():
+    page = (ROOT / "docs/driver-bugs.md").read_text(encoding="utf-8")
+    rows = re.findall(r"^\| (.+) \| (.+) \| `(gl\S+)` \|$", page, re.MULTILINE)
+    return [
+        pytest.param(title, driver.lower().replace("mesa", "llvmpipe"), case_id, id=f"{driver}-{case_id}")
+        for title, drivers, case_id in rows
+        for driver in drivers.split(", ")
+    ]
+
+
+@pytest.mark.parametrize(("title", "driver", "case_id"), _listed_bugs())
+def test_every_listed_bug_is_confirmed_by_its_program(title, driver, case_id, tmp_path):
+    result, statuses = run(driver, cases=[case_id], strict=False)
+    if title not in [issue.title for issue in known_issues(result.driver)]:
+        unavailable(f"the bug is not confirmed for this version of {driver}")
+    (finding,) = result.findings
+    assert (statuses[case_id], finding.known_issue) == (Status.EXPECTED_FAIL, title)
+    if finding.status is Status.TIMEOUT:
+        with pytest.raises(subprocess.TimeoutExpired):
+            on(driver, finding.c_source, tmp_path, timeout=1)
+    else:
+        status = on(driver, finding.c_source, tmp_path).returncode
+        assert status < 0 if finding.status is Status.CRASH else status == 1
