@@ -79,8 +79,8 @@ class Parameter:
 
     @property
     def in_client_attrib(self) -> bool:
-        """Whether CLIENT_PIXEL_STORE_BIT saves it: true of all but the block parameters."""
-        return not self.field.startswith("block_")
+        """Whether CLIENT_PIXEL_STORE_BIT saves it: the sixteen classic modes, and PACK_INVERT_MESA."""
+        return self.field not in (*BLOCK_MODES, "reverse_rows")
 
     def accepts(self, value: int) -> bool:
         if self.field == "alignment":

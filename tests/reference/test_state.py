@@ -86,5 +86,7 @@ def test_es_has_no_float_setter():
         PixelStoreState(Profile("gles3", (3, 2))).store_f("PACK_ALIGNMENT", 1.0)
 
 
-def test_client_attributes_are_the_sixteen_classic_modes():
-    assert {name for name, parameter in PARAMETERS.items() if parameter.in_client_attrib} == GL_1_2
+def test_client_attributes_are_the_sixteen_classic_modes_and_mesas_inversion():
+    saved = {name for name, parameter in PARAMETERS.items() if parameter.in_client_attrib}
+    # MESA_pack_invert's state table puts it in the pixel-store group.
+    assert saved == GL_1_2 | {"PACK_INVERT_MESA"}
