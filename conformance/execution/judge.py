@@ -191,6 +191,11 @@ class Judge:
             padded = self._attempt(script, case_id, INITIAL.alignment)
             if padded.verdict is PASS and self._attempt(script, case_id, TIGHT).verdict is not PASS:
                 return _PASSED
+            if (
+                judgement.verdict.symptom == verdict.CONTROL_FAILED
+                and padded.verdict.symptom in verdict.MISMATCHES
+            ):
+                return padded
         return judgement
 
     def _attempt(self, first: Script, case_id: str, alignment: int) -> Judgement:
