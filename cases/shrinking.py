@@ -7,6 +7,7 @@ from math import prod
 
 from cases.case import PLACES, Case, Probe, Transfer
 from cases.catalog.entries import ENTRIES, Entry
+from cases.catalog.internals import unit_of
 from cases.catalog.memories import CLIENT, MEMORIES
 from cases.catalog.pairings import Pairing, pairings
 from cases.catalog.targets import TARGETS
@@ -215,7 +216,7 @@ def _lower_values(case: Transfer) -> Iterator[Transfer]:
     """Lengths stay on their side of the width or height: below it, rows overlap, which is another matter."""
     subject = case.subject
     width, height = (*subject.size, 1)[:2]
-    across, down = (*subject.block, 1)[:2] if isinstance(subject.pixels, BlockFormat) else (1, 1)
+    across, down = unit_of(subject.pixels)
     steps = {
         "row_length": (width, across),
         "image_height": (height, down),

@@ -195,3 +195,8 @@ def alike(pixels: Pixels) -> Pixels:
 
 def _geometry(pixels: PixelFormat) -> tuple[int, int, bool, bool]:
     return pixels.pixel_bytes, pixels.type.size, pixels.is_bitmap, pixels.has_unused_bytes
+
+
+def unit_of(pixels: Pixels) -> tuple[int, int]:
+    """The texels across and down by which a transfer is addressed: a block, or one pixel."""
+    return (pixels.width, pixels.height) if isinstance(pixels, BlockFormat) else (1, 1)

@@ -5,6 +5,7 @@ from itertools import product
 
 from cases.case import PLACES, Subject, Transfer, format_token
 from cases.catalog.entries import Entry
+from cases.catalog.internals import unit_of
 from cases.catalog.memories import MEMORIES
 from cases.catalog.pairings import pairings
 from cases.catalog.targets import TARGETS
@@ -32,7 +33,7 @@ def subjects(api: str, entry: Entry) -> Iterator[Subject]:
 def transfers(subject: Subject) -> Iterator[Transfer]:
     width, height = (*subject.size, 1)[:2]
     pixels = subject.pixels
-    across, down = (pixels.width, pixels.height) if isinstance(pixels, BlockFormat) else (1, 1)
+    across, down = unit_of(pixels)
     values: dict[str, tuple[int, ...]] = {
         "alignment": ALIGNMENTS,
         "row_length": (0, width - 1, width, width + 3 * across),

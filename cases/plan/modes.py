@@ -6,7 +6,7 @@ from random import Random
 from typing import NamedTuple, TypeVar
 
 from cases.case import Size, Subject
-from cases.catalog.internals import Pixels
+from cases.catalog.internals import Pixels, unit_of
 from cases.scripts.geometry import image_layout
 from reference import BlockFormat, PixelFormat, Store, layout
 from reference.parameters import BLOCK_MODES, INITIAL
@@ -58,7 +58,7 @@ class ModeSampler:
         """A value for a mode that moves an address, if the subject lets any value do so."""
         width, height = (*subject.size, 1)[:2]
         pixels = subject.pixels
-        across, down = (pixels.width, pixels.height) if isinstance(pixels, BlockFormat) else (1, 1)
+        across, down = unit_of(pixels)
         is_bitmap = isinstance(pixels, PixelFormat) and pixels.is_bitmap
         if field == "alignment":
             return self.pick(moving_alignments(pixels, width) or (1, 2, 8))

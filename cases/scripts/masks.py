@@ -8,7 +8,7 @@ from cases.scripts.transfer import Script
 from reference import BlockFormat, PixelFormat
 from reference.transfer import Bytes
 
-_FIRST_UNUSED_BYTE = 5
+FIRST_UNUSED_BYTE = 5
 
 
 def checked_bits(script: Script, size: int) -> Bytes:
@@ -19,7 +19,7 @@ def checked_bits(script: Script, size: int) -> Bytes:
     has_unused = isinstance(pixels, PixelFormat) and pixels.has_unused_bytes
     if not rig.is_pack:
         if has_unused:
-            mask.reshape(-1, 8)[:, _FIRST_UNUSED_BYTE:] = 0
+            mask.reshape(-1, 8)[:, FIRST_UNUSED_BYTE:] = 0
         if isinstance(stored := rig.subject.internal.native, BlockFormat) and not rig.block:
             _leave_out_partial_blocks(mask, rig.surface.extent, stored)
         return mask
@@ -34,7 +34,7 @@ def checked_bits(script: Script, size: int) -> Bytes:
     # Where packed pixels overlap, any of them may win.
     defined &= np.bincount(indices, minlength=defined.size) == 1
     if has_unused:
-        defined[indices.reshape(-1, 8)[:, _FIRST_UNUSED_BYTE:]] = False
+        defined[indices.reshape(-1, 8)[:, FIRST_UNUSED_BYTE:]] = False
     touched = indices // scale
     if rig.is_bitmap:
         # A row may overwrite the whole of a byte that it partly fills, and with it another row's bits.

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cases.catalog.internals import Pixels
-from cases.scripts.masks import checked_bits, padding_bytes
+from cases.scripts.masks import FIRST_UNUSED_BYTE, checked_bits, padding_bytes
 from cases.scripts.obligations import doubt, doubt_about_error, rule_for_error, rule_for_pixels
 from cases.scripts.rig import UNREAD
 from cases.scripts.tokens import GL, error_name
@@ -138,7 +138,7 @@ def _judge_control(script: Script, control: Bytes) -> Comparison:
     modelled, pixels = script.modelled_surface(), script.rig.observed_format
     wrong = modelled != control
     if isinstance(pixels, PixelFormat) and pixels.has_unused_bytes:
-        wrong.reshape(-1, 8)[:, 5:] = False
+        wrong.reshape(-1, 8)[:, FIRST_UNUSED_BYTE:] = False
     if not wrong.any():
         return _PASSED
     is_conversion = is_roughly(modelled, control, pixels)

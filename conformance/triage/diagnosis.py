@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from cases.case import Transfer
+from cases.catalog.internals import unit_of
 from cases.catalog.pairings import pairings
 from cases.legality import mode_fields, transfer_problem
 from cases.scripts.obligations import doubt
@@ -40,11 +41,6 @@ def _is_usable(witness: Transfer, lab: Lab) -> bool:
     return not transfer_problem(witness) and not doubt(witness) and lab.verdict(witness).status is Status.FAIL
 
 
-def _units(case: Transfer) -> tuple[int, int]:
-    pixels = case.subject.pixels
-    return (pixels.width, pixels.height) if isinstance(pixels, BlockFormat) else (1, 1)
-
-
 def _grown(case: Transfer, shape: tuple[int, int, int]) -> Transfer:
     subject = case.subject
     size = [
@@ -60,7 +56,7 @@ def _grown(case: Transfer, shape: tuple[int, int, int]) -> Transfer:
 
 
 def _relatives(case: Transfer, necessary: Traits) -> Iterator[Transfer]:
-    across, down = _units(case)
+    across, down = unit_of(case.subject.pixels)
     steps = {
         "row_length": across,
         "image_height": down,
@@ -98,7 +94,9 @@ def _tie_breakers(case: Transfer) -> Iterator[Transfer]:
     yield _with_every_mode(case)
     if length := case.store.row_length:
         # Far from the width, but in the same place within a block or a padded word.
-        yield case._replace(store=case.store.updated(row_length=length + 32 * _units(case)[0]))
+        yield case._replace(
+            store=case.store.updated(row_length=length + 32 * unit_of(case.subject.pixels)[0])
+        )
     # Only rows of an odd length tell every alignment from every other.
     odd = _with_odd_rows(grown)._replace(calm=False)
     yield from (odd._replace(store=odd.store.updated(alignment=alignment)) for alignment in ALIGNMENTS)
@@ -120,7 +118,7 @@ def _with_odd_rows(case: Transfer) -> Transfer:
 
 def _with_every_mode(case: Transfer) -> Transfer:
     grown = _grown(case, _SIZES[0])
-    (width, height), (across, down) = (*grown.subject.size, 1)[:2], _units(case)
+    (width, height), (across, down) = (*grown.subject.size, 1)[:2], unit_of(case.subject.pixels)
     values = {
         "row_length": width + 4 * across,
         "image_height": height + 2 * down,

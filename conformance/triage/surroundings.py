@@ -1,6 +1,7 @@
 """What the neighbours of a minimal case show: which modes do not matter, and a way around the bug."""
 
 from cases.case import Transfer
+from cases.catalog.internals import unit_of
 from cases.catalog.memories import BUFFER
 from cases.legality import mode_fields, transfer_problem
 from cases.scripts.obligations import doubt
@@ -8,7 +9,6 @@ from cases.traits import Traits, locations, relocated, without
 from conformance.comparison.verdict import Verdict
 from conformance.triage.lab import Lab
 from conformance.triage.wording import condition, parameter_name
-from reference import BlockFormat
 from reports.records import Status
 
 _MOST_COMMANDS = 4
@@ -33,7 +33,7 @@ def irrelevant_modes(minimal: Transfer, original: Transfer, verdict: Verdict, la
 
 def _sample_values(case: Transfer) -> dict[str, int]:
     (width, height), pixels = (*case.subject.size, 1)[:2], case.subject.pixels
-    across, down = (pixels.width, pixels.height) if isinstance(pixels, BlockFormat) else (1, 1)
+    across, down = unit_of(pixels)
     values = {
         "alignment": 8,
         "row_length": width + 2 * across,

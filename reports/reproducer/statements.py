@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from cases.case import Probe, Transfer
+from cases.scripts.framebuffers import COMPLETE
 from cases.scripts.masks import checked_bits, padding_bytes
 from cases.scripts.obligations import refusal
 from cases.scripts.rig import Rig
 from cases.scripts.state import StateScript
 from cases.scripts.steps import Step
-from cases.scripts.tokens import GL
 from cases.scripts.transfer import Script, build
 from reference import RULES, Profile, Strength
 from reports.reproducer.symbols import Declarations, Symbol
@@ -86,11 +86,9 @@ class Statements:
         rig = Rig(case.subject, self.profile, self.declarations)
         script = build(case, case.id, rig, refusal(case), legible=True)
         self.lines += [self._call(step) + ";" for step in rig.setup]
-        for step, accepts, reason in rig.surface.preconditions:
-            if accepts(GL["FRAMEBUFFER_COMPLETE"]) and step[0] == "glCheckFramebufferStatus":
-                self.lines.append(
-                    f'if ({self._call(step)} != GL_FRAMEBUFFER_COMPLETE) unsupported("{reason}");'
-                )
+        if COMPLETE in rig.surface.preconditions:
+            status = self._call(COMPLETE.step)
+            self.lines.append(f'if ({status} != GL_FRAMEBUFFER_COMPLETE) unsupported("{COMPLETE.reason}");')
         self.lines += ["", *self._steps(script), "", *self._comparison(script)]
         self.lines += [self._call(step) + ";" for step in rig.teardown]
 
