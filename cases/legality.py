@@ -1,6 +1,6 @@
 """Which cases make sense, and what a context needs to run them."""
 
-from functools import cache, lru_cache
+from functools import cache
 from math import prod
 
 from cases.case import CLIPPED_EDGES, Subject, Transfer
@@ -179,8 +179,3 @@ def subject_requirement(subject: Subject) -> str:
         ),
     )
     return " ".join(clauses + [clause for applies, clause in conditions if applies])
-
-
-@lru_cache(maxsize=8192)
-def modes_requirement(direction: Direction, store: Store) -> str:
-    return " ".join(BY_FIELD[direction, field].requires for field in store.changed())

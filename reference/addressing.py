@@ -73,20 +73,22 @@ class Layout(NamedTuple):
         within = (self.first_bit + x) // 8 if self.is_bitmap else x * self.pixel_bytes
         return self.offset + z * self.image_stride + row * self.row_stride + within
 
-    def row_addresses(self) -> list[int]:
-        """The offset of each row, image after image."""
-        return [self.address(0, y, z) for z in range(self.depth) for y in range(self.height)]
+    def row_addresses(self, pointer: int = 0) -> list[int]:
+        """The offset of each row, image after image, added to `pointer`."""
+        first = pointer + self.offset
+        rows = _rows(self.height, self.depth, self.row_stride, self.image_stride, self.inverted)
+        return [first + distance for distance in rows]
 
     def addresses(self) -> Addresses:
         """The offset of every byte of the image, in tightly packed, unswapped order.
 
         For a bitmap they count bits, bit 0 being the top bit of the first byte, as in `numpy.unpackbits`.
         """
-        rows = _rows(self.height, self.depth, self.row_stride, self.image_stride, self.inverted)
+        rows = np.array(self.row_addresses(), np.int64)[:, None]
         if self.is_bitmap:
             bits = np.arange(self.first_bit, self.first_bit + self.width, dtype=np.int64)
-            return ((rows + self.offset) * 8 + (bits ^ 7 if self.lsb_first else bits)).ravel()
-        return (rows + _within_row(self.row_bytes, self.swap_size)).ravel() + self.offset
+            return (rows * 8 + (bits ^ 7 if self.lsb_first else bits)).ravel()
+        return (rows + _within_row(self.row_bytes, self.swap_size)).ravel()
 
     def padding_addresses(self) -> Addresses:
         """The bytes that count as alignment padding: at the end of each row and right after its pixels."""
@@ -132,12 +134,10 @@ def _covering(distance: int, stride: int, count: int, length: int) -> range:
 
 
 @lru_cache(maxsize=2048)
-def _rows(height: int, depth: int, row_stride: int, image_stride: int, inverted: bool) -> Addresses:
-    """A column of the distances from the first row in memory to each row."""
+def _rows(height: int, depth: int, row_stride: int, image_stride: int, inverted: bool) -> list[int]:
+    """The distance from the first row in memory to each row."""
     order = range(height)[:: -1 if inverted else 1]
-    return np.array([z * image_stride + y * row_stride for z in range(depth) for y in order], np.int64)[
-        :, None
-    ]
+    return [z * image_stride + y * row_stride for z in range(depth) for y in order]
 
 
 @lru_cache(maxsize=1024)

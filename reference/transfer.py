@@ -1,5 +1,8 @@
 """Moving real data through a layout."""
 
+from array import array
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -9,21 +12,79 @@ from reference.errors import InputError
 Bytes = NDArray[np.uint8]
 Buffer = bytes | bytearray | memoryview | Bytes
 
-
-def gather(memory: Bytes, addresses: Addresses, is_bitmap: bool) -> Bytes:
-    return (np.unpackbits(memory) if is_bitmap else memory).take(addresses)
+_WORD_TYPES = {array(code).itemsize: code for code in "HIQ"}
 
 
-def scatter(memory: Bytes, addresses: Addresses, is_bitmap: bool, values: Bytes) -> Bytes:
-    """A copy of `memory` with the values written. Of an index, a bitmap keeps the lowest bit."""
-    result = np.unpackbits(memory) if is_bitmap else memory.copy()
-    result[addresses] = values & 1 if is_bitmap else values
-    return np.packbits(result) if is_bitmap else result
+class Rows:
+    """Pixels of whole bytes, as the place in some memory where each row starts."""
+
+    __slots__ = ("_length", "_starts", "_swap_size")
+
+    def __init__(self, layout: Layout, starts: Sequence[int]) -> None:
+        self._starts, self._length, self._swap_size = starts, layout.row_bytes, layout.swap_size
+
+    def read(self, memory: bytes) -> bytes:
+        length = self._length
+        values = b"".join([memory[start : start + length] for start in self._starts])
+        return values if self._swap_size == 1 else _swapped(values, self._swap_size)
+
+    def write(self, memory: bytes, values: bytes) -> bytes:
+        """A copy of `memory` with the values written."""
+        if self._swap_size > 1:
+            values = _swapped(values, self._swap_size)
+        result, length, done = bytearray(memory), self._length, 0
+        for start in self._starts:
+            result[start : start + length] = values[done : done + length]
+            done += length
+        return bytes(result)
+
+    def lies_within(self, size: int) -> bool:
+        return 0 <= min(self._starts) <= max(self._starts) <= size - self._length
+
+
+class Bits:
+    """The pixels of a bitmap, as the place of each bit in some memory. Their values take a byte each."""
+
+    __slots__ = ("_addresses",)
+
+    def __init__(self, addresses: Addresses) -> None:
+        self._addresses = addresses
+
+    def read(self, memory: bytes) -> bytes:
+        return np.unpackbits(as_array(memory)).take(self._addresses).tobytes()
+
+    def write(self, memory: bytes, values: bytes) -> bytes:
+        """A copy of `memory` with the lowest bit of each value written."""
+        return scatter(memory, self._addresses, True, values)
+
+    def lies_within(self, size: int) -> bool:
+        return bool(0 <= self._addresses.min() <= self._addresses.max() < 8 * size)
+
+
+Places = Rows | Bits
+
+
+def places(layout: Layout, pointer: int = 0) -> Places:
+    """Where the pixels are in memory that begins `pointer` bytes before the pointer."""
+    if layout.is_bitmap:
+        return Bits(layout.addresses() + 8 * pointer)
+    return Rows(layout, layout.row_addresses(pointer))
+
+
+def as_array(data: bytes) -> Bytes:
+    return np.frombuffer(data, np.uint8)
+
+
+def scatter(memory: bytes, addresses: Addresses, is_bitmap: bool, values: bytes) -> bytes:
+    """A copy of `memory` with a value at each address. Of an index, a bitmap keeps the lowest bit."""
+    result = np.unpackbits(as_array(memory)) if is_bitmap else as_array(memory).copy()
+    result[addresses] = as_array(values) & 1 if is_bitmap else as_array(values)
+    return (np.packbits(result) if is_bitmap else result).tobytes()
 
 
 def unpack(memory: Buffer, layout: Layout) -> Bytes:
     """What an upload reads, as an array of shape (depth, height, width, bytes per pixel)."""
-    values = gather(_long_enough(memory, layout), layout.addresses(), layout.is_bitmap)
+    values = as_array(places(layout).read(_long_enough(memory, layout))).copy()
     return values.reshape(layout.depth, layout.height, layout.width, layout.pixel_bytes)
 
 
@@ -33,19 +94,25 @@ def pack(pixels: Buffer, layout: Layout, memory: Buffer | None = None) -> bytes:
     Where rows overlap GL promises no order; here the later row wins.
     """
     values = _as_bytes(pixels)
-    addresses = layout.addresses()
-    if values.size != addresses.size:
-        raise InputError(f"the image has {addresses.size} bytes of pixels, not {values.size}")
+    size = layout.depth * layout.height * layout.width * layout.pixel_bytes
+    if len(values) != size:
+        raise InputError(f"the image has {size} bytes of pixels, not {len(values)}")
     before = _long_enough(bytes(layout.required_bytes) if memory is None else memory, layout)
-    return scatter(before, addresses, layout.is_bitmap, values).tobytes()
+    return places(layout).write(before, values)
 
 
-def _as_bytes(data: Buffer) -> Bytes:
-    return np.frombuffer(bytes(data) if not isinstance(data, np.ndarray) else data.tobytes(), np.uint8)
+def _swapped(data: bytes, size: int) -> bytes:
+    words = array(_WORD_TYPES[size], data)
+    words.byteswap()
+    return words.tobytes()
 
 
-def _long_enough(memory: Buffer, layout: Layout) -> Bytes:
-    array = _as_bytes(memory)
-    if array.size < layout.required_bytes:
-        raise InputError(f"the layout needs {layout.required_bytes} bytes, and memory has {array.size}")
-    return array
+def _as_bytes(data: Buffer) -> bytes:
+    return data.tobytes() if isinstance(data, np.ndarray) else bytes(data)
+
+
+def _long_enough(memory: Buffer, layout: Layout) -> bytes:
+    data = _as_bytes(memory)
+    if len(data) < layout.required_bytes:
+        raise InputError(f"the layout needs {layout.required_bytes} bytes, and memory has {len(data)}")
+    return data

@@ -66,13 +66,14 @@ def mould_for(pixels: Pixels) -> Mould:
 
 class Pool:
     def __init__(self, data: Bytes) -> None:
-        self._data = data
+        self._data = data.tobytes()
 
-    def take(self, seed: int, size: int) -> Bytes:
+    def take(self, seed: int, size: int) -> bytes:
         start = seed % _STARTS * UNIT
-        if start + size <= self._data.size:
-            return self._data[start : start + size]
-        return np.resize(np.roll(self._data, -start), size)
+        part = self._data[start : start + size]
+        if len(part) == size:
+            return part
+        return (self._data * -(-(start + size) // len(self._data)))[start : start + size]
 
 
 @cache
@@ -109,7 +110,7 @@ def _moulded(mould: Mould, prefill: bool) -> Bytes:
 
 def _is_wide(mould: Mould) -> bool:
     """Whether the mould leaves enough freedom for neighbouring bytes to differ."""
-    return all(keep & 0x7F == 0x7F for keep in mould.keep)
+    return all(keep & 0x7F == 0x7F and keep >> 8 * (mould.size - 1) for keep in mould.keep)
 
 
 def _without_lookalikes(groups: Bytes) -> Bytes:

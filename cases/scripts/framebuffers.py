@@ -9,13 +9,13 @@ from cases.case import Size, Subject
 from cases.catalog.entries import READ
 from cases.catalog.internals import Pixels
 from cases.catalog.pairings import es_read_format
-from cases.scripts.geometry import control_layout
+from cases.scripts.geometry import Region, control_layout
 from cases.scripts.steps import Precondition, Resources, Step
+from cases.scripts.surface import Upload, upload
 from cases.scripts.textures import Texture, pair
 from cases.scripts.tokens import GL
 from reference import PixelFormat, Profile, pixel_format
-from reference.addressing import Addresses
-from reference.transfer import Bytes
+from reference.transfer import as_array
 
 _ATTACHMENTS = {
     "depth": ("DEPTH_ATTACHMENT",),
@@ -110,9 +110,9 @@ class Canvas(Attachment):
             self.setup += [("glEnable", (GL["DEPTH_TEST"],)), ("glDepthFunc", (GL["ALWAYS"],))]
             self.teardown.append(("glDisable", (GL["DEPTH_TEST"],)))
 
-    def put(self, data: bytes, pixels: Pixels, origin: Size, size: Size) -> list[Step]:
+    def put(self, pixels: Pixels, origin: Size, size: Size) -> Upload:
         assert isinstance(pixels, PixelFormat)
-        return [("glDrawPixels", (*size, *pair(pixels), data))]
+        return upload("glDrawPixels", *size, *pair(pixels))
 
 
 class BitmapCanvas(Canvas):
@@ -124,10 +124,10 @@ class BitmapCanvas(Canvas):
         super().__init__(subject, profile, resources)
         self.is_exact = True
 
-    def painted(self, image: Bytes, region: Addresses, values: Bytes) -> Bytes:
-        result = image.copy()
-        result[region.reshape(values.size, -1)[values == 1]] = 0xFF
-        return result
+    def painted(self, image: bytes, region: Region, values: bytes) -> bytes:
+        result = as_array(image).copy()
+        result[region.layout.addresses().reshape(len(values), -1)[as_array(values) == 1]] = 0xFF
+        return result.tobytes()
 
 
 def index_map_steps() -> list[Step]:

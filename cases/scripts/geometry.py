@@ -11,6 +11,7 @@ from cases.catalog.internals import Pixels, alike
 from cases.scripts.data import UNIT
 from reference import BlockFormat, Layout, Store, compressed_layout, layout
 from reference.addressing import Addresses
+from reference.transfer import Bits, Places, Rows, places
 
 CANARY_BYTES = 512
 SPARSE_ABOVE = 1 << 23
@@ -47,7 +48,7 @@ def control_layout(size: Size, pixels: Pixels, alignment: int = 1) -> Layout:
     return image_layout(size, pixels, Store(alignment))
 
 
-def region_layout(extent: Size, origin: Size, size: Size, pixels: Pixels) -> Layout:
+def _part_layout(extent: Size, origin: Size, size: Size, pixels: Pixels) -> Layout:
     """Where a region lies within a tightly packed image."""
     width, height, _ = (*extent, 0, 0)[:3]
     x, y, z = (*origin, 0, 0)[:3]
@@ -64,6 +65,8 @@ class Window(NamedTuple):
 
     spans: tuple[Span, ...]
     size: int
+    end: int
+    """The offset from the pointer at which the last span ends."""
 
     def indices(self, addresses: Addresses, is_bitmap: bool = False) -> Addresses:
         """Positions in the array, given addresses from the model."""
@@ -86,7 +89,7 @@ class Window(NamedTuple):
 def window(memory: Layout, first: int, last: int) -> Window:
     """The window on the bytes from `first` up to `last`."""
     if last - first <= SPARSE_ABOVE:
-        return Window(((first, last - first),), last - first)
+        return Window(((first, last - first),), last - first, last)
     bounds: list[list[int]] = []
     for row in sorted([0, *memory.row_addresses()]):
         start = max(first, (row - CANARY_BYTES) // UNIT * UNIT)
@@ -95,26 +98,54 @@ def window(memory: Layout, first: int, last: int) -> Window:
             bounds[-1][1] = end
         else:
             bounds.append([start, end])
-    return Window(
-        tuple((start, end - start) for start, end in bounds), sum(end - start for start, end in bounds)
-    )
+    spans = tuple((start, end - start) for start, end in bounds)
+    return Window(spans, sum(length for _, length in spans), bounds[-1][1])
 
 
-class Footprint(NamedTuple):
-    layout: Layout
-    required: int
-    window: Window
-    indices: Addresses
-    """For each byte (or bit) of the image, its position in the window."""
+class Footprint:
+    """A layout in the window through which a case sees it."""
+
+    __slots__ = ("layout", "places", "required", "true_layout", "window")
+
+    def __init__(self, memory: Layout, view: Window, true_layout: Layout) -> None:
+        """The two layouts differ while a diagnosis is tried. Sizes then still follow the true one."""
+        self.layout, self.window = memory, view
+        self.true_layout, self.required = true_layout, true_layout.required_bytes
+        self.places: Places
+        if len(view.spans) == 1:
+            self.places = places(memory, -view.spans[0][0])
+        elif memory.is_bitmap:
+            self.places = Bits(self.indices())
+        else:
+            self.places = Rows(memory, view.indices(np.array(memory.row_addresses())).tolist())
+
+    def indices(self) -> Addresses:
+        """For each byte (or bit) of the image, its position in the window."""
+        return self.window.indices(self.layout.addresses(), self.layout.is_bitmap)
 
 
+@lru_cache(maxsize=16384)
 def footprint(size: Size, pixels: Pixels, store: Store, before: int, after: int) -> Footprint:
     """A layout with canaries on either side."""
     memory = image_layout(size, pixels, store)
-    required = memory.required_bytes
-    view = window(memory, -before, required + after)
-    return Footprint(memory, required, view, view.indices(memory.addresses(), memory.is_bitmap))
+    return Footprint(memory, window(memory, -before, memory.required_bytes + after), memory)
 
 
-cached_footprint = lru_cache(maxsize=8192)(footprint)
-"""For small images only, since a footprint holds a number for each byte."""
+class Region:
+    """The bytes that the region of a transfer shares with its surface."""
+
+    def __init__(self, extent: Size, origin: Size, size: Size, pixels: Pixels) -> None:
+        first = tuple([max(0, start) for start in origin])
+        ends = zip(extent, origin, size, first, strict=True)
+        shared = tuple([min(whole, start + length) - low for whole, start, length, low in ends])
+        self.layout = _part_layout(extent, first, shared, pixels)
+        """Where they are in the surface."""
+        self.places = places(self.layout)
+        self.visible: Addresses | None = None
+        """Where they are in the region, if it lies partly outside the surface."""
+        if shared != size:
+            cut = tuple(low - start for low, start in zip(first, origin, strict=True))
+            self.visible = _part_layout(size, cut, shared, pixels).addresses()
+
+
+region = lru_cache(maxsize=4096)(Region)

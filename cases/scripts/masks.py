@@ -25,9 +25,10 @@ def checked_bits(script: Script, size: int) -> Bytes:
         return mask
     if script.refusal:
         return mask
-    memory, indices = script.footprint.layout, script.footprint.indices
-    if not (memory.overlaps or has_unused or rig.is_bitmap or rig.visible is not None):
+    memory = script.footprint.layout
+    if not (memory.overlaps or has_unused or rig.is_bitmap or rig.region.visible is not None):
         return mask
+    indices = script.footprint.indices()
     scale = 8 if rig.is_bitmap else 1
     defined = np.zeros(size * scale, np.bool_)
     defined[script.written()] = True
@@ -56,7 +57,7 @@ def padding_bytes(script: Script, size: int) -> NDArray[np.bool_]:
     """The resulting bytes that are alignment padding, a change to which is only a warning."""
     is_padding = np.zeros(size, np.bool_)
     if script.rig.is_pack and not script.refusal:
-        memory, _, view, indices = script.footprint
+        memory, view, indices = script.footprint.layout, script.footprint.window, script.footprint.indices()
         padding = view.indices(memory.padding_addresses())
         is_padding[padding[(padding >= 0) & (padding < size)]] = True
         is_padding[indices // 8 if memory.is_bitmap else indices] = False

@@ -1,14 +1,16 @@
 """Setting the storage modes of both directions, and putting them back."""
 
 from functools import cache, lru_cache
+from itertools import compress, count
+from operator import eq, ne
 from typing import get_args
 
 from cases.catalog.internals import Pixels
 from cases.legality import mode_fields
-from cases.scripts.steps import Step
+from cases.scripts.steps import Settings, Step
 from cases.scripts.tokens import GL
 from reference import BlockFormat, Profile, Store
-from reference.parameters import BY_FIELD, INITIAL, Direction, opposite
+from reference.parameters import ALIGNMENTS, BY_FIELD, INITIAL, Direction, opposite
 
 # For each mode: its value in the opposite direction, and the value where the case itself uses that one.
 _DECOYS = {
@@ -23,12 +25,14 @@ _DECOYS = {
     "invert": (True, False),
 }
 _TOKENS = {
-    direction: [
-        GL[BY_FIELD[direction, field].name] if (direction, field) in BY_FIELD else 0
-        for field in Store._fields
-    ]
+    direction: {
+        position: GL[BY_FIELD[direction, field].name]
+        for position, field in enumerate(Store._fields)
+        if (direction, field) in BY_FIELD
+    }
     for direction in get_args(Direction)
 }
+_RESTING = {alignment: Store(alignment) for alignment in ALIGNMENTS}
 
 
 class Decoys:
@@ -52,6 +56,7 @@ class Decoys:
         self._first, self._second = (
             INITIAL.updated(**{f: choices[f][which] for f in fields}) for which in (0, 1)
         )
+        self._settings: dict[tuple[object, ...], tuple[Settings, Settings]] = {}
 
     def against(self, store: Store) -> Store:
         return Store._make(
@@ -61,6 +66,13 @@ class Decoys:
             ]
         )
 
+    def settings(self, store: Store, resting_alignment: int) -> tuple[Settings, Settings]:
+        """Those that set the decoys for a case, and those that undo them."""
+        key = (resting_alignment, *map(eq, store, self._first))
+        if key not in self._settings:
+            self._settings[key] = _there_and_back(self.direction, resting_alignment, self.against(store))
+        return self._settings[key]
+
 
 decoys = lru_cache(maxsize=256)(Decoys)
 
@@ -69,32 +81,30 @@ def block_of(pixels: Pixels) -> BlockFormat | None:
     return pixels if isinstance(pixels, BlockFormat) else None
 
 
-@lru_cache(maxsize=4096)
-def change_modes(direction: Direction, before: Store, after: Store) -> tuple[Step, ...]:
-    return tuple(
-        [
-            ("glPixelStorei", (token, int(new)))
-            for token, old, new in zip(_TOKENS[direction], before, after, strict=True)
-            if old != new
-        ]
-    )
+def _changes(direction: Direction, before: Store, after: Store) -> Settings:
+    tokens = _TOKENS[direction]
+    return tuple([(tokens[at], int(after[at])) for at in compress(count(), map(ne, before, after))])
+
+
+@lru_cache(maxsize=16384)
+def _there_and_back(direction: Direction, resting_alignment: int, store: Store) -> tuple[Settings, Settings]:
+    resting = _RESTING[resting_alignment]
+    return _changes(direction, resting, store), _changes(direction, store, resting)
+
+
+def change_modes(direction: Direction, before: Store, after: Store) -> Step:
+    return "store_modes", (_changes(direction, before, after),)
 
 
 @cache
-def change_alignments(before: int, after: int) -> tuple[Step, ...]:
-    return (
-        *change_modes("pack", Store(before), Store(after)),
-        *change_modes("unpack", Store(before), Store(after)),
-    )
+def change_alignments(before: int, after: int) -> Step:
+    old, new = _RESTING[before], _RESTING[after]
+    return "store_modes", (_changes("pack", old, new) + _changes("unpack", old, new),)
 
 
-@lru_cache(maxsize=8192)
-def mode_steps(
-    misleading: Decoys, store: Store, calm: bool, resting_alignment: int
-) -> tuple[tuple[Step, ...], tuple[Step, ...]]:
-    """The steps that set both directions for the call under test, and those that undo them."""
-    resting = Store(resting_alignment)
-    other, own = misleading.direction, opposite(misleading.direction)
-    decoy = resting if calm else misleading.against(store)
-    enter = change_modes(other, resting, decoy) + change_modes(own, resting, store)
-    return enter, change_modes(other, decoy, resting) + change_modes(own, store, resting)
+@lru_cache(maxsize=16384)
+def mode_steps(misleading: Decoys, store: Store, calm: bool, resting_alignment: int) -> tuple[Step, Step]:
+    """The step that sets both directions for the call under test, and the one that undoes it."""
+    enter, leave = _there_and_back(opposite(misleading.direction), resting_alignment, store)
+    mislead, come_clean = ((), ()) if calm else misleading.settings(store, resting_alignment)
+    return ("store_modes", (mislead + enter,)), ("store_modes", (come_clean + leave,))

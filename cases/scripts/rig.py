@@ -1,15 +1,15 @@
 """Everything about a subject that its cases share."""
 
-from functools import cache, cached_property, lru_cache
-from math import prod
+from functools import cache, cached_property
 from typing import Any
 
-from cases.case import Size, Subject
+from cases.case import Subject
 from cases.catalog.entries import BITMAP, READ
 from cases.catalog.internals import Pixels, alike, component_bits
+from cases.scripts.controls import TIGHT, Controls
 from cases.scripts.data import Mould, Pool, mould_for, pool
 from cases.scripts.framebuffers import Attachment, BitmapCanvas, Canvas, attach_colour, index_map_steps
-from cases.scripts.geometry import control_layout, obeys_modes, region_layout
+from cases.scripts.geometry import control_layout, obeys_modes, region
 from cases.scripts.modes import block_of, change_alignments, decoys
 from cases.scripts.sampling import Sampled
 from cases.scripts.steps import Resources, Step
@@ -17,15 +17,8 @@ from cases.scripts.surface import Surface
 from cases.scripts.tables import ArrayBuffer, PixelMap, Stipple
 from cases.scripts.textures import Texture, pair, plain_texture
 from cases.scripts.tokens import GL
-from reference import PixelFormat, Profile, pack, pixel_format
-from reference.addressing import Addresses
+from reference import PixelFormat, Profile, pixel_format
 from reference.parameters import INITIAL, opposite
-from reference.transfer import Bytes
-
-TIGHT = 1
-"""The alignment of control transfers, at which both directions rest between cases."""
-UNREAD = 0xCD
-"""What scratch memory holds before a control read-back."""
 
 _TABLES: dict[str, type[Surface]] = {"stipple": Stipple, "pixel map": PixelMap, "buffer": ArrayBuffer}
 _INDEX_MAPS = index_map_steps()
@@ -98,24 +91,27 @@ class Rig:
             _source_mould(pixels, surface.fill_format) if self.is_pack else mould_for(surface.fill_format),
             not self.is_pack,
         )
-        self.visible, self.region = _region(
-            subject.extent, subject.origin, subject.size, alike(self.observed_format)
-        )
+        self.region = region(subject.extent, subject.origin, subject.size, alike(self.observed_format))
         self.is_plain_copy = (
             subject.place == "whole" and surface.extent == subject.size and surface.has_control
         )
         """Whether the region is the whole surface, byte for byte."""
+        self.needs_control = surface.has_control and not surface.is_exact
+        self.size = subject.size
         self.obeys_modes = obeys_modes(subject)
         self.alike_pixels = alike(pixels)
         self.decoys = decoys(opposite(family.direction), profile, self.block)
         self.memory_pools = _memory_pools(pixels, self.is_pack)
         self.command = "gl" + subject.entry.name
-        self.setup = [*change_alignments(INITIAL.alignment, TIGHT), *self._copy_source(), *surface.setup]
+        self.setup = [change_alignments(INITIAL.alignment, TIGHT), *self._copy_source(), *surface.setup]
         if isinstance(pixels, PixelFormat) and pixels.format.aspect == "index" and surface.has_control:
             self.setup += _INDEX_MAPS
-        self.teardown = [*surface.teardown, *change_alignments(TIGHT, INITIAL.alignment)]
+        self.teardown = [*surface.teardown, change_alignments(TIGHT, INITIAL.alignment)]
         self.arguments = self._fixed_arguments()
-        self._reads: dict[int, list[Step]] = {}
+        entry_words = subject.entry.words
+        self.takes_pointer = "pointer" in entry_words
+        self.size_argument = next((word for word in ("bufSize", "imageSize") if word in entry_words), "")
+        self.controls = self.controls_at(TIGHT)
 
     def _fixed_arguments(self) -> tuple[Any, ...]:
         """The arguments of the command, less those that depend on the memory, which come last."""
@@ -163,30 +159,8 @@ class Rig:
         )
         return any(control_layout(size, pixels, INITIAL.alignment).padding for size, pixels in images)
 
-    def padded(self, data: Bytes, size: Size, pixels: Pixels, alignment: int) -> bytes:
-        """Tightly packed data as a control upload takes it."""
-        if alignment == TIGHT:
-            return data.tobytes()
-        image = control_layout(size, pixels, alignment)
-        return pack(data, image, bytes(image.depth * image.image_stride))
-
-    def fill(self, data: Bytes, alignment: int) -> list[Step]:
-        surface = self.surface
-        return surface.fill(self.padded(data, surface.extent, surface.fill_format, alignment))
-
-    def read_back(self, alignment: int) -> list[Step]:
-        """Steps that observe the whole surface, tightly packed, in one piece or a row at a time."""
-        if alignment not in self._reads:
-            image = control_layout(self.surface.extent, self.observed_format, alignment)
-            size = image.depth * image.image_stride
-            pointer = self.resources.scratch(size)
-            rows = [(row, image.row_bytes) for row in image.row_addresses()] if image.padding else [(0, size)]
-            self._reads[alignment] = [
-                ("fill", (pointer, UNREAD, size)),
-                *self.surface.get(pointer, self.observed_format, alignment),
-                *(("read", (pointer + start, length)) for start, length in rows),
-            ]
-        return self._reads[alignment]
+    def controls_at(self, alignment: int) -> Controls:
+        return Controls(self.surface, self.control_format, self.observed_format, alignment)
 
     def _copy_source(self) -> list[Step]:
         if not self.family.copies:
@@ -202,7 +176,7 @@ class Rig:
             *attach_colour(framebuffer, texture),
         ]
 
-    def copy_from(self, values: Bytes) -> tuple[list[Step], list[Step]]:
+    def copy_from(self, values: bytes) -> tuple[list[Step], list[Step]]:
         """Steps that put the values in the read framebuffer, and those that undo the binding."""
         subject, (texture, framebuffer) = self.subject, self._source
         assert isinstance(subject.pixels, PixelFormat)
@@ -212,31 +186,9 @@ class Rig:
             ("glBindTexture", (plane, texture)),
             (
                 "glTexSubImage2D",
-                (plane, 0, 0, 0, *(*subject.size, 1)[:2], *pair(subject.pixels), values.tobytes()),
+                (plane, 0, 0, 0, *(*subject.size, 1)[:2], *pair(subject.pixels), values),
             ),
             ("glBindTexture", (GL[subject.target.binding], self.surface.texture)),
             ("glBindFramebuffer", (binding, framebuffer)),
         ]
         return enter, [("glBindFramebuffer", (binding, self.surface.framebuffer))]
-
-
-def _region(extent: Size, origin: Size, size: Size, pixels: Pixels) -> tuple[Addresses | None, Addresses]:
-    small = prod(size) <= 256
-    return (_cached_overlap if small else _overlap)(extent, origin, size, pixels)
-
-
-def _overlap(extent: Size, origin: Size, size: Size, pixels: Pixels) -> tuple[Addresses | None, Addresses]:
-    """The bytes that a region shares with its surface: in the region (None for all), and in the surface."""
-    first = tuple(max(0, start) for start in origin)
-    shared = tuple(
-        min(whole, start + length) - low
-        for whole, start, length, low in zip(extent, origin, size, first, strict=True)
-    )
-    in_surface = region_layout(extent, first, shared, pixels).addresses()
-    if shared == size:
-        return None, in_surface
-    cut = tuple(low - start for low, start in zip(first, origin, strict=True))
-    return region_layout(size, cut, shared, pixels).addresses(), in_surface
-
-
-_cached_overlap = lru_cache(maxsize=1024)(_overlap)

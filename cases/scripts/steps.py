@@ -5,7 +5,8 @@ A step is a name and its arguments. Most names are GL commands; these few are no
     write(pointer, data, size)            fill(pointer, byte, size)
     read(pointer, size) -> bytes          read_buffer(target, offset, size) -> bytes
     get_integer, get_float, get_boolean(name) -> number
-    check_modes(steps that set modes) -> a complaint, if one has lost its value
+    store_modes(settings)                 glPixelStorei for each name and value
+    check_modes(settings) -> a complaint, if one has lost its value
     map_buffer(target, size, access)      enter_new_context(), leave_new_context()
 
 Whatever the steps return, in order, is what a script observes.
@@ -14,8 +15,11 @@ Whatever the steps return, in order, is what a script observes.
 from collections.abc import Callable, Sequence
 from typing import Any, Literal, NamedTuple, Protocol
 
+from cases.scripts.tokens import Token
+
 Step = tuple[str, tuple[Any, ...]]
 Steps = Sequence[Step]
+Settings = tuple[tuple[Token, int], ...]
 Placement = Literal["roomy", "start", "end"]
 
 GET_ERROR: Step = ("glGetError", ())

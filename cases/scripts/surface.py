@@ -1,13 +1,16 @@
 """What every place that holds an image in GL has in common."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 
 from cases.case import Size, Subject
 from cases.catalog.internals import Pixels, holds_exactly
+from cases.scripts.geometry import Region
 from cases.scripts.steps import Precondition, Resources, Step
 from reference import Profile
-from reference.addressing import Addresses
-from reference.transfer import Bytes
+
+Upload = Callable[[bytes], list[Step]]
+"""Gives a new list of the steps that upload some data."""
 
 
 class Surface(ABC):
@@ -34,23 +37,26 @@ class Surface(ABC):
         self.teardown: list[Step] = []
 
     @abstractmethod
-    def fill(self, data: bytes) -> list[Step]:
+    def fill(self) -> Upload:
         """Replace the whole image with data in `fill_format`."""
 
     @abstractmethod
     def get(self, pointer: int, pixels: Pixels, alignment: int) -> list[Step]:
         """Read the whole image into client memory."""
 
-    def put(self, data: bytes, pixels: Pixels, origin: Size, size: Size) -> list[Step]:
+    def put(self, pixels: Pixels, origin: Size, size: Size) -> Upload:
         """Upload a region from client memory. Only surfaces that have a control for uploads can."""
         raise NotImplementedError
 
-    def painted(self, image: Bytes, region: Addresses, values: Bytes) -> Bytes:
+    def painted(self, image: bytes, region: Region, values: bytes) -> bytes:
         """The image after an exact upload."""
-        result = image.copy()
-        result[region] = values
-        return result
+        return region.places.write(image, values)
 
-    def values(self, image: Bytes, region: Addresses) -> Bytes:
+    def values(self, image: bytes, region: Region) -> bytes:
         """What an exact read-back returns."""
-        return image.take(region)
+        return region.places.read(image)
+
+
+def upload(command: str, *arguments: int) -> Upload:
+    """By a command whose last argument is the data."""
+    return lambda data: [(command, (*arguments, data))]

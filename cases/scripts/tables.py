@@ -5,12 +5,12 @@ import numpy as np
 from cases.case import Size, Subject
 from cases.catalog.entries import PIXEL_MAP_SUFFIXES
 from cases.catalog.internals import Pixels
+from cases.scripts.geometry import Region
 from cases.scripts.steps import Resources, Step
-from cases.scripts.surface import Surface
+from cases.scripts.surface import Surface, Upload, upload
 from cases.scripts.tokens import GL
 from reference import PixelFormat, Profile, pixel_format
-from reference.addressing import Addresses
-from reference.transfer import Bytes
+from reference.transfer import as_array
 
 
 class Stipple(Surface):
@@ -24,17 +24,17 @@ class Stipple(Surface):
         self.extent = (4, 32)
         self.fill_format = self.read_format = pixel_format("RED", "UNSIGNED_BYTE")
 
-    def fill(self, data: bytes) -> list[Step]:
-        return [("glPolygonStipple", (data,))]
+    def fill(self) -> Upload:
+        return upload("glPolygonStipple")
 
     def get(self, pointer: int, pixels: Pixels, alignment: int) -> list[Step]:
         return [("glGetPolygonStipple", (pointer,))]
 
-    def painted(self, image: Bytes, region: Addresses, values: Bytes) -> Bytes:
-        return np.packbits(values)
+    def painted(self, image: bytes, region: Region, values: bytes) -> bytes:
+        return np.packbits(as_array(values)).tobytes()
 
-    def values(self, image: Bytes, region: Addresses) -> Bytes:
-        return np.unpackbits(image)
+    def values(self, image: bytes, region: Region) -> bytes:
+        return np.unpackbits(as_array(image)).tobytes()
 
 
 class PixelMap(Surface):
@@ -45,11 +45,11 @@ class PixelMap(Surface):
         # A driver keeps these at a precision of its own choosing.
         self.is_exact = False
 
-    def fill(self, data: bytes) -> list[Step]:
-        return self.put(data, self.fill_format, (0,), self.extent)
+    def fill(self) -> Upload:
+        return self.put(self.fill_format, (0,), self.extent)
 
-    def put(self, data: bytes, pixels: Pixels, origin: Size, size: Size) -> list[Step]:
-        return [(f"glPixelMap{_suffix(pixels)}", (GL["PIXEL_MAP_R_TO_R"], *size, data))]
+    def put(self, pixels: Pixels, origin: Size, size: Size) -> Upload:
+        return upload(f"glPixelMap{_suffix(pixels)}", GL["PIXEL_MAP_R_TO_R"], *size)
 
     def get(self, pointer: int, pixels: Pixels, alignment: int) -> list[Step]:
         return [(f"glGetPixelMap{_suffix(pixels)}", (GL["PIXEL_MAP_R_TO_R"], pointer))]
@@ -67,8 +67,8 @@ class ArrayBuffer(Surface):
         super().__init__(subject, profile, resources)
         self.setup.append(("glBindBuffer", (GL["ARRAY_BUFFER"], resources.name("Buffers", "cleared"))))
 
-    def fill(self, data: bytes) -> list[Step]:
-        return [("glBufferData", (GL["ARRAY_BUFFER"], len(data), data, GL["STATIC_DRAW"]))]
+    def fill(self) -> Upload:
+        return lambda data: [("glBufferData", (GL["ARRAY_BUFFER"], len(data), data, GL["STATIC_DRAW"]))]
 
     def get(self, pointer: int, pixels: Pixels, alignment: int) -> list[Step]:
         assert isinstance(pixels, PixelFormat)

@@ -8,7 +8,7 @@ from cases.catalog.internals import Pixels
 from cases.catalog.targets import CUBE_FACES
 from cases.scripts.geometry import control_layout
 from cases.scripts.steps import Precondition, Resources, Step
-from cases.scripts.surface import Surface
+from cases.scripts.surface import Surface, Upload, upload
 from cases.scripts.tokens import GL
 from reference import BlockFormat, PixelFormat, Profile, pixel_format
 
@@ -33,10 +33,11 @@ def plain_texture(name: int, internal: str, pixels: PixelFormat, size: Size) -> 
     ]
 
 
-def _sub_image(target: int, level: int, origin: Size, size: Size, pixels: Pixels, data: bytes) -> Step:
+def _sub_image(target: int, level: int, origin: Size, size: Size, pixels: Pixels) -> Upload:
     if isinstance(pixels, BlockFormat):
-        return _BLOCK_UPLOADS[len(size)], (target, level, *origin, *size, GL[pixels.name], len(data), data)
-    return _UPLOADS[len(size)], (target, level, *origin, *size, *pair(pixels), data)
+        length = control_layout(size, pixels).required_bytes
+        return upload(_BLOCK_UPLOADS[len(size)], target, level, *origin, *size, GL[pixels.name], length)
+    return upload(_UPLOADS[len(size)], target, level, *origin, *size, *pair(pixels))
 
 
 class Texture(Surface):
@@ -55,7 +56,6 @@ class Texture(Surface):
         self.image_target = GL[subject.target.image_target]
         self.setup += [("glBindTexture", (self.binding, self.texture)), *self._parameters(), *self._storage()]
         self._check_size()
-        self._whole = ((0,) * len(self.extent), self.extent)
 
     def _type_is_fixed(self) -> bool:
         return self.subject.internal.is_unsized and self.subject.entry.family.direction == "unpack"
@@ -118,27 +118,26 @@ class Texture(Surface):
                 ]
         return steps
 
-    def fill(self, data: bytes) -> list[Step]:
-        return self._upload(data, self.fill_format, *self._whole)
+    def fill(self) -> Upload:
+        return self._upload(self.fill_format, (0,) * len(self.extent), self.extent)
 
-    def put(self, data: bytes, pixels: Pixels, origin: Size, size: Size) -> list[Step]:
-        return self._upload(data, pixels, origin, size)
+    def put(self, pixels: Pixels, origin: Size, size: Size) -> Upload:
+        return self._upload(pixels, origin, size)
 
-    def _upload(self, data: bytes, pixels: Pixels, origin: Size, size: Size) -> list[Step]:
+    def _upload(self, pixels: Pixels, origin: Size, size: Size) -> Upload:
+        level = self.subject.level
         if self.subject.target.name != "cube":
-            return [_sub_image(self.image_target, self.subject.level, origin, size, pixels, data)]
-        stride, faces = len(data) // size[2], CUBE_FACES[origin[2] :]
-        return [
-            _sub_image(
-                GL[faces[z]],
-                self.subject.level,
-                origin[:2],
-                size[:2],
-                pixels,
-                data[z * stride : (z + 1) * stride],
-            )
-            for z in range(size[2])
+            return _sub_image(self.image_target, level, origin, size, pixels)
+        faces = [
+            _sub_image(GL[face], level, origin[:2], size[:2], pixels)
+            for face in CUBE_FACES[origin[2] : origin[2] + size[2]]
         ]
+
+        def face_by_face(data: bytes) -> list[Step]:
+            stride = len(data) // len(faces)
+            return [face(data[z * stride : (z + 1) * stride])[0] for z, face in enumerate(faces)]
+
+        return face_by_face
 
     def get(self, pointer: int, pixels: Pixels, alignment: int) -> list[Step]:
         if self.subject.target.name != "cube":

@@ -79,12 +79,12 @@ def _in_surface(script: Script, layout: Layout, index: int) -> tuple[str, str]:
     if rig.family.surface == "stipple":
         return "pixel", f"stipple row {place.y}, bits {8 * place.x} to {8 * place.x + 7}"
     meaning = _pixel(place, rig.observed_format, "texel")
-    position = np.flatnonzero(rig.region == index)
+    position = np.flatnonzero(rig.region.layout.addresses() == index)
     if not position.size:
         return "outside", f"{meaning}, outside the region"
     if rig.is_pack or rig.observed_format is not rig.subject.pixels:
         return "pixel", meaning
-    source = script.footprint.window.address(int(script.footprint.indices[position[0]]))
+    source = script.footprint.window.address(int(script.footprint.indices()[position[0]]))
     return "pixel", f"{meaning}, from offset {source}"
 
 

@@ -6,16 +6,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cases.catalog.internals import Pixels
+from cases.scripts.controls import UNREAD
 from cases.scripts.masks import FIRST_UNUSED_BYTE, checked_bits, padding_bytes
 from cases.scripts.obligations import doubt, doubt_about_error, rule_for_error, rule_for_pixels
-from cases.scripts.rig import UNREAD
 from cases.scripts.tokens import GL, error_name
 from cases.scripts.transfer import Script
 from conformance.comparison import verdict
 from conformance.comparison.rounding import differ_by_rounding, is_roughly
 from conformance.comparison.verdict import PASS, Verdict, broken
 from reference import PixelFormat
-from reference.transfer import Bytes
+from reference.transfer import Bytes, as_array
 from reports.records import Status
 
 _OUT_OF_MEMORY, _CONTEXT_LOST = GL["OUT_OF_MEMORY"], GL["CONTEXT_LOST"]
@@ -58,16 +58,11 @@ def passes_plainly(script: Script, seen: list[Any]) -> bool:
     if script.refusal:
         return False
     if not script.is_controlled:
-        return seen == [0, 0, script.expected(script.modelled_surface()).tobytes(), 0]
+        return seen == [0, 0, script.expected(script.modelled_surface()), 0]
     control = seen[0]
     if script.rig.surface.is_exact or _did_nothing(script, control):
         return False
-    expected = (
-        script.expected(np.frombuffer(control, np.uint8)).tobytes()
-        if script.rig.is_pack and len(seen) == 5
-        else control
-    )
-    return seen == [control, 0, 0, expected, 0]
+    return len(seen) == 5 and seen == [control, 0, 0, script.expected(control), 0]
 
 
 def compare(script: Script, seen: list[Any], trust_control: bool = False) -> Comparison:
@@ -81,7 +76,7 @@ def compare(script: Script, seen: list[Any], trust_control: bool = False) -> Com
             return Comparison(by_errors)
     if not script.is_controlled:
         return _compare_bytes(script, script.expected(script.modelled_surface()), observed.actual)
-    control = np.frombuffer(observed.control, np.uint8)
+    control = observed.control
     of_control = _PASSED if trust_control else _judge_control(script, control)
     if of_control.verdict.status is Status.FAIL:
         return of_control
@@ -128,14 +123,15 @@ def _did_nothing(script: Script, control: bytes) -> bool:
     # A few converted bytes may match by chance.
     if len(control) >= 8 and control[0] == UNREAD and control.count(UNREAD) == len(control):
         return True
-    return script.values is not None and script.values.size >= 32 and control == script.image.tobytes()
+    return len(script.values) >= 32 and control == script.image
 
 
-def _judge_control(script: Script, control: Bytes) -> Comparison:
+def _judge_control(script: Script, observed: bytes) -> Comparison:
     failed = broken("control-transfer", verdict.CONTROL_FAILED)
     if not script.rig.surface.is_exact:
-        return Comparison(failed) if _did_nothing(script, control.tobytes()) else _PASSED
-    modelled, pixels = script.modelled_surface(), script.rig.observed_format
+        return Comparison(failed) if _did_nothing(script, observed) else _PASSED
+    modelled, control = as_array(script.modelled_surface()), as_array(observed)
+    pixels = script.rig.observed_format
     wrong = modelled != control
     if isinstance(pixels, PixelFormat) and pixels.has_unused_bytes:
         wrong.reshape(-1, 8)[:, FIRST_UNUSED_BYTE:] = False
@@ -147,10 +143,10 @@ def _judge_control(script: Script, control: Bytes) -> Comparison:
     )
 
 
-def _compare_bytes(script: Script, expected: Bytes, observed: bytes) -> Comparison:
-    if expected.tobytes() == observed:
+def _compare_bytes(script: Script, predicted: bytes, observed: bytes) -> Comparison:
+    if predicted == observed:
         return _PASSED
-    actual = np.frombuffer(observed, np.uint8)
+    expected, actual = as_array(predicted), as_array(observed)
     wrong = (expected ^ actual) & checked_bits(script, actual.size) != 0
     if not wrong.any():
         return _PASSED
@@ -176,7 +172,7 @@ def _compare_bytes(script: Script, expected: Bytes, observed: bytes) -> Comparis
 def _pixel_indices(script: Script) -> NDArray[np.int64]:
     rig = script.rig
     if not rig.is_pack:
-        return rig.region if rig.family.surface != "stipple" else np.arange(rig.fill_size)
+        return rig.region.layout.addresses() if rig.family.surface != "stipple" else np.arange(rig.fill_size)
     return script.written() // 8 if rig.is_bitmap else script.written()
 
 

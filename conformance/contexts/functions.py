@@ -1,6 +1,7 @@
 """A context's GL functions as plain ctypes calls, with no wrappers and no error checking."""
 
 import ctypes
+import operator
 from collections.abc import Callable
 from typing import Any
 
@@ -61,10 +62,17 @@ class Functions(dict[str, Callable[..., Any]]):
         return declaration.provider in self._extensions
 
 
+class _Int:
+    """An argument type that leaves a Python int to ctypes, which passes it as a C int.
+
+    That is several times quicker than the converter of `c_int`.
+    """
+
+    from_param = operator.index
+
+
 def _bind(declaration: Declaration, address: int) -> Callable[..., Any]:
-    arguments = declaration.argument_types()
-    # With no argument types ctypes passes C ints, and skips a converter call for each.
-    if set(arguments) <= {ctypes.c_int, ctypes.c_uint}:
-        arguments = []
-    function: Callable[..., Any] = function_type(declaration.result_type(), *arguments)(address)
-    return function
+    types = [_Int if one in (ctypes.c_int, ctypes.c_uint) else one for one in declaration.argument_types()]
+    function = function_type(declaration.result_type())(address)
+    function.argtypes = None if set(types) <= {_Int} else types
+    return function  # type: ignore[no-any-return]

@@ -2,9 +2,10 @@
 
 import ctypes
 from collections.abc import Callable
+from itertools import starmap
 from typing import Any, Literal
 
-from cases.scripts.steps import Placement, Steps
+from cases.scripts.steps import Placement, Settings, Steps
 from cases.scripts.tokens import GL
 from conformance.contexts.context import Context
 from conformance.contexts.functions import Functions
@@ -47,6 +48,7 @@ class Executor:
             read=_read,
             read_buffer=self._read_buffer,
             map_buffer=self._map_buffer,
+            store_modes=self._store_modes,
             check_modes=self._check_modes,
             get_integer=lambda name: self._query("glGetIntegerv", ctypes.c_int(-77), name),
             get_float=lambda name: self._query("glGetFloatv", ctypes.c_float(-77), name),
@@ -148,10 +150,14 @@ class Executor:
         gl["glUnmapBuffer"](target)
         return data
 
-    def _check_modes(self, settings: Steps) -> str | None:
+    def _store_modes(self, settings: Settings) -> None:
+        # `any` only drives the calls, and does so without a Python loop.
+        any(starmap(self.gl["glPixelStorei"], settings))
+
+    def _check_modes(self, settings: Settings) -> str | None:
         get, value = self.gl["glGetIntegerv"], ctypes.c_int()
         pointer = ctypes.addressof(value)
-        for _, (name, expected) in settings:
+        for name, expected in settings:
             get(name, pointer)
             if value.value != expected:
                 return f"{name.name} was {expected} before the call and is {value.value} after it"

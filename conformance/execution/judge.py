@@ -1,13 +1,13 @@
 """From a case to its verdict, in one context."""
 
-from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 from cases.case import Case, Probe, Subject, Transfer
-from cases.catalog.memories import Memory
-from cases.legality import modes_requirement, subject_requirement
+from cases.catalog.memories import MEMORIES
+from cases.legality import mode_fields, subject_requirement
+from cases.scripts.controls import TIGHT
 from cases.scripts.obligations import Refusal, refusal, twin
-from cases.scripts.rig import TIGHT, Rig
+from cases.scripts.rig import Rig
 from cases.scripts.state import StateScript, probe_requirement, reason_to_skip
 from cases.scripts.steps import GET_ERROR, Precondition
 from cases.scripts.transfer import Script, build
@@ -24,7 +24,7 @@ from conformance.comparison.verdict import PASS, Verdict, broken, skipped
 from conformance.contexts.functions import MissingFunction
 from conformance.execution.executor import Executor, ShaderError
 from reference import Layout, Profile, Store
-from reference.parameters import INITIAL, Direction
+from reference.parameters import BY_FIELD, INITIAL, Direction
 from reports.records import Status
 
 
@@ -41,17 +41,14 @@ _PASSED = Judgement(PASS)
 _HARMLESS = ("padding", "conversion")
 
 
-def _lacking(clause: str) -> Verdict:
-    return skipped("needs " + clause.replace("|", " or "))
-
-
 class Judge:
     def __init__(self, executor: Executor, api: str, version_is_forced: bool) -> None:
         self.executor = executor
         identity = executor.gl.identity
         self.profile = Profile(api, identity.version, frozenset(identity.extensions))
         self._version_is_forced = version_is_forced
-        self._support = lru_cache(maxsize=16384)(self._find_support)
+        self._absent_modes = {one: self._find_absent_modes(one) for one in get_args(Direction)}
+        self._memory_support = {one: self._support(one.needs.on(api) or "") for one in MEMORIES.values()}
         self._subject: Subject | None = None
         self._rig: Rig | None = None
         self._obstacle = PASS
@@ -97,8 +94,8 @@ class Judge:
         self._subject = self._rig = None
 
     def _probe(self, probe: Probe) -> Judgement:
-        if clause := self.profile.lacks(probe_requirement(probe)):
-            return Judgement(_lacking(clause))
+        if (lacking := self._support(probe_requirement(probe))) is not PASS:
+            return Judgement(lacking)
         if reason := reason_to_skip(probe, self.profile, self._version_is_forced):
             return Judgement(skipped(reason))
         self.put_away()
@@ -116,17 +113,26 @@ class Judge:
             self._subject = subject
         if self._obstacle is not PASS:
             return self._obstacle
-        return self._support(subject.entry.family.direction, case.store, case.memory)
+        for position, lacking in self._absent_modes[subject.entry.family.direction]:
+            if case.store[position] != INITIAL[position]:
+                return lacking
+        return self._memory_support[case.memory]
 
-    def _find_support(self, direction: Direction, store: Store, memory: Memory) -> Verdict:
-        clause = self.profile.lacks(modes_requirement(direction, store)) or self.profile.lacks(
-            memory.needs.on(self.profile.api) or ""
+    def _support(self, requirement: str) -> Verdict:
+        clause = self.profile.lacks(requirement)
+        return skipped("needs " + clause.replace("|", " or ")) if clause else PASS
+
+    def _find_absent_modes(self, direction: Direction) -> list[tuple[int, Verdict]]:
+        """The place in a `Store` of each mode that the context lacks, and the verdict for using it."""
+        verdicts = (
+            (Store._fields.index(field), self._support(BY_FIELD[direction, field].requires))
+            for field in mode_fields(self.profile.api, direction)
         )
-        return _lacking(clause) if clause else PASS
+        return [(position, lacking) for position, lacking in verdicts if lacking is not PASS]
 
     def _set_up(self, subject: Subject) -> Verdict:
-        if clause := self.profile.lacks(subject_requirement(subject)):
-            return _lacking(clause)
+        if (lacking := self._support(subject_requirement(subject))) is not PASS:
+            return lacking
         executor = self.executor
         executor.drain_errors()
         self._rig = rig = Rig(subject, self.profile, executor)

@@ -1,9 +1,9 @@
 """Applying a diagnosis to a case."""
 
 from cases.case import Transfer
+from cases.scripts.controls import TIGHT
 from cases.scripts.geometry import obeys_modes
 from cases.scripts.modes import block_of, decoys
-from cases.scripts.rig import TIGHT
 from reference import Layout, Profile, Store
 from reference.mistakes import MISTAKES, Situation
 from reference.parameters import opposite

@@ -13,7 +13,7 @@ from cases.scripts.masks import checked_bits, padding_bytes
 from cases.scripts.obligations import refusal
 from cases.scripts.rig import Rig
 from cases.scripts.state import StateScript
-from cases.scripts.steps import Step
+from cases.scripts.steps import Step, Steps
 from cases.scripts.transfer import Script, build
 from reference import RULES, Profile, Strength
 from reports.reproducer.symbols import Declarations, Symbol
@@ -45,6 +45,14 @@ def _argument(value: Any, is_pointer: bool = False) -> str:
     if is_pointer and not isinstance(value, Symbol):
         return f"(void *){value}"
     return "-2147483647 - 1" if value == -(2**31) else repr(int(value) if isinstance(value, bool) else value)
+
+
+def _spelt_out(steps: Steps) -> Iterator[Step]:
+    for name, arguments in steps:
+        if name == "store_modes":
+            yield from (("glPixelStorei", setting) for setting in arguments[0])
+        else:
+            yield name, arguments
 
 
 class Statements:
@@ -85,16 +93,16 @@ class Statements:
     def transfer(self, case: Transfer) -> None:
         rig = Rig(case.subject, self.profile, self.declarations)
         script = build(case, case.id, rig, refusal(case), legible=True)
-        self.lines += [self._call(step) + ";" for step in rig.setup]
+        self.lines += [self._call(step) + ";" for step in _spelt_out(rig.setup)]
         if COMPLETE in rig.surface.preconditions:
             status = self._call(COMPLETE.step)
             self.lines.append(f'if ({status} != GL_FRAMEBUFFER_COMPLETE) unsupported("{COMPLETE.reason}");')
         self.lines += ["", *self._steps(script), "", *self._comparison(script)]
-        self.lines += [self._call(step) + ";" for step in rig.teardown]
+        self.lines += [self._call(step) + ";" for step in _spelt_out(rig.teardown)]
 
     def _steps(self, script: Script) -> Iterator[str]:
         errors = 0
-        for step in script.steps:
+        for step in _spelt_out(script.steps):
             name, arguments = step
             into = "&observed" if errors else "&control"
             if name == "glGetError":
@@ -104,7 +112,7 @@ class Statements:
             elif name == "check_modes":
                 # They only add length to a reproducer for anything else.
                 modes = arguments[0] if self._checks_modes else ()
-                yield from (f"EXPECT(get_integer({mode!r}), {value});" for _, (mode, value) in modes)
+                yield from (f"EXPECT(get_integer({mode!r}), {value});" for mode, value in modes)
             elif name == "read":
                 yield f"observe({into}, {arguments[0]!r}, {arguments[1]});"
             elif name == "read_buffer":
@@ -130,13 +138,13 @@ class Statements:
         rig = script.rig
         if not script.is_controlled:
             expected = script.expected(script.modelled_surface())
-            size, source = expected.size, hex_literal(expected.tobytes())
+            size, source = len(expected), hex_literal(expected)
         elif not rig.is_pack:
             yield "/* The driver converts these values, so they come from the tightly packed upload. */"
             size, source = rig.observed_size, "control.data"
         else:
-            size, source = script.memory.size, "expected"
-            yield f"unsigned char *expected = {hex_literal(script.memory.tobytes())};"
+            size, source = len(script.memory), "expected"
+            yield f"unsigned char *expected = {hex_literal(script.memory)};"
             if not script.refusal:
                 yield "/* The driver converts these values, so they come from the first read-back. */"
                 yield from _copies(script)
@@ -147,7 +155,7 @@ class Statements:
 
 
 def _copies(script: Script) -> Iterator[str]:
-    pairs = list(zip(script.written().tolist(), script.rig.region.tolist(), strict=True))
+    pairs = list(zip(script.written().tolist(), script.rig.region.layout.addresses().tolist(), strict=True))
     if script.rig.is_bitmap:
         for bit, source in pairs:
             yield f"set_bit(expected + {bit // 8}, 0x{0x80 >> bit % 8:02x}, control.data[{source}] & 1);"
