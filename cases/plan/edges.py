@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import product
 
 from cases.case import CLIPPED_EDGES, Subject, Transfer
-from cases.catalog.entries import QUERY, READ
+from cases.catalog.entries import QUERY, READ, UPLOAD
 from cases.catalog.internals import alike
 from cases.catalog.memories import BUFFER, MEMORIES
 from cases.catalog.pairings import Pairing
@@ -184,6 +184,21 @@ def decoded(sampler: Sampler) -> Iterator[Transfer]:
     for target in ("2d", "2darray"):
         subject = sampler.subject(pairing, TARGETS[target], level=0)
         for memory, mode in product(sampler.memories("client", "buffer"), (*_ADDRESSING, "invert")):
+            yield Transfer(subject, sampler.store(subject, [mode]), memory)
+
+
+def encoded(sampler: Sampler) -> Iterator[Transfer]:
+    """The same for an upload that encodes blocks, from elements that SWAP_BYTES reorders."""
+    pairings = (
+        row
+        for row in sampler.pairings
+        if isinstance(row.internal.native, BlockFormat)
+        and isinstance(row.pixels, PixelFormat)
+        and row.pixels.type.size > 1
+    )
+    if sampler.entry.family is UPLOAD and (pairing := next(pairings, None)):
+        subject = sampler.subject(pairing, sampler.targets(pairing)[0], level=0)
+        for memory, mode in product(sampler.memories("client", "buffer"), (*_ADDRESSING, "swap_bytes")):
             yield Transfer(subject, sampler.store(subject, [mode]), memory)
 
 

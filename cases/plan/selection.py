@@ -32,6 +32,7 @@ _FAMILIES = (
     edges.clipped,
     edges.listed,
     edges.mixtures,
+    edges.encoded,
 )
 _ALIAS_FAMILIES = (edges.mixtures,)
 

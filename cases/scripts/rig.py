@@ -18,7 +18,7 @@ from cases.scripts.tables import ArrayBuffer, PixelMap, Stipple
 from cases.scripts.textures import Texture, pair, plain_texture
 from cases.scripts.tokens import GL
 from reference import PixelFormat, Profile, pixel_format
-from reference.parameters import INITIAL, opposite
+from reference.parameters import ALIGNMENTS, INITIAL, opposite
 
 _TABLES: dict[str, type[Surface]] = {"stipple": Stipple, "pixel map": PixelMap, "buffer": ArrayBuffer}
 _INDEX_MAPS = index_map_steps()
@@ -149,15 +149,19 @@ class Rig:
         return control_layout(self.surface.extent, self.observed_format).required_bytes
 
     @cached_property
-    def has_odd_rows(self) -> bool:
-        """Whether ALIGNMENT matters to any control transfer."""
+    def padding_alignments(self) -> list[int]:
+        """Of the initial alignment and the largest, those at which some control transfer is padded."""
         extent = self.surface.extent
         images = (
             (extent, self.surface.fill_format),
             (extent, self.observed_format),
             (self.subject.size, self.control_format),
         )
-        return any(control_layout(size, pixels, INITIAL.alignment).padding for size, pixels in images)
+        return [
+            alignment
+            for alignment in (INITIAL.alignment, max(ALIGNMENTS))
+            if any(control_layout(size, pixels, alignment).padding for size, pixels in images)
+        ]
 
     def controls_at(self, alignment: int) -> Controls:
         return Controls(self.surface, self.control_format, self.observed_format, alignment)

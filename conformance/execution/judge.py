@@ -76,7 +76,7 @@ class Judge:
             return False
         no_effect = None if belief else Refusal(("NO_ERROR",), "legal-call", case)
         # The fault may be one that disturbs tight controls, and then padded ones tell the truth.
-        for alignment in (TIGHT, INITIAL.alignment)[: 1 + self._rig.has_odd_rows]:
+        for alignment in (TIGHT, *self._rig.padding_alignments):
             try:
                 script = build(case, case.id, self._rig, no_effect, True, alignment, belief)
             except IndexError:
@@ -192,9 +192,9 @@ class Judge:
             second = self._attempt(script, case_id, TIGHT)
             if second.verdict.rule in ("conversion", "control-transfer"):
                 judgement = second
-        if judgement.verdict.status is Status.FAIL and rig.has_odd_rows:
-            # A driver that mistakes ALIGNMENT may have disturbed only the tight controls.
-            padded = self._attempt(script, case_id, INITIAL.alignment)
+        # A driver that mistakes ALIGNMENT may have disturbed only the tight controls.
+        for alignment in rig.padding_alignments if judgement.verdict.status is Status.FAIL else ():
+            padded = self._attempt(script, case_id, alignment)
             if padded.verdict is PASS and self._attempt(script, case_id, TIGHT).verdict is not PASS:
                 return _PASSED
             if (

@@ -97,23 +97,42 @@ def _tie_breakers(case: Transfer) -> Iterator[Transfer]:
         yield case._replace(
             store=case.store.updated(row_length=length + 32 * unit_of(case.subject.pixels)[0])
         )
-    # Only rows of an odd length tell every alignment from every other.
-    odd = _with_odd_rows(grown)._replace(calm=False)
-    yield from (odd._replace(store=odd.store.updated(alignment=alignment)) for alignment in ALIGNMENTS)
+    # The fault may be in this format alone, but only pixels of an odd size show every alignment.
+    for ragged in map(_with_ragged_rows, (grown, _with_odd_pixels(grown))):
+        for alignment in ALIGNMENTS:
+            yield ragged._replace(store=ragged.store.updated(alignment=alignment), calm=False)
 
 
-def _with_odd_rows(case: Transfer) -> Transfer:
-    subject = case.subject
-    if isinstance(subject.pixels, BlockFormat):
+def _with_ragged_rows(case: Transfer) -> Transfer:
+    """Rows that end just past a multiple of the largest alignment, so that each pads them differently."""
+    (width, *others), pixels = case.subject.size, case.subject.pixels
+    if isinstance(pixels, BlockFormat):
         return case
-    if subject.pixels.is_bitmap:
-        has_length = "row_length" in mode_fields(case.api, subject.entry.family.direction)
-        length = subject.size[0] // 64 * 64 + 65
-        return case._replace(store=case.store.updated(row_length=length * has_length))
-    for internal, pixels in pairings(case.api, subject.entry) if subject.pixels.pixel_bytes % 2 == 0 else ():
-        if isinstance(pixels, PixelFormat) and pixels.pixel_bytes % 2:
-            return changed(case, internal=internal, pixels=pixels)
-    return case
+    if pixels.is_bitmap:
+        has_length = "row_length" in mode_fields(case.api, case.subject.entry.family.direction)
+        return case._replace(store=case.store.updated(row_length=(width // 64 * 64 + 65) * has_length))
+    largest, length = max(ALIGNMENTS), case.store.row_length or width
+    extra = min(range(largest), key=lambda more: ((length + more) * pixels.pixel_bytes - 1) % largest)
+    if case.store.row_length:
+        return case._replace(store=case.store.updated(row_length=length + extra))
+    if case.subject.target.is_cube:
+        others[0] = width + extra
+    return resized(case, (width + extra, *others))
+
+
+def _with_odd_pixels(case: Transfer) -> Transfer:
+    """In a format as much like its own as there is."""
+    subject = case.subject
+    if isinstance(subject.pixels, BlockFormat) or subject.pixels.is_bitmap or subject.pixels.pixel_bytes % 2:
+        return case
+    is_encoded = isinstance(subject.internal.native, BlockFormat)
+    odd = [
+        row
+        for row in pairings(case.api, subject.entry)
+        if isinstance(row.pixels, PixelFormat) and row.pixels.pixel_bytes % 2 and not row.pixels.is_bitmap
+    ]
+    alike = [row for row in odd if isinstance(row.internal.native, BlockFormat) == is_encoded]
+    return changed(case, **(alike or odd)[0]._asdict()) if odd else case
 
 
 def _with_every_mode(case: Transfer) -> Transfer:

@@ -59,7 +59,8 @@ class Investigator:
         verdict = lab.verdict(case)
         if verdict == HELD_BACK:
             return self.book.knowledge.holder(case)
-        if verdict.status not in FAILURES or verdict.status is Status.TIMEOUT:
+        if verdict.status is not Status.FAIL:
+            # A death here may be the doing of an earlier trial, even of this same case.
             verdict = lab.confirm(case).verdict
         if verdict.status in _FATAL:
             return self.fatality(case, verdict)

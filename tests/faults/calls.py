@@ -142,12 +142,22 @@ class Call:
 
     def run_under(self, modes, **arguments):
         """Run with other storage modes, and put the application's back."""
+        if self.command == "PolygonStipple" and modes.get("skip_pixels", 0) % 8:
+            self._run_on_shifted_bits(self.modes._replace(**modes))
+            return
         if "bufSize" in self.arguments:
             arguments.setdefault("bufSize", _AMPLE)
         changed = {mode: value for mode, value in modes.items() if value != getattr(self.modes, mode)}
         self.driver.store(self.direction, changed)
         self.run(**arguments)
         self.driver.store(self.direction, {mode: getattr(self.modes, mode) for mode in changed})
+
+    def _run_on_shifted_bits(self, modes):
+        """llvmpipe crashes on a stipple that starts inside a byte, which would hide the fault's layout."""
+        shape, first = self.shape_under(modes), modes.skip_pixels % 8
+        order, shift = ("little", first) if modes.lsb_first else ("big", 8 - first)
+        rows = (int.from_bytes(self.read(start, shape.row_bytes), order) for start in shape.starts())
+        self.run_on_copy(b"".join((row >> shift & 0xFFFFFFFF).to_bytes(4, order) for row in rows), TIGHT)
 
     def run_moved(self, distance):
         self.run(pointer=self.address + distance)

@@ -9,6 +9,7 @@ from cases.plan import Plan
 from reference import PixelFormat
 from tests.faults.calls import LAYERED
 from tests.faults.commands import COMMANDS, command_name
+from tests.faults.geometry import element_bytes
 
 _QUICK = Plan("quick")
 
@@ -72,6 +73,9 @@ def _is_promising(facts, hint):
     if "INDEX" in facts.format and not facts.is_mask:
         return False
     if "lsb_first" in hint and not facts.is_mask:
+        return False
+    # Swapping single bytes moves nothing, though it can lead llvmpipe around a bug of its own.
+    if "swap_bytes" in hint and element_bytes(facts.type) == 1:
         return False
     if hint & {"image_height", "skip_images", "block_depth"}:
         return facts.target in LAYERED
