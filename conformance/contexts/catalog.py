@@ -57,6 +57,9 @@ class Driver:
 
 def _gallium(name: str) -> dict[str, str]:
     variables = {"LIBGL_ALWAYS_SOFTWARE": "1", "GALLIUM_DRIVER": name}
+    if name == "llvmpipe" and "LP_NUM_THREADS" not in os.environ:
+        # Jobs already fill the cores, and waking threads costs more than drawing these small images.
+        variables["LP_NUM_THREADS"] = "0"
     # Beside a proprietary driver, libglvnd would not pick Mesa by itself.
     if _MESA_EGL_VENDOR.exists():
         variables["__EGL_VENDOR_LIBRARY_FILENAMES"] = str(_MESA_EGL_VENDOR)

@@ -25,7 +25,12 @@ def heap_checks(environment: dict[str, str]) -> dict[str, str]:
     folders = (f"/usr/lib/{sysconfig.get_config_var('MULTIARCH')}", "/usr/lib64", "/usr/lib")
     if not any(Path(folder, _LIBRARY).exists() for folder in folders):
         return {}
-    return {"LD_PRELOAD": f"{preloaded} {_LIBRARY}".strip(), "MALLOC_CHECK_": "3"}
+    return {
+        "LD_PRELOAD": f"{preloaded} {_LIBRARY}".strip(),
+        "MALLOC_CHECK_": "3",
+        # The checks touch all that is allocated, and huge pages make that much cheaper.
+        "GLIBC_TUNABLES": environment.get("GLIBC_TUNABLES", "glibc.malloc.hugetlb=1"),
+    }
 
 
 def scribble_on_heap(is_on: bool) -> None:
