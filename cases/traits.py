@@ -3,7 +3,6 @@
 A trait has a name, such as "row_length" or "memory", and a value, such as "above" or "buffer".
 """
 
-from dataclasses import replace
 from functools import cache, lru_cache
 from math import prod
 
@@ -21,6 +20,8 @@ from reference.parameters import BLOCK_MODES, INITIAL
 
 Traits = dict[str, str]
 
+PLAIN_CLASSES = ("colour bytes", "colour words", "blocks")
+"""The classes of format that say nothing particular about a bug."""
 _LARGE = 600
 """Pixels; about where tiled and vectorised paths begin."""
 
@@ -134,11 +135,11 @@ def resized(case: Transfer, size: Size) -> Transfer:
         for field, old, new in zip(("row_length", "image_height"), case.subject.size, size, strict=False)
         if getattr(store, field)
     }
-    return case._replace(subject=replace(case.subject, size=size), store=store.updated(**changes))
+    return case._replace(subject=case.subject._replace(size=size), store=store.updated(**changes))
 
 
 def changed(case: Transfer, **options: object) -> Transfer:
-    return case._replace(subject=replace(case.subject, **options))  # type: ignore[arg-type]
+    return case._replace(subject=case.subject._replace(**options))  # type: ignore[arg-type]
 
 
 def relocated(case: Transfer, entry: Entry, target: Target) -> Transfer:

@@ -4,9 +4,9 @@ from copy import deepcopy
 from dataclasses import dataclass, field, replace
 
 from cases.case import Case, Transfer
-from cases.catalog.entries import ENTRIES
+from cases.catalog.entries import ENTRIES, QUERY, READ, UPLOAD
 from cases.ids import read_case
-from cases.traits import Traits, format_class, traits, without
+from cases.traits import PLAIN_CLASSES, Traits, format_class, traits, without
 from conformance.comparison.verdict import MISMATCHES, Verdict
 from conformance.triage.beliefs import diagnoses
 from conformance.triage.diagnosis import diagnose
@@ -138,7 +138,7 @@ class Investigator:
         def fails_after(ids: list[str]) -> bool:
             return lab.run_afresh(victim.api, [*ids, victim.id]).status in FAILURES
 
-        if not history or self.book.fruitless_hunts >= _MOST_FRUITLESS_HUNTS:
+        if not history or self.book.fruitless_hunts >= _MOST_FRUITLESS_HUNTS or self._is_unsound(victim):
             return None
         suspects = history if fails_after(history) else []
         while len(suspects) > 1:
@@ -156,9 +156,21 @@ class Investigator:
             return spoils and fails_after([other.id])
 
         reduction = reduce(culprit, lab, still_spoils)
+        if _is_ordinary(reduction):
+            # Any call at all upsets the victim, so the fault is its own.
+            self.book.fruitless_hunts += 1
+            return None
         cause = self._file(culprit, Reduced(*reduction, SPOILS, victim=victim))
         held = self._hold(culprit, reduction, cause)
         return None if held is None else (suspects[0], held)
+
+    def _is_unsound(self, case: Case) -> bool:
+        """Whether the driver mishandles its special format. It may then read what other calls left behind."""
+        kind = format_class(case.subject.internal, case.subject.pixels) if isinstance(case, Transfer) else ""
+        return kind not in PLAIN_CLASSES and any(
+            pattern.format_class == kind and pattern.symptom in MISMATCHES
+            for pattern in self.book.knowledge.patterns
+        )
 
     def _failure_behind(self, case: Transfer, verdict: Verdict) -> int | None:
         """A bug that takes wrong bytes from a small image may, by luck, run off the heap with a large one."""
@@ -226,6 +238,16 @@ class Investigator:
         earlier = causes[index].finding
         causes[index].finding = replace(finding, **{name: getattr(earlier, name) for name in _TOTALS})
         return index
+
+
+def _is_ordinary(reduction: Reduction) -> bool:
+    minimal, necessary = reduction
+    return (
+        isinstance(minimal, Transfer)
+        and not necessary
+        and format_class(minimal.subject.internal, minimal.subject.pixels) in PLAIN_CLASSES
+        and minimal.subject.entry.family in (UPLOAD, QUERY, READ)
+    )
 
 
 def _spoiling(victim: Case) -> str:

@@ -8,7 +8,7 @@ import re
 from zlib import crc32
 
 from cases.case import Case, Probe
-from cases.traits import Traits, format_class
+from cases.traits import PLAIN_CLASSES, Traits, format_class
 from conformance.comparison.verdict import MISMATCHES, Verdict
 from conformance.triage.beliefs import NO_EFFECT
 from reference import PARAMETERS, Store
@@ -17,7 +17,6 @@ from reports.records import Status
 
 _LONGEST_NAME = 64
 _GROUPS = {"padding": "alignment", "invert": "reversal", "reverse_rows": "reversal"}
-_PLAIN_CLASSES = ("colour bytes", "colour words", "blocks", "")
 _ROW_MODES = ("alignment", "padding", "row_length", "skip_pixels", "skip_rows")
 _MODES = (*Store._fields, "padding", "opposite")
 
@@ -54,7 +53,7 @@ def distinguishing_marks(minimal: Case, necessary: Traits, verdict: Verdict, dia
     elif not is_about_bytes and kept.get("memory") == "buffer-exact":
         # One size check serves every format of whole bytes.
         kind = next((word for word in ("bitmap", "blocks") if word in kind), "")
-    scope = family.direction if marks or fields or kind not in _PLAIN_CLASSES else family.name
+    scope = family.direction if marks or fields or kind not in ("", *PLAIN_CLASSES) else family.name
     return [scope, *fields, *marks, kind, verdict.symptom]
 
 

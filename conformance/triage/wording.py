@@ -2,7 +2,7 @@
 
 from cases.case import Case, Probe, Transfer
 from cases.probes import probe_value
-from cases.traits import Traits, format_class
+from cases.traits import PLAIN_CLASSES, Traits, format_class
 from conformance.comparison import verdict
 from conformance.triage.patterns import SPOILS
 from reference.parameters import BY_FIELD, opposite
@@ -47,7 +47,6 @@ _TARGETS = {
     "rect": "rectangle",
     "cube": "whole cube",
 }
-_PLAIN_CLASSES = ("colour bytes", "colour words", "blocks")
 
 
 def parameter_name(case: Transfer, field: str) -> str:
@@ -90,7 +89,7 @@ def conditions(case: Case, necessary: Traits) -> list[str]:
         names = [word.split()[0].rpartition("_")[2].lower() for word in blocks]
         words = [word for word in words if word not in blocks] + [f"block {'/'.join(names)} set"]
     subject = case.subject
-    if not subject.entry.only and format_class(subject.internal, subject.pixels) not in _PLAIN_CLASSES:
+    if not subject.entry.only and format_class(subject.internal, subject.pixels) not in PLAIN_CLASSES:
         converts = "conversion" in format_class(subject.internal, subject.pixels)
         words.append(f"{subject.pixels}" + f" on {subject.internal.name}" * converts)
     return words

@@ -42,6 +42,13 @@ def _spoiling(consequence):
     return act
 
 
+def _depend_on_history(call):
+    """Like a read of stale memory: the result is wrong once the process has seen any other image."""
+    sizes = call.driver.notes.setdefault("sizes", set())
+    sizes.add(call.size)
+    return ignoring("skip_rows")(call) if len(sizes) > 2 and with_only("skip_rows")(call) else call.run()
+
+
 def _once(consequence):
     """Only the first time in any process."""
     return lambda call: consequence(call) if call.driver.switch.triggers == 1 else call.run()
@@ -59,6 +66,7 @@ MISBEHAVIOUR = (
     _upload("floods-stderr", _flood, when=with_only("skip_rows")),
     _upload("spoils-later-results", _spoiling(ignoring("skip_pixels"))),
     _upload("spoils-later-calls-fatally", _spoiling(_crash)),
+    _upload("depends-on-history", _depend_on_history),
     _upload("fails-once", _once(ignoring("skip_rows")), when=with_set("skip_rows")),
     _upload("crashes-once", _once(_crash), when=with_set("skip_rows")),
     Fault("dies-at-start-up", "GetString", _crash),

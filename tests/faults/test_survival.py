@@ -103,6 +103,13 @@ def test_what_does_not_repeat_is_a_flake(tmp_path, clean, name):
     assert run.process.returncode == clean.process.returncode
 
 
+def test_an_ordinary_case_is_not_blamed_for_one_that_fails_after_any_other(tmp_path, clean):
+    run = _run(tmp_path, "depends-on-history")
+    changed = run.changed_from(clean)
+    assert set(changed.values()) == {Status.FLAKE}
+    assert changed.keys() <= _skipping_rows(clean)
+
+
 def test_out_of_memory_is_a_skip(tmp_path, clean):
     run = _run(tmp_path, "runs-out-of-memory")
     assert run.changed_from(clean) == dict.fromkeys(_skipping_rows(clean), Status.SKIP)
