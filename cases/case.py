@@ -1,7 +1,7 @@
 """Cases: immutable descriptions of what to try."""
 
-from dataclasses import dataclass
-from functools import cache, cached_property, lru_cache
+from functools import cache, lru_cache
+from itertools import starmap
 from typing import NamedTuple
 
 from cases.catalog.entries import Entry
@@ -35,8 +35,7 @@ MODE_TOKENS = {
 }
 
 
-@dataclass(frozen=True)
-class Subject:
+class Subject(NamedTuple):
     """The call under test and the image that it works on. Many cases share one."""
 
     api: str
@@ -51,46 +50,60 @@ class Subject:
     listed: bool = False
     """Compiled into a display list, which is called after the modes and the memory have changed."""
 
-    @cached_property
+    @property
     def id(self) -> str:
-        options = (
-            "x".join(map(str, self.size)),
-            self.place != "whole" and self.place,
-            self.level and f"level{self.level}",
-            self.immutable and "immutable",
-            self.listed and "listed",
-        )
-        shape = "-".join(option for option in options if option)
-        format_ = format_token(self.internal, self.pixels)
-        return f"{self.api}.{self.entry.name}.{self.target.name}.{format_}.{shape}"
+        return _subject_id(self)
 
     @property
     def block(self) -> Size:
         """The texels in a block of the internal format, for each dimension."""
-        native = self.internal.native
-        shape = (native.width, native.height, 1) if isinstance(native, BlockFormat) else (1, 1, 1)
-        return shape[: len(self.size)]
+        return _block(self.internal)[: len(self.size)]
 
-    @cached_property
+    @property
     def origin(self) -> Size:
-        if self.place == "inset":
-            return tuple(step * block for step, block in zip((2, 1, 1), self.block, strict=False))
-        edges = CLIPPED_EDGES.get(self.place, "")
-        return (-("l" in edges), -("b" in edges), 0)[: len(self.size)]
+        return _origin(self.place, _block(self.internal), len(self.size))
 
-    @cached_property
+    @property
     def extent(self) -> Size:
         """The size of the texture level or framebuffer."""
-        edges = CLIPPED_EDGES.get(self.place, "")
-        extent = []
-        for start, length, block, edge in zip(self.origin, self.size, self.block, "rt-", strict=False):
-            # A region that ends inside a block must end with the texture.
-            margin = block if self.place == "inset" and length % block == 0 else 0
-            extent.append(start + length + margin - (edge in edges))
-        if self.target.is_cube and self.entry.takes_region:
-            extent[:2] = [max(extent[:2])] * 2
-            extent[2:] = [-(-depth // 6) * 6 for depth in extent[2:]]
-        return tuple(extent)
+        is_part_of_cube = self.target.is_cube and self.entry.takes_region
+        return _extent(self.place, _block(self.internal), self.size, is_part_of_cube)
+
+
+@lru_cache(maxsize=16)
+def _subject_id(subject: Subject) -> str:
+    api, entry, target, internal, pixels, size, place, level, immutable, listed = subject
+    options = f"-{place}" * (place != "whole") + f"-level{level}" * bool(level)
+    options += "-immutable" * immutable + "-listed" * listed
+    shape = "x".join(map(str, size)) + options
+    return f"{api}.{entry.name}.{target.name}.{format_token(internal, pixels)}.{shape}"
+
+
+@cache
+def _block(internal: Internal) -> Size:
+    native = internal.native
+    return (native.width, native.height, 1) if isinstance(native, BlockFormat) else (1, 1, 1)
+
+
+@cache
+def _origin(place: str, block: Size, dimensions: int) -> Size:
+    edges = CLIPPED_EDGES.get(place, "")
+    origin = (2 * block[0], *block[1:]) if place == "inset" else (-("l" in edges), -("b" in edges), 0)
+    return origin[:dimensions]
+
+
+@lru_cache(maxsize=4096)
+def _extent(place: str, block: Size, size: Size, is_part_of_cube: bool) -> Size:
+    edges = CLIPPED_EDGES.get(place, "")
+    extent = []
+    for start, length, side, edge in zip(_origin(place, block, 3), size, block, "rt-", strict=False):
+        # A region that ends inside a block must end with the texture.
+        margin = side if place == "inset" and length % side == 0 else 0
+        extent.append(start + length + margin - (edge in edges))
+    if is_part_of_cube:
+        extent[:2] = [max(extent[:2])] * 2
+        extent[2:] = [-(-depth // 6) * 6 for depth in extent[2:]]
+    return tuple(extent)
 
 
 class Transfer(NamedTuple):
@@ -112,7 +125,7 @@ class Transfer(NamedTuple):
     def id(self) -> str:
         subject, store, memory, shift, calm = self
         offset = f".plus{shift}" if shift else ""
-        return f"{subject.id}.{memory.name}{offset}{modes_token(store)}{'.calm' * calm}"
+        return f"{_subject_id(subject)}.{memory.name}{offset}{modes_token(store)}{'.calm' * calm}"
 
 
 class Probe(NamedTuple):
@@ -143,9 +156,11 @@ def format_token(internal: Internal, pixels: Pixels) -> str:
     return f"{internal.token}.{pixels_token(pixels)}"
 
 
-@lru_cache(maxsize=8192)
+@lru_cache(maxsize=16384)
 def modes_token(store: Store) -> str:
-    return "".join(
-        f".{MODE_TOKENS[field]}{'' if isinstance(getattr(INITIAL, field), bool) else value}"
-        for field, value in store.changed().items()
-    )
+    return "".join(starmap(_mode_token, store.changed().items()))
+
+
+@lru_cache(maxsize=4096)
+def _mode_token(field: str, value: int) -> str:
+    return f".{MODE_TOKENS[field]}{'' if isinstance(getattr(INITIAL, field), bool) else value}"

@@ -86,8 +86,9 @@ def _option_problem(subject: Subject) -> str:
         return f"{entry.name} takes neither a level nor immutable storage in {subject.api}"
     if subject.level > 3 or (subject.level and not subject.target.mipmapped_dimensions):
         return f"level {subject.level} is not available for target {subject.target.name}"
-    legacy = subject.internal.is_unsized or subject.internal.needs.on("gl-core") is None
-    if subject.immutable and (entry.defines_storage or legacy):
+    if subject.immutable and (
+        entry.defines_storage or subject.internal.is_unsized or subject.internal.needs.on("gl-core") is None
+    ):
         return f"{entry.name} with {subject.internal.name} needs mutable storage"
     return ""
 
@@ -108,9 +109,10 @@ def _shape_problem(subject: Subject) -> str:
         whole_cubes = all(d == 6 or (d % 6 == 0 and subject.target.name != "cube") for d in extent[2:])
         if extent[0] != extent[1] or not whole_cubes:
             return "a cube has six square faces"
-    ends = zip(subject.origin, size, extent, subject.block, strict=True)
-    if any(length % block and start + length != whole for start, length, whole, block in ends):
-        return "a compressed region ends at a block or with the texture"
+    if isinstance(subject.internal.native, BlockFormat):
+        ends = zip(subject.origin, size, extent, subject.block, strict=True)
+        if any(length % block and start + length != whole for start, length, whole, block in ends):
+            return "a compressed region ends at a block or with the texture"
     return ""
 
 
@@ -138,8 +140,9 @@ def transfer_problem(case: Transfer) -> str:
         subject.listed or not (case.memory.is_buffer and subject.entry.family.uses_buffers)
     ):
         return f"the shift must be a multiple of {element}, the size of an element"
+    fields = mode_fields(subject.api, subject.entry.family.direction)
     for field in store.changed():
-        if field not in mode_fields(subject.api, subject.entry.family.direction):
+        if field not in fields:
             return f"{subject.api} has no {field} for {subject.entry.name}"
     if store.alignment not in ALIGNMENTS or not 0 <= min(store) <= max(store) < 2**31:
         return "the alignment is 1, 2, 4 or 8, and other modes fit a signed 32-bit integer"

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import cache
 from typing import NamedTuple
 
 from cases.case import Probe
@@ -88,7 +89,12 @@ def _is_worth_trying(api: str, kind: str, parameter: Parameter) -> bool:
     return parameter.field in mode_fields(api, parameter.direction)
 
 
-def probes(api: str) -> Iterator[Probe]:
+@cache
+def probes(api: str) -> tuple[Probe, ...]:
+    return tuple(_probes(api))
+
+
+def _probes(api: str) -> Iterator[Probe]:
     for name, kind in PROBE_KINDS.items():
         if kind.needs.on(api) is None:
             continue

@@ -42,11 +42,11 @@ class Entry:
     def words(self) -> frozenset[str]:
         return frozenset(self.arguments.split())
 
-    @property
+    @cached_property
     def takes_region(self) -> bool:
         return bool(self.words & {"origin", "origin3"}) or self.family.surface == "framebuffer"
 
-    @property
+    @cached_property
     def defines_storage(self) -> bool:
         return "internal" in self.words and "origin" not in self.words
 

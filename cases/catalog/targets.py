@@ -1,6 +1,7 @@
 """Texture targets. Simpler ones come first."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from cases.catalog.availability import EVERYWHERE, Needs
 
@@ -17,11 +18,11 @@ class Target:
     mipmapped_dimensions: int
     face: int | None = None
 
-    @property
+    @cached_property
     def is_cube(self) -> bool:
         return "CUBE" in self.binding
 
-    @property
+    @cached_property
     def kind(self) -> str:
         """The name, with the six faces taken as one."""
         return self.name if self.face is None else "face"

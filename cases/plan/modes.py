@@ -1,7 +1,7 @@
 """Seeded choices of modes that move addresses."""
 
 from collections.abc import Iterable, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from random import Random
 from typing import NamedTuple, TypeVar
 
@@ -107,7 +107,9 @@ class ModeSampler:
         for _ in range(_MOST_DRAWS):
             store = self.store(shape, fields)
             movable = [field for field in store.changed() if field in (*ROW_MODES, *IMAGE_MODES)]
-            count = sum(_moves(shape, store, field) for field in movable)
+            reach = _reach(shape, store)
+            without_each = (store.updated(**{field: getattr(INITIAL, field)}) for field in movable)
+            count = sum(_reach(shape, other) != reach for other in without_each)
             if count > most:
                 best, most = store, count
             if count == len(movable) - _alignment_is_moot(shape.pixels, movable):
@@ -119,11 +121,7 @@ def _alignment_is_moot(pixels: Pixels, fields: list[str]) -> bool:
     return "alignment" in fields and (isinstance(pixels, BlockFormat) or pixels.pixel_bytes % 8 == 0)
 
 
-def _moves(shape: Shape, store: Store, field: str) -> bool:
-    unset = store.updated(**{field: getattr(INITIAL, field)})
-    ours, theirs = (image_layout(*shape, modes) for modes in (store, unset))
-    return (ours.offset, ours.required_bytes, ours.first_bit) != (
-        theirs.offset,
-        theirs.required_bytes,
-        theirs.first_bit,
-    )
+@lru_cache(maxsize=256)
+def _reach(shape: Shape, store: Store) -> tuple[int, int, int]:
+    image = image_layout(*shape, store)
+    return image.offset, image.required_bytes, image.first_bit

@@ -33,6 +33,7 @@ class Sampler(ModeSampler):
     def __init__(self, api: str, entry: Entry, round_number: int) -> None:
         self.api, self.entry, self.round = api, entry, round_number
         self.pairings = [row for row in pairings(api, entry) if targets_for(api, entry, row.internal)]
+        self._by_target: dict[Target, list[Pairing]] = {}
         super().__init__(mode_fields(api, entry.family.direction), f"{api}.{entry.name}.{round_number}")
 
     @property
@@ -75,8 +76,11 @@ class Sampler(ModeSampler):
 
     def pairings_for(self, target: Target) -> list[Pairing]:
         """In the first round, those that need no shader, if there are any."""
-        found = [row for row in self.pairings if takes_target(self.api, self.entry, target, row.internal)]
-        return found if self.round else [row for row in found if not self.needs_shader(row)] or found[:1]
+        if target not in self._by_target:
+            found = [row for row in self.pairings if takes_target(self.api, self.entry, target, row.internal)]
+            plain = [row for row in found if self.round or not self.needs_shader(row)]
+            self._by_target[target] = plain or found[:1]
+        return self._by_target[target]
 
     def size(self, pixels: Pixels) -> Size:
         """A small size with several rows and images, at which every mode can move an address."""

@@ -2,7 +2,7 @@
 
 import platform
 import re
-from collections import Counter, deque
+from collections import deque
 from collections.abc import Generator, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
@@ -26,7 +26,7 @@ from conformance.workers.worker import Limits, Worker
 from reference import InputError
 from reports.records import PlanInfo, RunResult
 
-_FLOODING_SECONDS = 0.1
+_FLOODING_SECONDS = 0.03
 _CASES_PER_PROCESS = 120_000
 """Then it is replaced, because drivers keep what they compile and seldom give memory back."""
 _BATCHES_AHEAD = 3
@@ -40,7 +40,6 @@ class Session:
         self.options = options
         self._launcher = launcher or make_launcher(driver.environment())
         self._workers: list[Worker] = []
-        self._swept: Counter[Worker] = Counter()
         self._trusted: set[Worker] = set()
         limits = Limits(options.timeout, _FLOODING_SECONDS)
         try:
@@ -111,13 +110,11 @@ class Session:
             sweeps.close()
 
     def _sweep(self, batch: Batch, worker: Worker) -> Sweep:
-        if worker not in self._trusted or self._swept[worker] > _CASES_PER_PROCESS:
+        if worker not in self._trusted or worker.cases_started > _CASES_PER_PROCESS:
             worker.stop()
-            self._swept[worker] = 0
             self._trusted.add(worker)
         sweep = Sweep(self.plan, batch, self.options.expectations.skips, worker)
         sweep.advance(worker, lambda: self._investigator.published)
-        self._swept[worker] += len(sweep.ids)
         return sweep
 
     def _sweep_in_threads(self, batches: Iterable[Batch]) -> Generator[Sweep, None, None]:

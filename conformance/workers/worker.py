@@ -19,7 +19,7 @@ OUTPUT_CAP = 4096
 FLOODED = "did not return, and flooded its output"
 _FLOOD_BYTES = 1 << 20
 _START_SECONDS = 30.0
-_TICK_SECONDS = 0.02
+_TICK_SECONDS = 0.01
 
 
 class Limits(NamedTuple):
@@ -51,6 +51,11 @@ class Worker:
     @property
     def output(self) -> str:
         return self._life.output() if self._life else ""
+
+    @property
+    def cases_started(self) -> int:
+        """By the present process."""
+        return self._life.progress.count if self._life else 0
 
     def open(self, api: str) -> Any:
         """Make the API current and describe it. Raises ContextError if that fails in any way."""
