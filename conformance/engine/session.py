@@ -2,22 +2,22 @@
 
 import platform
 import re
-from collections import deque
 from collections.abc import Generator, Iterable
-from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import closing
 from dataclasses import replace
 from datetime import UTC, datetime
-from queue import SimpleQueue
 from types import TracebackType
 from typing import Self
 
 from cases.plan import Batch
 from conformance import __version__
 from conformance.contexts.catalog import Driver
+from conformance.engine.crew import Crew
 from conformance.engine.discovery import discover
 from conformance.engine.ledger import BatchResult, Ledger
+from conformance.engine.lookahead import Lookahead
 from conformance.engine.options import Options
-from conformance.engine.settlement import Settlement
+from conformance.engine.settlement import settle
 from conformance.engine.sweep import Sweep
 from conformance.triage.investigation import Casebook, Investigator
 from conformance.triage.known import known_issues
@@ -29,8 +29,6 @@ from reports.records import PlanInfo, RunResult
 _FLOODING_SECONDS = 0.03
 _CASES_PER_PROCESS = 120_000
 """Then it is replaced, because drivers keep what they compile and seldom give memory back."""
-_BATCHES_AHEAD = 3
-"""For each job: how far sweeping may run ahead of settling."""
 
 
 class Session:
@@ -95,19 +93,17 @@ class Session:
 
     def run(self, batches: Iterable[Batch]) -> Generator[BatchResult, None, None]:
         """Run batches and yield their results in the same order. `result` keeps the totals."""
+        ahead = Lookahead(self._sweepers, self._sweep, lambda: self._investigator.published)
         sweeps = (
-            self._sweep_in_threads(batches)
+            ahead.sweeps(batches)
             if self.options.jobs > 1
             else (self._sweep(batch, self._settler) for batch in batches)
         )
-        try:
+        crew = Crew(self._settler, self._distrust, self._be_patient, ahead.catch_up)
+        with closing(sweeps):
             for sweep in sweeps:
-                Settlement(
-                    sweep, self._investigator, self._settler, self._distrust, self._be_patient
-                ).settle()
+                settle(sweep, self._investigator, crew)
                 yield self._ledger.enter(sweep)
-        finally:
-            sweeps.close()
 
     def _sweep(self, batch: Batch, worker: Worker) -> Sweep:
         if worker not in self._trusted or worker.cases_started > _CASES_PER_PROCESS:
@@ -116,33 +112,6 @@ class Session:
         sweep = Sweep(self.plan, batch, self.options.expectations.skips, worker)
         sweep.advance(worker, lambda: self._investigator.published)
         return sweep
-
-    def _sweep_in_threads(self, batches: Iterable[Batch]) -> Generator[Sweep, None, None]:
-        idle: SimpleQueue[Worker] = SimpleQueue()
-        for worker in self._sweepers:
-            idle.put(worker)
-
-        def sweep(batch: Batch) -> Sweep:
-            worker = idle.get()
-            try:
-                return self._sweep(batch, worker)
-            finally:
-                idle.put(worker)
-
-        ahead: deque[Future[Sweep]] = deque()
-        with ThreadPoolExecutor(len(self._sweepers)) as pool:
-            try:
-                for batch in batches:
-                    ahead.append(pool.submit(sweep, batch))
-                    if len(ahead) > _BATCHES_AHEAD * len(self._sweepers):
-                        yield ahead.popleft().result()
-                while ahead:
-                    yield ahead.popleft().result()
-            except BaseException:
-                for worker in self._sweepers:
-                    worker.abort()
-                pool.shutdown(cancel_futures=True)
-                raise
 
     def _new_worker(self, limits: Limits) -> Worker:
         self._workers.append(Worker(self._launcher, self.driver.route, limits))
@@ -153,7 +122,6 @@ class Session:
         self._trusted = set()
 
     def _be_patient(self) -> bool:
-        """Returns whether that is a change."""
         patient = Limits(self.options.timeout, self.options.timeout)
         was_hasty = self._settler.limits != patient
         for worker in self._workers:

@@ -78,6 +78,7 @@ class Outcome(NamedTuple):
 
 
 HELD_BACK = Verdict(Status.MISSING, "legal-call", "held back")
+FLAKE = Outcome(Verdict(Status.FLAKE, symptom="failed once, and passed in a fresh process"))
 SPOILS = Verdict(Status.CRASH, "memory-bounds", "spoils later calls")
 
 
