@@ -5,7 +5,8 @@ run, and those that the loop takes.
 """
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from ctypes import addressof, c_int
 from itertools import groupby
 from pathlib import Path
 from time import perf_counter
@@ -16,18 +17,30 @@ from cases.scripts.obligations import refusal, twin
 from cases.scripts.rig import Rig
 from cases.scripts.steps import Step
 from cases.scripts.transfer import build
+from conformance.contexts.functions import Functions
 from conformance.contexts.opening import open_context
 from conformance.execution.executor import Executor
 from reference import Profile
 
 API = "gl-core"
 _NOT_GL = ("write", "fill", "read")
+_ANSWER = c_int()
 
 
 def _steps(case: Transfer, rig: Rig) -> Iterator[Step]:
     if first := twin(case):
         yield from _steps(first, rig)
     yield from build(case, case.id, rig, refusal(case)).steps
+
+
+def _calls(steps: list[Step], gl: Functions) -> Iterator[tuple[Callable[..., object], tuple[object, ...]]]:
+    for name, arguments in steps:
+        if name == "store_modes":
+            yield from ((gl["glPixelStorei"], setting) for setting in arguments[0])
+        elif name == "check_modes":
+            yield from ((gl["glGetIntegerv"], (mode, addressof(_ANSWER))) for mode, _ in arguments[0])
+        elif name not in _NOT_GL:
+            yield gl[name], arguments
 
 
 def main(results: Path, route: str) -> None:
@@ -42,7 +55,7 @@ def main(results: Path, route: str) -> None:
     for subject, cases in groupby(timed, key=lambda case: case.subject):
         rig = Rig(subject, profile, executor)
         steps = [*rig.setup, *(step for case in cases for step in _steps(case, rig)), *rig.teardown]
-        calls = [(gl[name], arguments) for name, arguments in steps if name not in _NOT_GL]
+        calls = list(_calls(steps, gl))
         start = perf_counter()
         for function, arguments in calls:
             function(*arguments)

@@ -44,6 +44,9 @@ class Hold:
         return has_modes and self.traits.items() <= traits(case).items()
 
     def is_near(self, case: Case) -> bool:
+        """The same for all the cases of a subject."""
+        if isinstance(case, Transfer) and "listed" in self.traits and not case.subject.listed:
+            return False
         return family_name(case) == self.family and self.scope.items() <= scope_of(case).items()
 
     def widen(self, case: Case) -> None:
