@@ -10,7 +10,7 @@ from reference.formats import PixelFormat
 from reference.parameters import INITIAL, Store
 
 _SKIPS = ("skip_pixels", "skip_rows", "skip_images")
-_COUNTS = ("row_length", "image_height", *_SKIPS)
+COUNTS = ("row_length", "image_height", *_SKIPS)
 _SWITCHES = ("swap_bytes", "lsb_first", "invert", "reverse_rows")
 _NAMES = {"invert": "INVERT_MESA", "reverse_rows": "REVERSE_ROW_ORDER_ANGLE"}
 
@@ -143,11 +143,11 @@ def _blocks_enabled(fields: tuple[str, ...], given: Situation) -> Layout:
     if not isinstance(block, BlockFormat):
         return given.layout()
     right = given.layout()
-    unset = {field: 0 for field in _COUNTS if field not in fields}
+    unset = {field: 0 for field in COUNTS if field not in fields}
     enabled = given.layout(
         **unset, block_width=block.width, block_height=block.height, block_depth=1, block_size=block.size
     )
-    return enabled if fields == _COUNTS or not right.offset else right
+    return enabled if fields == COUNTS or not right.offset else right
 
 
 def _block_dimensions_independent(given: Situation) -> Layout:
@@ -167,11 +167,11 @@ def _block_dimensions_independent(given: Situation) -> Layout:
 
 def _mistakes() -> Iterator[Mistake]:
     fields: tuple[str, ...]
-    for field in ("alignment", *_COUNTS, *_SWITCHES):
+    for field in ("alignment", *COUNTS, *_SWITCHES):
         name, fields = _NAMES.get(field, field.upper()), (field,)
         yield Mistake(f"{name} is ignored", fields, partial(_ignoring, fields))
         yield Mistake(f"{name} is taken from the {{opposite}} state", fields, partial(_borrowing, fields))
-        for error, word in ((1, "high"), (-1, "low")) if field in _COUNTS else ():
+        for error, word in ((1, "high"), (-1, "low")) if field in COUNTS else ():
             yield Mistake(f"{name} is one too {word}", fields, partial(_off_by, field, error))
     yield Mistake(
         "ALIGNMENT is ignored: rows are never padded", ("alignment",), lambda given: given.layout(alignment=1)
@@ -205,25 +205,23 @@ def _mistakes() -> Iterator[Mistake]:
         (_SKIPS[:2], "SKIP_PIXELS and SKIP_ROWS"),
         (_SKIPS, "all skips"),
         (("row_length", *_SKIPS), "ROW_LENGTH and the skips"),
-        (_COUNTS, "all lengths and skips"),
+        (COUNTS, "all lengths and skips"),
     ):
         yield Mistake(f"{names} are ignored", (), partial(_ignoring, fields))
     yield Mistake("every mode is ignored", (), partial(_ignoring, Store._fields))
-    yield Mistake(
-        "addresses come from the {opposite} state", (), partial(_borrowing, ("alignment", *_COUNTS))
-    )
+    yield Mistake("addresses come from the {opposite} state", (), partial(_borrowing, ("alignment", *COUNTS)))
     yield Mistake(
         "every mode comes from the {opposite} state",
         (),
-        partial(_borrowing, ("alignment", *_COUNTS, *_SWITCHES[:2])),
+        partial(_borrowing, ("alignment", *COUNTS, *_SWITCHES[:2])),
     )
     yield Mistake(
         "a block dimension enables its modes even if an earlier one is zero",
         (),
         _block_dimensions_independent,
     )
-    yield Mistake("the modes are applied where they must be ignored", (), partial(_blocks_enabled, _COUNTS))
-    for field in _COUNTS:
+    yield Mistake("the modes are applied where they must be ignored", (), partial(_blocks_enabled, COUNTS))
+    for field in COUNTS:
         yield Mistake(
             f"{field.upper()} is applied where it must be ignored",
             (field,),

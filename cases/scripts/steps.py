@@ -23,6 +23,13 @@ Settings = tuple[tuple[Token, int], ...]
 Placement = Literal["roomy", "start", "end"]
 
 GET_ERROR: Step = ("glGetError", ())
+ROOM = 1 << 24
+"""Bytes on either side of roomy client memory, into which a driver may stray without crashing."""
+
+
+def room_before(size: int) -> int:
+    """A huge layout gets more, so that an offset that wraps to a negative one lands in our own memory."""
+    return 1 << 32 if size > ROOM else ROOM
 
 
 class Resources(Protocol):

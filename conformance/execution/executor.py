@@ -5,15 +5,12 @@ from collections.abc import Callable
 from itertools import starmap
 from typing import Any, Literal
 
-from cases.scripts.steps import Placement, Settings, Steps
+from cases.scripts.steps import ROOM, Placement, Settings, Steps, room_before
 from cases.scripts.tokens import GL
 from conformance.contexts.context import Context
 from conformance.contexts.functions import Functions
 from conformance.memory import GuardedArena
 
-_ROOM = 1 << 24
-_WRAP_ROOM = 1 << 32
-"""Before a huge layout, so that an offset that wraps to a negative one lands in our own memory."""
 _MOST_ERRORS = 16
 
 _POINTER, _SIZE = ctypes.c_void_p, ctypes.c_size_t
@@ -38,9 +35,9 @@ class Executor:
         self._is_es = gl.identity.version_string.startswith("OpenGL ES")
         self._names: list[tuple[str, ctypes.c_uint]] = []
         self._programs: dict[tuple[str, str], int] = {}
-        self._arena = GuardedArena(4 * _ROOM)
+        self._arena = GuardedArena(4 * ROOM)
         self._huge_arena: GuardedArena | None = None
-        self._scratch = GuardedArena(4 * _ROOM)
+        self._scratch = GuardedArena(4 * ROOM)
         self._other_context: Context | None = None
         gl.update(
             write=_write,
@@ -89,14 +86,13 @@ class Executor:
         return name.value
 
     def memory(self, size: int, placement: Placement) -> int:
-        arena, room = self._arena, _ROOM
-        if size > _ROOM:
-            room = _WRAP_ROOM
-            if not self._huge_arena or self._huge_arena.end - self._huge_arena.start < room + size + _ROOM:
+        arena, room = self._arena, room_before(size)
+        if size > ROOM:
+            if not self._huge_arena or self._huge_arena.end - self._huge_arena.start < room + size + ROOM:
                 if self._huge_arena:
                     self._huge_arena.close()
                 self._huge_arena = None
-                self._huge_arena = GuardedArena(room + size + _ROOM)
+                self._huge_arena = GuardedArena(room + size + ROOM)
             arena = self._huge_arena
         return (
             arena.start + room
@@ -107,9 +103,9 @@ class Executor:
         )
 
     def scratch(self, size: int) -> int:
-        if size > 2 * _ROOM:
+        if size > 2 * ROOM:
             raise MemoryError
-        return self._scratch.start + _ROOM
+        return self._scratch.start + ROOM
 
     def program(self, vertex: str, fragment: str) -> int:
         if (vertex, fragment) not in self._programs:

@@ -10,7 +10,9 @@ from cases.scripts.obligations import doubt
 from cases.traits import Traits, changed, resized
 from conformance.triage.beliefs import diagnoses
 from conformance.triage.lab import Lab
+from conformance.triage.surroundings import values_for_unset_modes
 from reference import BlockFormat, PixelFormat
+from reference.mistakes import COUNTS
 from reference.parameters import ALIGNMENTS
 from reports.records import Status
 
@@ -91,7 +93,7 @@ def _tie_breakers(case: Transfer) -> Iterator[Transfer]:
     # A switch that is taken from the other direction also acts while it is off.
     yield case._replace(store=case.store.updated(swap_bytes=False, lsb_first=False), calm=False)
     # This tells "one mode is ignored" from "all are".
-    yield _with_every_mode(case)
+    yield _with_every_count(grown)
     if length := case.store.row_length:
         # Far from the width, but in the same place within a block or a padded word.
         yield case._replace(
@@ -135,20 +137,8 @@ def _with_odd_pixels(case: Transfer) -> Transfer:
     return changed(case, **(alike or odd)[0]._asdict()) if odd else case
 
 
-def _with_every_mode(case: Transfer) -> Transfer:
-    grown = _grown(case, _SIZES[0])
-    (width, height), (across, down) = (*grown.subject.size, 1)[:2], unit_of(case.subject.pixels)
-    values = {
-        "row_length": width + 4 * across,
-        "image_height": height + 2 * down,
-        "skip_pixels": 2 * across,
-        "skip_rows": down,
-        "skip_images": 1,
-    }
-    fields = mode_fields(case.api, case.subject.entry.family.direction)
-    unset = {
-        field: value for field, value in values.items() if field in fields and not getattr(grown.store, field)
-    }
+def _with_every_count(case: Transfer) -> Transfer:
+    unset = {field: value for field, value in values_for_unset_modes(case).items() if field in COUNTS}
     if case.subject.target.face is not None:
         unset.pop("skip_images", None)
-    return grown._replace(store=grown.store.updated(**unset))
+    return case._replace(store=case.store.updated(**unset))

@@ -16,13 +16,13 @@ _MOST_COMMANDS = 4
 
 def irrelevant_modes(minimal: Transfer, original: Transfer, verdict: Verdict, lab: Lab) -> list[str]:
     """The modes with which the case fails just as it does without them."""
-    unset = [field for field in _sample_values(minimal) if field not in minimal.store.changed()]
+    unset = values_for_unset_modes(minimal)
     if verdict.status is not Status.FAIL:
         # Each further crash is costly, so only what shrinking showed is reported.
         return [parameter_name(minimal, field) for field in unset if field in original.store.changed()]
     others = {
-        field: minimal._replace(store=minimal.store.updated(**{field: _sample_values(minimal)[field]}))
-        for field in unset
+        field: minimal._replace(store=minimal.store.updated(**{field: value}))
+        for field, value in unset.items()
     }
     return [
         parameter_name(minimal, field)
@@ -31,20 +31,20 @@ def irrelevant_modes(minimal: Transfer, original: Transfer, verdict: Verdict, la
     ]
 
 
-def _sample_values(case: Transfer) -> dict[str, int]:
+def values_for_unset_modes(case: Transfer) -> dict[str, int]:
     (width, height), pixels = (*case.subject.size, 1)[:2], case.subject.pixels
     across, down = unit_of(pixels)
     values = {
         "alignment": 8,
-        "row_length": width + 2 * across,
-        "image_height": height + down,
-        "skip_pixels": across,
+        "row_length": width + 4 * across,
+        "image_height": height + 2 * down,
+        "skip_pixels": 2 * across,
         "skip_rows": down,
         "skip_images": 1,
         "swap_bytes": True,
         "lsb_first": True,
     }
-    fields = mode_fields(case.api, case.subject.entry.family.direction)
+    fields = mode_fields(case.api, case.subject.entry.family.direction) - case.store.changed().keys()
     return {field: value for field, value in values.items() if field in fields}
 
 

@@ -3,9 +3,7 @@
 import json
 from typing import Literal
 
-from cases.scripts.steps import Placement
-
-_WRAP_ROOM_ABOVE = 1 << 24
+from cases.scripts.steps import ROOM, Placement, room_before
 
 
 class Symbol(int):
@@ -34,6 +32,11 @@ def symbol(text: str) -> Symbol:
     result = Symbol(1)
     result.text = text
     return result
+
+
+def _as_shift(power_of_two: int) -> str:
+    exponent = power_of_two.bit_length() - 1
+    return f"1{'ull' * (exponent > 30)} << {exponent}" if power_of_two else "0"
 
 
 class Declarations:
@@ -68,15 +71,15 @@ class Declarations:
         return symbol(f'glGetUniformLocation({program!r}, "{name}")')
 
     def memory(self, size: int, placement: Placement) -> int:
-        room = "1ull << 32" if size > _WRAP_ROOM_ABOVE else "1 << 24"
-        before, after = {"roomy": (room, "1 << 24"), "start": ("0", "1 << 24"), "end": (room, "0")}[placement]
-        return self._pointer("memory", f"guarded({before}, {size}, {after})")
+        before, after = room_before(size) * (placement != "start"), ROOM * (placement != "end")
+        return self._guarded("memory", before, size, after)
 
     def scratch(self, size: int) -> int:
-        return self._pointer("scratch", f"guarded(1 << 24, {size}, 1 << 24)")
+        return self._guarded("scratch", ROOM, size, ROOM)
 
-    def _pointer(self, label: str, value: str) -> Pointer:
+    def _guarded(self, label: str, before: int, size: int, after: int) -> Pointer:
         pointer = Pointer(0)
         pointer.text = self._fresh(label)
-        self.lines.append(f"unsigned char *{pointer.text} = {value};")
+        arguments = f"{_as_shift(before)}, {size}, {_as_shift(after)}"
+        self.lines.append(f"unsigned char *{pointer.text} = guarded({arguments});")
         return pointer
