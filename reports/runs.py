@@ -72,7 +72,9 @@ def _result_folders(given: Path) -> list[Path]:
 def _identity(result: RunResult) -> Hashable:
     driver = result.driver
     versions = frozenset((api, context.version_string) for api, context in driver.contexts.items())
-    return result.plan.digest, result.plan.fraction, driver.name, driver.vendor, driver.renderer, versions
+    # Another release may plan other cases, and so divide them differently.
+    plan = result.tool_version, result.plan.digest, result.plan.fraction
+    return plan, driver.name, driver.vendor, driver.renderer, versions
 
 
 def _separate_runs(shards: list[Shard], warnings: list[str]) -> list[list[Shard]]:

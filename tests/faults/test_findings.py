@@ -15,6 +15,18 @@ _LISTED = tuple(fault for fault in SHIPPED + RELATIVES if fault is not REMEMBERS
 _OBSERVABLE = tuple(fault for fault in FAMILY if not fault.unobservable)
 _SPREAD = int(os.environ.get("PIXELSTORE_TEST_FAULT_SPREAD", "67"))
 """Triage takes every fault of the family at this distance; 1 takes them all."""
+_HARD = (
+    # Rules about ALIGNMENT that agree on most widths, or that upset the controls too.
+    "ReadPixels.alignment.borrowed",
+    "pack-float.alignment.borrowed",
+    "pack-bgr.alignment.low",
+    "pack-encoded.alignment.unpadded",
+    "GetTexImage.alignment.high",
+    "unpack-signed.alignment.high",
+    # It fails in a fresh process, and crashes when it runs there again.
+    "unpack-astc.block_height.low",
+)
+_TRIAGED = {fault.name: fault for fault in (*_LISTED, *_OBSERVABLE[::_SPREAD], *map(BY_NAME.get, _HARD))}
 
 
 def _is_due_to(fault, finding, bench):
@@ -23,7 +35,7 @@ def _is_due_to(fault, finding, bench):
     return names_it or bench.passes_clean(finding.case)
 
 
-@pytest.mark.parametrize("fault", _LISTED + _OBSERVABLE[::_SPREAD], ids=lambda fault: fault.name)
+@pytest.mark.parametrize("fault", _TRIAGED.values(), ids=_TRIAGED)
 def test_a_fault_yields_its_finding(bench, fault):
     assert bench.witness(fault)
     findings = bench.findings(fault)

@@ -81,6 +81,7 @@ def test_two_whole_sets_of_shards_are_two_runs(tmp_path):
         {"driver": samples.driver(renderer="another")},
         {"driver": samples.driver(contexts={"gl-core": ContextInfo("4.5 Mesa 25.0", (4, 5), [])})},
         {"plan": samples.plan(digest="another", fraction=2, fraction_start=2)},
+        {"tool_version": "9.0.0"},
     ],
 )
 def test_shards_of_another_driver_or_plan_are_not_merged(tmp_path, changes):

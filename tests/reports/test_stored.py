@@ -7,6 +7,7 @@ import pytest
 
 from reference import InputError
 from reports.files import write_atomically
+from reports.html import write_report
 from reports.records import Status
 from reports.stored import (
     FORMAT_VERSION,
@@ -69,6 +70,15 @@ def test_a_result_survives_saving(tmp_path, build):
 def test_a_wrong_value_is_refused_by_name(tmp_path, path, value, cause):
     save_edited(tmp_path, path, value)
     assert cause in refusal(tmp_path)
+
+
+def test_what_an_earlier_release_stored_opens_whole(tmp_path):
+    folder = Path(__file__).with_name("stored-by-0.1.0")
+    document = json.loads((folder / RESULT_FILE).read_text())
+    result = load_result(folder)
+    assert {"format_version": 1, **to_plain(result)} == document
+    write_report([folder], tmp_path / "report.html")
+    assert result.findings[0].case in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
 def test_an_unknown_field_is_ignored(tmp_path):
