@@ -1,11 +1,13 @@
-"""Runs every benchmark on llvmpipe and prints a table."""
+"""Runs every benchmark on llvmpipe and prints the tables."""
 
 import argparse
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from statistics import median
 
+from benchmarks.breakdown import breakdown
 from benchmarks.piglit import piglit_seconds
 from benchmarks.processes import PIXELSTORE, ROOT, Cost, environment, measure
 from conformance.contexts.catalog import DRIVERS
@@ -49,14 +51,14 @@ def _default_run(output: Path, repeats: int) -> None:
     pytest = (sys.executable, "-m", "pytest", "conformance", "--driver", _DRIVER, "--jobs", "1")
     rounds = [
         (
-            piglit_seconds(variables),
-            _run(output, "--jobs", "2").seconds,
             measure(*pytest).seconds,
+            _run(output, "--jobs", "2").seconds,
+            piglit_seconds(variables),
             _run(output, "--jobs", "1").seconds,
         )
         for _ in range(repeats)
     ]
-    piglit, two_jobs, under_pytest, one_job = map(min, zip(*rounds, strict=True))
+    under_pytest, two_jobs, piglit, one_job = map(median, zip(*rounds, strict=True))
     _ratio(f"Default run of {_cases(output):,} cases, one job, against piglit", one_job, piglit, "at most", 1)
     _ratio("One job against two", one_job, two_jobs, "at least", 1.7)
     _ratio("`pytest conformance` against `pixelstore run`", under_pytest, one_job, "at most", 1.3)
@@ -104,10 +106,21 @@ def _start_up(output: Path) -> None:
         _row(name, f"{seconds:.2f} s", seconds, "at most", 1, " s")
 
 
+def _where_the_time_goes(output: Path) -> None:
+    parts = breakdown(_DRIVER, output)
+    total = sum(parts.values())
+    print(f"\n| Part of a run of {total:.1f} s | Seconds | Share |\n|---|---|---|")
+    for name, seconds in sorted(parts.items(), key=lambda part: -part[1]):
+        print(f"| {name} | {seconds:.1f} | {seconds / total:.0%} |")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument(
-        "--repeats", type=int, default=2, help="the best is kept; the first warms Mesa's shader cache"
+        "--repeats",
+        type=int,
+        default=3,
+        help="the median is kept; the first may find Mesa's shader cache cold",
     )
     parser.add_argument("--without-full", action="store_true", help="leave out the longest measurement")
     arguments = parser.parse_args()
@@ -117,6 +130,7 @@ def main() -> None:
         _default_run(Path(folder), max(1, arguments.repeats))
         if not arguments.without_full:
             _levels(Path(folder))
+        _where_the_time_goes(Path(folder))
 
 
 if __name__ == "__main__":
