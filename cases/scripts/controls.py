@@ -1,6 +1,7 @@
 """The control transfers of a subject: from client memory, with every mode but ALIGNMENT at rest."""
 
 from functools import cached_property
+from zlib import crc32
 
 from cases.case import Size
 from cases.catalog.internals import Pixels
@@ -49,4 +50,10 @@ class Controls:
         if self._alignment == TIGHT:
             return upload
         image = control_layout(size, pixels, self._alignment)
-        return lambda data: upload(pack(data, image, bytes(image.depth * image.image_stride)))
+
+        def padded(data: bytes) -> list[Step]:
+            # With constant padding, a driver that caches images by their first bytes would mix two up.
+            filler = crc32(data, self._alignment).to_bytes(4)[:1]
+            return upload(pack(data, image, filler * (image.depth * image.image_stride)))
+
+        return padded
