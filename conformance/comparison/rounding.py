@@ -45,7 +45,7 @@ def is_roughly(modelled: Bytes, control: Bytes, pixels: Pixels) -> bool:
 
 def _within(expected: Bytes, actual: Bytes, pixels: PixelFormat, tolerance: Numbers) -> bool:
     differs = (expected != actual).reshape(-1, pixels.pixel_bytes).any(1)
-    both = decode(expected.tobytes() + actual.tobytes(), pixels).reshape(2, differs.size, -1)
     with np.errstate(invalid="ignore", over="ignore"):
+        both = decode(expected.tobytes() + actual.tobytes(), pixels).reshape(2, differs.size, -1)
         distance = np.abs(both[0] - both[1])[differs]
     return bool((distance <= np.where(whole(pixels), 0, tolerance * 1.001)).all())

@@ -21,9 +21,10 @@ class Lookahead:
         self,
         workers: list[Worker],
         start: Callable[[Batch, Worker], Sweep],
+        resume: Callable[[Sweep, Worker], Sweep],
         knowledge: Callable[[], Knowledge],
     ) -> None:
-        self._workers, self._start, self._knowledge = workers, start, knowledge
+        self._workers, self._start, self._resume, self._knowledge = workers, start, resume, knowledge
         self._idle: SimpleQueue[Worker] = SimpleQueue()
         for worker in workers:
             self._idle.put(worker)
@@ -49,18 +50,19 @@ class Lookahead:
     def catch_up(self) -> None:
         """Go on with the sweeps that died on a case which is now held back."""
         for index, future in enumerate(list(self._ahead)):
-            sweep = future.result() if future.done() and not future.exception() else None
-            killer = sweep and sweep.death and sweep.death.case_id
-            if sweep and killer and self._knowledge().hold_on(read_case(killer)):
+            if not future.done() or future.exception():
+                continue
+            sweep = future.result()
+            if (
+                sweep.death
+                and sweep.death.case_id
+                and self._knowledge().hold_on(read_case(sweep.death.case_id))
+            ):
                 self._ahead[index] = self._submit(partial(self._resume, sweep))
 
     def _next(self) -> Sweep:
         self.catch_up()
         return self._ahead.popleft().result()
-
-    def _resume(self, sweep: Sweep, worker: Worker) -> Sweep:
-        sweep.advance(worker, self._knowledge)
-        return sweep
 
     def _submit(self, job: Callable[[Worker], Sweep]) -> Future[Sweep]:
         def on_an_idle_worker() -> Sweep:

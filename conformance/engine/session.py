@@ -93,7 +93,7 @@ class Session:
 
     def run(self, batches: Iterable[Batch]) -> Generator[BatchResult, None, None]:
         """Run batches and yield their results in the same order. `result` keeps the totals."""
-        ahead = Lookahead(self._sweepers, self._sweep, lambda: self._investigator.published)
+        ahead = Lookahead(self._sweepers, self._sweep, self._advance, lambda: self._investigator.published)
         sweeps = (
             ahead.sweeps(batches)
             if self.options.jobs > 1
@@ -106,12 +106,21 @@ class Session:
                 yield self._ledger.enter(sweep)
 
     def _sweep(self, batch: Batch, worker: Worker) -> Sweep:
-        if worker not in self._trusted or worker.cases_started > _CASES_PER_PROCESS:
+        if worker.cases_started > _CASES_PER_PROCESS:
+            worker.stop()
+        sweep = Sweep(self.plan, batch, self.options.expectations.skips, self._sound(worker))
+        return self._advance(sweep, worker)
+
+    def _advance(self, sweep: Sweep, worker: Worker) -> Sweep:
+        sweep.advance(self._sound(worker), lambda: self._investigator.published)
+        return sweep
+
+    def _sound(self, worker: Worker) -> Worker:
+        """The worker, less any process that may have been spoilt."""
+        if worker not in self._trusted:
             worker.stop()
             self._trusted.add(worker)
-        sweep = Sweep(self.plan, batch, self.options.expectations.skips, worker)
-        sweep.advance(worker, lambda: self._investigator.published)
-        return sweep
+        return worker
 
     def _new_worker(self, limits: Limits) -> Worker:
         self._workers.append(Worker(self._launcher, self.driver.route, limits))
