@@ -5,7 +5,7 @@ from itertools import starmap
 from typing import NamedTuple
 
 from cases.catalog.entries import Entry
-from cases.catalog.internals import Internal, Pixels
+from cases.catalog.internals import Internal, Pixels, unit_of
 from cases.catalog.memories import CLIENT, Memory
 from cases.catalog.targets import Target
 from reference import BlockFormat, Store
@@ -81,8 +81,7 @@ def _subject_id(subject: Subject) -> str:
 
 @cache
 def _block(internal: Internal) -> Size:
-    native = internal.native
-    return (native.width, native.height, 1) if isinstance(native, BlockFormat) else (1, 1, 1)
+    return *unit_of(internal.native), 1
 
 
 @cache

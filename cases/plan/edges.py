@@ -176,15 +176,18 @@ def far(sampler: Sampler) -> Iterator[Transfer]:
                 yield Transfer(subject, sampler.store(subject, (), **{mode: value}))
 
 
+def _each_alone(sampler: Sampler, subject: Subject, switch: str) -> Iterator[Transfer]:
+    for memory, mode in product(sampler.memories("client", "buffer"), (*_ADDRESSING, switch)):
+        yield Transfer(subject, sampler.store(subject, [mode]), memory)
+
+
 def decoded(sampler: Sampler) -> Iterator[Transfer]:
     """Each mode alone where a read-back decodes blocks, which `each_format` tries only with all together."""
     if sampler.entry.family is not QUERY:
         return
     pairing = next(row for row in sampler.pairings if isinstance(row.internal.native, BlockFormat))
     for target in ("2d", "2darray"):
-        subject = sampler.subject(pairing, TARGETS[target], level=0)
-        for memory, mode in product(sampler.memories("client", "buffer"), (*_ADDRESSING, "invert")):
-            yield Transfer(subject, sampler.store(subject, [mode]), memory)
+        yield from _each_alone(sampler, sampler.subject(pairing, TARGETS[target], level=0), "invert")
 
 
 def encoded(sampler: Sampler) -> Iterator[Transfer]:
@@ -198,8 +201,7 @@ def encoded(sampler: Sampler) -> Iterator[Transfer]:
     )
     if sampler.entry.family is UPLOAD and (pairing := next(pairings, None)):
         subject = sampler.subject(pairing, sampler.targets(pairing)[0], level=0)
-        for memory, mode in product(sampler.memories("client", "buffer"), (*_ADDRESSING, "swap_bytes")):
-            yield Transfer(subject, sampler.store(subject, [mode]), memory)
+        yield from _each_alone(sampler, subject, "swap_bytes")
 
 
 def huge(sampler: Sampler) -> Iterator[Transfer]:

@@ -45,6 +45,7 @@ class Hold:
 
     def is_near(self, case: Case) -> bool:
         """The same for all the cases of a subject."""
+        # Few subjects are listed, and this spares the cases of all others the cost of their traits.
         if isinstance(case, Transfer) and "listed" in self.traits and not case.subject.listed:
             return False
         return family_name(case) == self.family and self.scope.items() <= scope_of(case).items()
