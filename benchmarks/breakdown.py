@@ -34,9 +34,9 @@ def breakdown(driver: str, output: Path) -> dict[str, float]:
 
     start = perf_counter()
     with patch.object(Worker, "call", timed), redirect_stdout(StringIO()), redirect_stderr(StringIO()):
-        status = pixelstore(["run", "--driver", driver, "--jobs", "1", "--output", str(output)])
-    if status not in (0, 1):
-        raise SystemExit(f"the run for the breakdown exited with status {status}")
+        exit_status = pixelstore(["run", "--driver", driver, "--jobs", "1", "--output", str(output)])
+    if exit_status not in (0, 1):
+        raise SystemExit(f"the run for the breakdown exited with status {exit_status}")
     seconds["The parent's own work, and the output files"] = perf_counter() - start - sum(seconds.values())
     with (output / driver / RESULTS_FILE).open(newline="") as file:
         for _, status, taken in csv.reader(file):
