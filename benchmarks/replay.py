@@ -13,8 +13,8 @@ from time import perf_counter
 
 from cases.case import Transfer
 from cases.ids import read_case
+from cases.scripts.fixture import Fixture
 from cases.scripts.obligations import refusal, twin
-from cases.scripts.rig import Rig
 from cases.scripts.steps import Step
 from cases.scripts.transfer import build
 from conformance.contexts.functions import Functions
@@ -27,10 +27,10 @@ _NOT_GL = ("write", "fill", "read")
 _ANSWER = c_int()
 
 
-def _steps(case: Transfer, rig: Rig) -> Iterator[Step]:
+def _steps(case: Transfer, fixture: Fixture) -> Iterator[Step]:
     if first := twin(case):
-        yield from _steps(first, rig)
-    yield from build(case, case.id, rig, refusal(case)).steps
+        yield from _steps(first, fixture)
+    yield from build(case, case.id, fixture, refusal(case)).steps
 
 
 def _calls(steps: list[Step], gl: Functions) -> Iterator[tuple[Callable[..., object], tuple[object, ...]]]:
@@ -53,8 +53,12 @@ def main(results: Path, route: str) -> None:
     profile = Profile(API, gl.identity.version, frozenset(gl.identity.extensions))
     bare = 0.0
     for subject, cases in groupby(timed, key=lambda case: case.subject):
-        rig = Rig(subject, profile, executor)
-        steps = [*rig.setup, *(step for case in cases for step in _steps(case, rig)), *rig.teardown]
+        fixture = Fixture(subject, profile, executor)
+        steps = [
+            *fixture.setup,
+            *(step for case in cases for step in _steps(case, fixture)),
+            *fixture.teardown,
+        ]
         calls = list(_calls(steps, gl))
         start = perf_counter()
         for function, arguments in calls:

@@ -49,6 +49,8 @@ class Subject(NamedTuple):
     immutable: bool = False
     listed: bool = False
     """Compiled into a display list, which is called after the modes and the memory have changed."""
+    surface: tuple[str, ...] = ()
+    """Names of `SURFACE_OPTIONS`, in their order."""
 
     @property
     def id(self) -> str:
@@ -72,9 +74,9 @@ class Subject(NamedTuple):
 
 @lru_cache(maxsize=16)
 def _subject_id(subject: Subject) -> str:
-    api, entry, target, internal, pixels, size, place, level, immutable, listed = subject
+    api, entry, target, internal, pixels, size, place, level, immutable, listed, surface = subject
     options = f"-{place}" * (place != "whole") + f"-level{level}" * bool(level)
-    options += "-immutable" * immutable + "-listed" * listed
+    options += "-immutable" * immutable + "-listed" * listed + "".join(f"-{name}" for name in surface)
     shape = "x".join(map(str, size)) + options
     return f"{api}.{entry.name}.{target.name}.{format_token(internal, pixels)}.{shape}"
 

@@ -9,6 +9,7 @@ from cases.case import MODE_TOKENS, PLACES, Case, Probe, Subject, Transfer, pixe
 from cases.catalog.entries import ENTRIES
 from cases.catalog.internals import INTERNALS, Pixels
 from cases.catalog.memories import MEMORIES
+from cases.catalog.surfaces import SURFACE_OPTIONS
 from cases.catalog.targets import TARGETS
 from cases.legality import transfer_problem
 from cases.probes import PROBE_KINDS, probe_problem
@@ -70,7 +71,7 @@ def _subject(api: str, entry: str, target: str, internal_token: str, pixels: str
     size, *options = shape.split("-")
     if not re.fullmatch(r"[0-9]{1,9}(x[0-9]{1,9}){0,2}", size, re.IGNORECASE):
         raise InputError(f"a size reads like 3, 3x2 or 3x2x4, not {size!r}")
-    flags = _options("option", options, [*PLACES, "immutable", "listed"], ["level"])
+    flags = _options("option", options, [*PLACES, "immutable", "listed", *SURFACE_OPTIONS], ["level"])
     places = [place for place in PLACES if place in flags]
     if len(places) > 1:
         raise InputError(f"a region cannot be both {places[0]} and {places[1]}")
@@ -85,6 +86,7 @@ def _subject(api: str, entry: str, target: str, internal_token: str, pixels: str
         flags.get("level", 0),
         "immutable" in flags,
         "listed" in flags,
+        tuple(name for name in SURFACE_OPTIONS if name in flags),
     )
 
 

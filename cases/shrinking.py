@@ -37,7 +37,7 @@ def complexity(case: Transfer) -> tuple[int, ...]:
     return (
         len(modes),
         _MEMORY_RANKS[case.memory.name],
-        subject.listed,
+        subject.listed + len(subject.surface),
         _TARGET_RANKS[subject.target.name],
         _ENTRY_RANKS[subject.entry.name],
         PLACES.index(subject.place),

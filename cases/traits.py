@@ -66,6 +66,7 @@ def _subject_traits(subject: Subject) -> Traits:
             "place",
             "clipped" if subject.place in CLIPPED_EDGES else subject.place != "whole" and subject.place,
         ),
+        *((name, "set") for name in subject.surface),
         ("level", subject.level and "set"),
         ("immutable", subject.immutable and "set"),
         (
@@ -182,6 +183,8 @@ def without(case: Transfer, trait: str) -> Transfer | None:
             other = case._replace(store=case.store.updated(row_length=0, image_height=0))
         case "listed" | "level" | "immutable":
             other = changed(case, **{trait: type(getattr(subject, trait))()})
+        case _ if trait in subject.surface:
+            other = changed(case, surface=tuple(name for name in subject.surface if name != trait))
         case "place":
             other = changed(case, place="whole")
         case "entry":

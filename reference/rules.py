@@ -208,6 +208,12 @@ _AMBIGUOUS = (
         "Compressed transfers with SWAP_BYTES, a needed block dimension at zero, a read-back skip inside a "
         "block, or strides that leave the buffer.",
     ),
+    (
+        "optional-read-format",
+        "ES 3.2 §16.1.2; EXT_read_format_bgra",
+        "Whether ES must accept a format that an extension adds to ReadPixels when it is not the "
+        "implementation's read format.",
+    ),
     ("clear-modes", "§8.21, §6.2.1", "Whether the unpack modes apply to the value given to a clear command."),
     (
         "conversion",

@@ -38,6 +38,9 @@ class Expectations:
             return Status.KNOWN_FLAKE
         return status
 
+    def is_skipped(self, case_id: str) -> bool:
+        return any(re.search(source, case_id, re.IGNORECASE) for source in self.skips)
+
     @cached_property
     def _flake_patterns(self) -> list[re.Pattern[str]]:
         return [re.compile(source, re.IGNORECASE) for source in self.flakes]

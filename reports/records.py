@@ -31,6 +31,8 @@ class ContextInfo:
     version_string: str
     version: tuple[int, int]
     extensions: list[str]
+    renderer: str = ""
+    """Empty in results that record only the driver's."""
 
 
 @dataclass
@@ -44,6 +46,10 @@ class DriverInfo:
     """By API."""
     unavailable: dict[str, str] = field(default_factory=dict)
     """Why each other API has no context."""
+    selection: dict[str, str] = field(default_factory=dict)
+    """The options besides --driver that chose it, such as {"device": "1"}."""
+    remarks: list[str] = field(default_factory=list)
+    """What the user should know about how it was reached, such as a route that failed first."""
 
 
 @dataclass
@@ -116,6 +122,14 @@ class Finding:
     held_back: int = 0
     unexpected: int = 0
     """Those of its cases that neither a known issue nor the baseline expects."""
+    symptom: str = ""
+    """What kind of thing went wrong, in the comparator's fixed words. Empty in older results."""
+    traits: dict[str, str] = field(default_factory=dict)
+    """The necessary conditions as `cases.traits` names them, with "format" if only some formats fail."""
+    after: list[str] = field(default_factory=list)
+    """The ids of the cases that must run before the minimal one, if it passes alone."""
+    known_issue_note: str = ""
+    """Says so if the driver is of a version on which the known issue was never confirmed."""
 
 
 @dataclass
@@ -162,6 +176,10 @@ class RunResult:
     """By axis, then by row. A row that is absent was not run."""
     findings: list[Finding] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
+    matrix_by_api: dict[str, dict[str, dict[str, Cell]]] = field(default_factory=dict)
+    """The matrix of each API alone. Empty in older results."""
+    untriaged: int = 0
+    """Failures with no finding. Each counts against every parameter that its case sets."""
 
     @property
     def unexpected(self) -> int:

@@ -31,7 +31,7 @@ class Entry:
     targets: str
     """Kinds of target, separated by spaces."""
     arguments: str
-    """The C signature, in the vocabulary of `scripts.rig`."""
+    """The C signature, in the vocabulary of `scripts.fixture`."""
     needs: Needs
     only: str = ""
     """The one "internal format type" that it takes, if its signature leaves no choice."""

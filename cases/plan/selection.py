@@ -10,7 +10,7 @@ from zlib import crc32
 from cases.case import Case, Transfer
 from cases.catalog.entries import ENTRIES
 from cases.ids import parse_case
-from cases.plan import edges, exhaustive, interactions
+from cases.plan import conversions, edges, exhaustive, interactions, sequences, surfaces
 from cases.plan.sampler import Sampler
 from cases.probes import probes
 from reference import APIS
@@ -33,6 +33,9 @@ _FAMILIES = (
     edges.listed,
     edges.mixtures,
     edges.encoded,
+    *conversions.FAMILIES,
+    *surfaces.FAMILIES,
+    *sequences.FAMILIES,
 )
 _ALIAS_FAMILIES = (edges.mixtures,)
 

@@ -20,7 +20,7 @@ class Controls:
     """Their data is tightly packed, whatever the alignment at which it travels."""
 
     def __init__(self, surface: Surface, put_format: Pixels, read_format: Pixels, alignment: int) -> None:
-        self._surface, self._alignment = surface, alignment
+        self._surface, self.alignment = surface, alignment
         self._put_format, self._read_format = put_format, read_format
         self.fill = self._padding(surface.fill(), surface.extent, surface.fill_format)
         """Replaces the whole surface."""
@@ -36,24 +36,24 @@ class Controls:
     def read_back(self) -> list[Step]:
         """Steps that observe the whole surface, in one piece or a row at a time."""
         surface = self._surface
-        image = control_layout(surface.extent, self._read_format, self._alignment)
+        image = control_layout(surface.extent, self._read_format, self.alignment)
         size = image.depth * image.image_stride
         pointer = surface.resources.scratch(size)
         rows = [(row, image.row_bytes) for row in image.row_addresses()] if image.padding else [(0, size)]
         return [
             ("fill", (pointer, UNREAD, size)),
-            *surface.get(pointer, self._read_format, self._alignment),
+            *surface.get(pointer, self._read_format, self.alignment),
             *[("read", (pointer + start, length)) for start, length in rows],
         ]
 
     def _padding(self, upload: Upload, size: Size, pixels: Pixels) -> Upload:
-        if self._alignment == TIGHT:
+        if self.alignment == TIGHT:
             return upload
-        image = control_layout(size, pixels, self._alignment)
+        image = control_layout(size, pixels, self.alignment)
 
         def padded(data: bytes) -> list[Step]:
             # With constant padding, a driver that caches images by their first bytes would mix two up.
-            filler = crc32(data, self._alignment).to_bytes(4)[:1]
+            filler = crc32(data, self.alignment).to_bytes(4)[:1]
             return upload(pack(data, image, filler * (image.depth * image.image_stride)))
 
         return padded

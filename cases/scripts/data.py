@@ -22,7 +22,7 @@ _ALL = np.arange(256, dtype=np.uint8)
 _IS_PREFILL = _ALL % 8 == 5
 
 
-class Mould(NamedTuple):
+class ValueMask(NamedTuple):
     """Forces noise into valid values: each element is ANDed with one mask and ORed with another."""
 
     size: int
@@ -30,29 +30,29 @@ class Mould(NamedTuple):
     force: tuple[int, ...]
 
 
-_ANY = Mould(1, (0xFF,), (0,))
+_ANY = ValueMask(1, (0xFF,), (0,))
 # Floats are normal and lie between 0 and 1, so nothing clamps or flushes them.
 _FLOATS = {
-    "FLOAT": Mould(4, (0x017F_FFFF,), (0x3E00_0000,)),
-    "HALF_FLOAT": Mould(2, (0x0BFF,), (0x3000,)),
-    "UNSIGNED_INT_10F_11F_11F_REV": Mould(4, (0x0FC3_F87F,), (0x6018_0300,)),
+    "FLOAT": ValueMask(4, (0x017F_FFFF,), (0x3E00_0000,)),
+    "HALF_FLOAT": ValueMask(2, (0x0BFF,), (0x3000,)),
+    "UNSIGNED_INT_10F_11F_11F_REV": ValueMask(4, (0x0FC3_F87F,), (0x6018_0300,)),
     # The top bit of red keeps the shared exponent canonical.
-    "UNSIGNED_INT_5_9_9_9_REV": Mould(4, (0x0FFF_FFFF,), (0x7000_0100,)),
-    "FLOAT_32_UNSIGNED_INT_24_8_REV": Mould(4, (0x017F_FFFF, 0xFFFF_FFFF), (0x3E00_0000, 0)),
+    "UNSIGNED_INT_5_9_9_9_REV": ValueMask(4, (0x0FFF_FFFF,), (0x7000_0100,)),
+    "FLOAT_32_UNSIGNED_INT_24_8_REV": ValueMask(4, (0x017F_FFFF, 0xFFFF_FFFF), (0x3E00_0000, 0)),
 }
 # Indices given as floats are whole numbers from 128 to 255.
 _FLOAT_INDICES = {
-    "FLOAT": Mould(4, (0x007F_0000,), (0x4300_0000,)),
-    "HALF_FLOAT": Mould(2, (0x03F8,), (0x5800,)),
+    "FLOAT": ValueMask(4, (0x007F_0000,), (0x4300_0000,)),
+    "HALF_FLOAT": ValueMask(2, (0x03F8,), (0x5800,)),
 }
 # Random bits are seldom valid ASTC, and invalid blocks all decode alike. These are blocks of one colour.
-_ASTC = Mould(1, (0,) * 8 + (0xFF,) * 8, (0xFC, 0xFD, *[0xFF] * 6, *[0, 0x08] * 4))
+_ASTC = ValueMask(1, (0,) * 8 + (0xFF,) * 8, (0xFC, 0xFD, *[0xFF] * 6, *[0, 0x08] * 4))
 # This selects a valid mode in both BPTC encodings.
-_BPTC = Mould(1, (0xE0, *[0xFF] * 15), (0x03, *[0] * 15))
+_BPTC = ValueMask(1, (0xE0, *[0xFF] * 15), (0x03, *[0] * 15))
 
 
 @cache
-def mould_for(pixels: Pixels) -> Mould:
+def value_mask_for(pixels: Pixels) -> ValueMask:
     if isinstance(pixels, BlockFormat):
         return {"ASTC": _ASTC, "BPTC": _BPTC}.get(pixels.family, _ANY)
     type_ = pixels.type
@@ -60,7 +60,7 @@ def mould_for(pixels: Pixels) -> Mould:
         return (_FLOAT_INDICES if pixels.format.aspect in ("index", "stencil") else _FLOATS)[type_.name]
     if type_.encoding == "signed":
         # Negative values may be clamped or come back one higher.
-        return Mould(type_.size, ((1 << 8 * type_.size - 1) - 1,), (0,))
+        return ValueMask(type_.size, ((1 << 8 * type_.size - 1) - 1,), (0,))
     return _ANY
 
 
@@ -87,34 +87,34 @@ def _noise(prefill: bool) -> Bytes:
     return noise[: noise.size // UNIT * UNIT]
 
 
-def pool(mould: Mould = _ANY, prefill: bool = False, swap_size: int = 1) -> Pool:
+def pool(mask: ValueMask = _ANY, prefill: bool = False, swap_size: int = 1) -> Pool:
     """A pool of data or of prefill. With a `swap_size`, its values are valid once swapped."""
-    return _pool(mould, prefill, swap_size)
+    return _pool(mask, prefill, swap_size)
 
 
 @cache
-def _pool(mould: Mould, prefill: bool, swap_size: int) -> Pool:
-    return Pool(_moulded(mould, prefill).reshape(-1, swap_size)[:, ::-1].ravel())
+def _pool(mask: ValueMask, prefill: bool, swap_size: int) -> Pool:
+    return Pool(_masked(mask, prefill).reshape(-1, swap_size)[:, ::-1].ravel())
 
 
 @cache
-def _moulded(mould: Mould, prefill: bool) -> Bytes:
-    kind = np.dtype(f"u{mould.size}")
-    words = _noise(prefill).view(kind).reshape(-1, len(mould.keep))
-    data = ((words & np.array(mould.keep, kind)) | np.array(mould.force, kind)).view(np.uint8)
-    if not prefill and mould is not _ANY and _is_wide(mould):
+def _masked(mask: ValueMask, prefill: bool) -> Bytes:
+    kind = np.dtype(f"u{mask.size}")
+    words = _noise(prefill).view(kind).reshape(-1, len(mask.keep))
+    data = ((words & np.array(mask.keep, kind)) | np.array(mask.force, kind)).view(np.uint8)
+    if not prefill and mask is not _ANY and _is_wide(mask):
         data = _without_lookalikes(data)
     flat: Bytes = data.ravel()
     return flat[: flat.size // UNIT * UNIT]
 
 
-def _is_wide(mould: Mould) -> bool:
-    """Whether the mould leaves enough freedom for neighbouring bytes to differ."""
-    return all(keep & 0x7F == 0x7F and keep >> 8 * (mould.size - 1) for keep in mould.keep)
+def _is_wide(mask: ValueMask) -> bool:
+    """Whether the mask leaves enough freedom for neighbouring bytes to differ."""
+    return all(keep & 0x7F == 0x7F and keep >> 8 * (mask.size - 1) for keep in mask.keep)
 
 
 def _without_lookalikes(groups: Bytes) -> Bytes:
-    """Drop the groups in which the mould made a prefill byte, or a byte equal to its neighbour."""
+    """Drop the groups in which the mask made a prefill byte, or a byte equal to its neighbour."""
     groups = groups[~(_IS_PREFILL[groups].any(1) | (groups[:, 1:] == groups[:, :-1]).any(1))]
     while (repeats := np.flatnonzero(groups[1:, 0] == groups[:-1, -1])).size:
         groups = np.delete(groups, repeats + 1, 0)

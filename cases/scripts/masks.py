@@ -13,23 +13,23 @@ FIRST_UNUSED_BYTE = 5
 
 def checked_bits(script: Script, size: int) -> Bytes:
     """For each resulting byte, the bits that must be as expected."""
-    rig = script.rig
+    fixture = script.fixture
     mask = np.full(size, 0xFF, np.uint8)
-    pixels = rig.observed_format
+    pixels = fixture.observed_format
     has_unused = isinstance(pixels, PixelFormat) and pixels.has_unused_bytes
-    if not rig.is_pack:
+    if not fixture.is_pack:
         if has_unused:
             mask.reshape(-1, 8)[:, FIRST_UNUSED_BYTE:] = 0
-        if isinstance(stored := rig.subject.internal.native, BlockFormat) and not rig.block:
-            _leave_out_partial_blocks(mask, rig.surface.extent, stored)
+        if isinstance(stored := fixture.subject.internal.native, BlockFormat) and not fixture.block:
+            _leave_out_partial_blocks(mask, fixture.surface.extent, stored)
         return mask
     if script.refusal:
         return mask
     memory = script.footprint.layout
-    if not (memory.overlaps or has_unused or rig.is_bitmap or rig.region.visible is not None):
+    if not (memory.overlaps or has_unused or fixture.is_bitmap or fixture.region.visible is not None):
         return mask
     indices = script.footprint.indices()
-    scale = 8 if rig.is_bitmap else 1
+    scale = 8 if fixture.is_bitmap else 1
     defined = np.zeros(size * scale, np.bool_)
     defined[script.written()] = True
     # Where packed pixels overlap, any of them may win.
@@ -37,11 +37,11 @@ def checked_bits(script: Script, size: int) -> Bytes:
     if has_unused:
         defined[indices.reshape(-1, 8)[:, FIRST_UNUSED_BYTE:]] = False
     touched = indices // scale
-    if rig.is_bitmap:
+    if fixture.is_bitmap:
         # A row may overwrite the whole of a byte that it partly fills, and with it another row's bits.
         bytes_of_rows = np.concatenate([np.unique(row) for row in touched.reshape(-1, memory.width)])
         defined &= np.repeat(np.bincount(bytes_of_rows, minlength=size) == 1, scale)
-    mask[touched] = np.packbits(defined)[touched] if rig.is_bitmap else defined[touched] * 0xFF
+    mask[touched] = np.packbits(defined)[touched] if fixture.is_bitmap else defined[touched] * 0xFF
     return mask
 
 
@@ -56,7 +56,7 @@ def _leave_out_partial_blocks(mask: Bytes, extent: Size, block: BlockFormat) -> 
 def padding_bytes(script: Script, size: int) -> NDArray[np.bool_]:
     """The resulting bytes that are alignment padding, a change to which is only a warning."""
     is_padding = np.zeros(size, np.bool_)
-    if script.rig.is_pack and not script.refusal:
+    if script.fixture.is_pack and not script.refusal:
         memory, view, indices = script.footprint.layout, script.footprint.window, script.footprint.indices()
         padding = view.indices(memory.padding_addresses())
         is_padding[padding[(padding >= 0) & (padding < size)]] = True

@@ -1,8 +1,8 @@
 """Putting a case's bytes in client memory or a pixel buffer, and getting them back."""
 
 from cases.case import Transfer
+from cases.scripts.fixture import Fixture
 from cases.scripts.geometry import SPARSE_ABOVE, Footprint
-from cases.scripts.rig import Rig
 from cases.scripts.steps import Step
 from cases.scripts.tokens import GL
 
@@ -21,23 +21,23 @@ after it, which for a read-back also observe the window.
 """
 
 
-def stage(case: Transfer, rig: Rig, footprint: Footprint, data: bytes) -> Staging:
+def stage(case: Transfer, fixture: Fixture, footprint: Footprint, data: bytes) -> Staging:
     memory, view = case.memory, footprint.window
-    if memory.is_buffer and rig.family.uses_buffers:
-        return _in_buffer(case, rig, footprint, data)
+    if memory.is_buffer and fixture.family.uses_buffers:
+        return _in_buffer(case, fixture, footprint, data)
     assert memory.fit != "short"
-    pointer = rig.resources.memory(view.end, memory.fit) + case.shift
+    pointer = fixture.resources.memory(view.end, memory.fit) + case.shift
     enter: list[Step] = []
     leave: list[Step] = []
     position = 0
     for start, length in view.spans:
         enter.append(("write", (pointer + start, data[position : position + length], length)))
-        if rig.is_pack:
+        if fixture.is_pack:
             leave.append(("read", (pointer + start, length)))
         position += length
     if memory.is_buffer:
         # The command must ignore pixel buffers, so bind one in both directions.
-        enter += [("glBindBuffer", (target, rig.buffer)) for target in _TARGETS]
+        enter += [("glBindBuffer", (target, fixture.buffer)) for target in _TARGETS]
         enter.append(("glBufferData", (_TARGETS[0], _LEAST_BUFFER, None, _USAGES[0])))
         leave += _UNBIND
     return pointer, enter, leave
@@ -56,8 +56,8 @@ def rewritten(staging: list[Step], data: bytes) -> list[Step]:
     return steps
 
 
-def _in_buffer(case: Transfer, rig: Rig, footprint: Footprint, data: bytes) -> Staging:
-    is_pack, view = rig.is_pack, footprint.window
+def _in_buffer(case: Transfer, fixture: Fixture, footprint: Footprint, data: bytes) -> Staging:
+    is_pack, view = fixture.is_pack, footprint.window
     target = _TARGETS[is_pack]
     if case.memory.fit == "roomy":
         # The spare room lets a driver that strays show wrong bytes without spoiling its heap.
@@ -72,13 +72,13 @@ def _in_buffer(case: Transfer, rig: Rig, footprint: Footprint, data: bytes) -> S
     if case.memory.is_mapped:
         flags = _MAPPED | GL["DYNAMIC_STORAGE_BIT"]
         enter = [
-            ("glBindBuffer", (target, rig.resources.name("Buffers", "mapped"))),
+            ("glBindBuffer", (target, fixture.resources.name("Buffers", "mapped"))),
             ("glBufferStorage", (target, size, None, flags)),
             ("map_buffer", (target, size, _MAPPED)),
         ]
     else:
         enter = [
-            ("glBindBuffer", (target, rig.buffer)),
+            ("glBindBuffer", (target, fixture.buffer)),
             ("glBufferData", (target, size, None, _USAGES[is_pack])),
         ]
     leave: list[Step] = []

@@ -35,8 +35,8 @@ def room_before(size: int) -> int:
 class Resources(Protocol):
     """Supplies what only a running program knows. The executor gives numbers; the C writer, symbols."""
 
-    def name(self, kind: Literal["Textures", "Framebuffers", "Buffers"], label: str) -> int:
-        """A new GL object, which lives until the subject changes."""
+    def name(self, kind: str, label: str) -> int:
+        """A new GL object of a kind such as "Textures", which lives until the subject changes."""
 
     def program(self, vertex: str, fragment: str) -> int:
         """A linked program whose attribute `corner` is at location 0."""

@@ -18,6 +18,10 @@ class Surface(ABC):
 
     has_control = True
     """Whether another call can do the transfer under test, with plain modes, for comparison."""
+    reads_into_buffers = True
+    """Whether `get` also works with a pack buffer bound and an offset for its pointer."""
+    doubt_about_error = ""
+    """The AMBIGUOUS rule under which a driver may refuse transfers on this surface."""
 
     def __init__(self, subject: Subject, profile: Profile, resources: Resources) -> None:
         self.subject = subject

@@ -61,6 +61,7 @@ def _suffix(pixels: Pixels) -> str:
 
 
 class ArrayBuffer(Surface):
+    reads_into_buffers = False
     has_control = False
 
     def __init__(self, subject: Subject, profile: Profile, resources: Resources) -> None:

@@ -6,8 +6,9 @@ from zlib import crc32
 import numpy as np
 
 from cases.case import Transfer
-from cases.scripts.controls import TIGHT
-from cases.scripts.data import mould_for, pool
+from cases.scripts.controls import TIGHT, Controls
+from cases.scripts.data import pool, value_mask_for
+from cases.scripts.fixture import Fixture
 from cases.scripts.geometry import (
     CANARY_BYTES,
     Footprint,
@@ -17,7 +18,6 @@ from cases.scripts.geometry import (
 )
 from cases.scripts.modes import change_alignments, change_modes, decoys, mode_steps
 from cases.scripts.obligations import Refusal
-from cases.scripts.rig import Rig
 from cases.scripts.staging import rewritten, stage
 from cases.scripts.steps import GET_ERROR, Step
 from cases.scripts.tokens import GL
@@ -28,7 +28,7 @@ from reference.transfer import as_array, scatter
 
 _LARGEST_SIZE = 2**31 - 1
 _LIST = 1
-_FURTHEST_BELIEF = 1 << 20
+_FURTHEST_HYPOTHESIS = 1 << 20
 _NEAR = 16
 _PLAIN_CANARY = 0xA5
 _TIGHT_STORE = Store(TIGHT)
@@ -42,7 +42,7 @@ class Script:
     """
 
     case: Transfer
-    rig: Rig
+    fixture: Fixture
     steps: list[Step]
     footprint: Footprint
     refusal: Refusal | None
@@ -56,73 +56,78 @@ class Script:
 
     def modelled_surface(self) -> bytes:
         """What an exact control read-back must return."""
-        rig = self.rig
-        if rig.is_pack or self.refusal:
+        fixture = self.fixture
+        if fixture.is_pack or self.refusal:
             return self.image
-        return self.values if rig.is_plain_copy else rig.surface.painted(self.image, rig.region, self.values)
+        return (
+            self.values
+            if fixture.is_plain_copy
+            else fixture.surface.painted(self.image, fixture.region, self.values)
+        )
 
     def expected(self, surface: bytes) -> bytes:
         """The resulting bytes, given the surface from the model or from the control."""
-        rig = self.rig
-        if not rig.is_pack:
+        fixture = self.fixture
+        if not fixture.is_pack:
             return surface
         if self.refusal:
             return self.memory
-        values = surface if rig.is_plain_copy else rig.surface.values(surface, rig.region)
-        if rig.region.visible is None:
+        values = surface if fixture.is_plain_copy else fixture.surface.values(surface, fixture.region)
+        if fixture.region.visible is None:
             return self.footprint.places.write(self.memory, values)
-        return scatter(self.memory, self.written(), rig.is_bitmap, values)
+        return scatter(self.memory, self.written(), fixture.is_bitmap, values)
 
     def written(self) -> Addresses:
         """Where in the window a read-back puts the pixels that have a defined value."""
-        visible, indices = self.rig.region.visible, self.footprint.indices()
+        visible, indices = self.fixture.region.visible, self.footprint.indices()
         return indices if visible is None else indices[visible]
 
 
 def build(
     case: Transfer,
     case_id: str,
-    rig: Rig,
+    fixture: Fixture,
     refusal: Refusal | None,
     controlled: bool = False,
-    alignment: int = TIGHT,
-    belief: Layout | None = None,
+    controls: Controls | None = None,
+    hypothesis: Layout | None = None,
     legible: bool = False,
 ) -> Script:
     """Write the script.
 
-    `controlled` takes values from a control transfer even where the model knows them, `alignment` is
-    that of all control transfers, and `belief` replaces the model's layout in the prediction.
+    `controlled` takes values from a control transfer even where the model knows them, `controls`
+    replaces the fixture's tightly packed ones, and `hypothesis` replaces the model's layout.
     `legible` gives all canaries far from any pixel one value, so that the data can be written down.
     """
     seed = crc32(case_id.encode())
-    prints = _believed_footprint(case, rig, belief) if belief else _footprint(case, rig)
-    image = rig.fill_pool.take(seed >> 11, rig.fill_size)
-    memory = rig.memory_pools[prints.layout.swap_size > 1].take(seed, prints.window.size)
+    prints = _assumed_footprint(case, fixture, hypothesis) if hypothesis else _footprint(case, fixture)
+    image = fixture.fill_pool.take(seed >> 11, fixture.fill_size)
+    memory = fixture.memory_pools[prints.layout.swap_size > 1].take(seed, prints.window.size)
     if legible:
         memory = _with_plain_canaries(memory, prints)
-    controls = rig.controls if alignment == TIGHT else rig.controls_at(alignment)
-    controlled = rig.needs_control or (controlled and rig.surface.has_control)
+    controls = controls or fixture.controls
+    alignment = controls.alignment
+    controlled = fixture.needs_control or (controlled and fixture.surface.has_control)
     steps = fill = controls.fill(image)
     values = b""
-    if rig.is_pack:
+    if fixture.is_pack:
         if controlled:
             steps += controls.read_back
     else:
-        if not refusal or rig.family.copies:
+        if not refusal or fixture.family.copies:
             values = prints.places.read(memory)
         if controlled:
             steps = [*fill, *(() if refusal else controls.put(values)), *controls.read_back, *fill]
-    pointer, before, after = stage(case, rig, prints, memory)
-    enter, leave = mode_steps(rig.decoys, case.store, case.calm, alignment)
-    if rig.family.copies:
-        bind, unbind = rig.copy_from(values)
+    pointer, before, after = stage(case, fixture, prints, memory)
+    enter, leave = mode_steps(fixture.decoys, case.store, case.calm, alignment)
+    if fixture.family.copies:
+        bind, unbind = fixture.copy_from(values)
         before, after = bind + before, unbind + after
     steps += before
-    steps += (enter, GET_ERROR, _call(case, rig, prints, pointer))
-    if rig.subject.listed:
+    steps += (enter, GET_ERROR, _call(case, fixture, prints, pointer))
+    if fixture.subject.listed:
         steps[-1:] = _through_list(
-            case, rig, steps[-1], rewritten(before, _other_data(case, seed, len(memory)))
+            case, fixture, steps[-1], rewritten(before, _other_data(case, seed, len(memory)))
         )
     if case.calm or case.memory.fit == "end":
         # Querying every mode is slow, so it is done where most are set, and in shrunk cases.
@@ -130,40 +135,44 @@ def build(
     else:
         steps += (GET_ERROR, leave)
     steps += after
-    if not rig.is_pack:
+    if not fixture.is_pack:
         steps += controls.read_back
     steps.append(GET_ERROR)
     if alignment != TIGHT:
         steps = [change_alignments(TIGHT, alignment), *steps, change_alignments(alignment, TIGHT)]
-    return Script(case, rig, steps, prints, refusal, controlled, memory, image, values)
+    return Script(case, fixture, steps, prints, refusal, controlled, memory, image, values)
 
 
-def _footprint(case: Transfer, rig: Rig, extra_room: int = 0) -> Footprint:
-    kind, store = case.memory, case.store if rig.obeys_modes else _TIGHT_STORE
+def _footprint(case: Transfer, fixture: Fixture, extra_room: int = 0) -> Footprint:
+    kind, store = case.memory, case.store if fixture.obeys_modes else _TIGHT_STORE
     before = after = CANARY_BYTES
     if kind.fit == "start":
         before = 0
     elif kind.fit != "roomy":
         before, after = 0 if kind.is_buffer else before, 0
-        if rig.block and kind.is_buffer:
+        if fixture.block and kind.is_buffer:
             # A buffer must also hold imageSize bytes, and only that is certain to be checked on upload.
-            spare = rig.image_size - image_layout(rig.size, rig.alike_pixels, store).required_bytes
-            after = max(0, spare) if kind.fit == "end" else min(0, spare) if rig.is_pack else spare
-        elif rig.is_pack and not kind.is_buffer and rig.size_argument != "bufSize":
+            spare = (
+                fixture.image_size - image_layout(fixture.size, fixture.alike_pixels, store).required_bytes
+            )
+            after = max(0, spare) if kind.fit == "end" else min(0, spare) if fixture.is_pack else spare
+        elif fixture.is_pack and not kind.is_buffer and fixture.size_argument != "bufSize":
             # Nothing tells the driver that the last row's padding is not there, so it may write to it.
-            after = trailing_padding(image_layout(rig.size, rig.alike_pixels, store))
+            after = trailing_padding(image_layout(fixture.size, fixture.alike_pixels, store))
         after -= kind.fit == "short"
-    return footprint(rig.size, rig.alike_pixels, store, before, after + extra_room)
+    return footprint(fixture.size, fixture.alike_pixels, store, before, after + extra_room)
 
 
-def _believed_footprint(case: Transfer, rig: Rig, belief: Layout) -> Footprint:
-    """Raises IndexError if the belief reaches memory that the case cannot observe."""
-    beyond = belief.required_bytes - transfer_layout(rig.subject, case.store).required_bytes
-    true = _footprint(case, rig, min(max(0, beyond), _FURTHEST_BELIEF) if case.memory.fit == "roomy" else 0)
-    believed = Footprint(belief, true.window, true.layout)
-    if not believed.places.lies_within(true.window.size):
-        raise IndexError("the belief leaves the window")
-    return believed
+def _assumed_footprint(case: Transfer, fixture: Fixture, hypothesis: Layout) -> Footprint:
+    """Raises IndexError if the hypothesis reaches memory that the case cannot observe."""
+    beyond = hypothesis.required_bytes - transfer_layout(fixture.subject, case.store).required_bytes
+    true = _footprint(
+        case, fixture, min(max(0, beyond), _FURTHEST_HYPOTHESIS) if case.memory.fit == "roomy" else 0
+    )
+    assumed = Footprint(hypothesis, true.window, true.layout)
+    if not assumed.places.lies_within(true.window.size):
+        raise IndexError("the hypothesis leaves the window")
+    return assumed
 
 
 def _with_plain_canaries(memory: bytes, prints: Footprint) -> bytes:
@@ -176,37 +185,37 @@ def _with_plain_canaries(memory: bytes, prints: Footprint) -> bytes:
     return np.where(near, as_array(memory), np.uint8(_PLAIN_CANARY)).tobytes()
 
 
-def _call(case: Transfer, rig: Rig, prints: Footprint, pointer: int) -> Step:
-    if not rig.size_argument:
-        return rig.command, (*rig.arguments, pointer) if rig.takes_pointer else rig.arguments
-    if rig.size_argument == "bufSize":
-        size = min(_buf_size(case, rig, prints), _LARGEST_SIZE)
+def _call(case: Transfer, fixture: Fixture, prints: Footprint, pointer: int) -> Step:
+    if not fixture.size_argument:
+        return fixture.command, (*fixture.arguments, pointer) if fixture.takes_pointer else fixture.arguments
+    if fixture.size_argument == "bufSize":
+        size = min(_buf_size(case, fixture, prints), _LARGEST_SIZE)
     else:
-        assert rig.block
-        size = rig.image_size + rig.block.size * bool(case.memory.argument)
-    return rig.command, (*rig.arguments, size, pointer)
+        assert fixture.block
+        size = fixture.image_size + fixture.block.size * bool(case.memory.argument)
+    return fixture.command, (*fixture.arguments, size, pointer)
 
 
-def _buf_size(case: Transfer, rig: Rig, prints: Footprint) -> int:
+def _buf_size(case: Transfer, fixture: Fixture, prints: Footprint) -> int:
     name = case.memory.name
     if name == "bufsize-negative":
         return -1
     if case.memory.argument:
-        return (min(prints.required, rig.image_size) if rig.block else prints.required) - 1
+        return (min(prints.required, fixture.image_size) if fixture.block else prints.required) - 1
     if name == "client-end":
         return prints.required
-    return max(padded_bytes(prints.true_layout), rig.image_size)
+    return max(padded_bytes(prints.true_layout), fixture.image_size)
 
 
 def _other_data(case: Transfer, seed: int, size: int) -> bytes:
     pixels = case.subject.pixels
     swap_size = pixels.type.size if isinstance(pixels, PixelFormat) and case.store.swap_bytes else 1
-    return pool(mould_for(pixels), True, swap_size).take(seed, size)
+    return pool(value_mask_for(pixels), True, swap_size).take(seed, size)
 
 
-def _through_list(case: Transfer, rig: Rig, call: Step, overwrite: list[Step]) -> list[Step]:
+def _through_list(case: Transfer, fixture: Fixture, call: Step, overwrite: list[Step]) -> list[Step]:
     """Compile the call, then change the modes and the memory before calling the list."""
-    later = decoys("unpack", rig.profile, rig.block).against(case.store)
+    later = decoys("unpack", fixture.profile, fixture.block).against(case.store)
     return [
         ("glNewList", (_LIST, GL["COMPILE"])),
         call,

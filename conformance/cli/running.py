@@ -8,10 +8,10 @@ from pathlib import Path
 
 from conformance.cli.summary import ProgressLine, introduction, plain, summarise
 from conformance.contexts.catalog import DRIVERS, Driver
-from conformance.engine.discovery import DriverUnavailable
+from conformance.engine.discovery import DriverUnavailable, choose_drivers
 from conformance.engine.folder import REPORT_FILE, check_writable
 from conformance.engine.journal import Journal
-from conformance.engine.options import Options, choose_drivers, is_empty_shard, make_options, nothing_selected
+from conformance.engine.options import Options, is_empty_shard, make_options, nothing_selected
 from conformance.engine.session import Session
 from reference import InputError
 from reports.expectations import load_expectations
@@ -23,7 +23,7 @@ def run(arguments: argparse.Namespace) -> int:
     options = make_options(
         arguments, load_expectations(arguments.baseline, arguments.skips, arguments.flakes)
     )
-    named = choose_drivers(arguments.driver) if arguments.driver or not arguments.all_drivers else []
+    named = choose_drivers(arguments) if arguments.driver or not arguments.all_drivers else []
     output: Path = arguments.output
     check_writable(output)
     if (output / REPORT_FILE).is_dir():

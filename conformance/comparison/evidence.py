@@ -24,12 +24,16 @@ def evidence(script: Script, comparison: Comparison) -> Evidence:
     assert expected is not None
     assert actual is not None
     assert wrong is not None
-    rig, view = script.rig, script.footprint.window
+    fixture, view = script.fixture, script.footprint.window
     of_control = comparison.verdict.symptom == CONTROL_FAILED or expected.size != (
-        view.size if rig.is_pack else expected.size
+        view.size if fixture.is_pack else expected.size
     )
-    in_memory = rig.is_pack and not of_control
-    layout = script.footprint.layout if in_memory else control_layout(rig.surface.extent, rig.observed_format)
+    in_memory = fixture.is_pack and not of_control
+    layout = (
+        script.footprint.layout
+        if in_memory
+        else control_layout(fixture.surface.extent, fixture.observed_format)
+    )
     first_wrong = int(wrong.argmax())
     # Indices and addresses differ by a constant within one span of the window.
     shift = view.address(first_wrong) - first_wrong if in_memory else 0
@@ -40,14 +44,14 @@ def evidence(script: Script, comparison: Comparison) -> Evidence:
     end = min(high, start + _MOST_BYTES, max(last_wrong + 1, layout.required_bytes - shift) + _CONTEXT_BYTES)
     checked = checked_bits(script, expected.size) if not of_control else np.full(expected.size, 0xFF)
     described = [
-        _in_memory(layout.locate(index + shift), rig.subject.pixels)
+        _in_memory(layout.locate(index + shift), fixture.subject.pixels)
         if in_memory
         else _in_surface(script, layout, index)
         for index in range(start, end)
     ]
     memory = "pixel buffer" if script.case.memory.is_buffer else "client memory"
     return Evidence(
-        memory if in_memory else f"{rig.family.surface}, read back as {rig.observed_format}",
+        memory if in_memory else f"{fixture.family.surface}, read back as {fixture.observed_format}",
         start + shift,
         layout.row_stride,
         expected[start:end].tobytes().hex(),
@@ -74,15 +78,15 @@ def _in_memory(place: Place, pixels: Pixels) -> tuple[str, str]:
 
 
 def _in_surface(script: Script, layout: Layout, index: int) -> tuple[str, str]:
-    rig = script.rig
+    fixture = script.fixture
     place = layout.locate(index)
-    if rig.family.surface == "stipple":
+    if fixture.family.surface == "stipple":
         return "pixel", f"stipple row {place.y}, bits {8 * place.x} to {8 * place.x + 7}"
-    meaning = _pixel(place, rig.observed_format, "texel")
-    position = np.flatnonzero(rig.region.layout.addresses() == index)
+    meaning = _pixel(place, fixture.observed_format, "texel")
+    position = np.flatnonzero(fixture.region.layout.addresses() == index)
     if not position.size:
         return "outside", f"{meaning}, outside the region"
-    if rig.is_pack or rig.observed_format is not rig.subject.pixels:
+    if fixture.is_pack or fixture.observed_format is not fixture.subject.pixels:
         return "pixel", meaning
     source = script.footprint.window.address(int(script.footprint.indices()[position[0]]))
     return "pixel", f"{meaning}, from offset {source}"

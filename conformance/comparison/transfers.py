@@ -60,13 +60,13 @@ def passes_plainly(script: Script, seen: list[Any]) -> bool:
     if not script.is_controlled:
         return seen == [0, 0, script.expected(script.modelled_surface()), 0]
     control = seen[0]
-    if script.rig.surface.is_exact or _did_nothing(script, control):
+    if script.fixture.surface.is_exact or _did_nothing(script, control):
         return False
     return len(seen) == 5 and seen == [control, 0, 0, script.expected(control), 0]
 
 
 def compare(script: Script, seen: list[Any], trust_control: bool = False) -> Comparison:
-    """`trust_control` is for a script written under a belief, whose values the model cannot vouch for."""
+    """`trust_control` is for a script written under a hypothesis, whose values the model cannot vouch for."""
     if changed_mode(seen):
         return Comparison(broken("set-and-get", verdict.WRONG_STATE))
     observed = sort_observations(seen)
@@ -107,13 +107,18 @@ def _judge_errors(script: Script, errors: tuple[int, int, int]) -> Verdict:
         # With several errors to record, a driver may report more than one.
         return PASS if not after or error_name(after) in refusal.errors else judge_setup_error(after)
     if raised:
-        rule = doubt(case) or doubt_about_error(case, script.footprint.layout) or rule_for_error(case)
+        rule = (
+            doubt(case)
+            or doubt_about_error(case, script.footprint.layout)
+            or script.fixture.surface.doubt_about_error
+            or rule_for_error(case)
+        )
         return broken(rule, error_name(raised))
     return judge_setup_error(after)
 
 
 def _doubt_about_refusal(script: Script) -> str:
-    return doubt_about_error(script.case, script.footprint.layout) if script.rig.block else ""
+    return doubt_about_error(script.case, script.footprint.layout) if script.fixture.block else ""
 
 
 def _did_nothing(script: Script, control: bytes) -> bool:
@@ -128,10 +133,10 @@ def _did_nothing(script: Script, control: bytes) -> bool:
 
 def _judge_control(script: Script, observed: bytes) -> Comparison:
     failed = broken("control-transfer", verdict.CONTROL_FAILED)
-    if not script.rig.surface.is_exact:
+    if not script.fixture.surface.is_exact:
         return Comparison(failed) if _did_nothing(script, observed) else _PASSED
     modelled, control = as_array(script.modelled_surface()), as_array(observed)
-    pixels = script.rig.observed_format
+    pixels = script.fixture.observed_format
     wrong = modelled != control
     if isinstance(pixels, PixelFormat) and pixels.has_unused_bytes:
         wrong.reshape(-1, 8)[:, FIRST_UNUSED_BYTE:] = False
@@ -150,19 +155,19 @@ def _compare_bytes(script: Script, predicted: bytes, observed: bytes) -> Compari
     wrong = (expected ^ actual) & checked_bits(script, actual.size) != 0
     if not wrong.any():
         return _PASSED
-    case, rig = script.case, script.rig
+    case, fixture = script.case, script.fixture
     if script.refusal:
         return Comparison(broken(script.refusal.rule, verdict.REFUSED_BUT_WROTE), expected, actual, wrong)
     pixels = _pixel_indices(script)
     has_wrong_pixels = wrong[pixels].any()
-    if has_wrong_pixels and not _only_rounded(script, expected, actual, wrong, rig.observed_format):
+    if has_wrong_pixels and not _only_rounded(script, expected, actual, wrong, fixture.observed_format):
         return Comparison(
             broken(doubt(case) or rule_for_pixels(case), verdict.WRONG_PIXELS), expected, actual, wrong
         )
     stray = wrong & ~padding_bytes(script, actual.size)
     stray[pixels] = False
     if stray.any():
-        rule = doubt(case) or ("untouched-memory" if rig.is_pack else "untouched-texels")
+        rule = doubt(case) or ("untouched-memory" if fixture.is_pack else "untouched-texels")
         return Comparison(broken(rule, verdict.STRAY_WRITES), expected, actual, stray)
     if has_wrong_pixels:
         return Comparison(broken("conversion", verdict.WRONG_PIXELS), expected, actual, wrong)
@@ -170,18 +175,22 @@ def _compare_bytes(script: Script, predicted: bytes, observed: bytes) -> Compari
 
 
 def _pixel_indices(script: Script) -> NDArray[np.int64]:
-    rig = script.rig
-    if not rig.is_pack:
-        return rig.region.layout.addresses() if rig.family.surface != "stipple" else np.arange(rig.fill_size)
-    return script.written() // 8 if rig.is_bitmap else script.written()
+    fixture = script.fixture
+    if not fixture.is_pack:
+        return (
+            fixture.region.layout.addresses()
+            if fixture.family.surface != "stipple"
+            else np.arange(fixture.fill_size)
+        )
+    return script.written() // 8 if fixture.is_bitmap else script.written()
 
 
 def _only_rounded(
     script: Script, expected: Bytes, actual: Bytes, wrong: NDArray[np.bool_], pixels: Pixels
 ) -> bool:
-    rig = script.rig
-    if not script.is_controlled or (rig.is_bitmap and rig.is_pack):
+    fixture = script.fixture
+    if not script.is_controlled or (fixture.is_bitmap and fixture.is_pack):
         return False
     indices = _pixel_indices(script)
     seen = np.where(wrong, actual, expected)
-    return differ_by_rounding(expected[indices], seen[indices], pixels, rig.subject)
+    return differ_by_rounding(expected[indices], seen[indices], pixels, fixture.subject)

@@ -1,12 +1,13 @@
 """Finding a working route to a driver, and who the driver is."""
 
 import re
+from argparse import Namespace
 
-from conformance.contexts.catalog import Driver, is_software
+from conformance.contexts.catalog import DRIVERS, Driver, is_software
 from conformance.contexts.context import ContextError
 from conformance.workers.launching import Launcher
 from conformance.workers.worker import Limits, Worker
-from reference import InputError
+from reference import InputError, choose
 from reports.records import ContextInfo, DriverInfo
 
 
@@ -14,6 +15,20 @@ class DriverUnavailable(InputError):
     def __init__(self, driver: Driver, reason: str) -> None:
         self.reason, self.hint = " ".join(reason.split()), driver.install_hint()
         super().__init__(f"driver {driver.name} is not usable: {self.reason}. To get it: {self.hint}")
+
+
+def choose_drivers(arguments: Namespace) -> list[Driver]:
+    """From arguments named as the options of `pixelstore run`."""
+    names = dict.fromkeys(choose("driver", name, DRIVERS) for name in arguments.driver)
+    return [DRIVERS[name] for name in names or ["default"]]
+
+
+def check_renderer(driver: DriverInfo, pattern: str) -> None:
+    if not re.search(pattern, driver.renderer):
+        raise InputError(
+            f"driver {driver.name} has the renderer {driver.renderer!r}, "
+            f"which does not match --renderer-check {pattern!r}"
+        )
 
 
 def discover(

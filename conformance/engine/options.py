@@ -7,9 +7,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 
+from cases.case import Case
 from cases.ids import parse_case
 from cases.plan import LEVELS, Plan
-from conformance.contexts.catalog import DRIVERS, Driver
 from reference import APIS, InputError, choose
 from reports.expectations import Expectations
 
@@ -25,6 +25,9 @@ class Options:
     timeout: float = DEFAULT_TIMEOUT
     strict: bool = False
     renderer_check: str = ""
+    triage: bool = True
+    after: tuple[Case, ...] = ()
+    """Run, unjudged, before the cases of each batch of their API."""
 
     def __post_init__(self) -> None:
         if self.jobs < 1:
@@ -48,18 +51,22 @@ def make_options(arguments: Namespace, expectations: Expectations) -> Options:
         raise nothing_selected(plan, plan.apis)
     jobs = default_jobs() if arguments.jobs is None else arguments.jobs
     timeout = DEFAULT_TIMEOUT if arguments.timeout is None else arguments.timeout
-    return Options(plan, expectations, jobs, timeout, arguments.strict, arguments.renderer_check)
+    after = tuple(map(parse_case, arguments.after))
+    return Options(
+        plan,
+        expectations,
+        jobs,
+        timeout,
+        arguments.strict,
+        arguments.renderer_check,
+        not arguments.no_triage,
+        after,
+    )
 
 
 def default_jobs() -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return min(cores or 1, _MOST_DEFAULT_JOBS)
-
-
-def choose_drivers(names: Iterable[str]) -> list[Driver]:
-    return [DRIVERS[name] for name in dict.fromkeys(choose("driver", name, DRIVERS) for name in names)] or [
-        DRIVERS["default"]
-    ]
 
 
 def make_plan(

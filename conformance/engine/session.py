@@ -1,7 +1,6 @@
 """One driver, from opening it to the last settled batch."""
 
 import platform
-import re
 from collections.abc import Generator, Iterable
 from contextlib import closing
 from dataclasses import replace
@@ -13,7 +12,7 @@ from cases.plan import Batch
 from conformance import __version__
 from conformance.contexts.catalog import Driver
 from conformance.engine.crew import Crew
-from conformance.engine.discovery import discover
+from conformance.engine.discovery import check_renderer, discover
 from conformance.engine.ledger import BatchResult, Ledger
 from conformance.engine.lookahead import Lookahead
 from conformance.engine.options import Options
@@ -23,7 +22,6 @@ from conformance.triage.investigation import Casebook, Investigator
 from conformance.triage.known import known_issues
 from conformance.workers.launching import Launcher, make_launcher
 from conformance.workers.worker import Limits, Worker
-from reference import InputError
 from reports.records import PlanInfo, RunResult
 
 _FLOODING_SECONDS = 0.03
@@ -43,11 +41,7 @@ class Session:
         try:
             self.driver, first = discover(driver, options.plan.apis, self._launcher, limits)
             self._workers.append(first)
-            if not re.search(options.renderer_check, self.driver.renderer):
-                raise InputError(
-                    f"driver {driver.name} has the renderer {self.driver.renderer!r}, "
-                    f"which does not match --renderer-check {options.renderer_check!r}"
-                )
+            check_renderer(self.driver, options.renderer_check)
         except BaseException:
             self.close()
             raise

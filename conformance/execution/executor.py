@@ -3,13 +3,13 @@
 import ctypes
 from collections.abc import Callable
 from itertools import starmap
-from typing import Any, Literal
+from typing import Any
 
-from cases.scripts.steps import ROOM, Placement, Settings, Steps, room_before
+from cases.scripts.steps import Placement, Settings, Steps
 from cases.scripts.tokens import GL
 from conformance.contexts.context import Context
 from conformance.contexts.functions import Functions
-from conformance.memory import GuardedArena
+from conformance.memory.client import ClientMemory
 
 _MOST_ERRORS = 16
 
@@ -35,9 +35,7 @@ class Executor:
         self._is_es = gl.identity.version_string.startswith("OpenGL ES")
         self._names: list[tuple[str, ctypes.c_uint]] = []
         self._programs: dict[tuple[str, str], int] = {}
-        self._arena = GuardedArena(4 * ROOM)
-        self._huge_arena: GuardedArena | None = None
-        self._scratch = GuardedArena(4 * ROOM)
+        self._client = ClientMemory()
         self._other_context: Context | None = None
         gl.update(
             write=_write,
@@ -69,9 +67,7 @@ class Executor:
         for kind, name in reversed(self._names):
             self.gl[f"glDelete{kind}"](1, ctypes.addressof(name))
         self._names.clear()
-        if self._huge_arena:
-            self._huge_arena.close()
-            self._huge_arena = None
+        self._client.release()
 
     def abandon(self, buffer: int) -> None:
         """Never delete this buffer."""
@@ -79,33 +75,17 @@ class Executor:
             (kind, name) for kind, name in self._names if (kind, name.value) != ("Buffers", buffer)
         ]
 
-    def name(self, kind: Literal["Textures", "Framebuffers", "Buffers"], label: str) -> int:
+    def name(self, kind: str, label: str) -> int:
         name = ctypes.c_uint()
         self.gl[f"glGen{kind}"](1, ctypes.addressof(name))
         self._names.append((kind, name))
         return name.value
 
     def memory(self, size: int, placement: Placement) -> int:
-        arena, room = self._arena, room_before(size)
-        if size > ROOM:
-            if not self._huge_arena or self._huge_arena.end - self._huge_arena.start < room + size + ROOM:
-                if self._huge_arena:
-                    self._huge_arena.close()
-                self._huge_arena = None
-                self._huge_arena = GuardedArena(room + size + ROOM)
-            arena = self._huge_arena
-        return (
-            arena.start + room
-            if placement == "roomy"
-            else arena.start
-            if placement == "start"
-            else arena.end - size
-        )
+        return self._client.memory(size, placement)
 
     def scratch(self, size: int) -> int:
-        if size > 2 * ROOM:
-            raise MemoryError
-        return self._scratch.start + ROOM
+        return self._client.scratch(size)
 
     def program(self, vertex: str, fragment: str) -> int:
         if (vertex, fragment) not in self._programs:

@@ -6,8 +6,8 @@ from cases.case import Case, Probe, Subject, Transfer
 from cases.catalog.memories import MEMORIES
 from cases.legality import mode_fields, subject_requirement
 from cases.scripts.controls import TIGHT
+from cases.scripts.fixture import Fixture
 from cases.scripts.obligations import Refusal, refusal, twin
-from cases.scripts.rig import Rig
 from cases.scripts.state import StateScript, probe_requirement, reason_to_skip
 from cases.scripts.steps import GET_ERROR, Precondition
 from cases.scripts.transfer import Script, build
@@ -50,7 +50,7 @@ class Judge:
         self._absent_modes = {one: self._find_absent_modes(one) for one in get_args(Direction)}
         self._memory_support = {one: self._support(one.needs.on(api) or "") for one in MEMORIES.values()}
         self._subject: Subject | None = None
-        self._rig: Rig | None = None
+        self._fixture: Fixture | None = None
         self._obstacle = PASS
         """The verdict that the subject's set-up imposes on all its cases."""
 
@@ -67,18 +67,26 @@ class Judge:
         self.put_away()
         return Judgement(obstacle)
 
-    def passes_under(self, case: Transfer, belief: Layout | None) -> bool | None:
-        """Whether the driver does just what it would if the layout were `belief`; with no belief, nothing.
+    def passes_under(self, case: Transfer, hypothesis: Layout | None) -> bool | None:
+        """Whether the driver does just what it would if the layout were `hypothesis`; with none, nothing.
 
-        None if the belief reaches memory that the case cannot observe.
+        None if the hypothesis reaches memory that the case cannot observe.
         """
-        if self._prepare(case) is not PASS or self._rig is None:
+        if self._prepare(case) is not PASS or self._fixture is None:
             return False
-        no_effect = None if belief else Refusal(("NO_ERROR",), "legal-call", case)
+        no_effect = None if hypothesis else Refusal(("NO_ERROR",), "legal-call", case)
         # The fault may be one that disturbs tight controls, and then padded ones tell the truth.
-        for alignment in (TIGHT, *self._rig.padding_alignments):
+        for alignment in (TIGHT, *self._fixture.padding_alignments):
             try:
-                script = build(case, case.id, self._rig, no_effect, True, alignment, belief)
+                script = build(
+                    case,
+                    case.id,
+                    self._fixture,
+                    no_effect,
+                    True,
+                    self._fixture.controls_at(alignment),
+                    hypothesis,
+                )
             except IndexError:
                 return None
             result = compare(script, self.executor.run(script.steps), trust_control=True).verdict
@@ -88,10 +96,10 @@ class Judge:
 
     def put_away(self) -> None:
         """Return the context to its initial state."""
-        if self._rig:
-            self.executor.run(self._rig.teardown)
+        if self._fixture:
+            self.executor.run(self._fixture.teardown)
         self.executor.release()
-        self._subject = self._rig = None
+        self._subject = self._fixture = None
 
     def _probe(self, probe: Probe) -> Judgement:
         if (lacking := self._support(probe_requirement(probe))) is not PASS:
@@ -135,13 +143,13 @@ class Judge:
             return lacking
         executor = self.executor
         executor.drain_errors()
-        self._rig = rig = Rig(subject, self.profile, executor)
-        if reason := self._first_unmet(rig.surface.limits):
+        self._fixture = fixture = Fixture(subject, self.profile, executor)
+        if reason := self._first_unmet(fixture.surface.limits):
             return skipped(reason)
-        (error,) = executor.run([*rig.setup, GET_ERROR])
+        (error,) = executor.run([*fixture.setup, GET_ERROR])
         if error:
             return judge_setup_error(error)
-        reason = self._first_unmet(rig.surface.preconditions)
+        reason = self._first_unmet(fixture.surface.preconditions)
         return skipped(reason) if reason else PASS
 
     def _first_unmet(self, preconditions: list[Precondition]) -> str:
@@ -151,17 +159,17 @@ class Judge:
     def _transfer(self, case: Transfer, case_id: str, hasty: bool) -> Judgement:
         if (obstacle := self._prepare(case)) is not PASS:
             return Judgement(obstacle)
-        rig = self._rig
-        assert rig
+        fixture = self._fixture
+        assert fixture
         before = _PASSED
         refused = None
-        if case.memory.twin or case.shift or rig.block:
+        if case.memory.twin or case.shift or fixture.block:
             refused = refusal(case)
             if first := twin(case):
                 before = self._transfer(first, first.id, hasty)
                 if before.verdict.status is not Status.PASS and before.verdict.rule not in _HARMLESS:
                     return before
-        script = build(case, case_id, rig, refused)
+        script = build(case, case_id, fixture, refused)
         seen = self.executor.run(script.steps)
         if passes_plainly(script, seen):
             return before
@@ -171,7 +179,7 @@ class Judge:
         self.executor.drain_errors()
         if case.memory.fit == "short" and comparison.verdict.symptom == verdict.NO_ERROR_RAISED:
             # The driver may have written past the buffer, and freeing it would then kill a later case.
-            self.executor.abandon(rig.buffer)
+            self.executor.abandon(fixture.buffer)
             self.put_away()
         if comparison.verdict.symptom == verdict.WRONG_STATE:
             return Judgement(comparison.verdict, script, comparison, changed_mode(seen))
@@ -187,13 +195,13 @@ class Judge:
             or first.verdict.rule == "padding"
         ):
             return judgement
-        rig = script.rig
-        if not script.is_controlled and rig.surface.has_control:
+        fixture = script.fixture
+        if not script.is_controlled and fixture.surface.has_control:
             second = self._attempt(script, case_id, TIGHT)
             if second.verdict.rule in ("conversion", "control-transfer"):
                 judgement = second
         # A driver that mistakes ALIGNMENT may have disturbed only the tight controls.
-        for alignment in rig.padding_alignments if judgement.verdict.status is Status.FAIL else ():
+        for alignment in fixture.padding_alignments if judgement.verdict.status is Status.FAIL else ():
             padded = self._attempt(script, case_id, alignment)
             if padded.verdict is PASS and self._attempt(script, case_id, TIGHT).verdict is not PASS:
                 return _PASSED
@@ -205,6 +213,8 @@ class Judge:
         return judgement
 
     def _attempt(self, first: Script, case_id: str, alignment: int) -> Judgement:
-        script = build(first.case, case_id, first.rig, first.refusal, controlled=True, alignment=alignment)
+        script = build(
+            first.case, case_id, first.fixture, first.refusal, True, first.fixture.controls_at(alignment)
+        )
         comparison = compare(script, self.executor.run(script.steps))
         return Judgement(comparison.verdict, script, comparison)

@@ -7,10 +7,11 @@ from typing import Any
 
 import pytest
 
-from conformance.cli.run import OPTION_GROUPS
 from conformance.contexts.catalog import Driver
+from conformance.engine.arguments import OPTION_GROUPS
+from conformance.engine.discovery import choose_drivers
 from conformance.engine.folder import check_writable
-from conformance.engine.options import Options, choose_drivers, make_options
+from conformance.engine.options import Options, make_options
 from reports.expectations import Expectations, load_expectations
 from reports.plain import to_plain
 from reports.records import Status
@@ -74,7 +75,7 @@ def read_settings(config: pytest.Config) -> Settings:
     else:
         expectations = load_expectations(arguments.baseline, arguments.skips, arguments.flakes)
         is_each = config.getoption("dist", "no") == "each" and bool(config.getoption("tx", []))
-    drivers, options = choose_drivers(arguments.driver), make_options(arguments, expectations)
+    drivers, options = choose_drivers(arguments), make_options(arguments, expectations)
     output = arguments.output and config.invocation_params.dir / arguments.output
     if output and not is_worker:
         for folder in (output, *(output / driver.name for driver in drivers)):

@@ -8,10 +8,10 @@ becomes a finding of its own, so a known bug cannot hide a new one.
 from collections.abc import Callable
 
 from cases.case import Case, Subject, Transfer
+from cases.hypotheses import hypothesis
 from cases.traits import format_class, traits, without
 from conformance.comparison.verdict import Verdict
 from conformance.execution.judge import Judge
-from conformance.triage.beliefs import belief
 from conformance.triage.patterns import Hold, Knowledge, Outcome, Pattern
 from reports.records import Status
 
@@ -89,4 +89,4 @@ class Attribution:
 
     def _fits(self, diagnosis: str, case: Transfer) -> bool:
         self._announce(case.id)
-        return self._judge.passes_under(case, belief(diagnosis, case, self._judge.profile)) is not False
+        return self._judge.passes_under(case, hypothesis(diagnosis, case, self._judge.profile)) is not False

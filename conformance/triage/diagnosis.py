@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from cases.case import Transfer
 from cases.catalog.internals import unit_of
 from cases.catalog.pairings import pairings
+from cases.hypotheses import diagnoses
 from cases.legality import mode_fields, transfer_problem
 from cases.scripts.obligations import doubt
 from cases.traits import Traits, changed, resized
-from conformance.triage.beliefs import diagnoses
 from conformance.triage.lab import Lab
 from conformance.triage.surroundings import values_for_unset_modes
 from reference import BlockFormat, PixelFormat

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field, replace
 
 from cases.case import Case, Transfer
 from cases.catalog.entries import ENTRIES, QUERY, READ, UPLOAD
+from cases.hypotheses import diagnoses
 from cases.ids import read_case
 from cases.traits import PLAIN_CLASSES, Traits, format_class, traits, without
 from conformance.comparison.verdict import MISMATCHES, Verdict
-from conformance.triage.beliefs import diagnoses
 from conformance.triage.diagnosis import diagnose
 from conformance.triage.known import KnownIssue
 from conformance.triage.lab import Confirmation, Lab

@@ -8,9 +8,9 @@ import re
 from zlib import crc32
 
 from cases.case import Case, Probe
+from cases.hypotheses import NO_EFFECT
 from cases.traits import PLAIN_CLASSES, Traits, format_class
 from conformance.comparison.verdict import MISMATCHES, Verdict
-from conformance.triage.beliefs import NO_EFFECT
 from reference import PARAMETERS, Store
 from reference.mistakes import MISTAKES
 from reports.records import Status

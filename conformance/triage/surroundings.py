@@ -5,10 +5,10 @@ from cases.catalog.internals import unit_of
 from cases.catalog.memories import BUFFER
 from cases.legality import mode_fields, transfer_problem
 from cases.scripts.obligations import doubt
+from cases.trait_words import condition, parameter_name
 from cases.traits import Traits, locations, relocated, without
 from conformance.comparison.verdict import Verdict
 from conformance.triage.lab import Lab
-from conformance.triage.wording import condition, parameter_name
 from reports.records import Status
 
 _MOST_COMMANDS = 4

@@ -9,6 +9,7 @@ from time import perf_counter
 from typing import NamedTuple
 
 from cases.case import Case, Transfer
+from cases.hypotheses import hypothesis
 from cases.ids import read_case
 from cases.labels import format_label, parameter_mask
 from cases.plan import Batch, Plan
@@ -20,7 +21,6 @@ from conformance.contexts.opening import open_context
 from conformance.execution.executor import Executor
 from conformance.execution.judge import Judge
 from conformance.triage.attribution import Attribution
-from conformance.triage.beliefs import belief
 from conformance.triage.patterns import Knowledge, Outcome
 from conformance.workers.heap import scribble_on_heap
 from reports.records import Evidence
@@ -114,7 +114,7 @@ class Service:
         case = read_case(case_id)
         assert isinstance(case, Transfer)
         self._announce(case_id)
-        layouts = {diagnosis: belief(diagnosis, case, self._judge.profile) for diagnosis in diagnoses}
+        layouts = {diagnosis: hypothesis(diagnosis, case, self._judge.profile) for diagnosis in diagnoses}
         fits = {layout: self._judge.passes_under(case, layout) for layout in dict.fromkeys(layouts.values())}
         return [diagnosis for diagnosis in diagnoses if fits[layouts[diagnosis]]]
 

@@ -8,8 +8,9 @@ import traceback
 from collections.abc import Callable
 from typing import Any, BinaryIO, NoReturn
 
-from cases.scripts.data import mould_for, pool
+from cases.scripts.data import pool, value_mask_for
 from conformance.contexts.context import ContextError
+from conformance.workers.exits import exit_status_for
 from conformance.workers.progress import LOST_CONTEXT_STATUS, Progress
 from conformance.workers.service import ContextLost, Service
 from reference.formats import PIXEL_FORMATS, TYPES
@@ -21,8 +22,8 @@ def warm_up() -> None:
     """Make the test data once, for all the workers that will be forked."""
     for type_name in TYPES:
         pixels = next(row for (_, name), row in PIXEL_FORMATS.items() if name == type_name)
-        pool(mould_for(pixels), False, pixels.type.size)
-        pool(mould_for(pixels), True)
+        pool(value_mask_for(pixels), False, pixels.type.size)
+        pool(value_mask_for(pixels), True)
 
 
 def serve(route: str, next_request: Callable[[], Request], replies: BinaryIO, progress: Progress) -> NoReturn:
@@ -43,7 +44,7 @@ def serve(route: str, next_request: Callable[[], Request], replies: BinaryIO, pr
             except OSError as error:
                 # On Windows, ctypes turns an access violation into this.
                 print(error, file=sys.stderr, flush=True)
-                os._exit(1)
+                os._exit(exit_status_for(error))
             except Exception:
                 reply = "bug", traceback.format_exc()
             pickle.dump(reply, replies, pickle.HIGHEST_PROTOCOL)

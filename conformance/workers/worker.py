@@ -3,7 +3,6 @@
 import contextlib
 import os
 import pickle
-import signal
 import threading
 from time import monotonic
 from typing import Any, NamedTuple
@@ -11,6 +10,7 @@ from typing import Any, NamedTuple
 from conformance.comparison.verdict import CRASHED, HUNG, LOST_CONTEXT, Verdict
 from conformance.contexts.context import ContextError
 from conformance.triage.patterns import Knowledge
+from conformance.workers.exits import describe_exit
 from conformance.workers.launching import Launcher, Process
 from conformance.workers.progress import LOST_CONTEXT_STATUS, Progress
 
@@ -104,9 +104,7 @@ class Worker:
             return WorkerDied(HUNG, case_id, life.hang, life.output())
         if status == LOST_CONTEXT_STATUS:
             return WorkerDied(LOST_CONTEXT, case_id, "lost its context", life.output())
-        names = {-number.value: number.name for number in signal.Signals}
-        how = f"crashed with {names[status]}" if status in names else f"exited with status {status}"
-        return WorkerDied(CRASHED, case_id, how, life.output())
+        return WorkerDied(CRASHED, case_id, describe_exit(status), life.output())
 
     def stop(self) -> int:
         """End the process, if there is one. The next call starts a fresh one."""

@@ -9,7 +9,7 @@ from textwrap import fill, indent
 from cases.case import Case, Probe
 from cases.scripts.tokens import GL
 from reference import RULES, Profile
-from reports.records import Status
+from reports.records import DriverInfo, Status
 from reports.reproducer.prototypes import TYPES, prototype
 from reports.reproducer.statements import Statements
 
@@ -62,8 +62,10 @@ def _filled(items: list[str]) -> str:
     return fill(" ".join(items), 108, initial_indent="    ", subsequent_indent="    ").replace("\0", " ")
 
 
-def c_source(cases: list[Case], profile: Profile, title: str, rule: str, status: Status) -> str:
+def c_source(cases: list[Case], driver: DriverInfo, title: str, rule: str, status: Status) -> str:
     """A program that runs the cases in turn. Usually there is one."""
+    context = driver.contexts[cases[0].api]
+    profile = Profile(cases[0].api, context.version, frozenset(context.extensions))
     functions: dict[str, int] = {}
     blocks = []
     for number, case in enumerate(cases, 1):

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from cases.case import Probe, Transfer
+from cases.scripts.fixture import Fixture
 from cases.scripts.framebuffers import COMPLETE
 from cases.scripts.masks import checked_bits, padding_bytes
 from cases.scripts.obligations import refusal
-from cases.scripts.rig import Rig
 from cases.scripts.state import StateScript
 from cases.scripts.steps import Step, Steps
 from cases.scripts.transfer import Script, build
@@ -91,14 +91,14 @@ class Statements:
                 self.lines.append(f"EXPECT({call}, {_argument(expected)});")
 
     def transfer(self, case: Transfer) -> None:
-        rig = Rig(case.subject, self.profile, self.declarations)
-        script = build(case, case.id, rig, refusal(case), legible=True)
-        self.lines += [self._call(step) + ";" for step in _spelt_out(rig.setup)]
-        if COMPLETE in rig.surface.preconditions:
+        fixture = Fixture(case.subject, self.profile, self.declarations)
+        script = build(case, case.id, fixture, refusal(case), legible=True)
+        self.lines += [self._call(step) + ";" for step in _spelt_out(fixture.setup)]
+        if COMPLETE in fixture.surface.preconditions:
             status = self._call(COMPLETE.step)
             self.lines.append(f'if ({status} != GL_FRAMEBUFFER_COMPLETE) unsupported("{COMPLETE.reason}");')
         self.lines += ["", *self._steps(script), "", *self._comparison(script)]
-        self.lines += [self._call(step) + ";" for step in _spelt_out(rig.teardown)]
+        self.lines += [self._call(step) + ";" for step in _spelt_out(fixture.teardown)]
 
     def _steps(self, script: Script) -> Iterator[str]:
         errors = 0
@@ -120,7 +120,9 @@ class Statements:
                 yield f"{helper}({into}, {', '.join(map(repr, arguments))});"
             else:
                 under_test = (
-                    errors == 1 and name == script.rig.command and "pointer" in script.rig.subject.entry.words
+                    errors == 1
+                    and name == script.fixture.command
+                    and "pointer" in script.fixture.subject.entry.words
                 )
                 yield self._call(step, under_test) + ";"
 
@@ -135,13 +137,13 @@ class Statements:
         return f"{{ GLenum error = glGetError(); if (error != {allowed[1]}) EXPECT(error, {allowed[0]}); }}"
 
     def _comparison(self, script: Script) -> Iterator[str]:
-        rig = script.rig
+        fixture = script.fixture
         if not script.is_controlled:
             expected = script.expected(script.modelled_surface())
             size, source = len(expected), hex_literal(expected)
-        elif not rig.is_pack:
+        elif not fixture.is_pack:
             yield "/* The driver converts these values, so they come from the tightly packed upload. */"
-            size, source = rig.observed_size, "control.data"
+            size, source = fixture.observed_size, "control.data"
         else:
             size, source = len(script.memory), "expected"
             yield f"unsigned char *expected = {hex_literal(script.memory)};"
@@ -149,14 +151,16 @@ class Statements:
                 yield "/* The driver converts these values, so they come from the first read-back. */"
                 yield from _copies(script)
         mask = np.where(padding_bytes(script, size), 0, checked_bits(script, size)).astype(np.uint8)
-        first = script.footprint.window.spans[0][0] if rig.is_pack else 0
+        first = script.footprint.window.spans[0][0] if fixture.is_pack else 0
         masked = "NULL" if (mask == 0xFF).all() else hex_literal(mask.tobytes())
         yield f"compare({source}, {masked}, {first});"
 
 
 def _copies(script: Script) -> Iterator[str]:
-    pairs = list(zip(script.written().tolist(), script.rig.region.layout.addresses().tolist(), strict=True))
-    if script.rig.is_bitmap:
+    pairs = list(
+        zip(script.written().tolist(), script.fixture.region.layout.addresses().tolist(), strict=True)
+    )
+    if script.fixture.is_bitmap:
         for bit, source in pairs:
             yield f"set_bit(expected + {bit // 8}, 0x{0x80 >> bit % 8:02x}, control.data[{source}] & 1);"
         return

@@ -1,7 +1,6 @@
 """The resources of a script as C variables."""
 
 import json
-from typing import Literal
 
 from cases.scripts.steps import ROOM, Placement, room_before
 
@@ -53,7 +52,7 @@ class Declarations:
         self._names.add(name)
         return name
 
-    def name(self, kind: Literal["Textures", "Framebuffers", "Buffers"], label: str) -> int:
+    def name(self, kind: str, label: str) -> int:
         name = self._fresh(label)
         self.lines.append(f"GLuint {name}; glGen{kind}(1, &{name});")
         return symbol(name)

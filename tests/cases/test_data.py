@@ -9,8 +9,8 @@ from cases.case import Subject
 from cases.catalog.entries import ENTRIES
 from cases.catalog.pairings import pairings
 from cases.catalog.targets import TARGETS
-from cases.scripts.data import mould_for, pool
-from cases.scripts.rig import Rig
+from cases.scripts.data import pool, value_mask_for
+from cases.scripts.fixture import Fixture
 from cases.scripts.tokens import GL
 from reference import PIXEL_FORMATS, Profile, pixel_format
 from reference.transfer import as_array
@@ -34,7 +34,7 @@ def test_no_byte_recurs_within_a_hundred():
 def test_neighbouring_bytes_differ_and_no_element_is_a_prefill(type_name):
     pixels = pixel_format("RED", type_name)
     data, prefill = (
-        as_array(pool(mould_for(pixels), is_prefill).take(9, 16_000)) for is_prefill in (False, True)
+        as_array(pool(value_mask_for(pixels), is_prefill).take(9, 16_000)) for is_prefill in (False, True)
     )
     elements = f"u{pixels.type.size}"
     assert (data[1:] != data[:-1]).all()
@@ -45,24 +45,24 @@ def test_neighbouring_bytes_differ_and_no_element_is_a_prefill(type_name):
 @pytest.mark.parametrize("pixels", FLOATS, ids=str)
 @pytest.mark.parametrize("is_prefill", [False, True])
 def test_floats_are_normal_and_below_one(pixels, is_prefill):
-    values = decode(pool(mould_for(pixels), is_prefill).take(3, 4800), pixels)[:, 0]
+    values = decode(pool(value_mask_for(pixels), is_prefill).take(3, 4800), pixels)[:, 0]
     assert 0.1 < values.min() < values.max() < 1
 
 
 def test_swapped_data_is_valid_once_swapped():
-    mould = mould_for(pixel_format("RED", "FLOAT"))
-    swapped, plain = pool(mould, False, 4).take(7, 64), pool(mould).take(7, 64)
+    mask = value_mask_for(pixel_format("RED", "FLOAT"))
+    swapped, plain = pool(mask, False, 4).take(7, 64), pool(mask).take(7, 64)
     assert struct.unpack(">16I", swapped) == struct.unpack("<16I", plain)
 
 
 @pytest.mark.parametrize("entry", ["ReadPixels", "GetTexImage", "TexImage2D"])
 def test_every_format_gets_varied_data(entry):
-    """A narrow integer read from a wide texture is where the mould leaves least freedom."""
+    """A narrow integer read from a wide texture is where the mask leaves least freedom."""
     profile = Profile("gl-compat", (4, 6))
     for internal, pixels in pairings("gl-compat", ENTRIES[entry]):
         subject = Subject("gl-compat", ENTRIES[entry], TARGETS["2d"], internal, pixels, (4, 4))
-        rig = Rig(subject, profile, Declarations())
-        for source in (rig.fill_pool, *rig.memory_pools):
+        fixture = Fixture(subject, profile, Declarations())
+        for source in (fixture.fill_pool, *fixture.memory_pools):
             assert len(set(source.take(0, 4096))) > 10, subject.id
 
 

@@ -5,7 +5,7 @@ from cases.catalog.memories import MEMORIES
 from cases.catalog.targets import TARGETS
 from cases.ids import parse_case
 from cases.probes import PROBE_KINDS
-from conformance.cli.run import OPTION_GROUPS
+from conformance.engine.arguments import OPTION_GROUPS
 from tests.cli.commands import documented_commands, pixelstore
 from tests.support import ROOT, require_driver
 

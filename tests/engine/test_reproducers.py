@@ -8,7 +8,6 @@ import pytest
 from cases.ids import parse_case
 from conformance.contexts.catalog import DRIVERS
 from conformance.triage.known import known_issues
-from reference import Profile
 from reports.records import Status
 from reports.reproducer import c_source
 from tests.engine.running import run
@@ -106,9 +105,9 @@ def test_every_kind_of_script_makes_a_program_that_passes(case_id, llvmpipe, tmp
     result, statuses = llvmpipe
     assert statuses[case_id] == "Pass"
     case = parse_case(case_id)
-    context = result.driver.contexts[case.api]
-    profile = Profile(case.api, context.version, frozenset(context.extensions))
-    done = on("llvmpipe", c_source([case], profile, "a */ title??/", "addressing", Status.FAIL), tmp_path)
+    done = on(
+        "llvmpipe", c_source([case], result.driver, "a */ title??/", "addressing", Status.FAIL), tmp_path
+    )
     assert (done.returncode, done.stdout.split()[-1]) == (0, "PASS"), done.stdout
 
 

@@ -1,11 +1,15 @@
 """Every fault by name, which is how a test tells a worker what to inject."""
 
 from tests.faults.family import FAMILY
+from tests.faults.images import IMAGES
 from tests.faults.misbehaviour import MISBEHAVIOUR
 from tests.faults.oddities import ODDITIES
 from tests.faults.relatives import RELATIVES
+from tests.faults.sequences import SEQUENCES
 from tests.faults.shipped import SHIPPED
+from tests.faults.values import VALUES
 
-_ALL = (*SHIPPED, *RELATIVES, *FAMILY, *ODDITIES, *MISBEHAVIOUR)
+LISTED = (*SHIPPED, *RELATIVES, *IMAGES, *SEQUENCES, *VALUES)
+_ALL = (*LISTED, *FAMILY, *ODDITIES, *MISBEHAVIOUR)
 BY_NAME = {fault.name: fault for fault in _ALL}
 assert len(BY_NAME) == len(_ALL), "two faults share a name"

@@ -4,17 +4,16 @@ from itertools import islice
 
 import pytest
 
+from tests.faults.catalog import LISTED
 from tests.faults.family import FAMILY
 from tests.faults.planned import in_scope
-from tests.faults.relatives import RELATIVES
-from tests.faults.shipped import SHIPPED
 
 
 def _scope(fault):
     return fault.name.partition(".")[0]
 
 
-@pytest.mark.parametrize("fault", SHIPPED + RELATIVES, ids=lambda fault: fault.name)
+@pytest.mark.parametrize("fault", LISTED, ids=lambda fault: fault.name)
 def test_a_listed_fault_is_caught(bench, fault):
     assert bench.witness(fault)
 

@@ -7,7 +7,7 @@ from cases.case import Subject
 from cases.catalog.entries import BITMAP, READ
 from cases.catalog.internals import Pixels, alike, component_bits
 from cases.scripts.controls import TIGHT, Controls
-from cases.scripts.data import Mould, Pool, mould_for, pool
+from cases.scripts.data import Pool, ValueMask, pool, value_mask_for
 from cases.scripts.framebuffers import Attachment, BitmapCanvas, Canvas, attach_colour, index_map_steps
 from cases.scripts.geometry import control_layout, obeys_modes, region
 from cases.scripts.modes import block_of, change_alignments, decoys
@@ -37,24 +37,24 @@ def _surface_class(subject: Subject, profile: Profile) -> type[Surface]:
 
 
 @cache
-def _source_mould(pixels: Pixels, source: Pixels) -> Mould:
+def _source_mask(pixels: Pixels, source: Pixels) -> ValueMask:
     """Data for a read-back that stays distinct through the conversion to the client format."""
-    mould = mould_for(source)
+    mask = value_mask_for(source)
     if source is pixels or not isinstance(source, PixelFormat) or not isinstance(pixels, PixelFormat):
-        return mould
+        return mask
     if source.type.fields or source.format.aspect not in ("colour", "integer"):
-        return mould
-    components, (keep,) = source.format.components, mould.keep
-    keep = keep if mould.size == source.type.size else (1 << 8 * source.type.size) - 1
+        return mask
+    components, (keep,) = source.format.components, mask.keep
+    keep = keep if mask.size == source.type.size else (1 << 8 * source.type.size) - 1
     if "L" in pixels.format.components and components == "RGBA":
         # Luminance may be R or R+G+B; with no green or blue the two agree, and nothing clamps.
-        return Mould(source.type.size, (keep, 0, 0, keep), (0,) * 4)
+        return ValueMask(source.type.size, (keep, 0, 0, keep), (0,) * 4)
     if pixels.format.aspect == "integer" and components == "RGBA":
         bits, signed = component_bits(pixels), pixels.type.encoding == "signed"
-        return Mould(
+        return ValueMask(
             source.type.size, tuple(keep & ((1 << bits.get(c, 8) - signed) - 1) for c in components), (0,) * 4
         )
-    return mould
+    return mask
 
 
 @cache
@@ -63,10 +63,10 @@ def _memory_pools(pixels: Pixels, is_pack: bool) -> tuple[Pool, Pool]:
     if is_pack:
         return pool(prefill=True), pool(prefill=True)
     element = pixels.type.size if isinstance(pixels, PixelFormat) else 1
-    return pool(mould_for(pixels)), pool(mould_for(pixels), False, element)
+    return pool(value_mask_for(pixels)), pool(value_mask_for(pixels), False, element)
 
 
-class Rig:
+class Fixture:
     """The GL objects, the arguments and the control transfers of one subject."""
 
     def __init__(self, subject: Subject, profile: Profile, resources: Resources) -> None:
@@ -88,7 +88,9 @@ class Rig:
         self.image_size = control_layout(subject.size, pixels).required_bytes
         self.fill_size = control_layout(surface.extent, surface.fill_format).required_bytes
         self.fill_pool = pool(
-            _source_mould(pixels, surface.fill_format) if self.is_pack else mould_for(surface.fill_format),
+            _source_mask(pixels, surface.fill_format)
+            if self.is_pack
+            else value_mask_for(surface.fill_format),
             not self.is_pack,
         )
         self.region = region(subject.extent, subject.origin, subject.size, alike(self.observed_format))

@@ -19,7 +19,7 @@ def diagnoses(case: Transfer) -> list[str]:
     return [NO_EFFECT, *(text for text in MISTAKES if "must be ignored" in text)]
 
 
-def belief(diagnosis: str, case: Transfer, profile: Profile) -> Layout | None:
+def hypothesis(diagnosis: str, case: Transfer, profile: Profile) -> Layout | None:
     """The layout that a driver with this fault uses; None if it touches no memory."""
     if diagnosis == NO_EFFECT:
         return None

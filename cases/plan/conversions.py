@@ -1,0 +1,8 @@
+"""Conversions and sizes as applications use them."""
+
+from collections.abc import Callable, Iterator
+
+from cases.case import Transfer
+from cases.plan.sampler import Sampler
+
+FAMILIES: tuple[Callable[[Sampler], Iterator[Transfer]], ...] = ()

@@ -1,0 +1,50 @@
+"""The options that the command line and pytest share. Importing this is cheap, for the sake of --help."""
+
+from pathlib import Path
+from typing import Any
+
+
+def _one(metavar: str, text: str, kind: type = str, default: object = None) -> dict[str, Any]:
+    return {"metavar": metavar, "help": text, "type": kind, "default": default}
+
+
+def _many(metavar: str, text: str) -> dict[str, Any]:
+    return _one(metavar, text, default=[]) | {"action": "append"}
+
+
+def _switch(text: str) -> dict[str, Any]:
+    return {"action": "store_true", "help": text}
+
+
+OPTION_GROUPS = {
+    "what to run": {
+        "--driver": _many("NAME", "as `pixelstore drivers` lists them (default: default)"),
+        "--all-drivers": _switch("every driver that works here"),
+        "--device": _one(
+            "DEVICE", "an EGL device, by number or name as `pixelstore drivers` lists them", default=""
+        ),
+        "--egl-library": _one("PATH", "test the driver behind this EGL library", default=""),
+        "--angle-backend": _one("NAME", "the back end of the angle driver", default=""),
+        "--api": _many("API", "gl-compat, gl-core, gles2 or gles3 (default: all that the driver offers)"),
+        "--level": _one("LEVEL", "quick (the default), full or exhaustive", default="quick"),
+        "--case": _many("ID", "run this case, planned or not, instead of a level"),
+        "--after": _many("ID", "run this case first, unjudged, for a bug that needs earlier calls"),
+        "--include-tests": _one("REGEX", "only the cases whose id matches", default=""),
+        "--fraction": _one("N", "split the plan into N shards", int, 1),
+        "--fraction-start": _one("K", "run shard K, counting from 1", int, 1),
+    },
+    "how to run it": {
+        "--output": _one("DIR", "default: pixelstore-results", Path, Path("pixelstore-results")),
+        "--jobs": _one("N", "worker processes (default: one for each core, up to 8)", int),
+        "--timeout": _one("SECONDS", "the time limit for one case (default: 10)", float),
+        "--resume": _switch("finish the interrupted run in the output folder"),
+        "--no-triage": _switch("only give verdicts; `pixelstore triage` can explain the failures later"),
+        "--renderer-check": _one("REGEX", "stop unless GL_RENDERER matches", default=""),
+    },
+    "what to expect": {
+        "--strict": _switch("ignore the known issues that ship with pixelstore"),
+        "--baseline": _one("FILE", "expected failures, such as an earlier failures.csv", Path),
+        "--skips": _one("FILE", "regular expressions for cases not to run", Path),
+        "--flakes": _one("FILE", "regular expressions for cases that may go either way", Path),
+    },
+}

@@ -1,0 +1,3 @@
+"""Faults in conversions, at real sizes, and on particular sources and destinations."""
+
+IMAGES = ()

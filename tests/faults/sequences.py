@@ -1,0 +1,3 @@
+"""Faults that need other state, or other calls around the transfer."""
+
+SEQUENCES = ()

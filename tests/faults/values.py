@@ -1,0 +1,3 @@
+"""Faults that need a particular class of value."""
+
+VALUES = ()
