@@ -11,6 +11,9 @@ VERSIONS_TO_REQUEST: dict[str, tuple[tuple[int, int], ...]] = {
     "gles3": ((3, 2), (3, 1), (3, 0)),
 }
 
+WINDOW_SIZE = 64
+"""The width and height of a default framebuffer."""
+
 
 class ContextError(Exception):
     """The route does not work here, or its driver does not offer the API."""
@@ -21,7 +24,7 @@ class ContextError(Exception):
 
 
 class Context(Protocol):
-    """A GL context, with no default framebuffer to rely on."""
+    """A GL context. It has a default framebuffer to rely on only if it was opened with `samples`."""
 
     route: str
 

@@ -1,23 +1,16 @@
-"""The part of EGL that makes a context with no surface."""
+"""An EGL library and its displays."""
 
 import ctypes
 from collections.abc import Callable, Sequence
-from ctypes import byref, c_char_p, c_int, c_uint, c_void_p
+from ctypes import c_char_p, c_int, c_uint, c_void_p
 from functools import cache
 from typing import Any
 
 from conformance.contexts.calling import function_type
-from conformance.contexts.context import VERSIONS_TO_REQUEST, ContextError
+from conformance.contexts.context import ContextError
 
 _NONE = 0x3038
-_SURFACE_TYPE = 0x3033
-_RENDERABLE_TYPE = 0x3040
-_CONTEXT_MAJOR_VERSION = 0x3098
-_CONTEXT_MINOR_VERSION = 0x30FB
-_CONTEXT_PROFILE_MASK = 0x30FD
-_CORE_PROFILE_BIT = 0x1
-_OPENGL_API, _OPENGL_BIT = 0x30A2, 0x8
-_OPENGL_ES_API, _OPENGL_ES2_BIT = 0x30A0, 0x4
+_EXTENSIONS = 0x3055
 
 _ERRORS = {
     0x3001: "EGL_NOT_INITIALIZED",
@@ -37,18 +30,23 @@ _PROTOTYPES: dict[str, tuple[Any, ...]] = {
     "eglBindAPI": (c_uint, c_uint),
     "eglChooseConfig": (c_uint, c_void_p, c_void_p, c_void_p, c_int, c_void_p),
     "eglCreateContext": (c_void_p, c_void_p, c_void_p, c_void_p, c_void_p),
+    "eglCreatePbufferSurface": (c_void_p, c_void_p, c_void_p, c_void_p),
     "eglDestroyContext": (c_uint, c_void_p, c_void_p),
+    "eglDestroySurface": (c_uint, c_void_p, c_void_p),
+    "eglGetConfigAttrib": (c_uint, c_void_p, c_void_p, c_int, c_void_p),
     "eglGetCurrentContext": (c_void_p,),
+    "eglGetDisplay": (c_void_p, c_void_p),
     "eglGetError": (c_int,),
     "eglGetPlatformDisplayEXT": (c_void_p, c_uint, c_void_p, c_void_p),
     "eglInitialize": (c_uint, c_void_p, c_void_p, c_void_p),
     "eglMakeCurrent": (c_uint, c_void_p, c_void_p, c_void_p, c_void_p),
     "eglQueryDevicesEXT": (c_uint, c_int, c_void_p, c_void_p),
     "eglQueryDeviceStringEXT": (c_char_p, c_void_p, c_int),
+    "eglQueryString": (c_char_p, c_void_p, c_int),
 }
 
 
-def _attribute_list(values: Sequence[int]) -> ctypes.Array[c_int]:
+def attribute_list(values: Sequence[int]) -> ctypes.Array[c_int]:
     return (c_int * (len(values) + 1))(*values, _NONE)
 
 
@@ -73,13 +71,16 @@ class Egl(dict[str, Callable[..., Any]]):
     def address(self, name: str) -> int:
         return self._lookup(name.encode()) or 0
 
+    def extensions(self, display: int | None) -> list[str]:
+        return (self["eglQueryString"](display, _EXTENSIONS) or b"").decode(errors="replace").split()
+
     def failure(self, what: str) -> ContextError:
         code = self["eglGetError"]()
         return ContextError(f"{what} ({_ERRORS[code]})" if code in _ERRORS else what)
 
     def display(self, platform: int, native: int | None = None, attributes: Sequence[int] = ()) -> int:
         """An initialised display. It is never terminated, because all its contexts share it."""
-        display: int = self["eglGetPlatformDisplayEXT"](platform, native, _attribute_list(attributes))
+        display: int = self["eglGetPlatformDisplayEXT"](platform, native, attribute_list(attributes))
         if not display or not self["eglInitialize"](display, None, None):
             raise self.failure("EGL found no driver to start")
         return display
@@ -88,43 +89,3 @@ class Egl(dict[str, Callable[..., Any]]):
 @cache
 def system_egl() -> Egl:
     return Egl("libEGL.so.1")
-
-
-class EglContext:
-    def __init__(self, route: str, egl: Egl, display: int, api: str) -> None:
-        self.route = route
-        self._egl = egl
-        self._display = display
-        self._client_api = _OPENGL_ES_API if api.startswith("gles") else _OPENGL_API
-        self._handle: int | None = self._create(api)
-
-    def _create(self, api: str) -> int:
-        egl = self._egl
-        renderable = _OPENGL_BIT if self._client_api == _OPENGL_API else _OPENGL_ES2_BIT
-        wanted = _attribute_list([_RENDERABLE_TYPE, renderable, _SURFACE_TYPE, 0])
-        config, count = c_void_p(), c_int()
-        egl["eglChooseConfig"](self._display, wanted, byref(config), 1, byref(count))
-        if count.value and egl["eglBindAPI"](self._client_api):
-            profile = [_CONTEXT_PROFILE_MASK, _CORE_PROFILE_BIT] if api == "gl-core" else []
-            for major, minor in VERSIONS_TO_REQUEST[api]:
-                request = [_CONTEXT_MAJOR_VERSION, major, _CONTEXT_MINOR_VERSION, minor, *profile]
-                handle: int = egl["eglCreateContext"](self._display, config, None, _attribute_list(request))
-                if handle:
-                    return handle
-        raise egl.failure(f"the driver does not offer {api}")
-
-    def make_current(self) -> None:
-        self._egl["eglBindAPI"](self._client_api)
-        if not self._handle or not self._egl["eglMakeCurrent"](self._display, None, None, self._handle):
-            raise self._egl.failure("cannot make the context current")
-
-    def address(self, function_name: str) -> int:
-        return self._egl.address(function_name)
-
-    def close(self) -> None:
-        if self._handle is None:
-            return
-        if self._egl["eglGetCurrentContext"]() == self._handle:
-            self._egl["eglMakeCurrent"](self._display, None, None, None)
-        self._egl["eglDestroyContext"](self._display, self._handle)
-        self._handle = None

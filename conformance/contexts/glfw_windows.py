@@ -9,7 +9,8 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from conformance.contexts.context import VERSIONS_TO_REQUEST, ContextError
+from conformance.contexts.context import VERSIONS_TO_REQUEST, WINDOW_SIZE, ContextError
+from conformance.contexts.window_check import check_window
 
 
 def _bundled_library() -> Path | None:
@@ -60,7 +61,9 @@ def initialise(*, headless: bool) -> None:
         raise ContextError("GLFW is already running on another platform in this process")
 
 
-def _create_window(api: str, version: tuple[int, int], creation_api: int) -> Any:
+def _create_window(
+    api: str, version: tuple[int, int], samples: int | None, creation_api: int, reports_resets: bool
+) -> Any:
     glfw = load_glfw()
     glfw.default_window_hints()
     glfw.window_hint(glfw.VISIBLE, False)
@@ -71,21 +74,35 @@ def _create_window(api: str, version: tuple[int, int], creation_api: int) -> Any
     if api == "gl-core":
         glfw.window_hint(glfw.OPENGL_PROFILE, glfw.OPENGL_CORE_PROFILE)
         glfw.window_hint(glfw.OPENGL_FORWARD_COMPAT, sys.platform == "darwin")
-    return glfw.create_window(16, 16, "pixelstore", None, None)
+    if reports_resets:
+        glfw.window_hint(glfw.CONTEXT_ROBUSTNESS, glfw.LOSE_CONTEXT_ON_RESET)
+    glfw.window_hint(glfw.SAMPLES, samples or 0)
+    # A title bar has a least width, and a high-density screen would scale the framebuffer.
+    glfw.window_hint(glfw.DECORATED, False)
+    glfw.window_hint(glfw.SCALE_FRAMEBUFFER, False)
+    return glfw.create_window(WINDOW_SIZE, WINDOW_SIZE, "pixelstore", None, None)
 
 
 class GlfwContext:
-    def __init__(self, route: str, api: str, creation_apis: list[int]) -> None:
+    def __init__(self, route: str, api: str, samples: int | None, creation_apis: list[int]) -> None:
         self.route = route
         self._glfw = load_glfw()
         attempts = (
-            _create_window(api, version, creation_api)
+            _create_window(api, version, samples, creation_api, reports_resets)
             for creation_api in creation_apis
             for version in VERSIONS_TO_REQUEST[api]
+            for reports_resets in (True, False)
         )
         self._window = next(filter(None, attempts), None)
         if self._window is None:
             raise _failure(f"the driver does not offer {api}")
+        if samples is not None:
+            try:
+                self.make_current()
+                check_window(self, api, samples, self._glfw.get_framebuffer_size(self._window))
+            except ContextError:
+                self.close()
+                raise
 
     def make_current(self) -> None:
         self._glfw.get_error()

@@ -7,13 +7,16 @@ from conformance.contexts.prototypes import declarations
 from conformance.contexts.routes import ROUTE_MODULES, has_display
 
 
-def open_context(route: str, api: str) -> Context:
-    """A current context at the highest version of the API. The driver's variables must be set."""
+def open_context(route: str, api: str, samples: int | None = None) -> Context:
+    """A current context at the highest version of the API. The driver's variables must be set.
+
+    With `samples`, it has an RGBA8 default framebuffer of `WINDOW_SIZE` with depth and stencil.
+    """
     if route not in ROUTE_MODULES:
         raise ContextError(f"unknown route {route!r}; choose from {', '.join(ROUTE_MODULES)}")
     if api not in VERSIONS_TO_REQUEST:
         raise ContextError(f"unknown API {api!r}; choose from {', '.join(VERSIONS_TO_REQUEST)}")
-    context: Context = import_module(ROUTE_MODULES[route]).open_context(api)
+    context: Context = import_module(ROUTE_MODULES[route]).open_context(api, samples)
     context.make_current()
     return context
 

@@ -6,7 +6,8 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from conformance.contexts.context import Context, ContextError
-from conformance.contexts.egl import Egl, EglContext
+from conformance.contexts.egl import Egl
+from conformance.contexts.egl_context import EglContext
 
 _PLATFORM_ANGLE = 0x3202
 _BACK_END, _VULKAN, _METAL, _D3D11 = 0x3203, 0x3450, 0x3489, 0x3208
@@ -18,11 +19,11 @@ _LIBRARY, _DISPLAY_ATTRIBUTES = {
 }.get(sys.platform, ("libEGL.so", (_BACK_END, _VULKAN, _NATIVE_PLATFORM, _SURFACELESS)))
 
 
-def open_context(api: str) -> Context:
+def open_context(api: str, samples: int | None) -> Context:
     if not api.startswith("gles"):
         raise ContextError(f"the driver does not offer {api} (ANGLE is OpenGL ES only)")
     egl = _angle_egl()
-    return EglContext("angle", egl, egl.display(_PLATFORM_ANGLE, None, _DISPLAY_ATTRIBUTES), api)
+    return EglContext("angle", egl, egl.display(_PLATFORM_ANGLE, None, _DISPLAY_ATTRIBUTES), api, samples)
 
 
 @cache

@@ -4,15 +4,16 @@ from ctypes import byref, c_int, c_void_p
 from functools import cache
 
 from conformance.contexts.context import Context, ContextError
-from conformance.contexts.egl import EglContext, system_egl
+from conformance.contexts.egl import system_egl
+from conformance.contexts.egl_context import EglContext
 
 _PLATFORM_DEVICE = 0x313F
 _EXTENSIONS = 0x3055
 _MOST_DEVICES = 64
 
 
-def open_context(api: str) -> Context:
-    return EglContext("egl-device", system_egl(), _best_display(), api)
+def open_context(api: str, samples: int | None) -> Context:
+    return EglContext("egl-device", system_egl(), _best_display(), api, samples)
 
 
 @cache

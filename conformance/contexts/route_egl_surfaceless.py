@@ -1,11 +1,12 @@
 """Mesa's surfaceless EGL platform: no display needed."""
 
 from conformance.contexts.context import Context
-from conformance.contexts.egl import EglContext, system_egl
+from conformance.contexts.egl import system_egl
+from conformance.contexts.egl_context import EglContext
 
 _PLATFORM_SURFACELESS = 0x31DD
 
 
-def open_context(api: str) -> Context:
+def open_context(api: str, samples: int | None) -> Context:
     egl = system_egl()
-    return EglContext("egl-surfaceless", egl, egl.display(_PLATFORM_SURFACELESS), api)
+    return EglContext("egl-surfaceless", egl, egl.display(_PLATFORM_SURFACELESS), api, samples)

@@ -4,8 +4,8 @@ from conformance.contexts.context import Context, ContextError
 from conformance.contexts.glfw_windows import GlfwContext, initialise, load_glfw
 
 
-def open_context(api: str) -> Context:
+def open_context(api: str, samples: int | None) -> Context:
     if api.startswith("gles"):
         raise ContextError(f"the driver does not offer {api} (OSMesa is desktop OpenGL only)")
     initialise(headless=True)
-    return GlfwContext("osmesa", api, [load_glfw().OSMESA_CONTEXT_API])
+    return GlfwContext("osmesa", api, samples, [load_glfw().OSMESA_CONTEXT_API])

@@ -5,7 +5,7 @@ import sys
 
 ROUTE_VARIABLE = "PIXELSTORE_ROUTE"
 
-# Each module has an `open_context(api)`.
+# Each module has an `open_context(api, samples)`.
 ROUTE_MODULES = {
     "glfw": "conformance.contexts.route_glfw",
     "egl-device": "conformance.contexts.route_egl_device",

@@ -115,3 +115,28 @@ def preload_then_fork(route):
         "imported_glfw": "glfw" in sys.modules,
         "child_status": os.waitpid(child, 0)[1],
     }
+
+
+def default_framebuffers(route, samples):
+    """Per API: the samples, the viewport, whether a clear reads back, and the reset strategy."""
+    viewport_name, samples_name, reset_strategy, colour_bit = 0x0BA2, 0x80A9, 0x8256, 0x4000
+    answers = {}
+    for api in VERSIONS_TO_REQUEST:
+        try:
+            gl = Functions(open_context(route, api, samples))
+        except ContextError as error:
+            answers[api] = str(error)
+            continue
+        viewport, corner = (ctypes.c_int * 4)(), ctypes.create_string_buffer(4)
+        gl["glGetIntegerv"](viewport_name, ctypes.addressof(viewport))
+        gl["glClearColor"](0.2, 0.4, 0.6, 0.8)
+        gl["glClear"](colour_bit)
+        gl["glReadPixels"](63, 63, 1, 1, RGBA, UNSIGNED_BYTE, ctypes.addressof(corner))
+        answers[api] = {
+            "viewport": list(viewport),
+            "corner": corner.raw.hex(),
+            "samples": _result(gl["glGetIntegerv"], samples_name),
+            "error": gl["glGetError"](),
+            "resets": _result(gl["glGetIntegerv"], reset_strategy),
+        }
+    return answers

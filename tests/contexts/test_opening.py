@@ -95,3 +95,21 @@ def test_preloading_is_safe_before_a_fork(route, display):
     variables = {"DISPLAY": display} if route == "glfw" else {}
     answer = call_in_subprocess(scenarios.preload_then_fork, route, **variables)
     assert answer == {"loaded": [], "threads": 1, "imported_glfw": route == "glfw", "child_status": 0}
+
+
+@pytest.mark.parametrize("route", ["egl-surfaceless", "glfw"])
+@pytest.mark.parametrize("samples", [0, 4])
+def test_a_default_framebuffer_and_reset_notification(route, samples, display):
+    answers = call_in_subprocess(scenarios.default_framebuffers, route, samples, DISPLAY=display)
+    lose_context_on_reset = 0x8252
+    expected = {"viewport": [0, 0, 64, 64], "corner": "336699cc", "samples": samples, "error": 0}
+    strategies = {answer.pop("resets") for answer in answers.values()}
+    assert answers == dict.fromkeys(APIS, expected)
+    # Not every GLX offers it.
+    assert strategies == {lose_context_on_reset} or route == "glfw"
+
+
+@pytest.mark.parametrize("route", ["egl-surfaceless", "glfw"])
+def test_a_sample_count_that_the_driver_lacks_is_refused(route, display):
+    answers = call_in_subprocess(scenarios.default_framebuffers, route, 4, driver="softpipe", DISPLAY=display)
+    assert all("stencil and 4 samples" in answer for answer in answers.values())
