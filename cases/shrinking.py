@@ -12,22 +12,41 @@ from cases.catalog.memories import CLIENT, MEMORIES
 from cases.catalog.pairings import Pairing, pairings
 from cases.catalog.targets import TARGETS
 from cases.legality import transfer_problem
-from cases.probes import probes
+from cases.probes import probe_value, probes
 from cases.scripts.obligations import doubt, refusal, twin
 from cases.traits import changed, format_class, locations, mode_traits, relocated, resized, traits, without
-from reference import PARAMETERS, BlockFormat, PixelFormat
-from reference.parameters import BLOCK_MODES, INITIAL
+from reference import PARAMETERS, BlockFormat, PixelFormat, Profile
+from reference.parameters import BLOCK_MODES, BY_FIELD, INITIAL
 
 _TARGET_RANKS, _ENTRY_RANKS, _MEMORY_RANKS = (
     {name: rank for rank, name in enumerate(rows)} for rows in (TARGETS, ENTRIES, MEMORIES)
 )
+_LATEST = (9, 9)
 _FEWEST_BITS = 13
 """The least width of a shrunk bitmap. A few misplaced bits are too often right by chance."""
 
 
 @cache
 def _pairing_ranks(api: str, entry: Entry) -> dict[Pairing, int]:
-    return {pairing: rank for rank, pairing in enumerate(pairings(api, entry))}
+    """Those of the catalog, with the formats that only an extension offers last."""
+    rows = sorted(pairings(api, entry), key=lambda row: not _is_core(api, row.internal.needs.on(api) or ""))
+    return {pairing: rank for rank, pairing in enumerate(rows)}
+
+
+def _pairing_rank(api: str, entry: Entry, pairing: Pairing) -> int:
+    ranks = _pairing_ranks(api, entry)
+    return ranks.get(pairing, len(ranks))
+
+
+@cache
+def _is_core(api: str, requirement: str) -> bool:
+    """Whether some version of the API meets a requirement with no extension."""
+    return Profile(api, _LATEST).has(requirement)
+
+
+def _extension_modes(case: Transfer) -> list[str]:
+    direction = case.subject.entry.family.direction
+    return [f for f in case.store.changed() if not _is_core(case.api, BY_FIELD[direction, f].requires)]
 
 
 def complexity(case: Transfer) -> tuple[int, ...]:
@@ -35,6 +54,7 @@ def complexity(case: Transfer) -> tuple[int, ...]:
     subject = case.subject
     modes = case.store.changed()
     return (
+        len(_extension_modes(case)),
         len(modes),
         _MEMORY_RANKS[case.memory.name],
         subject.listed + len(subject.surface),
@@ -42,7 +62,7 @@ def complexity(case: Transfer) -> tuple[int, ...]:
         _ENTRY_RANKS[subject.entry.name],
         PLACES.index(subject.place),
         bool(case.shift) + bool(subject.level) + subject.immutable + (not case.calm),
-        _pairing_ranks(subject.api, subject.entry)[Pairing(subject.internal, subject.pixels)],
+        _pairing_rank(subject.api, subject.entry, Pairing(subject.internal, subject.pixels)),
         prod(subject.size),
         sum(modes.values()) + case.shift + subject.level,
     )
@@ -54,7 +74,15 @@ def simpler(case: Case) -> Iterator[Case]:
         yield from _simpler_probes(case)
         return
     limit, modes = complexity(case), mode_traits(case).items()
-    for steps in (_fewer_modes, _plainer, _other_locations, _other_formats, _smaller, _lower_values):
+    for steps in (
+        _fewer_modes,
+        _plainer,
+        _other_locations,
+        _other_formats,
+        _smaller,
+        _lower_values,
+        _core_modes,
+    ):
         for other in (_wide_enough(one, case) for one in steps(case)):
             if (
                 not transfer_problem(other)
@@ -94,6 +122,24 @@ def _fewer_modes(case: Transfer) -> Iterator[Transfer]:
                 yield from (bare._replace(store=store), case._replace(store=store))
     for field in modes:
         yield case._replace(store=case.store.updated(**{field: getattr(INITIAL, field)}))
+
+
+def _core_modes(case: Transfer) -> Iterator[Transfer]:
+    """A core mode in the place of those from extensions, for a bug that either shows."""
+    if not (extensions := _extension_modes(case)):
+        return
+    store = case.store.updated(**dict.fromkeys(extensions, False))
+    (width, height), (across, down) = (*case.subject.size, 1)[:2], unit_of(case.subject.pixels)
+    values = {
+        "row_length": width + 4 * across,
+        "image_height": height + down,
+        "skip_pixels": across,
+        "skip_rows": down,
+        "skip_images": 1,
+    }
+    for field, value in values.items():
+        if not getattr(store, field):
+            yield case._replace(store=store.updated(**{field: value}))
 
 
 def _least_size(case: Transfer) -> tuple[int, ...]:
@@ -151,12 +197,15 @@ def _other_formats(case: Transfer) -> Iterator[Transfer]:
 @cache
 def _landmarks(api: str, entry: Entry, pairing: Pairing) -> list[Pairing]:
     """The simplest pairing of all, and the simplest that shares each property with this one."""
-    rows = pairings(api, entry)
-    described = [(_properties(row), row) for row in rows[: rows.index(pairing)]]
+    rows = list(_pairing_ranks(api, entry))
+    described = [(_properties(row), row) for row in rows[: _pairing_rank(api, entry, pairing)]]
     found = [
         next((row for theirs, row in described if theirs[index] == own), None)
         for index, own in enumerate(_properties(pairing))
     ]
+    if isinstance(pairing.pixels, BlockFormat):
+        # Few families suit a target such as a cube array, so each gets its turn.
+        found += {theirs[1]: row for theirs, row in reversed(described)}.values()
     # Plain colour is simpler than anything. Another special class is merely different.
     kinds = (format_class(*pairing), "colour bytes", "colour words")
     return sorted({row for row in (rows[0], *found) if row and format_class(*row) in kinds}, key=rows.index)
@@ -240,9 +289,17 @@ def probe_class(probe: Probe) -> tuple[object, ...]:
     return parameter.is_boolean, parameter.field == "alignment"
 
 
+def _is_harmless(probe: Probe) -> bool:
+    """Whether a boolean that is set to this odd value comes out true even if a driver keeps only a byte."""
+    if not (probe.value and PARAMETERS[probe.parameter].is_boolean):
+        return False
+    value = probe_value(probe)
+    return value not in (0, 1) and (value < 0 or round(value) % 256 != 0)
+
+
 def _simpler_probes(probe: Probe) -> Iterator[Probe]:
-    """The order is that of the plan: parameters as the model lists them, then values."""
-    for other in probes(probe.api):
+    """The order is that of the plan, but for a boolean the values that show harm come early."""
+    for other in sorted(probes(probe.api), key=_is_harmless):
         if other == probe:
             return
         shares_one = other.parameter == probe.parameter or other.value == probe.value

@@ -33,6 +33,16 @@ _REQUIRED = (
         "A legal value is stored as given, and nothing else changes a mode of any context.",
     ),
     (
+        "boolean-state",
+        "§2.2.1, §8.4.1",
+        "A boolean mode becomes true for any nonzero value, and then reads back as 1.",
+    ),
+    (
+        "state-queries",
+        "§2.2.2",
+        "GetFloatv gives the number that GetIntegerv does, and GetBooleanv gives TRUE if it is not zero.",
+    ),
+    (
         "unknown-name",
         "§8.4.1; ES 3.2 §8.4.1",
         "A name that the API lacks gives INVALID_ENUM and changes nothing.",
@@ -59,6 +69,17 @@ _REQUIRED = (
         "§21.6, tables 23.34 and 23.35",
         "CLIENT_PIXEL_STORE_BIT saves the sixteen classic modes and both pixel buffer bindings, but no "
         "block parameter.",
+    ),
+    (
+        "takes-effect",
+        "§2.3.1, §8.5, §8.11.4, §18.2",
+        "A transfer that raises no error moves its pixels.",
+    ),
+    (
+        "image-contents",
+        "§8.4.4, §8.7, §8.11.4, §18.2.9",
+        "A transfer moves the pixels of the region that it names, each as the elements that its format and "
+        "type prescribe.",
     ),
     (
         "addressing",
@@ -207,6 +228,17 @@ _AMBIGUOUS = (
         "§8.7, §8.11.4",
         "Compressed transfers with SWAP_BYTES, a needed block dimension at zero, a read-back skip inside a "
         "block, or strides that leave the buffer.",
+    ),
+    (
+        "partial-block-parameters",
+        "§8.7",
+        "What a block height without a width, or a block depth without both, enables. In the model, no mode.",
+    ),
+    (
+        "huge-layout",
+        "§2.3.1",
+        "Whether a driver may refuse, to guard against overflow, a layout whose whole rows and images take "
+        "2 GiB or more.",
     ),
     (
         "optional-read-format",

@@ -2,14 +2,16 @@
 
 from typing import NamedTuple
 
-from cases.case import Transfer
+from cases.case import CLIPPED_EDGES, Transfer
 from cases.catalog.entries import CLEAR_BUFFER, CLEAR_TEXTURE
 from cases.catalog.memories import MEMORIES
 from cases.scripts.geometry import obeys_modes
 from reference import BlockFormat, Layout, PixelFormat
 from reference.addressing import enabled_block_dimensions, skips_whole_blocks
 from reference.buffers import is_legal_offset
-from reference.parameters import INITIAL
+from reference.parameters import BLOCK_MODES, INITIAL
+
+_LARGEST_SIZE = 2**31 - 1
 
 
 class Refusal(NamedTuple):
@@ -84,6 +86,8 @@ def _compressed_doubt(case: Transfer, block: BlockFormat) -> str:
     store, size = case.store, case.subject.size
     enabled = enabled_block_dimensions(store)
     is_pack = case.subject.entry.family.direction == "pack"
+    if store.block_size and any(getattr(store, field) for field in BLOCK_MODES[1 + enabled :]):
+        return "partial-block-parameters"
     if store.invert or (enabled and store.swap_bytes) or (is_pack and _skips_inside_block(case)):
         return "compressed-corners"
     if len(size) == 3 and enabled >= 2 and store.image_height and size[1] % block.height:
@@ -97,6 +101,8 @@ def doubt_about_error(case: Transfer, memory: Layout) -> str:
     if case.memory.is_buffer and case.memory.argument:
         return "buf-size-with-buffer"
     whole_images = memory.offset + memory.depth * memory.image_stride
+    if max(whole_images, memory.height * memory.row_stride) > _LARGEST_SIZE:
+        return "huge-layout"
     has_trailing_bytes = memory.row_stride > memory.row_bytes or whole_images > memory.required_bytes
     if "bufSize" in subject.entry.words and case.memory.name == "client-end" and has_trailing_bytes:
         return "buf-size-padding"
@@ -122,14 +128,16 @@ def rule_for_error(case: Transfer) -> str:
     return "buf-size" if "bufSize" in case.subject.entry.words and case.memory.fit == "end" else "legal-call"
 
 
-def rule_for_pixels(case: Transfer) -> str:
-    """The rule broken when a pixel is wrong: the most particular one that the case involves."""
+def rule_for_pixels(case: Transfer, memory: Layout, did_nothing: bool) -> str:
+    """The rule broken when a pixel is wrong: the most particular one that can account for it."""
     subject, store, pixels = case.subject, case.store, case.subject.pixels
     family, changed = subject.entry.family, store.changed().keys()
     rules = (
         (family in (CLEAR_TEXTURE, CLEAR_BUFFER), "clear-reads-client-memory"),
         (not family.obeys_modes, "unaffected-commands"),
         (subject.listed, "display-list"),
+        (did_nothing, "takes-effect"),
+        (not _needs_addressing(case, memory), "image-contents"),
         (
             family.compressed and obeys_modes(subject) and enabled_block_dimensions(store),
             "compressed-addressing",
@@ -141,3 +149,10 @@ def rule_for_pixels(case: Transfer) -> str:
         (store.swap_bytes, "swap-bytes"),
     )
     return next((rule for applies, rule in rules if applies), "addressing")
+
+
+def _needs_addressing(case: Transfer, memory: Layout) -> bool:
+    """Whether anything but the format and the region bears on where a pixel lies."""
+    is_padded = memory.padding and memory.height * memory.depth > 1
+    is_clipped = case.subject.place in CLIPPED_EDGES
+    return bool(case.store != INITIAL or case.shift or is_padded or is_clipped or not case.calm)

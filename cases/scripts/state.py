@@ -15,6 +15,7 @@ from reference import PARAMETERS, Parameter, PixelStoreState, Profile, available
 _NOT_MODES = ("TEXTURE_2D", "PIXEL_PACK_BUFFER_BINDING", "MAP_COLOR", "NONE")
 _ADDED_TO_ES2 = "NV_texture_array|OES_texture_3D"
 _LIST = 1
+_QUERIES = {"get_integer": "glGetIntegerv", "get_float": "glGetFloatv", "get_boolean": "glGetBooleanv"}
 _TARGET_KINDS: Final = ("Textures", "Framebuffers")
 
 
@@ -54,6 +55,9 @@ class StateScript:
         self.steps.append(step)
         self.checks.append(Check(what, allowed, self.rule))
 
+    def expect_state(self, name: str, value: float, query: str = "get_integer") -> None:
+        self.observe((query, (GL[name],)), f"{name} from {_QUERIES[query]}", value)
+
     def expect_error(self, *names: str) -> None:
         self.observe(GET_ERROR, "the error", *(GL[name] for name in names))
 
@@ -63,9 +67,7 @@ class StateScript:
 
     def expect_value(self, parameter: Parameter, query: str = "get_integer") -> None:
         value = self.model.get(parameter.name)
-        self.observe(
-            (query, (GL[parameter.name],)), parameter.name, bool(value) if query == "get_boolean" else value
-        )
+        self.expect_state(parameter.name, bool(value) if query == "get_boolean" else value, query)
 
     def expect_all(self) -> None:
         for parameter in self.parameters:
@@ -112,13 +114,17 @@ def _set(script: StateScript) -> None:
         script.call("glPixelStoref", GL[parameter.name], value)
         script.expect_error(script.model.store_f(parameter.name, value))
     else:
-        script.rule = script.rule if parameter.accepts(int(value)) else "bad-value"
+        if not parameter.accepts(int(value)):
+            script.rule = "bad-value"
+        elif parameter.is_boolean and value not in (0, 1):
+            script.rule = "boolean-state"
         script.store(parameter, int(value))
-    script.expect_value(parameter)
+    script.expect_all()
+    # The value is right by now, so a query that disagrees has converted it wrongly.
+    script.rule = "state-queries"
     script.expect_value(parameter, "get_boolean")
     if abs(value) < 2**24:
         script.expect_value(parameter, "get_float")
-    script.expect_all()
 
 
 def _begin_end(script: StateScript) -> None:
@@ -170,7 +176,7 @@ def _attrib_buffers(script: StateScript) -> None:
         script.call("glBindBuffer", GL[target], 0)
     script.call("glPopClientAttrib")
     for target, buffer in buffers.items():
-        script.observe(("get_integer", (GL[target + "_BINDING"],)), target + "_BINDING", buffer)
+        script.expect_state(target + "_BINDING", buffer)
         script.call("glBindBuffer", GL[target], 0)
 
 

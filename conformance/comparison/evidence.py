@@ -1,10 +1,11 @@
 """Explaining a mismatch: what each byte is, and an aligned hex diff."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cases.catalog.internals import Pixels
 from cases.scripts.geometry import control_layout
-from cases.scripts.masks import checked_bits
+from cases.scripts.masks import checked_bits, padding_bytes
 from cases.scripts.transfer import Script
 from conformance.comparison.transfers import Comparison
 from conformance.comparison.verdict import CONTROL_FAILED
@@ -15,11 +16,13 @@ _MOST_BYTES = 192
 _CONTEXT_BYTES = 8
 _PER_LINE = 16
 _MOST_LINES = 6
-_ROLES = {"padding": "alignment padding", "skipped": "skipped", "outside": "outside the layout"}
+_GRAVITY = {"outside": 0, "skipped": 1}
+"""The roles of bytes that must not change at all, the worst first."""
+_ROLES = {"padding": "alignment padding", "skipped": "skipped"}
 
 
 def evidence(script: Script, comparison: Comparison) -> Evidence:
-    """The bytes around the first wrong one."""
+    """The bytes around the first wrong one, or around the first that the call had no right to touch."""
     _, expected, actual, wrong = comparison
     assert expected is not None
     assert actual is not None
@@ -34,7 +37,7 @@ def evidence(script: Script, comparison: Comparison) -> Evidence:
         if in_memory
         else control_layout(fixture.surface.extent, fixture.observed_format)
     )
-    first_wrong = int(wrong.argmax())
+    first_wrong = _worst_in_memory(script, wrong) if in_memory else int(wrong.argmax())
     # Indices and addresses differ by a constant within one span of the window.
     shift = view.address(first_wrong) - first_wrong if in_memory else 0
     span = next((s for s in view.spans if s[0] <= first_wrong + shift < sum(s)), None) if in_memory else None
@@ -44,7 +47,7 @@ def evidence(script: Script, comparison: Comparison) -> Evidence:
     end = min(high, start + _MOST_BYTES, max(last_wrong + 1, layout.required_bytes - shift) + _CONTEXT_BYTES)
     checked = checked_bits(script, expected.size) if not of_control else np.full(expected.size, 0xFF)
     described = [
-        _in_memory(layout.locate(index + shift), fixture.subject.pixels)
+        _in_memory(layout, index + shift, fixture.subject.pixels)
         if in_memory
         else _in_surface(script, layout, index)
         for index in range(start, end)
@@ -62,6 +65,18 @@ def evidence(script: Script, comparison: Comparison) -> Evidence:
     )
 
 
+def _worst_in_memory(script: Script, wrong: NDArray[np.bool_]) -> int:
+    """The first wrong byte outside the layout; failing that, in a skipped area; failing that, of all."""
+    prints, size = script.footprint, wrong.size
+    stray = wrong & ~padding_bytes(script, size)
+    pixels = prints.indices() // (8 if prints.layout.is_bitmap else 1)
+    stray[pixels[pixels < size]] = False
+    pointer, last = prints.window.indices(np.array([0, prints.layout.required_bytes - 1], np.int64))
+    outside = stray.copy()
+    outside[pointer : last + 1] = False
+    return int(next(one for one in (outside, stray, wrong) if one.any()).argmax())
+
+
 def _pixel(place: Place, pixels: Pixels, noun: str) -> str:
     where = f"({place.x}, {place.y}, {place.z})"
     if isinstance(pixels, BlockFormat):
@@ -73,7 +88,10 @@ def _pixel(place: Place, pixels: Pixels, noun: str) -> str:
     )
 
 
-def _in_memory(place: Place, pixels: Pixels) -> tuple[str, str]:
+def _in_memory(layout: Layout, address: int, pixels: Pixels) -> tuple[str, str]:
+    place = layout.locate(address)
+    if place.role == "outside":
+        return place.role, f"outside the layout, {'before the pointer' if address < 0 else 'past the end'}"
     return place.role, _pixel(place, pixels, "pixel") if place.role == "pixel" else _ROLES[place.role]
 
 
@@ -94,13 +112,15 @@ def _in_surface(script: Script, layout: Layout, index: int) -> tuple[str, str]:
 
 def hex_diff(found: Evidence, wrong_bytes: int) -> str:
     expected, actual = bytes.fromhex(found.expected), bytes.fromhex(found.actual)
-    first = found.wrong[0]
+    first = min(found.wrong, key=lambda index: _GRAVITY.get(found.roles[index], len(_GRAVITY)))
+    which = "one" if found.roles[first] in _GRAVITY and wrong_bytes > 1 else "the first"
     lines = [
         f"{wrong_bytes} wrong byte{'s' * (wrong_bytes > 1)} in the {found.subject}; "
-        f"the first is at offset {found.start + first} ({found.meanings[first]}): "
+        f"{which} is at offset {found.start + first} ({found.meanings[first]}): "
         f"expected {expected[first]:02x}, actual {actual[first]:02x}"
     ]
-    for row in sorted({index // _PER_LINE * _PER_LINE for index in found.wrong})[:_MOST_LINES]:
+    rows = dict.fromkeys(index // _PER_LINE * _PER_LINE for index in (first, *found.wrong))
+    for row in sorted(list(rows)[:_MOST_LINES]):
         indices = range(row, min(row + _PER_LINE, len(expected)))
         lines += [
             "",

@@ -161,9 +161,9 @@ def _compare_bytes(script: Script, predicted: bytes, observed: bytes) -> Compari
     pixels = _pixel_indices(script)
     has_wrong_pixels = wrong[pixels].any()
     if has_wrong_pixels and not _only_rounded(script, expected, actual, wrong, fixture.observed_format):
-        return Comparison(
-            broken(doubt(case) or rule_for_pixels(case), verdict.WRONG_PIXELS), expected, actual, wrong
-        )
+        did_nothing = observed == (script.memory if fixture.is_pack else script.image)
+        rule = doubt(case) or rule_for_pixels(case, script.footprint.true_layout, did_nothing)
+        return Comparison(broken(rule, verdict.WRONG_PIXELS), expected, actual, wrong)
     stray = wrong & ~padding_bytes(script, actual.size)
     stray[pixels] = False
     if stray.any():

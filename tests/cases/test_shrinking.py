@@ -1,6 +1,9 @@
+import pytest
+
 from cases.case import Transfer
 from cases.ids import parse_case
 from cases.legality import transfer_problem
+from cases.probes import probe_value
 from cases.scripts.obligations import refusal, twin
 from cases.shrinking import complexity, simpler
 from cases.traits import traits, without
@@ -56,3 +59,41 @@ def test_state_tests_shrink_within_their_kind_of_parameter():
     assert (
         shrunk(probe, lambda other: "0_25" in other.value).id == "gl-core.state.setf.UNPACK_SWAP_BYTES.0_25"
     )
+
+
+def test_a_boolean_shrinks_to_the_value_that_shows_harm():
+    def keeps_low_byte(probe):
+        value = int(probe_value(probe))
+        return probe.parameter == "PACK_INVERT_MESA" and value % 256 != bool(value)
+
+    for value in ("2", "minus1", "65536"):
+        probe = parse_case(f"gl-core.state.seti.PACK_INVERT_MESA.{value}")
+        assert shrunk(probe, keeps_low_byte).value == "256"
+
+
+@pytest.mark.parametrize(
+    ("start", "fails", "end"),
+    [
+        (
+            "gl-core.GetTexImage.1darray.rgba8.rgba-ubyte.3x2.client.invert",
+            lambda case: (
+                case.subject.size[1:] > (1,)
+                and case.subject.target.name == "1darray"
+                and (case.store.invert or case.store.image_height)
+            ),
+            "gl-core.GetTexImage.1darray.rgba8.rgba-ubyte.1x2.client.imgheight3.calm",
+        ),
+        (
+            "gl-core.GetTexImage.2d.rgba8.rgba-ubyte.3x1.client.invert",
+            lambda case: case.store.invert,
+            "gl-core.GetTexImage.2d.rgba8.rgba-ubyte.1x1.client.invert.calm",
+        ),
+        (
+            "gl-core.CompressedTexImage2D.2d.rgb_s3tc_dxt1.blocks.4x4.client",
+            lambda case: True,
+            "gl-core.CompressedTexImage2D.2d.red_rgtc1.blocks.1x1.client.calm",
+        ),
+    ],
+)
+def test_an_extension_stays_only_if_the_failure_needs_it(start, fails, end):
+    assert shrunk(parse_case(start), fails).id == end
