@@ -26,6 +26,18 @@ UNEXPECTED = FAILURES | {Status.UNEXPECTED_IMPROVEMENT}
 """The statuses that make the exit status 1."""
 
 
+class Severity(StrEnum):
+    """The harm that a bug does, worst first."""
+
+    MEMORY = "memory"
+    """Touches memory that it must not, crashes or hangs."""
+    WRONG_DATA = "wrong-data"
+    REFUSED = "refused"
+    """A legal call raises an error."""
+    ERROR_OR_STATE = "error-or-state"
+    """An error is missing or wrong, or a mode has the wrong value."""
+
+
 @dataclass
 class ContextInfo:
     version_string: str
@@ -130,6 +142,8 @@ class Finding:
     """The ids of the cases that must run before the minimal one, if it passes alone."""
     known_issue_note: str = ""
     """Says so if the driver is of a version on which the known issue was never confirmed."""
+    severity: Severity | None = field(default=None, compare=False)
+    """It follows from the other fields, and `load_result` derives it for results that lack it."""
 
 
 @dataclass

@@ -8,6 +8,7 @@ from reference import InputError
 from reports.files import write_atomically
 from reports.plain import field_values, from_plain, to_plain
 from reports.records import Evidence, RunResult
+from reports.severity import severity
 
 __all__ = ["FORMAT_VERSION", "RESULT_FILE", "from_plain", "load_result", "save_result", "to_plain"]
 
@@ -31,6 +32,8 @@ def load_result(folder: Path) -> RunResult:
         _check_values(result)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+    for finding in result.findings:
+        finding.severity = severity(finding)
     return result
 
 

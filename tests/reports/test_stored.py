@@ -72,11 +72,20 @@ def test_a_wrong_value_is_refused_by_name(tmp_path, path, value, cause):
     assert cause in refusal(tmp_path)
 
 
+def restricted(value, stored):
+    """The value without the fields that were added after `stored` was written."""
+    if isinstance(stored, dict):
+        return {key: restricted(value[key], item) for key, item in stored.items()}
+    if isinstance(stored, list):
+        return [restricted(*pair) for pair in zip(value, stored, strict=True)]
+    return value
+
+
 def test_what_an_earlier_release_stored_opens_whole(tmp_path):
     folder = Path(__file__).with_name("stored-by-0.1.0")
     document = json.loads((folder / RESULT_FILE).read_text())
     result = load_result(folder)
-    assert {"format_version": 1, **to_plain(result)} == document
+    assert restricted({"format_version": 1, **to_plain(result)}, document) == document
     write_report([folder], tmp_path / "report.html")
     assert result.findings[0].case in (tmp_path / "report.html").read_text(encoding="utf-8")
 

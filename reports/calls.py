@@ -1,0 +1,202 @@
+"""A case's GL calls as text for people, from the script that the executor and the C reproducer use."""
+
+from collections.abc import Iterator
+from itertools import groupby
+from typing import Any
+
+from cases.case import Case, Probe
+from cases.scripts.controls import TIGHT
+from cases.scripts.fixture import Fixture
+from cases.scripts.modes import change_alignments
+from cases.scripts.obligations import refusal
+from cases.scripts.state import StateScript
+from cases.scripts.steps import GET_ERROR, Step, Steps
+from cases.scripts.tokens import GL, error_name
+from cases.scripts.transfer import Script, build
+from reference import Profile
+from reference.parameters import INITIAL
+from reports.records import DriverInfo
+from reports.reproducer.symbols import Declarations
+
+_MOST_BYTES = 16
+_MOST_SOURCE_BYTES = 32
+_LONGEST_RUN = 2
+_QUERIES = {"get_integer": "glGetIntegerv", "get_float": "glGetFloatv", "get_boolean": "glGetBooleanv"}
+_COMMENTS = {
+    "write": "{0} holds {1}",
+    "fill": "{0} holds {2} bytes of {1:#x}",
+    "read": "compare {1} bytes at {0}",
+    "read_buffer": "compare {2} bytes at offset {1} of {0}",
+    "map_buffer": "map all {1} bytes of {0}, persistently",
+    "check_modes": "every mode must still have its value",
+    "enter_new_context": "make a new context current",
+    "leave_new_context": "make the first context current again",
+}
+_ROUTINE = (
+    *("write", "fill", "read", "check_modes", "glGetError"),
+    *("glTexParameter", "glDrawBuffer", "glReadBuffer", "glDisable", "glDepthFunc", "glViewport"),
+    *("glVertexAttrib", "glEnableVertexAttrib", "glUniform", "glUseProgram"),
+)
+"""The beginnings of the steps that any test would have, and that `key_calls` leaves out."""
+
+
+def profile_of(driver: DriverInfo, api: str) -> Profile:
+    context = driver.contexts[api]
+    return Profile(api, context.version, frozenset(context.extensions))
+
+
+def all_calls(case: Case, profile: Profile) -> list[str]:
+    """Every step, from the set-up to the teardown. Those that are not GL calls are comments."""
+    if isinstance(case, Probe):
+        return [line for _, line in _probe_lines(case, profile)]
+    fixture = Fixture(case.subject, profile, Declarations())
+    script = build(case, case.id, fixture, refusal(case), legible=True)
+    before, under_test, after = _split(script)
+    return [
+        *_lines([*fixture.setup, *before]),
+        "",
+        *_under_test(script, under_test),
+        "",
+        *_lines([*after, *fixture.teardown]),
+    ]
+
+
+def key_calls(case: Case, profile: Profile) -> list[str]:
+    """The ten or so calls that show what the case does."""
+    if isinstance(case, Probe):
+        return _key_probe_lines(case, profile)
+    fixture = Fixture(case.subject, profile, Declarations())
+    # The controls' alignment is shown only where the data of a visible control depends on it.
+    is_padded = fixture.is_pack and INITIAL.alignment in fixture.padding_alignments
+    alignment = TIGHT if is_padded else INITIAL.alignment
+    script = build(case, case.id, fixture, refusal(case), controls=fixture.controls_at(alignment))
+    before, under_test, after = _split(script)
+    before = [*fixture.setup, *before]
+    if not is_padded:
+        resting = change_alignments(alignment, TIGHT), change_alignments(TIGHT, alignment)
+        before = [step for step in before if step not in resting]
+    if fixture.is_pack:
+        return [*_abridged(before), *_under_test(script, under_test, True)]
+    reads = [name for name, _ in after if name.startswith(("glGet", "glRead")) and name != GET_ERROR[0]]
+    return [
+        *_abridged(_for_upload(fixture, before)),
+        *_memory_comment(script),
+        *_under_test(script, under_test, True),
+        *(f"// read back with {name}, as {fixture.observed_format}" for name in reads[-1:]),
+    ]
+
+
+def _for_upload(fixture: Fixture, steps: list[Step]) -> list[Step]:
+    """Without the prefill and the controls, which only give the comparison something to go by."""
+    if fixture.family.copies:
+        return steps
+    needless = ["glTexSubImage", "glCompressedTexSubImage", "glDrawPixels", "glDrawArrays", "glRead", "glGet"]
+    if fixture.family.surface == "texture":
+        needless += ["glBindFramebuffer", "glFramebuffer"]
+        if fixture.subject.entry.defines_storage and not fixture.subject.level:
+            needless += ["glTexImage", "glCompressedTexImage"]
+        # Before the tested texture come those that a shader's read-back draws to.
+        texture = repr(fixture.surface.texture)
+        bound = (
+            at
+            for at, (name, values) in enumerate(steps)
+            if name == "glBindTexture" and repr(values[1]) == texture
+        )
+        steps = [step for step in steps[next(bound, 0) :] if step[1][:1] != (GL["ARRAY_BUFFER"],)]
+    return [step for step in steps if not step[0].startswith(tuple(needless))]
+
+
+def _split(script: Script) -> tuple[list[Step], list[Step], list[Step]]:
+    """The first two error checks enclose the call under test."""
+    steps = script.steps
+    first = steps.index(GET_ERROR)
+    second = steps.index(GET_ERROR, first + 1)
+    return steps[:first], steps[first + 1 : second], steps[second + 1 :]
+
+
+def _under_test(script: Script, steps: Steps, is_brief: bool = False) -> list[str]:
+    errors = dict.fromkeys(script.refusal.errors) if script.refusal else ["NO_ERROR"]
+    lines = list(_brief_list_lines(steps) if is_brief and script.case.subject.listed else _lines(steps))
+    command = script.fixture.command + "("
+    last = max((at for at, line in enumerate(lines) if line.startswith(command)), default=len(lines) - 1)
+    lines[last] += "  // under test"
+    return [*lines, f"glGetError();  // must be {' or '.join(f'GL_{name}' for name in errors)}"]
+
+
+def _brief_list_lines(steps: Steps) -> Iterator[str]:
+    names = [name for name, _ in steps]
+    yield from _lines(steps[: names.index("glEndList") + 1])
+    yield "// overwrite the source, and give every unpack mode another value"
+    yield from _lines([step for step in steps if step[0] in ("glCallList", "glDeleteLists")])
+
+
+def _memory_comment(script: Script) -> list[str]:
+    fixture, prints = script.fixture, script.footprint
+    start, length = prints.window.spans[0]
+    if fixture.is_pack or not fixture.takes_pointer or not start <= 0 < start + length:
+        return []
+    data = script.memory[-start:length][: prints.required]
+    place = "the offset" if script.case.memory.is_buffer else "the pointer"
+    more = " ..." * (len(data) > _MOST_SOURCE_BYTES)
+    return [f"// source, from {place} on: {data[:_MOST_SOURCE_BYTES].hex(' ')}{more}"]
+
+
+def _abridged(steps: Steps) -> Iterator[str]:
+    kept = (step for step in steps if not step[0].startswith(_ROUTINE))
+    for name, run in groupby(kept, key=lambda step: step[0]):
+        first, *rest = run
+        if name == "store_modes" or len(rest) < _LONGEST_RUN:
+            yield from _lines([first, *rest])
+        else:
+            yield from (f"{line}  // and {len(rest)} more like it" for line in _lines([first]))
+
+
+def _lines(steps: Steps) -> Iterator[str]:
+    for name, arguments in steps:
+        if name == "store_modes":
+            yield from (f"glPixelStorei({mode!r}, {value});" for mode, value in arguments[0])
+        elif name in _COMMENTS:
+            values = (one if type(one) is int else _argument(one) for one in arguments)
+            yield "// " + _COMMENTS[name].format(*values)
+        elif name in _QUERIES:
+            yield f"{_QUERIES[name]}({arguments[0]!r}, &value);"
+        else:
+            yield f"{name}({', '.join(map(_argument, arguments))});"
+
+
+def _argument(value: Any) -> str:
+    if isinstance(value, bytes):
+        return f"{{{value.hex(' ')}}}" if len(value) <= _MOST_BYTES else f"{{{len(value)} bytes}}"
+    return "NULL" if value is None else repr(int(value) if isinstance(value, bool) else value)
+
+
+def _probe_lines(probe: Probe, profile: Profile) -> Iterator[tuple[Step, str]]:
+    script = StateScript(probe, profile, Declarations())
+    checks = iter(script.checks)
+    for step in script.steps:
+        for line in _lines([step]):
+            if step == GET_ERROR or step[0] in _QUERIES:
+                check = next(checks)
+                values = (
+                    f"GL_{error_name(one)}" if check.is_error else _argument(one) for one in check.allowed
+                )
+                yield step, f"{line}  // must be {' or '.join(values)}"
+            else:
+                yield step, line
+
+
+def _key_probe_lines(probe: Probe, profile: Profile) -> list[str]:
+    """Without the queries that show that every other mode was left alone."""
+    lines: list[str] = []
+    for is_query, run in groupby(_probe_lines(probe, profile), key=lambda pair: pair[0][0] in _QUERIES):
+        pairs = list(run)
+        own = [pair for pair in pairs if _is_about(pair[0], probe)] if is_query else pairs
+        lines += dict.fromkeys(line for _, line in own) if is_query else [line for _, line in own]
+        if len(own) < len(pairs):
+            lines.append(f"// query every {'other ' * bool(own)}mode")
+    return lines
+
+
+def _is_about(query: Step, probe: Probe) -> bool:
+    (name,) = query[1]
+    return repr(name) == f"GL_{probe.parameter}" or repr(name).endswith("_BINDING")
