@@ -1,7 +1,11 @@
 """Errors for bad input, worded for the person who typed it."""
 
+import re
 from collections.abc import Iterable
-from difflib import get_close_matches
+
+_MOST_LISTED = 14
+# A little below 1, so that RBG is taken for RGB and not for RG.
+_SWAP_COST = 0.9
 
 
 class InputError(ValueError):
@@ -9,17 +13,56 @@ class InputError(ValueError):
 
 
 def choose(kind: str, text: str, choices: Iterable[str]) -> str:
-    """Return the choice that `text` spells in any letter case, or raise naming the nearest one."""
+    """Return the choice that `text` spells in any letter case, or raise, with a hint if there is one."""
     by_folded = {choice.casefold(): choice for choice in choices}
     folded = text.strip().casefold()
     if folded in by_folded:
         return by_folded[folded]
-    nearest = get_close_matches(folded, by_folded, n=1, cutoff=0)
-    hint = f"; the nearest valid choice is {by_folded[nearest[0]]}" if nearest else ""
-    raise InputError(f"unknown {kind} {text!r}{hint}")
+    raise InputError(f"unknown {kind} {text!r}{hint(text, by_folded.values())}")
 
 
 def choose_gl_name(kind: str, text: str, choices: Iterable[str]) -> str:
     """Like `choose`, but a leading GL_ is optional."""
     text = text.strip()
     return choose(kind, text[3:] if text[:3].upper() == "GL_" else text, choices)
+
+
+def hint(text: str, choices: Iterable[str]) -> str:
+    """The end of a message about an unknown word: what it is a slip for, or the choices if they are few."""
+    listed = list(choices)
+    if meant := nearest(text, listed):
+        return f"; the nearest valid choice is {meant}"
+    return f"; choose from {', '.join(listed)}" if 0 < len(listed) <= _MOST_LISTED else ""
+
+
+def nearest(text: str, choices: Iterable[str]) -> str:
+    """The one choice that `text` is plainly a slip of the keyboard for, or an empty string."""
+    word = text.strip().casefold()
+    most_slips = 1 if len(word) < 9 else 2
+    ranked = sorted(
+        (_slips(word, choice.casefold()), choice)
+        for choice in set(choices)
+        # Another number means another thing: BC8 is no slip for BC7.
+        if abs(len(choice) - len(word)) <= most_slips and _digits(choice) == _digits(word)
+    )
+    if not ranked or ranked[0][0] > min(most_slips, len(word) / 2):
+        return ""
+    return "" if ranked[1:] and ranked[1][0] == ranked[0][0] else ranked[0][1]
+
+
+def _digits(text: str) -> str:
+    return re.sub(r"\D", "", text)
+
+
+def _slips(typed: str, meant: str) -> float:
+    """Letters added, dropped, changed or swapped with the next: the optimal string alignment distance."""
+    rows: list[list[float]] = [list(range(len(meant) + 1))]
+    for i, letter in enumerate(typed):
+        row = [i + 1.0]
+        for j, wanted in enumerate(meant):
+            cost = min(row[j] + 1, rows[i][j + 1] + 1, rows[i][j] + (letter != wanted))
+            if i and j and (typed[i - 1], letter) == (wanted, meant[j - 1]):
+                cost = min(cost, rows[i - 1][j - 1] + _SWAP_COST)
+            row.append(cost)
+        rows.append(row)
+    return rows[-1][-1]

@@ -5,7 +5,6 @@ import os
 import re
 import sys
 from collections.abc import Sequence
-from difflib import get_close_matches
 from typing import NoReturn
 
 from conformance import __version__
@@ -47,7 +46,9 @@ def _parse(argv: Sequence[str]) -> argparse.Namespace:
 
 
 def _nearest(word: str, choices: list[str]) -> str:
-    return "".join(f"; the nearest valid choice is {one}" for one in get_close_matches(word, choices, 1, 0))
+    from reference.errors import hint
+
+    return hint(word.partition("=")[0], choices)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

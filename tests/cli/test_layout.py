@@ -5,7 +5,8 @@ import re
 import pytest
 
 from conformance.cli import layout
-from reference import InputError, Store
+from conformance.cli.layout.strides import layout_of, modes_for_stride
+from reference import InputError, Store, pixel_format
 from tests.reference.known_layouts import KNOWN_LAYOUTS
 from tests.support import ROOT, run_python
 
@@ -70,6 +71,105 @@ def test_verdicts(text, have, verdict):
     assert verdict in text(f"--size 3x2 {RGB} --have {have}")
 
 
+@pytest.mark.parametrize(
+    ("image", "have", "modes"),
+    [
+        ("424x240 --format LUMINANCE --type uint8", 107_520, {"row_length": 448}),
+        ("1366x768 --format rgb24", 4160 * 768, {"row_length": 1386}),
+        ("1440x1080 --format Y8", 1472 * 1079 + 1440, {"row_length": 1472}),
+        ("854x480 --format CV_8UC3", 854 * 480 * 3, {"alignment": 1}),
+        ("1000x600 --format RGBA8 --row-length 4096", 4096 * 600, {"row_length": 1024}),
+        ("10x4x3 --format RGB888", 32 * 12 + 16 * 12, {"row_length": 16}),
+    ],
+)
+def test_the_one_likely_setting(answer, image, have, modes):
+    found = answer(f"--size {image} --have {have}")["suggestions"]
+    assert [(one["modes"], one["exact"]) for one in found] == [(modes, True)]
+
+
+@pytest.mark.parametrize(
+    ("image", "have", "words"),
+    [
+        ("174x100 --format R8", 26_100, "4:2:0 frame. Upload the planes one by one, at alignment 1"),
+        ("175x101 --format R8", 175 * 101 + 2 * 88 * 51, "two of 88x51"),
+        ("1920x1080 --format R16", 1920 * 1088 * 3, "padded to 1920x1088: probably a 4:2:0"),
+        ("424x240 --format R8 --stride 448", 448 * 360, "4:2:0"),
+        ("640x480 --format RGBA8", 460_800, "4:2:0"),
+        ("640x480 --format RGB8", 1_228_800, "Four bytes a pixel: the data is probably RGBA."),
+        ("641x480 --format RGBA8", 641 * 480 * 3, "probably RGB, at ALIGNMENT 1"),
+        ("641x480 --format RGBA8", 1924 * 480, "probably RGB, with rows padded to 4 bytes"),
+        ("640x480 --format RGB8", 614_400, "YUYV"),
+        ("64x48 --format RGBA32F", 64 * 48 * 4, "RGBA/UNSIGNED_BYTE, unless you counted elements"),
+        ("13x17 --format FT_PIXEL_MODE_GRAY", 34, "One bit a pixel"),
+        ("1920x1080 --format R8", 1920 * 1088, "1,088 rows"),
+        ("256x256 --format DXT1", 43_832, "header of 128 bytes, then a mipmap chain of 9 levels"),
+        ("16x16 --format BC7", 6 * 256, "six faces"),
+        ("512x512 --format BC1", 262_144, "blocks of 16 bytes"),
+        ("256x256 --format ASTC_8x5", 29_584, "6x6 blocks"),
+        ("30x30 --format BC3", 900, "not rounded up to whole blocks"),
+        ("1001x600 --format RGB32F", 12_032 * 600, "no modes give a stride of 12,032"),
+    ],
+)
+def test_causes_that_no_row_length_mends(answer, image, have, words):
+    found = answer(f"--size {image} --have {have}")
+    assert words in found["explanations"][0]["text"]
+    assert not [one for one in found["suggestions"] if one["exact"] or "row_length" in one["modes"]]
+
+
+def test_a_guess_is_not_called_exact(text, answer):
+    command = "--size 100x100 --format RGBA8 --have 43600"
+    assert [(one["modes"], one["exact"]) for one in answer(command)["suggestions"]] == [
+        ({"row_length": 109}, False)
+    ]
+    assert "A guess: ROW_LENGTH 109" in text(command)
+    assert "exact" not in text(command)
+
+
+@pytest.mark.parametrize(
+    ("image", "stride", "modes"),
+    [
+        ("424x240 --format L8", 448, {"row_length": 448}),
+        ("390x449 --format RGB8", 1170, {"alignment": 1}),
+        ("390x449 --format RGB8", 1172, {}),
+        ("390x449 --format RGB8", 1184, {"row_length": 394}),
+        ("390x449 --format RGB8 --alignment 8", 1200, {"row_length": 400, "alignment": 8}),
+        ("9x2 --format COLOR_INDEX --type BITMAP", 5, {"row_length": 40, "alignment": 1}),
+        ("8x8 --format BC1", 32, {"row_length": 16, "block_width": 4, "block_height": 4, "block_size": 8}),
+    ],
+)
+def test_the_modes_for_a_stride(answer, image, stride, modes):
+    found = answer(f"--size {image} --stride {stride}")
+    assert (found["row_stride"], Store(**found["modes"]).changed()) == (stride, modes)
+
+
+@pytest.mark.parametrize("format", ["RED", "RG", "RGB", "RGBA"])
+@pytest.mark.parametrize("type", ["UNSIGNED_BYTE", "SHORT", "FLOAT"])
+def test_a_stride_is_refused_only_if_no_modes_give_it(format, type):
+    pixels = pixel_format(format, type)
+    stores = (Store(alignment, length) for alignment in (1, 2, 4, 8) for length in range(5, 130))
+    possible = {layout_of((5, 2), pixels, store).row_stride for store in stores}
+    for stride in range(128):
+        changes = modes_for_stride((5, 2), pixels, Store(), stride)
+        assert (changes is not None) == (stride in possible)
+        assert changes is None or layout_of((5, 2), pixels, Store(**changes)).row_stride == stride
+
+
+@pytest.mark.parametrize(
+    ("image", "sizes"),
+    [
+        ("10x4 --format DXT5", [48, 32, 16, 16]),
+        ("6x2 --format RGB8", [38, 9, 3]),
+        ("4x4x4 --format R32F", [256, 32, 4]),
+        ("4x4x4 --format R32F --target 2darray", [256, 64, 16]),
+    ],
+)
+def test_mipmap_chains(answer, image, sizes):
+    found = answer(f"--size {image} --mipmaps")
+    assert [level["required_bytes"] for level in found["levels"]] == sizes
+    assert found["total_bytes"] == sum(sizes)
+    assert answer(f"--size {image} --mipmaps 2")["levels"] == found["levels"][:2]
+
+
 def test_the_largest_sizes_are_not_allocated(text, answer):
     side = 2**31 - 1
     command = f"--size {side}x{side}x{side} --format RGBA --type FLOAT --have {2**100}"
@@ -100,6 +200,10 @@ def test_bitmaps_and_blocks(answer):
         (f"--size 4x2x2 {RGB} --image-height 1", "images overlap"),
         (f"--size 4x2 {RGB} --skip-images 1", "SKIP_IMAGES changes nothing"),
         (f"--size 8x8 {RGTC} --skip-pixels 5", "INVALID_OPERATION"),
+        ("--size 256x256 --format ASTC_8x5 --have 34592", "exactly 26,624; any other gives INVALID_VALUE"),
+        ("--size 1920x1080 --format BGRA8 --row-length 7680", "bytes apart, use ROW_LENGTH 1920"),
+        (f"--size 8x2 {RGB} --row-length 10 --skip-pixels 3", "SKIP_PIXELS runs past the end of the row"),
+        (f"--size 8x2x2 {RGB} --skip-rows 1", "SKIP_ROWS runs past the end of the image"),
         (f"--size 0x2 {RGB} --have 0", "fits exactly"),
     ],
 )
@@ -120,6 +224,12 @@ def test_notes(text, command, expected):
         (f"--size 1 {RGB} --alignment 7", "choice is 8"),
         (f"--size 1 {RGB} --alignment -1", "choice is 1"),
         (f"--size 1 {RGB} --skip-rows -1", "choice is 0"),
+        (f"--size 9x2 {RGB} --stride 9", "if it counts pixels, give it as --row-length"),
+        (f"--size 9x2 {RGB} --stride 31", "no modes give a stride of 31 .* one row at a time"),
+        (f"--size 9x2 {RGB} --stride -32", "no negative stride"),
+        (f"--size 9x2 {RGB} --stride 27 --alignment 4", "needs ALIGNMENT 1"),
+        (f"--size 9x2 {RGB} --mipmaps 5", "choice is 4"),
+        (f"--size 9x2 {RGB} --target 3d", "is WxHxD"),
         (f"--size 1 {RGB} --have 1.5", "whole number"),
         (f"--size 1 {RGB} --set UNPACK_ALIGNMENT", "NAME=VALUE"),
         (f"--size 1 {RGB} --set UNPACK_ALINGMENT=1", "choice is UNPACK_ALIGNMENT"),
@@ -129,6 +239,10 @@ def test_notes(text, command, expected):
 def test_bad_input(text, command, message):
     with pytest.raises(InputError, match=message):
         text(command)
+
+
+def test_an_ordinary_part_of_a_wider_image_gets_no_note(answer):
+    assert answer("--size 36x40 --format RGBA8 --row-length 512 --skip-pixels 476")["notes"] == []
 
 
 def test_options_load_no_numpy_and_the_answer_no_gl():

@@ -24,9 +24,19 @@ SWITCHES = {
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--size", required=True, metavar="WxH[xD]", help="in pixels; W alone is a 1D image")
-    parser.add_argument("--format", required=True, help="such as RGB, or a compressed format")
-    parser.add_argument("--type", help="such as UNSIGNED_BYTE; not for compressed formats")
+    add_image_options(parser, required=True)
+    parser.add_argument(
+        "--mipmaps", nargs="?", const="all", metavar="LEVELS", help="also list the sizes of a mipmap chain"
+    )
+
+
+def add_image_options(parser: argparse.ArgumentParser, required: bool) -> None:
+    """The options that `check` shares."""
+    parser.add_argument("--size", required=required, metavar="WxH[xD]", help="in pixels; W alone is 1D")
+    parser.add_argument("--format", required=required, help="such as RGB, GL_BGRA_EXT, RGB565 or BC7")
+    parser.add_argument("--type", help="such as UNSIGNED_BYTE or float32, unless the format implies it")
+    parser.add_argument("--target", help="such as 2d, 3d, 2darray or TEXTURE_CUBE_MAP_POSITIVE_X")
+    parser.add_argument("--stride", metavar="BYTES", help="from one row to the next; finds the modes for it")
     parser.add_argument("--have", metavar="BYTES", help="the size of your buffer, to check and explain")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     modes = parser.add_argument_group("storage modes")
@@ -44,9 +54,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    from conformance.cli.layout_output import as_json, as_text
-    from conformance.cli.layout_query import parse_query
+    from cases.names import pixels_named
+    from conformance.cli.layout.output import as_json, as_text
+    from conformance.cli.layout.query import parse_query
 
-    query = parse_query(arguments)
+    query = parse_query(arguments, pixels_named(arguments.format, arguments.type), arguments.mipmaps)
     print(as_json(query) if arguments.json else as_text(query))
     return 0
