@@ -2,6 +2,7 @@
 
 import ctypes
 import operator
+import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -74,5 +75,6 @@ class _Int:
 def _bind(declaration: Declaration, address: int) -> Callable[..., Any]:
     types = [_Int if one in (ctypes.c_int, ctypes.c_uint) else one for one in declaration.argument_types()]
     function = function_type(declaration.result_type())(address)
-    function.argtypes = None if set(types) <= {_Int} else types
+    # Undeclared arguments are quicker still, but the convention of Windows needs their number.
+    function.argtypes = None if set(types) <= {_Int} and sys.platform != "win32" else types
     return function  # type: ignore[no-any-return]

@@ -1,7 +1,6 @@
 """Windows and macOS: each worker is a new interpreter."""
 
 import contextlib
-import ctypes
 import os
 import pickle
 import subprocess
@@ -13,9 +12,9 @@ from queue import SimpleQueue
 from typing import Any, BinaryIO, NoReturn
 
 from conformance.workers import progress
+from conformance.workers.dialogs import suppress_crash_dialogs, true_status
+from conformance.workers.exits import exit_at_once
 from conformance.workers.launching import Process, start_python
-
-_NO_CRASH_DIALOGS = 0x0003
 
 
 class Spawner:
@@ -31,7 +30,9 @@ class Spawner:
         assert child.stdin
         assert child.stdout
         assert child.stderr
-        return Process(child.stdin, child.stdout, child.stderr, shared, child.kill, child.wait)
+        return Process(
+            child.stdin, child.stdout, child.stderr, shared, child.kill, lambda: true_status(child.wait())
+        )
 
     def close(self) -> None:
         self._folder.cleanup()
@@ -42,19 +43,22 @@ def _relay(source: BinaryIO, requests: "SimpleQueue[Any]") -> NoReturn:
     with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
         while True:
             requests.put(pickle.load(source))
-    os._exit(0)
+    exit_at_once(0)
 
 
 def main() -> NoReturn:
     # Whatever the driver prints must stay out of the replies.
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
-    if sys.platform == "win32":
-        ctypes.windll.kernel32.SetErrorMode(_NO_CRASH_DIALOGS)
+    # On Windows, a DLL that loads can touch descriptor 0 and so wait for a thread that reads from it.
+    source = os.fdopen(os.dup(0), "rb")
+    with Path(os.devnull).open("rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
+    suppress_crash_dialogs()
     from conformance.workers.serving import serve
 
     route, path = sys.argv[1:]
     requests: SimpleQueue[Any] = SimpleQueue()
-    threading.Thread(target=_relay, args=(sys.stdin.buffer, requests), daemon=True).start()
+    threading.Thread(target=_relay, args=(source, requests), daemon=True).start()
     with Path(path).open("r+b") as shared:
         serve(route, requests.get, replies, progress.Progress(shared.fileno()))
