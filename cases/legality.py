@@ -7,17 +7,23 @@ from cases.case import CLIPPED_EDGES, Subject, Transfer
 from cases.catalog.availability import is_es
 from cases.catalog.entries import CLEAR_BUFFER, CLEAR_TEXTURE, QUERY, READ, Entry
 from cases.catalog.internals import Internal
+from cases.catalog.legal_pairings import pairing_requirement
 from cases.catalog.memories import Memory
-from cases.catalog.pairings import Pairing, pairings
 from cases.catalog.targets import TARGETS, Target
 from reference import BLOCK_FORMATS, BlockFormat, PixelFormat, Store
 from reference.parameters import ALIGNMENTS, BY_FIELD, Direction
 
-MAX_PIXELS = 1 << 20
+MAX_PIXELS = 8192 * 4320
+MAX_BYTES = 512 << 20
+"""An image may exceed one of these two limits, but not both."""
+MAX_ROWS = 1 << 20
 MAX_SHIFT = 255
 ONE_DIMENSIONAL_BLOCKS = "a-compressed-format-for-1D-textures"
 """A requirement that nothing meets: no format in the catalog allows 1D textures."""
+S3TC_CUBES = "a-specification-of-S3TC-in-3D-commands-on-cubes"
+"""Another: the S3TC extension forbids them, though drivers let them pass."""
 
+_LAST_LEVEL = 3
 _ES_FIELDS = ("alignment", "row_length", "skip_pixels", "skip_rows")
 _ANY_SIZE = "gl2.0|es2.0|ARB_texture_non_power_of_two"
 
@@ -37,15 +43,32 @@ def takes_target(api: str, entry: Entry, target: Target, internal: Internal) -> 
     if target.kind not in entry.targets.split() or target.needs.on(api) is None:
         return False
     native = internal.native
+    is_es_extension_depth = is_es(api) and internal.is_unsized and internal.aspect != "colour"
+    if internal.is_generic or is_es_extension_depth or internal.name.startswith("ETC1"):
+        return target.kind in ("2d", "face")
     if not isinstance(native, BlockFormat):
         return target.name != "3d" or internal.aspect in ("colour", "integer")
     if target.name in ("cube", "cubearray"):
         # Versions of the specifications differ on the other families.
-        return native.family in ("BPTC", "ASTC") or (native.family == "S3TC" and not is_es(api))
+        return native.family in ("BPTC", "ASTC") or (
+            native.family == "S3TC" and target.name == "cube" and entry.family.direction == "pack"
+        )
     if target.name == "1d":
         # One format stands for all, so that the report shows these calls as unsupported.
         return entry.family.compressed and native is next(iter(BLOCK_FORMATS.values()))
     return target.kind in ("2d", "face", "2darray") or (target.name == "3d" and native.family == "BPTC")
+
+
+def _is_forbidden_s3tc(subject: Subject) -> bool:
+    """Ids may name these transfers, but no context runs them."""
+    api, entry, target, internal = subject[:4]
+    return (
+        target.is_cube
+        and "S3TC" in internal.name
+        and not is_es(api)
+        and target.kind in entry.targets.split()
+        and not takes_target(api, entry, target, internal)
+    )
 
 
 @cache
@@ -53,25 +76,37 @@ def targets_for(api: str, entry: Entry, internal: Internal) -> tuple[Target, ...
     return tuple(target for target in TARGETS.values() if takes_target(api, entry, target, internal))
 
 
-@cache
-def _pairing_set(api: str, entry: Entry) -> frozenset[Pairing]:
-    return frozenset(pairings(api, entry))
-
-
 def subject_problem(subject: Subject) -> str:
     """Why a subject makes no sense, or an empty string."""
     api, entry, target = subject.api, subject.entry, subject.target
     if entry.needs.on(api) is None:
         return f"{api} has no {entry.name}"
-    if (subject.internal, subject.pixels) not in _pairing_set(api, entry):
-        return f"{entry.name} is not tested with {subject.pixels} on {subject.internal.name} in {api}"
-    if not takes_target(api, entry, target, subject.internal):
+    if pairing_requirement(api, entry, subject.internal, subject.pixels) is None:
+        verb = "is not tested with" if entry.only else "does not allow"
+        return f"{entry.name} {verb} {subject.pixels} on {subject.internal.name} in {api}"
+    if not takes_target(api, entry, target, subject.internal) and not _is_forbidden_s3tc(subject):
         return f"{entry.name} cannot use a {target.name} texture of {subject.internal.name} in {api}"
     if len(subject.size) != target.dimensions:
         return f"the size for target {target.name} has {target.dimensions} dimensions"
-    if min(subject.size) < 1 or prod(subject.size) > MAX_PIXELS:
-        return f"an image has from 1 to {MAX_PIXELS} pixels"
-    return _option_problem(subject) or _shape_problem(subject)
+    return _size_problem(subject) or _option_problem(subject) or _shape_problem(subject)
+
+
+def _size_problem(subject: Subject) -> str:
+    size = subject.size
+    if min(size) < 1:
+        return "a size is at least 1; the options nowidth and noheight make a transfer empty"
+    if max(size[0], prod(size[1:])) > MAX_ROWS:
+        return f"an image has at most {MAX_ROWS} rows, and at most as many pixels in each"
+    # The levels below the one under test are allocated too, and so are all faces of a cube.
+    pixels = prod(subject.extent) << min(subject.level, _LAST_LEVEL) * subject.target.mipmapped_dimensions
+    pixels *= 1 if subject.target.face is None else 6
+    if pixels > MAX_PIXELS and prod(size) > MAX_ROWS:
+        formats = (subject.pixels, subject.internal.native)
+        needed = pixels * max(one.pixel_bytes if isinstance(one, PixelFormat) else 1 for one in formats)
+        if needed > MAX_BYTES:
+            limit = f"8K video (8192x4320) or {MAX_BYTES >> 20} MiB"
+            return f"the image takes {-(-needed >> 20)} MiB, and the limit is {limit}"
+    return ""
 
 
 def _option_problem(subject: Subject) -> str:
@@ -84,12 +119,18 @@ def _option_problem(subject: Subject) -> str:
         return f"{entry.name} cannot be compiled into a display list in {subject.api}"
     if (subject.level or subject.immutable) and (entry.family.surface != "texture" or subject.api == "gles2"):
         return f"{entry.name} takes neither a level nor immutable storage in {subject.api}"
-    if subject.level > 3 or (subject.level and not subject.target.mipmapped_dimensions):
+    if subject.level > _LAST_LEVEL or (subject.level and not subject.target.mipmapped_dimensions):
         return f"level {subject.level} is not available for target {subject.target.name}"
-    if subject.immutable and (
-        entry.defines_storage or subject.internal.is_unsized or subject.internal.needs.on("gl-core") is None
+    internal = subject.internal
+    if internal.name == "BGRA8_EXT":
+        if entry.defines_storage or not subject.immutable:
+            return f"{internal.name} needs immutable storage"
+    elif subject.immutable and (
+        entry.defines_storage or internal.is_unsized or internal.needs.on("gl-core") is None
     ):
-        return f"{entry.name} with {subject.internal.name} needs mutable storage"
+        return f"{entry.name} with {internal.name} needs mutable storage"
+    if internal.is_generic and subject.place != "whole":
+        return f"the blocks of {internal.name} are the driver's choice, so no region is sure to be legal"
     return ""
 
 
@@ -163,7 +204,7 @@ def subject_requirement(subject: Subject) -> str:
     if family.surface in ("texture", "framebuffer"):
         clauses.append(internal.needs.on(api) or "")
     if is_es(api):
-        clauses.append(internal.es_renderable or "" if family is READ else "")
+        clauses.append(pairing_requirement(api, subject.entry, internal, subject.pixels) or "")
     else:
         clauses += [
             pixels.requires for pixels in (subject.pixels, internal.native) if family.surface != "pixel map"
@@ -174,6 +215,12 @@ def subject_requirement(subject: Subject) -> str:
         (subject.level, "gl1.2|es3.0"),
         (subject.immutable, "gl4.2|es3.0|ARB_texture_storage"),
         (has_depth and subject.target.is_cube, "gl3.0|es3.0"),
+        (has_depth and subject.target.is_cube and internal.is_unsized, "gl|OES_depth_texture_cube_map"),
+        (
+            internal.name.startswith("ETC1") and subject.entry.takes_region,
+            "EXT_compressed_ETC1_RGB8_sub_texture",
+        ),
+        (_is_forbidden_s3tc(subject), S3TC_CUBES),
         (reads_stencil and family is QUERY, "gl4.4|ARB_texture_stencil8"),
         (family.compressed and subject.target.name == "1d", ONE_DIMENSIONAL_BLOCKS),
         (

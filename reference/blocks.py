@@ -53,13 +53,16 @@ _FOUR_BY_FOUR = (
     ("SIGNED_R11_EAC", "ETC2", 8, _ETC2),
     ("RG11_EAC", "ETC2", 16, _ETC2),
     ("SIGNED_RG11_EAC", "ETC2", 16, _ETC2),
+    ("SRGB_ALPHA_S3TC_DXT1_EXT", "S3TC", 8, _S3TC_SRGB + " EXT_texture_sRGB|es"),
+    ("SRGB_ALPHA_S3TC_DXT3_EXT", "S3TC", 16, _S3TC_SRGB + " EXT_texture_sRGB|es"),
+    ("SRGB8_PUNCHTHROUGH_ALPHA1_ETC2", "ETC2", 8, _ETC2),
 )
 _ASTC_SHAPES = "4x4 5x4 5x5 6x5 6x6 8x5 8x6 8x8 10x5 10x6 10x8 10x10 12x10 12x12"
 
 
-def _astc(shape: str) -> BlockFormat:
+def _astc(texels: str, shape: str) -> BlockFormat:
     width, height = map(int, shape.split("x"))
-    return BlockFormat(f"COMPRESSED_RGBA_ASTC_{shape}_KHR", "ASTC", width, height, 16, _ASTC)
+    return BlockFormat(f"COMPRESSED_{texels}_ASTC_{shape}_KHR", "ASTC", width, height, 16, _ASTC)
 
 
 BLOCK_FORMATS = {
@@ -69,7 +72,8 @@ BLOCK_FORMATS = {
             BlockFormat("COMPRESSED_" + name, family, 4, 4, size, needs)
             for name, family, size, needs in _FOUR_BY_FOUR
         ),
-        *map(_astc, _ASTC_SHAPES.split()),
+        *(_astc(texels, shape) for texels in ("RGBA", "SRGB8_ALPHA8") for shape in _ASTC_SHAPES.split()),
+        BlockFormat("ETC1_RGB8_OES", "ETC1", 4, 4, 8, "es OES_compressed_ETC1_RGB8_texture"),
     )
 }
 

@@ -17,7 +17,9 @@ class Format:
     """One letter each, in memory order."""
     aspect: Aspect = "colour"
     requires: str = ""
-    """What desktop GL needs for it; see `Profile.has`."""
+    """What desktop GL needs for it, or "es" if only ES has it; see `Profile.has`."""
+    types: tuple[str, ...] = ()
+    """The only types that it pairs with, if it is particular."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,8 @@ class Type:
 
 _RG = "gl3.0|ARB_texture_rg"
 _INTEGER = "gl3.0|EXT_texture_integer"
+_SCALARS = ("UNSIGNED_BYTE", "UNSIGNED_SHORT", "UNSIGNED_INT", "BYTE", "SHORT", "INT", "FLOAT", "HALF_FLOAT")
+_ABGR_WORDS = ("UNSIGNED_SHORT_4_4_4_4", "UNSIGNED_INT_8_8_8_8")
 
 FORMATS = {
     row.name: row
@@ -68,11 +72,15 @@ FORMATS = {
         Format("STENCIL_INDEX", "S", "stencil"),
         Format("DEPTH_STENCIL", "DS", "depth-stencil", "gl3.0|EXT_packed_depth_stencil"),
         Format("COLOR_INDEX", "I", "index", "compat"),
+        Format("ABGR_EXT", "ABGR", requires="compat EXT_abgr", types=(*_SCALARS, *_ABGR_WORDS)),
+        Format("SRGB_EXT", "RGB", requires="es", types=("UNSIGNED_BYTE",)),
+        Format("SRGB_ALPHA_EXT", "RGBA", requires="es", types=("UNSIGNED_BYTE",)),
     )
 }
 
 _THREE = ("RGB", "RGB_INTEGER")
 _FOUR = ("RGBA", "BGRA", "RGBA_INTEGER", "BGRA_INTEGER")
+_UNSIZED_IN_ES = ("RGBA", "RGB", "RED", "RG", "ALPHA", "LUMINANCE", "LUMINANCE_ALPHA")
 
 TYPES = {
     row.name: row
@@ -112,6 +120,7 @@ TYPES = {
             ("DEPTH_STENCIL",),
         ),
         Type("BITMAP", 1, "bit", "compat", (), ("COLOR_INDEX", "STENCIL_INDEX")),
+        Type("HALF_FLOAT_OES", 2, "float", "es", (), _UNSIZED_IN_ES),
     )
 }
 
@@ -139,6 +148,11 @@ class PixelFormat:
         return f"{self.format.requires} {self.type.requires} {extra}"
 
     @property
+    def component_bits(self) -> dict[str, int]:
+        components = self.format.components
+        return dict(zip(components, self.type.fields or [8 * self.type.size] * len(components), strict=True))
+
+    @property
     def has_unused_bytes(self) -> bool:
         """Whether bytes 5 to 7 of a pixel hold nothing."""
         return self.type.fields == (32, 8)
@@ -154,6 +168,8 @@ class PixelFormat:
 
 
 def _is_legal(format: Format, type: Type) -> bool:
+    if format.types:
+        return type.name in format.types
     if type.formats:
         return format.name in type.formats
     return format.aspect != "depth-stencil" and not (format.aspect == "integer" and type.encoding == "float")
@@ -172,10 +188,35 @@ PIXEL_FORMATS = {
 }
 
 
+_EXTENSION_NAMES = {
+    "BGRA_EXT": "BGRA",
+    "BGR_EXT": "BGR",
+    "RED_EXT": "RED",
+    "RG_EXT": "RG",
+    "DEPTH_STENCIL_OES": "DEPTH_STENCIL",
+    "STENCIL_INDEX_OES": "STENCIL_INDEX",
+    "SRGB": "SRGB_EXT",
+    "SRGB_ALPHA": "SRGB_ALPHA_EXT",
+    "HALF_FLOAT_ARB": "HALF_FLOAT",
+    "UNSIGNED_INT_24_8_OES": "UNSIGNED_INT_24_8",
+    "UNSIGNED_INT_2_10_10_10_REV_EXT": "UNSIGNED_INT_2_10_10_10_REV",
+    "UNSIGNED_SHORT_4_4_4_4_REV_EXT": "UNSIGNED_SHORT_4_4_4_4_REV",
+    "UNSIGNED_SHORT_1_5_5_5_REV_EXT": "UNSIGNED_SHORT_1_5_5_5_REV",
+}
+
+
+def canonical_name(text: str) -> str:
+    """The name used here for a format or type that has several with one value. Other text is unchanged."""
+    return _EXTENSION_NAMES.get(text.strip().upper().removeprefix("GL_"), text)
+
+
 @cache
 def pixel_format(format: str, type: str) -> PixelFormat:
     """Look up a pair by its GL names, with or without GL_, in any letter case."""
-    names = choose_gl_name("format", format, FORMATS), choose_gl_name("type", type, TYPES)
+    names = (
+        choose_gl_name("format", canonical_name(format), FORMATS),
+        choose_gl_name("type", canonical_name(type), TYPES),
+    )
     if names not in PIXEL_FORMATS:
         nearest = next(pair for pair in PIXEL_FORMATS if pair[1] == names[1])
         raise InputError(

@@ -1,6 +1,7 @@
 """What the bytes of a pixel mean as numbers. It tells a rounded value from a misplaced one."""
 
 from functools import cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,21 +14,65 @@ Numbers = NDArray[np.float64]
 def decode(data: bytes, pixels: PixelFormat) -> Numbers:
     """Tightly packed pixels as an array of shape (pixels, components), normalized where GL does so."""
     type_ = pixels.type
-    components = len(pixels.format.components)
-    if pixels.has_unused_bytes:
-        words = np.frombuffer(data, np.uint32).reshape(-1, 2)
-        return np.stack([words[:, 0].copy().view(np.float32), words[:, 1] & 0xFF], 1).astype(np.float64)
-    if type_.fields:
-        words = np.frombuffer(data, f"u{type_.size}")
-        raw = _split(words.astype(np.int64), type_)
-        if type_.encoding == "float":
-            return _packed_floats(raw, words >> 27, type_)
-    else:
-        kind = {"unsigned": "u", "bit": "u", "signed": "i", "float": "f"}[type_.encoding]
-        raw = np.frombuffer(data, f"{kind}{type_.size}").reshape(-1, components)
+    raw = _components(data, pixels)
+    if type_.encoding == "float" and type_.fields and not pixels.has_unused_bytes:
+        return _packed_floats(raw, np.frombuffer(data, np.uint32) >> 27, type_)
     with np.errstate(invalid="ignore"):
         numbers: Numbers = raw.astype(np.float64)
     return numbers if type_.encoding == "float" else numbers * np.where(whole(pixels), 1, steps(pixels))
+
+
+def convert(data: bytes, source: PixelFormat, destination: PixelFormat) -> bytes:
+    """Pixels in another format, for a conversion that changes no value.
+
+    Components are dropped, reordered, or added as (0, 0, 0, 1). Those that stay must be whole numbers
+    that fit, or have the same encoding on both sides.
+    """
+    given = _components(data, source)
+    kept, taken, defaults = _mapping(source, destination)
+    result = np.empty((len(given), len(defaults)), defaults.dtype)
+    result[:] = defaults
+    result[:, kept] = given[:, taken]
+    return join(result, destination.type)
+
+
+@cache
+def _mapping(source: PixelFormat, destination: PixelFormat) -> tuple[list[int], list[int], NDArray[Any]]:
+    """Where the shared components are in the destination and in the source, and the default pixel."""
+    given, wanted, type_ = source.format.components, destination.format.components, destination.type
+    shared = [name for name in wanted if name in given]
+    is_normalized = type_.encoding != "float" and not whole(destination).all()
+    one = np.round(1 / steps(destination)) if is_normalized else 1
+    defaults = (np.array([name == "A" for name in wanted]) * one).astype(element_type(type_))
+    return [wanted.index(name) for name in shared], [given.index(name) for name in shared], defaults
+
+
+@cache
+def element_type(type_: Type) -> np.dtype[Any]:
+    kind = "u" if type_.fields else {"unsigned": "u", "bit": "u", "signed": "i", "float": "f"}[type_.encoding]
+    return np.dtype(f"{kind}{type_.size}")
+
+
+def join(components: NDArray[Any], type_: Type) -> bytes:
+    """The bytes of pixels, from the stored value of each component. A packed pixel must be one word."""
+    elements = components.astype(element_type(type_), copy=False)
+    if type_.fields:
+        elements = np.bitwise_or.reduce(elements << _shifts(type_), 1)
+    return elements.tobytes()
+
+
+def _components(data: bytes, pixels: PixelFormat) -> NDArray[Any]:
+    """The stored value of each component."""
+    type_ = pixels.type
+    elements = np.frombuffer(data, element_type(type_))
+    if pixels.has_unused_bytes:
+        with np.errstate(invalid="ignore"):
+            return np.stack([elements[::2].copy().view(np.float32), elements[1::2] & 0xFF], 1)
+    if type_.fields:
+        largest = np.array([(1 << bits) - 1 for bits in type_.fields], elements.dtype)
+        fields: NDArray[Any] = (elements[:, None] >> _shifts(type_)) & largest
+        return fields
+    return elements.reshape(-1, len(pixels.format.components))
 
 
 @cache
@@ -40,7 +85,7 @@ def whole(pixels: PixelFormat) -> NDArray[np.bool_]:
 def steps(pixels: PixelFormat) -> Numbers:
     """For each component, the widest gap between neighbouring values in [0, 1]."""
     type_ = pixels.type
-    bits = np.array(type_.fields or [8 * type_.size] * len(pixels.format.components))
+    bits = np.array(list(pixels.component_bits.values()))
     if type_.encoding == "float":
         mantissas = {32: 23, 16: 10, 11: 6, 10: 5, 9: 8, 8: 8}
         return np.array([2.0 ** -mantissas[width] for width in bits])
@@ -48,15 +93,15 @@ def steps(pixels: PixelFormat) -> Numbers:
     return gaps
 
 
-def _split(words: NDArray[np.int64], type_: Type) -> NDArray[np.int64]:
+@cache
+def _shifts(type_: Type) -> NDArray[Any]:
     widths = np.array(type_.fields)
     ends = np.cumsum(widths)
-    shifts = ends - widths if type_.is_reversed else 8 * type_.size - ends
-    fields: NDArray[np.int64] = (words[:, None] >> shifts) & ((1 << widths) - 1)
-    return fields
+    shifts: NDArray[Any] = ends - widths if type_.is_reversed else 8 * type_.size - ends
+    return shifts.astype(element_type(type_))
 
 
-def _packed_floats(fields: NDArray[np.int64], shared_exponent: NDArray[np.int64], type_: Type) -> Numbers:
+def _packed_floats(fields: NDArray[Any], shared_exponent: NDArray[Any], type_: Type) -> Numbers:
     if type_.fields == (9, 9, 9):
         scaled: Numbers = fields * 2.0 ** (shared_exponent[:, None].astype(np.int64) - 24)
         return scaled

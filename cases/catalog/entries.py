@@ -31,7 +31,7 @@ class Entry:
     targets: str
     """Kinds of target, separated by spaces."""
     arguments: str
-    """The C signature, in the vocabulary of `scripts.fixture`."""
+    """The C signature, in the vocabulary of `scripts.command`."""
     needs: Needs
     only: str = ""
     """The one "internal format type" that it takes, if its signature leaves no choice."""
@@ -91,7 +91,7 @@ _RASTER = Needs(f"compat gl1.4 {FRAMEBUFFERS}")
 _FRAMEBUFFERS = Needs(FRAMEBUFFERS, "")
 _CLEAR = Needs("gl4.4|ARB_clear_texture")
 
-_IMAGE = "target level internal size 0 format type pointer"
+_IMAGE = "target level internal size border format type pointer"
 _REGION = "level origin size format type pointer"
 _BLOCK_IMAGE = "target level internal size 0 imageSize pointer"
 _BLOCK_REGION = "level origin size internal imageSize pointer"

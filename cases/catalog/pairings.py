@@ -1,10 +1,10 @@
-"""Which client formats each family of commands is tried with, and on which internal formats."""
+"""The usual pairings of a client format and an internal format, which every family of the plan tries."""
 
 from functools import cache
 from typing import NamedTuple
 
 from cases.catalog.availability import is_es
-from cases.catalog.entries import DRAW, QUERY, READ, UPLOAD, Entry
+from cases.catalog.entries import DRAW, QUERY, READ, UPLOAD, Entry, Family
 from cases.catalog.internals import INTERNALS, Internal, Pixels, holds_exactly
 from reference import PIXEL_FORMATS, BlockFormat, PixelFormat, pixel_format
 
@@ -21,14 +21,29 @@ _CONVERTED_TO = {
     "stencil": ("STENCIL_INDEX8", "DEPTH24_STENCIL8"),
     "depth-stencil": ("DEPTH24_STENCIL8", "DEPTH32F_STENCIL8"),
 }
-_COMPRESSIBLE = ("S3TC", "RGTC", "BPTC")
+_DEPTHS = ("depth", "depth-stencil")
+_READABLE = {
+    "colour": ("colour",),
+    "integer": ("integer",),
+    "depth": _DEPTHS,
+    "stencil": ("stencil", "depth-stencil"),
+    "depth-stencil": ("depth-stencil",),
+}
+# For each aspect of a client format, the aspects of the internal formats that it goes with.
+_STORED_ASPECTS: dict[Family, dict[str, tuple[str, ...]]] = {
+    QUERY: dict(_READABLE),
+    READ: dict(_READABLE),
+    DRAW: {**_READABLE, "index": ("colour",), "integer": ()},
+    UPLOAD: {**_READABLE, "index": ("colour",), "stencil": ("stencil",), "depth-stencil": _DEPTHS},
+}
+_ENCODABLE = ("S3TC", "RGTC", "BPTC")
 _PLAIN = ("RGBA UNSIGNED_BYTE", "RGB UNSIGNED_BYTE", "BGRA UNSIGNED_BYTE", "RGB UNSIGNED_SHORT", "RGBA FLOAT")
 
 
 @cache
 def pairings(api: str, entry: Entry) -> tuple[Pairing, ...]:
-    """Everything that an entry point is tried with, simpler ones first."""
-    internals = [internal for internal in INTERNALS.values() if internal.needs.on(api) is not None]
+    """Simpler ones first. `legal_pairings` has the rest."""
+    internals = [row for row in INTERNALS.values() if row.is_usual and row.needs.on(api) is not None]
     if entry.only:
         name, *pair = entry.only.split()
         return (Pairing(INTERNALS[name], pixel_format(*pair)),)
@@ -41,16 +56,23 @@ def pairings(api: str, entry: Entry) -> tuple[Pairing, ...]:
     return tuple(dict.fromkeys(found))
 
 
+def is_in_desktop_api(api: str, pixels: PixelFormat) -> bool:
+    terms = pixels.requires.split()
+    return "es" not in terms and (api == "gl-compat" or "compat" not in terms)
+
+
 def es_read_format(internal: Internal) -> PixelFormat:
-    """The pair that ES must accept when it reads a colour buffer of this format."""
+    """The pair that ES must accept when it reads a buffer of this format."""
     native = internal.native
     assert isinstance(native, PixelFormat)
     if internal.aspect == "integer":
         return pixel_format("RGBA_INTEGER", "INT" if native.type.encoding == "signed" else "UNSIGNED_INT")
-    if native.type.encoding == "float":
+    if native.type.encoding == "float" and internal.aspect == "colour":
         return pixel_format("RGBA", "FLOAT")
-    if internal.name == "RGB10_A2":
+    if internal.name == "RGB10_A2" or internal.aspect != "colour":
         return native
+    if native.type.encoding == "signed":
+        return pixel_format("RGBA", native.type.name)
     return pixel_format("RGBA", "UNSIGNED_SHORT" if internal.name.endswith("16") else "UNSIGNED_BYTE")
 
 
@@ -81,14 +103,14 @@ def _desktop(api: str, entry: Entry, internals: list[Internal]) -> list[Pairing]
     plain = [row for row in usable if isinstance(row.native, PixelFormat)]
     found = [Pairing(row, row.native) for row in plain]
     for pixels in PIXEL_FORMATS.values():
-        if api == "gl-compat" or "compat" not in pixels.requires.split():
+        if not pixels.format.types and is_in_desktop_api(api, pixels):
             found += [Pairing(row, pixels) for row in _internals_for(entry, pixels, plain)]
     for row in usable:
-        if isinstance(row.native, BlockFormat) and (family is QUERY or row.native.family in _COMPRESSIBLE):
+        if isinstance(row.native, BlockFormat) and (family is QUERY or row.native.family in _ENCODABLE):
             # S3TC encoders have fast paths for several client formats.
             pairs = _PLAIN if "DXT" in row.name and "SRGB" not in row.name else _PLAIN[:1]
             found += [Pairing(row, pixel_format(*pair.split())) for pair in pairs]
-    return [pairing for pairing in found if _is_legal(entry, pairing)]
+    return [pairing for pairing in found if desktop_allows(entry, *pairing)]
 
 
 def _suits(entry: Entry, internal: Internal) -> bool:
@@ -135,12 +157,16 @@ def _shows_a_component(internal: Internal, pixels: PixelFormat) -> bool:
     )
 
 
-def _is_legal(entry: Entry, pairing: Pairing) -> bool:
-    pixels = pairing.pixels
+def desktop_allows(entry: Entry, internal: Internal, pixels: Pixels) -> bool:
+    """Whether desktop GL can move uncompressed pixels of this format to or from this internal format."""
     assert isinstance(pixels, PixelFormat)
-    aspect = pixels.format.aspect
-    if aspect == "index":
-        return entry.family.direction == "unpack"
-    if aspect == "stencil" and entry.family is UPLOAD:
-        return pairing.internal.aspect == "stencil"
-    return not (aspect == "integer" and entry.family is DRAW)
+    family, aspect = entry.family, pixels.format.aspect
+    if internal.is_encoded and family.surface == "framebuffer":
+        return False
+    if (
+        isinstance(internal.native, BlockFormat)
+        and family is UPLOAD
+        and internal.native.family not in _ENCODABLE
+    ):
+        return False
+    return internal.aspect in _STORED_ASPECTS[family].get(aspect, ())

@@ -32,9 +32,11 @@ class ValueMask(NamedTuple):
 
 _ANY = ValueMask(1, (0xFF,), (0,))
 # Floats are normal and lie between 0 and 1, so nothing clamps or flushes them.
+_HALF = ValueMask(2, (0x0BFF,), (0x3000,))
 _FLOATS = {
     "FLOAT": ValueMask(4, (0x017F_FFFF,), (0x3E00_0000,)),
-    "HALF_FLOAT": ValueMask(2, (0x0BFF,), (0x3000,)),
+    "HALF_FLOAT": _HALF,
+    "HALF_FLOAT_OES": _HALF,
     "UNSIGNED_INT_10F_11F_11F_REV": ValueMask(4, (0x0FC3_F87F,), (0x6018_0300,)),
     # The top bit of red keeps the shared exponent canonical.
     "UNSIGNED_INT_5_9_9_9_REV": ValueMask(4, (0x0FFF_FFFF,), (0x7000_0100,)),
@@ -49,12 +51,14 @@ _FLOAT_INDICES = {
 _ASTC = ValueMask(1, (0,) * 8 + (0xFF,) * 8, (0xFC, 0xFD, *[0xFF] * 6, *[0, 0x08] * 4))
 # This selects a valid mode in both BPTC encodings.
 _BPTC = ValueMask(1, (0xE0, *[0xFF] * 15), (0x03, *[0] * 15))
+# In the differential mode of ETC1, a sum that overflows is undefined. This selects the other mode.
+_ETC1 = ValueMask(1, (0xFF, 0xFF, 0xFF, 0xFD, *[0xFF] * 4), (0,) * 8)
 
 
 @cache
 def value_mask_for(pixels: Pixels) -> ValueMask:
     if isinstance(pixels, BlockFormat):
-        return {"ASTC": _ASTC, "BPTC": _BPTC}.get(pixels.family, _ANY)
+        return {"ASTC": _ASTC, "BPTC": _BPTC, "ETC1": _ETC1}.get(pixels.family, _ANY)
     type_ = pixels.type
     if type_.encoding == "float":
         return (_FLOAT_INDICES if pixels.format.aspect in ("index", "stencil") else _FLOATS)[type_.name]
@@ -73,18 +77,22 @@ class Pool:
         part = self._data[start : start + size]
         if len(part) == size:
             return part
-        return (self._data * -(-(start + size) // len(self._data)))[start : start + size]
+        repeats, rest = divmod(size - len(part), len(self._data))
+        return b"".join([part, *[self._data] * repeats, self._data[:rest]])
+
+
+ZEROS = Pool(np.zeros(_POOL_BYTES, np.uint8))
 
 
 @cache
-def _noise(prefill: bool) -> Bytes:
+def noise(prefill: bool) -> Bytes:
     """Shuffles of the two halves of an alphabet in turn, so that no byte recurs soon."""
     halves = _ALL[prefill == _IS_PREFILL].reshape(-1, 2).T
     rounds = 3 * _POOL_BYTES // 2 // halves.size
     keys = np.frombuffer(shake_128(bytes([prefill])).digest(2 * rounds * halves.size), "<u2")
     order = keys.reshape(rounds, *halves.shape).argsort(kind="stable")
-    noise = np.take_along_axis(halves[None], order, 2).ravel()
-    return noise[: noise.size // UNIT * UNIT]
+    data = np.take_along_axis(halves[None], order, 2).ravel()
+    return data[: data.size // UNIT * UNIT]
 
 
 def pool(mask: ValueMask = _ANY, prefill: bool = False, swap_size: int = 1) -> Pool:
@@ -100,7 +108,7 @@ def _pool(mask: ValueMask, prefill: bool, swap_size: int) -> Pool:
 @cache
 def _masked(mask: ValueMask, prefill: bool) -> Bytes:
     kind = np.dtype(f"u{mask.size}")
-    words = _noise(prefill).view(kind).reshape(-1, len(mask.keep))
+    words = noise(prefill).view(kind).reshape(-1, len(mask.keep))
     data = ((words & np.array(mask.keep, kind)) | np.array(mask.force, kind)).view(np.uint8)
     if not prefill and mask is not _ANY and _is_wide(mask):
         data = _without_lookalikes(data)

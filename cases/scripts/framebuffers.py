@@ -3,14 +3,13 @@
 from functools import partial
 from operator import eq
 
-import numpy as np
-
 from cases.case import Size, Subject
 from cases.catalog.entries import READ
-from cases.catalog.internals import Pixels
+from cases.catalog.internals import Pixels, converts_exactly
+from cases.catalog.legal_pairings import ES_READ_EXTENSIONS
 from cases.catalog.pairings import es_read_format
 from cases.scripts.geometry import Region, control_layout
-from cases.scripts.steps import Precondition, Resources, Step
+from cases.scripts.steps import GET_ERROR, Precondition, Resources, Step
 from cases.scripts.surface import Upload, upload
 from cases.scripts.textures import Texture, pair
 from cases.scripts.tokens import GL
@@ -23,7 +22,6 @@ _ATTACHMENTS = {
     "depth-stencil": ("DEPTH_ATTACHMENT", "STENCIL_ATTACHMENT"),
 }
 _RGBA_BYTES = pixel_format("RGBA", "UNSIGNED_BYTE")
-_INDEX_MAP_SIZE = 256
 
 COMPLETE = Precondition(
     ("glCheckFramebufferStatus", (GL["FRAMEBUFFER"],)),
@@ -49,28 +47,55 @@ class Attachment(Texture):
         super().__init__(subject, profile, resources)
         self.framebuffer = resources.name("Framebuffers", "framebuffer")
         self.setup += [("glBindFramebuffer", (GL["FRAMEBUFFER"], self.framebuffer)), *self._attach(0)]
-        if subject.internal.aspect in _ATTACHMENTS:
+        if subject.internal.aspect in _ATTACHMENTS and not profile.is_es:
             self.setup += [("glDrawBuffer", (GL["NONE"],)), ("glReadBuffer", (GL["NONE"],))]
         self.preconditions.append(COMPLETE)
         if profile.is_es:
-            self.read_format = es_read_format(subject.internal)
-            if subject.entry.family is READ:
-                self.is_exact = subject.pixels is self.fill_format
-                self._require_readable()
-            else:
-                self.is_exact = subject.pixels is self.fill_format is self.read_format
+            self._choose_es_formats()
+        elif subject.internal.is_legacy or subject.internal.is_srgb:
+            # Versions of the specification differ on what such a buffer reads as.
+            self.is_exact = False
 
-    def _require_readable(self) -> None:
-        pixels = self.subject.pixels
+    def _choose_es_formats(self) -> None:
+        subject, pixels = self.subject, self.subject.pixels
+        self.read_format = es_read_format(subject.internal)
+        if subject.entry.family is not READ:
+            self.is_exact = pixels is self.fill_format is self.read_format
+            return
         assert isinstance(pixels, PixelFormat)
-        normalized = self.subject.internal.aspect == "colour" and pixels is _RGBA_BYTES
-        bgra = pixels.format.name == "BGRA" and self.profile.has("EXT_read_format_bgra")
-        if not (pixels is self.read_format or normalized or bgra):
-            for what, wanted in zip(("FORMAT", "TYPE"), pair(pixels), strict=True):
-                query = ("get_integer", (GL[f"IMPLEMENTATION_COLOR_READ_{what}"],))
-                self.preconditions.append(
-                    Precondition(query, partial(eq, wanted), "not the driver's chosen read format")
-                )
+        is_colour = subject.internal.aspect in ("colour", "integer")
+        native = subject.internal.native
+        assert isinstance(native, PixelFormat)
+        is_normalized = subject.internal.aspect == "colour" and native.type.encoding == "unsigned"
+        is_required = is_colour and (pixels is self.read_format or (is_normalized and pixels is _RGBA_BYTES))
+        if pixels is self.fill_format and not subject.internal.lossy:
+            self.is_exact, self.read_format = True, pixels
+        else:
+            self.is_exact = (
+                is_colour
+                and self.read_format is self.fill_format
+                and converts_exactly(subject.internal, pixels)
+            )
+        if is_required:
+            return
+        if pixels in ES_READ_EXTENSIONS and self.profile.has(ES_READ_EXTENSIONS[pixels]):
+            self.doubt_about_error = "optional-read-format"
+            if self.observed_format is pixels:
+                self._require_acceptance(pixels)
+            return
+        for what, wanted in zip(("FORMAT", "TYPE"), pair(pixels), strict=True):
+            query = ("get_integer", (GL[f"IMPLEMENTATION_COLOR_READ_{what}"],))
+            self.preconditions.append(
+                Precondition(query, partial(eq, wanted), "not the driver's chosen read format")
+            )
+
+    def _require_acceptance(self, pixels: PixelFormat) -> None:
+        """The controls read in this optional format too, and a refusal there would count as a failure."""
+        trial = ("glReadPixels", (0, 0, 1, 1, *pair(pixels), self.resources.scratch(pixels.pixel_bytes)))
+        self.preconditions += [
+            Precondition(trial, lambda *_: True, ""),
+            Precondition(GET_ERROR, partial(eq, 0), "the driver refuses this optional read format"),
+        ]
 
     def _attach(self, layer: int) -> list[Step]:
         points = [GL[name] for name in _ATTACHMENTS.get(self.subject.internal.aspect, ("COLOR_ATTACHMENT0",))]
@@ -128,19 +153,3 @@ class BitmapCanvas(Canvas):
         result = as_array(image).copy()
         result[region.layout.addresses().reshape(len(values), -1)[as_array(values) == 1]] = 0xFF
         return result.tobytes()
-
-
-def index_map_steps() -> list[Step]:
-    """Pixel maps that give every colour index its own colour, and neighbouring indices distant ones."""
-    indices = np.arange(_INDEX_MAP_SIZE)
-    return [
-        (
-            "glPixelMapusv",
-            (
-                GL[f"PIXEL_MAP_I_TO_{channel}"],
-                indices.size,
-                (indices * step % 256 * 257).astype("u2").tobytes(),
-            ),
-        )
-        for channel, step in zip("RGBA", (101, 159, 75, 203), strict=True)
-    ]

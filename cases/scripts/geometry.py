@@ -86,9 +86,15 @@ class Window(NamedTuple):
         raise IndexError(index)
 
 
+def has_huge_stride(memory: Layout) -> bool:
+    """Whether most of a vast layout is gaps. A video frame is as large, but is mostly pixels."""
+    pixels = memory.row_bytes * memory.height * memory.depth
+    return memory.required_bytes > max(SPARSE_ABOVE, 4 * pixels)
+
+
 def window(memory: Layout, first: int, last: int) -> Window:
     """The window on the bytes from `first` up to `last`."""
-    if last - first <= SPARSE_ABOVE:
+    if last - first <= SPARSE_ABOVE or not has_huge_stride(memory):
         return Window(((first, last - first),), last - first, last)
     bounds: list[list[int]] = []
     for row in sorted([0, *memory.row_addresses()]):
@@ -134,7 +140,8 @@ def footprint(size: Size, pixels: Pixels, store: Store, before: int, after: int)
 class Region:
     """The bytes that the region of a transfer shares with its surface."""
 
-    def __init__(self, extent: Size, origin: Size, size: Size, pixels: Pixels) -> None:
+    def __init__(self, extent: Size, origin: Size, size: Size, pixels: Pixels, client: Pixels) -> None:
+        """The surface is observed in `pixels`, and the transfer is in `client`."""
         first = tuple([max(0, start) for start in origin])
         ends = zip(extent, origin, size, first, strict=True)
         shared = tuple([min(whole, start + length) - low for whole, start, length, low in ends])
@@ -145,7 +152,7 @@ class Region:
         """Where they are in the region, if it lies partly outside the surface."""
         if shared != size:
             cut = tuple(low - start for low, start in zip(first, origin, strict=True))
-            self.visible = _part_layout(size, cut, shared, pixels).addresses()
+            self.visible = _part_layout(size, cut, shared, client).addresses()
 
 
 region = lru_cache(maxsize=4096)(Region)

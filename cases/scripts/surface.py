@@ -2,12 +2,14 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from functools import cached_property
 
 from cases.case import Size, Subject
-from cases.catalog.internals import Pixels, holds_exactly
-from cases.scripts.geometry import Region
+from cases.catalog.internals import Pixels, alike, holds_exactly
+from cases.scripts.geometry import Region, region
 from cases.scripts.steps import Precondition, Resources, Step
-from reference import Profile
+from reference import PixelFormat, Profile, pixel_format
+from reference.values import convert
 
 Upload = Callable[[bytes], list[Step]]
 """Gives a new list of the steps that upload some data."""
@@ -22,6 +24,10 @@ class Surface(ABC):
     """Whether `get` also works with a pack buffer bound and an offset for its pointer."""
     doubt_about_error = ""
     """The AMBIGUOUS rule under which a driver may refuse transfers on this surface."""
+    is_blank = False
+    """Whether what the call under test does not write reads back as zeros, whatever `fill` was given."""
+    offset: Size = (0, 0, 0)
+    """Where the image lies in storage that is larger than it."""
 
     def __init__(self, subject: Subject, profile: Profile, resources: Resources) -> None:
         self.subject = subject
@@ -40,6 +46,42 @@ class Surface(ABC):
         """Limits are checked before the set-up, and these after it."""
         self.teardown: list[Step] = []
 
+    @property
+    def control_format(self) -> Pixels:
+        """That of the case, but with a byte for each bit of a bitmap."""
+        pixels = self.subject.pixels
+        if isinstance(pixels, PixelFormat) and pixels.is_bitmap:
+            return pixel_format(pixels.format.name, "UNSIGNED_BYTE")
+        return pixels
+
+    @cached_property
+    def observed_format(self) -> Pixels:
+        """The format in which the whole surface is read back."""
+        is_pack = self.subject.entry.family.direction == "pack"
+        return self.control_format if is_pack and self.has_control and not self.is_exact else self.read_format
+
+    @cached_property
+    def region(self) -> Region:
+        subject = self.subject
+        return region(
+            subject.extent,
+            subject.origin,
+            subject.size,
+            alike(self.observed_format),
+            alike(self.control_format),
+        )
+
+    @property
+    def is_plain_copy(self) -> bool:
+        """Whether the region is the whole surface, byte for byte."""
+        is_whole = self.subject.place == "whole" and self.extent == self.subject.size
+        return is_whole and self.has_control and not self._converts
+
+    @cached_property
+    def _converts(self) -> bool:
+        """Whether the model converts between the client format and the one that is read back."""
+        return self.is_exact and self.observed_format is not self.subject.pixels
+
     @abstractmethod
     def fill(self) -> Upload:
         """Replace the whole image with data in `fill_format`."""
@@ -54,11 +96,20 @@ class Surface(ABC):
 
     def painted(self, image: bytes, region: Region, values: bytes) -> bytes:
         """The image after an exact upload."""
+        if self._converts:
+            values = _converted(values, self.subject.pixels, self.observed_format)
         return region.places.write(image, values)
 
     def values(self, image: bytes, region: Region) -> bytes:
         """What an exact read-back returns."""
-        return region.places.read(image)
+        values = region.places.read(image)
+        return _converted(values, self.observed_format, self.subject.pixels) if self._converts else values
+
+
+def _converted(values: bytes, source: Pixels, destination: Pixels) -> bytes:
+    assert isinstance(source, PixelFormat)
+    assert isinstance(destination, PixelFormat)
+    return convert(values, source, destination)
 
 
 def upload(command: str, *arguments: int) -> Upload:

@@ -3,8 +3,10 @@
 from functools import cache, partial
 from operator import le
 
+import numpy as np
+
 from cases.case import Size, Subject
-from cases.catalog.internals import Pixels
+from cases.catalog.internals import Pixels, converts_exactly
 from cases.catalog.targets import CUBE_FACES
 from cases.scripts.geometry import control_layout
 from cases.scripts.steps import Precondition, Resources, Step
@@ -14,6 +16,7 @@ from reference import BlockFormat, PixelFormat, Profile, pixel_format
 
 _UPLOADS = {dimensions: f"glTexSubImage{dimensions}D" for dimensions in (1, 2, 3)}
 _BLOCK_UPLOADS = {dimensions: f"glCompressedTexSubImage{dimensions}D" for dimensions in (1, 2, 3)}
+_INDEX_MAP_SIZE = 256
 _ALWAYS_FITS = 64
 _SIZE_LIMITS = {"3d": "MAX_3D_TEXTURE_SIZE", "rect": "MAX_RECTANGLE_TEXTURE_SIZE"}
 
@@ -48,14 +51,30 @@ class Texture(Surface):
         if profile.is_es:
             # An unsized format takes its precision from the type, so all uploads must use one type.
             self.fill_format = subject.pixels if self._type_is_fixed() else subject.internal.native
-        elif isinstance(self.fill_format, BlockFormat) and not subject.entry.family.compressed:
-            # An encoder may spell the same texels in different blocks, so the texels are compared.
-            self.read_format = pixel_format("RGBA", "UNSIGNED_BYTE")
+        else:
+            self._choose_desktop_formats()
         self.texture = resources.name("Textures", "texture")
         self.binding = GL[subject.target.binding]
         self.image_target = GL[subject.target.image_target]
         self.setup += [("glBindTexture", (self.binding, self.texture)), *self._parameters(), *self._storage()]
         self._check_size()
+
+    def _choose_desktop_formats(self) -> None:
+        subject, pixels = self.subject, self.subject.pixels
+        if not isinstance(pixels, PixelFormat):
+            return
+        aspect, is_upload = pixels.format.aspect, subject.entry.family.direction == "unpack"
+        if isinstance(self.fill_format, BlockFormat):
+            # An encoder may spell the same texels in different blocks, so the texels are compared.
+            self.read_format = pixel_format("RGBA", "UNSIGNED_BYTE")
+        elif is_upload and subject.internal.aspect == "depth-stencil" and aspect != "depth-stencil":
+            if subject.entry.family.surface == "texture":
+                # An upload of depth alone leaves the stencil undefined.
+                self.read_format = pixel_format("DEPTH_COMPONENT", "UNSIGNED_INT")
+        elif not self.is_exact:
+            self.is_exact = converts_exactly(subject.internal, pixels)
+        if aspect == "index" and self.has_control:
+            self.setup += _index_map_steps()
 
     def _type_is_fixed(self) -> bool:
         return self.subject.internal.is_unsized and self.subject.entry.family.direction == "unpack"
@@ -96,6 +115,9 @@ class Texture(Surface):
     def _storage(self) -> list[Step]:
         subject, pixels = self.subject, self.fill_format
         internal = GL[subject.internal.name]
+        if subject.entry.defines_storage and not subject.internal.is_encoded and not subject.entry.only:
+            # A driver may choose the storage by the type too, and the call under test must not change it.
+            pixels = self.control_format
         if subject.immutable:
             size = self._level_size(0)
             return [(f"glTexStorage{len(size)}D", (self.binding, subject.level + 1, internal, *size))]
@@ -126,6 +148,16 @@ class Texture(Surface):
 
     def _upload(self, pixels: Pixels, origin: Size, size: Size) -> Upload:
         level = self.subject.level
+        if (
+            isinstance(pixels, BlockFormat)
+            and pixels.family == "ETC1"
+            and not self.subject.entry.takes_region
+        ):
+            # ETC1 takes sub-images only under a further extension.
+            length = control_layout(size, pixels).required_bytes
+            return upload(
+                "glCompressedTexImage2D", self.image_target, level, GL[pixels.name], *size, 0, length
+            )
         if self.subject.target.name != "cube":
             return _sub_image(self.image_target, level, origin, size, pixels)
         faces = [
@@ -152,3 +184,20 @@ class Texture(Surface):
         if isinstance(pixels, BlockFormat):
             return "glGetCompressedTexImage", (target, self.subject.level, pointer)
         return "glGetTexImage", (target, self.subject.level, *pair(pixels), pointer)
+
+
+@cache
+def _index_map_steps() -> list[Step]:
+    """Pixel maps that give every colour index its own colour, and neighbouring indices distant ones."""
+    indices = np.arange(_INDEX_MAP_SIZE)
+    return [
+        (
+            "glPixelMapusv",
+            (
+                GL[f"PIXEL_MAP_I_TO_{channel}"],
+                indices.size,
+                (indices * step % 256 * 257).astype("u2").tobytes(),
+            ),
+        )
+        for channel, step in zip("RGBA", (101, 159, 75, 203), strict=True)
+    ]

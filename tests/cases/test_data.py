@@ -62,8 +62,9 @@ def test_every_format_gets_varied_data(entry):
     for internal, pixels in pairings("gl-compat", ENTRIES[entry]):
         subject = Subject("gl-compat", ENTRIES[entry], TARGETS["2d"], internal, pixels, (4, 4))
         fixture = Fixture(subject, profile, Declarations())
-        for source in (fixture.fill_pool, *fixture.memory_pools):
-            assert len(set(source.take(0, 4096))) > 10, subject.id
+        for source in (fixture.contents.fill_pool, *fixture.contents.memory_pools):
+            data = source.take(0, 1 << 14)
+            assert len({data[start : start + 64] for start in range(0, len(data), 64)}) > 200, subject.id
 
 
 def test_every_constant_has_the_value_that_pyopengl_gives_it():
@@ -71,6 +72,9 @@ def test_every_constant_has_the_value_that_pyopengl_gives_it():
 import importlib, sys
 modules = ["GL", "GL.EXT.texture_compression_s3tc", "GL.EXT.texture_sRGB", "GL.ARB.texture_float"]
 modules += ["GL.KHR.texture_compression_astc_ldr", "GL.MESA.pack_invert"]
+modules += ["GL.EXT." + name for name in ("abgr", "texture_integer", "texture_snorm", "texture_sRGB_R8")]
+modules += ["GLES2.EXT." + name for name in ("sRGB", "texture_sRGB_RG8", "texture_storage")]
+modules += ["GLES2.OES.texture_half_float", "GLES2.OES.compressed_ETC1_RGB8_texture"]
 modules += ["GLES2.ANGLE.pack_reverse_row_order"]
 known = {}
 for name in modules:

@@ -81,7 +81,17 @@ def pixel_bytes(format_name, type_name):
     if type_name == "FLOAT_32_UNSIGNED_INT_24_8_REV":
         return 8
     base = format_name.removesuffix("_INTEGER")
-    counts = {"RGBA": 4, "BGRA": 4, "RGB": 3, "BGR": 3, "RG": 2, "LUMINANCE_ALPHA": 2}
+    counts = {
+        "RGBA": 4,
+        "BGRA": 4,
+        "ABGR_EXT": 4,
+        "SRGB_ALPHA_EXT": 4,
+        "SRGB_EXT": 3,
+        "RGB": 3,
+        "BGR": 3,
+        "RG": 2,
+        "LUMINANCE_ALPHA": 2,
+    }
     return element_bytes(type_name) * (1 if is_packed(type_name) else counts.get(base, 1))
 
 
@@ -90,7 +100,7 @@ def block_of(internal):
     """The width, the height and the bytes of a block."""
     if astc := re.search(r"ASTC_(\d+)x(\d+)", internal):
         return int(astc[1]), int(astc[2]), 16
-    return 4, 4, 8 if re.search(r"DXT1|RGTC1|RGB8_|R11_", internal) else 16
+    return 4, 4, 8 if re.search(r"DXT1|RGTC1|RGB8_(?!ALPHA8)|R11_", internal) else 16
 
 
 def plain_shape(size, bits, modes, is_layered):

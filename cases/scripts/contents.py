@@ -1,0 +1,105 @@
+"""Which data a subject's surface and memory hold, so that no legal conversion blurs a verdict."""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from cases.catalog.internals import Internal, Pixels
+from cases.scripts.data import ZEROS, Pool, ValueMask, noise, pool, value_mask_for
+from cases.scripts.geometry import control_layout
+from cases.scripts.surface import Surface
+from reference import PixelFormat
+from reference.transfer import as_array
+from reference.values import element_type, join, steps
+
+# The fields of 1.0 in the packed float types, and the bits that hold a shared exponent.
+_PACKED_ONES = {(11, 11, 10): ((0x3C0, 0x3C0, 0x1E0), 0), (9, 9, 9): ((0x100,) * 3, 16 << 27)}
+_ASYMMETRIC_LEVELS = (16.25 / 255, 161.25 / 255)
+"""Values that change when their bytes are swapped, and that rounding and truncation take to the same byte."""
+
+
+class Contents(NamedTuple):
+    """What is there before the call under test."""
+
+    fill_pool: Pool
+    fill_size: int
+    memory_pools: tuple[Pool, Pool]
+    """Without SWAP_BYTES, and with it."""
+
+
+def contents(surface: Surface) -> Contents:
+    subject, stored = surface.subject, surface.fill_format
+    size = control_layout(surface.extent, stored).required_bytes
+    if subject.entry.family.direction == "pack":
+        return Contents(_source_pool(stored, subject.pixels), size, (pool(prefill=True),) * 2)
+    fill = ZEROS if surface.is_blank else pool(value_mask_for(stored), True)
+    return Contents(fill, size, _upload_pools(subject.pixels, subject.internal))
+
+
+@cache
+def _source_pool(stored: Pixels, pixels: Pixels) -> Pool:
+    if stored is pixels or not isinstance(stored, PixelFormat) or not isinstance(pixels, PixelFormat):
+        return pool(value_mask_for(stored))
+    if "L" in pixels.format.components and "G" in stored.format.components:
+        # Luminance may be R or R+G+B; with no green or blue the two agree, and nothing clamps.
+        return pool(_narrowed(stored, {"G": 0, "B": 0}))
+    return pool(_fitting(stored, pixels))
+
+
+@cache
+def _upload_pools(pixels: Pixels, internal: Internal) -> tuple[Pool, Pool]:
+    if not isinstance(pixels, PixelFormat):
+        return (pool(value_mask_for(pixels)),) * 2
+    is_converted = pixels.type.name != "UNSIGNED_BYTE" or "SIGNED" in internal.name
+    if internal.is_encoded and is_converted and pixels.format.aspect == "colour":
+        return _two_level_pool(pixels, False), _two_level_pool(pixels, True)
+    native = internal.native
+    mask = _fitting(pixels, native) if isinstance(native, PixelFormat) else value_mask_for(pixels)
+    return pool(mask), pool(mask, False, pixels.type.size)
+
+
+def _fitting(source: PixelFormat, destination: PixelFormat) -> ValueMask:
+    """Data whose whole numbers the destination can hold, so that nothing is clamped or masked."""
+    if destination.format.aspect not in ("integer", "stencil") or destination.is_bitmap:
+        return value_mask_for(source)
+    is_signed = destination.type.encoding == "signed"
+    return _narrowed(source, {name: bits - is_signed for name, bits in destination.component_bits.items()})
+
+
+def _narrowed(pixels: PixelFormat, most_bits: dict[str, int]) -> ValueMask:
+    """The usual mask of a format, with only the low bits of some components left."""
+    mask, type_ = value_mask_for(pixels), pixels.type
+    own = pixels.component_bits
+    kept = [min(bits, most_bits.get(name, bits)) for name, bits in own.items()]
+    is_float_index = type_.encoding == "float" and pixels.format.aspect == "stencil"
+    if is_float_index or pixels.is_bitmap or kept == list(own.values()):
+        return mask
+    if pixels.has_unused_bytes:
+        return mask._replace(keep=(mask.keep[0], (1 << kept[1]) - 1))
+    limits = [(1 << bits) - 1 for bits in kept]
+    if type_.fields:
+        dropped = np.array([[(1 << bits) - 1 for bits in own.values()]]) ^ limits
+        limits = [~int(np.frombuffer(join(dropped, type_), element_type(type_))[0])]
+    keep = mask.keep[0] if mask.size == type_.size else (1 << 8 * type_.size) - 1
+    return ValueMask(
+        type_.size, tuple(keep & limit for limit in limits), tuple(mask.force[0] & limit for limit in limits)
+    )
+
+
+@cache
+def _two_level_pool(pixels: PixelFormat, is_swapped: bool) -> Pool:
+    """Components of 0 and 1, which every conversion keeps. An encoder would amplify one step of rounding."""
+    type_ = pixels.type
+    count = len(type_.fields) or 1
+    choices = (noise(False)[: 1 << 16] >> 4 & 1)[: (1 << 14) * count].reshape(-1, count)
+    low, high, exponent = np.zeros(count), np.ones(count), 0
+    if type_.fields in _PACKED_ONES:
+        ones, exponent = _PACKED_ONES[type_.fields]
+        high = np.array(ones)
+    elif type_.encoding != "float":
+        largest = 1 / steps(pixels)[:count]
+        is_symmetric = is_swapped and type_.size > 1 and not type_.fields
+        low, high = (np.round(level * largest) for level in (_ASYMMETRIC_LEVELS if is_symmetric else (0, 1)))
+    words = np.frombuffer(join(np.where(choices, high, low), type_), f"u{type_.size}") | exponent
+    return Pool(as_array((words.byteswap() if is_swapped else words).tobytes() * 4))
