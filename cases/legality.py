@@ -123,7 +123,7 @@ def _option_problem(subject: Subject) -> str:
         return f"level {subject.level} is not available for target {subject.target.name}"
     internal = subject.internal
     if internal.name == "BGRA8_EXT":
-        if entry.defines_storage or not subject.immutable:
+        if not subject.immutable:
             return f"{internal.name} needs immutable storage"
     elif subject.immutable and (
         entry.defines_storage or internal.is_unsized or internal.needs.on("gl-core") is None

@@ -218,8 +218,7 @@ def pixel_format(format: str, type: str) -> PixelFormat:
         choose_gl_name("type", canonical_name(type), TYPES),
     )
     if names not in PIXEL_FORMATS:
-        nearest = next(pair for pair in PIXEL_FORMATS if pair[1] == names[1])
-        raise InputError(
-            f"format {names[0]} cannot have type {names[1]}; the nearest valid choice is {'/'.join(nearest)}"
-        )
+        only = ", ".join(TYPES[names[1]].formats)
+        reason = f", which goes only with {only}" if only else ""
+        raise InputError(f"format {names[0]} cannot have type {names[1]}{reason}")
     return PIXEL_FORMATS[names]

@@ -51,7 +51,7 @@ def pairing_requirement(api: str, entry: Entry, internal: Internal, pixels: Pixe
     """What a context needs for a pairing, beyond its internal format; None if the API does not allow it."""
     if entry.only:
         return "" if (internal, pixels) in pairings(api, entry) else None
-    if internal.needs.on(api) is None:
+    if internal.needs.on(api) is None or (internal.name == "BGRA8_EXT" and entry.defines_storage):
         return None
     if entry.family.compressed or isinstance(pixels, BlockFormat):
         is_native = isinstance(pixels, BlockFormat) and internal.native is pixels

@@ -56,6 +56,9 @@ def _upload_pools(pixels: Pixels, internal: Internal) -> tuple[Pool, Pool]:
         return _two_level_pool(pixels, False), _two_level_pool(pixels, True)
     native = internal.native
     mask = _fitting(pixels, native) if isinstance(native, PixelFormat) else value_mask_for(pixels)
+    if not pixels.has_unused_bytes:
+        # With padding, any element of memory may be any component.
+        mask = ValueMask(mask.size, (min(mask.keep),), mask.force[:1])
     return pool(mask), pool(mask, False, pixels.type.size)
 
 

@@ -6,6 +6,7 @@ of it is a byte that a prefill can hold. Every element is a value that survives 
 
 from functools import cache
 from hashlib import shake_128
+from math import lcm
 from typing import NamedTuple
 
 import numpy as np
@@ -69,11 +70,14 @@ def value_mask_for(pixels: Pixels) -> ValueMask:
 
 
 class Pool:
-    def __init__(self, data: Bytes) -> None:
-        self._data = data.tobytes()
+    def __init__(self, data: Bytes, period: int = 1) -> None:
+        """`period` is the size of the groups of bytes that slices must keep whole."""
+        self._unit = lcm(UNIT, period)
+        self._data = data[: data.size // self._unit * self._unit].tobytes()
+        self._starts = min(_STARTS, len(self._data) // self._unit)
 
     def take(self, seed: int, size: int) -> bytes:
-        start = seed % _STARTS * UNIT
+        start = seed % self._starts * self._unit
         part = self._data[start : start + size]
         if len(part) == size:
             return part
@@ -102,18 +106,19 @@ def pool(mask: ValueMask = _ANY, prefill: bool = False, swap_size: int = 1) -> P
 
 @cache
 def _pool(mask: ValueMask, prefill: bool, swap_size: int) -> Pool:
-    return Pool(_masked(mask, prefill).reshape(-1, swap_size)[:, ::-1].ravel())
+    return Pool(_masked(mask, prefill).reshape(-1, swap_size)[:, ::-1].ravel(), mask.size * len(mask.keep))
 
 
 @cache
 def _masked(mask: ValueMask, prefill: bool) -> Bytes:
     kind = np.dtype(f"u{mask.size}")
-    words = noise(prefill).view(kind).reshape(-1, len(mask.keep))
+    words = noise(prefill).view(kind)
+    words = words[: words.size - words.size % len(mask.keep)].reshape(-1, len(mask.keep))
     data = ((words & np.array(mask.keep, kind)) | np.array(mask.force, kind)).view(np.uint8)
     if not prefill and mask is not _ANY and _is_wide(mask):
         data = _without_lookalikes(data)
     flat: Bytes = data.ravel()
-    return flat[: flat.size // UNIT * UNIT]
+    return flat
 
 
 def _is_wide(mask: ValueMask) -> bool:

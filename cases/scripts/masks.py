@@ -1,29 +1,34 @@
-"""The bits of a result that the specification leaves open."""
+"""Which bytes of a result are pixels or padding, and which bits the specification leaves open."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cases.case import Size
+from cases.catalog.internals import unit_of
 from cases.scripts.transfer import Script
-from reference import BlockFormat, PixelFormat
-from reference.transfer import Bytes
+from reference import PixelFormat
+from reference.transfer import Bytes, as_array
 
 FIRST_UNUSED_BYTE = 5
+_WIDEST_GENERIC_BLOCK = (8, 4)
+"""That of FXT1, which some drivers choose for COMPRESSED_RGB."""
 
 
 def checked_bits(script: Script, size: int) -> Bytes:
     """For each resulting byte, the bits that must be as expected."""
     fixture = script.fixture
     mask = np.full(size, 0xFF, np.uint8)
-    pixels = fixture.observed_format
+    pixels = fixture.surface.result_format
     has_unused = isinstance(pixels, PixelFormat) and pixels.has_unused_bytes
     if not fixture.is_pack:
         if has_unused:
             mask.reshape(-1, 8)[:, FIRST_UNUSED_BYTE:] = 0
-        if isinstance(stored := fixture.subject.internal.native, BlockFormat) and not fixture.block:
-            _leave_out_partial_blocks(mask, fixture.surface.extent, stored)
+        internal = fixture.subject.internal
+        if internal.is_encoded and not fixture.block:
+            block = _WIDEST_GENERIC_BLOCK if internal.is_generic else unit_of(internal.native)
+            _leave_out_partial_blocks(mask, fixture.surface.extent, *block)
         return mask
-    if script.refusal:
+    if script.refusal or fixture.surface.is_empty:
         return mask
     memory = script.footprint.layout
     if not (memory.overlaps or has_unused or fixture.is_bitmap or fixture.region.visible is not None):
@@ -45,20 +50,50 @@ def checked_bits(script: Script, size: int) -> Bytes:
     return mask
 
 
-def _leave_out_partial_blocks(mask: Bytes, extent: Size, block: BlockFormat) -> None:
+def _leave_out_partial_blocks(mask: Bytes, extent: Size, across: int, down: int) -> None:
     """An encoder may fill the rest of a block with anything, and that changes how all of it is encoded."""
     width, height, depth = (*extent, 1)[:3]
     texels = mask.reshape(depth, height, width, -1)
-    texels[:, :, width - width % block.width :] = 0
-    texels[:, height - height % block.height :] = 0
+    texels[:, :, width - width % across :] = 0
+    texels[:, height - height % down :] = 0
+
+
+def pixel_bytes(script: Script, size: int) -> NDArray[np.bool_]:
+    """The resulting bytes that the call under test is to write. No address is listed for a large image."""
+    fixture = script.fixture
+    if fixture.family.surface == "stipple" and not fixture.is_pack:
+        return np.ones(size, np.bool_)
+    if fixture.is_pack and (fixture.is_bitmap or fixture.region.visible is not None):
+        is_pixel = np.zeros(size, np.bool_)
+        is_pixel[script.written() // 8 if fixture.is_bitmap else script.written()] = True
+        return is_pixel
+    layout, places = (
+        (script.footprint.layout, script.footprint.places)
+        if fixture.is_pack
+        else (fixture.region.layout, fixture.region.places)
+    )
+    ones = b"\1" * (layout.row_bytes * layout.height * layout.depth)
+    return as_array(places.write(bytes(size), ones)).view(np.bool_)
+
+
+def pixel_values(script: Script, result: Bytes) -> Bytes:
+    """Those bytes of a result, tightly packed and unswapped. Not for a bitmap."""
+    fixture = script.fixture
+    if fixture.is_pack and fixture.region.visible is not None:
+        return result[script.written()]
+    places = script.footprint.places if fixture.is_pack else fixture.region.places
+    return as_array(places.read(result.tobytes()))
 
 
 def padding_bytes(script: Script, size: int) -> NDArray[np.bool_]:
     """The resulting bytes that are alignment padding, a change to which is only a warning."""
     is_padding = np.zeros(size, np.bool_)
-    if script.fixture.is_pack and not script.refusal:
-        memory, view, indices = script.footprint.layout, script.footprint.window, script.footprint.indices()
-        padding = view.indices(memory.padding_addresses())
+    prints = script.footprint
+    if script.fixture.is_pack and prints.layout.padding and not script.refusal:
+        padding = prints.window.indices(prints.layout.padding_addresses())
         is_padding[padding[(padding >= 0) & (padding < size)]] = True
-        is_padding[indices // 8 if memory.is_bitmap else indices] = False
+        if prints.layout.is_bitmap or script.fixture.region.visible is not None:
+            is_padding[prints.indices() // 8 if prints.layout.is_bitmap else prints.indices()] = False
+        else:
+            is_padding &= ~pixel_bytes(script, size)
     return is_padding

@@ -26,6 +26,8 @@ class Surface(ABC):
     """The AMBIGUOUS rule under which a driver may refuse transfers on this surface."""
     is_blank = False
     """Whether what the call under test does not write reads back as zeros, whatever `fill` was given."""
+    is_empty = False
+    """Whether the call under test is given a size of zero, and so must change nothing."""
     offset: Size = (0, 0, 0)
     """Where the image lies in storage that is larger than it."""
 
@@ -59,6 +61,11 @@ class Surface(ABC):
         """The format in which the whole surface is read back."""
         is_pack = self.subject.entry.family.direction == "pack"
         return self.control_format if is_pack and self.has_control and not self.is_exact else self.read_format
+
+    @property
+    def result_format(self) -> Pixels:
+        """The format of the bytes that a case compares."""
+        return self.control_format if self.subject.entry.family.direction == "pack" else self.observed_format
 
     @cached_property
     def region(self) -> Region:
