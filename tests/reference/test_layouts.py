@@ -44,7 +44,7 @@ def test_an_empty_transfer_needs_no_memory():
         (lambda: layout((1, 1), RGB, Store(alignment=7)), "nearest valid choice is 8"),
         (lambda: layout((1, 1), RGB, Store(skip_rows=-1)), "skip_rows cannot be negative"),
         (lambda: layout((1, -1), RGB), "none negative"),
-        (lambda: pixel_format("RGBA", "UNSIGNED_SHORT_5_6_5"), "RGB/UNSIGNED_SHORT_5_6_5"),
+        (lambda: pixel_format("RGBA", "UNSIGNED_SHORT_5_6_5"), "goes only with RGB"),
         (lambda: pixel_format("RGBA", "BITMAP"), "cannot have type BITMAP"),
         (lambda: pixel_format("RED_INTEGER", "FLOAT"), "cannot have type FLOAT"),
         (lambda: unpack(bytes(6), layout((1, 2), RGB)), "needs 7 bytes"),
