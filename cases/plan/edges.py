@@ -1,51 +1,23 @@
 """The families that go to the edges: boundary values, big images, errors and unusual routes."""
 
 from collections.abc import Iterator
-from itertools import product
+from itertools import cycle, product
 
 from cases.case import CLIPPED_EDGES, Subject, Transfer
-from cases.catalog.entries import QUERY, READ, UPLOAD
-from cases.catalog.internals import alike
+from cases.catalog.entries import READ
 from cases.catalog.memories import BUFFER, MEMORIES
 from cases.catalog.pairings import Pairing
-from cases.catalog.targets import TARGETS
-from cases.plan.modes import IMAGE_MODES, ROW_MODES, block_modes
+from cases.plan.modes import ADDRESSING, ORDERS, REVERSALS, block_modes
 from cases.plan.sampler import Sampler
 from reference import BlockFormat, PixelFormat, Store
 from reference.parameters import ALIGNMENTS, BLOCK_MODES
 
 _WIDTHS = (1, 2, 3, 4, 5, 6, 7, 8, 9, 15, 16, 17, 31, 32, 33)
 _LARGE_SIZES = ((64, 64, 2), (129, 67, 2), (255, 5, 3), (1025, 3, 2))
+_BIT_WIDTHS = (1, 5, 8, 13, 16, 33)
 _BIT_SKIPS = (0, 1, 3, 7, 8, 9, 16, 21)
 _HUGE_STRIDES = (2**28, 2**31)
-_FAR = {
-    "row_length": 2**16 + 5,
-    "skip_pixels": 2**16 + 1,
-    "skip_rows": 2**8 + 1,
-    "image_height": 2**8 + 3,
-    "skip_images": 2**8 + 1,
-}
-_ADDRESSING = (*ROW_MODES, *IMAGE_MODES)
-
-
-def _one_per_shape(sampler: Sampler, pairings: list[Pairing]) -> list[Pairing]:
-    """A pairing for each size of pixel and element. The first round takes the commonest."""
-    shapes: dict[object, list[Pairing]] = {}
-    for pairing in pairings:
-        pixels = pairing.pixels
-        shape = pixels.family if isinstance(pixels, BlockFormat) else alike(pixels)
-        shapes.setdefault(shape, []).append(pairing)
-    return [sampler.pick(group) if sampler.round else group[0] for group in shapes.values()]
-
-
-def _shaped_subjects(sampler: Sampler, **fixed: object) -> Iterator[Subject]:
-    for pairing in _one_per_shape(sampler, list(sampler.pairings)):
-        yield sampler.subject(pairing, sampler.pick(sampler.targets(pairing)), None, **fixed)
-
-
-def _some(sampler: Sampler, subject: Subject, probability: float = 0.5, /, **given: int) -> Store:
-    modes = [mode for mode in _ADDRESSING if sampler.chance(probability)]
-    return sampler.store(subject, modes + ["swap_bytes", "lsb_first"] * sampler.chance(0.2), **given)
+_HUGE_BUFFER_ENTRIES = ("ReadPixels", "TexSubImage2D", "GetTexImage")
 
 
 def _element(subject: Subject) -> int:
@@ -53,76 +25,79 @@ def _element(subject: Subject) -> int:
 
 
 def widths(sampler: Sampler) -> Iterator[Transfer]:
-    """Widths and heights around every boundary, at every alignment."""
-    memories = sampler.memories("client", "buffer")
+    """Widths and heights around every boundary, and a wide row of each size of pixel."""
+    if not (sampler.obeys_modes or sampler.round):
+        return
     target = sampler.pick(sampler.all_targets) if sampler.round else sampler.all_targets[0]
-    pairings = _one_per_shape(sampler, sampler.pairings_for(target))
+    pairings = sampler.one_per_shape(sampler.pairings_for(target))
     for pairing, width in product(pairings, _WIDTHS):
         # A vectorised path for one size of pixel begins only at some width.
-        if pairing is pairings[0] or width == _WIDTHS[-1] or sampler.chance(0.12):
-            heights = (2, 3) if width == _WIDTHS[-1] else (1, 2, 3, 4, 5, 7, 8, 9)
+        is_widest = width == _WIDTHS[-1]
+        if pairing is pairings[0] or is_widest or sampler.chance(0.12 if sampler.round else 0.06):
+            heights = (2, 3) if is_widest else (1, 2, 3, 4, 5, 7, 8, 9)
             size = (width, sampler.pick(heights), sampler.pick((1, 2, 3)))
             subject = sampler.subject(pairing, target, size)
-            for alignment in ALIGNMENTS:
+            # The initial alignment and the largest pad most rows; the others are drawn.
+            alignments = ALIGNMENTS if sampler.round else (sampler.pick((1, 2, 4)), sampler.pick((4, 8, 8)))
+            memories = cycle(sampler.roomy_memories[:: sampler.pick((1, -1))])
+            for alignment in alignments:
                 yield Transfer(
-                    subject, _some(sampler, subject, 0.15, alignment=alignment), sampler.pick(memories)
+                    subject, sampler.some_modes(subject, 0.15, alignment=alignment), next(memories)
                 )
-
-
-def lengths(sampler: Sampler) -> Iterator[Transfer]:
-    """ROW_LENGTH and IMAGE_HEIGHT unset, below, at and above the size, with skips that run past them."""
-    memories = sampler.memories("client", "buffer", "client-end", "buffer-exact", "client-start")
-    for target in sampler.all_targets:
-        pairings = sampler.pairings_for(target)
-        for pairing in dict.fromkeys([pairings[0], sampler.pick(pairings)]):
-            subject = sampler.subject(pairing, target)
-            width, height = (*subject.size, 2)[:2]
-            heights = (0, height - 1, height, height + 1) if target.dimensions == 3 else (0,)
-            for length, rows in product((0, 1, width - 1, width, width + 1, 2 * width), heights):
-                given = {"row_length": length, "image_height": rows}
-                yield Transfer(subject, sampler.store(subject, (), **given), sampler.pick(memories))
-                yield Transfer(subject, _some(sampler, subject, **given), sampler.pick(memories))
 
 
 def bits(sampler: Sampler) -> Iterator[Transfer]:
     """Bitmaps: skips inside and beyond a byte, in both bit orders."""
     memories = sampler.memories("client", "buffer", "client-end", "buffer-exact")
+    # Texture uploads of bitmaps share one path, whichever command starts them.
+    is_thorough = sampler.round or sampler.entry.family.surface != "texture"
     for pairing in sampler.pairings:
         if isinstance(pairing.pixels, PixelFormat) and pairing.pixels.is_bitmap:
-            for width in (1, 5, 8, 13, 16, 33):
+            for width in _BIT_WIDTHS if is_thorough else [sampler.pick(_BIT_WIDTHS[1:])]:
                 subject = sampler.subject(pairing, sampler.pick(sampler.targets(pairing)), (width, 3, 2))
-                for skip, lsb_first in product(_BIT_SKIPS, (False, True)):
-                    store = _some(sampler, subject, 0.25, skip_pixels=skip, lsb_first=lsb_first)
-                    yield Transfer(subject, store, sampler.pick(memories))
+                for skip in _BIT_SKIPS:
+                    for lsb_first in (False, True) if sampler.round else [sampler.chance(0.5)]:
+                        store = sampler.some_modes(subject, 0.25, skip_pixels=skip, lsb_first=lsb_first)
+                        yield Transfer(subject, store, sampler.pick(memories))
 
 
 def pointers(sampler: Sampler) -> Iterator[Transfer]:
-    """Unaligned pointers and offsets, legal and not; memory that is only just enough, and one byte less."""
-    for subject in _shaped_subjects(sampler):
+    """Unaligned pointers and offsets, legal and not."""
+    has_buffers = BUFFER in sampler.roomy_memories and sampler.entry.family.uses_buffers
+    for subject in sampler.subject_for_each_shape():
         element = _element(subject)
-        for memory, count in product(sampler.memories("client", "buffer", "buffer-exact"), (1, 3)):
-            yield Transfer(subject, _some(sampler, subject, 0.3), memory, element * count)
-        if (
-            sampler.entry.family.uses_buffers
-            and sampler.memories("buffer")
-            and isinstance(subject.pixels, PixelFormat)
-        ):
-            yield from (
-                Transfer(subject, _some(sampler, subject, 0.2), BUFFER, shift)
-                for shift in range(1, min(element, 3))
-            )
-        for memory in sampler.memories(*MEMORIES):
-            if memory.twin or memory.is_mapped:
-                yield Transfer(subject, sampler.store(subject, ()), memory)
-                yield Transfer(subject, _some(sampler, subject, 0.7), memory)
+        for memory in sampler.memories("client", sampler.pick(("buffer", "buffer-exact"))):
+            yield Transfer(subject, sampler.some_modes(subject, 0.3), memory, element * sampler.pick((1, 3)))
+        if has_buffers and isinstance(subject.pixels, PixelFormat) and element > 1:
+            shift = sampler.pick(range(1, min(element, 3)))
+            yield Transfer(subject, sampler.some_modes(subject, 0.2), BUFFER, shift)
+
+
+def tight(sampler: Sampler) -> Iterator[Transfer]:
+    """Memory that is only just enough, and one byte less; wrong size arguments; mapped buffers."""
+    memories = [memory for memory in sampler.memories(*MEMORIES) if memory.twin or memory.is_mapped]
+    for index, subject in enumerate(sampler.subject_for_each_shape()):
+        for memory in memories:
+            stores = [sampler.store(subject, ()), sampler.some_modes(subject, 0.7)]
+            # Where the end lies depends on the size of a pixel. The other kinds need fewer shapes.
+            if index and not sampler.round:
+                is_at_end = memory.fit in ("end", "short") or memory.name == "bufsize-short"
+                stores = [sampler.pick(stores)] if is_at_end or sampler.chance(0.2) else []
+            yield from (Transfer(subject, store, memory) for store in stores)
+
+
+def _block_subjects(sampler: Sampler) -> Iterator[Subject]:
+    for pairing in sampler.one_per_shape(sampler.pairings):
+        for target in sampler.flat_and_layered(pairing):
+            yield sampler.subject(pairing, target)
 
 
 def blocks(sampler: Sampler) -> Iterator[Transfer]:
     """Block parameters partly set, row lengths inside a block, and skips inside a block."""
     if not sampler.entry.family.compressed or "block_size" not in sampler.fields:
         return
-    memories = sampler.memories("client", "buffer")
-    for subject in (*_shaped_subjects(sampler), *_shaped_subjects(sampler)):
+    memories = sampler.roomy_memories
+    for subject in _block_subjects(sampler):
         block = subject.pixels
         assert isinstance(block, BlockFormat)
         for chosen in product((False, True), repeat=len(BLOCK_MODES)):
@@ -130,9 +105,9 @@ def blocks(sampler: Sampler) -> Iterator[Transfer]:
                 block, (mode for mode, is_set in zip(BLOCK_MODES, chosen, strict=True) if is_set)
             )
             yield Transfer(
-                subject, sampler.store(subject, _ADDRESSING, False, **given), sampler.pick(memories)
+                subject, sampler.store(subject, ADDRESSING, False, **given), sampler.pick(memories)
             )
-        for memory, extra in product(memories, range(1, 6)):
+        for memory, extra in zip(cycle(memories), range(1, 6), strict=False):
             yield Transfer(subject, sampler.store(subject, (), row_length=subject.size[0] + extra), memory)
         if len(subject.size) == 3:
             # The rules for IMAGE_HEIGHT are certain only at a height of whole blocks.
@@ -160,48 +135,10 @@ def large(sampler: Sampler) -> Iterator[Transfer]:
         pairings = sampler.pairings_for(target)
         for pairing in dict.fromkeys([pairings[0], sampler.pick(pairings)]):
             subject = sampler.subject(pairing, target, size)
-            for memory in sampler.memories("client", "buffer"):
-                yield Transfer(subject, sampler.store(subject, _ADDRESSING), memory)
-                yield Transfer(subject, _some(sampler, subject, 0.3), memory)
-
-
-def far(sampler: Sampler) -> Iterator[Transfer]:
-    """Lengths and skips that do not fit a narrow field."""
-    family, pairing = sampler.entry.family, sampler.pairings[0]
-    if family.obeys_modes and not family.compressed and family.surface != "stipple":
-        target = max(sampler.targets(pairing), key=lambda one: one.dimensions)
-        subject = sampler.subject(pairing, target, (3, 2, 2))
-        for mode, value in _FAR.items():
-            if mode in sampler.fields and (target.dimensions == 3 or mode not in IMAGE_MODES):
-                yield Transfer(subject, sampler.store(subject, (), **{mode: value}))
-
-
-def _each_alone(sampler: Sampler, subject: Subject, switch: str) -> Iterator[Transfer]:
-    for memory, mode in product(sampler.memories("client", "buffer"), (*_ADDRESSING, switch)):
-        yield Transfer(subject, sampler.store(subject, [mode]), memory)
-
-
-def decoded(sampler: Sampler) -> Iterator[Transfer]:
-    """Each mode alone where a read-back decodes blocks, which `each_format` tries only with all together."""
-    if sampler.entry.family is not QUERY:
-        return
-    pairing = next(row for row in sampler.pairings if isinstance(row.internal.native, BlockFormat))
-    for target in ("2d", "2darray"):
-        yield from _each_alone(sampler, sampler.subject(pairing, TARGETS[target], level=0), "invert")
-
-
-def encoded(sampler: Sampler) -> Iterator[Transfer]:
-    """The same for an upload that encodes blocks, from elements that SWAP_BYTES reorders."""
-    pairings = (
-        row
-        for row in sampler.pairings
-        if isinstance(row.internal.native, BlockFormat)
-        and isinstance(row.pixels, PixelFormat)
-        and row.pixels.type.size > 1
-    )
-    if sampler.entry.family is UPLOAD and (pairing := next(pairings, None)):
-        subject = sampler.subject(pairing, sampler.targets(pairing)[0], level=0)
-        yield from _each_alone(sampler, subject, "swap_bytes")
+            for memory in sampler.roomy_memories:
+                if pairing is pairings[0] or sampler.round:
+                    yield Transfer(subject, sampler.store(subject, ADDRESSING), memory)
+                yield Transfer(subject, sampler.some_modes(subject, 0.3), memory)
 
 
 def huge(sampler: Sampler) -> Iterator[Transfer]:
@@ -228,40 +165,35 @@ def huge(sampler: Sampler) -> Iterator[Transfer]:
             else Store(row_length=4096, image_height=length // 4096 + 1)
         )
         yield Transfer(subject, store)
-        is_classic = entry.name in ("ReadPixels", "TexSubImage2D", "GetTexImage")
-        if is_classic and sampler.api in ("gl-core", "gles3") and stride == _HUGE_STRIDES[0]:
+        has_buffer = entry.name in _HUGE_BUFFER_ENTRIES and BUFFER in sampler.roomy_memories
+        if has_buffer and not sampler.covering_api and stride == _HUGE_STRIDES[0]:
             yield Transfer(subject, store, BUFFER)
 
 
 def clipped(sampler: Sampler) -> Iterator[Transfer]:
     """ReadPixels over each edge of the framebuffer."""
-    if sampler.entry.family is READ:
-        for place in CLIPPED_EDGES:
-            for pairing in _one_per_shape(sampler, list(sampler.pairings)):
-                width, height, _ = sampler.size(pairing.pixels)
-                subject = sampler.subject(
-                    pairing, sampler.targets(pairing)[0], (width + 8, height + 2, 1), place=place
-                )
-                for memory in sampler.memories("client", "buffer"):
-                    yield Transfer(subject, Store(), memory)
-                    yield Transfer(subject, _some(sampler, subject), memory)
-                    yield from (
-                        Transfer(subject, sampler.store(subject, [mode]), memory)
-                        for mode in ("invert", "reverse_rows")
-                        if mode in sampler.fields
-                    )
+    if sampler.entry.family is not READ:
+        return
+    reversals = [mode for mode in REVERSALS if mode in sampler.fields]
+    for place in CLIPPED_EDGES:
+        for index, pairing in enumerate(sampler.one_per_shape(sampler.pairings)):
+            width, height, _ = sampler.size(pairing.pixels)
+            size = (width + 8, height + 2, 1)
+            subject = sampler.subject(pairing, sampler.targets(pairing)[0], size, place=place)
+            stores = [Store(), sampler.some_modes(subject), sampler.store(subject, reversals)]
+            for memory in sampler.roomy_memories:
+                chosen = [sampler.pick(stores)] if index and not sampler.round else stores
+                yield from (Transfer(subject, store, memory) for store in chosen)
 
 
 def listed(sampler: Sampler) -> Iterator[Transfer]:
-    """Uploads compiled into a display list."""
+    """Uploads compiled into a display list. The first size of pixel meets each mode alone."""
     if sampler.api == "gl-compat" and sampler.entry.is_listable:
-        for subject in _shaped_subjects(sampler, listed=True):
-            for memory in sampler.memories("client", "buffer"):
-                for modes in (
-                    (),
-                    *([mode] for mode in (*_ADDRESSING, "swap_bytes", "lsb_first")),
-                    _ADDRESSING,
-                ):
+        alone = [(), *((mode,) for mode in (*ADDRESSING, *ORDERS))]
+        for index, subject in enumerate(sampler.subject_for_each_shape(listed=True)):
+            for memory in sampler.roomy_memories:
+                chosen = [sampler.pick(alone)] if index and not sampler.round else alone
+                for modes in (*chosen, (*ADDRESSING, *ORDERS * (index > 0))):
                     yield Transfer(subject, sampler.store(subject, modes), memory)
 
 
@@ -270,10 +202,11 @@ def mixtures(sampler: Sampler) -> Iterator[Transfer]:
     memories = sampler.memories("client", "buffer", "client", "buffer", "client-end", "buffer-exact")
     for target in sampler.all_targets:
         pairings = sampler.pairings_for(target)
-        for _ in range(min(len(pairings), 4)):
+        for _ in range(min(len(pairings), 4 if sampler.round else 2)):
             size = (sampler.pick(_WIDTHS[:12]), sampler.pick((1, 2, 3, 4, 8)), sampler.pick((1, 2, 4)))
             subject = sampler.subject(sampler.pick(pairings), target, size)
             yield Transfer(subject, sampler.store(subject, ()), sampler.pick(memories))
             yield from (
-                Transfer(subject, _some(sampler, subject, 0.4), sampler.pick(memories)) for _ in range(7)
+                Transfer(subject, sampler.some_modes(subject, 0.4), sampler.pick(memories))
+                for _ in range(7 if sampler.round else 3)
             )

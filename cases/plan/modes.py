@@ -1,13 +1,13 @@
 """Seeded choices of modes that move addresses."""
 
 from collections.abc import Iterable, Sequence
-from functools import cache, lru_cache
+from functools import cache
 from random import Random
 from typing import NamedTuple, TypeVar
+from zlib import crc32
 
 from cases.case import Size, Subject
-from cases.catalog.internals import Pixels, unit_of
-from cases.scripts.geometry import image_layout
+from cases.catalog.internals import Pixels, alike, unit_of
 from reference import BlockFormat, PixelFormat, Store, layout
 from reference.parameters import BLOCK_MODES, INITIAL
 
@@ -16,6 +16,8 @@ Item = TypeVar("Item")
 _MOST_DRAWS = 60
 ROW_MODES = ("alignment", "row_length", "skip_pixels", "skip_rows")
 IMAGE_MODES = ("image_height", "skip_images")
+ADDRESSING = (*ROW_MODES, *IMAGE_MODES)
+ORDERS = ("swap_bytes", "lsb_first")
 REVERSALS = ("invert", "reverse_rows")
 
 
@@ -24,6 +26,10 @@ class Shape(NamedTuple):
 
     size: Size
     pixels: Pixels
+
+    @staticmethod
+    def of(subject: Subject) -> "Shape":
+        return Shape(subject.size, alike(subject.pixels))
 
 
 @cache
@@ -37,6 +43,34 @@ def moving_alignments(pixels: Pixels, width: int) -> tuple[int, ...]:
     return tuple(alignment for alignment in stride if stride[alignment] != stride[4])
 
 
+@cache
+def _longer_rows(pixels: Pixels, width: int) -> range:
+    """Row lengths that outgrow the padding which the row would have had anyway."""
+    if isinstance(pixels, BlockFormat):
+        step = pixels.width
+    else:
+        step = 32 if pixels.is_bitmap else -(-4 // pixels.pixel_bytes)
+    return range(width + step, width + step + 5)
+
+
+@cache
+def _telling_strides(pixels: Pixels, width: int) -> tuple[tuple[int, int], ...]:
+    """Alignments and row lengths of which neither gives the same stride without the other."""
+    if isinstance(pixels, BlockFormat):
+        return ()
+
+    def stride(alignment: int, length: int) -> int:
+        return layout((length, 1), pixels, Store(alignment)).row_stride
+
+    shortest = _longer_rows(pixels, width).start
+    return tuple(
+        (alignment, length)
+        for length in range(shortest, shortest + (32 if pixels.is_bitmap else 8))
+        for alignment in moving_alignments(pixels, length)
+        if stride(alignment, length) != stride(alignment, width)
+    )
+
+
 def block_modes(block: BlockFormat, fields: Iterable[str] = BLOCK_MODES) -> dict[str, int]:
     values = dict(zip(BLOCK_MODES, (block.size, block.width, block.height, 1), strict=True))
     return {field: values[field] for field in fields}
@@ -44,9 +78,14 @@ def block_modes(block: BlockFormat, fields: Iterable[str] = BLOCK_MODES) -> dict
 
 class ModeSampler:
     def __init__(self, fields: tuple[str, ...], seed: str) -> None:
-        self.fields = fields
+        self.fields, self._seed = fields, seed
+        self._generator = Random(crc32(seed.encode()))
         # Only Random.random is promised to give the same numbers in every version of Python.
-        self._random = Random(seed).random
+        self._random = self._generator.random
+
+    def reseed(self, purpose: str) -> None:
+        """Make the choices that follow independent of those before."""
+        self._generator.seed(crc32(f"{self._seed}.{purpose}".encode()))
 
     def pick(self, items: Sequence[Item]) -> Item:
         return items[int(self._random() * len(items))]
@@ -56,25 +95,20 @@ class ModeSampler:
 
     def value(self, subject: Subject | Shape, field: str) -> int:
         """A value for a mode that moves an address, if the subject lets any value do so."""
-        width, height = (*subject.size, 1)[:2]
-        pixels = subject.pixels
-        across, down = unit_of(pixels)
-        is_bitmap = isinstance(pixels, PixelFormat) and pixels.is_bitmap
+        width, pixels = subject.size[0], subject.pixels
         if field == "alignment":
             return self.pick(moving_alignments(pixels, width) or (1, 2, 8))
         if field == "row_length":
-            # The step must outgrow the padding that the row would have had anyway.
-            step = (
-                32
-                if is_bitmap
-                else across
-                if isinstance(pixels, BlockFormat)
-                else -(-4 // pixels.pixel_bytes)
-            )
-            return width + step + self.pick((0, 1, 2, 3, 4))
+            return self.pick(_longer_rows(pixels, width))
+        across, down = unit_of(pixels)
         if field == "image_height":
-            return height + down * self.pick((1, 2))
+            height = (*subject.size, 1)[1]
+            # Where it must have no effect, a value on either side of the height might have one.
+            if len(subject.size) == 2 and height > down and self.chance(0.5):
+                return height - down
+            return height + self.pick((1, down, 2 * down))
         if field == "skip_pixels":
+            is_bitmap = isinstance(pixels, PixelFormat) and pixels.is_bitmap
             return across * self.pick((1, 3, 5, 7, 9, 11) if is_bitmap else (1, 2, 3))
         if field in ("skip_rows", "skip_images"):
             return self.pick((1, 2)) * (down if field == "skip_rows" else 1)
@@ -86,13 +120,17 @@ class ModeSampler:
         self, subject: Subject | Shape, fields: Iterable[str], enable_blocks: bool = True, /, **given: int
     ) -> Store:
         """Telling values for the fields that the API has, with all block parameters if `enable_blocks`."""
-        modes = {field: self.value(subject, field) for field in fields if field in self.fields}
+        modes = {
+            field: self.value(subject, field)
+            for field in fields
+            if field in self.fields and field not in given
+        }
         if enable_blocks and isinstance(subject.pixels, BlockFormat) and "block_size" in self.fields:
             modes |= block_modes(subject.pixels)
         if (
             len(subject.size) == 1
             and "skip_rows" in self.fields
-            and modes.keys() & {"alignment", "row_length"}
+            and (modes.keys() | given.keys()) & {"alignment", "row_length"}
         ):
             # With one row, the stride shows only through skipped rows.
             modes.setdefault("skip_rows", 1)
@@ -100,28 +138,14 @@ class ModeSampler:
             **modes | {field: value for field, value in given.items() if field in self.fields}
         )
 
+    def some_modes(self, subject: Subject, probability: float = 0.5, /, **given: int) -> Store:
+        """Like `store`, for modes drawn at random."""
+        modes = [mode for mode in ADDRESSING if self.chance(probability)]
+        return self.store(subject, (*modes, *ORDERS * self.chance(0.2)), **given)
+
     def telling_store(self, shape: Shape, fields: Iterable[str]) -> Store:
-        """Like `store`, but drawn again while the value of one mode hides the effect of another."""
-        fields = list(fields)
-        best, most = INITIAL, -1
-        for _ in range(_MOST_DRAWS):
-            store = self.store(shape, fields)
-            movable = [field for field in store.changed() if field in (*ROW_MODES, *IMAGE_MODES)]
-            reach = _reach(shape, store)
-            without_each = (store.updated(**{field: getattr(INITIAL, field)}) for field in movable)
-            count = sum(_reach(shape, other) != reach for other in without_each)
-            if count > most:
-                best, most = store, count
-            if count == len(movable) - _alignment_is_moot(shape.pixels, movable):
-                break
-        return best
-
-
-def _alignment_is_moot(pixels: Pixels, fields: list[str]) -> bool:
-    return "alignment" in fields and (isinstance(pixels, BlockFormat) or pixels.pixel_bytes % 8 == 0)
-
-
-@lru_cache(maxsize=256)
-def _reach(shape: Shape, store: Store) -> tuple[int, int, int]:
-    image = image_layout(*shape, store)
-    return image.offset, image.required_bytes, image.first_bit
+        """Like `store`, with ALIGNMENT and ROW_LENGTH both set so that neither hides the other."""
+        if choices := _telling_strides(shape.pixels, shape.size[0]):
+            alignment, length = self.pick(choices)
+            return self.store(shape, fields, alignment=alignment, row_length=length)
+        return self.store(shape, fields)

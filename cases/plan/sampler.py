@@ -1,12 +1,12 @@
 """Seeded choices of subjects for one entry point."""
 
-from collections.abc import Iterable
+from collections.abc import Iterator
 from functools import cache, cached_property
 
 from cases.case import Size, Subject
 from cases.catalog.availability import is_es
 from cases.catalog.entries import CLEAR_BUFFER, CLEAR_TEXTURE, Entry
-from cases.catalog.internals import Pixels
+from cases.catalog.internals import Pixels, alike
 from cases.catalog.memories import MEMORIES, Memory
 from cases.catalog.pairings import Pairing, pairings
 from cases.catalog.targets import TARGETS, Target
@@ -14,6 +14,7 @@ from cases.legality import mode_fields, subject_problem, takes_memory, takes_tar
 from cases.plan.modes import ModeSampler
 from reference import BlockFormat, PixelFormat, Store, layout
 
+_USUAL_TARGETS = ("2d", "3d", "2darray")
 _CLASSIC_ENTRIES = ("TexImage2D", "TexSubImage2D", "TexSubImage3D", "GetTexImage", "ReadPixels", "DrawPixels")
 
 
@@ -29,12 +30,42 @@ def _telling_widths(pixels: PixelFormat) -> tuple[int, ...]:
     return tuple(width for width in widths if strides(width) == most)
 
 
+@cache
+def _one_of_each_kind(targets: tuple[Target, ...], face: int) -> tuple[Target, ...]:
+    kinds = {target.kind: target for target in targets}
+    return tuple(TARGETS[f"face{face}"] if kind == "face" else target for kind, target in kinds.items())
+
+
 class Sampler(ModeSampler):
-    def __init__(self, api: str, entry: Entry, round_number: int) -> None:
+    def __init__(self, api: str, entry: Entry, round_number: int, covering_api: str = "") -> None:
+        """Round 0 is `quick`. `covering_api` is another API of the plan that has most of these transfers."""
         self.api, self.entry, self.round = api, entry, round_number
+        self.covering_api = covering_api if covering_api and entry.needs.on(covering_api) is not None else ""
         self.pairings = [row for row in pairings(api, entry) if targets_for(api, entry, row.internal)]
         self._by_target: dict[Target, list[Pairing]] = {}
         super().__init__(mode_fields(api, entry.family.direction), f"{api}.{entry.name}.{round_number}")
+        self._face = self.pick(range(6))
+        self.roomy_memories = self.memories("client", "buffer")
+        # Canaries already show a write past the end, and a twin would cost a read-back a second wait.
+        client = "client" if entry.family.direction == "pack" else "client-end"
+        self.tight_memories = self.memories(client, "buffer-exact") or self.roomy_memories
+
+    def repeats(self, pairing: Pairing) -> bool:
+        """Whether the covering API tries this pairing too."""
+        return pairing in self._covered_pairings
+
+    @cached_property
+    def _covered_pairings(self) -> frozenset[Pairing]:
+        return frozenset(pairings(self.covering_api, self.entry) if self.covering_api else ())
+
+    @cached_property
+    def first_pairings(self) -> dict[Pixels, Pairing]:
+        """For each client format, the pairing that needs no conversion, if there is one."""
+        return {pairing.pixels: pairing for pairing in reversed(self.pairings)}
+
+    @property
+    def obeys_modes(self) -> bool:
+        return self.entry.family.obeys_modes and not (self.entry.family.compressed and is_es(self.api))
 
     @property
     def is_classic(self) -> bool:
@@ -44,25 +75,37 @@ class Sampler(ModeSampler):
     def memories(self, *names: str) -> list[Memory]:
         return [MEMORIES[name] for name in names if takes_memory(self.api, self.entry, MEMORIES[name])]
 
+    def legal_targets(self, pairing: Pairing) -> tuple[Target, ...]:
+        return targets_for(self.api, self.entry, pairing.internal)
+
     def targets(self, pairing: Pairing) -> list[Target]:
         """One of each kind that suits the pairing."""
-        targets = targets_for(self.api, self.entry, pairing.internal)
+        targets = self.legal_targets(pairing)
         if not self.round and self.needs_shader(pairing):
-            usual = ("2d", "2darray") if is_es(self.api) else ("2d", "3d", "2darray")
+            usual = ("2d", "2darray") if is_es(self.api) else _USUAL_TARGETS
             targets = tuple(t for t in targets if t.name in usual)[:1] or targets[:1]
-        return self._one_of_each_kind(targets)
+        return list(_one_of_each_kind(targets, self.pick(range(6))))
+
+    def flat_and_layered(self, pairing: Pairing) -> list[Target]:
+        """A target with rows and one with images, where the entry point has both. Usual ones are favoured."""
+        every = self.targets(pairing)
+        targets = [target for target in every if target.dimensions > 1] or every
+        groups = ([t for t in targets if t.dimensions < 3], [t for t in targets if t.dimensions == 3])
+        return [
+            self.pick(rows + [t for t in rows if t.name in _USUAL_TARGETS] * 2) for rows in groups if rows
+        ]
 
     @cached_property
     def all_targets(self) -> list[Target]:
         internals = dict.fromkeys(pairing.internal for pairing in self.pairings)
-        return self._one_of_each_kind(t for row in internals for t in targets_for(self.api, self.entry, row))
+        targets = tuple(t for row in internals for t in targets_for(self.api, self.entry, row))
+        return list(_one_of_each_kind(targets, self._face))
 
-    def _one_of_each_kind(self, targets: Iterable[Target]) -> list[Target]:
-        kinds = {target.kind: target for target in targets}
-        return [
-            TARGETS[f"face{self.pick(range(6))}"] if kind == "face" else target
-            for kind, target in kinds.items()
-        ]
+    @cached_property
+    def main_targets(self) -> list[Target]:
+        """The simplest with rows and the simplest with images; or else the one that has neither."""
+        first = {target.dimensions: target for target in reversed(self.all_targets)}
+        return [first[count] for count in (2, 3) if count in first] or self.all_targets[:1]
 
     def needs_shader(self, pairing: Pairing) -> bool:
         """Whether the case samples its texture, or a driver is likely to in order to decode it.
@@ -82,6 +125,19 @@ class Sampler(ModeSampler):
             self._by_target[target] = plain or found[:1]
         return self._by_target[target]
 
+    def one_per_shape(self, among: list[Pairing]) -> list[Pairing]:
+        """A pairing for each size of pixel and element. The first round takes the commonest."""
+        shapes: dict[object, list[Pairing]] = {}
+        for pairing in among:
+            pixels = pairing.pixels
+            shape = pixels.family if isinstance(pixels, BlockFormat) else alike(pixels)
+            shapes.setdefault(shape, []).append(pairing)
+        return [self.pick(group) if self.round else group[0] for group in shapes.values()]
+
+    def subject_for_each_shape(self, **fixed: object) -> Iterator[Subject]:
+        for pairing in self.one_per_shape(self.pairings):
+            yield self.subject(pairing, self.pick(self.targets(pairing)), None, **fixed)
+
     def size(self, pixels: Pixels) -> Size:
         """A small size with several rows and images, at which every mode can move an address."""
         if isinstance(pixels, BlockFormat):
@@ -89,7 +145,7 @@ class Sampler(ModeSampler):
                 self.pick((2, 3)) * side - self.pick((0, 0, 1)) for side in (pixels.width, pixels.height)
             )
             return width, height, 2
-        return self.pick(_telling_widths(pixels)), self.pick((2, 3, 3, 4)), self.pick((2, 2, 3))
+        return self.pick(_telling_widths(alike(pixels))), self.pick((2, 3, 3, 4)), self.pick((2, 2, 3))
 
     def subject(self, pairing: Pairing, target: Target, size: Size | None = None, **fixed: object) -> Subject:
         """A legal subject near the size asked for, with its other options drawn at random unless fixed."""

@@ -10,34 +10,13 @@ from zlib import crc32
 from cases.case import Case, Transfer
 from cases.catalog.entries import ENTRIES
 from cases.ids import parse_case
-from cases.plan import conversions, edges, exhaustive, interactions, sequences, surfaces
-from cases.plan.sampler import Sampler
+from cases.plan import exhaustive, levels, smoke
 from cases.probes import probes
 from reference import APIS
 
-LEVELS = ("quick", "full", "exhaustive")
-_FULL_ROUNDS = 8
-_FAMILIES = (
-    interactions.each_format,
-    interactions.mode_pairs,
-    edges.widths,
-    edges.lengths,
-    edges.bits,
-    edges.pointers,
-    edges.blocks,
-    edges.large,
-    edges.far,
-    edges.decoded,
-    edges.huge,
-    edges.clipped,
-    edges.listed,
-    edges.mixtures,
-    edges.encoded,
-    *conversions.FAMILIES,
-    *surfaces.FAMILIES,
-    *sequences.FAMILIES,
-)
-_ALIAS_FAMILIES = (edges.mixtures,)
+LEVELS = ("smoke", "quick", "full", "exhaustive")
+_COVERING_APIS = {"gl-compat": "gl-core", "gles2": "gles3"}
+"""Drivers run both APIs of a pair through the same code, so `quick` need not try everything twice."""
 
 
 class Batch(NamedTuple):
@@ -132,12 +111,12 @@ class Plan:
             example = parse_case(batch.prefix + "client")
             assert isinstance(example, Transfer)
             yield from exhaustive.transfers(example.subject)
+        elif self.level == "full":
+            yield from levels.full(batch.api, ENTRIES[batch.entry])
         else:
-            for round_number in range(_FULL_ROUNDS if self.level == "full" else 1):
-                sampler = Sampler(batch.api, ENTRIES[batch.entry], round_number)
-                families = _ALIAS_FAMILIES if sampler.entry.is_alias else _FAMILIES
-                for family in (*families, *[interactions.mode_triples] * (round_number % 2)):
-                    yield from family(sampler)
+            covering = _COVERING_APIS.get(batch.api, "")
+            level = smoke.smoke if self.level == "smoke" else levels.quick
+            yield from level(batch.api, ENTRIES[batch.entry], covering * (covering in self.apis))
 
     def _may_match(self, prefix: str) -> bool:
         """False only if the filter is anchored to other text, which spares planning the batch."""

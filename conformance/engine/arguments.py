@@ -26,7 +26,7 @@ OPTION_GROUPS = {
         "--egl-library": _one("PATH", "test the driver behind this EGL library", default=""),
         "--angle-backend": _one("NAME", "the back end of the angle driver", default=""),
         "--api": _many("API", "gl-compat, gl-core, gles2 or gles3 (default: all that the driver offers)"),
-        "--level": _one("LEVEL", "quick (the default), full or exhaustive", default="quick"),
+        "--level": _one("LEVEL", "smoke, quick (the default), full or exhaustive", default="quick"),
         "--case": _many("ID", "run this case, planned or not, instead of a level"),
         "--after": _many("ID", "run this case first, unjudged, for a bug that needs earlier calls"),
         "--include-tests": _one("REGEX", "only the cases whose id matches", default=""),

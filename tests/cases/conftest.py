@@ -14,3 +14,12 @@ def quick():
 @pytest.fixture(scope="package")
 def transfers(quick):
     return [case for _, case in quick if isinstance(case, Transfer)]
+
+
+@pytest.fixture(scope="package")
+def unaided(transfers):
+    """The transfers that each API gets on a driver that offers no other."""
+    alone = [Plan(apis=(api,)) for api in ("gl-compat", "gles2")]
+    planned = (case for plan in alone for batch in plan.batches() for _, case in plan.cases(batch))
+    kept = [case for case in transfers if case.api in ("gl-core", "gles3")]
+    return kept + [case for case in planned if isinstance(case, Transfer)]

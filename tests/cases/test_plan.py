@@ -63,16 +63,15 @@ def modes_that_can_move(api, entry, pixels, targets):
     return modes & set(mode_fields(api, entry.family.direction))
 
 
-def test_quick_is_large_sorted_and_free_of_repeats(quick):
+def test_quick_is_sorted_and_free_of_repeats(quick):
     ids = [case_id for case_id, _ in quick]
-    assert len(ids) >= 200_000
     assert ids == sorted(set(ids))
     assert not [case_id for case_id in ids if "," in case_id or " " in case_id]
 
 
-def test_every_entry_format_and_memory_meets_every_mode_at_a_value_that_moves_an_address(transfers):
+def test_every_entry_format_and_memory_meets_every_mode_at_a_value_that_moves_an_address(unaided):
     met = defaultdict(set)
-    for case in transfers:
+    for case in unaided:
         subject = case.subject
         if obeys_modes(subject) and prod(subject.size) < 5000 and not refusal(case):
             moving = modes_that_move(subject.size, alike(subject.pixels), case.store)
@@ -125,7 +124,7 @@ def test_full_holds_quick_and_every_three_modes(prefix):
     batch = Batch(prefix)
     quick, full = (dict(Plan(level).cases(batch)) for level in ("quick", "full"))
     assert quick.keys() <= full.keys()
-    assert 7 <= len(full) / len(quick) <= 16
+    assert len(full) > 7 * len(quick)
     wanted = set(combinations(sorted(mode_fields(batch.api, ENTRIES[batch.entry].family.direction)), 3))
     for met in combinations_met(full.values(), 3).values():
         assert not wanted - met

@@ -1,0 +1,163 @@
+"""The family that gives `quick` its first guarantee: every format meets every mode."""
+
+from collections.abc import Iterator
+from enum import IntEnum
+from functools import cached_property, lru_cache, partial
+
+from cases.case import Subject, Transfer
+from cases.catalog.pairings import Pairing
+from cases.plan.modes import IMAGE_MODES, ORDERS, REVERSALS, ROW_MODES, ModeSampler, Shape, moving_alignments
+from cases.plan.sampler import Sampler
+from reference import BlockFormat, Store, pixel_format
+
+_VARIANTS = 2
+"""Sets of values for each shape in a round. Sharing them between formats makes planning cheap."""
+
+EVERYDAY = frozenset(
+    (
+        *(
+            pixel_format(name, "UNSIGNED_BYTE")
+            for name in ("RGBA", "BGRA", "RGB", "RED", "ALPHA", "LUMINANCE")
+        ),
+        pixel_format("BGRA", "UNSIGNED_INT_8_8_8_8_REV"),
+        pixel_format("RGB", "UNSIGNED_SHORT_5_6_5"),
+        pixel_format("RGBA", "FLOAT"),
+    )
+)
+"""The client formats that applications use most, and that drivers therefore write fast paths for."""
+
+
+class Depth(IntEnum):
+    """How much is tried with a pairing. Each holds the cases of those before it."""
+
+    NOTHING = 0
+    ONCE = 1
+    """All modes together, in one kind of memory."""
+    BOTH_MEMORIES = 2
+    EACH_MODE = 3
+    """Also each mode alone, because a fast path is often taken only while the others are at rest."""
+
+
+def each_format(sampler: Sampler) -> Iterator[Transfer]:
+    for pairing in sampler.pairings:
+        yield from format_cases(sampler, pairing, depth_of(sampler, pairing))
+
+
+def depth_of(sampler: Sampler, pairing: Pairing) -> Depth:
+    is_first = sampler.first_pairings[pairing.pixels] is pairing
+    is_native = pairing.pixels is pairing.internal.native
+    if sampler.round:
+        sampler.reseed(f"depth.{pairing.internal.name}.{pairing.pixels}")
+        return Depth.EACH_MODE if is_first or sampler.chance(0.5) else Depth.BOTH_MEMORIES
+    if not sampler.obeys_modes:
+        return Depth.ONCE if sampler.repeats(pairing) else Depth.BOTH_MEMORIES
+    if sampler.repeats(pairing):
+        if is_first and pairing.pixels in EVERYDAY:
+            return Depth.EACH_MODE
+        if is_first and not sampler.needs_shader(pairing):
+            return Depth.BOTH_MEMORIES
+        return Depth.ONCE if is_first or is_native else Depth.NOTHING
+    if is_first or (is_native and pairing.pixels in EVERYDAY):
+        return Depth.EACH_MODE
+    return Depth.BOTH_MEMORIES if is_native or sampler.is_classic else Depth.ONCE
+
+
+def format_cases(sampler: Sampler, pairing: Pairing, depth: Depth) -> Iterator[Transfer]:
+    """The choices depend on nothing but the pairing, so that a level can take any part of the family."""
+    if depth is Depth.NOTHING:
+        return
+    sampler.reseed(f"{pairing.internal.name}.{pairing.pixels}")
+    turn = sampler.pick((1, -1))
+    roomy, tight = sampler.roomy_memories[::turn], sampler.tight_memories[::turn]
+    targets = sampler.flat_and_layered(pairing)
+    # Images come first where one subject must do, since every mode moves them.
+    for target in targets[::-1] if depth is Depth.EACH_MODE else targets[-1:]:
+        subject = sampler.subject(pairing, target)
+        variant = _VARIANTS * sampler.round + sampler.pick(range(_VARIANTS))
+        stores = _stores(sampler.fields, Shape.of(subject), _reads_one_face(subject), variant)
+        if target is targets[-1]:
+            yield Transfer(subject, stores.together_reordered, roomy[0])
+            if depth >= Depth.BOTH_MEMORIES:
+                yield Transfer(subject, stores.together, tight[-1])
+        if depth is not Depth.EACH_MODE:
+            continue
+        alone = stores.alone_in_images if target.dimensions == 3 else []
+        if target is targets[0]:
+            alone = alone + stores.alone_in_rows
+            yield from (Transfer(subject, store, roomy[-1]) for store in stores.idle)
+            yield Transfer(subject, stores.together, tight[0])
+            yield from map(partial(Transfer, subject), stores.alignments, roomy * 2)
+        if target is not targets[-1]:
+            yield Transfer(subject, stores.together_reordered, roomy[0])
+        yield from (Transfer(subject, store, memory) for memory in roomy for store in alone)
+
+
+def _reads_one_face(subject: Subject) -> bool:
+    return subject.target.face is not None and subject.entry.family.direction == "pack"
+
+
+class _Stores:
+    """The settings tried on one shape."""
+
+    def __init__(self, fields: tuple[str, ...], shape: Shape, is_one_face: bool, variant: int) -> None:
+        self._shape, pixels = shape, shape.pixels
+        self._fields, self._seed = fields, f"{shape.size}.{pixels}.{variant}"
+        self._addressing = (*ROW_MODES, *(IMAGE_MODES if len(shape.size) == 3 else ()))
+        if isinstance(pixels, BlockFormat):
+            self._orders, swap_is_ambiguous = [], True
+        else:
+            self._orders = ["swap_bytes"] * (pixels.type.size > 1) + ["lsb_first"] * pixels.is_bitmap
+            swap_is_ambiguous = pixels.has_unused_bytes
+        # These would leave a case unable to fail. `each_target` still sets them.
+        ambiguous = ["skip_images"] * is_one_face + ["swap_bytes"] * swap_is_ambiguous
+        self._certain = [mode for mode in (*ROW_MODES, *IMAGE_MODES, *ORDERS) if mode not in ambiguous]
+
+    def _sampler(self, purpose: str) -> ModeSampler:
+        return ModeSampler(self._fields, f"{self._seed}.{purpose}")
+
+    @cached_property
+    def together(self) -> Store:
+        return self._sampler("together").telling_store(self._shape, self._addressing)
+
+    @cached_property
+    def together_reordered(self) -> Store:
+        """With the byte and bit orders too, and the modes that must have no effect."""
+        return self._sampler("reordered").telling_store(self._shape, self._certain)
+
+    @cached_property
+    def idle(self) -> list[Store]:
+        """Nothing but modes that must have no effect."""
+        sampler, shape = self._sampler("idle"), self._shape
+        idle = [mode for mode in self._certain if mode not in (*self._addressing, *self._orders)]
+        stores = [sampler.store(shape, idle)]
+        if isinstance(shape.pixels, BlockFormat):
+            stores.append(sampler.store(shape, (*ROW_MODES, *IMAGE_MODES, *ORDERS), False))
+        return stores
+
+    @cached_property
+    def alone_in_images(self) -> list[Store]:
+        sampler = self._sampler("images")
+        return [sampler.store(self._shape, [mode]) for mode in IMAGE_MODES]
+
+    @cached_property
+    def alone_in_rows(self) -> list[Store]:
+        sampler, shape = self._sampler("rows"), self._shape
+        # One row has no stride, so there ROW_LENGTH cannot show alone.
+        modes = (
+            "skip_pixels",
+            "skip_rows",
+            *["row_length"] * (len(shape.size) > 1),
+            *self._orders,
+            *REVERSALS,
+        )
+        return [sampler.store(shape, [mode]) for mode in modes if mode in self._fields]
+
+    @cached_property
+    def alignments(self) -> list[Store]:
+        """The least and the greatest that move a row: one for each kind of memory."""
+        size, pixels = self._shape
+        moving = moving_alignments(pixels, size[0]) if len(size) > 1 else ()
+        return [Store(alignment) for alignment in (*moving[:1], *moving[-1:])]
+
+
+_stores = lru_cache(maxsize=4096)(_Stores)

@@ -1,0 +1,77 @@
+"""What each level holds for one API and entry point."""
+
+from collections.abc import Callable, Iterable, Iterator
+from itertools import groupby
+
+from cases.case import Transfer
+from cases.catalog.entries import Entry
+from cases.legality import subject_problem, transfer_problem
+from cases.plan import conversions, edges, formats, interactions, sequences, surfaces, values
+from cases.plan.sampler import Sampler
+
+Family = Callable[[Sampler], Iterator[Transfer]]
+
+_FULL_ROUNDS = 8
+_SAMPLE_STEP = 6
+_COVERING = (formats.each_format, interactions.each_target, values.each_class, values.through_blocks)
+"""These decide for themselves what to keep where another API has the same transfers."""
+_OTHERS = (
+    interactions.calm,
+    interactions.mode_pairs,
+    interactions.other_mode_pairs,
+    values.equal_lengths,
+    values.crossed_lengths,
+    values.far,
+    edges.widths,
+    edges.bits,
+    edges.pointers,
+    edges.tight,
+    edges.blocks,
+    edges.large,
+    edges.huge,
+    edges.clipped,
+    edges.listed,
+    edges.mixtures,
+    *conversions.FAMILIES,
+    *surfaces.FAMILIES,
+    *sequences.FAMILIES,
+)
+_FOR_ALIASES = (interactions.each_target,)
+
+
+def quick(api: str, entry: Entry, covering_api: str = "") -> Iterator[Transfer]:
+    """`covering_api` is also being run, so what it has needs only a sample here."""
+    return _round(Sampler(api, entry, 0, covering_api))
+
+
+def full(api: str, entry: Entry) -> Iterator[Transfer]:
+    for number in range(_FULL_ROUNDS):
+        sampler = Sampler(api, entry, number)
+        yield from _round(sampler)
+        if number % 2:
+            yield from family_cases(sampler, interactions.mode_triples)
+
+
+def _round(sampler: Sampler) -> Iterator[Transfer]:
+    for family in _FOR_ALIASES if sampler.entry.is_alias else (*_COVERING, *_OTHERS):
+        yield from family_cases(sampler, family)
+
+
+def family_cases(sampler: Sampler, family: Family) -> Iterator[Transfer]:
+    """A family has a seed of its own, so its cases do not depend on which others are planned."""
+    sampler.reseed(family.__name__)
+    cases = family(sampler)
+    return _sample(cases, sampler.covering_api) if sampler.covering_api and family not in _COVERING else cases
+
+
+def _sample(cases: Iterable[Transfer], covering_api: str) -> Iterator[Transfer]:
+    """All that the other API cannot run, and of the rest a part of the first subject and of some more."""
+    for index, (subject, group) in enumerate(groupby(cases, lambda case: case.subject)):
+        there = subject._replace(api=covering_api)
+        if subject_problem(there):
+            yield from group
+            continue
+        for position, case in enumerate(group):
+            is_sampled = index % _SAMPLE_STEP == 0 and position % 3 != 2
+            if is_sampled or transfer_problem(case._replace(subject=there)):
+                yield case

@@ -1,0 +1,78 @@
+"""The smallest level: a part of `quick` that covers classes of things where `quick` covers each of them."""
+
+from collections.abc import Iterator
+from itertools import islice
+
+from cases.case import Transfer
+from cases.catalog.entries import Entry
+from cases.catalog.internals import Pixels
+from cases.catalog.pairings import Pairing
+from cases.plan import edges, interactions, values
+from cases.plan.formats import EVERYDAY, Depth, depth_of, format_cases
+from cases.plan.levels import family_cases
+from cases.plan.sampler import Sampler
+from reference import BlockFormat
+
+_LEADING_CASES = {
+    interactions.mode_pairs: 30,
+    values.each_class: 12,
+    values.equal_lengths: 4,
+    values.through_blocks: 14,
+    edges.bits: 8,
+    edges.pointers: 5,
+    edges.tight: 12,
+    edges.blocks: 30,
+    edges.clipped: 6,
+    edges.listed: 6,
+}
+"""How many cases to take of a family. Each begins with its simplest subject."""
+
+
+def smoke(api: str, entry: Entry, covering_api: str = "") -> Iterator[Transfer]:
+    sampler = Sampler(api, entry, 0, covering_api)
+    yield from _once_on_each_target(sampler)
+    if entry.is_alias:
+        return
+    for pairing, depth in _depths(sampler).items():
+        yield from format_cases(sampler, pairing, min(depth, depth_of(sampler, pairing)))
+    for family, count in _LEADING_CASES.items() if sampler.obeys_modes else ():
+        if not sampler.covering_api or family is edges.listed:
+            yield from islice(family_cases(sampler, family), count)
+
+
+def format_class(pixels: Pixels) -> tuple[object, ...]:
+    """Formats of one class tend to go through the same code in a driver."""
+    if isinstance(pixels, BlockFormat):
+        return (pixels.family,)
+    if pixels.format.aspect != "colour":
+        return pixels.format.aspect, pixels.is_bitmap
+    if "compat" in pixels.format.requires.split():
+        return ("legacy",)
+    return pixels.type.encoding, pixels.type.size, bool(pixels.type.fields)
+
+
+def _once_on_each_target(sampler: Sampler) -> Iterator[Transfer]:
+    yield from {
+        case.subject: case for case in reversed([*family_cases(sampler, interactions.each_target)])
+    }.values()
+
+
+def _depths(sampler: Sampler) -> dict[Pairing, Depth]:
+    """Each mode alone for one format of each class. The classic entry points meet every other format once."""
+    firsts = [row for row in sampler.pairings if sampler.first_pairings[row.pixels] is row]
+    cheap = [row for row in firsts if not sampler.needs_shader(row)] or firsts[:1]
+    own = [row for row in cheap if not sampler.repeats(row)]
+    depths = dict.fromkeys(own if sampler.is_classic else (), Depth.ONCE)
+    classes: dict[object, list[Pairing]] = {}
+    for pairing in own:
+        classes.setdefault(format_class(pairing.pixels), []).append(pairing)
+    sampler.reseed("smoke")
+    chosen = [
+        sampler.pick([row for row in rows if _can_be_padded(row.pixels)] or rows) for rows in classes.values()
+    ]
+    chosen += [row for row in own if row.pixels in EVERYDAY and sampler.is_classic]
+    return depths | dict.fromkeys((*chosen, *cheap[:1]), Depth.EACH_MODE)
+
+
+def _can_be_padded(pixels: Pixels) -> bool:
+    return isinstance(pixels, BlockFormat) or pixels.pixel_bytes % 8 != 0
