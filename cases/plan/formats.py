@@ -9,6 +9,7 @@ from cases.catalog.pairings import Pairing
 from cases.plan.modes import IMAGE_MODES, ORDERS, REVERSALS, ROW_MODES, ModeSampler, Shape, moving_alignments
 from cases.plan.sampler import Sampler
 from reference import BlockFormat, Store, pixel_format
+from reference.parameters import INITIAL
 
 _VARIANTS = 2
 """Sets of values for each shape in a round. Sharing them between formats makes planning cheap."""
@@ -34,6 +35,7 @@ class Depth(IntEnum):
     ONCE = 1
     """All modes together, in one kind of memory."""
     BOTH_MEMORIES = 2
+    """The same in the other kind, and the byte or bit order."""
     EACH_MODE = 3
     """Also each mode alone, because a fast path is often taken only while the others are at rest."""
 
@@ -54,10 +56,10 @@ def depth_of(sampler: Sampler, pairing: Pairing) -> Depth:
     if sampler.repeats(pairing):
         if is_first and pairing.pixels in EVERYDAY:
             return Depth.EACH_MODE
-        if is_first and not sampler.needs_shader(pairing):
+        if is_first and sampler.is_classic and not sampler.needs_shader(pairing):
             return Depth.BOTH_MEMORIES
         return Depth.ONCE if is_first or is_native else Depth.NOTHING
-    if is_first or (is_native and pairing.pixels in EVERYDAY):
+    if is_first or (is_native and pairing.pixels in EVERYDAY and sampler.is_classic):
         return Depth.EACH_MODE
     return Depth.BOTH_MEMORIES if is_native or sampler.is_classic else Depth.ONCE
 
@@ -76,19 +78,20 @@ def format_cases(sampler: Sampler, pairing: Pairing, depth: Depth) -> Iterator[T
         variant = _VARIANTS * sampler.round + sampler.pick(range(_VARIANTS))
         stores = _stores(sampler.fields, Shape.of(subject), _reads_one_face(subject), variant)
         if target is targets[-1]:
-            yield Transfer(subject, stores.together_reordered, roomy[0])
-            if depth >= Depth.BOTH_MEMORIES:
-                yield Transfer(subject, stores.together, tight[-1])
+            yield Transfer(subject, stores.together_and_idle, roomy[0])
+        if target is targets[-1] and depth >= Depth.BOTH_MEMORIES:
+            yield Transfer(subject, stores.together, tight[-1])
+            yield from (Transfer(subject, store, roomy[0]) for store in stores.orders)
         if depth is not Depth.EACH_MODE:
             continue
         alone = stores.alone_in_images if target.dimensions == 3 else []
         if target is targets[0]:
             alone = alone + stores.alone_in_rows
-            yield from (Transfer(subject, store, roomy[-1]) for store in stores.idle)
             yield Transfer(subject, stores.together, tight[0])
+            yield from (Transfer(subject, store, roomy[-1]) for store in (*stores.idle, *stores.orders))
             yield from map(partial(Transfer, subject), stores.alignments, roomy * 2)
-        if target is not targets[-1]:
-            yield Transfer(subject, stores.together_reordered, roomy[0])
+            if sampler.is_classic or sampler.round:
+                yield Transfer(subject, stores.everything, roomy[0])
         yield from (Transfer(subject, store, memory) for memory in roomy for store in alone)
 
 
@@ -104,13 +107,14 @@ class _Stores:
         self._fields, self._seed = fields, f"{shape.size}.{pixels}.{variant}"
         self._addressing = (*ROW_MODES, *(IMAGE_MODES if len(shape.size) == 3 else ()))
         if isinstance(pixels, BlockFormat):
-            self._orders, swap_is_ambiguous = [], True
+            self._orders, self._swap_is_ambiguous = [], True
         else:
             self._orders = ["swap_bytes"] * (pixels.type.size > 1) + ["lsb_first"] * pixels.is_bitmap
-            swap_is_ambiguous = pixels.has_unused_bytes
+            self._swap_is_ambiguous = pixels.has_unused_bytes
         # These would leave a case unable to fail. `each_target` still sets them.
-        ambiguous = ["skip_images"] * is_one_face + ["swap_bytes"] * swap_is_ambiguous
-        self._certain = [mode for mode in (*ROW_MODES, *IMAGE_MODES, *ORDERS) if mode not in ambiguous]
+        ambiguous = ["skip_images"] * is_one_face + ["swap_bytes"] * self._swap_is_ambiguous
+        used = (*self._addressing, *self._orders, *ambiguous)
+        self._idle = [mode for mode in (*IMAGE_MODES, *ORDERS) if mode not in used]
 
     def _sampler(self, purpose: str) -> ModeSampler:
         return ModeSampler(self._fields, f"{self._seed}.{purpose}")
@@ -120,16 +124,25 @@ class _Stores:
         return self._sampler("together").telling_store(self._shape, self._addressing)
 
     @cached_property
-    def together_reordered(self) -> Store:
-        """With the byte and bit orders too, and the modes that must have no effect."""
-        return self._sampler("reordered").telling_store(self._shape, self._certain)
+    def together_and_idle(self) -> Store:
+        """With the modes that must have no effect."""
+        return self._sampler("both").telling_store(self._shape, (*self._addressing, *self._idle))
+
+    @cached_property
+    def everything(self) -> Store:
+        modes = (*self._addressing, *self._idle, *self._orders * (not self._swap_is_ambiguous))
+        return self._sampler("everything").telling_store(self._shape, modes)
+
+    @cached_property
+    def orders(self) -> list[Store]:
+        """The byte or bit order alone, where it matters."""
+        return [INITIAL.updated(**{mode: True}) for mode in self._orders if mode in self._fields]
 
     @cached_property
     def idle(self) -> list[Store]:
         """Nothing but modes that must have no effect."""
         sampler, shape = self._sampler("idle"), self._shape
-        idle = [mode for mode in self._certain if mode not in (*self._addressing, *self._orders)]
-        stores = [sampler.store(shape, idle)]
+        stores = [sampler.store(shape, self._idle)]
         if isinstance(shape.pixels, BlockFormat):
             stores.append(sampler.store(shape, (*ROW_MODES, *IMAGE_MODES, *ORDERS), False))
         return stores
@@ -147,7 +160,6 @@ class _Stores:
             "skip_pixels",
             "skip_rows",
             *["row_length"] * (len(shape.size) > 1),
-            *self._orders,
             *REVERSALS,
         )
         return [sampler.store(shape, [mode]) for mode in modes if mode in self._fields]

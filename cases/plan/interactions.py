@@ -37,7 +37,7 @@ def calm(sampler: Sampler) -> Iterator[Transfer]:
         subject = sampler.subject(sampler.pairings_for(target)[0], target)
         for mode in _paired_modes(sampler, subject):
             store = sampler.store(subject, [mode])
-            yield from (Transfer(subject, store, memory, calm=True) for memory in sampler.roomy_memories)
+            yield from (Transfer(subject, store, memory, calm=True) for memory in sampler.tight_memories)
 
 
 def mode_pairs(sampler: Sampler) -> Iterator[Transfer]:

@@ -106,7 +106,7 @@ class Plan:
         if self.case_ids:
             yield from (parse_case(case_id) for case_id in self.case_ids if case_id.startswith(batch.prefix))
         elif batch.entry == "state":
-            yield from probes(batch.api)
+            yield from smoke.probes_for_smoke(batch.api) if self.level == "smoke" else probes(batch.api)
         elif self.level == "exhaustive":
             example = parse_case(batch.prefix + "client")
             assert isinstance(example, Transfer)

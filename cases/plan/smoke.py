@@ -1,16 +1,17 @@
 """The smallest level: a part of `quick` that covers classes of things where `quick` covers each of them."""
 
 from collections.abc import Iterator
-from itertools import islice
+from itertools import groupby, islice
 
-from cases.case import Transfer
-from cases.catalog.entries import Entry
+from cases.case import Probe, Transfer
+from cases.catalog.entries import DRAW, Entry
 from cases.catalog.internals import Pixels
 from cases.catalog.pairings import Pairing
 from cases.plan import edges, interactions, values
 from cases.plan.formats import EVERYDAY, Depth, depth_of, format_cases
 from cases.plan.levels import family_cases
 from cases.plan.sampler import Sampler
+from cases.probes import probes, value_token
 from reference import BlockFormat
 
 _LEADING_CASES = {
@@ -26,6 +27,8 @@ _LEADING_CASES = {
     edges.listed: 6,
 }
 """How many cases to take of a family. Each begins with its simplest subject."""
+_PROBE_VALUES = ("", *map(value_token, (2, -1, 2.7)))
+"""For the state tests that take one: a legal value, an illegal one, and one to be rounded."""
 
 
 def smoke(api: str, entry: Entry, covering_api: str = "") -> Iterator[Transfer]:
@@ -51,10 +54,14 @@ def format_class(pixels: Pixels) -> tuple[object, ...]:
     return pixels.type.encoding, pixels.type.size, bool(pixels.type.fields)
 
 
+def probes_for_smoke(api: str) -> Iterator[Probe]:
+    return (probe for probe in probes(api) if probe.value in _PROBE_VALUES)
+
+
 def _once_on_each_target(sampler: Sampler) -> Iterator[Transfer]:
-    yield from {
-        case.subject: case for case in reversed([*family_cases(sampler, interactions.each_target)])
-    }.values()
+    for subject, cases in groupby(family_cases(sampler, interactions.each_target), lambda case: case.subject):
+        if not sampler.needs_shader(Pairing(subject.internal, subject.pixels)):
+            yield next(cases)
 
 
 def _depths(sampler: Sampler) -> dict[Pairing, Depth]:
@@ -62,7 +69,8 @@ def _depths(sampler: Sampler) -> dict[Pairing, Depth]:
     firsts = [row for row in sampler.pairings if sampler.first_pairings[row.pixels] is row]
     cheap = [row for row in firsts if not sampler.needs_shader(row)] or firsts[:1]
     own = [row for row in cheap if not sampler.repeats(row)]
-    depths = dict.fromkeys(own if sampler.is_classic else (), Depth.ONCE)
+    # DrawPixels compiles a shader for each format.
+    depths = dict.fromkeys(own if sampler.is_classic and sampler.entry.family is not DRAW else (), Depth.ONCE)
     classes: dict[object, list[Pairing]] = {}
     for pairing in own:
         classes.setdefault(format_class(pairing.pixels), []).append(pairing)
