@@ -25,6 +25,8 @@ PYTHON = SCRIPTS / ("python.exe" if sys.platform == "win32" else "python")
 LOCK = ROOT / "requirements.lock"
 STAMP = VENV / "pixelstore-setup"
 OLDEST_PYTHON = (3, 11)
+# A browser or a server is too much to install for one more software driver, unless the user names it.
+ONLY_BY_NAME = ("chromium", "virgl")
 
 
 class SetupError(Exception):
@@ -106,8 +108,11 @@ def install_project(extras: set[str]) -> None:
 
 
 def driver_starts(driver: str) -> bool:
-    # A route that the user forces may fail for reasons that no package cures.
-    environment = {name: value for name, value in os.environ.items() if name != "PIXELSTORE_ROUTE"}
+    from conformance.contexts.user_variables import selecting_variables
+
+    # A route or a driver that the user selects may fail for reasons that no package cures.
+    users = {"PIXELSTORE_ROUTE", *selecting_variables()}
+    environment = {name: value for name, value in os.environ.items() if name not in users}
     return succeeds(PYTHON, ROOT / "tools" / "start_driver.py", driver, environment=environment)
 
 
@@ -131,6 +136,10 @@ IS_MET: dict[str, Callable[[], bool]] = {
     "xvfb": lambda: bool(shutil.which("Xvfb")),
     "compiler": lambda: bool(shutil.which("cc")),
     "headers": _has_headers,
+    "virgl": lambda: bool(shutil.which("virgl_test_server")),
+    "tracing": lambda: (
+        all(map(shutil.which, ("apitrace", "mpv", "ffmpeg"))) and _has_library("libGLESv2.so.2")
+    ),
     "chromium": lambda: bool(shutil.which("chromium") or shutil.which("chromium-browser")),
 }
 
@@ -144,13 +153,15 @@ def meet_needs(needs: list[str]) -> None:
 def prepare_run(arguments: list[str]) -> list[str | Path]:
     from conformance.contexts.catalog import DRIVERS
 
-    words = {argument.removeprefix("--driver=").lower() for argument in arguments}
+    words = {word.lower() for argument in arguments for word in argument.split("=", 1)}
+    has_own_library = "--egl-library" in words
+    if "--angle-backend" in words:
+        words.add("angle")
     drivers = [driver for name, driver in DRIVERS.items() if name in words or "--all-drivers" in words]
-    named = [driver for driver in drivers if driver.name != "default"]
+    named = [driver for driver in drivers if driver.name != "default" and not has_own_library]
     install_project({driver.extra for driver in named if driver.extra})
-    # A browser is too much to install for one more software driver, unless it was asked for by name.
-    needs = {need for driver in named for need in driver.needs if need != "chromium" or driver.name in words}
-    if not named and not words & {"-h", "--help"} and not driver_starts("default"):
+    needs = {need for one in named for need in one.needs if need not in ONLY_BY_NAME or one.name in words}
+    if not named and not has_own_library and not words & {"-h", "--help"} and not driver_starts("default"):
         needs.add("mesa")
     meet_needs(sorted(needs))
     return [SCRIPTS / "pixelstore", "run", *arguments]
@@ -174,6 +185,17 @@ def hand_over(command: list[str | Path]) -> int:
     return child.wait()
 
 
+def newer_python() -> list[str]:
+    """The command for an installed Python that is new enough."""
+    for minor in range(OLDEST_PYTHON[1], 20):
+        if path := shutil.which(f"python3.{minor}"):
+            return [path]
+        # On Windows the programs have no version in their names, but a launcher knows them.
+        if sys.platform == "win32" and succeeds("py", f"-3.{minor}", "--version"):
+            return ["py", f"-3.{minor}"]
+    raise SetupError("Python 3.11 or later is needed")
+
+
 def main(arguments: list[str]) -> int:
     commands = {"run": prepare_run, "test": prepare_test}
     if not arguments or arguments[0] not in commands:
@@ -181,10 +203,7 @@ def main(arguments: list[str]) -> int:
         return 0 if arguments[:1] in (["-h"], ["--help"]) else 2
     try:
         if sys.version_info < OLDEST_PYTHON:
-            newer = next(filter(None, (shutil.which(f"python3.{minor}") for minor in range(11, 20))), None)
-            if newer is None:
-                raise SetupError("Python 3.11 or later is needed")
-            return hand_over([newer, __file__, *arguments])
+            return hand_over([*newer_python(), __file__, *arguments])
         # For the tables of drivers and packages, which need only the standard library.
         sys.path.insert(0, str(ROOT))
         return hand_over(commands[arguments[0]](arguments[1:]))

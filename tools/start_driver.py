@@ -13,8 +13,11 @@ from conformance.contexts.opening import open_context
 
 
 def starts(driver: Driver) -> bool:
+    if driver.obstacle():
+        return False
+    routes = driver.routes()
     os.environ.update(driver.environment())
-    for route, api in product(driver.routes(), ("gl-compat", "gles2")):
+    for route, api in product(routes, ("gl-compat", "gles2")):
         with suppress(ContextError):
             if re.search(driver.renderer, Functions(open_context(route, api)).identity.renderer):
                 return True

@@ -2,47 +2,70 @@
 
 import argparse
 import json
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from conformance.contexts.catalog import Driver
+
+_START_SECONDS = 30
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON")
+    parser.add_argument(
+        "--egl-library", metavar="PATH", help="list the driver and devices of this EGL library"
+    )
 
 
 def execute(arguments: argparse.Namespace) -> int:
     from concurrent.futures import ThreadPoolExecutor
+    from dataclasses import asdict
 
     from conformance.contexts.catalog import DRIVERS
+    from conformance.contexts.selection import EGL_LIBRARY
+    from conformance.engine.choosing import select
+    from conformance.engine.devices import list_devices
 
+    drivers = list(DRIVERS.values())
+    if arguments.egl_library:
+        drivers = [select(DRIVERS["default"], {EGL_LIBRARY: arguments.egl_library})]
     with ThreadPoolExecutor() as pool:
-        rows = list(pool.map(_describe, DRIVERS))
+        devices = pool.submit(list_devices, drivers[0])
+        rows = list(pool.map(_describe, drivers))
+    rows[0]["devices"] = list(map(asdict, devices.result()))
     print(json.dumps(rows, indent=2) if arguments.json else "\n".join(map(in_words, rows)))
     return 0 if any(row["available"] for row in rows) else 2
 
 
-def _describe(name: str) -> dict[str, Any]:
+def _describe(driver: "Driver") -> dict[str, Any]:
+    from contextlib import closing
     from dataclasses import asdict
 
-    from conformance.contexts.catalog import DRIVERS
-    from conformance.engine.discovery import DriverUnavailable
-    from conformance.engine.options import Options, make_plan
-    from conformance.engine.session import Session
+    from conformance.engine.discovery import DriverUnavailable, discover
+    from conformance.workers.launching import make_launcher
+    from conformance.workers.worker import Limits
+    from reference import APIS
 
     try:
-        with Session(DRIVERS[name], Options(make_plan())) as session:
-            return {"name": name, "available": True, **asdict(session.driver)}
+        with closing(make_launcher(driver.environment())) as launcher:
+            info, worker = discover(driver, APIS, launcher, Limits(_START_SECONDS, _START_SECONDS))
+            worker.stop()
     except DriverUnavailable as error:
-        return {"name": name, "available": False, "reason": error.reason, "install": error.hint}
+        return {"name": driver.name, "available": False, "reason": error.reason, "install": error.hint}
+    return {"name": driver.name, "available": True, **asdict(info)}
 
 
 def in_words(row: dict[str, Any]) -> str:
     from conformance.cli.summary import plain
+    from conformance.engine.devices import Device
 
     if row["available"]:
         lines = [f"{row['name']}: {row['renderer']}", f"{row['vendor']}; through {row['route']}"]
         lines += ["a software renderer, not a GPU"] * row["software"]
         lines += [f"{api}: {context['version_string']}" for api, context in row["contexts"].items()]
         lines += [f"{api}: not offered ({reason})" for api, reason in row["unavailable"].items()]
+        lines += row["remarks"]
     else:
         lines = [f"{row['name']}: not available", row["reason"], f"to get it: {row['install']}"]
+    lines += [str(Device(**device)) for device in row.get("devices", [])]
     return "\n    ".join(map(plain, lines))

@@ -27,6 +27,8 @@ class Context(Protocol):
     """A GL context. It has a default framebuffer to rely on only if it was opened with `samples`."""
 
     route: str
+    remarks: tuple[str, ...]
+    """What failed on the way to it."""
 
     def make_current(self) -> None:
         """Send this thread's GL calls to this context."""

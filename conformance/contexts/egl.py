@@ -4,10 +4,12 @@ import ctypes
 from collections.abc import Callable, Sequence
 from ctypes import c_char_p, c_int, c_uint, c_void_p
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 from conformance.contexts.calling import function_type
 from conformance.contexts.context import ContextError
+from conformance.contexts.selection import EGL_LIBRARY, selected
 
 _NONE = 0x3038
 _EXTENSIONS = 0x3055
@@ -58,6 +60,9 @@ class Egl(dict[str, Callable[..., Any]]):
             self._library = ctypes.CDLL(library)
         except OSError as error:
             raise ContextError(f"cannot load EGL: {error}") from None
+        if not hasattr(self._library, "eglGetProcAddress"):
+            raise ContextError(f"{library} is not an EGL library: it has no eglGetProcAddress")
+        self._path = Path(library)
         self._lookup = function_type(c_void_p, c_char_p)(("eglGetProcAddress", self._library))
 
     def __missing__(self, name: str) -> Callable[..., Any]:
@@ -71,6 +76,21 @@ class Egl(dict[str, Callable[..., Any]]):
     def address(self, name: str) -> int:
         return self._lookup(name.encode()) or 0
 
+    def gl_address(self, name: str) -> int:
+        """Before EGL 1.5, core functions may be had only from the ES library beside this one."""
+        if address := self.address(name):
+            return address
+        es_name = self._path.name.replace("EGL", "GLESv2").replace(".so.1", ".so.2")
+        try:
+            library = ctypes.CDLL(str(self._path.with_name(es_name)))
+            return ctypes.cast(library[name], c_void_p).value or 0
+        except (OSError, AttributeError):
+            return 0
+
+    def require(self, extension: str) -> None:
+        if extension not in self.extensions(None):
+            raise ContextError(f"EGL has no {extension}")
+
     def extensions(self, display: int | None) -> list[str]:
         return (self["eglQueryString"](display, _EXTENSIONS) or b"").decode(errors="replace").split()
 
@@ -80,12 +100,24 @@ class Egl(dict[str, Callable[..., Any]]):
 
     def display(self, platform: int, native: int | None = None, attributes: Sequence[int] = ()) -> int:
         """An initialised display. It is never terminated, because all its contexts share it."""
-        display: int = self["eglGetPlatformDisplayEXT"](platform, native, attribute_list(attributes))
+        return self._initialised(
+            self["eglGetPlatformDisplayEXT"](platform, native, attribute_list(attributes))
+        )
+
+    def default_display(self) -> int:
+        return self._initialised(self["eglGetDisplay"](None))
+
+    def _initialised(self, display: int) -> int:
         if not display or not self["eglInitialize"](display, None, None):
             raise self.failure("EGL found no driver to start")
         return display
 
 
 @cache
-def system_egl() -> Egl:
-    return Egl("libEGL.so.1")
+def load_egl(library: str) -> Egl:
+    return Egl(library)
+
+
+def chosen_egl() -> Egl:
+    """The library that the user named, or the system's."""
+    return load_egl(selected(EGL_LIBRARY) or "libEGL.so.1")

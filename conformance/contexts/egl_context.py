@@ -22,6 +22,7 @@ _MOST_CONFIGS = 1024
 class EglContext:
     def __init__(self, route: str, egl: Egl, display: int, api: str, samples: int | None) -> None:
         self.route = route
+        self.remarks: tuple[str, ...] = ()
         self._egl = egl
         self._display = display
         self._is_es = api.startswith("gles")
@@ -84,7 +85,7 @@ class EglContext:
             raise self._egl.failure("cannot make the context current")
 
     def address(self, function_name: str) -> int:
-        return self._egl.address(function_name)
+        return self._egl.gl_address(function_name)
 
     def close(self) -> None:
         if self._handle is None:

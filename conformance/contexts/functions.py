@@ -4,10 +4,11 @@ import ctypes
 import operator
 import sys
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from conformance.contexts.calling import function_type
-from conformance.contexts.context import Context
+from conformance.contexts.context import Context, ContextError
 from conformance.contexts.identity import Identity, describe
 from conformance.contexts.prototypes import Declaration, declarations
 
@@ -35,7 +36,9 @@ class Functions(dict[str, Callable[..., Any]]):
         for name in _NEEDED_TO_DESCRIBE:
             if address := context.address(name):
                 self[name] = _bind(declarations(es=False)[name][0], address)
-        self.identity = describe(self)
+        if "glGetString" not in self:
+            raise ContextError("the driver gives no OpenGL functions")
+        self.identity = replace(describe(self), remarks=context.remarks)
         self._extensions = frozenset(self.identity.extensions)
         self._is_es = self.identity.version_string.startswith("OpenGL ES")
         self._declarations = declarations(es=self._is_es)

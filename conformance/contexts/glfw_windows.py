@@ -86,6 +86,7 @@ def _create_window(
 class GlfwContext:
     def __init__(self, route: str, api: str, samples: int | None, creation_apis: list[int]) -> None:
         self.route = route
+        self.remarks: tuple[str, ...] = ()
         self._glfw = load_glfw()
         attempts = (
             _create_window(api, version, samples, creation_api, reports_resets)

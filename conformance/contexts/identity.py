@@ -6,7 +6,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from conformance.contexts.context import ContextError
+from conformance.contexts.calling import function_type
+from conformance.contexts.context import Context, ContextError
 
 _VENDOR, _RENDERER, _VERSION, _EXTENSIONS = 0x1F00, 0x1F01, 0x1F02, 0x1F03
 _NUM_EXTENSIONS = 0x821D
@@ -21,10 +22,16 @@ class Identity:
     version_string: str
     version: tuple[int, int]
     extensions: tuple[str, ...]
+    remarks: tuple[str, ...] = ()
 
 
 def _text(address: int) -> str:
     return ctypes.string_at(address).decode(errors="replace") if address else ""
+
+
+def current_renderer(context: Context) -> str:
+    address = context.address("glGetString")
+    return _text(function_type(ctypes.c_size_t, ctypes.c_uint)(address)(_RENDERER)) if address else ""
 
 
 def describe(functions: Mapping[str, Callable[..., Any]]) -> Identity:

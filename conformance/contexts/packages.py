@@ -4,6 +4,7 @@ tools/bootstrap.py imports this before anything is installed: keep it to the sta
 """
 
 import shutil
+import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -31,6 +32,8 @@ PACKAGE_MANAGERS = (
             "compiler": "gcc libc6-dev",
             "headers": "libegl-dev libgl-dev libgles-dev libglfw3-dev",
             "chromium": "chromium",
+            "virgl": "virgl-server",
+            "tracing": "apitrace apitrace-tracers libgles2 mpv ffmpeg",
             "venv": "python3-venv",
         },
     ),
@@ -44,6 +47,8 @@ PACKAGE_MANAGERS = (
             "compiler": "gcc",
             "headers": "libglvnd-devel glfw-devel",
             "chromium": "chromium",
+            "virgl": "virglrenderer-test-server",
+            "tracing": "apitrace libglvnd-gles mpv ffmpeg-free",
             "venv": "python3",
         },
     ),
@@ -57,6 +62,8 @@ PACKAGE_MANAGERS = (
             "compiler": "gcc",
             "headers": "libglvnd glfw",
             "chromium": "chromium",
+            "virgl": "virglrenderer",
+            "tracing": "apitrace mpv ffmpeg",
             "venv": "python",
         },
     ),
@@ -65,3 +72,37 @@ PACKAGE_MANAGERS = (
 
 def package_manager() -> PackageManager | None:
     return next((manager for manager in PACKAGE_MANAGERS if shutil.which(manager.install[0])), None)
+
+
+_DESCRIPTIONS = {
+    "mesa": "Mesa",
+    "vulkan": "a Vulkan driver",
+    "chromium": "Chromium",
+    "virgl": "virglrenderer",
+}
+_MESA_ON_WINDOWS = "put the opengl32.dll of a Windows build of Mesa beside python.exe"
+_SWIFTSHADER = "set PIXELSTORE_SWIFTSHADER_ICD to the vk_swiftshader_icd.json of Chrome"
+# By driver, where there is no package manager. ANGLE needs only its Python package there.
+_STEPS_ELSEWHERE = {
+    "win32": {
+        "default": ["install the OpenGL driver of the GPU's vendor"],
+        "llvmpipe": [_MESA_ON_WINDOWS],
+        "softpipe": [_MESA_ON_WINDOWS],
+        "zink": [_MESA_ON_WINDOWS, "install a Vulkan driver"],
+        "angle": [],
+        "angle-swiftshader": [_SWIFTSHADER],
+    },
+    "darwin": {
+        "default": ["run in a session that is logged in to the desktop"],
+        "angle": [],
+        "angle-swiftshader": [_SWIFTSHADER],
+    },
+}
+
+
+def install_steps(driver: str, needs: Iterable[str], platform: str = sys.platform) -> list[str]:
+    if platform in _STEPS_ELSEWHERE:
+        return _STEPS_ELSEWHERE[platform].get(driver, ["run it on Linux"])
+    if manager := package_manager():
+        return ["sudo " + " ".join(manager.command(needs))]
+    return ["install " + " and ".join(_DESCRIPTIONS[need] for need in needs)]

@@ -1,35 +1,36 @@
-"""ANGLE, through the libEGL in the comfy-angle package."""
+"""ANGLE, through the libEGL in the comfy-angle package or the one that the user names."""
 
 import sys
+from contextlib import suppress
 from functools import cache
-from importlib.util import find_spec
-from pathlib import Path
 
 from conformance.contexts.context import Context, ContextError
-from conformance.contexts.egl import Egl
+from conformance.contexts.egl import load_egl
 from conformance.contexts.egl_context import EglContext
-
-_PLATFORM_ANGLE = 0x3202
-_BACK_END, _VULKAN, _METAL, _D3D11 = 0x3203, 0x3450, 0x3489, 0x3208
-_NATIVE_PLATFORM, _SURFACELESS = 0x348F, 0x31DD
-
-_LIBRARY, _DISPLAY_ATTRIBUTES = {
-    "win32": ("libEGL.dll", (_BACK_END, _D3D11)),
-    "darwin": ("libEGL.dylib", (_BACK_END, _METAL)),
-}.get(sys.platform, ("libEGL.so", (_BACK_END, _VULKAN, _NATIVE_PLATFORM, _SURFACELESS)))
+from conformance.contexts.selection import ANGLE_BACKEND, EGL_LIBRARY, selected
+from reports import angle
 
 
 def open_context(api: str, samples: int | None) -> Context:
+    library = selected(EGL_LIBRARY) or angle.packaged_library()
+    if not library:
+        raise ContextError("the comfy-angle package is not installed")
+    egl = load_egl(library)
+    display = _display(library)
     if not api.startswith("gles"):
         raise ContextError(f"the driver does not offer {api} (ANGLE is OpenGL ES only)")
-    egl = _angle_egl()
-    return EglContext("angle", egl, egl.display(_PLATFORM_ANGLE, None, _DISPLAY_ATTRIBUTES), api, samples)
+    return EglContext("angle", egl, display, api, samples)
 
 
 @cache
-def _angle_egl() -> Egl:
-    # Importing the package would scan every installed distribution for its version.
-    package = find_spec("comfy_angle")
-    if package is None or package.origin is None:
-        raise ContextError("the comfy-angle package is not installed")
-    return Egl(str(Path(package.origin).parent / "libs" / _LIBRARY))
+def _display(library: str) -> int:
+    egl = load_egl(library)
+    egl.require("EGL_ANGLE_platform_angle")
+    name = selected(ANGLE_BACKEND) or angle.default_backend(sys.platform)
+    backend = angle.BACKENDS[name]
+    if f"EGL_ANGLE_platform_angle_{backend.extension}" not in egl.extensions(None):
+        raise ContextError(f"this build of ANGLE has no {name} back end; --egl-library names another build")
+    for attributes in backend.attempts(sys.platform):
+        with suppress(ContextError):
+            return egl.display(angle.PLATFORM, None, attributes)
+    raise ContextError(f"ANGLE's {name} back end does not start")

@@ -10,6 +10,7 @@ ROUTE_MODULES = {
     "glfw": "conformance.contexts.route_glfw",
     "egl-device": "conformance.contexts.route_egl_device",
     "egl-surfaceless": "conformance.contexts.route_egl_surfaceless",
+    "egl-display": "conformance.contexts.route_egl_display",
     "osmesa": "conformance.contexts.route_osmesa",
     "angle": "conformance.contexts.route_angle",
 }
@@ -33,8 +34,18 @@ def system_routes(*, software: bool) -> list[str]:
     """The routes to the system's own GL libraries, best first."""
     if ALWAYS_HAS_DISPLAY:
         return ["glfw", "osmesa"]
-    egl = ["egl-device", "egl-surfaceless"]
+    return [*(["glfw"] if has_display() else []), *_headless_routes(software), "osmesa"]
+
+
+def egl_routes(*, software: bool) -> list[str]:
+    """The routes to an EGL library that the user names, best first."""
+    headless = _headless_routes(software)
+    return ["egl-display", *headless] if has_display() else [*headless, "egl-display"]
+
+
+def _headless_routes(software: bool) -> list[str]:
+    routes = ["egl-device", "egl-surfaceless"]
     # Mesa's selection variables act on the surfaceless platform; naming a device would overrule them.
     if software or os.environ.get("LIBGL_ALWAYS_SOFTWARE") or os.environ.get("DRI_PRIME"):
-        egl.reverse()
-    return [*(["glfw"] if has_display() else []), *egl, "osmesa"]
+        routes.reverse()
+    return routes

@@ -1,14 +1,25 @@
 """Finding a working route to a driver, and who the driver is."""
 
 import re
-from argparse import Namespace
 
-from conformance.contexts.catalog import DRIVERS, Driver, is_software
+from conformance.contexts.catalog import Driver
 from conformance.contexts.context import ContextError
+from conformance.contexts.identity import Identity
+from conformance.contexts.renderers import is_software
+from conformance.engine.choosing import choose_drivers, recorded_driver
 from conformance.workers.launching import Launcher
 from conformance.workers.worker import Limits, Worker
-from reference import InputError, choose
+from reference import InputError
 from reports.records import ContextInfo, DriverInfo
+
+__all__ = [
+    "DriverUnavailable",
+    "check_renderer",
+    "choose_drivers",
+    "describe_driver",
+    "discover",
+    "recorded_driver",
+]
 
 
 class DriverUnavailable(InputError):
@@ -17,18 +28,13 @@ class DriverUnavailable(InputError):
         super().__init__(f"driver {driver.name} is not usable: {self.reason}. To get it: {self.hint}")
 
 
-def choose_drivers(arguments: Namespace) -> list[Driver]:
-    """From arguments named as the options of `pixelstore run`."""
-    names = dict.fromkeys(choose("driver", name, DRIVERS) for name in arguments.driver)
-    return [DRIVERS[name] for name in names or ["default"]]
-
-
 def check_renderer(driver: DriverInfo, pattern: str) -> None:
-    if not re.search(pattern, driver.renderer):
-        raise InputError(
-            f"driver {driver.name} has the renderer {driver.renderer!r}, "
-            f"which does not match --renderer-check {pattern!r}"
-        )
+    for renderer in (driver.renderer, *(context.renderer for context in driver.contexts.values())):
+        if renderer and not re.search(pattern, renderer):
+            raise InputError(
+                f"driver {driver.name} has the renderer {renderer!r}, "
+                f"which does not match --renderer-check {pattern!r}"
+            )
 
 
 def discover(
@@ -39,31 +45,62 @@ def discover(
         routes = driver.routes()
     except ValueError as error:
         raise InputError(str(error)) from None
-    reasons = []
+    if obstacle := driver.obstacle():
+        raise DriverUnavailable(driver, obstacle)
+    failures: dict[str, str] = {}
     for route in routes:
         worker = Worker(launcher, route, limits)
-        identities, unavailable = {}, {}
-        for api in apis:
-            try:
-                identities[api] = worker.open(api)
-            except ContextError as error:
-                unavailable[api] = str(error)
-            except BaseException:
-                worker.stop()
-                raise
-        first = next(iter(identities.values()), None)
-        if first and re.search(driver.renderer, first.renderer):
-            contexts = {
-                api: ContextInfo(one.version_string, one.version, list(one.extensions))
-                for api, one in identities.items()
-            }
-            software = is_software(first.renderer)
-            return DriverInfo(
-                driver.name, route, first.vendor, first.renderer, software, contexts, unavailable
-            ), worker
-        worker.stop()
-        reason = (
-            f"it gives {first.renderer} instead" if first else "; ".join(dict.fromkeys(unavailable.values()))
-        )
-        reasons.append(f"{route}: {reason}")
-    raise DriverUnavailable(driver, "; ".join(reasons))
+        try:
+            info = describe_driver(driver, route, *_open_each(worker, apis))
+        except ContextError as error:
+            worker.stop()
+            failures[route] = str(error)
+        except BaseException:
+            worker.stop()
+            raise
+        else:
+            if failures:
+                info.remarks.insert(0, f"Other routes failed first. {_by_reason(failures)}")
+            return info, worker
+    raise DriverUnavailable(driver, _by_reason(failures))
+
+
+def _by_reason(failures: dict[str, str]) -> str:
+    routes = {why: [route for route in failures if failures[route] == why] for why in failures.values()}
+    return "; ".join(f"{', '.join(names)}: {why}" for why, names in routes.items())
+
+
+def _open_each(worker: Worker, apis: tuple[str, ...]) -> tuple[dict[str, Identity], dict[str, str]]:
+    identities, unavailable = {}, {}
+    for api in apis:
+        try:
+            identities[api] = worker.open(api)
+        except ContextError as error:
+            unavailable[api] = str(error)
+    return identities, unavailable
+
+
+def describe_driver(
+    driver: Driver, route: str, identities: dict[str, Identity], unavailable: dict[str, str]
+) -> DriverInfo:
+    """Raises ContextError unless some API reached the driver. Those that reached another are left out."""
+    objections = {
+        api: driver.objection(route, one.renderer, f"{one.vendor} {one.version_string}")
+        for api, one in identities.items()
+    }
+    fitting = [one for api, one in identities.items() if not objections[api]]
+    if not fitting:
+        raise ContextError("; ".join(dict.fromkeys((objections or unavailable).values())))
+    # Where one API falls back to software, the GPU is what the user came to test.
+    chosen = min(fitting, key=lambda one: is_software(one.renderer))
+    info = DriverInfo(driver.name, route, chosen.vendor, chosen.renderer, is_software(chosen.renderer), {})
+    info.unavailable, info.selection, info.remarks = unavailable, dict(driver.selection), list(chosen.remarks)
+    for api, one in identities.items():
+        if one.renderer == chosen.renderer and not objections[api]:
+            info.contexts[api] = ContextInfo(
+                one.version_string, one.version, list(one.extensions), one.renderer
+            )
+        else:
+            unavailable[api] = f"it lands on another driver, {one.renderer}"
+            info.remarks.append(f"{api} is left out: {unavailable[api]}")
+    return info
