@@ -1,14 +1,16 @@
 """What a finding needs in order to show, in a few words each, and how often programs meet that."""
 
 import re
+from collections.abc import Iterator
 from enum import IntEnum
 from functools import lru_cache
 from typing import NamedTuple
 
 from cases.case import Case, Probe, Transfer
-from cases.catalog.entries import ENTRIES
+from cases.catalog.entries import ENTRIES, QUERY, UPLOAD
 from cases.ids import parse_case
 from cases.probes import probe_value
+from cases.scripts.obligations import refusal
 from cases.trait_words import condition, parameter_name
 from cases.traits import PLAIN_CLASSES, Traits, format_class, traits
 from reference import PARAMETERS, BlockFormat, InputError, Store
@@ -25,42 +27,50 @@ class Rarity(IntEnum):
 
 class Condition(NamedTuple):
     trait: str
-    """As `cases.traits` names it, or "command", "format" or "value"."""
+    """As `cases.traits` names it, or one of command, format, internal, blocks, illegal, value and after."""
     words: str
     rarity: Rarity
-    parameter: str = ""
-    """The mode, if the condition is no more than setting it to a usual value."""
+    is_plain_mode: bool = False
+    """Whether it is no more than setting a mode to a usual value."""
 
 
+# Traits, or trait=value. Whatever is in neither set, a new trait included, is occasional.
 _ORDINARY = {
-    "alignment",
-    "row_length",
-    "skip_pixels",
-    "skip_rows",
-    "padding",
-    "size",
-    "immutable",
-    "place=inset",
+    *("alignment", "row_length", "skip_pixels", "skip_rows", "padding"),
+    *("size=large", "immutable", "place=inset"),
 }
 _RARE = {
-    "swap_bytes",
-    "lsb_first",
-    *BLOCK_MODES,
-    "stride",
-    "listed",
-    "row_length=below",
-    "image_height=below",
-    "target=1darray",
-    "target=cube",
+    *("invert", "reverse_rows", "lsb_first", *BLOCK_MODES, "row_length=below", "image_height=below"),
+    *("stride", "listed", "target=1darray", "target=cube"),
 }
-"""Traits, or trait=value. Whatever is in neither set, a new trait included, is occasional."""
 _COMMANDS = {
-    Rarity.ORDINARY: re.compile("gl(Tex(Sub)?Image[123]D|ReadPixels|GetTexImage|PixelStore)"),
+    Rarity.ORDINARY: re.compile("gl(Tex(Sub)?Image[123]D|ReadPixels|GetTexImage)"),
     Rarity.OCCASIONAL: re.compile(r"gl(Compressed|Texture|GetTexture|GetCompressed|Readn|CopyTex)\w*"),
+}
+"""Any other is rare."""
+_PROBE_WORDS = {
+    "initial": "",
+    "seti": "",
+    "setf": "glPixelStoref",
+    "absent": "a name that the API lacks",
+    "other-names": "a name that is no mode",
+    "contexts": "a second context",
+    "begin-end": "a call between glBegin and glEnd",
+    "list": "a display list",
+    **dict.fromkeys(("attrib", "other-attrib", "attrib-buffers"), "glPopClientAttrib"),
+}
+_REFUSED = {"buffer-offset": "a misaligned offset", "compressed-errors": "a skip inside a block"}
+_SHORTER = {
+    "row_length=below": "overlapping rows",
+    "image_height=below": "overlapping images",
+    "place=clipped": "a clipped region",
+    "place=inset": "a sub-image",
+    "memory=buffer-exact": "an exactly sized buffer",
 }
 _LARGEST_USUAL_COUNT = 64
 """A mode that shrinking could not bring down to this needs its large value."""
-_PLAIN_PROBES = ("initial", "seti")
+_RGBA_BYTES = "RGBA/UNSIGNED_BYTE"
+_RGBA8 = ("RGBA", "RGBA8")
 
 
 @lru_cache(maxsize=1024)
@@ -77,16 +87,11 @@ def conditions(finding: Finding) -> list[Condition]:
     case = parsed(finding.case)
     if isinstance(case, Transfer):
         needed = finding.traits if finding.symptom else _inferred_traits(finding, case)
-        found = [
-            _command(finding, case, needed),
-            *(_trait(case, name, needed[name]) for name in _worth_naming(needed)),
-            *_format(case, needed),
-        ]
+        found = [_command(finding, case, needed), *_of_traits(case, needed), *_format(finding, case, needed)]
     elif isinstance(case, Probe):
-        found = _of_probe(case)
+        found = list(_of_probe(case))
     else:
-        words = finding.necessary or [finding.title]
-        found = [Condition("", one, Rarity.OCCASIONAL) for one in words]
+        found = [Condition("", words, Rarity.OCCASIONAL) for words in finding.necessary or [finding.title]]
     if finding.after:
         found.append(Condition("after", "certain earlier calls", Rarity.OCCASIONAL))
     return found
@@ -97,19 +102,13 @@ def _inferred_traits(finding: Finding, case: Transfer) -> Traits:
     found = traits(case)
     if "padded rows" not in finding.necessary:
         found.pop("padding", None)
+    pixels = case.subject.pixels
+    if not isinstance(pixels, BlockFormat) and pixels.format.name != "RGBA":
+        found |= {} if _RGBA_BYTES in finding.formats else {"format": str(pixels)}
     return found
 
 
-def _worth_naming(needed: Traits) -> list[str]:
-    covered = {"entry", "format"}
-    if "memory" in needed:
-        covered.add("buffer")
-    if "stride" in needed:
-        covered |= {"row_length", "image_height"}
-    return [name for name in needed if name not in covered]
-
-
-def command_rarity(name: str) -> Rarity:
+def _command_rarity(name: str) -> Rarity:
     return next((rarity for rarity, names in _COMMANDS.items() if names.fullmatch(name)), Rarity.RARE)
 
 
@@ -117,77 +116,95 @@ def _command(finding: Finding, case: Transfer, needed: Traits) -> Condition:
     entry = case.subject.entry
     name = "gl" + entry.name
     if "entry" in needed:
-        return Condition("command", name, command_rarity(name))
-    commonest = min((name, *finding.entry_points), key=command_rarity)
-    family = ENTRIES.get(commonest.removeprefix("gl"), entry).family.name
-    return Condition("command", "gl" * family[0].isupper() + family, command_rarity(commonest))
+        return Condition("command", name, _command_rarity(name))
+    commonest = min((name, *finding.entry_points), key=_command_rarity)
+    family = ENTRIES.get(commonest.removeprefix("gl"), entry).family
+    # Where only an unusual command takes the target, the target is the condition.
+    rarity = Rarity.ORDINARY if family in (UPLOAD, QUERY) else _command_rarity(commonest)
+    return Condition("command", "gl" * family.name[0].isupper() + family.name, rarity)
 
 
-def _trait(case: Transfer, name: str, value: str) -> Condition:
-    keys = {name, f"{name}={value}"}
-    rarity = Rarity.RARE if keys & _RARE else Rarity.ORDINARY if keys & _ORDINARY else Rarity.OCCASIONAL
-    if name == "memory" and (case.memory.fit == "short" or case.memory.argument):
-        rarity = Rarity.RARE
-    try:
-        words = condition(case, name, value)
-        parameter = parameter_name(case, name) if name in Store._fields else ""
-    except (KeyError, ValueError):
-        return Condition(name, name.replace("_", " ") + f" {value}" * (value != "set"), rarity)
+def _of_traits(case: Transfer, needed: Traits) -> Iterator[Condition]:
+    covered = {"entry", "format", *BLOCK_MODES}
+    if "memory" in needed or ("shift" in needed and case.memory.is_buffer):
+        covered.add("buffer")
+    if "stride" in needed:
+        covered |= {"row_length", "image_height"}
+    if refused := refusal(case):
+        covered |= {"memory", "shift"}
+    yield from (_of_trait(case, name, value) for name, value in needed.items() if name not in covered)
+    if blocks := [needed[name] for name in BLOCK_MODES if name in needed]:
+        is_plain = set(blocks) == {"set"}
+        yield Condition("blocks", "partly set " * (not is_plain) + "block parameters", Rarity.RARE, is_plain)
+    if refused:
+        is_memory = case.memory.fit == "short" or case.memory.argument
+        words = condition(case, "memory", case.memory.name) if is_memory else _REFUSED.get(refused.rule)
+        yield Condition("illegal", words or "an illegal call", Rarity.RARE)
+
+
+def _rarity(trait: str, value: str) -> Rarity:
+    keys = {trait, f"{trait}={value}"}
+    return Rarity.RARE if keys & _RARE else Rarity.ORDINARY if keys & _ORDINARY else Rarity.OCCASIONAL
+
+
+def _of_trait(case: Transfer, name: str, value: str) -> Condition:
+    rarity = _rarity(name, value)
     if name == "shift":
-        words = "a buffer offset" if case.memory.is_buffer else "an unaligned pointer"
-    if not parameter:
-        return Condition(name, words, rarity)
-    if value == "set" and getattr(case.store, name) <= _LARGEST_USUAL_COUNT:
-        return Condition(name, short_name(parameter), rarity, parameter)
-    return Condition(name, short_name(words), max(rarity, Rarity.OCCASIONAL))
+        return Condition(name, "a buffer offset" if case.memory.is_buffer else "an unaligned pointer", rarity)
+    try:
+        words = _SHORTER.get(f"{name}={value}") or condition(case, name, value)
+        if name not in Store._fields:
+            return Condition(name, words, rarity)
+        if value == "set" and getattr(case.store, name) <= _LARGEST_USUAL_COUNT:
+            return Condition(name, parameter_name(case, name), rarity, is_plain_mode=True)
+    except (KeyError, ValueError):
+        # A later version stored the trait.
+        words = name.replace("_", " ") + f" {value}" * (value != "set")
+    return Condition(name, words, max(rarity, Rarity.OCCASIONAL))
 
 
-def short_name(text: str) -> str:
-    """Without the direction, which the reader has from the row or the command."""
-    return re.sub(r"\b(UN)?PACK_(COMPRESSED_)?", "", text)
-
-
-def _format(case: Transfer, needed: Traits) -> list[Condition]:
-    """Shrinking prefers RGBA8, so any other format in a minimal case is one that the bug needs."""
+def _format(finding: Finding, case: Transfer, needed: Traits) -> Iterator[Condition]:
+    """Shrinking prefers RGBA8, so a bug that is confined to other formats spares that one."""
     internal, pixels = case.subject.internal, case.subject.pixels
-    kind = format_class(internal, pixels)
-    if case.subject.entry.only or (kind in PLAIN_CLASSES and "format" not in needed):
-        return []
+    is_plain = format_class(internal, pixels) in PLAIN_CLASSES
+    if case.subject.entry.only or (is_plain and "format" not in needed):
+        return
     if isinstance(pixels, BlockFormat):
-        return [Condition("format", internal.name.removeprefix("COMPRESSED_"), Rarity.OCCASIONAL)]
-    if isinstance(internal.native, BlockFormat):
-        return [Condition("format", f"conversion to or from {internal.native.family}", Rarity.RARE)]
-    if str(pixels) == "RGBA/UNSIGNED_BYTE" and internal.name in ("RGBA", "RGBA8"):
-        return [Condition("format", "RGBA8", Rarity.ORDINARY)]
-    words = (
-        str(pixels)
-        if internal.native is pixels or kind.startswith("index")
-        else f"{pixels} on {internal.name}"
+        yield Condition("format", _named_formats(str(pixels), finding.formats), Rarity.OCCASIONAL)
+    elif isinstance(internal.native, BlockFormat):
+        way = "encoding to" if case.subject.entry.family.direction == "unpack" else "decoding"
+        yield Condition("internal", f"{way} {internal.native.family}", Rarity.RARE)
+    elif str(pixels) != _RGBA_BYTES:
+        rarity = Rarity.OCCASIONAL if is_plain or pixels.format.aspect == "depth" else Rarity.RARE
+        yield Condition("format", _named_formats(str(pixels), finding.formats), rarity)
+        if is_plain and internal.native is not pixels and internal.name not in _RGBA8:
+            yield Condition("internal", f"an image in {internal.name}", Rarity.OCCASIONAL)
+    elif internal.name in _RGBA8:
+        yield Condition("format", "RGBA8", Rarity.ORDINARY)
+    else:
+        yield Condition("internal", f"an image in {internal.name}", Rarity.OCCASIONAL)
+
+
+def _named_formats(simplest: str, failing: list[str]) -> str:
+    """The one format and type, or the half that all share."""
+    if set(failing) <= {simplest}:
+        return simplest
+    halves = zip(*(name.partition("/")[::2] for name in (simplest, *failing)), strict=True)
+    return next(
+        (half[0] for half in halves if half[0] and len(set(half)) == 1), f"formats such as {simplest}"
     )
-    return [Condition("format", words, Rarity.OCCASIONAL if kind in PLAIN_CLASSES else Rarity.RARE)]
 
 
-def _of_probe(probe: Probe) -> list[Condition]:
-    names = {
-        "setf": "glPixelStoref",
-        "absent": "a name that the API lacks",
-        "other-names": "a name that is no mode",
-        "contexts": "a second context",
-        "begin-end": "a call between glBegin and glEnd",
-        "list": "a display list",
-    }
-    found = []
-    if probe.kind not in _PLAIN_PROBES:
-        words = "glPopClientAttrib" if "attrib" in probe.kind else names.get(probe.kind, probe.kind)
-        found.append(
-            Condition("command", words, Rarity.OCCASIONAL if probe.kind == "contexts" else Rarity.RARE)
-        )
-    if parameter := PARAMETERS.get(probe.parameter):
-        rarity = Rarity.ORDINARY if parameter.field in _ORDINARY else Rarity.OCCASIONAL
-        found.append(Condition(parameter.field, short_name(parameter.name), rarity, parameter.name))
-        if probe.value:
-            value = probe_value(probe)
-            largest = 1 if parameter.is_boolean else _LARGEST_USUAL_COUNT
-            if not (value.is_integer() and 0 <= value <= largest and parameter.accepts(int(value))):
-                found.append(Condition("value", f"a value such as {value:.10g}", Rarity.RARE))
-    return found
+def _of_probe(probe: Probe) -> Iterator[Condition]:
+    if words := _PROBE_WORDS.get(probe.kind, probe.kind.replace("-", " ")):
+        is_rare = probe.kind in _PROBE_WORDS and probe.kind != "contexts"
+        trait = "illegal" if probe.kind in ("absent", "other-names", "begin-end") else "value"
+        yield Condition(trait, words, Rarity.RARE if is_rare else Rarity.OCCASIONAL)
+    if not (parameter := PARAMETERS.get(probe.parameter)):
+        return
+    yield Condition(parameter.field, parameter.name, _rarity(parameter.field, "set"), is_plain_mode=True)
+    value = probe_value(probe) if probe.value else parameter.initial
+    if not parameter.accepts(round(value)):
+        yield Condition("illegal", "an illegal value", Rarity.RARE)
+    elif value % 1 or not 0 <= value <= (1 if parameter.is_boolean else _LARGEST_USUAL_COUNT):
+        yield Condition("value", f"a value like {value:.10g}", Rarity.RARE)

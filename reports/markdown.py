@@ -3,9 +3,13 @@
 import re
 
 from reference import RULES
+from reports.calls import key_calls, profile_of
+from reports.conditions import parsed
 from reports.records import DriverInfo, Finding
-from reports.text import NO_DIAGNOSIS, abridged, extent, one_line, printable
+from reports.severity import SEVERITY_WORDS, severity
+from reports.text import abridged, extent, one_line, printable, title, trigger
 
+_MOST_EARLIER_CASES = 2
 _MOST_NAMES = 12
 # An underscore between two letters or digits, as in ROW_LENGTH, is never emphasis.
 _MARKUP = re.compile(r"[\\`*\[\]<>&|~#$!]|(?<![A-Za-z0-9])_|_(?![A-Za-z0-9])")
@@ -14,22 +18,18 @@ _AUTOLINK = re.compile(r"@|://|www\.|[#!]\d")
 
 
 def finding_markdown(finding: Finding, driver: DriverInfo) -> str:
-    sections = [
-        f"# {_text(finding.title)}",
-        _bullets(_summary(finding)),
-        "## Driver",
-        _bullets(_identity(driver)),
-        "## Minimal case",
-        _code(finding.case),
-        _block(finding.detail, "text"),
-    ]
+    sections = [f"# {_text(title(finding))}", _opening(finding, driver)]
+    if calls := calls_that_matter(finding, driver):
+        sections.append(_block(calls, "c"))
+    sections.append(_block(finding.detail, "text"))
     if finding.driver_output.strip():
         sections += ["The driver printed:", _block(finding.driver_output, "text")]
-    sections += ["## Extent", _bullets(_reach(finding)), "## To reproduce"]
+    sections += [_bullets(_analysis(finding)), "## Where it was seen"]
+    sections += [_bullets(_identity(driver) | _reach(finding)), "## To reproduce"]
     if finding.c_source:
         sections += [
             f"Save this as {_code(finding.name + '.c')}. It exits with 1, crashes or hangs where the bug is, "
-            "exits with 0 on a correct driver, and with 2 if it gets no context.",
+            "exits with 0 on a correct driver, and with 2 if it gets no suitable context.",
             _block(f"cc {finding.name}.c -lEGL && ./a.out", "sh"),
             _block(finding.c_source, "c"),
         ]
@@ -37,34 +37,60 @@ def finding_markdown(finding: Finding, driver: DriverInfo) -> str:
     return "\n\n".join(sections) + "\n"
 
 
-def _summary(finding: Finding) -> dict[str, str]:
+def calls_that_matter(finding: Finding, driver: DriverInfo) -> str:
+    """Those of the minimal case, after those of the cases that it needs first. Empty if it cannot be read."""
+    earlier = finding.after[-_MOST_EARLIER_CASES:]
+    parts = []
+    if unshown := len(finding.after) - len(earlier):
+        parts.append(f"// first the calls of {unshown} more, which are in the program")
+    for case in map(parsed, [*earlier, finding.case]):
+        if case is None or case.api not in driver.contexts:
+            return ""
+        parts.append("\n".join(key_calls(case, profile_of(driver, case.api))))
+    return "\n\n// and then, in the same context:\n".join(parts)
+
+
+def _opening(finding: Finding, driver: DriverInfo) -> str:
+    context = driver.contexts.get(finding.case.partition(".")[0])
+    renderer = (context and context.renderer) or driver.renderer
+    version = f", {_code(context.version_string)}" if context else ""
+    return f"On {_code(renderer)}{version}:"
+
+
+def _analysis(finding: Finding) -> dict[str, str]:
     rule = RULES.get(finding.rule)
     return {
-        "Result": finding.status.value,
-        "Diagnosis": _text(finding.diagnosis or NO_DIAGNOSIS),
-        "Rule": _code(finding.rule) + (f": {rule.text} ({rule.section})" if rule else ""),
-        "Needs": _text("; ".join(finding.necessary)),
+        "Severity": SEVERITY_WORDS[severity(finding)],
+        "Specification": f"{rule.text} ({_sections(rule.section)})" if rule else _code(finding.rule),
+        "Diagnosis": _text(finding.diagnosis),
+        "Needs": _text(trigger(finding)),
         "Makes no difference": _text(", ".join(finding.irrelevant)),
         "Workaround": _text(finding.workaround),
-        "Known issue": _text(finding.known_issue),
+        "Note": _text(finding.known_issue_note),
     }
 
 
+def _sections(sections: str) -> str:
+    """The rules leave the usual specification unnamed, but the reader of a report has not seen them."""
+    return "OpenGL 4.6 Compatibility " * sections.startswith(("§", "table")) + sections
+
+
 def _identity(driver: DriverInfo) -> dict[str, str]:
+    options = " ".join(f"--{option} {value}" for option, value in driver.selection.items())
     return {
         "Vendor": _code(driver.vendor),
         "Renderer": _code(driver.renderer) + (" (software)" if driver.software else ""),
-        **{_text(api): _code(context.version_string) for api, context in driver.contexts.items()},
-        "Route": _code(driver.route),
+        "Route": f"{_code(driver.route)} {_code(options)}".strip(),
     }
 
 
 def _reach(finding: Finding) -> dict[str, str]:
     return {
-        "Accounts for": extent(finding),
         "APIs": _text(abridged(finding.apis, _MOST_NAMES)),
         "Entry points": _text(abridged(finding.entry_points, _MOST_NAMES)),
         "Formats": _text(abridged(finding.formats, _MOST_NAMES)),
+        "Extent": f"{extent(finding)}; the simplest is {_code(finding.case)}",
+        "Runs after": ", ".join(map(_code, finding.after[-_MOST_NAMES:])),
     }
 
 

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from reference import InputError
-from reports.records import Cell, Finding, Note, RunResult, Status
+from reports.records import Cell, Finding, Note, RunResult, Severity, Status
+from reports.severity import severity
 from reports.stored import RESULT_FILE, load_result
 
 _DEEPEST_NESTING = 3
@@ -95,14 +96,10 @@ def _separate_runs(shards: list[Shard], warnings: list[str]) -> list[list[Shard]
 
 def merge_results(results: list[RunResult]) -> RunResult:
     counts: Counter[Status] = Counter()
-    cells: defaultdict[str, defaultdict[str, list[Cell]]] = defaultdict(lambda: defaultdict(list))
     findings: defaultdict[str, list[Finding]] = defaultdict(list)
     notes: defaultdict[tuple[Status, str], list[Note]] = defaultdict(list)
     for result in results:
         counts.update(result.counts)
-        for axis, rows in result.matrix.items():
-            for row, cell in rows.items():
-                cells[axis][row].append(cell)
         for finding in result.findings:
             findings[finding.name].append(finding)
         for note in result.notes:
@@ -115,12 +112,25 @@ def merge_results(results: list[RunResult]) -> RunResult:
         complete=all(result.complete for result in results),
         seconds=sum(result.seconds for result in results),
         counts=dict(counts),
-        matrix={
-            axis: {row: _merge_cells(same) for row, same in rows.items()} for axis, rows in cells.items()
+        driver=replace(results[0].driver, remarks=_union(result.driver.remarks for result in results)),
+        untriaged=sum(result.untriaged for result in results),
+        matrix=_merge_matrices([result.matrix for result in results]),
+        matrix_by_api={
+            api: _merge_matrices([result.matrix_by_api.get(api, {}) for result in results])
+            for api in _union(result.matrix_by_api for result in results)
         },
         findings=[_merge_findings(same) for same in findings.values()],
         notes=[replace(same[0], cases=sum(note.cases for note in same)) for same in notes.values()],
     )
+
+
+def _merge_matrices(matrices: list[dict[str, dict[str, Cell]]]) -> dict[str, dict[str, Cell]]:
+    cells: defaultdict[str, defaultdict[str, list[Cell]]] = defaultdict(lambda: defaultdict(list))
+    for matrix in matrices:
+        for axis, rows in matrix.items():
+            for row, cell in rows.items():
+                cells[axis][row].append(cell)
+    return {axis: {row: _merge_cells(same) for row, same in rows.items()} for axis, rows in cells.items()}
 
 
 def _merge_cells(cells: list[Cell]) -> Cell:
@@ -138,6 +148,7 @@ def _merge_findings(findings: list[Finding]) -> Finding:
     simplest = min(findings, key=lambda finding: (len(finding.case), finding.case))
     return replace(
         simplest,
+        severity=min(map(severity, findings), key=list(Severity).index),
         apis=_union(finding.apis for finding in findings),
         entry_points=_union(finding.entry_points for finding in findings),
         formats=_union(finding.formats for finding in findings),
@@ -148,5 +159,5 @@ def _merge_findings(findings: list[Finding]) -> Finding:
     )
 
 
-def _union(lists: Iterable[list[str]]) -> list[str]:
+def _union(lists: Iterable[Iterable[str]]) -> list[str]:
     return list(dict.fromkeys(name for names in lists for name in names))

@@ -70,8 +70,8 @@ def _check_values(result: RunResult) -> None:
     plan = result.plan
     if not 1 <= plan.fraction_start <= plan.fraction:
         raise InputError(f"there is no shard {plan.fraction_start} of {plan.fraction}")
-    counts = [*result.counts.values(), *(note.cases for note in result.notes)]
-    for rows in result.matrix.values():
+    counts = [result.untriaged, *result.counts.values(), *(note.cases for note in result.notes)]
+    for rows in (rows for one in (result.matrix, *result.matrix_by_api.values()) for rows in one.values()):
         counts += (min(cell.passed, cell.failed, cell.warned, cell.unsupported) for cell in rows.values())
     counts += (min(finding.cases, finding.held_back, finding.unexpected) for finding in result.findings)
     if min(counts, default=0) < 0:

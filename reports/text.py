@@ -2,9 +2,8 @@
 
 import re
 
+from cases.catalog.entries import ENTRIES
 from reports.records import Finding
-
-NO_DIAGNOSIS = "No simple rule fits the bytes observed."
 
 # Controls, lone surrogates and non-characters are illegal in XML; direction overrides disguise text.
 _UNPRINTABLE = re.compile("[\0-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -23,9 +22,25 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def listed(words: list[str]) -> str:
+    return " and ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))
+
+
 def abridged(names: list[str], limit: int) -> str:
     rest = f" and {len(names) - limit:,} more" if len(names) > limit else ""
     return ", ".join(names[:limit]) + rest
+
+
+def title(finding: Finding) -> str:
+    """That of its known issue, which names the cause, if it has one."""
+    return finding.known_issue or finding.title
+
+
+def trigger(finding: Finding) -> str:
+    """The command of the minimal case, and the conditions that the failure needs."""
+    entry = [*finding.case.split("."), ""][1]
+    command = "gl" + entry if entry in ENTRIES else ""
+    return " with ".join(filter(None, (command, listed(finding.necessary))))
 
 
 def extent(finding: Finding) -> str:

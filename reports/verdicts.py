@@ -34,6 +34,11 @@ def judge(run: Run) -> Verdict:
     return Verdict("conforms", "Conforms", limits)
 
 
+def is_whole(run: Run) -> bool:
+    """Whether every case of a level ran on the APIs that were asked for."""
+    return not missing_work(run) and not run.result.plan.selection
+
+
 def missing_work(run: Run) -> list[str]:
     """What was planned and has no result."""
     gaps = []

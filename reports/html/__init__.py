@@ -5,8 +5,9 @@ from pathlib import Path
 from reference import InputError
 from reports.changes import compare, successive_runs
 from reports.files import write_atomically
-from reports.html.content import Comparison, column_labels
+from reports.html.content import Comparison
 from reports.html.page import render_page
+from reports.naming import run_labels
 from reports.runs import load_runs
 from reports.text import one_line
 from reports.verdicts import missing_work
@@ -18,7 +19,7 @@ def write_report(folders: list[Path], output: Path) -> list[str]:
     if output.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{output}: the report's name must end in .html")
     runs, notices = load_runs(folders)
-    labels = dict(zip(runs, column_labels(runs), strict=True))
+    labels = dict(zip(runs, run_labels([run.result for run in runs]), strict=True))
     comparisons = []
     for earlier, later in successive_runs(runs):
         try:

@@ -1,26 +1,27 @@
 """The data that the page's script draws."""
 
-from collections import Counter
-from collections.abc import Callable
+import re
 from typing import Any, NamedTuple
 
-from reference import PARAMETERS, RULES
+from reference import APIS, RULES
+from reports.advice import MOST_TO_AVOID
 from reports.changes import Changes, Difference
-from reports.markdown import finding_markdown
+from reports.compatibility import is_legacy_row
+from reports.html.table import ColumnTables, row_names
+from reports.markdown import calls_that_matter, finding_markdown
+from reports.naming import driver_version, gpu_name, run_labels
 from reports.plain import field_values
-from reports.records import AXES, DriverInfo, Finding, Note, RunResult, Status
+from reports.records import DriverInfo, Finding, Note, RunResult, Status
 from reports.runs import Run
-from reports.text import NO_DIAGNOSIS, extent, one_line, printable
+from reports.severity import SEVERITY_WORDS, is_legacy, rank, ranked, rarity, severity
+from reports.text import extent, one_line, printable, title, trigger
 from reports.verdicts import FAILING, PASSING, judge
 
 Plain = dict[str, Any]
 
 _MOST_CHANGE_GROUPS = 40
 _MOST_NOTES = 100
-_QUALIFIERS: tuple[Callable[[RunResult], str], ...] = (
-    lambda result: result.host,
-    lambda result: result.started[:19].replace("T", " "),
-)
+_PASSING_CASE = re.compile(r"(.*): (\S+) passes\.")
 
 
 class Comparison(NamedTuple):
@@ -29,35 +30,21 @@ class Comparison(NamedTuple):
     changes: Changes
 
 
-def column_labels(runs: list[Run]) -> list[str]:
-    """Each driver's name, and as much of host and time as tells it from the others of that name."""
-    labels = [one_line(run.result.driver.name) for run in runs]
-    for qualifier in _QUALIFIERS:
-        values = [one_line(qualifier(run.result)) for run in runs]
-        variants = Counter(label for label, _ in set(zip(labels, values, strict=True)))
-        labels = [
-            f"{label} · {value}" if variants[label] > 1 else label
-            for label, value in zip(labels, values, strict=True)
-        ]
-    return [
-        f"{label} · {labels[:index].count(label) + 1}" if labels.count(label) > 1 else label
-        for index, label in enumerate(labels)
-    ]
-
-
-def ranked_findings(result: RunResult) -> list[Finding]:
-    """New before known, then the widest first."""
-    return sorted(result.findings, key=lambda found: (not found.unexpected, -found.cases, found.name))
-
-
 def overview(runs: list[Run], comparisons: list[Comparison], notices: list[str]) -> Plain:
     """Everything that is shown before a finding is opened."""
-    rows = {axis: _row_names(axis, runs) for axis in AXES}
+    rows = row_names(runs)
+    apis = [api for api in APIS if any(api in run.result.driver.contexts for run in runs)]
+    everything = sorted((found for run in runs for found in run.result.findings), key=rank)
+    bugs = {key: number for number, key in enumerate(dict.fromkeys(map(_bug_key, everything)))}
+    labels = run_labels([run.result for run in runs])
     cited = {finding.rule for run in runs for finding in run.result.findings}
     cited |= {note.reason for run in runs for note in run.result.notes if note.status is Status.WARN}
     return {
         "rows": {axis: _lines(names) for axis, names in rows.items()},
-        "columns": [_column(run, label, rows) for run, label in zip(runs, column_labels(runs), strict=True)],
+        "legacyRows": [row for axis, names in rows.items() for row in names if is_legacy_row(axis, row)],
+        "apis": apis,
+        "mostToAvoid": MOST_TO_AVOID,
+        "columns": [_column(run, label, rows, apis, bugs) for run, label in zip(runs, labels, strict=True)],
         "comparisons": [
             {
                 "earlier": runs.index(earlier),
@@ -69,36 +56,40 @@ def overview(runs: list[Run], comparisons: list[Comparison], notices: list[str])
         ],
         "rules": [field_values(RULES[name]) for name in sorted(cited & RULES.keys())],
         "notices": _lines(notices),
-        "noDiagnosis": NO_DIAGNOSIS,
+        "severities": SEVERITY_WORDS,
     }
 
 
 def attachments(runs: list[Run]) -> list[list[Plain]]:
     """The bulky parts of each finding, by column and in the order of `overview`."""
-    return [[_attachment(found, run.result.driver) for found in ranked_findings(run.result)] for run in runs]
+    return [[_attachment(found, run.result.driver) for found in ranked(run.result.findings)] for run in runs]
 
 
-def _row_names(axis: str, runs: list[Run]) -> list[str]:
-    names = {row for run in runs for row in run.result.matrix.get(axis, {})}
-    first = list(PARAMETERS) if axis == "parameters" else []
-    return first + sorted(names.difference(first))
+def _bug_key(finding: Finding) -> str:
+    """Equal for the findings of one bug on several drivers."""
+    return finding.known_issue or finding.name
 
 
-def _column(run: Run, label: str, rows: dict[str, list[str]]) -> Plain:
+def _column(run: Run, label: str, rows: dict[str, list[str]], apis: list[str], bugs: dict[str, int]) -> Plain:
     result, driver = run.result, run.result.driver
-    findings = ranked_findings(result)
-    numbers = {finding.name: number for number, finding in enumerate(findings)}
+    findings = ranked(result.findings)
+    tables = ColumnTables(run, rows, apis, {found.name: number for number, found in enumerate(findings)})
     shards = f", {len(run.shards)} of {result.plan.fraction} shards" if result.plan.fraction > 1 else ""
     return {
         "label": label,
+        "gpu": gpu_name(driver.renderer),
+        "version": driver_version(driver),
         "vendor": one_line(driver.vendor),
         "renderer": one_line(driver.renderer),
         "route": one_line(driver.route),
+        "selection": _lines([f"--{option} {value}" for option, value in driver.selection.items()]),
+        "remarks": _lines(driver.remarks),
         "software": driver.software,
         "contexts": [
             {
                 "api": one_line(api),
                 "version": one_line(context.version_string),
+                "renderer": one_line(context.renderer),
                 "extensions": _lines(context.extensions),
             }
             for api, context in driver.contexts.items()
@@ -114,32 +105,36 @@ def _column(run: Run, label: str, rows: dict[str, list[str]]) -> Plain:
         "counts": {status: result.counts[status] for status in Status if result.counts.get(status)},
         "passing": sum(result.counts.get(status, 0) for status in PASSING),
         "failing": sum(result.counts.get(status, 0) for status in FAILING),
-        "cells": {axis: [_cell(result, axis, row, numbers) for row in names] for axis, names in rows.items()},
-        "findings": [_finding(finding) for finding in findings],
+        "untriaged": result.untriaged,
+        "views": tables.views,
+        "caveats": list(tables.caveats),
+        "findings": [_finding(found, bugs[_bug_key(found)]) for found in findings],
         "notes": [_note(note) for note in _ranked_notes(result)[:_MOST_NOTES]],
         "omittedNotes": max(0, len(result.notes) - _MOST_NOTES),
     }
 
 
-def _cell(result: RunResult, axis: str, row: str, numbers: dict[str, int]) -> list[Any] | None:
-    cell = result.matrix.get(axis, {}).get(row)
-    if cell is None:
-        return None
-    findings = sorted(numbers[name] for name in cell.findings if name in numbers)
-    return [cell.passed, cell.failed, cell.warned, cell.unsupported, findings]
-
-
-def _finding(finding: Finding) -> Plain:
+def _finding(finding: Finding, bug: int) -> Plain:
+    workaround = one_line(finding.workaround)
+    parts = _PASSING_CASE.fullmatch(workaround)
     return {
         "name": one_line(finding.name),
-        "title": one_line(finding.title),
+        "bug": bug,
+        "title": one_line(title(finding)),
+        "severity": severity(finding),
+        "rarity": rarity(finding),
+        "legacy": is_legacy(finding),
+        "when": one_line(trigger(finding)),
+        "apis": _lines(finding.apis),
         "status": finding.status,
         "rule": one_line(finding.rule),
         "case": one_line(finding.case),
         "rerun": printable(finding.rerun),
         "diagnosis": one_line(finding.diagnosis),
-        "workaround": one_line(finding.workaround),
+        "workaround": parts[1] + "." if parts else workaround,
+        "passingCase": parts[2] if parts else "",
         "knownIssue": one_line(finding.known_issue),
+        "knownIssueNote": one_line(finding.known_issue_note),
         "parameters": _lines(finding.parameters),
         "extent": extent(finding),
         "unexpected": finding.unexpected,
@@ -156,9 +151,9 @@ def _note(note: Note) -> Plain:
 
 def _attachment(finding: Finding, driver: DriverInfo) -> Plain:
     return {
-        "necessary": _lines(finding.necessary),
+        "calls": printable(calls_that_matter(finding, driver)),
+        "after": _lines(finding.after),
         "irrelevant": _lines(finding.irrelevant),
-        "apis": finding.apis,
         "entryPoints": finding.entry_points,
         "formats": finding.formats,
         "evidence": finding.evidence and field_values(finding.evidence),

@@ -8,22 +8,28 @@ from html import escape
 from importlib.resources import files
 from string import Template
 
-from reports.html.content import Comparison, attachments, column_labels, overview, ranked_findings
+from reports.advice import advise
+from reports.compatibility import Table
+from reports.html.content import Comparison, attachments, overview
+from reports.naming import run_labels
 from reports.runs import Run
-from reports.text import extent, one_line
-from reports.verdicts import judge
+from reports.severity import SEVERITY_WORDS, severity
+from reports.text import extent, one_line, title
+from reports.verdicts import is_whole, judge
 
-_STYLES = ("base.css", "sections.css", "matrix.css", "dialog.css", "memory.css")
+_STYLES = ("base.css", "summary.css", "sections.css", "matrix.css", "dialog.css", "memory.css")
 # They share one scope, so a file may use at load time only what those before it define.
 _SCRIPTS = (
     "dom.js",
     "data.js",
     "view.js",
     "verdicts.js",
+    "cells.js",
     "matrix.js",
     "changes.js",
     "memory.js",
     "findings.js",
+    "finding.js",
     "drivers.js",
     "main.js",
 )
@@ -38,7 +44,7 @@ def render_page(runs: list[Run], comparisons: list[Comparison], notices: list[st
         policy=f"default-src 'none'; img-src data:; style-src {_digest(style)}; script-src {_digest(script)}",
         style=style,
         script=script,
-        fallback="".join(map(_without_script, runs, column_labels(runs))),
+        fallback="".join(map(_without_script, runs, run_labels([run.result for run in runs]))),
         # With no "<" left, no string can end the element that holds it.
         overview=_json(overview(runs, comparisons, notices)).replace("<", "\\u003c"),
         attachments=base64.b64encode(packed).decode(),
@@ -49,9 +55,12 @@ def _without_script(run: Run, label: str) -> str:
     """The verdict for viewers that block scripts, as some CI servers do."""
     driver, verdict = run.result.driver, judge(run)
     renderer = driver.renderer + (" (a software renderer)" if driver.software else "")
-    items = [*verdict.limits, *(f"{found.title} ({extent(found)})" for found in ranked_findings(run.result))]
+    table = Table(run.result)
+    found = (f"{title(one)} ({SEVERITY_WORDS[severity(one)]}; {extent(one)})" for one in table.findings)
+    items = [*verdict.limits, *found]
     return (
         f"<h2>{escape(label)}: {verdict.headline}</h2><p>{escape(one_line(renderer))}</p>"
+        f"<p>{escape(one_line(str(advise(table, is_whole(run)))))}</p>"
         f"<ul>{''.join(f'<li>{escape(one_line(item))}</li>' for item in items)}</ul>\n"
     )
 

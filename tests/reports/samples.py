@@ -2,8 +2,9 @@
 
 import random
 from collections import Counter
+from pathlib import Path
 
-from reference import PARAMETERS
+from reference import APIS, PARAMETERS
 from reports.records import (
     UNEXPECTED,
     Cell,
@@ -23,6 +24,9 @@ HOSTILE = (
     "``` `x` [link](javascript:alert(1)) | *bold* @everyone\n# heading\0\x1b[31m\ud800\uffff\u202e"
 )
 CASE = "gl-core.TexSubImage2D.2d.rgb8.rgb-ubyte.3x2.client.align4.skiprows1"
+UPLOAD = "gl-core.TexImage2D.2d.rgba8.rgba-ubyte.2x2.client"
+READ = "gl-core.ReadPixels.2d.rgba8.rgba-ubyte.2x2.client"
+RELEASED = Path(__file__).with_name("stored-by-0.2.0")
 
 
 def evidence(**changes):
@@ -74,8 +78,18 @@ def finding(name="skip-rows-ignored", **changes):
         "formats": ["RGB/UNSIGNED_BYTE"],
         "cases": 1,
         "unexpected": 1,
+        "symptom": "wrong pixels",
+        "traits": {"skip_rows": "set"},
     }
     return Finding(**fields | changes)
+
+
+def bug(case, **fields):
+    """A finding with that minimal case. Keywords that are no fields of a finding are its traits."""
+    traits = {name: fields.pop(name) for name in list(fields) if name not in Finding.__annotations__}
+    blank = {"evidence": None, "entry_points": [], "formats": [], "parameters": [], "necessary": []}
+    own = {"name": case, "case": case, "apis": [case.split(".")[0]]}
+    return finding(**blank | own | fields, traits=traits)
 
 
 def driver(name="llvmpipe", **changes):
@@ -120,6 +134,27 @@ def passing_matrix():
     }
 
 
+def axis_of(row):
+    return "parameters" if row in PARAMETERS else "entry points" if row.startswith("gl") else "formats"
+
+
+def result_with(bugs, **changes):
+    """A run on three APIs in which each row of `bugs` fails through its finding, on that finding's API."""
+    apis = ["gl-compat", "gl-core", "gles3"]
+    matrices = {api: passing_matrix() for api in ("", *apis)}
+    for row, found in bugs.items():
+        for api in matrices.keys() & {"", *found.apis}:
+            matrices[api][axis_of(row)][row] = Cell(passed=9, failed=1, findings=[found.name])
+    fields = {
+        "driver": driver(contexts=dict.fromkeys(apis, ContextInfo("4.5 Mesa 22.3.6", (4, 5), []))),
+        "plan": plan(apis=apis),
+        "matrix": matrices.pop(""),
+        "matrix_by_api": matrices,
+        "findings": list(bugs.values()),
+    }
+    return result(**fields | changes)
+
+
 def broken_result(**changes):
     """One finding, and a cell in every state."""
     matrix = passing_matrix()
@@ -144,6 +179,7 @@ def hostile_result():
     memory = Evidence(text, 0, 4, "00", "01", texts, texts, [0])
     found = Finding(text, text, Status.CRASH, text, text, text, text, text, texts, texts, texts, text, text)
     found.evidence, found.driver_output, found.known_issue = memory, text, text
+    found.known_issue_note, found.after, found.traits = text, texts, {text: text}
     found.apis = found.entry_points = found.formats = texts
     return RunResult(
         tool_version=text,
@@ -151,7 +187,15 @@ def hostile_result():
         host=text,
         system=text,
         driver=DriverInfo(
-            text, text, text, text, True, {text: ContextInfo(text, (1, 1), texts)}, {text: text}
+            text,
+            text,
+            text,
+            text,
+            True,
+            {text: ContextInfo(text, (1, 1), texts, text)},
+            {text: text},
+            {text: text},
+            texts,
         ),
         plan=PlanInfo(text, texts, text, text),
         complete=True,
@@ -207,7 +251,7 @@ def large_result(seed):
         expected, actual = rng.randbytes(256).hex(), rng.randbytes(256).hex()
         memory = Evidence("client memory", -16, 40, expected, actual, ["pixel"] * 256, meanings, [*range(99)])
         texts = {"title": text(90), "diagnosis": text(120), "detail": text(1500), "c_source": text(4096)}
-        findings.append(finding(name, evidence=memory, formats=rows["formats"], **texts))
+        findings.append(finding(name, evidence=memory, formats=rows["formats"], apis=list(APIS), **texts))
     extensions = [f"GL_ARB_{text(25)}" for _ in range(300)]
     contexts = {
         api: ContextInfo("4.6", (4, 6), extensions) for api in ("gl-compat", "gl-core", "gles2", "gles3")
@@ -217,6 +261,7 @@ def large_result(seed):
         plan=plan(level="full", apis=list(contexts)),
         counts={Status.PASS: 2_400_000, Status.FAIL: 100_000},
         matrix=matrix,
+        matrix_by_api=dict.fromkeys(contexts, matrix),
         findings=findings,
         notes=[Note(Status.SKIP, text(60), 1000, CASE) for _ in range(100)],
     )

@@ -1,6 +1,7 @@
 """The report as its reader meets it, in headless Chromium."""
 
 import re
+import shutil
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -27,7 +28,7 @@ def browser():
 def three_drivers(tmp_path_factory):
     folder = tmp_path_factory.mktemp("results")
     known = samples.finding(
-        "crash", title="glBitmap crashes", status=Status.CRASH, evidence=None, known_issue="Old", unexpected=0
+        "crash", status=Status.CRASH, evidence=None, known_issue="glBitmap crashes", unexpected=0
     )
     samples.save(folder / "1", samples.broken_result(findings=[known, samples.finding()]))
     for name, software, fraction in (("radeon", False, 1), ("zink", True, 2)):
@@ -62,7 +63,8 @@ def test_the_first_screen_gives_each_verdict(visit, three_drivers):
     page = visit(three_drivers)
     expect(page.locator(".headline")).to_contain_text(["Does not conform", "Conforms", "Inconclusive"])
     broken, hardware, sharded = page.locator(".verdict").all()
-    expect(broken.locator("li")).to_contain_text(["ignores UNPACK_SKIP_ROWS", "Known issue"])
+    expect(page.locator(".statement").first).to_contain_text("UNPACK_SKIP_ROWS is broken in ordinary use")
+    expect(page.locator(".worst li")).to_contain_text(["glBitmap crashes", "ignores UNPACK_SKIP_ROWS"])
     expect(broken).to_contain_text("Software renderer")
     expect(hardware).not_to_contain_text("Software")
     expect(sharded).to_contain_text("Shard 2 of 2 is missing")
@@ -76,16 +78,66 @@ def test_the_first_screen_gives_each_verdict(visit, three_drivers):
 
 def test_each_state_has_its_own_word(visit, three_drivers):
     page = visit(three_drivers, "#differences=1")
-    names = ["UNPACK_SKIP_ROWS", "PACK_ALIGNMENT", "PACK_LSB_FIRST", "PACK_INVERT_MESA"]
+    names = ["UNPACK_SKIP_ROWS", "PACK_LSB_FIRST", "PACK_INVERT_MESA"]
     expect(page.locator(ROW_NAMES)).to_have_text(names)
-    words = ["✕Fail 1", "!Warning 2", "○Not run", "\N{EN DASH}Unsupported"]
+    words = [re.compile("✕Broken in ordinary use"), "○Not run", "\N{EN DASH}Unsupported"]
     expect(page.locator(".matrix td:nth-child(2)")).to_have_text(words)
-    expect(page.locator(".matrix td:nth-child(3)")).to_have_text(["✓Pass"] * 4)
+    expect(page.locator(".matrix td:nth-child(3)")).to_have_text(["✓Works"] * 3)
     page.get_by_label("Problems only").check()
-    expect(page.locator(ROW_NAMES)).to_have_text(names[:2])
+    expect(page.locator(ROW_NAMES)).to_have_text(names[:1])
     page.locator("#columns").get_by_label("llvmpipe").uncheck()
     page.get_by_text("Show everything").click()
     expect(page.locator(ROW_NAMES)).to_have_text(list(PARAMETERS))
+
+
+@pytest.fixture(scope="module")
+def shared_bugs(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("shared")
+    index = "gl-compat.TexImage2D.2d.rgba8.color_index-ubyte.1x2.client"
+    swap = f"{samples.UPLOAD}.skiprows1.swap"
+    bugs = {
+        "UNPACK_ALIGNMENT": samples.bug(index, padding="set", title="Index rows " + "are very wrong " * 12),
+        "UNPACK_SKIP_ROWS": samples.bug(swap, skip_rows="set", swap_bytes="set", title="Swapped skips"),
+    }
+    for renderer in ("AMD Radeon RX 6800 (navi21)", "Apple M2"):
+        result = samples.result_with(bugs)
+        result.driver.name, result.driver.renderer = "default", renderer
+        samples.save(folder / renderer, result)
+    return folder
+
+
+def test_what_drivers_share_appears_once_under_the_names_of_their_gpus(visit, shared_bugs):
+    page = visit(shared_bugs)
+    expect(page.locator(".advice h2")).to_have_text(["AMD Radeon RX 6800", "Apple M2"])
+    expect(page.locator(".statement")).to_have_text(["✓Ordinary uploads and read-backs are safe."])
+    expect(page.locator("#findings .extent")).to_have_text(["on AMD Radeon RX 6800, Apple M2"] * 2)
+    assert "default" not in page.locator("body").inner_text()
+    overflowing = "all => all.filter((one) => one.scrollWidth > one.clientWidth + 1).length"
+    assert page.locator("#verdicts *, #findings *").evaluate_all(overflowing) == 0
+
+
+def test_the_table_narrows_to_an_api_and_hides_legacy_features(visit, shared_bugs):
+    page = visit(shared_bugs, "#problems=1")
+    cells = page.locator(".matrix td:nth-child(2)")
+    expect(cells).to_have_text(
+        ["✓Works except with COLOR_INDEX/UNSIGNED_BYTE", "!Works except with SWAP_BYTES"]
+    )
+    page.get_by_label("Hide legacy features").check()
+    expect(page.locator(ROW_NAMES)).to_have_text(["UNPACK_SKIP_ROWS"])
+    cells.click()
+    expect(page.get_by_role("dialog")).to_contain_text("Workaround: Advance the pointer instead")
+    page.keyboard.press("Escape")
+    page.get_by_label("API", exact=True).select_option("gles3")
+    page.get_by_label("Problems only").uncheck()
+    page.reload()
+    expect(cells).to_have_text(["✓Works"] * (len(PARAMETERS) - 2))
+    expect(page.locator("#findings li")).to_have_count(0)
+
+
+def test_an_older_result_says_that_it_cannot_be_narrowed(visit, tmp_path):
+    page = visit(shutil.copytree(samples.RELEASED, tmp_path / "run"), "#api=gles3")
+    expect(page.locator(".matrix thead")).to_contain_text("all APIs")
+    expect(page.locator(".matrix tr", has_text="UNPACK_SKIP_ROWS")).to_contain_text("except with SWAP_BYTES")
 
 
 def test_the_view_survives_a_reload(visit, three_drivers):
@@ -93,8 +145,9 @@ def test_the_view_survives_a_reload(visit, three_drivers):
     page.get_by_role("radio", name="Formats").check()
     page.locator("#columns").get_by_label("radeon").uncheck()
     page.get_by_role("searchbox").fill("GL_unsigned rgb/")
+    headers = ["Formats", "llvmpipe Mesa 22.3.6", "zink Mesa 22.3.6", "RGB/UNSIGNED_BYTE"]
     for _ in range(2):
-        expect(page.locator(".matrix th")).to_have_text(["Formats", "llvmpipe", "zink", "RGB/UNSIGNED_BYTE"])
+        expect(page.locator(".matrix th")).to_have_text(headers)
         expect(page.locator("#findings li a")).to_have_text([samples.finding().title])
         expect(page.get_by_role("searchbox")).to_have_value("GL_unsigned rgb/")
         page.reload()
@@ -110,7 +163,13 @@ def test_a_finding_shows_memory_and_how_to_reproduce_it(visit, three_drivers):
     finding = samples.finding()
     page = visit(three_drivers, FINDING, permissions=["clipboard-read", "clipboard-write"])
     dialog = page.get_by_role("dialog")
-    for fact in (finding.diagnosis, RULES[finding.rule].text, finding.rerun, "int main(void)"):
+    for fact in (
+        finding.diagnosis,
+        RULES[finding.rule].text,
+        finding.rerun,
+        "int main(void)",
+        "glPixelStorei(GL_UNPACK_SKIP_ROWS, 1)",
+    ):
         expect(dialog).to_contain_text(fact)
     expect(page.locator(".actual .wrong")).to_have_count(len(finding.evidence.wrong))
     assert page.locator(".expected").bounding_box()["y"] == page.locator(".actual").bounding_box()["y"]
@@ -135,17 +194,18 @@ def test_the_keyboard_leads_from_the_matrix_to_a_byte_and_back(visit, three_driv
         for key in keys:
             page.keyboard.press(key)
 
-    press("/", *["Tab"] * 6, *["ArrowDown"] * 4, "ArrowRight", "ArrowLeft")
-    expect(focused).to_contain_text("Fail")
+    press("/", *["Tab"] * 7, *["ArrowDown"] * 4, "ArrowRight", "ArrowLeft")
+    expect(focused).to_contain_text("Broken")
     press("Enter")
     expect(page.get_by_role("dialog")).to_contain_text("1 failed, 9 passed")
     press("Tab", "Enter")
     expect(page.locator(".readout")).to_contain_text("Byte 0: skipped")
-    press("Tab", "ArrowDown", "End")
+    page.locator(".expected [tabindex='0']").focus()
+    press("ArrowDown", "End")
     expect(page.locator(".readout")).to_contain_text("Byte 23: padding")
     press("Escape")
     expect(page).not_to_have_url(re.compile("finding"))
-    expect(focused).to_contain_text("Fail")
+    expect(focused).to_contain_text("Broken")
 
 
 def test_the_back_button_closes_a_finding(visit, three_drivers):
@@ -188,7 +248,7 @@ def test_hostile_strings_stay_text(visit, tmp_path, scripts):
     markup = '</script></noscript><img src=x onerror="window.hacked=1">'
     expect(page.get_by_role("heading", name=markup).first).to_be_visible()
     if scripts:
-        page.locator(".cell.fail").click()
+        page.locator(".cell.fails").click()
         page.get_by_role("dialog").get_by_role("link").click()
         expect(page.locator(".readout")).to_contain_text(markup)
         assert page.evaluate("window.hacked") is None

@@ -24,8 +24,23 @@ def test_the_report_holds_what_a_tracker_needs():
     assert {finding.c_source, finding.rerun + "\n"} <= set(blocks)
 
 
-def test_it_says_when_there_is_no_diagnosis():
-    assert "No simple rule fits" in finding_markdown(samples.finding(diagnosis=""), samples.driver())
+def test_it_opens_with_the_calls_and_the_bytes_and_ends_with_the_program():
+    finding = samples.finding(after=[samples.READ])
+    calls, detail, *_, program, _ = (
+        one.content for one in tokens(finding, samples.driver()) if one.type == "fence"
+    )
+    assert (
+        calls.index("glReadPixels(")
+        < calls.index("(GL_UNPACK_SKIP_ROWS, 1)")
+        < calls.rindex("glTexSubImage2D(")
+    )
+    assert (detail.strip(), program) == (finding.detail, finding.c_source)
+
+
+def test_a_known_issue_gives_the_title_and_nothing_stands_in_for_a_diagnosis():
+    text = finding_markdown(samples.finding(diagnosis="", known_issue="The cause"), samples.driver())
+    assert text.startswith("# The cause\n")
+    assert "Diagnosis" not in text
 
 
 def test_hostile_strings_stay_text():
@@ -34,7 +49,7 @@ def test_hostile_strings_stay_text():
     kinds = [token.type.removesuffix("_open").removesuffix("_close") for token in parsed]
     ours = {"heading", "paragraph", "bullet_list", "list_item", "strong", "text", "code_inline", "fence"}
     assert set(kinds) == ours
-    assert (kinds.count("heading"), kinds.count("fence")) == (2 * 5, 5)
+    assert (kinds.count("heading"), kinds.count("fence")) == (2 * 3, 5)
     assert not any("@" in token.content for token in parsed if token.type == "text")
     assert "<img src=x" in parsed[1].content
     assert finding_markdown(run.findings[0], run.driver).replace("\n", "").isprintable()

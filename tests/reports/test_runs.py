@@ -3,8 +3,8 @@ import pytest
 from reference import InputError
 from reports import tables
 from reports.changes import compare, successive_runs
-from reports.html.content import column_labels
-from reports.records import Cell, ContextInfo, Status
+from reports.naming import run_labels
+from reports.records import Cell, ContextInfo, Severity, Status
 from reports.runs import load_runs
 from reports.verdicts import judge
 from tests.reports import samples
@@ -43,6 +43,24 @@ def test_shards_add_up(tmp_path):
     assert run.result.matrix["parameters"]["UNPACK_SKIP_ROWS"] == Cell(18, 2, findings=[finding.name])
     assert [note.cases for note in run.result.notes] == [4, 20]
     assert (run.result.host, run.missing_shards, warnings) == ("runner-1, runner-2", "", [])
+
+
+def test_shards_add_up_for_each_api_and_keep_the_worst(tmp_path):
+    for number, status in enumerate((Status.FAIL, Status.CRASH), 1):
+        found = samples.bug(samples.UPLOAD + ".calm" * number, name="one", status=status)
+        shard = samples.result_with({"glReadPixels": found}, untriaged=number)
+        shard.plan.fraction, shard.plan.fraction_start, shard.driver.remarks = (
+            2,
+            number,
+            [f"{number}", "both"],
+        )
+        samples.save(tmp_path / str(number), shard)
+    (run,), _ = load_runs([tmp_path])
+    merged = run.result
+    cells = {api: matrix["entry points"]["glReadPixels"] for api, matrix in merged.matrix_by_api.items()}
+    assert cells == {"gl-compat": Cell(100), "gl-core": Cell(18, 2, findings=["one"]), "gles3": Cell(100)}
+    assert (merged.untriaged, merged.driver.remarks) == (3, ["1", "both", "2"])
+    assert merged.findings[0].severity is Severity.MEMORY
 
 
 def test_missing_shards_are_named(tmp_path):
@@ -91,7 +109,7 @@ def test_shards_of_another_driver_or_plan_are_not_merged(tmp_path, changes):
     )
     runs, _ = load_runs([tmp_path])
     assert [run.missing_shards for run in runs] == ["2", "1"]
-    assert len(set(column_labels(runs))) == 2
+    assert len(set(run_labels([run.result for run in runs]))) == 2
 
 
 @pytest.mark.parametrize(

@@ -61,6 +61,8 @@ def test_a_result_survives_saving(tmp_path, build):
         (["counts", "Pa\nss"], 1, "should be one of Pass, Skip"),
         (["driver"], {}, "driver.name is missing"),
         (["driver", "contexts", "gl-core", "version"], [4], "version should be a list of 2"),
+        (["untriaged"], -1, "negative"),
+        (["findings", 0, "severity"], "mild", "should be one of memory"),
         (["plan", "fraction_start"], 2, "no shard 2 of 1"),
         (["findings", 0, "apis"], ["gles2", None], "findings[0].apis[1] should be a string"),
         (["findings", 0, "evidence", "actual"], "00", "findings[0].evidence"),
@@ -81,8 +83,9 @@ def restricted(value, stored):
     return value
 
 
-def test_what_an_earlier_release_stored_opens_whole(tmp_path):
-    folder = Path(__file__).with_name("stored-by-0.1.0")
+@pytest.mark.parametrize("release", ["0.1.0", "0.2.0"])
+def test_what_an_earlier_release_stored_opens_whole(tmp_path, release):
+    folder = Path(__file__).with_name(f"stored-by-{release}")
     document = json.loads((folder / RESULT_FILE).read_text())
     result = load_result(folder)
     assert restricted({"format_version": 1, **to_plain(result)}, document) == document

@@ -3,24 +3,37 @@
 const report = JSON.parse(byId("overview").textContent);
 const rules = new Map(report.rules.map((rule) => [rule.name, rule]));
 const axes = Object.keys(report.rows);
+const legacyRows = new Set(report.legacyRows);
+const RARE = 2;
+
+/** For each bug, the worst first, its findings on all drivers. */
+const bugs = [];
 
 function readCell(column, stored) {
-  const [passed, failed, warned, unsupported, numbers] = stored ?? [0, 0, 0, 0, []];
-  const state = failed ? "fail" : warned ? "warn" : passed ? "pass" : unsupported ? "unsupported" : "absent";
-  return { state, passed, failed, warned, unsupported, findings: numbers.map((n) => column.findings[n]) };
+  const [state, passed, failed, warned, unsupported, numbers] = stored ?? ["absent", 0, 0, 0, 0, []];
+  return { state, passed, failed, warned, unsupported, caveats: numbers.map((n) => column.caveats[n]) };
 }
+
+const severities = Object.keys(report.severities);
+const bySeverity = (a, b) => severities.indexOf(a.severity) - severities.indexOf(b.severity);
 
 report.columns.forEach((column, columnIndex) => {
   column.index = columnIndex;
   [column.name, ...column.qualifiers] = column.label.split(" · ");
-  column.findings.forEach((finding, index) => Object.assign(finding, { column, index, rows: [] }));
+  column.findings.forEach((finding, index) => {
+    Object.assign(finding, { column, index, rows: [] });
+    (bugs[finding.bug] ??= []).push(finding);
+  });
+  column.caveats = column.caveats.map(([index, words, rarity, breaks]) => {
+    return { finding: column.findings[index], words, rarity, breaks };
+  });
   for (const axis of axes) {
-    column.cells[axis] = column.cells[axis].map((stored) => readCell(column, stored));
-    column.cells[axis].forEach((cell, row) => {
-      for (const finding of cell.findings) finding.rows.push(report.rows[axis][row]);
+    column.views[""].cells[axis].forEach((stored, row) => {
+      for (const { finding } of readCell(column, stored).caveats) finding.rows.push(report.rows[axis][row]);
     });
   }
 });
+for (const findings of bugs) findings.sort(bySeverity);
 
 let inflated;
 

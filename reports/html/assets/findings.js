@@ -1,106 +1,67 @@
-// The list of findings, and the dialog that tells all about one.
+// The list of findings. A bug that several drivers share is in it once.
 
-const MOST_NAMES = 12;
+const SEVERITY_TAGS = {
+  memory: "Memory",
+  "wrong-data": "Wrong data",
+  refused: "Refused",
+  "error-or-state": "Error or state",
+};
+const RARITY_WORDS = ["in ordinary use", "in occasional use", "in rare use"];
+
+/** For each bug that the controls let through, its findings on the given drivers. */
+function shownBugs(columns) {
+  const isShown = (finding) =>
+    columns.includes(finding.column) &&
+    !isHiddenAsLegacy(finding) &&
+    (!view.api || finding.apis.includes(view.api));
+  return bugs.map((findings) => findings.filter(isShown)).filter((findings) => findings.length);
+}
 
 function renderFindings() {
-  const groups = shownColumns().map((column) => {
-    const findings = column.findings.filter((f) =>
-      matchesSearch(
-        column.label,
-        f.name,
-        f.title,
-        f.diagnosis,
-        f.rule,
-        f.case,
-        f.knownIssue,
-        f.parameters,
-        f.rows,
-      ),
-    );
-    const filtered = findings.length < column.findings.length ? `${findings.length} of ` : "";
-    const count = h("span.quiet", ` ${filtered}${counted(column.findings.length, "finding")}`);
-    return [
-      h("h3", { id: `findings-${column.index}`, tabindex: -1 }, column.label, count),
-      findings.length && findingList(findings),
-    ];
-  });
-  fill(byId("finding-lists"), groups);
-}
-
-function findingList(findings) {
-  const item = (finding) =>
-    h(
-      "li",
-      h(
-        "div",
-        h("p.title", findingLink(finding), findingTags(finding)),
-        h("p.quiet", finding.diagnosis || report.noDiagnosis),
-      ),
-      h("p.quiet.extent", finding.extent),
-    );
-  return h("ul.panel.findings", findings.map(item));
-}
-
-async function findingDialog(column, name) {
-  const finding = column.findings.find((candidate) => candidate.name === name);
-  if (!finding) return null;
-  const attachment = await attachmentOf(finding);
-  const picture = attachment.evidence && memoryPicture(attachment.evidence);
-  const expandable = (label, text, open) =>
-    text && h("details", { open }, h("summary", label), listing(text));
-  return {
-    context: `${column.label} · ${column.renderer}`,
-    title: finding.title,
-    body: [
-      h(
-        "p.outcome",
-        findingTags(finding),
-        h("span", `${finding.extent}. Minimal case: `, h("code", finding.case)),
-      ),
-      picture,
-      expandable("What went wrong, as text", attachment.detail, !picture),
-      expandable("What the driver printed", attachment.driverOutput, !picture),
-      h("h3", "Diagnosis"),
-      h("p.diagnosis", finding.diagnosis || report.noDiagnosis),
-      findingFacts(finding, attachment),
-      h("h3", "Reproduce"),
-      listing(finding.rerun),
-      h(
-        "div.actions",
-        copyButton("Copy the command", finding.rerun),
-        copyButton("Copy the bug report as Markdown", attachment.markdown),
-        attachment.cSource && copyButton("Copy the C file", attachment.cSource),
-        attachment.cSource && downloadLink("Download the C file", `${finding.name}.c`, attachment.cSource),
-      ),
-      expandable(`${finding.name}.c`, attachment.cSource, true),
-    ],
+  const texts = (f) => [f.column.label, f.name, f.title, f.when, f.diagnosis, f.rule, f.case, ...f.rows];
+  const shown = shownBugs(shownColumns()).filter((findings) => matchesSearch(findings.flatMap(texts)));
+  const filtered = shown.length < bugs.length ? `${shown.length} of ` : "";
+  byId("findings-summary").textContent = `${filtered}${counted(bugs.length, "finding")}`;
+  const group = ([severity, words]) => {
+    const some = shown.filter(([first]) => first.severity === severity);
+    return some.length && [h("h3", capitalised(words)), h("ul.panel.findings", some.map(bugItem))];
   };
+  fill(byId("finding-lists"), Object.entries(report.severities).map(group));
 }
 
-function findingFacts(finding, attachment) {
-  return facts([
-    ["Rule", ruleText(finding.rule)],
-    ["Workaround", finding.workaround],
-    ["Known issue", finding.knownIssue],
-    ["Needs", attachment.necessary.join("; ")],
-    ["Charged to", nameList(finding.parameters)],
-    ["Makes no difference", nameList(attachment.irrelevant)],
-    ["APIs", nameList(attachment.apis)],
-    ["Entry points", nameList(attachment.entryPoints)],
-    ["Formats", nameList(attachment.formats)],
-  ]);
+function bugItem(findings) {
+  const [first] = findings;
+  const when = first.knownIssue ? `${first.when}; ${RARITY_WORDS[first.rarity]}` : RARITY_WORDS[first.rarity];
+  return h(
+    "li",
+    h(
+      "div",
+      h("p.title", findingLink(first), findingTags(findings.find((one) => one.unexpected) ?? first)),
+      h("p.quiet", first.knownIssue ? when : capitalised(when)),
+    ),
+    driverNames(findings) || h("span.quiet.extent", first.extent),
+  );
 }
 
-function ruleText(name) {
-  const rule = rules.get(name);
-  return rule ? [`${rule.text} `, h("span.quiet", `(${rule.name}; ${rule.section})`)] : name;
+function driverNames(findings) {
+  const labels = [...new Set(findings.map(({ column }) => column.label))];
+  const drivers = report.columns.length;
+  const text = labels.length === drivers && drivers > 3 ? `all ${drivers} drivers` : labels.join(", ");
+  return drivers > 1 && h("span.quiet.extent", `on ${text}`);
 }
 
-function nameList(names) {
-  const chips = (some) => some.map((name) => [h("code.chip", name), " "]);
-  const rest = names.slice(MOST_NAMES);
+function severityTag({ severity, status }) {
+  const word = { Crash: "Crash", Timeout: "Hang" }[status] ?? SEVERITY_TAGS[severity];
+  return h(`span.tag.severity.${severity}`, { title: capitalised(report.severities[severity]) }, word);
+}
+
+const legacyTag = (finding) => finding.legacy && h("span.tag", "Legacy");
+
+function findingTags(finding) {
+  const standing = finding.knownIssue ? "Known issue" : finding.unexpected ? "New" : "Expected";
   return [
-    chips(names.slice(0, MOST_NAMES)),
-    rest.length && h("details", h("summary", `${rest.length} more`), chips(rest)),
+    finding.status !== "Fail" && severityTag(finding),
+    legacyTag(finding),
+    h(standing === "New" ? "span.tag.new" : "span.tag", standing),
   ];
 }

@@ -1,6 +1,7 @@
 // The controls, and keeping page, dialog and URL in step.
 
 const dialog = byId("dialog");
+const SWITCHES = ["modern", "problems", "differences"];
 let drawnPage;
 
 function update(changes) {
@@ -45,6 +46,7 @@ function followUrl() {
 
 function buildContents() {
   byId("changes").hidden = !report.comparisons.length;
+  byId("findings").hidden = !bugs.length;
   for (const section of document.querySelectorAll("section[data-title]:not([hidden])")) {
     const onclick = () => jumpTo(section.querySelector("h2"));
     byId("contents").append(h("button.link", { type: "button", onclick }, section.dataset.title));
@@ -69,10 +71,12 @@ function buildControls() {
     });
     byId("columns").append(h("label.choice", box, ` ${label}`));
   }
+  byId("api").append(...report.apis.map((api) => h("option", api)));
+  byId("api").addEventListener("change", ({ target }) => update({ api: target.value }));
   const alone = report.columns.length < 2;
   byId("columns").hidden = byId("differences").parentElement.hidden = alone;
   byId("search").addEventListener("input", ({ target }) => update({ search: target.value }));
-  for (const name of ["problems", "differences"]) {
+  for (const name of SWITCHES) {
     byId(name).addEventListener("change", ({ target }) => update({ [name]: target.checked }));
   }
 }
@@ -81,8 +85,8 @@ function showControlValues() {
   for (const radio of byId("axes").querySelectorAll("input")) radio.checked = radio.value === view.rows;
   for (const box of byId("columns").querySelectorAll("input")) box.checked = !view.hide.includes(box.value);
   if (byId("search").value !== view.search) byId("search").value = view.search;
-  byId("problems").checked = view.problems;
-  byId("differences").checked = view.differences;
+  byId("api").value = view.api;
+  for (const name of SWITCHES) byId(name).checked = view[name];
 }
 
 dialog.addEventListener("close", () => dialog.open || update(NO_DIALOG));
@@ -102,6 +106,5 @@ window.addEventListener("keydown", (event) => {
 
 buildContents();
 buildControls();
-renderLegend();
 document.querySelector("main").hidden = false;
 followUrl();

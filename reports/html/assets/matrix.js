@@ -1,32 +1,19 @@
-// The compatibility matrix: drivers as columns; parameters, entry points or formats as rows.
+// The compatibility table: drivers as columns; parameters, entry points or formats as rows.
 
-const STATES = {
-  pass: { sign: "✓", word: "Pass" },
-  fail: { sign: "✕", word: "Fail" },
-  warn: { sign: "!", word: "Warning" },
-  unsupported: { sign: "–", word: "Unsupported" },
-  absent: { sign: "○", word: "Not run" },
-};
 const ROWS_WITHOUT_SCROLLING = 30;
-
-function renderLegend() {
-  const entry = ([state, { sign, word }]) => h("li", h(`span.swatch.${state}`, mark(sign)), word);
-  fill(byId("legend"), Object.entries(STATES).map(entry));
-}
+const PROBLEMS = ["rare", "except", "broken", "fails", "unclear"];
+const ALWAYS_IN_LEGEND = ["works", "rare", "except", "broken"];
 
 function renderMatrix() {
   const columns = shownColumns();
   const all = report.rows[view.rows].map((name, index) => ({
     name,
-    cells: columns.map((column) => column.cells[view.rows][index]),
+    cells: columns.map((column) => cellOf(column, index)),
   }));
   const rows = all.filter(isRowShown);
   const filtered = rows.length < all.length ? `${rows.length} of ` : "";
   byId("matrix-summary").textContent = `${filtered}${all.length} ${view.rows}`;
-  byId("matrix-note").textContent =
-    (view.rows === "parameters"
-      ? "A failure counts against the parameters that cause it, not against all that were set. "
-      : "") + "Choose a cell for its cases and findings; the arrow keys move between cells.";
+  renderLegend(new Set([...ALWAYS_IN_LEGEND, ...rows.flatMap(({ cells }) => cells.map((c) => c.state))]));
   byId("matrix-table").classList.toggle("long", rows.length > ROWS_WITHOUT_SCROLLING);
   fill(
     byId("matrix-table"),
@@ -34,16 +21,26 @@ function renderMatrix() {
   );
 }
 
+function renderLegend(states) {
+  const entry = ([state, { sign, word, legend }]) =>
+    states.has(state) && h("li", h(`span.swatch.${state}`, mark(sign)), legend ?? word);
+  fill(byId("legend"), Object.entries(STATES).map(entry));
+}
+
 function isRowShown({ name, cells }) {
   const states = new Set(cells.map((cell) => cell.state));
-  if (view.differences && states.size < 2) return false;
-  if (view.problems && !states.has("fail") && !states.has("warn")) return false;
+  if (view.modern && legacyRows.has(name)) return false;
+  if (view.api && [...states].every((state) => ["absent", "unsupported"].includes(state))) return false;
+  if (view.differences && new Set(cells.map(cellText)).size < 2) return false;
+  if (view.problems && !PROBLEMS.some((state) => states.has(state))) return false;
   return matchesSearch(name);
 }
 
+const cellText = (cell) => [cell.state, ...conditionsOf(cell).sort()].join("\n");
+
 function emptyMatrix(columns) {
   function reset() {
-    update({ search: "", problems: false, differences: false, hide: [] });
+    update({ search: "", api: "", modern: false, problems: false, differences: false, hide: [] });
     byId("search").focus();
   }
   const reason = columns.length ? "No row matches. " : "No driver is chosen. ";
@@ -51,17 +48,11 @@ function emptyMatrix(columns) {
 }
 
 function matrixTable(columns, rows) {
-  const links = rows.map(({ name, cells }) => cells.map((cell, x) => cellLink(cell, columns[x], name)));
-  const header = ({ name, qualifiers, renderer }) =>
-    h(
-      "th",
-      { scope: "col", title: renderer },
-      name,
-      qualifiers.map((text) => h("small", text)),
-    );
+  const room = columns.length > 4 ? 1 : columns.length > 1 ? 2 : 4;
+  const links = rows.map(({ name, cells }) => cells.map((cell, x) => cellLink(cell, columns[x], name, room)));
   const table = h(
-    "table.matrix",
-    h("thead", h("tr", h("th", { scope: "col" }, capitalised(view.rows)), columns.map(header))),
+    `table.matrix${columns.length > 1 ? ".several" : ""}`,
+    h("thead", h("tr", h("th", { scope: "col" }, capitalised(view.rows)), columns.map(columnHeader))),
     h(
       "tbody",
       rows.map(({ name }, y) =>
@@ -78,40 +69,13 @@ function matrixTable(columns, rows) {
   return table;
 }
 
-/** Lets a narrow screen wrap a GL name between its words. */
-const breakable = (name) => name.split(/(?<=[_/])|(?<=[a-z])(?=[A-Z])/).map((part) => [part, h("wbr")]);
-
-function cellLink(cell, column, row) {
-  const { sign, word } = STATES[cell.state];
-  const count = { fail: cell.failed, warn: cell.warned }[cell.state];
-  const known = cell.failed && cell.findings.length && cell.findings.every((finding) => finding.knownIssue);
+function columnHeader(column) {
+  const pooled = view.api && !isNarrowed(column) && "all APIs: an older result";
+  const details = new Set(present([column.version, column.qualifiers, pooled]));
   return h(
-    `a.cell.${cell.state}`,
-    { href: fragment({ ...NO_DIALOG, driver: column.label, row }), title: cellTally(cell) },
-    mark(sign),
-    word,
-    count && h("small", ` ${number(count)}${known ? " known" : ""}`),
+    "th",
+    { scope: "col", title: column.renderer },
+    column.name,
+    [...details].map((text) => [" ", h("small", text)]),
   );
-}
-
-function cellTally(cell) {
-  const parts = ["failed", "warned", "passed", "unsupported"].filter((key) => cell[key]);
-  return parts.map((key) => `${number(cell[key])} ${key}`).join(", ") || "No case was run";
-}
-
-function cellDialog(column, row) {
-  const cell = column.cells[view.rows][report.rows[view.rows].indexOf(row)];
-  if (!cell) return null;
-  const { sign, word } = STATES[cell.state];
-  const warnings = column.notes.filter((note) => note.status === "Warn");
-  return {
-    context: column.label,
-    title: row,
-    body: [
-      h("p.outcome", h(`span.tag.${cell.state}`, mark(sign), word), `${cellTally(cell)}.`),
-      cell.findings.length && [h("h3", "Findings"), findingList(cell.findings)],
-      cell.warned &&
-        warnings.length && [h("h3", "This driver's warnings, over all rows"), noteList(warnings)],
-    ],
-  };
 }

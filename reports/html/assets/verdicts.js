@@ -1,65 +1,83 @@
-// The first screen: for each driver, whether it conforms and what is broken.
+// The first screen: for each driver, what is safe and what to avoid.
 
-const VERDICT_SIGNS = { conforms: "✓", fails: "✕", open: "?" };
+const TONE_SIGNS = { safe: "✓", unsafe: "✕", unknown: "?" };
+const MOST_WORST = 3;
 
 function renderVerdicts() {
-  const drivers = report.columns.length;
-  // Ten drivers should still fit on one screen.
-  const room = drivers > 6 ? 1 : drivers > 4 ? 2 : drivers > 2 ? 4 : 8;
+  // Drivers that share their code share their advice, which is then given once.
+  const groups = new Map();
+  for (const column of report.columns) {
+    const named = toAvoid(column).slice(0, report.mostToAvoid);
+    const key = JSON.stringify([viewOf(column).statement, named.map(([words]) => words), isNarrowed(column)]);
+    groups.set(key, [...(groups.get(key) ?? []), column]);
+  }
+  const worst = shownBugs(report.columns).slice(0, MOST_WORST);
   fill(
     byId("verdicts"),
-    h(
-      `ul.panel.verdicts${drivers > 6 ? ".dense" : ""}`,
-      report.columns.map((column) => verdictRow(column, room)),
-    ),
+    h("ul.panel.verdicts", [...groups.values()].map(adviceRow)),
     report.notices.map((notice) => h("p.limit", mark("!"), notice)),
+    worst.length && h("div.worst", h("h2", "Most serious"), h("ul", worst.map(briefBug)), allFindingsLink()),
   );
 }
 
-function verdictRow(column, room) {
-  const { kind, headline, limits } = column.verdict;
+function toAvoid(column) {
+  const pairs = viewOf(column).avoid.map(([words, index]) => [words, column.findings[index]]);
+  return pairs.filter(([, finding]) => !isHiddenAsLegacy(finding));
+}
+
+function adviceRow(columns) {
+  const { tone, statement } = viewOf(columns[0]);
+  const scope = view.api && (isNarrowed(columns[0]) ? `On ${view.api}` : "Over all APIs");
+  const hasMore = columns.some((column) => toAvoid(column).length > report.mostToAvoid);
+  const links = toAvoid(columns[0])
+    .slice(0, report.mostToAvoid)
+    .map(([words, finding], index) => [index > 0 && "; ", findingLink(finding, words)]);
   return h(
-    `li.verdict.${kind}`,
+    `li.advice.${tone}`,
+    h("ul.drivers", columns.map(driverLine)),
     h(
       "div",
-      h("div.name", h("h2", column.name), softwareTag(column)),
-      column.qualifiers.length && h("p", column.qualifiers.join(" · ")),
-      h("p.quiet.renderer", { title: column.renderer }, column.renderer),
+      h("p.statement", mark(TONE_SIGNS[tone]), h("span", statement, " ", scope && h("span.tag", scope))),
+      links.length && h("p.avoid", h("strong", "Avoid "), links, hasMore && "; and the others below", "."),
     ),
-    h("div", h("p.headline", mark(VERDICT_SIGNS[kind]), headline), h("p.quiet", tally(column))),
+  );
+}
+
+function driverLine(column) {
+  const { kind, headline, limits } = column.verdict;
+  const findings = column.findings.length && `: ${counted(column.findings.length, "finding")}`;
+  const version = !column.qualifiers.includes(column.version) && column.version;
+  const gpu = column.gpu.toLowerCase().startsWith(column.name.toLowerCase()) ? column.gpu : "";
+  return h(
+    "li.verdict",
     h(
-      "div.broken",
-      limits.map((limit) => h("p.limit", mark("!"), capitalised(limit))),
-      column.findings.length ? worstFindings(column, room) : h("p.quiet", nothingBroken(column)),
+      "div.name",
+      h("h2", { title: column.renderer }, gpu || `${column.name}: ${column.gpu}`),
+      h("span.quiet", present([version, column.qualifiers]).join(" · ")),
+      softwareTag(column),
     ),
+    h("p.quiet", h(`span.headline.${kind}`, headline), findings, ` in ${tally(column)}`),
+    [...limits, ...column.remarks].map((limit) => h("p.limit", mark("!"), capitalised(limit))),
   );
 }
 
 const softwareTag = (column) => column.software && h("span.tag", "Software renderer");
 
 function tally(column) {
+  const unexplained = column.findings.length ? column.untriaged : column.failing;
   const judged = counted(column.passing + column.failing, "case");
-  return column.failing ? `${number(column.failing)} of ${judged} failed` : `${judged} passed`;
+  return unexplained ? `${judged}; ${counted(unexplained, "failure")} not analysed` : judged;
 }
 
-function nothingBroken(column) {
-  if (column.failing) return "The failures have not been reduced to findings.";
-  const warnings = column.counts.Warn ? ` ${counted(column.counts.Warn, "warning")} on ambiguous rules.` : "";
-  return `No failure found at ${column.plan}.${warnings}`;
+function briefBug(findings) {
+  return h("li", severityTag(findings[0]), h("span", findingLink(findings[0]), " ", driverNames(findings)));
 }
 
-function worstFindings(column, room) {
-  const rest = column.findings.length - room;
+function allFindingsLink() {
   function showAll() {
-    update({ search: "", hide: view.hide.filter((label) => label !== column.label) });
-    jumpTo(byId(`findings-${column.index}`));
+    update({ search: "", hide: [] });
+    jumpTo(byId("findings").querySelector("h2"));
   }
-  return [
-    h(
-      "ul",
-      column.findings.slice(0, room).map((finding) => h("li", findingLink(finding), findingTags(finding))),
-    ),
-    rest > 0 &&
-      h("button.link", { type: "button", onclick: showAll }, `and ${counted(rest, "more finding")}`),
-  ];
+  const count = shownBugs(report.columns).length;
+  return count > MOST_WORST && h("button.link", { type: "button", onclick: showAll }, `All ${count} findings`);
 }

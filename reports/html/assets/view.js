@@ -7,6 +7,8 @@ function readView() {
   Object.assign(view, {
     rows: axes.includes(query.get("rows")) ? query.get("rows") : axes[0],
     search: query.get("search") ?? "",
+    api: report.apis.includes(query.get("api")) ? query.get("api") : "",
+    modern: query.has("modern"),
     problems: query.has("problems"),
     differences: query.has("differences"),
     hide: query.getAll("hide"),
@@ -31,6 +33,11 @@ function fragment(changes) {
 
 const shownColumns = () => report.columns.filter((column) => !view.hide.includes(column.label));
 
+/** A result that has no table for each API is shown whole. */
+const isNarrowed = (column) => Boolean(view.api) && view.api in column.views;
+const viewOf = (column) => column.views[isNarrowed(column) ? view.api : ""];
+const isHiddenAsLegacy = (finding) => view.modern && finding.legacy;
+
 /** Whether every word of the search occurs in one of the texts. GL_ and the letter case do not count. */
 function matchesSearch(...texts) {
   const haystack = texts.flat().join("\n").toLowerCase();
@@ -38,17 +45,9 @@ function matchesSearch(...texts) {
   return words.every((word) => haystack.includes(word.replace(/^gl_/, "")));
 }
 
-function findingLink(finding) {
+function findingLink(finding, text = finding.title) {
   const href = fragment({ ...NO_DIALOG, driver: finding.column.label, finding: finding.name });
-  return h("a", { href, title: finding.title }, finding.title);
-}
-
-function findingTags(finding) {
-  return [
-    finding.status !== "Fail" && h("span.tag.fail", finding.status === "Timeout" ? "Hang" : finding.status),
-    finding.knownIssue && h("span.tag", "Known issue"),
-    !finding.knownIssue && !finding.unexpected && h("span.tag", "Expected"),
-  ];
+  return h("a", { href }, text);
 }
 
 function jumpTo(heading) {

@@ -1,0 +1,164 @@
+"""Whether a program can use a parameter, an entry point or a format, and if not, when not."""
+
+import re
+from enum import StrEnum
+from functools import lru_cache
+from typing import NamedTuple
+
+from cases.catalog.entries import ENTRIES
+from reference import BLOCK_FORMATS, PARAMETERS
+from reference.parameters import BLOCK_MODES
+from reports.conditions import Condition, Rarity, conditions
+from reports.records import AXES, Cell, Finding, RunResult
+from reports.severity import is_legacy, ranked
+
+Matrix = dict[str, dict[str, Cell]]
+
+PARAMETER_AXIS, ENTRY_AXIS, FORMAT_AXIS = AXES
+_MOST_CONDITIONS = 2
+_STRIDES_AND_SKIPS = {"row_length", "image_height", "skip_pixels", "skip_rows", "skip_images"}
+_VOLUMES = {"a 3D texture", "a 2D array texture"}
+_COMPRESSED = {entry.family.name for entry in ENTRIES.values() if entry.family.compressed}
+_BITMAP_COMMANDS = {"glBitmap", "glDrawPixels", "glPolygonStipple", "glGetPolygonStipple"}
+_IMPLIED = {
+    "alignment": {"padding", "RGB", "RED", "RGB/UNSIGNED_BYTE", "RED/UNSIGNED_BYTE", "UNSIGNED_BYTE"},
+    "skip_pixels": {"row_length"},
+    "skip_rows": {"row_length"},
+    "image_height": _VOLUMES,
+    "skip_images": {"image_height", *_VOLUMES},
+    "swap_bytes": {"RGBA/UNSIGNED_SHORT", "UNSIGNED_SHORT"},
+    "lsb_first": {"COLOR_INDEX/BITMAP", "BITMAP", *_BITMAP_COMMANDS},
+    **dict.fromkeys(BLOCK_MODES, frozenset({"blocks", *_STRIDES_AND_SKIPS, *_COMPRESSED})),
+}
+"""For each mode, the traits and the words of the conditions that go with any ordinary use of it."""
+
+
+class State(StrEnum):
+    WORKS = "works"
+    EXCEPT = "except"
+    BROKEN = "broken"
+    FAILS = "fails"
+    """Nothing shows when it would work: a failure has no finding, or no case passed."""
+    UNCLEAR = "unclear"
+    """Every case met an ambiguous rule."""
+    UNSUPPORTED = "unsupported"
+    ABSENT = "absent"
+
+
+class Caveat(NamedTuple):
+    """What one finding means for one row."""
+
+    finding: Finding
+    words: str
+    """When it shows, less what the row itself says."""
+    rarity: Rarity
+    breaks: bool
+    """Whether an ordinary use of the row is enough."""
+    needs_illegal_call: bool
+
+
+class Support(NamedTuple):
+    state: State
+    caveats: list[Caveat]
+    """Those that a program is likeliest to meet come first."""
+
+
+class Table:
+    """The verdicts on the rows of one run, over all its APIs or on one."""
+
+    def __init__(self, result: RunResult, api: str = "") -> None:
+        self.result = result
+        self.is_narrowed = bool(api) and (bool(result.matrix_by_api) or api not in _tested(result))
+        """False also for a result that has no matrix for each API, which then speaks for all."""
+        self.matrix: Matrix = result.matrix_by_api.get(api, {}) if self.is_narrowed else result.matrix
+        self.findings = [one for one in ranked(result.findings) if not self.is_narrowed or api in one.apis]
+        self._conditions = {one.name: tuple(conditions(one)) for one in self.findings}
+        self._legacy = {one.name for one in self.findings if is_legacy(one)}
+
+    def support(self, axis: str, row: str) -> Support:
+        cell = self.matrix.get(axis, {}).get(row, Cell())
+        names, implied = set(cell.findings), _implied_by(axis, row)
+        caveats = [
+            Caveat(one, *_beyond(self._conditions[one.name], implied, row in PARAMETERS))
+            for one in self.findings
+            if one.name in names
+        ]
+        caveats.sort(
+            key=lambda one: (
+                not one.breaks,
+                one.needs_illegal_call,
+                one.finding.name in self._legacy,
+                one.rarity,
+            )
+        )
+        return Support(self._state(cell, caveats), caveats)
+
+    def _state(self, cell: Cell, caveats: list[Caveat]) -> State:
+        if any(caveat.breaks for caveat in caveats):
+            return State.BROKEN
+        if cell.failed:
+            # The counts do not say which cells hold the failures that have no finding.
+            return State.EXCEPT if caveats and cell.passed and not self.result.untriaged else State.FAILS
+        if cell.passed or cell.warned:
+            return State.WORKS if cell.passed else State.UNCLEAR
+        return State.UNSUPPORTED if cell.unsupported else State.ABSENT
+
+
+def _tested(result: RunResult) -> list[str]:
+    return [api for api in result.plan.apis if api in result.driver.contexts]
+
+
+def _implied_by(axis: str, row: str) -> frozenset[str]:
+    """The traits, and the words of conditions, that using the row brings with it."""
+    if axis == ENTRY_AXIS:
+        return frozenset({"command", *(_VOLUMES if row.endswith("3D") else ())})
+    if axis == FORMAT_AXIS:
+        return frozenset({"format", *(_COMPRESSED if row in BLOCK_FORMATS else ())})
+    field = PARAMETERS[row].field if row in PARAMETERS else row
+    return frozenset({field, *_IMPLIED.get(field, ())})
+
+
+def _stand_ins(needed: tuple[Condition, ...]) -> set[str]:
+    """A bug in SKIP_ROWS whose minimal case sets SKIP_PIXELS needs either, not both."""
+    modes = {one.trait for one in needed if one.is_plain_mode or one.trait == "padding"}
+    return modes & {*_STRIDES_AND_SKIPS, "padding", "alignment"} or (modes if len(modes) == 1 else set())
+
+
+def _is_implied(one: Condition, implied: frozenset[str]) -> bool:
+    if one.words.removeprefix("formats such as ") in implied:
+        return True
+    return one.trait in implied and (one.is_plain_mode or one.trait in ("command", "format", "padding"))
+
+
+@lru_cache(maxsize=4096)
+def _beyond(
+    needed: tuple[Condition, ...], implied: frozenset[str], is_mode: bool
+) -> tuple[str, Rarity, bool, bool]:
+    """The fields of a caveat, from the conditions that are not implied."""
+    if is_mode and not any(one.trait in implied for one in needed):
+        implied |= _stand_ins(needed)
+    remaining = [one for one in needed if not _is_implied(one, implied)]
+    # A second mode narrows the bug however ordinary it is: the row's own mode works without it.
+    narrowing = [one for one in remaining if one.rarity or one.is_plain_mode or one.trait == "padding"]
+    rarity = max((one.rarity for one in remaining), default=Rarity.ORDINARY)
+    if illegal := [one for one in remaining if one.trait == "illegal"]:
+        return f"{illegal[0].words} (not properly refused)", rarity, False, True
+    return _in_few_words(narrowing or remaining), rarity, not narrowing, False
+
+
+def _in_few_words(needed: list[Condition]) -> str:
+    """The rarest conditions. Each is necessary, so leaving some out never makes a bad call look safe."""
+    if any(one.trait == "blocks" for one in needed):
+        needed = [one for one in needed if one.words not in _COMPRESSED]
+    rarest = sorted(needed, key=lambda one: -one.rarity)[:_MOST_CONDITIONS]
+    words = ("compressed data" if one.words in _COMPRESSED else one.words for one in needed if one in rarest)
+    # The reader has the direction from the row.
+    return re.sub(r"\b(UN)?PACK_(COMPRESSED_)?", "", " and ".join(words))
+
+
+def is_legacy_row(axis: str, row: str) -> bool:
+    """Whether only the features of the compatibility profile make use of it."""
+    if axis == ENTRY_AXIS:
+        entry = ENTRIES.get(row.removeprefix("gl"))
+        return entry is not None and entry.needs.on("gl-core") is None and entry.needs.es is None
+    return row.endswith(("_LSB_FIRST", "/BITMAP")) or row.startswith("COLOR_INDEX/")

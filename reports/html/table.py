@@ -1,0 +1,58 @@
+"""The compatibility table and the advice, as data for the page's script."""
+
+from typing import Any
+
+from reference import PARAMETERS
+from reports.advice import advise
+from reports.compatibility import PARAMETER_AXIS, Caveat, Table
+from reports.records import AXES
+from reports.runs import Run
+from reports.text import one_line
+from reports.verdicts import is_whole
+
+ALL_APIS = ""
+
+
+def row_names(runs: list[Run]) -> dict[str, list[str]]:
+    rows = {}
+    for axis in AXES:
+        names = {row for run in runs for row in run.result.matrix.get(axis, {})}
+        first = list(PARAMETERS) if axis == PARAMETER_AXIS else []
+        rows[axis] = first + sorted(names.difference(first))
+    return rows
+
+
+class ColumnTables:
+    """One run's cells and advice for each choice of API. Cells share their caveats, which repeat a lot."""
+
+    def __init__(
+        self, run: Run, rows: dict[str, list[str]], apis: list[str], numbers: dict[str, int]
+    ) -> None:
+        self._run, self._rows, self._numbers = run, rows, numbers
+        self.caveats: dict[tuple[int, str, int, bool], int] = {}
+        tables = {api: Table(run.result, api) for api in (ALL_APIS, *apis)}
+        self.views = {
+            one_line(api): self._view(table) for api, table in tables.items() if table.is_narrowed or not api
+        }
+
+    def _view(self, table: Table) -> dict[str, Any]:
+        advice = advise(table, is_whole(self._run))
+        return {
+            "cells": {
+                axis: [self._cell(table, axis, row) for row in names] for axis, names in self._rows.items()
+            },
+            "tone": advice.tone,
+            "statement": advice.statement,
+            "avoid": [[one_line(words), self._numbers[finding.name]] for words, finding in advice.avoid],
+        }
+
+    def _cell(self, table: Table, axis: str, row: str) -> list[Any] | None:
+        cell = table.matrix.get(axis, {}).get(row)
+        if cell is None:
+            return None
+        state, caveats = table.support(axis, row)
+        return [state, cell.passed, cell.failed, cell.warned, cell.unsupported, [*map(self._number, caveats)]]
+
+    def _number(self, caveat: Caveat) -> int:
+        key = self._numbers[caveat.finding.name], one_line(caveat.words), caveat.rarity, caveat.breaks
+        return self.caveats.setdefault(key, len(self.caveats))
