@@ -3,7 +3,7 @@
 import re
 
 from conformance.contexts.catalog import Driver
-from conformance.contexts.context import ContextError
+from conformance.contexts.context import VERSIONS_TO_REQUEST, ContextError
 from conformance.contexts.identity import Identity
 from conformance.contexts.renderers import is_software
 from conformance.engine.choosing import choose_drivers, recorded_driver
@@ -86,6 +86,7 @@ def describe_driver(
     """Raises ContextError unless some API reached the driver. Those that reached another are left out."""
     objections = {
         api: driver.objection(route, one.renderer, f"{one.vendor} {one.version_string}")
+        or _other_api(api, one)
         for api, one in identities.items()
     }
     fitting = [one for api, one in identities.items() if not objections[api]]
@@ -101,6 +102,14 @@ def describe_driver(
                 one.version_string, one.version, list(one.extensions), one.renderer
             )
         else:
-            unavailable[api] = f"it lands on another driver, {one.renderer}"
+            unavailable[api] = _other_api(api, one) or f"it lands on another driver, {one.renderer}"
             info.remarks.append(f"{api} is left out: {unavailable[api]}")
     return info
+
+
+def _other_api(api: str, identity: Identity) -> str:
+    """Wrappers, and some drivers on Windows, answer a request that they cannot meet with what they have."""
+    is_es = identity.version_string.startswith("OpenGL ES")
+    if is_es == api.startswith("gles") and identity.version >= min(VERSIONS_TO_REQUEST[api]):
+        return ""
+    return f"a request for {api} gives {identity.version_string}"

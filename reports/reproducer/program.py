@@ -1,16 +1,20 @@
 """Putting a C reproducer together, with only the helpers that it uses."""
 
 import re
+import sys
 from functools import cache
 from importlib.resources import files
 from string import Template
 from textwrap import fill, indent
 
 from cases.case import Case, Probe
+from cases.catalog.surfaces import window_samples
 from cases.scripts.tokens import GL
 from reference import RULES, Profile
+from reports import angle
 from reports.records import DriverInfo, Status
 from reports.reproducer.prototypes import TYPES, prototype
+from reports.reproducer.requirements import requirement_checks, versions_to_request
 from reports.reproducer.statements import Statements
 
 
@@ -62,6 +66,19 @@ def _filled(items: list[str]) -> str:
     return fill(" ".join(items), 108, initial_indent="    ", subsequent_indent="    ").replace("\0", " ")
 
 
+def _string(text: str) -> str:
+    plain = re.sub(rb"[^\w (),.-]", lambda byte: b"\\%03o" % ord(byte[0]), text.encode(errors="replace"))
+    return f'"{plain.decode()}"'
+
+
+def _angle_attributes(driver: DriverInfo) -> str:
+    """For the run's back end. Without one, the last list leaves the choice to ANGLE."""
+    chosen = driver.selection.get("angle-backend")
+    attempts = angle.BACKENDS[chosen or angle.default_backend(sys.platform)].attempts(sys.platform)
+    lists = attempts if chosen else [*attempts, ()]
+    return ", ".join("{" + ", ".join([*map(hex, one), "EGL_NONE"]) + "}" for one in lists)
+
+
 def c_source(cases: list[Case], driver: DriverInfo, title: str, rule: str, status: Status) -> str:
     """A program that runs the cases in turn. Usually there is one."""
     context = driver.contexts[cases[0].api]
@@ -84,8 +101,9 @@ def c_source(cases: list[Case], driver: DriverInfo, title: str, rule: str, statu
     used = code + helpers + _text("template.c")
     names = sorted(set(re.findall(r"\b(gl[A-Z]\w+)\(", used)))
     tokens = sorted(GL.keys() & set(re.findall(r"\bGL_(\w+)", used)))
-    is_es, is_core = profile.is_es, profile.api == "gl-core"
-    major, minor = ((3, 0) if profile.has("es3.0") else (2, 0)) if is_es else (3, 2) if is_core else (1, 0)
+    requirements = requirement_checks(cases, profile, tokens)
+    options = tuple(name for case in cases if not isinstance(case, Probe) for name in case.subject.surface)
+    samples = window_samples(options)
     return Template(_text("template.c")).substitute(
         title=_comment(title),
         rule=_comment(f"Rule {rule} ({RULES[rule].section}): {RULES[rule].text}"),
@@ -97,8 +115,15 @@ def c_source(cases: list[Case], driver: DriverInfo, title: str, rule: str, statu
         cases=code,
         prologue=prologue,
         calls="".join(f"    {name}();\n" for name, _ in blocks),
-        es=int(is_es),
-        core=int(is_core),
-        major=major,
-        minor=minor,
+        es=int(profile.is_es),
+        core=int(profile.api == "gl-core"),
+        versions=", ".join(map(str, versions_to_request(profile))),
+        samples=-1 if samples is None else samples,
+        renderer=_string(driver.renderer),
+        device=int(driver.selection.get("device", -1)),
+        requirements=requirements,
+        requirement_helpers=_text("requirements.c") if "has_extension" in requirements else "",
+        glfw=_text("context_glfw.c").strip(),
+        wgl=_text("context_wgl.c").strip(),
+        egl=Template(_text("context_egl.c").strip()).substitute(angle=_angle_attributes(driver)),
     )

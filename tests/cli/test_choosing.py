@@ -12,7 +12,7 @@ from conformance.contexts.catalog import DRIVERS
 from conformance.contexts.identity import Identity
 from conformance.engine.devices import Device, find_device
 from conformance.engine.discovery import check_renderer, describe_driver, recorded_driver
-from reference import InputError
+from reference import APIS, InputError
 from reports.angle import packaged_library
 from reports.stored import load_result
 from tests.cli.commands import PASSING, cases, pixelstore, verdicts
@@ -114,12 +114,20 @@ def test_any_other_fallback_says_what_failed_first(tmp_path):
 @pytest.mark.parametrize(("on_gpu", "on_cpu"), [("gl-core", "gles3"), ("gles3", "gl-core")])
 def test_an_api_on_another_driver_is_left_out(on_gpu, on_cpu):
     renderers = dict(sorted({on_gpu: RADEON, on_cpu: LLVMPIPE}.items()))
-    identities = {api: Identity("Mesa", name, "3.2", (3, 2), ()) for api, name in renderers.items()}
+    versions = {"gl-core": "3.2", "gles3": "OpenGL ES 3.2"}
+    identities = {api: Identity("Mesa", name, versions[api], (3, 2), ()) for api, name in renderers.items()}
     driver = describe_driver(DRIVERS["default"], "glfw", identities, {})
     assert (driver.renderer, list(driver.contexts), driver.software) == (RADEON, [on_gpu], False)
     assert driver.unavailable == {on_cpu: f"it lands on another driver, {LLVMPIPE}"}
     with pytest.raises(InputError, match="does not match"):
         check_renderer(driver, "llvmpipe")
+
+
+def test_a_context_of_another_api_is_left_out():
+    identities = dict.fromkeys(APIS, Identity("ptitSeb", "GL4ES wrapper", "2.1 gl4es", (2, 1), ()))
+    driver = describe_driver(DRIVERS["default"], "glfw", identities, {})
+    assert list(driver.contexts) == ["gl-compat"]
+    assert driver.unavailable["gles2"] == "a request for gles2 gives 2.1 gl4es"
 
 
 def test_virgl_is_reached_through_its_server(tmp_path):

@@ -2,6 +2,7 @@
 
 import re
 import subprocess
+from dataclasses import replace
 
 import pytest
 
@@ -9,7 +10,7 @@ from cases.ids import parse_case
 from conformance.contexts.catalog import DRIVERS
 from conformance.triage.known import known_issues
 from reports.records import Status
-from reports.reproducer import c_source
+from reports.reproducer import build_line, c_source
 from tests.engine.running import run
 from tests.support import (
     ROOT,
@@ -121,6 +122,49 @@ def test_a_define_switches_to_glfw_and_no_context_is_status_2(tmp_path):
         outcome(compiled(source, tmp_path, "-lEGL"), "llvmpipe", MESA_GL_VERSION_OVERRIDE="2.1").returncode
         == 2
     )
+
+
+@pytest.mark.parametrize(
+    ("case_id", "variables", "needed"),
+    [
+        (PASSING[1], {"MESA_GL_VERSION_OVERRIDE": "4.4"}, ""),
+        (
+            PASSING[1],
+            {"MESA_GL_VERSION_OVERRIDE": "4.4", "MESA_EXTENSION_OVERRIDE": "-GL_ARB_direct_state_access"},
+            "gl4.5 or ARB_direct_state_access",
+        ),
+        (
+            PASSING[4],
+            {"MESA_EXTENSION_OVERRIDE": "-GL_EXT_texture_compression_s3tc"},
+            "EXT_texture_compression_s3tc",
+        ),
+    ],
+)
+def test_it_exits_2_only_where_something_that_it_needs_is_missing(
+    case_id, variables, needed, llvmpipe, tmp_path
+):
+    source = c_source([parse_case(case_id)], llvmpipe[0].driver, "", "addressing", Status.FAIL)
+    assert "versions[] = {45, " in source
+    done = outcome(compiled(source, tmp_path, "-lEGL"), "llvmpipe", **variables)
+    assert (done.returncode, needed in done.stdout) == (2 if needed else 0, True), done.stdout
+
+
+@pytest.mark.parametrize(("device", "status"), [("0", 0), ("63", 2)])
+def test_it_asks_for_the_device_of_the_run(device, status, llvmpipe, tmp_path):
+    driver = replace(llvmpipe[0].driver, renderer='a "\\ ??/ \u00e9\n', selection={"device": device})
+    source = c_source([parse_case(PASSING[0])], driver, "", "addressing", Status.FAIL)
+    assert on("default", source, tmp_path).returncode == status
+
+
+@pytest.mark.parametrize("driver", ["softpipe", "angle"])
+def test_the_build_line_reaches_the_driver_of_the_run(driver, tmp_path):
+    require_tool("cc")
+    result, _ = run(driver, cases=["gles3.state.initial"])
+    source = c_source([parse_case("gles3.state.initial")], result.driver, "", "initial-state", Status.FAIL)
+    (tmp_path / "a b.c").write_text(source)
+    command = build_line(result.driver, "a b.c")
+    done = subprocess.run(command, shell=True, cwd=tmp_path, env=headless_environment(), capture_output=True)
+    assert (done.returncode, done.stdout.decode().startswith(result.driver.renderer)) == (0, True)
 
 
 def _listed_bugs():

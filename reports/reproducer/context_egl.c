@@ -1,0 +1,85 @@
+/* Declared here because ANGLE and SwiftShader come without headers. */
+void *CALL eglGetProcAddress(const char *), *CALL eglGetDisplay(void *);
+void *CALL eglCreateContext(void *, void *, void *, const int *), *CALL eglCreatePbufferSurface(void *, void *, const int *);
+unsigned CALL eglInitialize(void *, int *, int *), CALL eglChooseConfig(void *, const int *, void **, int, int *);
+unsigned CALL eglGetConfigAttrib(void *, void *, int, int *), CALL eglMakeCurrent(void *, void *, void *, void *);
+unsigned CALL eglBindAPI(unsigned);
+const char *CALL eglQueryString(void *, int);
+enum {
+    EGL_ALPHA_SIZE = 0x3021, EGL_RED_SIZE = 0x3024, EGL_DEPTH_SIZE, EGL_STENCIL_SIZE, EGL_SAMPLES = 0x3031,
+    EGL_SURFACE_TYPE = 0x3033, EGL_NONE = 0x3038, EGL_RENDERABLE_TYPE = 0x3040, EGL_EXTENSIONS = 0x3055, EGL_HEIGHT,
+    EGL_WIDTH, EGL_CONTEXT_MAJOR_VERSION = 0x3098, EGL_OPENGL_ES_API = 0x30A0, EGL_OPENGL_API = 0x30A2,
+    EGL_CONTEXT_MINOR_VERSION = 0x30FB, EGL_CONTEXT_OPENGL_PROFILE_MASK = 0x30FD, EGL_PLATFORM_DEVICE = 0x313F,
+    EGL_PLATFORM_SURFACELESS = 0x31DD, EGL_PLATFORM_ANGLE = 0x3202,
+};
+#define get_function eglGetProcAddress
+
+static void *display, *config, *surface;
+
+static void make_current(void *context) { eglMakeCurrent(display, surface, surface, context); }
+
+static int config_has(int name, int wanted) { int value; return eglGetConfigAttrib(display, config, name, &value) && value == wanted; }
+
+static int use_display(void *candidate)
+{
+    if (!(display = candidate) || !eglInitialize(display, NULL, NULL)) return 0;
+    int pbuffer = SAMPLES >= 0 || !strstr(eglQueryString(display, EGL_EXTENSIONS), "EGL_KHR_surfaceless_context"), count = 0;
+    const int size[] = {EGL_WIDTH, 64, EGL_HEIGHT, 64, EGL_NONE}, wanted[] = {
+        EGL_RENDERABLE_TYPE, API_ES ? 4 : 8, EGL_SURFACE_TYPE, pbuffer,
+        SAMPLES < 0 ? EGL_NONE : EGL_DEPTH_SIZE, 24, EGL_STENCIL_SIZE, 8, EGL_NONE};
+    void *configs[1024];
+    eglChooseConfig(display, wanted, configs, 1024, &count);
+    for (int i = 0; i < count; i++) {
+        config = configs[i];
+        if (SAMPLES >= 0 && !(config_has(EGL_RED_SIZE, 8) && config_has(EGL_ALPHA_SIZE, 8) && config_has(EGL_SAMPLES, SAMPLES)))
+            continue;
+        surface = pbuffer ? eglCreatePbufferSurface(display, config, size) : NULL;
+        return (surface || !pbuffer) && eglBindAPI(API_ES ? EGL_OPENGL_ES_API : EGL_OPENGL_API);
+    }
+    return 0;
+}
+
+static int use_platform(unsigned platform, void *native, const int *attributes)
+{
+    void *(CALL *get)(unsigned, void *, const int *) = get_function("eglGetPlatformDisplayEXT");
+    return get && use_display(get(platform, native, attributes));
+}
+
+static int has_the_renderer(void)
+{
+    const char *(CALL *get_string)(GLenum) = get_function("glGetString");
+    make_current(open_context());
+    int has_it = get_string(GL_RENDERER) && !strcmp(get_string(GL_RENDERER), RENDERER);
+    eglMakeCurrent(display, NULL, NULL, NULL);
+    return has_it;
+}
+
+static void open_display(void)
+{
+    static const int angle[][9] = {$angle};
+    unsigned (CALL *query)(int, void **, int *) = get_function("eglQueryDevicesEXT");
+    void *devices[64];
+    int count = 0;
+    if (query && (DEVICE >= 0 || !(getenv("LIBGL_ALWAYS_SOFTWARE") || getenv("DRI_PRIME")))) query(64, devices, &count);
+    if (DEVICE >= 0) {
+        if (DEVICE >= count || !use_platform(EGL_PLATFORM_DEVICE, devices[abs(DEVICE)], NULL))
+            unsupported("no such device; -DDEVICE=-1 takes any");
+        return;
+    }
+    for (int i = 0; i < count && count > 1; i++)
+        if (use_platform(EGL_PLATFORM_DEVICE, devices[i], NULL) && has_the_renderer()) return;
+    for (int i = 0; i < count; i++)
+        if (use_platform(EGL_PLATFORM_DEVICE, devices[i], NULL)) return;
+    for (size_t i = 0; i < sizeof angle / sizeof *angle; i++)
+        if (use_platform(EGL_PLATFORM_ANGLE, NULL, angle[i])) return;
+    if (!use_platform(EGL_PLATFORM_SURFACELESS, NULL, NULL) && !use_display(eglGetDisplay(NULL))) unsupported("no fitting EGL display");
+}
+
+static void *create_context(int major, int minor)
+{
+    int attributes[7] = {EGL_CONTEXT_MAJOR_VERSION, major}, *next = attributes + 2;
+    if (minor) *next++ = EGL_CONTEXT_MINOR_VERSION, *next++ = minor;
+    if (!API_ES && 10 * major + minor >= 32) *next++ = EGL_CONTEXT_OPENGL_PROFILE_MASK, *next++ = API_CORE ? 1 : 2;
+    *next = EGL_NONE;
+    return eglCreateContext(display, config, NULL, attributes);
+}

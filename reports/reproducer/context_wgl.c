@@ -1,0 +1,43 @@
+#include <windows.h>
+
+static HDC window;
+static HGLRC (CALL *create_with_attributes)(HDC, HGLRC, const int *);
+
+static void *get_function(const char *name)
+{
+    PROC function = wglGetProcAddress(name);
+    return function ? (void *)function : (void *)GetProcAddress(GetModuleHandleA("opengl32.dll"), name);
+}
+
+static void make_current(void *context) { wglMakeCurrent(window, context); }
+
+static void open_window(int format)
+{
+    PIXELFORMATDESCRIPTOR wanted = {
+        .nSize = sizeof wanted, .nVersion = 1, .dwFlags = PFD_DRAW_TO_WINDOW | PFD_SUPPORT_OPENGL | PFD_DOUBLEBUFFER,
+        .cColorBits = 24, .cAlphaBits = 8, .cDepthBits = 24, .cStencilBits = 8};
+    window = GetDC(CreateWindowA("STATIC", "", WS_POPUP, 0, 0, 64, 64, NULL, NULL, NULL, NULL));
+    if (!SetPixelFormat(window, format ? format : ChoosePixelFormat(window, &wanted), &wanted)) unsupported("no window");
+}
+
+/* WGL gives its extensions only to a context, and a window's format can be set only once. */
+static void open_display(void)
+{
+    const int multisampled[] = {0x2001, 1, 0x2011, 1, 0x2015, 8, 0x201B, 8, 0x2022, 24, 0x2023, 8, 0x2042, SAMPLES, 0};
+    int format;
+    UINT count = 0;
+    open_window(0);
+    make_current(wglCreateContext(window));
+    create_with_attributes = get_function("wglCreateContextAttribsARB");
+    if (SAMPLES <= 0) return;
+    BOOL (CALL *choose)(HDC, const int *, const float *, UINT, int *, UINT *) = get_function("wglChoosePixelFormatARB");
+    if (!choose || !choose(window, multisampled, NULL, 1, &format, &count) || !count) unsupported("no such window");
+    open_window(format);
+}
+
+static void *create_context(int major, int minor)
+{
+    const int attributes[] = {0x2091, major, 0x2092, minor, 0x9126, API_ES ? 4 : API_CORE ? 1 : 2, 0};
+    if (major == 1) return wglCreateContext(window);
+    return create_with_attributes ? create_with_attributes(window, NULL, attributes) : NULL;
+}
