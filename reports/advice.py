@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple
 
 from reference import PARAMETERS
 from reports.compatibility import ENTRY_AXIS, PARAMETER_AXIS, State, Table
-from reports.conditions import Condition, Rarity, conditions
+from reports.conditions import Condition, Rarity
 from reports.records import Finding
 from reports.severity import is_legacy, rarity
 from reports.text import counted, listed
@@ -37,7 +37,7 @@ def advise(table: Table, is_whole: bool) -> Advice:
     states = {row: table.support(PARAMETER_AXIS, row).state for row in PARAMETERS}
     broken = [row for row, state in states.items() if state is State.BROKEN]
     ordinary = [one for one in table.findings if rarity(one) is Rarity.ORDINARY]
-    avoid = _to_avoid(table.findings)
+    avoid = _to_avoid(table)
     scope = "" if is_whole else ", as far as the cases that ran show"
     verdict = f"{_names(broken)} {'is' if len(broken) == 1 else 'are'} broken in ordinary use." * bool(broken)
     failing = sum(table.result.counts.get(status, 0) for status in FAILING)
@@ -67,17 +67,17 @@ def _names(rows: list[str]) -> str:
     return listed([*rows[:_MOST_NAMES], f"{rest} more"] if rest > 1 else rows)
 
 
-def _to_avoid(ranked: list[Finding]) -> list[tuple[str, Finding]]:
+def _to_avoid(table: Table) -> list[tuple[str, Finding]]:
     """What a correct program is likeliest to meet; among equals, the most harmful."""
     chosen: dict[str, Finding] = {}
-    for finding in sorted(ranked, key=lambda one: (is_legacy(one), rarity(one))):
-        needed = conditions(finding)
+    for finding in sorted(table.findings, key=lambda one: (is_legacy(one), rarity(one))):
+        needed = table.conditions[finding.name]
         if not any(one.trait == "illegal" for one in needed):
             chosen.setdefault(_in_words(needed) or finding.title, finding)
     return list(chosen.items())
 
 
-def _in_words(needed: list[Condition]) -> str:
+def _in_words(needed: tuple[Condition, ...]) -> str:
     # The name of a mode says whether uploads or read-backs are meant.
     has_mode = any(one.is_plain_mode for one in needed)
     kept = [one for one in needed if one.trait != "command" or one.rarity or not has_mode]

@@ -72,14 +72,30 @@ class Table:
         """False also for a result that has no matrix for each API, which then speaks for all."""
         self.matrix: Matrix = result.matrix_by_api.get(api, {}) if self.is_narrowed else result.matrix
         self.findings = [one for one in ranked(result.findings) if not self.is_narrowed or api in one.apis]
-        self._conditions = {one.name: tuple(conditions(one)) for one in self.findings}
+        self._apis = [api] if self.is_narrowed else list(result.driver.contexts)
+        self.conditions = {one.name: self._widened(one) for one in self.findings}
         self._legacy = {one.name for one in self.findings if is_legacy(one)}
+
+    def _widened(self, finding: Finding) -> tuple[Condition, ...]:
+        """The minimal case sets one skip. If others cause the failure too, naming that one would mislead."""
+        needed = conditions(finding)
+        skips = [one for one in needed if one.is_plain_mode and one.trait.startswith("skip_")]
+        if len(skips) != 1:
+            return tuple(needed)
+        stem = skips[0].words.rpartition("_")[0]
+        cells = self.matrix.get(PARAMETER_AXIS, {})
+        blamed = [
+            row for row, cell in cells.items() if row.startswith(stem) and finding.name in cell.findings
+        ]
+        return tuple(
+            one._replace(words=f"{stem}_*") if one in skips and blamed[1:] else one for one in needed
+        )
 
     def support(self, axis: str, row: str) -> Support:
         cell = self.matrix.get(axis, {}).get(row, Cell())
         names, implied = set(cell.findings), _implied_by(axis, row)
         caveats = [
-            Caveat(one, *_beyond(self._conditions[one.name], implied, row in PARAMETERS))
+            Caveat(one, *_beyond(self.conditions[one.name], implied, row in PARAMETERS))
             for one in self.findings
             if one.name in names
         ]
@@ -91,7 +107,15 @@ class Table:
                 one.rarity,
             )
         )
-        return Support(self._state(cell, caveats), caveats)
+        state = self._state(cell, caveats)
+        if state is State.ABSENT and axis == ENTRY_AXIS and self._lacks_command(row):
+            state = State.UNSUPPORTED
+        return Support(state, caveats)
+
+    def _lacks_command(self, name: str) -> bool:
+        """No case is planned for a command that an API never has."""
+        entry = ENTRIES.get(name.removeprefix("gl"))
+        return entry is not None and all(entry.needs.on(api) is None for api in self._apis)
 
     def _state(self, cell: Cell, caveats: list[Caveat]) -> State:
         if any(caveat.breaks for caveat in caveats):

@@ -2,22 +2,25 @@
 
 from typing import Any
 
-from reference import PARAMETERS
+from cases.catalog.entries import ENTRIES
+from reference import BLOCK_FORMATS, PARAMETERS, PIXEL_FORMATS
 from reports.advice import advise
-from reports.compatibility import PARAMETER_AXIS, Caveat, Table
-from reports.records import AXES
+from reports.compatibility import PARAMETER_AXIS, Caveat, State, Table
+from reports.records import AXES, Cell
 from reports.runs import Run
 from reports.text import one_line
 from reports.verdicts import is_whole
 
 ALL_APIS = ""
+_ORDER = (*(f"gl{name}" for name in ENTRIES), *map(str, PIXEL_FORMATS.values()), *BLOCK_FORMATS)
+"""That of the catalogs, which begin with what most programs use."""
 
 
 def row_names(runs: list[Run]) -> dict[str, list[str]]:
     rows = {}
     for axis in AXES:
         names = {row for run in runs for row in run.result.matrix.get(axis, {})}
-        first = list(PARAMETERS) if axis == PARAMETER_AXIS else []
+        first = list(PARAMETERS) if axis == PARAMETER_AXIS else [row for row in _ORDER if row in names]
         rows[axis] = first + sorted(names.difference(first))
     return rows
 
@@ -47,10 +50,10 @@ class ColumnTables:
         }
 
     def _cell(self, table: Table, axis: str, row: str) -> list[Any] | None:
-        cell = table.matrix.get(axis, {}).get(row)
-        if cell is None:
-            return None
         state, caveats = table.support(axis, row)
+        if state is State.ABSENT:
+            return None
+        cell = table.matrix.get(axis, {}).get(row, Cell())
         return [state, cell.passed, cell.failed, cell.warned, cell.unsupported, [*map(self._number, caveats)]]
 
     def _number(self, caveat: Caveat) -> int:

@@ -125,6 +125,15 @@ def test_a_cell_works_only_on_evidence(cell, untriaged, state):
     assert Table(result).support("parameters", ROW_LENGTH).state is state
 
 
+def test_a_bug_in_several_skips_is_not_pinned_on_one():
+    found = upload("skiprows1.swap", skip_rows="set", swap_bytes="set")
+    table = Table(
+        result_with(dict.fromkeys(("UNPACK_SKIP_ROWS", "UNPACK_SKIP_PIXELS", "UNPACK_SWAP_BYTES"), found))
+    )
+    assert table.support("parameters", "UNPACK_SWAP_BYTES").caveats[0].words == "SKIP_*"
+    assert str(advise(table, is_whole=True)).endswith("Avoid UNPACK_SKIP_* with UNPACK_SWAP_BYTES.")
+
+
 def test_each_api_has_its_own_cells():
     result = result_with({ROW_LENGTH: IGNORED})
     states = {
@@ -132,6 +141,11 @@ def test_each_api_has_its_own_cells():
         for api in ("gl-core", "gles3", "gles2")
     }
     assert states == {"gl-core": State.BROKEN, "gles3": State.WORKS, "gles2": State.ABSENT}
+
+
+def test_a_command_that_an_api_never_has_is_unsupported_there():
+    states = [Table(result_with({}), api).support("entry points", "glBitmap").state for api in ("gles3", "")]
+    assert states == [State.UNSUPPORTED, State.ABSENT]
 
 
 def test_what_the_last_release_stored_gets_a_table_and_advice():

@@ -10,7 +10,7 @@ async function findingDialog(column, name) {
   const expandable = (label, text, open) =>
     text && h("details", { open }, h("summary", label), listing(text));
   return {
-    context: [...new Set([column.label, column.renderer, column.version])].join(" · "),
+    context: [...new Set([column.renderer, column.version, ...column.qualifiers])].join(" · "),
     title: finding.title,
     body: [
       h("p.outcome", finding.status === "Fail" && severityTag(finding), findingTags(finding)),

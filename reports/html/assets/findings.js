@@ -1,7 +1,7 @@
 // The list of findings. A bug that several drivers share is in it once.
 
 const SEVERITY_TAGS = {
-  memory: "Memory",
+  memory: "Stray access",
   "wrong-data": "Wrong data",
   refused: "Refused",
   "error-or-state": "Error or state",

@@ -4,20 +4,24 @@ const TONE_SIGNS = { safe: "✓", unsafe: "✕", unknown: "?" };
 const MOST_WORST = 3;
 
 function renderVerdicts() {
-  // Drivers that share their code share their advice, which is then given once.
-  const groups = new Map();
-  for (const column of report.columns) {
-    const named = toAvoid(column).slice(0, report.mostToAvoid);
-    const key = JSON.stringify([viewOf(column).statement, named.map(([words]) => words), isNarrowed(column)]);
-    groups.set(key, [...(groups.get(key) ?? []), column]);
-  }
+  const groups = grouped(report.columns, (column) => [viewOf(column).statement, isNarrowed(column)]);
   const worst = shownBugs(report.columns).slice(0, MOST_WORST);
   fill(
     byId("verdicts"),
-    h("ul.panel.verdicts", [...groups.values()].map(adviceRow)),
+    h("ul.panel.verdicts", groups.map(adviceGroup)),
     report.notices.map((notice) => h("p.limit", mark("!"), notice)),
     worst.length && h("div.worst", h("h2", "Most serious"), h("ul", worst.map(briefBug)), allFindingsLink()),
   );
+}
+
+/** Drivers that share their code share their advice, which is then given once. */
+function grouped(columns, keyOf) {
+  const groups = new Map();
+  for (const column of columns) {
+    const key = JSON.stringify(keyOf(column));
+    groups.set(key, [...(groups.get(key) ?? []), column]);
+  }
+  return [...groups.values()];
 }
 
 function toAvoid(column) {
@@ -25,21 +29,28 @@ function toAvoid(column) {
   return pairs.filter(([, finding]) => !isHiddenAsLegacy(finding));
 }
 
-function adviceRow(columns) {
+const namedToAvoid = (column) => toAvoid(column).slice(0, report.mostToAvoid);
+
+function adviceGroup(columns) {
   const { tone, statement } = viewOf(columns[0]);
   const scope = view.api && (isNarrowed(columns[0]) ? `On ${view.api}` : "Over all APIs");
-  const hasMore = columns.some((column) => toAvoid(column).length > report.mostToAvoid);
-  const links = toAvoid(columns[0])
-    .slice(0, report.mostToAvoid)
-    .map(([words, finding], index) => [index > 0 && "; ", findingLink(finding, words)]);
   return h(
     `li.advice.${tone}`,
-    h("ul.drivers", columns.map(driverLine)),
-    h(
-      "div",
-      h("p.statement", mark(TONE_SIGNS[tone]), h("span", statement, " ", scope && h("span.tag", scope))),
-      links.length && h("p.avoid", h("strong", "Avoid "), links, hasMore && "; and the others below", "."),
-    ),
+    h("p.statement", mark(TONE_SIGNS[tone]), h("span", statement, " ", scope && h("span.tag", scope))),
+    grouped(columns, (column) => namedToAvoid(column).map(([words]) => words)).map(avoidRow),
+  );
+}
+
+function avoidRow(columns) {
+  const hasMore = columns.some((column) => toAvoid(column).length > report.mostToAvoid);
+  const links = namedToAvoid(columns[0]).map(([words, finding], index) => [
+    index > 0 && "; ",
+    findingLink(finding, words),
+  ]);
+  return h(
+    "div.row",
+    h("ul", columns.map(driverLine)),
+    links.length && h("p.avoid", h("strong", "Avoid "), links, hasMore && "; and the others below", "."),
   );
 }
 
@@ -47,12 +58,11 @@ function driverLine(column) {
   const { kind, headline, limits } = column.verdict;
   const findings = column.findings.length && `: ${counted(column.findings.length, "finding")}`;
   const version = !column.qualifiers.includes(column.version) && column.version;
-  const gpu = column.gpu.toLowerCase().startsWith(column.name.toLowerCase()) ? column.gpu : "";
   return h(
     "li.verdict",
     h(
       "div.name",
-      h("h2", { title: column.renderer }, gpu || `${column.name}: ${column.gpu}`),
+      h("h2", { title: column.renderer }, column.gpu || column.name),
       h("span.quiet", present([version, column.qualifiers]).join(" · ")),
       softwareTag(column),
     ),
