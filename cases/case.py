@@ -117,6 +117,10 @@ class Transfer(NamedTuple):
     """Bytes added to a well aligned pointer or buffer offset."""
     calm: bool = False
     """Leaves the opposite direction's modes alone, instead of setting them to mislead."""
+    state: tuple[str, ...] = ()
+    """Names of `STATES`, in their order."""
+    sequence: str = ""
+    """The name of one of `SEQUENCES`."""
 
     @property
     def api(self) -> str:
@@ -124,9 +128,10 @@ class Transfer(NamedTuple):
 
     @property
     def id(self) -> str:
-        subject, store, memory, shift, calm = self
+        subject, store, memory, shift, calm, state, sequence = self
         offset = f".plus{shift}" if shift else ""
-        return f"{_subject_id(subject)}.{memory.name}{offset}{modes_token(store)}{'.calm' * calm}"
+        others = "." + ".".join((*state, sequence)).strip(".") if state or sequence else ""
+        return f"{_subject_id(subject)}.{memory.name}{offset}{modes_token(store)}{others}{'.calm' * calm}"
 
 
 class Probe(NamedTuple):

@@ -1,14 +1,16 @@
 """Reading a case id. `Case.id` writes one."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from functools import lru_cache
-from typing import TypeVar
 
+from cases import names
 from cases.case import MODE_TOKENS, PLACES, Case, Probe, Subject, Transfer, pixels_token
 from cases.catalog.entries import ENTRIES
-from cases.catalog.internals import INTERNALS, Pixels
+from cases.catalog.internals import INTERNALS
 from cases.catalog.memories import MEMORIES
+from cases.catalog.sequences import SEQUENCES
+from cases.catalog.states import STATES
 from cases.catalog.surfaces import SURFACE_OPTIONS
 from cases.catalog.targets import TARGETS
 from cases.legality import transfer_problem
@@ -16,19 +18,15 @@ from cases.probes import PROBE_KINDS, probe_problem
 from reference import APIS, PARAMETERS, PIXEL_FORMATS, InputError, Store, choose
 from reference.parameters import INITIAL
 
-Row = TypeVar("Row")
-
 _INTERNALS = {row.token: row for row in INTERNALS.values()}
-_PIXELS: dict[str, Pixels | None] = {
-    "blocks": None,
-    **{pixels_token(row): row for row in PIXEL_FORMATS.values()},
-}
+_PIXELS = {pixels_token(row): row for row in PIXEL_FORMATS.values()}
 _FIELDS = {token: field for field, token in MODE_TOKENS.items()}
 _SWITCHES = [
     "calm",
     *(token for token, field in _FIELDS.items() if isinstance(getattr(INITIAL, field), bool)),
 ]
 _NUMBERED = ["plus", *(token for token in _FIELDS if token not in _SWITCHES)]
+_CIRCUMSTANCES = [*STATES, *SEQUENCES]
 _SHAPE = "API.ENTRY.TARGET.INTERNAL.FORMAT-TYPE.SIZE.MEMORY[.MODE]..."
 _EXAMPLE = "gl-core.TexImage2D.2d.rgb8.rgb-ubyte.3x2.client.align1"
 
@@ -49,7 +47,7 @@ def read_case(case_id: str) -> Case:
 
 def _parse(parts: list[str]) -> Case:
     api = choose("API", parts[0], APIS)
-    if len(parts) > 2 and choose("entry point", parts[1], [*ENTRIES, "state"]) == "state":
+    if len(parts) > 2 and _is_probe(parts):
         return _probe(api, parts[2:])
     if len(parts) < 7:
         raise InputError(f"an id reads {_SHAPE}, as in {_EXAMPLE}")
@@ -59,15 +57,24 @@ def _parse(parts: list[str]) -> Case:
     return case
 
 
+def _is_probe(parts: list[str]) -> bool:
+    if parts[1].lower() == "state":
+        return True
+    if len(parts) < 7:
+        # Too short for a transfer; a slip in this word is the more helpful complaint.
+        choose("entry point", parts[1].removeprefix("gl"), [*ENTRIES, "state"])
+    return False
+
+
 def _transfer(parts: list[str]) -> Transfer:
-    subject, memory = _subject(*parts[:6]), _pick("kind of memory", parts[6], MEMORIES)
-    store, shift, calm = _modes(*parts[7:])
-    return Transfer(subject, store, memory, shift, calm)
+    subject, memory = _subject(*parts[:6]), MEMORIES.get(parts[6]) or names.memory_named(parts[6])
+    store, shift, calm, state, sequence = _tail(*parts[7:])
+    return Transfer(subject, store, memory, shift, calm, state, sequence)
 
 
 @lru_cache(maxsize=64)
 def _subject(api: str, entry: str, target: str, internal_token: str, pixels: str, shape: str) -> Subject:
-    internal = _pick("internal format", internal_token, _INTERNALS)
+    internal = _INTERNALS.get(internal_token) or names.internal_named(internal_token)
     size, *options = shape.split("-")
     if not re.fullmatch(r"[0-9]{1,9}(x[0-9]{1,9}){0,2}", size, re.IGNORECASE):
         raise InputError(f"a size reads like 3, 3x2 or 3x2x4, not {size!r}")
@@ -77,10 +84,10 @@ def _subject(api: str, entry: str, target: str, internal_token: str, pixels: str
         raise InputError(f"a region cannot be both {places[0]} and {places[1]}")
     return Subject(
         api,
-        _pick("entry point", entry, ENTRIES),
-        _pick("target", target, TARGETS),
+        ENTRIES.get(entry) or names.entry_named(entry),
+        TARGETS.get(target) or names.target_named(target),
         internal,
-        _pick("format and type", pixels, _PIXELS) or internal.native,
+        internal.native if pixels.lower() == "blocks" else _PIXELS.get(pixels) or names.pixels_in_id(pixels),
         tuple(map(int, size.lower().split("x"))),
         places[0] if places else "whole",
         flags.get("level", 0),
@@ -91,14 +98,15 @@ def _subject(api: str, entry: str, target: str, internal_token: str, pixels: str
 
 
 @lru_cache(maxsize=4096)
-def _modes(*tokens: str) -> tuple[Store, int, bool]:
-    modes = _options("mode", tokens, _SWITCHES, _NUMBERED)
+def _tail(*tokens: str) -> tuple[Store, int, bool, tuple[str, ...], str]:
+    modes = _options("mode", [token for token in tokens if "-" not in token], _SWITCHES, _NUMBERED)
+    named = _options("state or sequence", [token for token in tokens if "-" in token], _CIRCUMSTANCES, [])
+    sequence, *more = [name for name in named if name in SEQUENCES] or [""]
+    if more:
+        raise InputError(f"a case has one sequence, not both {sequence} and {more[0]}")
+    state = tuple(name for name in STATES if name in named) if named else ()
     store = INITIAL.updated(**{_FIELDS[token]: value for token, value in modes.items() if token in _FIELDS})
-    return store, modes.get("plus", 0), "calm" in modes
-
-
-def _pick(kind: str, text: str, rows: Mapping[str, Row]) -> Row:
-    return rows[text] if text in rows else rows[choose(kind, text, rows)]
+    return store, modes.get("plus", 0), "calm" in modes, state, sequence
 
 
 def _options(kind: str, tokens: Iterable[str], switches: list[str], numbered: list[str]) -> dict[str, int]:

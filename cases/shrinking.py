@@ -1,15 +1,17 @@
 """The "simpler than" order on cases, and the steps down it."""
 
 from collections.abc import ItemsView, Iterator
-from functools import cache
+from functools import cache, partial
 from itertools import combinations
 from math import prod
 
 from cases.case import PLACES, Case, Probe, Transfer
 from cases.catalog.entries import ENTRIES, Entry
-from cases.catalog.internals import unit_of
+from cases.catalog.internals import INTERNALS, unit_of
+from cases.catalog.legal_pairings import pairing_rank, pairing_requirement
 from cases.catalog.memories import CLIENT, MEMORIES
 from cases.catalog.pairings import Pairing, pairings
+from cases.catalog.sequences import SEQUENCES
 from cases.catalog.targets import TARGETS
 from cases.legality import transfer_problem
 from cases.probes import probe_value, probes
@@ -18,24 +20,19 @@ from cases.traits import changed, format_class, locations, mode_traits, relocate
 from reference import PARAMETERS, BlockFormat, PixelFormat, Profile
 from reference.parameters import BLOCK_MODES, BY_FIELD, INITIAL
 
-_TARGET_RANKS, _ENTRY_RANKS, _MEMORY_RANKS = (
-    {name: rank for rank, name in enumerate(rows)} for rows in (TARGETS, ENTRIES, MEMORIES)
+_TARGET_RANKS, _ENTRY_RANKS, _MEMORY_RANKS, _SEQUENCE_RANKS = (
+    {name: rank for rank, name in enumerate(rows)} for rows in (TARGETS, ENTRIES, MEMORIES, ("", *SEQUENCES))
 )
+_PLAINEST = ("RGBA8", "RGBA32F")
 _LATEST = (9, 9)
 _FEWEST_BITS = 13
 """The least width of a shrunk bitmap. A few misplaced bits are too often right by chance."""
 
 
 @cache
-def _pairing_ranks(api: str, entry: Entry) -> dict[Pairing, int]:
-    """Those of the catalog, with the formats that only an extension offers last."""
-    rows = sorted(pairings(api, entry), key=lambda row: not _is_core(api, row.internal.needs.on(api) or ""))
-    return {pairing: rank for rank, pairing in enumerate(rows)}
-
-
-def _pairing_rank(api: str, entry: Entry, pairing: Pairing) -> int:
-    ranks = _pairing_ranks(api, entry)
-    return ranks.get(pairing, len(ranks))
+def _pairing_rank(api: str, entry: Entry, pairing: Pairing) -> tuple[int, int]:
+    """The formats that only an extension offers come last."""
+    return not _is_core(api, pairing.internal.needs.on(api) or ""), pairing_rank(api, entry, pairing)
 
 
 @cache
@@ -54,6 +51,7 @@ def complexity(case: Transfer) -> tuple[int, ...]:
     subject = case.subject
     modes = case.store.changed()
     return (
+        len(case.state) + bool(case.sequence),
         len(_extension_modes(case)),
         len(modes),
         _MEMORY_RANKS[case.memory.name],
@@ -62,9 +60,10 @@ def complexity(case: Transfer) -> tuple[int, ...]:
         _ENTRY_RANKS[subject.entry.name],
         PLACES.index(subject.place),
         bool(case.shift) + bool(subject.level) + subject.immutable + (not case.calm),
-        _pairing_rank(subject.api, subject.entry, Pairing(subject.internal, subject.pixels)),
+        *_pairing_rank(subject.api, subject.entry, Pairing(subject.internal, subject.pixels)),
         prod(subject.size),
         sum(modes.values()) + case.shift + subject.level,
+        _SEQUENCE_RANKS[case.sequence],
     )
 
 
@@ -75,6 +74,7 @@ def simpler(case: Case) -> Iterator[Case]:
         return
     limit, modes = complexity(case), mode_traits(case).items()
     for steps in (
+        _alone,
         _fewer_modes,
         _plainer,
         _other_locations,
@@ -82,6 +82,7 @@ def simpler(case: Case) -> Iterator[Case]:
         _smaller,
         _lower_values,
         _core_modes,
+        _simpler_sequences,
     ):
         for other in (_wide_enough(one, case) for one in steps(case)):
             if (
@@ -106,6 +107,21 @@ def _stays_on_course(other: Transfer, modes: ItemsView[str, str], case: Transfer
         kind == "set" and (name != "skip_pixels" or not _is_bitmap(other)) for name, kind in kinds
     )
     return is_plainer and all(reason(case) or not reason(other) for reason in (doubt, refusal))
+
+
+def _alone(case: Transfer) -> Iterator[Transfer]:
+    """Most failures need neither states nor a sequence, and most of the rest need one state."""
+    yield case._replace(state=(), sequence="")
+    yield from (case._replace(state=(name,)) for name in case.state)
+
+
+def _simpler_sequences(case: Transfer) -> Iterator[Transfer]:
+    """Those of the same kind, and the two that only touch memory, as every sequence does."""
+    if case.sequence:
+        kind = SEQUENCES[case.sequence].kind
+        for rank, row in enumerate(SEQUENCES.values()):
+            if row.kind == kind or rank < 2:
+                yield case._replace(sequence=row.name)
 
 
 def _fewer_modes(case: Transfer) -> Iterator[Transfer]:
@@ -197,8 +213,9 @@ def _other_formats(case: Transfer) -> Iterator[Transfer]:
 @cache
 def _landmarks(api: str, entry: Entry, pairing: Pairing) -> list[Pairing]:
     """The simplest pairing of all, and the simplest that shares each property with this one."""
-    rows = list(_pairing_ranks(api, entry))
-    described = [(_properties(row), row) for row in rows[: _pairing_rank(api, entry, pairing)]]
+    rank = partial(_pairing_rank, api, entry)
+    rows = sorted(pairings(api, entry), key=rank)
+    described = [(_properties(row), row) for row in rows if rank(row) < rank(pairing)]
     found = [
         next((row for theirs, row in described if theirs[index] == own), None)
         for index, own in enumerate(_properties(pairing))
@@ -206,9 +223,13 @@ def _landmarks(api: str, entry: Entry, pairing: Pairing) -> list[Pairing]:
     if isinstance(pairing.pixels, BlockFormat):
         # Few families suit a target such as a cube array, so each gets its turn.
         found += {theirs[1]: row for theirs, row in reversed(described)}.values()
+    # An unusual pairing may need only its internal format, or only its client format.
+    internal, pixels = pairing
+    halves = [Pairing(internal, internal.native), *(Pairing(INTERNALS[name], pixels) for name in _PLAINEST)]
+    found += [row for row in halves if pairing_requirement(api, entry, *row) is not None]
     # Plain colour is simpler than anything. Another special class is merely different.
     kinds = (format_class(*pairing), "colour bytes", "colour words")
-    return sorted({row for row in (rows[0], *found) if row and format_class(*row) in kinds}, key=rows.index)
+    return sorted({row for row in (rows[0], *found) if row and format_class(*row) in kinds}, key=rank)
 
 
 @cache

@@ -1,6 +1,8 @@
 """The traits of a case, in words."""
 
 from cases.case import Transfer
+from cases.catalog.sequences import SEQUENCES
+from cases.catalog.states import STATES
 from cases.catalog.surfaces import SURFACE_OPTIONS
 from reference.parameters import BY_FIELD, opposite
 
@@ -47,6 +49,10 @@ def condition(case: Transfer, trait: str, value: str) -> str:
         if value == "below":
             return f"{parameter_name(case, trait)} below the {'width' if trait == 'row_length' else 'height'}"
         return parameter_name(case, trait) + ("" if isinstance(number, bool) else f" {number}")
+    if trait == "sequence":
+        return SEQUENCES[value].words
+    if trait in STATES:
+        return STATES[trait].words
     if trait in SURFACE_OPTIONS:
         return SURFACE_OPTIONS[trait].words
     particular = {

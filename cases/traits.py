@@ -12,7 +12,7 @@ from cases.catalog.internals import Internal, Pixels
 from cases.catalog.memories import CLIENT, MEMORIES
 from cases.catalog.targets import TARGETS, Target
 from cases.legality import subject_problem, takes_target, transfer_problem
-from cases.scripts.geometry import SPARSE_ABOVE, transfer_layout
+from cases.scripts.geometry import has_huge_stride, transfer_layout
 from cases.scripts.obligations import twin
 from reference import BlockFormat, Store
 from reference.addressing import enabled_block_dimensions
@@ -53,9 +53,11 @@ def traits(case: Transfer) -> Traits:
         ("memory", memory.name if memory.twin or memory.is_mapped else ""),
         ("buffer", memory.is_buffer and "set"),
         ("opposite", not case.calm and "set"),
-        ("stride", layout.required_bytes > SPARSE_ABOVE and "huge"),
+        ("sequence", case.sequence),
+        ("stride", has_huge_stride(layout) and "huge"),
     )
-    return mode_traits(case) | {name: value for name, value in conditions if value} | _subject_traits(subject)
+    found = mode_traits(case) | {name: value for name, value in conditions if value}
+    return found | dict.fromkeys(case.state, "set") | _subject_traits(subject)
 
 
 @lru_cache(maxsize=16)
@@ -98,6 +100,8 @@ def format_class(internal: Internal, pixels: Pixels) -> str:
         return f"{pixels.format.aspect} bitmap"
     if isinstance(internal.native, BlockFormat):
         return f"{internal.native.family} conversion"
+    if internal.is_generic:
+        return "generic conversion"
     aspect = pixels.format.aspect
     if aspect in ("colour", "integer"):
         return "colour bytes" if pixels.type.size == 1 else "colour words"
@@ -175,6 +179,10 @@ def without(case: Transfer, trait: str) -> Transfer | None:
             return case._replace(shift=0)
         case "opposite":
             return case._replace(calm=True)
+        case "sequence":
+            return case._replace(sequence="")
+        case _ if trait in case.state:
+            return case._replace(state=tuple(name for name in case.state if name != trait))
         case "memory":
             other = twin(case) or case._replace(memory=MEMORIES["buffer"])
         case "buffer":

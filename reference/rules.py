@@ -171,6 +171,28 @@ _REQUIRED = (
         "Clear commands read their value from client memory even when an unpack buffer is bound.",
     ),
     (
+        "ignored-state",
+        "§2.4, §8.5, §8.11.4, §10.9, §18.2",
+        "Only DrawPixels, Bitmap and CopyPixels are rendering commands. No other transfer obeys the state of "
+        "drawing or sampling, or counts in a query.",
+    ),
+    (
+        "memory-at-return",
+        "§2.1, §6.3",
+        "When a transfer returns, its source may be overwritten and its result may be read.",
+    ),
+    (
+        "call-order",
+        "§2.1, §5.1.2",
+        "A transfer uses the memory, the modes and the image as the calls before it left them, and no later "
+        "call changes its result.",
+    ),
+    (
+        "modes-persist",
+        "§8.4.1",
+        "The modes and the pixel buffer bindings stay in force across every command that does not set them.",
+    ),
+    (
         "control-transfer",
         "§8.5, §8.11.4, §18.2",
         "A tightly packed image survives an upload and a read-back in its own format.",
@@ -245,6 +267,11 @@ _AMBIGUOUS = (
         "ES 3.2 §16.1.2; EXT_read_format_bgra",
         "Whether ES must accept a format that an extension adds to ReadPixels when it is not the "
         "implementation's read format.",
+    ),
+    (
+        "luminance-sum",
+        "§8.11.4, §18.2.7",
+        "Whether a compressed texture read as LUMINANCE gives R or R+G+B.",
     ),
     ("clear-modes", "§8.21, §6.2.1", "Whether the unpack modes apply to the value given to a clear command."),
     (

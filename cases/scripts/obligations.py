@@ -5,6 +5,7 @@ from typing import NamedTuple
 from cases.case import CLIPPED_EDGES, Transfer
 from cases.catalog.entries import CLEAR_BUFFER, CLEAR_TEXTURE
 from cases.catalog.memories import MEMORIES
+from cases.catalog.sequences import SEQUENCES
 from cases.scripts.geometry import obeys_modes
 from reference import BlockFormat, Layout, PixelFormat
 from reference.addressing import enabled_block_dimensions, skips_whole_blocks
@@ -133,6 +134,8 @@ def rule_for_pixels(case: Transfer, memory: Layout, did_nothing: bool) -> str:
     subject, store, pixels = case.subject, case.store, case.subject.pixels
     family, changed = subject.entry.family, store.changed().keys()
     rules = (
+        (case.state, "ignored-state"),
+        (case.sequence, case.sequence and SEQUENCES[case.sequence].rule),
         (family in (CLEAR_TEXTURE, CLEAR_BUFFER), "clear-reads-client-memory"),
         (not family.obeys_modes, "unaffected-commands"),
         (subject.listed, "display-list"),

@@ -6,14 +6,14 @@ from cases.scripts.geometry import SPARSE_ABOVE, Footprint
 from cases.scripts.steps import Step
 from cases.scripts.tokens import GL
 
-_BUFFER_BASE = 4096
+BUFFER_BASE = 4096
 _LEAST_BUFFER = 1 << 14
 _STRAYING = 8
 """How many times too far a wrong stride may reach; more if rows might be taken for images."""
-_TARGETS = (GL["PIXEL_UNPACK_BUFFER"], GL["PIXEL_PACK_BUFFER"])
+BUFFER_TARGETS = (GL["PIXEL_UNPACK_BUFFER"], GL["PIXEL_PACK_BUFFER"])
 _USAGES = (GL["STREAM_DRAW"], GL["STREAM_READ"])
 _MAPPED = GL["MAP_READ_BIT"] | GL["MAP_PERSISTENT_BIT"]
-_UNBIND: tuple[Step, ...] = tuple(("glBindBuffer", (target, 0)) for target in _TARGETS)
+_UNBIND: tuple[Step, ...] = tuple(("glBindBuffer", (target, 0)) for target in BUFFER_TARGETS)
 
 Staging = tuple[int, list[Step], list[Step]]
 """The last argument of the call, which is an address or an offset; the steps before the call; and those
@@ -21,10 +21,11 @@ after it, which for a read-back also observe the window.
 """
 
 
-def stage(case: Transfer, fixture: Fixture, footprint: Footprint, data: bytes) -> Staging:
+def stage(case: Transfer, fixture: Fixture, footprint: Footprint, data: bytes, spare: int = 0) -> Staging:
+    """A roomy buffer gets at least `spare` bytes after the window."""
     memory, view = case.memory, footprint.window
     if memory.is_buffer and fixture.family.uses_buffers:
-        return _in_buffer(case, fixture, footprint, data)
+        return _in_buffer(case, fixture, footprint, data, spare)
     assert memory.fit != "short"
     pointer = fixture.resources.memory(view.end, memory.fit) + case.shift
     enter: list[Step] = []
@@ -37,8 +38,8 @@ def stage(case: Transfer, fixture: Fixture, footprint: Footprint, data: bytes) -
         position += length
     if memory.is_buffer:
         # The command must ignore pixel buffers, so bind one in both directions.
-        enter += [("glBindBuffer", (target, fixture.buffer)) for target in _TARGETS]
-        enter.append(("glBufferData", (_TARGETS[0], _LEAST_BUFFER, None, _USAGES[0])))
+        enter += [("glBindBuffer", (target, fixture.buffer)) for target in BUFFER_TARGETS]
+        enter.append(("glBufferData", (BUFFER_TARGETS[0], _LEAST_BUFFER, None, _USAGES[0])))
         leave += _UNBIND
     return pointer, enter, leave
 
@@ -56,15 +57,18 @@ def rewritten(staging: list[Step], data: bytes) -> list[Step]:
     return steps
 
 
-def _in_buffer(case: Transfer, fixture: Fixture, footprint: Footprint, data: bytes) -> Staging:
+def roomy_buffer_size(case: Transfer, footprint: Footprint, spare: int) -> int:
+    """The room lets a driver that strays show wrong bytes without spoiling its heap."""
+    end = BUFFER_BASE + case.shift + footprint.window.end
+    reach = end + spare + footprint.required * max(_STRAYING, case.store.image_height)
+    return max(_LEAST_BUFFER, 1 << reach.bit_length()) if reach < SPARSE_ABOVE else end + spare + SPARSE_ABOVE
+
+
+def _in_buffer(case: Transfer, fixture: Fixture, footprint: Footprint, data: bytes, spare: int) -> Staging:
     is_pack, view = fixture.is_pack, footprint.window
-    target = _TARGETS[is_pack]
+    target = BUFFER_TARGETS[is_pack]
     if case.memory.fit == "roomy":
-        # The spare room lets a driver that strays show wrong bytes without spoiling its heap.
-        offset = _BUFFER_BASE + case.shift
-        end = offset + view.end
-        reach = end + footprint.required * max(_STRAYING, case.store.image_height)
-        size = max(_LEAST_BUFFER, 1 << reach.bit_length()) if reach < SPARSE_ABOVE else end + SPARSE_ABOVE
+        offset, size = BUFFER_BASE + case.shift, roomy_buffer_size(case, footprint, spare)
     else:
         offset = case.shift
         size = offset + view.end

@@ -8,6 +8,12 @@ A step is a name and its arguments. Most names are GL commands; these few are no
     store_modes(settings)                 glPixelStorei for each name and value
     check_modes(settings) -> a complaint, if one has lost its value
     map_buffer(target, size, access)      enter_new_context(), leave_new_context()
+    bind_new_buffer(target)               delete_new_buffer()
+    write_mapped(target, offset, size, data, access)
+    keep_memory(pointer, size)            keep_mapped, keep_buffer(target, offset, size)
+    kept() -> the bytes that the last of those three read, at its own moment
+    check_query(query) -> a complaint, if it counted anything
+    discard_errors()
 
 Whatever the steps return, in order, is what a script observes.
 """
@@ -39,7 +45,10 @@ class Resources(Protocol):
         """A new GL object of a kind such as "Textures", which lives until the subject changes."""
 
     def program(self, vertex: str, fragment: str) -> int:
-        """A linked program whose attribute `corner` is at location 0."""
+        """A linked program whose attribute `corner` is at location 0.
+
+        With no vertex shader, `fragment` is a compute shader.
+        """
 
     def uniform(self, program: int, name: str) -> int: ...
 

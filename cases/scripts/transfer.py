@@ -1,6 +1,7 @@
 """The script of a transfer, and what the model says that it must observe."""
 
 from dataclasses import dataclass
+from functools import partial
 from zlib import crc32
 
 import numpy as np
@@ -18,7 +19,9 @@ from cases.scripts.geometry import (
 )
 from cases.scripts.modes import change_alignments, change_modes, decoys, mode_steps
 from cases.scripts.obligations import Refusal
+from cases.scripts.sequences import Parts, SequenceWriter
 from cases.scripts.staging import rewritten, stage
+from cases.scripts.states import state_steps
 from cases.scripts.steps import GET_ERROR, Step
 from cases.scripts.tokens import GL
 from reference import Layout, PixelFormat, Store
@@ -101,30 +104,65 @@ def build(
     """
     seed = crc32(case_id.encode())
     prints = _assumed_footprint(case, fixture, hypothesis) if hypothesis else _footprint(case, fixture)
-    image = fixture.fill_pool.take(seed >> 11, fixture.fill_size)
-    memory = fixture.memory_pools[prints.layout.swap_size > 1].take(seed, prints.window.size)
+    image = _image(fixture, seed >> 11)
+    memory = fixture.contents.memory_pools[prints.layout.swap_size > 1].take(seed, prints.window.size)
     if legible:
         memory = _with_plain_canaries(memory, prints)
     controls = controls or fixture.controls
     alignment = controls.alignment
     controlled = fixture.needs_control or (controlled and fixture.surface.has_control)
-    steps = fill = controls.fill(image)
+    enter, leave = mode_steps(fixture.decoys, case.store, case.calm, alignment)
+    writer = None
+    if case.sequence:
+        other, other_image = _other_data(case, seed, len(memory)), _image(fixture, (seed >> 11) + 1)
+        call = partial(_call_of, fixture)
+        parts = Parts(prints, memory, other, image, other_image, controls.fill, enter, leave, call)
+        writer = SequenceWriter(case, fixture, parts)
+        image = writer.final_image()
+    fill = controls.fill(image) if controlled or not writer else []
     values = b""
     if fixture.is_pack:
-        if controlled:
-            steps += controls.read_back
+        steps = [*fill, *controls.read_back] if controlled else fill
     else:
         if not refusal or fixture.family.copies:
             values = prints.places.read(memory)
+        steps = fill
         if controlled:
-            steps = [*fill, *(() if refusal else controls.put(values)), *controls.read_back, *fill]
+            steps = [*fill, *(() if refusal else controls.put(values)), *controls.read_back]
+            steps += () if writer else fill
+    steps += (
+        writer.steps() if writer else _single_call(case, fixture, prints, seed, memory, values, enter, leave)
+    )
+    if not fixture.is_pack:
+        steps += controls.read_back
+    steps.append(GET_ERROR)
+    if alignment != TIGHT:
+        steps = [change_alignments(TIGHT, alignment), *steps, change_alignments(alignment, TIGHT)]
+    return Script(case, fixture, steps, prints, refusal, controlled, memory, image, values)
+
+
+def _image(fixture: Fixture, seed: int) -> bytes:
+    return fixture.contents.fill_pool.take(seed, fixture.contents.fill_size)
+
+
+def _single_call(
+    case: Transfer,
+    fixture: Fixture,
+    prints: Footprint,
+    seed: int,
+    memory: bytes,
+    values: bytes,
+    enter: Step,
+    leave: Step,
+) -> list[Step]:
     pointer, before, after = stage(case, fixture, prints, memory)
-    enter, leave = mode_steps(fixture.decoys, case.store, case.calm, alignment)
+    if case.state:
+        enter_state, leave_state = state_steps(case, fixture)
+        before, after = enter_state + before, leave_state + after
     if fixture.family.copies:
         bind, unbind = fixture.copy_from(values)
         before, after = bind + before, unbind + after
-    steps += before
-    steps += (enter, GET_ERROR, _call(case, fixture, prints, pointer))
+    steps = [*before, enter, GET_ERROR, _call(case, fixture, prints, pointer)]
     if fixture.subject.listed:
         steps[-1:] = _through_list(
             case, fixture, steps[-1], rewritten(before, _other_data(case, seed, len(memory)))
@@ -134,13 +172,7 @@ def build(
         steps += (GET_ERROR, ("check_modes", enter[1]), leave)
     else:
         steps += (GET_ERROR, leave)
-    steps += after
-    if not fixture.is_pack:
-        steps += controls.read_back
-    steps.append(GET_ERROR)
-    if alignment != TIGHT:
-        steps = [change_alignments(TIGHT, alignment), *steps, change_alignments(alignment, TIGHT)]
-    return Script(case, fixture, steps, prints, refusal, controlled, memory, image, values)
+    return steps + after
 
 
 def _footprint(case: Transfer, fixture: Fixture, extra_room: int = 0) -> Footprint:
@@ -156,7 +188,7 @@ def _footprint(case: Transfer, fixture: Fixture, extra_room: int = 0) -> Footpri
                 fixture.image_size - image_layout(fixture.size, fixture.alike_pixels, store).required_bytes
             )
             after = max(0, spare) if kind.fit == "end" else min(0, spare) if fixture.is_pack else spare
-        elif fixture.is_pack and not kind.is_buffer and fixture.size_argument != "bufSize":
+        elif fixture.is_pack and not kind.is_buffer and fixture.call.size_argument != "bufSize":
             # Nothing tells the driver that the last row's padding is not there, so it may write to it.
             after = trailing_padding(image_layout(fixture.size, fixture.alike_pixels, store))
         after -= kind.fit == "short"
@@ -185,15 +217,22 @@ def _with_plain_canaries(memory: bytes, prints: Footprint) -> bytes:
     return np.where(near, as_array(memory), np.uint8(_PLAIN_CANARY)).tobytes()
 
 
+def _call_of(fixture: Fixture, case: Transfer, pointer: int) -> Step:
+    return _call(case, fixture, _footprint(case, fixture), pointer)
+
+
 def _call(case: Transfer, fixture: Fixture, prints: Footprint, pointer: int) -> Step:
-    if not fixture.size_argument:
-        return fixture.command, (*fixture.arguments, pointer) if fixture.takes_pointer else fixture.arguments
-    if fixture.size_argument == "bufSize":
+    if not fixture.call.size_argument:
+        return fixture.call.name, (
+            *fixture.call.arguments,
+            pointer,
+        ) if fixture.call.takes_pointer else fixture.call.arguments
+    if fixture.call.size_argument == "bufSize":
         size = min(_buf_size(case, fixture, prints), _LARGEST_SIZE)
     else:
         assert fixture.block
         size = fixture.image_size + fixture.block.size * bool(case.memory.argument)
-    return fixture.command, (*fixture.arguments, size, pointer)
+    return fixture.call.name, (*fixture.call.arguments, size, pointer)
 
 
 def _buf_size(case: Transfer, fixture: Fixture, prints: Footprint) -> int:

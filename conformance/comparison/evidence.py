@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from cases.catalog.internals import Pixels
 from cases.scripts.geometry import control_layout
-from cases.scripts.masks import checked_bits, padding_bytes
+from cases.scripts.masks import checked_bits, padding_bytes, pixel_bytes
 from cases.scripts.transfer import Script
 from conformance.comparison.transfers import Comparison
 from conformance.comparison.verdict import CONTROL_FAILED
@@ -68,9 +68,7 @@ def evidence(script: Script, comparison: Comparison) -> Evidence:
 def _worst_in_memory(script: Script, wrong: NDArray[np.bool_]) -> int:
     """The first wrong byte outside the layout; failing that, in a skipped area; failing that, of all."""
     prints, size = script.footprint, wrong.size
-    stray = wrong & ~padding_bytes(script, size)
-    pixels = prints.indices() // (8 if prints.layout.is_bitmap else 1)
-    stray[pixels[pixels < size]] = False
+    stray = wrong & ~padding_bytes(script, size) & ~pixel_bytes(script, size)
     pointer, last = prints.window.indices(np.array([0, prints.layout.required_bytes - 1], np.int64))
     outside = stray.copy()
     outside[pointer : last + 1] = False
@@ -101,12 +99,13 @@ def _in_surface(script: Script, layout: Layout, index: int) -> tuple[str, str]:
     if fixture.family.surface == "stipple":
         return "pixel", f"stipple row {place.y}, bits {8 * place.x} to {8 * place.x + 7}"
     meaning = _pixel(place, fixture.observed_format, "texel")
-    position = np.flatnonzero(fixture.region.layout.addresses() == index)
-    if not position.size:
+    own = fixture.region.layout.locate(index)
+    if own.role != "pixel":
         return "outside", f"{meaning}, outside the region"
     if fixture.is_pack or fixture.observed_format is not fixture.subject.pixels:
         return "pixel", meaning
-    source = script.footprint.window.address(int(script.footprint.indices()[position[0]]))
+    memory = script.footprint.layout
+    source = memory.address(own.x, own.y, own.z) + (own.byte ^ (memory.swap_size - 1))
     return "pixel", f"{meaning}, from offset {source}"
 
 

@@ -5,9 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cases.catalog.internals import Pixels
 from cases.scripts.controls import UNREAD
-from cases.scripts.masks import FIRST_UNUSED_BYTE, checked_bits, padding_bytes
+from cases.scripts.masks import FIRST_UNUSED_BYTE, checked_bits, padding_bytes, pixel_bytes, pixel_values
 from cases.scripts.obligations import doubt, doubt_about_error, rule_for_error, rule_for_pixels
 from cases.scripts.tokens import GL, error_name
 from cases.scripts.transfer import Script
@@ -68,7 +67,9 @@ def passes_plainly(script: Script, seen: list[Any]) -> bool:
 def compare(script: Script, seen: list[Any], trust_control: bool = False) -> Comparison:
     """`trust_control` is for a script written under a hypothesis, whose values the model cannot vouch for."""
     if changed_mode(seen):
-        return Comparison(broken("set-and-get", verdict.WRONG_STATE))
+        return Comparison(
+            broken("ignored-state" if script.case.state else "set-and-get", verdict.WRONG_STATE)
+        )
     observed = sort_observations(seen)
     if any(observed.errors) or script.refusal:
         by_errors = _judge_errors(script, observed.errors)
@@ -158,14 +159,13 @@ def _compare_bytes(script: Script, predicted: bytes, observed: bytes) -> Compari
     case, fixture = script.case, script.fixture
     if script.refusal:
         return Comparison(broken(script.refusal.rule, verdict.REFUSED_BUT_WROTE), expected, actual, wrong)
-    pixels = _pixel_indices(script)
-    has_wrong_pixels = wrong[pixels].any()
-    if has_wrong_pixels and not _only_rounded(script, expected, actual, wrong, fixture.observed_format):
+    pixels = pixel_bytes(script, actual.size)
+    has_wrong_pixels = (wrong & pixels).any()
+    if has_wrong_pixels and not _only_rounded(script, expected, actual, wrong):
         did_nothing = observed == (script.memory if fixture.is_pack else script.image)
         rule = doubt(case) or rule_for_pixels(case, script.footprint.true_layout, did_nothing)
         return Comparison(broken(rule, verdict.WRONG_PIXELS), expected, actual, wrong)
-    stray = wrong & ~padding_bytes(script, actual.size)
-    stray[pixels] = False
+    stray = wrong & ~pixels & ~padding_bytes(script, actual.size)
     if stray.any():
         rule = doubt(case) or ("untouched-memory" if fixture.is_pack else "untouched-texels")
         return Comparison(broken(rule, verdict.STRAY_WRITES), expected, actual, stray)
@@ -174,23 +174,9 @@ def _compare_bytes(script: Script, predicted: bytes, observed: bytes) -> Compari
     return Comparison(broken("padding", verdict.STRAY_WRITES), expected, actual, wrong)
 
 
-def _pixel_indices(script: Script) -> NDArray[np.int64]:
-    fixture = script.fixture
-    if not fixture.is_pack:
-        return (
-            fixture.region.layout.addresses()
-            if fixture.family.surface != "stipple"
-            else np.arange(fixture.fill_size)
-        )
-    return script.written() // 8 if fixture.is_bitmap else script.written()
-
-
-def _only_rounded(
-    script: Script, expected: Bytes, actual: Bytes, wrong: NDArray[np.bool_], pixels: Pixels
-) -> bool:
+def _only_rounded(script: Script, expected: Bytes, actual: Bytes, wrong: NDArray[np.bool_]) -> bool:
     fixture = script.fixture
     if not script.is_controlled or (fixture.is_bitmap and fixture.is_pack):
         return False
-    indices = _pixel_indices(script)
-    seen = np.where(wrong, actual, expected)
-    return differ_by_rounding(expected[indices], seen[indices], pixels, fixture.subject)
+    right, seen = (pixel_values(script, one) for one in (expected, np.where(wrong, actual, expected)))
+    return differ_by_rounding(right, seen, fixture.surface.result_format, fixture.subject)

@@ -22,7 +22,7 @@ _read = ctypes.PYFUNCTYPE(ctypes.py_object, _POINTER, ctypes.c_ssize_t)(
 
 
 class ShaderError(Exception):
-    """The driver refused a shader that the harness needs to read a texture back."""
+    """The driver refused a shader that the harness needs."""
 
 
 class Executor:
@@ -37,6 +37,8 @@ class Executor:
         self._programs: dict[tuple[str, str], int] = {}
         self._client = ClientMemory()
         self._other_context: Context | None = None
+        self._new_buffer = ctypes.c_uint()
+        self._kept = b""
         gl.update(
             write=_write,
             fill=_fill,
@@ -45,6 +47,15 @@ class Executor:
             map_buffer=self._map_buffer,
             store_modes=self._store_modes,
             check_modes=self._check_modes,
+            check_query=self._check_query,
+            discard_errors=self.drain_errors,
+            bind_new_buffer=self._bind_new_buffer,
+            delete_new_buffer=lambda: gl["glDeleteBuffers"](1, ctypes.addressof(self._new_buffer)),
+            write_mapped=self._write_mapped,
+            keep_memory=self._keeping(_read),
+            keep_mapped=self._keeping(self._read_mapped),
+            keep_buffer=self._keeping(self._get_buffer),
+            kept=lambda: self._kept,
             get_integer=lambda name: self._query("glGetIntegerv", ctypes.c_int(-77), name),
             get_float=lambda name: self._query("glGetFloatv", ctypes.c_float(-77), name),
             get_boolean=lambda name: self._query("glGetBooleanv", ctypes.c_ubyte(77), name),
@@ -91,7 +102,8 @@ class Executor:
         if (vertex, fragment) not in self._programs:
             gl = self.gl
             program = gl["glCreateProgram"]()
-            for kind, source in (("VERTEX_SHADER", vertex), ("FRAGMENT_SHADER", fragment)):
+            stages = {"VERTEX_SHADER": vertex, "FRAGMENT_SHADER": fragment}
+            for kind, source in (stages if vertex else {"COMPUTE_SHADER": fragment}).items():
                 shader, text = gl["glCreateShader"](GL[kind]), ctypes.c_char_p(source.encode())
                 gl["glShaderSource"](shader, 1, ctypes.addressof(text), None)
                 gl["glCompileShader"](shader)
@@ -99,7 +111,7 @@ class Executor:
             gl["glBindAttribLocation"](program, 0, b"corner")
             gl["glLinkProgram"](program)
             if not self._query("glGetProgramiv", ctypes.c_int(), program, GL["LINK_STATUS"]):
-                raise ShaderError("the shader that reads the texture back does not link")
+                raise ShaderError("a shader of the harness does not link")
             self._programs[vertex, fragment] = program
         return self._programs[vertex, fragment]
 
@@ -111,13 +123,17 @@ class Executor:
         return result.value
 
     def _read_buffer(self, target: int, offset: int, size: int) -> bytes:
-        gl = self.gl
         if not size:
             return b""
-        if not self._is_es:
-            pointer = self.scratch(size)
-            gl["glGetBufferSubData"](target, offset, size, pointer)
-            return _read(pointer, size)  # type: ignore[no-any-return]
+        return (self._read_mapped if self._is_es else self._get_buffer)(target, offset, size)
+
+    def _get_buffer(self, target: int, offset: int, size: int) -> bytes:
+        pointer = self.scratch(size)
+        self.gl["glGetBufferSubData"](target, offset, size, pointer)
+        return _read(pointer, size)  # type: ignore[no-any-return]
+
+    def _read_mapped(self, target: int, offset: int, size: int) -> bytes:
+        gl = self.gl
         pointer = gl["glMapBufferRange"](target, offset, size, GL["MAP_READ_BIT"])
         if not pointer:
             # The error that this leaves decides the verdict.
@@ -125,6 +141,25 @@ class Executor:
         data: bytes = _read(pointer, size)
         gl["glUnmapBuffer"](target)
         return data
+
+    def _write_mapped(self, target: int, offset: int, size: int, data: bytes, access: int) -> None:
+        if pointer := self.gl["glMapBufferRange"](target, offset, size, access):
+            _write(pointer, data, size)
+            self.gl["glUnmapBuffer"](target)
+
+    def _keeping(self, read: Callable[..., bytes]) -> Callable[..., None]:
+        def keep(*arguments: int) -> None:
+            self._kept = read(*arguments)
+
+        return keep
+
+    def _bind_new_buffer(self, target: int) -> None:
+        self.gl["glGenBuffers"](1, ctypes.addressof(self._new_buffer))
+        self.gl["glBindBuffer"](target, self._new_buffer.value)
+
+    def _check_query(self, query: int) -> str | None:
+        count = self._query("glGetQueryObjectuiv", ctypes.c_uint(), query, GL["QUERY_RESULT"])
+        return f"a query around the call gave {count}, although nothing was drawn" if count else None
 
     def _store_modes(self, settings: Settings) -> None:
         # `any` only drives the calls, and does so without a Python loop.

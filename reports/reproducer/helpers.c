@@ -63,6 +63,27 @@ static void observe_mapped(struct bytes *into, GLenum target, size_t offset, siz
     glUnmapBuffer(target);
 }
 
+static void write_mapped(GLenum target, size_t offset, size_t size, const void *data, GLenum access)
+{
+    memcpy(glMapBufferRange(target, offset, size, access), data, size);
+    glUnmapBuffer(target);
+}
+
+static GLuint new_buffer;
+
+static void bind_new_buffer(GLenum target) { glGenBuffers(1, &new_buffer); glBindBuffer(target, new_buffer); }
+
+static void delete_new_buffer(void) { glDeleteBuffers(1, &new_buffer); }
+
+static void discard_errors(void) { for (int i = 0; i < 16 && glGetError(); i++) continue; }
+
+static void check_query(GLuint query)
+{
+    GLuint count = 0;
+    glGetQueryObjectuiv(query, GL_QUERY_RESULT, &count);
+    EXPECT(count, 0);
+}
+
 static struct bytes control;
 
 static struct bytes observed;
@@ -87,6 +108,16 @@ static GLboolean get_boolean(GLenum name) { GLboolean value = 77; glGetBooleanv(
 static void enter_new_context(void) { make_current(open_context()); }
 
 static void leave_new_context(void) { make_current(first_context); }
+
+static GLuint link_compute_program(const char *source)
+{
+    GLuint program = glCreateProgram(), shader = glCreateShader(GL_COMPUTE_SHADER);
+    glShaderSource(shader, 1, &source, NULL);
+    glCompileShader(shader);
+    glAttachShader(program, shader);
+    glLinkProgram(program);
+    return program;
+}
 
 static GLuint link_program(const char *vertex, const char *fragment)
 {

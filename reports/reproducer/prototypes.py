@@ -31,41 +31,76 @@ _LETTERS |= {"b": "GLboolean", "v": "void", "P": "void *"}
 # The result, then the arguments, for every function that does not simply take integers and perhaps
 # a last pointer. Those are declared from the way that they are called.
 _SIGNATURES = {
+    "glAlphaFunc": "v uf",
+    "glAttachShader": "v uu",
     "glBindAttribLocation": "v uus",
+    "glBindImageTexture": "v uuibiuu",
     "glBitmap": "v iiffffp",
     "glBufferData": "v uzpu",
     "glBufferStorage": "v uzpu",
     "glBufferSubData": "v uzzp",
     "glCheckFramebufferStatus": "u u",
-    "glAttachShader": "v uu",
+    "glClearBufferfi": "v uifi",
+    "glClearBufferfv": "v uip",
+    "glColor4f": "v ffff",
+    "glColorMask": "v bbbb",
     "glCompileShader": "v u",
+    "glCopyBufferSubData": "v uuzzz",
     "glCreateProgram": "u v",
     "glCreateShader": "u u",
+    "glDeleteBuffers": "v ip",
+    "glDepthMask": "v b",
+    "glDrawArraysIndirect": "v up",
+    "glDrawBuffers": "v ip",
+    "glDrawElements": "v uiup",
+    "glDrawElementsBaseVertex": "v uiupi",
+    "glDrawElementsIndirect": "v uup",
+    "glDrawRangeElements": "v uuuiup",
     "glGenBuffers": "v iP",
     "glGenFramebuffers": "v iP",
+    "glGenQueries": "v iP",
+    "glGenRenderbuffers": "v iP",
+    "glGenSamplers": "v iP",
     "glGenTextures": "v iP",
+    "glGenVertexArrays": "v iP",
     "glGetBooleanv": "v uP",
     "glGetBufferSubData": "v uzzP",
     "glGetError": "u v",
     "glGetFloatv": "v uP",
     "glGetIntegerv": "v uP",
+    "glGetQueryObjectuiv": "v uuP",
     "glGetString": "s u",
     "glGetUniformLocation": "i us",
     "glLinkProgram": "v u",
     "glMapBufferRange": "P uzzu",
+    "glMultiDrawArrays": "v uppi",
+    "glMultiDrawArraysIndirect": "v upii",
     "glPixelStoref": "v uf",
+    "glPixelTransferf": "v uf",
+    "glPixelZoom": "v ff",
+    "glPolygonOffset": "v ff",
+    "glSampleCoverage": "v fb",
     "glShaderSource": "v uipp",
+    "glTranslatef": "v fff",
     "glUniform1f": "v if",
     "glUniform4f": "v iffff",
     "glUnmapBuffer": "b u",
+    "glVertexAttribIPointer": "v uiuip",
     "glVertexAttribPointer": "v uiubip",
+    "glWindowRectanglesEXT": "v uip",
 }
 
 
-def prototype(name: str, argument_count: int) -> str:
+def _signature(name: str, argument_count: int) -> list[str]:
     entry = ENTRIES.get(name.removeprefix("gl"))
     pointer = ("P" if re.match("gl(Get|Read)", name) else "p") if entry and "pointer" in entry.words else ""
-    result, arguments = _SIGNATURES.get(
-        name, f"v {'i' * (argument_count - len(pointer)) + pointer or 'v'}"
-    ).split()
+    return _SIGNATURES.get(name, f"v {'i' * (argument_count - len(pointer)) + pointer or 'v'}").split()
+
+
+def pointer_arguments(name: str, argument_count: int) -> list[bool]:
+    return [letter in "pP" for letter in _signature(name, argument_count)[1]][:argument_count]
+
+
+def prototype(name: str, argument_count: int) -> str:
+    result, arguments = _signature(name, argument_count)
     return f"static {_LETTERS[result]} (CALL *{name})({', '.join(_LETTERS[letter] for letter in arguments)});"

@@ -1,7 +1,9 @@
 """The steps and checks of a script as C statements."""
 
-from collections.abc import Iterator
-from itertools import groupby
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import groupby, starmap
+from operator import eq, le
 from textwrap import wrap
 from typing import Any
 
@@ -9,18 +11,26 @@ import numpy as np
 
 from cases.case import Probe, Transfer
 from cases.scripts.fixture import Fixture
-from cases.scripts.framebuffers import COMPLETE
 from cases.scripts.masks import checked_bits, padding_bytes
 from cases.scripts.obligations import refusal
 from cases.scripts.state import StateScript
-from cases.scripts.steps import Step, Steps
+from cases.scripts.steps import Precondition, Step, Steps
 from cases.scripts.transfer import Script, build
 from reference import RULES, Profile, Strength
+from reports.reproducer.prototypes import pointer_arguments
 from reports.reproducer.symbols import Declarations, Symbol
 
 _SHORTEST_RUN = 5
 _QUERIES = ("get_integer", "get_float", "get_boolean")
 _NO_ERROR = "GL_NO_ERROR"
+_HELPERS = {"write": "memcpy", "fill": "memset"}
+_OBSERVERS = {
+    "read": "observe",
+    "keep_memory": "observe",
+    "keep_mapped": "observe_mapped",
+    "keep_buffer": "observe_buffer",
+}
+_OPERATORS: dict[Callable[..., Any], str] = {eq: "==", le: "<="}
 
 
 def hex_literal(data: bytes) -> str:
@@ -62,17 +72,24 @@ class Statements:
         self.lines: list[str] = []
         self.argument_counts: dict[str, int] = {}
 
-    def _call(self, step: Step, takes_pointer: bool = False) -> str:
+    def _call(self, step: Step) -> str:
         name, arguments = step
-        texts = [
-            _argument(value, takes_pointer and index == len(arguments) - 1)
-            for index, value in enumerate(arguments)
-        ]
+        if name == "map_buffer":
+            name, arguments = "glMapBufferRange", (arguments[0], 0, *arguments[1:])
+        pointers = [False] * len(arguments)
         if name.startswith("gl"):
             self.argument_counts[name] = len(arguments)
-        elif name == "map_buffer":
-            return self._call(("glMapBufferRange", (arguments[0], 0, *arguments[1:])))
-        return f"{ {'write': 'memcpy', 'fill': 'memset'}.get(name, name) }({', '.join(texts)})"
+            pointers = pointer_arguments(name, len(arguments))
+        texts = starmap(_argument, zip(arguments, pointers, strict=True))
+        return f"{_HELPERS.get(name, name)}({', '.join(texts)})"
+
+    def _preconditions(self, preconditions: list[Precondition]) -> list[str]:
+        """Those that compare a query with a number."""
+        return [
+            f'if (!({test.args[0]!r} {_OPERATORS[test.func]} {self._call(step)})) unsupported("{reason}");'
+            for step, test, reason in preconditions
+            if isinstance(test, partial) and test.func in _OPERATORS
+        ]
 
     def probe(self, probe: Probe) -> None:
         script = StateScript(probe, self.profile, self.declarations)
@@ -93,38 +110,31 @@ class Statements:
     def transfer(self, case: Transfer) -> None:
         fixture = Fixture(case.subject, self.profile, self.declarations)
         script = build(case, case.id, fixture, refusal(case), legible=True)
+        self.lines += self._preconditions(fixture.surface.limits)
         self.lines += [self._call(step) + ";" for step in _spelt_out(fixture.setup)]
-        if COMPLETE in fixture.surface.preconditions:
-            status = self._call(COMPLETE.step)
-            self.lines.append(f'if ({status} != GL_FRAMEBUFFER_COMPLETE) unsupported("{COMPLETE.reason}");')
+        self.lines += self._preconditions(fixture.surface.preconditions)
         self.lines += ["", *self._steps(script), "", *self._comparison(script)]
         self.lines += [self._call(step) + ";" for step in _spelt_out(fixture.teardown)]
 
     def _steps(self, script: Script) -> Iterator[str]:
         errors = 0
+        observers = _OBSERVERS | {"read_buffer": "observe_mapped" if self.profile.is_es else "observe_buffer"}
+        heading = f"The {'sequence' if script.case.sequence else 'call'} under test."
         for step in _spelt_out(script.steps):
             name, arguments = step
             into = "&observed" if errors else "&control"
             if name == "glGetError":
                 errors += 1
                 yield self._error_check(script, errors)
-                yield from ["", "/* The call under test. */"] if errors == 1 else [""] if errors == 2 else []
+                yield from ["", f"/* {heading} */"] if errors == 1 else [""] if errors == 2 else []
             elif name == "check_modes":
                 # They only add length to a reproducer for anything else.
                 modes = arguments[0] if self._checks_modes else ()
                 yield from (f"EXPECT(get_integer({mode!r}), {value});" for mode, value in modes)
-            elif name == "read":
-                yield f"observe({into}, {arguments[0]!r}, {arguments[1]});"
-            elif name == "read_buffer":
-                helper = "observe_mapped" if self.profile.is_es else "observe_buffer"
-                yield f"{helper}({into}, {', '.join(map(repr, arguments))});"
-            else:
-                under_test = (
-                    errors == 1
-                    and name == script.fixture.command
-                    and "pointer" in script.fixture.subject.entry.words
-                )
-                yield self._call(step, under_test) + ";"
+            elif name in observers:
+                yield f"{observers[name]}({into}, {', '.join(map(repr, arguments))});"
+            elif name != "kept":
+                yield self._call(step) + ";"
 
     def _error_check(self, script: Script, number: int) -> str:
         allowed = (

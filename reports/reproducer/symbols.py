@@ -61,9 +61,10 @@ class Declarations:
         name = self._fresh("program")
         sources = (
             "\n".join(f"    {json.dumps(line)}" for line in source.splitlines(keepends=True))
-            for source in (vertex, fragment)
+            for source in filter(None, (vertex, fragment))
         )
-        self.lines.append(f"GLuint {name} = link_program(\n" + ",\n".join(sources) + ");")
+        helper = "link_program" if vertex else "link_compute_program"
+        self.lines.append(f"GLuint {name} = {helper}(\n" + ",\n".join(sources) + ");")
         return symbol(name)
 
     def uniform(self, program: int, name: str) -> int:

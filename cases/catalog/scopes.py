@@ -1,0 +1,85 @@
+"""The subjects to which a state or a sequence applies."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from cases.case import Subject
+from cases.catalog.entries import BITMAP, READ
+from reference import BlockFormat, PixelFormat
+
+_ALWAYS_RENDERABLE = ("RGBA8", "R8", "RG8", "RGB10_A2")
+
+
+class Scope(NamedTuple):
+    words: str
+    """What a subject must be, to follow "needs"."""
+    holds: Callable[[Subject], bool]
+
+
+def makes_fragments(subject: Subject) -> bool:
+    """DrawPixels, Bitmap and CopyPixels are rendering commands. No other transfer is one."""
+    family = subject.entry.family
+    return family.surface == "framebuffer" and family is not READ
+
+
+def _is_texture(subject: Subject) -> bool:
+    return subject.entry.family.surface == "texture" and not subject.surface
+
+
+def _is_colour_buffer(subject: Subject) -> bool:
+    if subject.entry.family.surface == "framebuffer":
+        return subject.internal.aspect == "colour"
+    is_attachable = subject.target.kind in ("2d", "face", "3d", "2darray")
+    return _is_texture(subject) and is_attachable and subject.internal.name in _ALWAYS_RENDERABLE
+
+
+def _has_free_levels(subject: Subject) -> bool:
+    """How a shader sees a depth texture hangs on its base level, and ES reads one back with a shader."""
+    target, is_colour = subject.target, subject.internal.aspect in ("colour", "integer")
+    return _is_texture(subject) and is_colour and target.mipmapped_dimensions > 0 and not target.is_cube
+
+
+def _skips_pixel_transfer(subject: Subject) -> bool:
+    family = subject.entry.family
+    return family.compressed or family is BITMAP or family.surface in ("stipple", "pixel map")
+
+
+def _is_plain_pixels(subject: Subject) -> bool:
+    return isinstance(subject.pixels, PixelFormat) and not isinstance(subject.internal.native, BlockFormat)
+
+
+ANY = Scope("a transfer", lambda _: True)
+NO_FRAGMENTS = Scope("a command that makes no fragments", lambda one: not makes_fragments(one))
+UNZOOMED = Scope(
+    "a command that is not zoomed", lambda one: not makes_fragments(one) or one.entry.family is BITMAP
+)
+UNCONVERTED = Scope("a command that skips the pixel transfer operations", _skips_pixel_transfer)
+NOT_DECODED = Scope(
+    "a command that neither makes fragments nor reads an sRGB framebuffer",
+    lambda one: not makes_fragments(one) and not (one.entry.family is READ and "SRGB" in one.internal.name),
+)
+NO_STIPPLE = Scope(
+    "a command that leaves the stipple alone", lambda one: one.entry.family.surface != "stipple"
+)
+UNCOMPRESSED = Scope("an uncompressed image", _is_plain_pixels)
+TEXTURE = Scope("a plain texture", _is_texture)
+DEPTH_TEXTURE = Scope("a depth texture", lambda one: _is_texture(one) and "depth" in one.internal.aspect)
+DEPTH_STENCIL_TEXTURE = Scope(
+    "a depth-stencil texture", lambda one: _is_texture(one) and one.internal.aspect == "depth-stencil"
+)
+MIPMAPPED_TEXTURE = Scope("a colour texture that may have levels and need not be complete", _has_free_levels)
+COLOUR_READ = Scope(
+    "ReadPixels from a colour texture",
+    lambda one: one.entry.family is READ and one.internal.aspect in ("colour", "integer") and not one.surface,
+)
+COLOUR_BUFFER = Scope("a colour image that can be drawn to", _is_colour_buffer)
+RGBA8_PLANE = Scope(
+    "a 2d image of RGBA8",
+    lambda one: _is_colour_buffer(one) and (one.target.name, one.internal.name) == ("2d", "RGBA8"),
+)
+DEPTH_BUFFER = Scope(
+    "a depth or stencil buffer",
+    lambda one: (
+        one.entry.family.surface == "framebuffer" and one.internal.aspect not in ("colour", "integer")
+    ),
+)

@@ -1,0 +1,76 @@
+"""What a sequence is, and the calls that several share. The notation is that of `scripts.notation`."""
+
+from typing import Literal, NamedTuple
+
+from cases.catalog import scopes
+from cases.catalog.availability import EVERYWHERE, Needs
+from cases.catalog.scopes import Scope
+
+
+class Sequence(NamedTuple):
+    name: str
+    """Its token in an id, and its value as a trait."""
+    words: str
+    """As a condition in the title of a finding."""
+    before: str = ""
+    """Between the setting of the modes and the call under test."""
+    after: str = ""
+    """Straight after the call."""
+    prepare: str = ""
+    """First of all, with the modes at rest and no pixel buffer bound."""
+    finish: str = ""
+    """Last of all, likewise."""
+    fetch: str = ""
+    """Observes a pack buffer in place of the usual read, with the modes at rest."""
+    first_data: str = "data"
+    """The operand that memory holds at the start."""
+    leaves: Literal["same", "other", "corner", "layer"] = "same"
+    """The surface when the call comes: as filled, filled anew, or with a corner or a whole layer zeroed."""
+    mode: str = ""
+    """The one mode in which an earlier call differs."""
+    direction: Literal["pack", "unpack", ""] = ""
+    memory: Literal["client", "buffer", ""] = ""
+    needs: Needs = EVERYWHERE
+    scope: Scope = scopes.ANY
+    rule: str = "call-order"
+    is_costly: bool = False
+
+    @property
+    def kind(self) -> str:
+        """Sequences of one kind tend to show the same bugs."""
+        return "surface" if self.leaves != "same" else "mode" if self.mode else self.name.partition("-")[0]
+
+
+LEGACY = Needs("compat gl3.0")
+GL3_ES3 = Needs("gl3.0", "es3.0")
+
+
+def on_spare_unit(calls: str) -> str:
+    """The texture under test stays bound to unit 0."""
+    return f"ActiveTexture TEXTURE1; {calls}; ActiveTexture TEXTURE0"
+
+
+def new_texture(name: str, image: str = "RGBA8 4 4 0 RGBA UNSIGNED_BYTE $zeros") -> str:
+    return on_spare_unit(
+        f"BindTexture TEXTURE_2D {name}; TexParameteri TEXTURE_2D TEXTURE_MIN_FILTER NEAREST; "
+        f"TexImage2D TEXTURE_2D 0 {image}"
+    )
+
+
+REBIND_FRAMEBUFFER = "BindFramebuffer FRAMEBUFFER 0; restore BindFramebuffer"
+BIND_SPARE = "BindFramebuffer FRAMEBUFFER $spare_framebuffer"
+ATTACH_SPARE = (
+    f"{BIND_SPARE}; FramebufferTexture2D FRAMEBUFFER COLOR_ATTACHMENT0 TEXTURE_2D $spare_texture 0; "
+    + REBIND_FRAMEBUFFER
+)
+SPARE = f"{new_texture('$spare_texture')}; {ATTACH_SPARE}"
+"""A framebuffer of zeros."""
+WORD_TEXTURE = "RGBA32UI $word_columns $word_rows 0 RGBA_INTEGER UNSIGNED_INT"
+"""Holds the bytes that a case checks, exactly and on every API."""
+READ_WORDS = "ReadPixels 0 0 $word_columns $word_rows RGBA_INTEGER UNSIGNED_INT"
+BEGIN_DRAWING = (
+    "BindVertexArray $vertices; BindBuffer ARRAY_BUFFER $corners; "
+    "BufferData ARRAY_BUFFER 24 $triangle STATIC_DRAW; VertexAttribPointer 0 2 FLOAT 0 0 NULL; "
+    "EnableVertexAttribArray 0; UseProgram $program; Viewport 0 0 $corner"
+)
+END_DRAWING = "BindVertexArray 0; UseProgram 0; restore BindVertexArray; restore UseProgram; restore Viewport"

@@ -1,0 +1,75 @@
+"""The notation in which the catalog writes the calls of a state or a sequence.
+
+Calls are separated by semicolons, and the words of a call by spaces:
+
+    Enable BLEND; BindSampler 0 $sampler; DrawBuffers 1 [NONE]; Clear COLOR_BUFFER_BIT|DEPTH_BUFFER_BIT
+
+A capitalised name is a GL command. Any other is a macro of the `Vocabulary`, or else a step of `steps`.
+An argument is a number, a constant, NULL, an array of integers, or an operand of the `Vocabulary`.
+"""
+
+from array import array
+from collections.abc import Callable, Iterable, Mapping
+from functools import cache
+from typing import Any, NamedTuple, Protocol
+
+from cases.scripts.steps import Step
+from cases.scripts.tokens import GL, combined
+
+
+class Vocabulary(Protocol):
+    @property
+    def macros(self) -> Mapping[str, Callable[..., Iterable[Step]]]:
+        """Each takes the vocabulary and the arguments of the call."""
+
+    def operand(self, name: str) -> Any:
+        """A value, or a tuple that stands for several arguments."""
+
+
+class _Operand(NamedTuple):
+    name: str
+
+
+def _argument(word: str) -> Any:
+    if word.startswith("$"):
+        return _Operand(word[1:])
+    if word.startswith("["):
+        return array("i", map(_argument, word[1:-1].split(","))).tobytes()
+    if word[0] in "-0123456789":
+        return float(word) if "." in word else int(word)
+    if "|" in word:
+        return combined(word.split("|"))
+    if not word.isupper():
+        return "gl" + word
+    return None if word == "NULL" else GL[word]
+
+
+@cache
+def _parsed(text: str) -> list[tuple[Step, bool]]:
+    """Each call, and whether it has operands."""
+    calls = (call.split() for call in text.split(";"))
+    steps = (
+        ("gl" * name[0].isupper() + name, tuple(map(_argument, words)))
+        for name, *words in filter(None, calls)
+    )
+    return [(step, any(type(one) is _Operand for one in step[1])) for step in steps]
+
+
+def steps_of(text: str, vocabulary: Vocabulary) -> list[Step]:
+    steps: list[Step] = []
+    macros = vocabulary.macros
+    for (name, arguments), has_operands in _parsed(text):
+        values = _resolved(arguments, vocabulary) if has_operands else arguments
+        if name in macros:
+            steps += macros[name](vocabulary, *values)
+        else:
+            steps.append((name, values))
+    return steps
+
+
+def _resolved(arguments: tuple[Any, ...], vocabulary: Vocabulary) -> tuple[Any, ...]:
+    values: list[Any] = []
+    for argument in arguments:
+        value = vocabulary.operand(argument.name) if type(argument) is _Operand else argument
+        values += value if type(value) is tuple else (value,)
+    return tuple(values)

@@ -1,0 +1,76 @@
+"""Entering and leaving the states of a case, and the words that states share with sequences."""
+
+import struct
+from collections.abc import Callable, Iterable
+from typing import Any, ClassVar
+
+from cases.case import Transfer
+from cases.catalog.states import STATES
+from cases.scripts import shaders
+from cases.scripts.fixture import Fixture
+from cases.scripts.notation import steps_of
+from cases.scripts.steps import Step
+from cases.scripts.tokens import GL
+
+_OBJECT_KINDS = {
+    name: kind
+    for kind, names in {
+        "Queries": "query",
+        "Samplers": "sampler",
+        "VertexArrays": "vertices",
+        "Textures": "spare_texture new_texture",
+        "Framebuffers": "spare_framebuffer empty_framebuffer",
+        "Buffers": "spare_buffer corners indices commands",
+    }.items()
+    for name in names.split()
+}
+
+
+class Words:
+    """The operands and macros that need only the subject. An operand is a new object, or an attribute."""
+
+    zeros = bytes(256)
+    triangle = struct.pack("6f", -1, -1, 3, -1, -1, 3)
+
+    def __init__(self, case: Transfer, fixture: Fixture) -> None:
+        self.case, self.fixture = case, fixture
+        self._operands: dict[str, Any] = {}
+
+    def operand(self, name: str) -> Any:
+        if name not in self._operands:
+            kind = _OBJECT_KINDS.get(name)
+            self._operands[name] = self.fixture.resources.name(kind, name) if kind else getattr(self, name)
+        return self._operands[name]
+
+    @property
+    def texture(self) -> int:
+        return self.fixture.surface.texture
+
+    @property
+    def binding(self) -> int:
+        return GL[self.case.subject.target.binding]
+
+    @property
+    def next_level(self) -> int:
+        return self.case.subject.level + 1
+
+    @property
+    def program(self) -> int:
+        return self.fixture.resources.program(*shaders.zero_colour(self.fixture.profile))
+
+    def restore(self, command: str) -> list[Step]:
+        """Repeats the calls of a command that the subject's set-up made."""
+        return [step for step in self.fixture.setup if step[0] == command]
+
+    macros: ClassVar[dict[str, Callable[..., Iterable[Step]]]] = {"restore": restore}
+
+
+def state_steps(case: Transfer, fixture: Fixture) -> tuple[list[Step], list[Step]]:
+    """Those that enter the states, and those that leave them."""
+    enter: list[Step] = []
+    leave: list[Step] = []
+    for name in case.state:
+        words = Words(case, fixture)
+        enter += steps_of(STATES[name].enter, words)
+        leave[:0] = steps_of(STATES[name].leave, words)
+    return enter, leave
