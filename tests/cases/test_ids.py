@@ -21,6 +21,27 @@ def test_an_id_reads_as_it_looks():
     assert case.id == EXAMPLE
 
 
+def test_states_and_sequences_have_one_spelling():
+    assert parse_case(EXAMPLE + ".calm.UNDER-BLENDING.under-scissor").id == (
+        EXAMPLE + ".under-scissor.under-blending.calm"
+    )
+    assert parse_case(EXAMPLE + ".again-new-end").sequence == "again-new-end"
+
+
+@pytest.mark.parametrize(
+    ("typed", "canonical"),
+    [
+        ("glTexImage2D.TEXTURE_2D.RGB8.rgb-uint8.3x2.pbo", "TexImage2D.2d.rgb8.rgb-ubyte.3x2.buffer"),
+        (
+            "CompressedTexImage2D.2d.bc7.blocks.4x4.pbo",
+            "CompressedTexImage2D.2d.rgba_bptc_unorm.blocks.4x4.buffer",
+        ),
+    ],
+)
+def test_the_usual_other_names_are_understood(typed, canonical):
+    assert parse_case("gl-core." + typed).id == "gl-core." + canonical
+
+
 def test_letter_case_and_the_order_of_modes_are_free():
     assert parse_case(EXAMPLE.upper().replace("ALIGN8.SKIPIMGS1", "SKIPIMGS1.ALIGN8")).id == EXAMPLE
 
@@ -34,10 +55,12 @@ def test_letter_case_and_the_order_of_modes_are_free():
         ("swap", "swop", "nearest valid choice is swap"),
         ("gl-core", "gles3", "gles3 has no swap_bytes"),
         ("3x2x2", "3x2", "has 3 dimensions"),
-        ("3x2x2", "3x0x2", "from 1 to"),
+        ("3x2x2", "3x0x2", "at least 1"),
         ("align8", "align3", "alignment is 1, 2, 4 or 8"),
         ("align8", "align8.align2", "given twice"),
         ("inset", "left", "only ReadPixels"),
+        ("swap", "under-scisor", "nearest valid choice is under-scissor"),
+        ("swap", "then-mapped.then-deleted", "one sequence, not both"),
         ("buffer.plus3", "bufsize-short", "cannot use memory"),
     ],
 )
