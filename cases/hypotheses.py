@@ -1,6 +1,8 @@
-"""Applying a diagnosis to a case."""
+"""Wrong rules that a driver might follow, applied to a case."""
 
-from cases.case import Transfer
+from typing import NamedTuple
+
+from cases.case import Case, Transfer
 from cases.scripts.controls import TIGHT
 from cases.scripts.geometry import obeys_modes
 from cases.scripts.modes import block_of, decoys
@@ -12,29 +14,36 @@ NO_EFFECT = "the call does nothing"
 _MODES_APPLIED = "the modes are applied where they must be ignored"
 
 
-def diagnoses(case: Transfer) -> list[str]:
+class Trial(NamedTuple):
+    """A case to run. With a hypothesis, it passes if the driver does just what that wrong rule says."""
+
+    case: Case
+    hypothesis: str = ""
+
+
+def hypotheses(case: Transfer) -> list[str]:
     """Those worth trying, simpler ones first."""
     if obeys_modes(case.subject):
         return [NO_EFFECT, *MISTAKES]
     return [NO_EFFECT, *(text for text in MISTAKES if "must be ignored" in text)]
 
 
-def hypothesis(diagnosis: str, case: Transfer, profile: Profile) -> Layout | None:
+def layout_under(hypothesis: str, case: Transfer, profile: Profile) -> Layout | None:
     """The layout that a driver with this fault uses; None if it touches no memory."""
-    if diagnosis == NO_EFFECT:
+    if hypothesis == NO_EFFECT:
         return None
-    subject, store, mistake = case.subject, case.store, MISTAKES[diagnosis]
+    subject, store, mistake = case.subject, case.store, MISTAKES[hypothesis]
     block = block_of(subject.pixels)
     other = (
         Store(TIGHT)
         if case.calm
         else decoys(opposite(subject.entry.family.direction), profile, block).against(store)
     )
-    if not block and not obeys_modes(subject) and diagnosis != _MODES_APPLIED:
+    if not block and not obeys_modes(subject) and hypothesis != _MODES_APPLIED:
         store = Store(TIGHT).updated(**{field: getattr(store, field) for field in mistake.fields})
     visible = min(subject.extent[0], subject.origin[0] + subject.size[0]) - max(0, subject.origin[0])
     return mistake.layout(Situation(subject.size, subject.pixels, store, other, visible))
 
 
-def in_words(diagnosis: str, case: Transfer) -> str:
-    return diagnosis.format(opposite=opposite(case.subject.entry.family.direction))
+def in_words(hypothesis: str, case: Transfer) -> str:
+    return hypothesis.format(opposite=opposite(case.subject.entry.family.direction))

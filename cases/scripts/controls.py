@@ -1,6 +1,7 @@
 """The control transfers of a subject: from client memory, with every mode but ALIGNMENT at rest."""
 
 from functools import cached_property
+from typing import Protocol
 from zlib import crc32
 
 from cases.case import Size
@@ -8,12 +9,14 @@ from cases.catalog.internals import Pixels
 from cases.scripts.geometry import control_layout
 from cases.scripts.steps import Step
 from cases.scripts.surface import Surface, Upload
+from cases.scripts.tokens import GL
 from reference import pack
 
 TIGHT = 1
 """The alignment of control transfers, at which both directions rest between cases."""
 UNREAD = 0xCD
 """What scratch memory holds before a control read-back."""
+_UNBIND: Step = ("glBindBuffer", (GL["PIXEL_PACK_BUFFER"], 0))
 
 
 class Controls:
@@ -32,9 +35,13 @@ class Controls:
         upload = self._surface.put(self._put_format, subject.origin, subject.size)
         return self._padding(upload, subject.size, self._put_format)
 
-    @cached_property
+    @property
     def read_back(self) -> list[Step]:
         """Steps that observe the whole surface, in one piece or a row at a time."""
+        return self._into_client_memory
+
+    @cached_property
+    def _into_client_memory(self) -> list[Step]:
         surface = self._surface
         image = control_layout(surface.extent, self._read_format, self.alignment)
         size = image.depth * image.image_stride
@@ -57,3 +64,30 @@ class Controls:
             return upload(pack(data, image, filler * (image.depth * image.image_stride)))
 
         return padded
+
+
+class ReadQueue(Protocol):
+    """A buffer that gathers the results of many scripts, to be read with one wait."""
+
+    def reserve(self, size: int) -> slice | None:
+        """The next free bytes, or None if there is no room."""
+
+    binding: Step
+    """Binds it as the pack buffer."""
+
+
+class QueuedControls(Controls):
+    """Tightly packed controls whose read-backs go into a queue. Each observes its place there."""
+
+    def __init__(self, plain: Controls, queue: ReadQueue) -> None:
+        super().__init__(plain._surface, plain._put_format, plain._read_format, TIGHT)
+        self._queue = queue
+        self._size = control_layout(self._surface.extent, self._read_format).required_bytes
+
+    @property
+    def read_back(self) -> list[Step]:
+        place = self._surface.reads_into_buffers and self._queue.reserve(self._size)
+        if not place:
+            return self._into_client_memory
+        reads = self._surface.get(place.start, self._read_format, TIGHT)
+        return [self._queue.binding, *reads, _UNBIND, ("observe_later", (place,))]

@@ -56,8 +56,8 @@ def _describe(driver: "Driver") -> dict[str, Any]:
 
 
 def in_words(row: dict[str, Any]) -> str:
-    from conformance.cli.summary import plain
     from conformance.engine.devices import Device
+    from reports.terminal import plain
 
     if row["available"]:
         lines = [f"{row['name']}: {row['renderer']}", f"{row['vendor']}; through {row['route']}"]

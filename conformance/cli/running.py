@@ -2,42 +2,64 @@
 
 import argparse
 import signal
-from contextlib import ExitStack, closing, suppress
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
 from itertools import islice
 from pathlib import Path
 
-from conformance.cli.summary import ProgressLine, introduction, plain, summarise
+from cases.ids import parse_case
+from conformance import __version__
+from conformance.cli.progress import ProgressLine
+from conformance.cli.summary import summarise
 from conformance.contexts.catalog import DRIVERS, Driver
-from conformance.engine.discovery import DriverUnavailable, choose_drivers
+from conformance.engine.choosing import choose_drivers, recorded_driver
+from conformance.engine.discovery import DriverUnavailable
+from conformance.engine.examination import details
 from conformance.engine.folder import REPORT_FILE, check_writable
-from conformance.engine.journal import Journal
-from conformance.engine.options import Options, is_empty_shard, make_options, nothing_selected
-from conformance.engine.session import Session
+from conformance.engine.journal import Journal, read_checkpoint
+from conformance.engine.lock import exclusive_use
+from conformance.engine.options import (
+    DEFAULT_TIMEOUT,
+    Options,
+    default_jobs,
+    is_empty_shard,
+    make_options,
+    make_plan,
+    nothing_selected,
+)
+from conformance.engine.session import Session, check_something_to_run
+from conformance.engine.verdicts import VERDICTS_FILE
+from conformance.triage.stage import Triage
 from reference import InputError
 from reports.expectations import load_expectations
 from reports.html import write_report
-from reports.stored import RESULT_FILE
+from reports.records import Status
+from reports.stored import RESULT_FILE, load_result
+from reports.terminal import introduction, plain
+
+_MOST_DETAILED_CASES = 50
 
 
 def run(arguments: argparse.Namespace) -> int:
     options = make_options(
         arguments, load_expectations(arguments.baseline, arguments.skips, arguments.flakes)
     )
-    named = choose_drivers(arguments) if arguments.driver or not arguments.all_drivers else []
+    named = choose_drivers(arguments)
     output: Path = arguments.output
     check_writable(output)
     if (output / REPORT_FILE).is_dir():
         raise InputError(f"cannot write to {output / REPORT_FILE}: it is a folder")
     with ExitStack() as stack:
-        stack.callback(
-            signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, signal.default_int_handler)
-        )
+        stack.enter_context(_sigterm_as_ctrl_c())
+        stack.enter_context(exclusive_use(output))
         # Every driver is opened and checked before any earlier result is touched.
         sessions = [stack.enter_context(Session(driver, options)) for driver in named]
         if arguments.all_drivers:
             _add_other_drivers(sessions, options, stack)
         for session in sessions[1:]:
-            session.rest()
+            session.pool.stop()
+        for session in sessions:
+            check_something_to_run(session)
         journals = [Journal(output / session.driver.name, session) for session in sessions]
         for journal in journals:
             check_writable(journal.folder)
@@ -45,7 +67,16 @@ def run(arguments: argparse.Namespace) -> int:
             _resume(journals, output)
         _run_drivers(sessions, journals, output)
     print(f"Report: {output / REPORT_FILE}")
-    return 1 if any(session.result.unexpected for session in sessions) else 0
+    return 1 if any(journal.result.unexpected for journal in journals) else 0
+
+
+@contextmanager
+def _sigterm_as_ctrl_c() -> Iterator[None]:
+    earlier = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, earlier)
 
 
 def _add_other_drivers(sessions: list[Session], options: Options, stack: ExitStack) -> None:
@@ -62,7 +93,7 @@ def _add_other_drivers(sessions: list[Session], options: Options, stack: ExitSta
                 raise
             print(plain(f"Leaving out {driver.name}: {error.reason}"))
             continue
-        session.rest()
+        session.pool.stop()
         if same := [one.driver.name for one in sessions if one.driver.renderer == session.driver.renderer]:
             print(f"Leaving out {driver.name}: it is the same as {same[0]}")
         else:
@@ -102,21 +133,107 @@ def _run_drivers(sessions: list[Session], journals: list[Journal], output: Path)
 
 def _run_driver(session: Session, journal: Journal, report: Path) -> None:
     print(introduction(session.driver), flush=True)
-    journal.start_clock()
-    remaining = islice(session.plan.batches(), journal.batches, None)
-    with ProgressLine(session) as progress, closing(session.run(remaining)) as batches:
-        for batch in batches:
-            if batch.ids and not journal.has_written:
+    journal.start()
+    with ProgressLine(session) as progress:
+        _run_stage(session, journal, report, progress)
+        if not journal.checkpoint.records and not is_empty_shard(session.plan):
+            print("0 cases")
+            return
+        asked = _details(session, journal) if session.plan.case_ids else None
+        _later_stages(session, journal, progress, session.options.triage)
+    if journal.result.counts:
+        summarise(journal.result, journal.folder, asked)
+    else:
+        print("0 cases: the whole selection falls to other shards")
+
+
+def _run_stage(session: Session, journal: Journal, report: Path, progress: ProgressLine) -> None:
+    suites, done = [suite.suite for suite in session.plan.suites()], 0
+    progress.describe = lambda: (
+        f"run: [{done}/{len(suites)}] {sum(journal.result.counts.values()):,} cases, "
+        f"{journal.result.untriaged:,} failed"
+    )
+    with closing(session.run(islice(session.plan.batches(), journal.checkpoint.batches, None))) as batches:
+        for raw in batches:
+            if raw.ids and not journal.has_written:
                 # If this run is killed, the last one's report must not pass for its own.
                 report.unlink(missing_ok=True)
-            journal.record(batch)
-            progress.show(batch.suite)
-    session.rest()
-    if session.result.counts:
-        journal.finish()
-        summarise(session.result, journal.folder, show_details=bool(session.plan.case_ids))
-    elif is_empty_shard(session.plan):
-        journal.finish()
-        print("0 cases: the whole selection falls to other shards")
-    else:
-        print("0 cases")
+            journal.record(raw)
+            done = suites.index(raw.batch.suite) + 1
+    journal.save()
+
+
+def _later_stages(
+    session: Session, journal: Journal, progress: ProgressLine, triages: bool, expected_too: bool = False
+) -> None:
+    progress.describe = lambda: f"triage: {session.activity or 'reading the verdicts'}"
+    triage = session.triage(journal.batches, expected_too) if triages else Triage()
+    session.pool.stop()
+    progress.describe = lambda: "report: writing the files"
+    journal.finish(triage)
+
+
+def _details(session: Session, journal: Journal) -> dict[str, str] | None:
+    """None for a long list of cases, which is summed up like a level."""
+    if len(session.plan.case_ids) > _MOST_DETAILED_CASES:
+        return None
+    places = [
+        (raw, position)
+        for raw in journal.batches()
+        for position, verdict in sorted(raw.verdicts.items())
+        if verdict.status is not Status.SKIP
+    ]
+    found = session.in_parallel("explaining cases", lambda one, at: details(one, session, *at), places)
+    return {raw.ids[position]: text for (raw, position), text in zip(places, found, strict=True)}
+
+
+def triage_later(arguments: argparse.Namespace) -> int:
+    given: Path = arguments.folder
+    is_one = (given / RESULT_FILE).is_file()
+    output = given.absolute().parent if is_one else given
+    every = sorted(path.parent for path in output.glob(f"*/{RESULT_FILE}"))
+    if not every:
+        raise InputError(f"{given}: holds no {RESULT_FILE}; give the --output folder of `pixelstore run`")
+    check_writable(output)
+    unexpected = 0
+    with exclusive_use(output), _sigterm_as_ctrl_c():
+        for folder in [given] if is_one else every:
+            try:
+                unexpected += _triage_folder(folder, arguments.jobs, arguments.timeout)
+            except OSError as error:
+                raise InputError(f"cannot write to {folder}: {error.strerror or error}") from None
+        write_report(every, output / REPORT_FILE)
+    print(f"Report: {output / REPORT_FILE}")
+    return 1 if unexpected else 0
+
+
+def _triage_folder(folder: Path, jobs: int | None, timeout: float | None) -> int:
+    earlier = load_result(folder)
+    if earlier.tool_version != __version__ or not (folder / VERDICTS_FILE).is_file():
+        raise InputError(
+            f"cannot triage {folder}: it needs the verdicts that `pixelstore run` {__version__} stores"
+        )
+    if not earlier.complete:
+        raise InputError(
+            f"cannot triage {folder}: the run was stopped; `pixelstore run --resume` finishes it"
+        )
+    checkpoint, settings = read_checkpoint(folder)
+    options = Options(
+        make_plan(apis=earlier.plan.apis),
+        settings.expectations,
+        default_jobs() if jobs is None else jobs,
+        DEFAULT_TIMEOUT if timeout is None else timeout,
+        settings.strict,
+        after=tuple(map(parse_case, settings.after)),
+    )
+    with (
+        Session(recorded_driver(earlier.driver), options) as session,
+        closing(Journal(folder, session)) as journal,
+    ):
+        journal.adopt(earlier, checkpoint)
+        print(introduction(session.driver), flush=True)
+        journal.start()
+        with ProgressLine(session) as progress:
+            _later_stages(session, journal, progress, triages=True, expected_too=True)
+    summarise(journal.result, folder)
+    return journal.result.unexpected

@@ -4,7 +4,8 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from conformance.engine.ledger import BatchResult
+from conformance.engine.report import BatchResult
+from conformance.engine.verdicts import VERDICTS_FILE
 from reference import InputError
 from reports.files import write_atomically
 from reports.junit import JUNIT_FILE, write_junit
@@ -37,7 +38,7 @@ def check_writable(folder: Path) -> None:
 def clear(folder: Path) -> None:
     """Make the folder, and remove what an earlier run wrote there besides the tables."""
     folder.mkdir(parents=True, exist_ok=True)
-    for name in (CHECKPOINT_FILE, RESULT_FILE, JUNIT_FILE):
+    for name in (CHECKPOINT_FILE, VERDICTS_FILE, RESULT_FILE, JUNIT_FILE):
         (folder / name).unlink(missing_ok=True)
     shutil.rmtree(folder / FINDINGS_FOLDER, ignore_errors=True)
 
@@ -49,7 +50,12 @@ def table_rows(batch: BatchResult) -> list[bytes]:
         statuses[position] = row.status.value
     rows = [(batch.ids[position], row) for position, row in batch.rows.items()]
     texts = (
-        "".join(map("%s,%s,%.6f\n".__mod__, zip(batch.ids, statuses, batch.seconds, strict=True))),
+        "".join(
+            map(
+                "%s,%s,%.6f\n".__mod__,
+                zip(batch.ids, statuses, (one / 1e6 for one in batch.microseconds), strict=True),
+            )
+        ),
         "".join(f"{case_id},{row.status}\n" for case_id, row in rows if row.status in UNEXPECTED),
         "".join(f"{case_id},{row.status},{row.note}\n" for case_id, row in rows),
     )
@@ -59,6 +65,7 @@ def table_rows(batch: BatchResult) -> list[bytes]:
 def write_derived_files(result: RunResult, folder: Path) -> None:
     """The findings and the JUnit file, which follow from the result and the tables."""
     findings = folder / FINDINGS_FOLDER
+    shutil.rmtree(findings, ignore_errors=True)
     findings.mkdir(exist_ok=True)
     for finding in result.findings:
         write_atomically(findings / f"{finding.name}.c", finding.c_source)

@@ -1,22 +1,24 @@
-"""A driver's output folder while a run writes it. At every moment it is readable and resumable."""
+"""A driver's output folder while the stages write it. At every moment it is readable and resumable."""
 
 import json
 import os
+from collections.abc import Iterator
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
-from hashlib import sha256
+from itertools import islice
 from pathlib import Path
 from time import monotonic
 from typing import BinaryIO
 
 from conformance.engine.folder import CHECKPOINT_FILE, TABLES, clear, table_rows, write_derived_files
-from conformance.engine.ledger import BatchResult
 from conformance.engine.session import Session
-from conformance.triage.investigation import Casebook
+from conformance.engine.verdicts import VERDICTS_FILE, RawBatch, as_batch, encode, read_records
+from conformance.triage.stage import Triage
 from reference import InputError
-from reports.files import write_atomically
+from reports.expectations import Expectations
+from reports.files import replace_file, write_atomically
 from reports.junit import write_junit
-from reports.plain import field_values, from_plain
+from reports.plain import field_values, from_plain, to_plain
 from reports.records import DriverInfo, RunResult
 from reports.stored import RESULT_FILE, load_result, save_result
 
@@ -25,14 +27,22 @@ _CHECKPOINTS_SHARE_OF_TIME = 0.01
 
 
 @dataclass
+class Settings:
+    """What changes statuses, besides the plan. It is the first record of the verdicts file."""
+
+    strict: bool
+    expectations: Expectations
+    after: list[str]
+
+
+@dataclass
 class Checkpoint:
-    settings: str
-    """A digest of the options that change verdicts, besides the plan."""
-    batches: int
-    table_sizes: list[int]
-    result: RunResult
-    """Without its findings, which are in the casebook."""
-    casebook: Casebook
+    batches: int = 0
+    """How many batches of the plan are done."""
+    records: int = 0
+    verdicts_size: int = 0
+    """Of the verdicts file, which has no record for a batch with no case."""
+    results_size: int = 0
 
 
 class Journal:
@@ -40,117 +50,179 @@ class Journal:
 
     def __init__(self, folder: Path, session: Session) -> None:
         self.folder, self._session = folder, session
-        self.batches = 0
-        """How many batches of the plan are done."""
-        self._resumed_sizes: list[int] | None = None
+        self.checkpoint = Checkpoint()
+        self._report = session.report()
         self._tables: list[BinaryIO] = []
         self._files = ExitStack()
-        self._is_finished = False
+        self.has_written = self._is_finished = False
         self._next_checkpoint = self._clock = monotonic()
 
     @property
-    def has_written(self) -> bool:
-        return bool(self._tables)
-
-    @property
-    def _settings(self) -> str:
-        options = self._session.options
-        return sha256(repr((options.strict, options.expectations)).encode()).hexdigest()[:16]
+    def result(self) -> RunResult:
+        return self._report.result
 
     def resume(self) -> None:
         """Pick up an earlier run of the same driver and plan. With none there, start afresh."""
-        path = self.folder / CHECKPOINT_FILE
-        if not path.exists():
-            if (self.folder / RESULT_FILE).exists():
-                self._check_same_run(earlier := load_result(self.folder))
-                if earlier.complete:
-                    raise InputError(f"cannot resume {self.folder}: {CHECKPOINT_FILE} is missing")
+        if not (self.folder / RESULT_FILE).exists():
             return
-        try:
-            saved = from_plain(Checkpoint, json.loads(path.read_bytes()))
-        except (ValueError, OSError, RecursionError) as error:
-            raise InputError(f"cannot resume from {path}: {error}") from None
-        self._check_same_run(saved.result)
-        if saved.settings != self._settings:
+        earlier = load_result(self.folder)
+        self._check_same_run(earlier)
+        if not earlier.complete and not (self.folder / CHECKPOINT_FILE).exists():
+            return
+        checkpoint, settings = read_checkpoint(self.folder)
+        if to_plain(settings) != to_plain(self._settings):
             raise InputError(
-                f"cannot resume {self.folder}: --strict, the baseline, the skips or the flakes differ"
+                f"cannot resume {self.folder}: --strict, --after, the baseline, skips or flakes differ"
             )
-        if len(saved.table_sizes) != len(TABLES) or min(saved.batches, *saved.table_sizes) < 0:
-            raise InputError(f"cannot resume from {path}: it is damaged")
-        for name, size in zip(TABLES, saved.table_sizes, strict=True):
-            if not (self.folder / name).is_file() or (self.folder / name).stat().st_size < size:
-                raise InputError(f"cannot resume {self.folder}: {name} is missing or cut short")
-        self._session.restore(saved.result, saved.casebook)
-        self.batches, self._resumed_sizes = saved.batches, saved.table_sizes
+        self.adopt(earlier, checkpoint)
+
+    def adopt(self, earlier: RunResult, checkpoint: Checkpoint) -> None:
+        """Go on from the verdicts that are in the folder."""
+        check_same_driver(self.folder, earlier.driver, self._session.driver)
+        self.checkpoint = checkpoint
+        self._session.holds += [hold for raw in self.batches() for hold in raw.holds]
+        blank = replace(
+            self._session.blank_result, started=earlier.started, seconds=earlier.seconds, plan=earlier.plan
+        )
+        self._session.blank_result = blank
+
+    def start(self) -> None:
+        """The time before this belongs to other drivers."""
+        self._clock = monotonic()
+        self._report = self._session.report()
+
+    def batches(self) -> Iterator[RawBatch]:
+        return map(
+            as_batch, islice(read_records(self.folder / VERDICTS_FILE, self.checkpoint.records), 1, None)
+        )
+
+    def record(self, raw: RawBatch) -> None:
+        """Until the report stage replaces them, the tables hold what follows from raw verdicts alone."""
+        if not raw.ids:
+            self.checkpoint.batches += 1
+            return
+        is_first = not self._tables
+        if is_first:
+            self._open()
+        rows = table_rows(self._report.add(raw, Triage()))
+        for file, data in zip(self._tables, [*rows, encode(raw)], strict=True):
+            _append(file, data)
+        self.checkpoint.batches += 1
+        self.checkpoint.records += 1
+        if is_first or monotonic() >= self._next_checkpoint:
+            self.save()
+        if is_first:
+            # If the run is killed, CI finds a file that says so.
+            write_junit(self.result, self.folder)
+
+    def finish(self, triage: Triage, is_complete: bool = True) -> None:
+        """The report stage."""
+        if not self.checkpoint.records:
+            self._open()
+        self._write_tables(triage)
+        self.result.complete = is_complete
+        write_derived_files(self.result, self.folder)
+        self.save()
+        self._is_finished = True
+
+    def close(self) -> None:
+        self._files.close()
+        if self.has_written and not self._is_finished:
+            # The report may be in the middle of a batch, so only the saved result is sound.
+            with suppress(OSError, InputError):
+                write_derived_files(load_result(self.folder), self.folder)
+
+    def save(self) -> None:
+        if not self._tables:
+            return
+        now, checkpoint = monotonic(), self.checkpoint
+        self.result.seconds += now - self._clock
+        self._clock = now
+        checkpoint.results_size, *_, checkpoint.verdicts_size = (
+            os.fstat(one.fileno()).st_size for one in self._tables
+        )
+        self._save_checkpoint()
+        save_result(self.result, self.folder)
+        cost = monotonic() - now
+        self._next_checkpoint = now + max(
+            _LEAST_SECONDS_BETWEEN_CHECKPOINTS, cost / _CHECKPOINTS_SHARE_OF_TIME
+        )
+
+    @property
+    def _settings(self) -> Settings:
+        options = self._session.options
+        return Settings(options.strict, options.expectations, [case.id for case in options.after])
+
+    def _save_checkpoint(self) -> None:
+        write_atomically(self.folder / CHECKPOINT_FILE, json.dumps(self.checkpoint, default=field_values))
+
+    def _open(self) -> None:
+        if not self.checkpoint.records:
+            clear(self.folder)
+            self.checkpoint.records = 1
+            self.checkpoint.verdicts_size = (self.folder / VERDICTS_FILE).write_bytes(
+                encode(to_plain(self._settings))
+            )
+        self._write_tables(Triage())
+
+    def _write_tables(self, triage: Triage) -> None:
+        """Replace them with the rows of all stored verdicts, and leave them open for more."""
+        self.save()
+        self._files.close()
+        self._tables, report = [], self._session.report()
+        report.result.seconds = self.result.seconds
+        drafts = [self.folder / f".{name}.tmp" for name in TABLES]
+        try:
+            with ExitStack() as stack:
+                files = [stack.enter_context(draft.open("wb")) for draft in drafts]
+                for raw in self.batches():
+                    for file, rows in zip(files, table_rows(report.add(raw, triage)), strict=True):
+                        file.write(rows)
+            self.has_written, self.checkpoint.results_size = True, 0
+            self._save_checkpoint()
+            for draft, name in zip(drafts, TABLES, strict=True):
+                replace_file(draft, self.folder / name)
+        finally:
+            for draft in drafts:
+                draft.unlink(missing_ok=True)
+        self._report = report
+        self._tables = [
+            self._files.enter_context((self.folder / name).open("ab", buffering=0))
+            for name in (*TABLES, VERDICTS_FILE)
+        ]
+        self._tables[-1].truncate(self.checkpoint.verdicts_size)
 
     def _check_same_run(self, earlier: RunResult) -> None:
-        now, plan = self._session.result, earlier.plan
+        now, plan = self._session.blank_result, earlier.plan
         if (plan, earlier.tool_version) != (now.plan, now.tool_version):
             raise InputError(
                 f"cannot resume {self.folder}: it has a different plan (level {plan.level}, "
                 f"{plan.selection or 'no filter'}, APIs {' '.join(plan.apis)}, shard "
                 f"{plan.fraction_start} of {plan.fraction}, pixelstore {earlier.tool_version})"
             )
-        if earlier.driver != now.driver:
-            raise InputError(
-                f"cannot resume {self.folder}: it was run on a different driver, "
-                f"{_identity(earlier.driver)}, and this is {_identity(now.driver)}"
-            )
+        check_same_driver(self.folder, earlier.driver, now.driver)
 
-    def start_clock(self) -> None:
-        """The time before this belongs to other drivers."""
-        self._clock = monotonic()
 
-    def record(self, batch: BatchResult) -> None:
-        self.batches += 1
-        if not batch.ids:
-            return
-        is_first = not self._tables
-        if is_first:
-            self._open()
-        for table, rows in zip(self._tables, table_rows(batch), strict=True):
-            _append(table, rows)
-        if monotonic() >= self._next_checkpoint:
-            self._save()
-        if is_first:
-            # If the run is killed, CI finds a file that says so.
-            write_junit(self._session.result, self.folder)
+def read_checkpoint(folder: Path) -> tuple[Checkpoint, Settings]:
+    path = folder / CHECKPOINT_FILE
+    try:
+        checkpoint = from_plain(Checkpoint, json.loads(path.read_bytes()))
+    except (ValueError, OSError, RecursionError) as error:
+        raise InputError(f"cannot go on from {path}: {error}") from None
+    if checkpoint.records < 1 or min(field_values(checkpoint).values()) < 0:
+        raise InputError(f"cannot go on from {path}: it is damaged")
+    for name, size in ((TABLES[0], checkpoint.results_size), (VERDICTS_FILE, checkpoint.verdicts_size)):
+        if not (folder / name).is_file() or (folder / name).stat().st_size < size:
+            raise InputError(f"cannot go on from {folder}: {name} is missing or cut short")
+    (record,) = read_records(folder / VERDICTS_FILE, 1)
+    return checkpoint, from_plain(Settings, record)
 
-    def finish(self) -> None:
-        if not self._tables:
-            self._open()
-        self._session.result.complete = True
-        write_derived_files(self._session.result, self.folder)
-        self._save()
-        self._is_finished = True
 
-    def close(self) -> None:
-        self._files.close()
-        if self._tables and not self._is_finished:
-            # The session may be in the middle of a batch, so only the saved result is sound.
-            with suppress(OSError, InputError):
-                write_derived_files(load_result(self.folder), self.folder)
-
-    def _open(self) -> None:
-        if self._resumed_sizes is None:
-            clear(self.folder)
-        for name, size in zip(TABLES, self._resumed_sizes or [0] * len(TABLES), strict=True):
-            table = self._files.enter_context((self.folder / name).open("ab", buffering=0))
-            table.truncate(size)
-            self._tables.append(table)
-
-    def _save(self) -> None:
-        result, now = self._session.result, monotonic()
-        result.seconds += now - self._clock
-        self._clock = now
-        sizes = [os.fstat(table.fileno()).st_size for table in self._tables]
-        totals = replace(result, findings=[])
-        checkpoint = Checkpoint(self._settings, self.batches, sizes, totals, self._session.casebook)
-        write_atomically(self.folder / CHECKPOINT_FILE, json.dumps(checkpoint, default=field_values))
-        save_result(result, self.folder)
-        cost = monotonic() - now
-        self._next_checkpoint = now + max(
-            _LEAST_SECONDS_BETWEEN_CHECKPOINTS, cost / _CHECKPOINTS_SHARE_OF_TIME
+def check_same_driver(folder: Path, earlier: DriverInfo, now: DriverInfo) -> None:
+    if replace(earlier, remarks=[]) != replace(now, remarks=[]):
+        raise InputError(
+            f"cannot go on from {folder}: it was run on a different driver, "
+            f"{_identity(earlier)}, and this is {_identity(now)}"
         )
 
 

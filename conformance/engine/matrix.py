@@ -1,15 +1,16 @@
 """Counting cases towards the rows of the compatibility matrix."""
 
 from collections import Counter
-
-import numpy as np
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
 
 from cases.catalog.entries import ENTRIES
 from cases.labels import PARAMETER_BITS, entry_label
-from conformance.engine.sweep import Sweep
+from conformance.comparison.verdict import Verdict
+from conformance.engine.verdicts import RawBatch
 from reference import PARAMETERS
 from reference.parameters import BY_FIELD
-from reports.records import AXES, Cell, Finding, Status
+from reports.records import AXES, FAILURES, Cell, Finding, RunResult, Status
 
 _PARAMETERS, _ENTRY_POINTS, _FORMATS = AXES
 _COLUMNS = {Status.SKIP: "unsupported", Status.WARN: "warned", Status.FLAKE: "warned"}
@@ -20,69 +21,73 @@ _WARNING_MODES = {
     "invert-combinations": "invert",
     "compressed-image-stride": "image_height",
     "compressed-corners": "block_size",
+    "partial-block-parameters": "block_size",
 }
 """A warning counts towards the mode that its rule is about, not towards all that were set."""
 
 
-class Matrix:
-    def __init__(self, cells: dict[str, dict[str, Cell]]) -> None:
-        self._cells = cells
-        for axis in AXES:
-            cells.setdefault(axis, {})
+class BatchCounts:
+    """The cases of one batch, by the column of a cell, the name of a finding and the row."""
 
-    def count_failure(self, sweep: Sweep, position: int, finding: Finding | None) -> None:
-        format_ = sweep.planned.formats[position]
-        rows = [(_ENTRY_POINTS, entry_label(sweep.batch.prefix)), *[(_FORMATS, format_)] * bool(format_)]
-        rows += [(_PARAMETERS, name) for name in _charged(sweep, position, finding)]
-        for cell in (self._cell(*row) for row in rows):
-            cell.failed += 1
-            if finding and finding.name not in cell.findings:
-                cell.findings.append(finding.name)
+    def __init__(self, raw: RawBatch) -> None:
+        self._raw = raw
+        self._entry = ENTRIES.get(raw.batch.entry)
+        self._masks: Counter[tuple[str, str, int]] = Counter()
+        self._formats: Counter[tuple[str, str, str]] = Counter()
+        self._passed_masks, self._passed_formats = Counter(raw.masks), Counter(raw.formats)
 
-    def count_the_rest(self, sweep: Sweep) -> None:
-        """Every case of the batch that did not fail."""
-        masks = np.array(sweep.planned.masks)
-        groups: dict[str, list[int]] = {"unsupported": [], "warned": []}
-        for position, outcome in sweep.outcomes.items():
-            if column := _COLUMNS.get(outcome.verdict.status):
-                groups[column].append(position)
-            if column == "warned":
-                about = _names(sweep, (_WARNING_MODES.get(outcome.verdict.rule, ""),))
-                masks[position] = sum(PARAMETER_BITS[name] for name in about)
-        groups["passed"] = [position for position in range(len(sweep.ids)) if position not in sweep.outcomes]
-        for column, positions in groups.items():
-            chosen = masks[positions]
-            for name, bit in PARAMETER_BITS.items() if positions else ():
-                self._add(_PARAMETERS, name, column, int(np.count_nonzero(chosen & bit)))
-            self._add(_ENTRY_POINTS, entry_label(sweep.batch.prefix), column, len(positions))
-            for name, count in Counter(map(sweep.planned.formats.__getitem__, positions)).items():
-                self._add(_FORMATS, name, column, count * bool(name))
-        for position in groups["passed"] if sweep.batch.entry == "state" else ():
+    def count(
+        self, position: int, verdict: Verdict, finding: Finding | None, triggers: tuple[str, ...]
+    ) -> None:
+        """A case that did not pass."""
+        raw = self._raw
+        column, mask = _COLUMNS.get(verdict.status, "failed"), raw.masks[position]
+        self._passed_masks[mask] -= 1
+        self._passed_formats[raw.formats[position]] -= 1
+        if column == "warned":
+            mask = self._mask([_WARNING_MODES.get(verdict.rule, "")])
+        elif verdict.status in FAILURES and not self._entry:
+            mask = sum(PARAMETER_BITS.get(part, 0) for part in raw.ids[position].split("."))
+        elif finding:
+            # With no trigger, or one in the other direction's modes, the minimal case speaks for it.
+            speaks = finding.parameters if not triggers or "opposite" in triggers else []
+            mask = self._mask(triggers) or sum(map(PARAMETER_BITS.__getitem__, speaks))
+        name = finding.name if finding else ""
+        self._masks[column, name, mask] += 1
+        self._formats[column, name, raw.formats[position]] += 1
+
+    def add_to(self, result: RunResult) -> None:
+        rows = list(self._rows())
+        for matrix in (result.matrix, result.matrix_by_api.setdefault(self._raw.batch.api, {})):
+            cells = {axis: matrix.setdefault(axis, {}) for axis in AXES}
+            for axis, row, column, name, count in rows:
+                cell = cells[axis].get(row) or cells[axis].setdefault(row, Cell())
+                setattr(cell, column, getattr(cell, column) + count)
+                if name and name not in cell.findings:
+                    cell.findings.append(name)
+
+    def _rows(self) -> Iterator[tuple[str, str, str, str, int]]:
+        raw = self._raw
+        masks = self._masks + Counter({("passed", "", mask): n for mask, n in self._passed_masks.items()})
+        formats = self._formats + Counter({("passed", "", row): n for row, n in self._passed_formats.items()})
+        totals: Counter[tuple[str, str, str, str]] = Counter()
+        for (column, name, mask), count in masks.items():
+            totals[_ENTRY_POINTS, entry_label(raw.prefix), column, name] += count
+            for parameter in _parameters(mask):
+                totals[_PARAMETERS, parameter, column, name] += count
+        totals.update({(_FORMATS, row, column, name): n for (column, name, row), n in formats.items() if row})
+        for position, case_id in enumerate(raw.ids) if not self._entry else ():
             # A name that is rightly refused is one that the context does not have.
-            if (name := sweep.ids[position].partition(".absent.")[2]) in PARAMETERS:
-                self._add(_PARAMETERS, name, "unsupported", 1)
+            if position not in raw.verdicts and (name := case_id.partition(".absent.")[2]) in PARAMETERS:
+                totals[_PARAMETERS, name, "unsupported", ""] += 1
+        return ((*key, count) for key, count in totals.items())
 
-    def _add(self, axis: str, name: str, column: str, count: int) -> None:
-        if count:
-            cell = self._cell(axis, name)
-            setattr(cell, column, getattr(cell, column) + count)
-
-    def _cell(self, axis: str, name: str) -> Cell:
-        rows = self._cells[axis]
-        return rows.get(name) or rows.setdefault(name, Cell())
+    def _mask(self, traits: Iterable[str]) -> int:
+        direction = self._entry and self._entry.family.direction
+        keys = {(direction, "alignment" if name == "padding" else name) for name in traits}
+        return sum(PARAMETER_BITS[parameter.name] for key, parameter in BY_FIELD.items() if key in keys)
 
 
-def _charged(sweep: Sweep, position: int, finding: Finding | None) -> list[str]:
-    """The parameters that make this case fail, which are not all that it sets."""
-    if sweep.batch.entry == "state":
-        return [part for part in sweep.ids[position].split(".") if part in PARAMETERS]
-    triggers = sweep.outcomes[position].triggers
-    own = _names(sweep, tuple("alignment" if name == "padding" else name for name in triggers))
-    # With no trigger on record, or one in the other direction's modes, the minimal case speaks for it.
-    return own or (finding.parameters if finding and (not triggers or "opposite" in triggers) else [])
-
-
-def _names(sweep: Sweep, fields: tuple[str, ...]) -> list[str]:
-    entry = ENTRIES.get(sweep.batch.entry)
-    keys = ((entry.family.direction, field) for field in dict.fromkeys(fields) if entry)
-    return [BY_FIELD[key].name for key in keys if key in BY_FIELD]
+@lru_cache(maxsize=4096)
+def _parameters(mask: int) -> list[str]:
+    return [name for name, bit in PARAMETER_BITS.items() if mask & bit]

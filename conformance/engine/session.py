@@ -1,32 +1,35 @@
-"""One driver, from opening it to the last settled batch."""
+"""One driver and its workers, with the three stages as methods: `run`, `triage` and `report`."""
 
 import platform
-from collections.abc import Generator, Iterable
-from contextlib import closing
+from collections.abc import Callable, Generator, Iterable, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
-from types import TracebackType
-from typing import Self
+from itertools import count
+from typing import Any, Self
 
 from cases.plan import Batch
 from conformance import __version__
 from conformance.contexts.catalog import Driver
-from conformance.engine.crew import Crew
+from conformance.engine.batch import BatchRun
 from conformance.engine.discovery import check_renderer, discover
-from conformance.engine.ledger import BatchResult, Ledger
-from conformance.engine.lookahead import Lookahead
+from conformance.engine.experiments import WorkerDriver
+from conformance.engine.failures import RawBatches, failures_in
 from conformance.engine.options import Options
-from conformance.engine.settlement import settle
-from conformance.engine.sweep import Sweep
-from conformance.triage.investigation import Casebook, Investigator
+from conformance.engine.report import Report
+from conformance.engine.run import run_stage
+from conformance.engine.verdicts import RawBatch
+from conformance.outcomes import Hold
 from conformance.triage.known import known_issues
+from conformance.triage.stage import Triage, triage
 from conformance.workers.launching import Launcher, make_launcher
+from conformance.workers.pool import WorkerPool
 from conformance.workers.worker import Limits, Worker
+from reference import InputError
+from reports.expectations import Expectations
 from reports.records import PlanInfo, RunResult
+from reports.text import counted
 
 _FLOODING_SECONDS = 0.03
-_CASES_PER_PROCESS = 120_000
-"""Then it is replaced, because drivers keep what they compile and seldom give memory back."""
 
 
 class Session:
@@ -35,101 +38,59 @@ class Session:
     def __init__(self, driver: Driver, options: Options, launcher: Launcher | None = None) -> None:
         self.options = options
         self._launcher = launcher or make_launcher(driver.environment())
-        self._workers: list[Worker] = []
-        self._trusted: set[Worker] = set()
+        self.pool = WorkerPool([])
         limits = Limits(options.timeout, _FLOODING_SECONDS)
         try:
             self.driver, first = discover(driver, options.plan.apis, self._launcher, limits)
-            self._workers.append(first)
+            others = [Worker(self._launcher, self.driver.route, limits) for _ in range(options.jobs - 1)]
+            self.pool = WorkerPool([first, *others])
             check_renderer(self.driver, options.renderer_check)
         except BaseException:
             self.close()
             raise
         self.plan = replace(options.plan, apis=tuple(self.driver.contexts))
         """The plan, less the APIs that the driver lacks."""
-        self._sweepers = [first, *(self._new_worker(limits) for _ in range(options.jobs - 1))]
-        self._lab_worker = self._new_worker(limits)
-        self._settler = first if options.jobs == 1 else self._new_worker(limits)
-        self._trusted = set(self._workers)
-        self.restore(self._blank_result(), Casebook())
+        self.holds: list[Hold] = []
+        self.blank_result = self._blank_result()
+        self.activity = ""
+        """What triage is doing, for a progress line."""
 
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(
-        self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
-    ) -> None:
+    def __exit__(self, *_: object) -> None:
         self.close()
 
-    def rest(self) -> None:
-        """End the worker processes. They start again when needed."""
-        for worker in self._workers:
-            worker.stop()
-
     def close(self) -> None:
-        self.rest()
+        self.pool.stop()
         self._launcher.close()
 
-    @property
-    def result(self) -> RunResult:
-        return self._ledger.result
-
-    @property
-    def casebook(self) -> Casebook:
-        return self._investigator.book
-
-    def restore(self, result: RunResult, book: Casebook) -> None:
-        """Go on from an earlier state."""
-        known = [] if self.options.strict else known_issues(self.driver)
-        self._investigator = Investigator(self._lab_worker, self.driver, known, book)
-        result.findings = [cause.finding for cause in book.causes if cause.finding.cases]
-        self._ledger = Ledger(result, book.causes, self.options.expectations)
-
-    def run(self, batches: Iterable[Batch]) -> Generator[BatchResult, None, None]:
-        """Run batches and yield their results in the same order. `result` keeps the totals."""
-        ahead = Lookahead(self._sweepers, self._sweep, self._advance, lambda: self._investigator.published)
-        sweeps = (
-            ahead.sweeps(batches)
-            if self.options.jobs > 1
-            else (self._sweep(batch, self._settler) for batch in batches)
+    def run(self, batches: Iterable[Batch]) -> Generator[RawBatch, None, None]:
+        return run_stage(
+            batches, lambda one: BatchRun(one, self.plan, self.options, self.pool, self.holds), self.pool
         )
-        crew = Crew(self._settler, self._distrust, self._be_patient, ahead.catch_up)
-        with closing(sweeps):
-            for sweep in sweeps:
-                settle(sweep, self._investigator, crew)
-                yield self._ledger.enter(sweep)
 
-    def _sweep(self, batch: Batch, worker: Worker) -> Sweep:
-        if worker.cases_started > _CASES_PER_PROCESS:
-            worker.stop()
-        sweep = Sweep(self.plan, batch, self.options.expectations.skips, self._sound(worker))
-        return self._advance(sweep, worker)
+    def triage(self, batches: RawBatches, expected_too: bool = False) -> Triage:
+        expectations = Expectations() if expected_too else self.options.expectations
+        failures = failures_in(batches, self.holds, expectations, self.options.after)
+        if not failures.verdicts and not failures.spare_deaths:
+            return Triage()
+        issues = [] if self.options.strict else known_issues(self.driver)
+        return triage(failures, self.driver, issues, self.in_parallel)
 
-    def _advance(self, sweep: Sweep, worker: Worker) -> Sweep:
-        sweep.advance(self._sound(worker), lambda: self._investigator.published)
-        return sweep
+    def report(self) -> Report:
+        return Report(self.blank_result, self.options.expectations)
 
-    def _sound(self, worker: Worker) -> Worker:
-        """The worker, less any process that may have been spoilt."""
-        if worker not in self._trusted:
-            worker.stop()
-            self._trusted.add(worker)
-        return worker
+    def in_parallel(
+        self, doing: str, function: Callable[[WorkerDriver, Any], Any], items: Sequence[Any]
+    ) -> list[Any]:
+        started = count(1)
 
-    def _new_worker(self, limits: Limits) -> Worker:
-        self._workers.append(Worker(self._launcher, self.driver.route, limits))
-        return self._workers[-1]
+        def apply(worker: Worker, item: Any) -> Any:
+            self.activity = f"{doing} [{next(started)}/{len(items)}]"
+            return function(WorkerDriver(self.pool, worker), item)
 
-    def _distrust(self) -> None:
-        self._settler.stop()
-        self._trusted = set()
-
-    def _be_patient(self) -> bool:
-        patient = Limits(self.options.timeout, self.options.timeout)
-        was_hasty = self._settler.limits != patient
-        for worker in self._workers:
-            worker.limits = patient
-        return was_hasty
+        return self.pool.map(apply, items)
 
     def _blank_result(self) -> RunResult:
         plan, selection = self.options.plan, _selection(self.options)
@@ -139,6 +100,19 @@ class Session:
         started = datetime.now(UTC).isoformat(timespec="seconds")
         system = f"{platform.system()} {platform.release()} {platform.machine()}"
         return RunResult(__version__, started, platform.node(), system, self.driver, info)
+
+
+def check_something_to_run(session: Session) -> None:
+    """Raises InputError if the skips match every selected case. A shard may still be left with none."""
+    expectations, whole = session.options.expectations, replace(session.plan, fraction=1, fraction_start=1)
+    ids = (case_id for batch in whole.batches() for case_id in whole.ids(batch)) if expectations.skips else ()
+    skipped = 0
+    for case_id in ids:
+        if not expectations.is_skipped(case_id):
+            return
+        skipped += 1
+    if skipped:
+        raise InputError(f"no case selected: the skips match all {counted(skipped, 'case')}")
 
 
 def _selection(options: Options) -> str:

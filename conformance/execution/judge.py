@@ -1,31 +1,30 @@
-"""From a case to its verdict, in one context."""
+"""The verdict of one case, run alone and with plain controls."""
 
-from typing import NamedTuple, get_args
+from dataclasses import replace
+from typing import Any, NamedTuple
 
-from cases.case import Case, Probe, Subject, Transfer
-from cases.catalog.memories import MEMORIES
-from cases.legality import mode_fields, subject_requirement
-from cases.scripts.controls import TIGHT
+from cases.case import Probe, Subject, Transfer
+from cases.hypotheses import Trial, layout_under
+from cases.scripts.controls import TIGHT, Controls
 from cases.scripts.fixture import Fixture
-from cases.scripts.obligations import Refusal, refusal, twin
+from cases.scripts.obligations import Refusal, refusal
 from cases.scripts.state import StateScript, probe_requirement, reason_to_skip
-from cases.scripts.steps import GET_ERROR, Precondition
 from cases.scripts.transfer import Script, build
 from conformance.comparison import verdict
 from conformance.comparison.state import compare_state
-from conformance.comparison.transfers import (
-    Comparison,
-    changed_mode,
-    compare,
-    judge_setup_error,
-    passes_plainly,
-)
+from conformance.comparison.transfers import Comparison, changed_mode, compare, passes_plainly
 from conformance.comparison.verdict import PASS, Verdict, broken, skipped
 from conformance.contexts.functions import MissingFunction
 from conformance.execution.executor import Executor, ShaderError
-from reference import Layout, Profile, Store
-from reference.parameters import BY_FIELD, INITIAL, Direction
+from conformance.execution.preparation import Preparation
+from reference import Profile, Store
 from reports.records import Status
+
+HARMLESS = ("padding", "conversion")
+"""The rules of warnings under which every pixel is in its place."""
+OBSTACLES = (MemoryError, MissingFunction, ShaderError)
+"""What may be raised while a script is written or run."""
+UNOBSERVABLE = skipped("the hypothesis reaches memory that the case cannot observe")
 
 
 class Judgement(NamedTuple):
@@ -38,7 +37,6 @@ class Judgement(NamedTuple):
 
 
 _PASSED = Judgement(PASS)
-_HARMLESS = ("padding", "conversion")
 
 
 class Judge:
@@ -46,175 +44,134 @@ class Judge:
         self.executor = executor
         identity = executor.gl.identity
         self.profile = Profile(api, identity.version, frozenset(identity.extensions))
+        self.preparation = Preparation(executor, self.profile)
         self._version_is_forced = version_is_forced
-        self._absent_modes = {one: self._find_absent_modes(one) for one in get_args(Direction)}
-        self._memory_support = {one: self._support(one.needs.on(api) or "") for one in MEMORIES.values()}
-        self._subject: Subject | None = None
-        self._fixture: Fixture | None = None
-        self._obstacle = PASS
-        """The verdict that the subject's set-up imposes on all its cases."""
+        self._checked_controls: tuple[Subject, bool] | None = None
 
-    def judge(self, case: Case, case_id: str, hasty: bool = False) -> Judgement:
-        """A `hasty` verdict of a mismatch is provisional: conversion and the controls are not ruled out."""
+    def judge(self, trial: Trial, case_id: str) -> Judgement:
+        """The case's twin is not run."""
         try:
-            if isinstance(case, Probe):
-                return self._probe(case)
-            return self._transfer(case, case_id, hasty)
-        except MemoryError:
-            obstacle = skipped("out of memory")
-        except (MissingFunction, ShaderError) as error:
-            obstacle = broken("control-transfer", f"{verdict.CONTROL_FAILED}: {error}")
-        self.put_away()
-        return Judgement(obstacle)
+            if isinstance(trial.case, Probe):
+                return self._probe(trial.case)
+            fixture = self.preparation.fixture_for(trial.case)
+            if isinstance(fixture, Verdict):
+                return Judgement(fixture)
+            return (self._hypothesis if trial.hypothesis else self._transfer)(trial, case_id, fixture)
+        except OBSTACLES as error:
+            self.preparation.tear_down()
+            if isinstance(error, MemoryError):
+                return Judgement(skipped("out of memory"))
+            return Judgement(broken("control-transfer", f"{verdict.CONTROL_FAILED}: {error}"))
 
-    def passes_under(self, case: Transfer, hypothesis: Layout | None) -> bool | None:
-        """Whether the driver does just what it would if the layout were `hypothesis`; with none, nothing.
+    def script(self, trial: Trial, case_id: str, fixture: Fixture, controls: Controls) -> Script | None:
+        """None if the trial's hypothesis cannot be observed."""
+        case: Any = trial.case
+        if not trial.hypothesis:
+            may_be_refused = case.memory.twin or case.shift or fixture.block
+            return build(case, case_id, fixture, refusal(case) if may_be_refused else None, False, controls)
+        layout = layout_under(trial.hypothesis, case, self.profile)
+        no_effect = None if layout else Refusal(("NO_ERROR",), "legal-call", case)
+        try:
+            return build(case, case_id, fixture, no_effect, True, controls, layout)
+        except IndexError:
+            return None
 
-        None if the hypothesis reaches memory that the case cannot observe.
-        """
-        if self._prepare(case) is not PASS or self._fixture is None:
-            return False
-        no_effect = None if hypothesis else Refusal(("NO_ERROR",), "legal-call", case)
-        # The fault may be one that disturbs tight controls, and then padded ones tell the truth.
-        for alignment in (TIGHT, *self._fixture.padding_alignments):
-            try:
-                script = build(
-                    case,
-                    case.id,
-                    self._fixture,
-                    no_effect,
-                    True,
-                    self._fixture.controls_at(alignment),
-                    hypothesis,
-                )
-            except IndexError:
-                return None
-            result = compare(script, self.executor.run(script.steps), trust_control=True).verdict
-            if result is PASS or result.rule in _HARMLESS:
-                return True
-        return False
-
-    def put_away(self) -> None:
-        """Return the context to its initial state."""
-        if self._fixture:
-            self.executor.run(self._fixture.teardown)
-        self.executor.release()
-        self._subject = self._fixture = None
+    def clean_up_after(self, script: Script, seen: list[Any]) -> None:
+        """After a script that observed an error, or should have."""
+        self.executor.drain_errors()
+        if script.case.memory.fit == "short" and not any(one for one in seen if type(one) is int):
+            # The driver may have written past the buffer, and freeing it would then kill a later case.
+            self.executor.abandon(script.fixture.buffer)
+            self.preparation.tear_down()
 
     def _probe(self, probe: Probe) -> Judgement:
-        if (lacking := self._support(probe_requirement(probe))) is not PASS:
+        if (lacking := self.preparation.support(probe_requirement(probe))) is not PASS:
             return Judgement(lacking)
         if reason := reason_to_skip(probe, self.profile, self._version_is_forced):
             return Judgement(skipped(reason))
-        self.put_away()
+        self.preparation.tear_down()
         self.executor.drain_errors()
         script = StateScript(probe, self.profile, self.executor)
         result, detail = compare_state(script, self.executor.run(script.steps))
         self.executor.run(script.cleanup)
         return Judgement(result, detail=detail)
 
-    def _prepare(self, case: Transfer) -> Verdict:
-        subject = case.subject
-        if subject is not self._subject and subject != self._subject:
-            self.put_away()
-            self._obstacle = self._set_up(subject)
-            self._subject = subject
-        if self._obstacle is not PASS:
-            return self._obstacle
-        for position, lacking in self._absent_modes[subject.entry.family.direction]:
-            if case.store[position] != INITIAL[position]:
-                return lacking
-        return self._memory_support[case.memory]
+    def _hypothesis(self, trial: Trial, case_id: str, fixture: Fixture) -> Judgement:
+        # The fault may be one that disturbs tight controls, and then padded ones tell the truth.
+        for alignment in (TIGHT, *fixture.padding_alignments):
+            script = self.script(trial, case_id, fixture, fixture.controls_at(alignment))
+            if script is None:
+                return Judgement(UNOBSERVABLE)
+            result = compare(script, self.executor.run(script.steps), trust_control=True).verdict
+            if result is PASS or result.rule in HARMLESS:
+                return _PASSED
+        # A warning, too, says that the bytes are not those of the hypothesis.
+        return Judgement(result._replace(status=Status.FAIL))
 
-    def _support(self, requirement: str) -> Verdict:
-        clause = self.profile.lacks(requirement)
-        return skipped("needs " + clause.replace("|", " or ")) if clause else PASS
-
-    def _find_absent_modes(self, direction: Direction) -> list[tuple[int, Verdict]]:
-        """The place in a `Store` of each mode that the context lacks, and the verdict for using it."""
-        verdicts = (
-            (Store._fields.index(field), self._support(BY_FIELD[direction, field].requires))
-            for field in mode_fields(self.profile.api, direction)
-        )
-        return [(position, lacking) for position, lacking in verdicts if lacking is not PASS]
-
-    def _set_up(self, subject: Subject) -> Verdict:
-        if (lacking := self._support(subject_requirement(subject))) is not PASS:
-            return lacking
-        executor = self.executor
-        executor.drain_errors()
-        self._fixture = fixture = Fixture(subject, self.profile, executor)
-        if reason := self._first_unmet(fixture.surface.limits):
-            return skipped(reason)
-        (error,) = executor.run([*fixture.setup, GET_ERROR])
-        if error:
-            return judge_setup_error(error)
-        reason = self._first_unmet(fixture.surface.preconditions)
-        return skipped(reason) if reason else PASS
-
-    def _first_unmet(self, preconditions: list[Precondition]) -> str:
-        unmet = (one.reason for one in preconditions if not one.accepts(*self.executor.run([one.step])))
-        return next(unmet, "")
-
-    def _transfer(self, case: Transfer, case_id: str, hasty: bool) -> Judgement:
-        if (obstacle := self._prepare(case)) is not PASS:
-            return Judgement(obstacle)
-        fixture = self._fixture
-        assert fixture
-        before = _PASSED
-        refused = None
-        if case.memory.twin or case.shift or fixture.block:
-            refused = refusal(case)
-            if first := twin(case):
-                before = self._transfer(first, first.id, hasty)
-                if before.verdict.status is not Status.PASS and before.verdict.rule not in _HARMLESS:
-                    return before
-        script = build(case, case_id, fixture, refused)
+    def _transfer(self, trial: Trial, case_id: str, fixture: Fixture) -> Judgement:
+        script = self.script(trial, case_id, fixture, fixture.controls)
+        assert script
         seen = self.executor.run(script.steps)
         if passes_plainly(script, seen):
-            return before
+            return _PASSED
         comparison = compare(script, seen)
-        if comparison.verdict is PASS:
-            return before
-        self.executor.drain_errors()
-        if case.memory.fit == "short" and comparison.verdict.symptom == verdict.NO_ERROR_RAISED:
-            # The driver may have written past the buffer, and freeing it would then kill a later case.
-            self.executor.abandon(fixture.buffer)
-            self.put_away()
-        if comparison.verdict.symptom == verdict.WRONG_STATE:
-            return Judgement(comparison.verdict, script, comparison, changed_mode(seen))
-        if hasty and comparison.verdict.status is Status.FAIL:
-            return Judgement(comparison.verdict, script, comparison)
-        return self._second_look(script, case_id, comparison)
+        result = comparison.verdict
+        if result is PASS:
+            return _PASSED
+        self.clean_up_after(script, seen)
+        first = Judgement(result, script, comparison, changed_mode(seen))
+        if result.symptom not in (*verdict.MISMATCHES, verdict.CONTROL_FAILED) or result.rule == "padding":
+            return first
+        return self._with_controls_ruled_out(first, script, case_id)
 
-    def _second_look(self, script: Script, case_id: str, first: Comparison) -> Judgement:
+    def _with_controls_ruled_out(self, first: Judgement, script: Script, case_id: str) -> Judgement:
         """Before a mismatch is blamed on the call under test, rule out conversion and the controls."""
-        judgement = Judgement(first.verdict, script, first)
-        if (
-            first.verdict.symptom not in (*verdict.MISMATCHES, verdict.CONTROL_FAILED)
-            or first.verdict.rule == "padding"
-        ):
-            return judgement
-        fixture = script.fixture
+        fixture, judgement = script.fixture, first
+        if first.verdict.symptom != verdict.CONTROL_FAILED and self._controls_are_sound(script):
+            return self._allowing_for_rounding(first)
         if not script.is_controlled and fixture.surface.has_control:
-            second = self._attempt(script, case_id, TIGHT)
+            second = self._controlled(script, case_id, TIGHT)
             if second.verdict.rule in ("conversion", "control-transfer"):
                 judgement = second
         # A driver that mistakes ALIGNMENT may have disturbed only the tight controls.
         for alignment in fixture.padding_alignments if judgement.verdict.status is Status.FAIL else ():
-            padded = self._attempt(script, case_id, alignment)
-            if padded.verdict is PASS and self._attempt(script, case_id, TIGHT).verdict is not PASS:
-                return _PASSED
-            if (
-                judgement.verdict.symptom == verdict.CONTROL_FAILED
-                and padded.verdict.symptom in verdict.MISMATCHES
+            padded = self._controlled(script, case_id, alignment)
+            if padded.verdict is PASS:
+                tight = self._controlled(script, case_id, TIGHT)
+                return judgement if tight.verdict is PASS else _PASSED
+            if judgement.verdict.symptom == verdict.CONTROL_FAILED and (
+                padded.verdict.symptom in verdict.MISMATCHES
             ):
                 return padded
         return judgement
 
-    def _attempt(self, first: Script, case_id: str, alignment: int) -> Judgement:
-        script = build(
-            first.case, case_id, first.fixture, first.refusal, True, first.fixture.controls_at(alignment)
-        )
+    def _controls_are_sound(self, script: Script) -> bool:
+        """Whether the plainest case of the subject passes, at whatever alignment its controls run."""
+        subject, fixture = script.case.subject, script.fixture
+        if not self._checked_controls or self._checked_controls[0] != subject:
+            plain = Transfer(subject, Store(TIGHT), calm=True)
+            # One that shows the model's values to be exact, and one that shows the tight rows to be tight.
+            alignments = (TIGHT, *fixture.padding_alignments[-1:])[not fixture.surface.is_exact :]
+            scripts = (
+                build(plain, plain.id, fixture, None, False, fixture.controls_at(one)) for one in alignments
+            )
+            verdicts = (compare(one, self.executor.run(one.steps)).verdict for one in scripts)
+            self._checked_controls = subject, all(one is PASS for one in verdicts)
+        return self._checked_controls[1]
+
+    def _allowing_for_rounding(self, first: Judgement) -> Judgement:
+        """Sound controls would return the model's values, so those stand in for them."""
+        script, comparison = first.script, first.comparison
+        assert script
+        assert comparison
+        if script.is_controlled or not script.fixture.surface.has_control or comparison.actual is None:
+            return first
+        seen = [script.modelled_surface(), 0, 0, comparison.actual.tobytes(), 0]
+        second = compare(replace(script, is_controlled=True), seen, trust_control=True)
+        return Judgement(second.verdict, script, second) if second.verdict.rule == "conversion" else first
+
+    def _controlled(self, first: Script, case_id: str, alignment: int) -> Judgement:
+        fixture = first.fixture
+        script = build(first.case, case_id, fixture, first.refusal, True, fixture.controls_at(alignment))
         comparison = compare(script, self.executor.run(script.steps))
         return Judgement(comparison.verdict, script, comparison)

@@ -6,13 +6,12 @@ from textwrap import indent
 
 import pytest
 
-from conformance.cli.summary import plain, tally
-from conformance.engine.ledger import BatchResult
+from conformance.engine.report import HELD_BACK_NOTE, BatchResult
 from reports.records import UNEXPECTED, Finding, RunResult, Status
+from reports.terminal import plain, rerun_command, tally
 from reports.text import counted, one_line
 
 _MOST_GROUPS_SHOWN = 20
-_HELD_BACK = " (held back)"
 
 
 @dataclass
@@ -60,14 +59,14 @@ class Outcome:
             pytest.xfail(one_line("; ".join(dict.fromkeys(map(self._why_expected, expected)))))
 
     def _finding(self, group: _Group) -> Finding | None:
-        name = group.note.removesuffix(_HELD_BACK)
+        name = group.note.removesuffix(HELD_BACK_NOTE)
         return next((finding for finding in self.result.findings if finding.name == name), None)
 
     def _why_expected(self, group: _Group) -> str:
         finding = self._finding(group)
         if finding and finding.known_issue:
             return f"known issue: {finding.known_issue}"
-        return f"in the baseline: {finding.title if finding else group.note}"
+        return f"in the baseline: {finding.title if finding else group.example}"
 
     def _explain(self, groups: list[_Group]) -> str:
         parts = [self._describe(group) for group in groups[:_MOST_GROUPS_SHOWN]]
@@ -79,10 +78,10 @@ class Outcome:
         finding = self._finding(group)
         heading = f"{group.cases:,} x {group.status}: {finding.title if finding else group.note}"
         if finding is None:
-            command = f"pixelstore run --driver {self.result.driver.name} --strict --case {group.example}"
+            command = rerun_command(self.result.driver, group.example)
             return f"{heading}\n  rerun: {command}"
         lines = [f"first here: {group.example}", f"reduced to: {finding.case}"]
-        if group.note.endswith(_HELD_BACK):
+        if group.note.endswith(HELD_BACK_NOTE):
             lines.append("held back, because they would only repeat this")
         else:
             lines += ["", finding.detail, ""]

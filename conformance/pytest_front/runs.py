@@ -2,20 +2,23 @@
 
 import json
 import zlib
-from collections import deque
-from collections.abc import Generator
+from collections.abc import Iterator
+from contextlib import closing
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from time import monotonic
 
 from cases.plan import Batch
-from conformance.cli.summary import introduction
 from conformance.contexts.catalog import Driver
 from conformance.engine.folder import table_rows
-from conformance.engine.ledger import BatchResult
-from conformance.engine.session import Session
+from conformance.engine.session import Session, check_something_to_run
+from conformance.engine.verdicts import RawBatch, as_batch, encode, read_records
 from conformance.pytest_front.outcomes import Outcome
 from conformance.pytest_front.parcels import Parcel, Results
 from conformance.pytest_front.settings import Settings
+from conformance.triage.stage import Triage
 from reports.plain import field_values
+from reports.terminal import introduction
 
 
 class DriverRun:
@@ -23,26 +26,33 @@ class DriverRun:
         """`collected` are the suites of this driver's tests, in their order. Raises InputError."""
         self._session = Session(driver, settings.options)
         self._settings = settings
+        self._spool = TemporaryDirectory(prefix="pixelstore-")
+        try:
+            check_something_to_run(self._session)
+        except BaseException:
+            self.close()
+            raise
+        self._triage = Triage()
+        self._stored: dict[Batch, int] = {}
+        """For each suite that has been run, the number of its batches."""
         self._wanted = [suite for suite in dict.fromkeys(collected) if suite.api in self._session.plan.apis]
         self._outcomes: dict[Batch, Outcome] = {}
-        self._queue: deque[Batch] = deque()
-        """The suites whose batches `_batches` has yet to yield."""
-        self._batches: Generator[BatchResult, None, None] = self._session.run([])
         self._tables: dict[str, list[list[bytes]]] = {}
         self.breakage = ""
         """Why the session cannot go on."""
         self._note_deselection()
+        self._report = self._session.report()
 
     def outcome(self, suite: Batch) -> Outcome:
-        result = self._session.result
+        result = self._report.result
         if suite.api in result.driver.unavailable:
             return Outcome(result, f"{suite.api} is not offered: {result.driver.unavailable[suite.api]}")
-        while suite not in self._outcomes:
+        if suite not in self._outcomes:
             started = monotonic()
             try:
-                if not self._queue:
-                    self._start(suite)
-                self._finish_suite(self._queue.popleft())
+                if suite not in self._stored:
+                    self._run_and_triage(self._wanted if self._settings.knows_its_tests else [suite])
+                self._report_suite(suite)
             except BaseException as error:
                 self.breakage = f"the run on {result.driver.name} was cut short by {type(error).__name__}"
                 raise
@@ -50,7 +60,7 @@ class DriverRun:
         return self._outcomes[suite]
 
     def take_parcel(self) -> Parcel:
-        result = self._session.result
+        result = self._report.result
         parcel = Parcel(
             driver=result.driver.name,
             introduction=introduction(result.driver),
@@ -64,36 +74,46 @@ class DriverRun:
         return parcel
 
     def close(self) -> None:
-        self._batches.close()
         self._session.close()
+        self._spool.cleanup()
 
-    def _start(self, first: Batch) -> None:
-        """Give the engine the later tests' suites too, so that its jobs run ahead as in the command."""
-        later = self._wanted[self._wanted.index(first) + 1 :] if self._settings.knows_its_tests else []
-        suites = [first, *(suite for suite in later if suite not in self._outcomes)]
-        self._queue.extend(suites)
-        plan = self._session.plan
-        self._batches = self._session.run(batch for suite in suites for batch in plan.batches_of(suite))
+    def _run_and_triage(self, suites: list[Batch]) -> None:
+        """With all the suites at once, the jobs run side by side and the findings are the command's."""
+        session, stored = self._session, dict.fromkeys(suites, 0)
+        with closing(
+            session.run(batch for one in suites for batch in session.plan.batches_of(one))
+        ) as batches:
+            for raw in batches:
+                suite = Batch(raw.batch.suite + ".")
+                with self._path(suite).open("ab") as file:
+                    file.write(encode(raw))
+                stored[suite] += 1
+        self._stored |= stored
+        if session.options.triage:
+            self._triage = session.triage(lambda: (raw for one in suites for raw in self._batches(one)))
+        if self._settings.knows_its_tests:
+            session.pool.stop()
 
-    def _finish_suite(self, suite: Batch) -> None:
-        outcome, tables = Outcome(self._session.result), []
-        for _ in self._session.plan.batches_of(suite):
-            batch = next(self._batches)
+    def _path(self, suite: Batch) -> Path:
+        return Path(self._spool.name, suite.suite)
+
+    def _batches(self, suite: Batch) -> Iterator[RawBatch]:
+        return map(as_batch, read_records(self._path(suite), self._stored[suite]))
+
+    def _report_suite(self, suite: Batch) -> None:
+        outcome, tables = Outcome(self._report.result), []
+        for raw in self._batches(suite):
+            batch = self._report.add(raw, self._triage)
             outcome.add(batch)
             if self._settings.output:
                 tables.append([zlib.compress(rows, 1) for rows in table_rows(batch)])
         self._outcomes[suite] = outcome
         if self._settings.output:
             self._tables[suite.prefix] = tables
-        if not self._queue:
-            # Closing it early would abort the workers for good.
-            next(self._batches, None)
-            if self._settings.knows_its_tests:
-                self._session.rest()
 
     def _note_deselection(self) -> None:
         """A report must not take the tests that -k or --lf left for the whole level."""
-        info, total = self._session.result.plan, len(self._session.plan.suites())
+        info, total = self._session.blank_result.plan, len(self._session.plan.suites())
         if len(self._wanted) < total:
             chosen = f"{len(self._wanted)} of {total} suites, chosen in pytest"
             info.selection = "; ".join(filter(None, [info.selection, chosen]))

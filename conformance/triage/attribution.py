@@ -1,92 +1,191 @@
-"""Charging a failure to the causes found so far. This runs in the worker, beside the driver.
+"""Explaining one group of failures by as few causes as will do.
 
-Looking like a cause is not enough. The failure must go away when the cause's trigger is taken out
-of the case, and where the cause has a diagnosis, that must explain the bytes. Whatever is left over
-becomes a finding of its own, so a known bug cannot hide a new one.
+Looking like a cause is not enough. A failure must go away when the cause's trigger is taken out of its
+case, and where the cause has a diagnosis, that must explain the bytes. Whatever is left over is
+investigated in its turn, so a known bug cannot hide a new one.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
-from cases.case import Case, Subject, Transfer
-from cases.hypotheses import hypothesis
-from cases.traits import format_class, traits, without
-from conformance.comparison.verdict import Verdict
-from conformance.execution.judge import Judge
-from conformance.triage.patterns import Hold, Knowledge, Outcome, Pattern
+from cases.case import Case, Probe, Transfer
+from cases.hypotheses import Trial
+from cases.relatives import cured, traits_of
+from cases.traits import Traits
+from conformance.comparison.verdict import MISMATCHES, Verdict
+from conformance.triage.experiments import Experiments, roomy
+from conformance.triage.investigation import Investigator
+from conformance.triage.known import KnownIssue
+from conformance.triage.reduction import Cause, as_found_in
 from reports.records import Status
+
+_MOST_INVESTIGATIONS = 150
+"""For one group. Beyond it, failures are still reported, but with no finding."""
+
+
+class Link(NamedTuple):
+    """A cause that accounts for a failure, wholly or in part."""
+
+    cause: Cause
+    trigger: Traits
+    remainder: Case | None = None
+    """The case without the trigger, if that fails too."""
+
+
+class Pattern(NamedTuple):
+    """The failures that may be due to a cause."""
+
+    cause: Cause
+    symptoms: Sequence[str]
+    diagnoses: Sequence[str]
+    """One of them must fit, if there are any."""
+    trigger_in: Callable[[Case, Traits], Traits | None]
+
+
+@dataclass
+class Group:
+    """The failures of one family of commands on one class of format, and what is known of them."""
+
+    failures: dict[Case, Verdict]
+    """It grows by the remainders."""
+    links: dict[Case, Link] = field(default_factory=dict)
+    unrepeated: list[Case] = field(default_factory=list)
+
+    def chain(self, case: Case | None) -> Iterator[Link | None]:
+        """The links from a failure to its last remainder. It ends with None if that has no cause."""
+        while case is not None and case in self.failures:
+            link = self.links.get(case)
+            yield link
+            case = link and link.remainder
 
 
 class Attribution:
-    def __init__(self, judge: Judge, knowledge: Knowledge, announce: Callable[[str], None]) -> None:
-        self._judge, self._knowledge, self._announce = judge, knowledge, announce
-        self._patterns: dict[tuple[str, str, str], list[Pattern]] = {}
-        for pattern in knowledge.patterns:
-            self._patterns.setdefault((pattern.family, pattern.format_class, pattern.symptom), []).append(
-                pattern
+    def __init__(
+        self, group: Group, experiments: Experiments, issues: Mapping[KnownIssue, Cause | None]
+    ) -> None:
+        """`issues` have a cause if their minimal cases fail on this driver."""
+        self._group, self._experiments = group, experiments
+        self._investigator = Investigator(experiments, list(issues))
+        self._patterns = [_known_pattern(issue, cause) for issue, cause in issues.items() if cause]
+        self._untried = dict.fromkeys(group.failures, 0)
+        """For each failure with no link, how many patterns have been ruled out."""
+        self._traits: dict[Case, Traits] = {}
+
+    def explain(self) -> Group:
+        self._apply_patterns()
+        investigations = 0
+        while self._untried and investigations < _MOST_INVESTIGATIONS:
+            case = min(self._untried, key=lambda one: len(self._traits_of(one)))
+            investigations += isinstance(case, Transfer)
+            self._investigate(case)
+        return self._group
+
+    def _investigate(self, case: Case) -> None:
+        cause = self._investigator.cause_of(case)
+        if cause is None:
+            self._set_aside_the_unrepeated(case)
+            return
+        self._learn(case, cause)
+        if case in self._untried and cause.diagnosis:
+            # The diagnosis of the minimal case does not explain this one, so there is a second cause in it.
+            cause = self._investigator.cause_of(case, unexplained_by=cause.diagnosis) or cause
+            self._learn(case, cause)
+        if case in self._untried:
+            self._link(case, Link(cause, as_found_in(case, cause.necessary)))
+
+    def _learn(self, case: Case, cause: Cause) -> None:
+        trigger, issue = as_found_in(case, cause.necessary), cause.issue
+
+        def trigger_in(other: Case, present: Traits) -> Traits | None:
+            is_covered = isinstance(other, Transfer) and (issue is None or issue.is_near(other))
+            return trigger if is_covered and trigger.items() <= present.items() else None
+
+        diagnoses = [cause.diagnosis] * bool(cause.diagnosis)
+        self._patterns.append(Pattern(cause, [self._group.failures[case].symptom], diagnoses, trigger_in))
+        self._apply_patterns()
+
+    def _set_aside_the_unrepeated(self, first: Case) -> None:
+        """Where one failure depended on earlier calls, many usually do."""
+        cases = list(self._untried)
+        for case, verdict in zip(cases, self._experiments.verdicts(map(Trial, cases)), strict=True):
+            if case == first or verdict.status is not Status.FAIL:
+                self._group.unrepeated.append(case)
+                del self._untried[case], self._group.failures[case]
+
+    def _apply_patterns(self) -> None:
+        """A round tries one pattern on each failure, so that its experiments can run together."""
+        while candidates := {case: found for case in self._untried if (found := self._next_pattern(case))}:
+            remainders = {
+                case: other for case, (_, trigger) in candidates.items() if (other := cured(case, trigger))
+            }
+            verdicts = dict(
+                zip(remainders, self._experiments.verdicts(map(Trial, remainders.values())), strict=True)
             )
-        self._subject: Subject | None = None
-        self._holds: list[Hold] = []
+            gone = []
+            for case, (pattern, trigger) in candidates.items():
+                if case not in verdicts or verdicts[case].status is not Status.FAIL:
+                    gone.append(case)
+                elif not self._leads_to(remainders[case], case):
+                    self._link(case, Link(pattern.cause, trigger, remainders[case]))
+                    if remainders[case] not in self._group.failures:
+                        self._group.failures[remainders[case]] = verdicts[case]
+                        self._untried[remainders[case]] = 0
+            for case in self._fitting({case: candidates[case][0] for case in gone}):
+                self._link(case, Link(candidates[case][0].cause, candidates[case][1]))
 
-    def outcome(self, case: Case, case_id: str, trail: tuple[Case, ...] = ()) -> Outcome | None:
-        """None if the case passes. `trail` holds the cases that it was made from."""
-        for hold in self._holds_near(case):
-            if hold.has_trigger(case):
-                return hold.outcome
-        self._announce(case_id)
-        judgement = self._judge.judge(case, case_id, hasty=True)
-        status = judgement.verdict.status
-        if status is Status.PASS:
-            return None
-        if status is not Status.FAIL:
-            return Outcome(judgement.verdict)
-        if not isinstance(case, Transfer):
-            return Outcome(judgement.verdict, (), case_id)
-        # This is the twin, if the twin is what failed.
-        failed = judgement.script.case if judgement.script else case
-        if explained := self._explained(failed, judgement.verdict, trail):
-            return explained
-        self._announce(case_id)
-        verdict = self._judge.judge(case, case_id).verdict
-        if verdict.status is Status.PASS:
-            # Either the controls were at fault, or the failure does not repeat.
-            repeats = self._judge.judge(case, case_id, hasty=True).verdict.status is Status.FAIL
-            return None if repeats else Outcome(judgement.verdict, (), case_id)
-        if verdict.status is not Status.FAIL:
-            return Outcome(verdict)
-        again = self._explained(failed, verdict, trail) if verdict != judgement.verdict else None
-        return again or Outcome(verdict, (), failed.id)
-
-    def _holds_near(self, case: Case) -> list[Hold]:
-        """Those whose scope takes the case in. That is the same for all the cases of a subject."""
-        subject = case.subject if isinstance(case, Transfer) else None
-        if subject is None or subject is not self._subject:
-            self._subject, self._holds = (
-                subject,
-                [hold for hold in self._knowledge.holds if hold.is_near(case)],
-            )
-        return self._holds
-
-    def _explained(self, case: Transfer, verdict: Verdict, trail: tuple[Case, ...]) -> Outcome | None:
-        subject = case.subject
-        key = (subject.entry.family.name, format_class(subject.internal, subject.pixels), verdict.symptom)
-        if key not in self._patterns:
-            return None
-        present = traits(case)
-        for pattern in self._patterns[key]:
-            if not pattern.traits.items() <= present.items():
-                continue
-            cured = next(filter(None, (without(case, trait) for trait in pattern.traits)), None)
-            if cured == case or cured in trail:
-                continue
-            rest = self.outcome(cured, cured.id, (*trail, case)) if cured else None
-            if rest and rest.verdict.status in (Status.FAIL, Status.MISSING):
-                return Outcome(
-                    verdict, (*rest.causes, pattern.cause), rest.remainder, (*rest.triggers, *pattern.traits)
-                )
-            if not pattern.diagnosis or "stride" in present or self._fits(pattern.diagnosis, case):
-                return Outcome(verdict, (pattern.cause,), "", tuple(pattern.traits))
+    def _next_pattern(self, case: Case) -> tuple[Pattern, Traits] | None:
+        symptom = self._group.failures[case].symptom
+        for pattern in self._patterns[self._untried[case] :]:
+            self._untried[case] += 1
+            if symptom in pattern.symptoms:
+                trigger = pattern.trigger_in(case, self._traits_of(case))
+                if trigger is not None:
+                    return pattern, trigger
         return None
 
-    def _fits(self, diagnosis: str, case: Transfer) -> bool:
-        self._announce(case.id)
-        return self._judge.passes_under(case, hypothesis(diagnosis, case, self._judge.profile)) is not False
+    def _fitting(self, patterns: dict[Case, Pattern]) -> list[Case]:
+        """The cases whose bytes a diagnosis of their pattern explains, or that cannot tell."""
+        left = {
+            case: list(pattern.diagnoses)
+            for case, pattern in patterns.items()
+            if pattern.diagnoses
+            and self._group.failures[case].symptom in MISMATCHES
+            and "stride" not in self._traits_of(case)
+        }
+        misfits: set[Case] = set()
+        while left:
+            trials = [
+                Trial(roomy(case), names.pop(0))
+                for case, names in left.items()
+                if not isinstance(case, Probe)
+            ]
+            verdicts = zip(left, self._experiments.verdicts(trials), strict=True)
+            wrong = [case for case, verdict in verdicts if verdict.status not in (Status.PASS, Status.SKIP)]
+            misfits.update(case for case in wrong if not left[case])
+            left = {case: left[case] for case in wrong if left[case]}
+        return [case for case in patterns if case not in misfits]
+
+    def _leads_to(self, start: Case, end: Case) -> bool:
+        return any(link and link.remainder == end for link in self._group.chain(start))
+
+    def _link(self, case: Case, link: Link) -> None:
+        self._group.links[case] = link
+        del self._untried[case]
+
+    def _traits_of(self, case: Case) -> Traits:
+        if (found := self._traits.get(case)) is None:
+            found = self._traits[case] = traits_of(case)
+        return found
+
+
+def _known_pattern(issue: KnownIssue, cause: Cause) -> Pattern:
+    is_near: dict[object, bool] = {}
+
+    def trigger_in(case: Case, present: Traits) -> Traits | None:
+        key = case.subject.entry if isinstance(case, Transfer) else case.kind
+        if key not in is_near:
+            is_near[key] = issue.is_near(case)
+        return issue.trigger_in(case, present) if is_near[key] else None
+
+    return Pattern(cause, issue.symptoms, [] if "" in issue.diagnoses else issue.diagnoses, trigger_in)

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from cases.case import Transfer
 from cases.catalog.internals import unit_of
 from cases.catalog.pairings import pairings
-from cases.hypotheses import diagnoses
+from cases.hypotheses import hypotheses
 from cases.legality import mode_fields, transfer_problem
 from cases.scripts.obligations import doubt
 from cases.traits import Traits, changed, resized
-from conformance.triage.lab import Lab
+from conformance.triage.experiments import Experiments
 from conformance.triage.surroundings import values_for_unset_modes
 from reference import BlockFormat, PixelFormat
 from reference.mistakes import COUNTS
@@ -20,27 +20,31 @@ _SIZES = ((5, 3, 2), (3, 4, 3))
 _BITMAP_WIDTH = 16
 
 
-def diagnose(case: Transfer, necessary: Traits, lab: Lab) -> str:
+def diagnose(case: Transfer, necessary: Traits, experiments: Experiments) -> str:
     """A minimal case is so small that many rules fit it, so larger relatives have to agree."""
     if case.memory.twin or "stride" in necessary:
         return ""
-    fitting = lab.fitting(case, diagnoses(case))
-    witnesses = [one for one in _relatives(case, necessary) if fitting and _is_usable(one, lab)]
+    fitting = experiments.fitting(case, hypotheses(case))
+    witnesses = [one for one in _relatives(case, necessary) if fitting and _is_usable(one, experiments)]
     if not witnesses and len(fitting) > 1:
         # The failure hangs on a coincidence of sizes, and so may any rule that fits it.
         return ""
     for witness in witnesses:
-        fitting = fitting and lab.fitting(witness, fitting)
+        fitting = fitting and experiments.fitting(witness, fitting)
     for witness in _tie_breakers(case):
-        if len(fitting) > 1 and _is_usable(witness, lab):
+        if len(fitting) > 1 and _is_usable(witness, experiments):
             # If nothing fits, another bug is in the way.
-            fitting = lab.fitting(witness, fitting) or fitting
+            fitting = experiments.fitting(witness, fitting) or fitting
     return fitting[0] if fitting else ""
 
 
-def _is_usable(witness: Transfer, lab: Lab) -> bool:
+def _is_usable(witness: Transfer, experiments: Experiments) -> bool:
     """One that passes says nothing against a diagnosis: it may just miss the faulty path."""
-    return not transfer_problem(witness) and not doubt(witness) and lab.verdict(witness).status is Status.FAIL
+    return (
+        not transfer_problem(witness)
+        and not doubt(witness)
+        and experiments.verdict(witness).status is Status.FAIL
+    )
 
 
 def _grown(case: Transfer, shape: tuple[int, int, int]) -> Transfer:

@@ -1,77 +1,107 @@
-"""The confirmed driver bugs that ship with the project, in known_issues.toml."""
+"""The confirmed driver bugs that ship with the project. known_issues.toml explains the fields."""
 
 import re
 import tomllib
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from importlib.resources import files
 
-from cases.case import Case, Transfer
-from cases.traits import Traits, format_class
-from conformance.triage.patterns import family_name
+from cases.case import Case, Probe
+from cases.ids import parse_case
+from cases.relatives import class_of
+from cases.traits import Traits
+from reference import InputError
 from reports.records import DriverInfo
 
-Version = tuple[int, ...]
-
 
 @dataclass(frozen=True)
-class KnownDriver:
-    renderer: str
+class CodeBase:
+    """Code that several drivers share, or one driver's own."""
+
     version: str
-    """An expression whose first group finds the version in GL_VERSION."""
-    first: str
-    last: str
-    build: str = ""
-    """An expression for GL_VERSION, where the version number does not tell builds apart."""
+    tested: list[str]
+    renderer: str = ""
 
-    def matches(self, driver: DriverInfo) -> bool:
-        strings = [context.version_string for context in driver.contexts.values()]
-        found = (re.search(self.version, text) for text in strings if re.search(self.build, text))
-        versions = [_version(match[1]) for match in found if match]
-        in_range = any(_version(self.first) <= version <= _version(self.last) for version in versions)
-        return in_range and re.search(self.renderer, driver.renderer) is not None
+    def version_of(self, driver: DriverInfo) -> str:
+        """Empty if the driver is not built from it."""
+        found = (re.search(self.version, context.version_string) for context in driver.contexts.values())
+        return next((match[1] for match in found if match and re.search(self.renderer, driver.renderer)), "")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class KnownIssue:
-    """It is matched against a finding's minimal case, so a new bug nearby still fails the run."""
-
     title: str
     drivers: list[str]
-    families: list[str]
+    example: str
+    commands: str
     symptoms: list[str]
     needs: list[str] = field(default_factory=list)
-    """Traits that must all be necessary, each as a regular expression for "name=value"."""
     formats: str = ""
-    """An expression for the class of the format."""
     case: str = ""
-    """An expression for the id."""
-    diagnoses: list[str] | None = None
+    diagnoses: list[str] = field(default_factory=lambda: [""])
+    reads_stale_memory: bool = False
+    tested: list[str] = field(default_factory=list)
+    fixed_in: str = ""
+    note: str = ""
+    """Set for one driver: says so if its version is not among those that were run."""
 
-    def matches(self, minimal: Case, necessary: Traits, symptom: str, diagnosis: str) -> bool:
-        kind = (
-            format_class(minimal.subject.internal, minimal.subject.pixels)
-            if isinstance(minimal, Transfer)
-            else ""
+    def is_near(self, case: Case) -> bool:
+        """Whether it was confirmed for this command and class of format."""
+        command = f"state.{case.kind}" if isinstance(case, Probe) else case.subject.entry.name
+        return bool(
+            re.fullmatch("|".join(self.commands.split()), command) and re.search(self.formats, class_of(case))
         )
-        spelt = [f"{name}={value}" for name, value in necessary.items()]
+
+    def trigger_in(self, case: Case, present: Traits) -> Traits | None:
+        """Those of a nearby case's traits that the issue needs, or None if one is missing."""
+        trigger: Traits = {}
+        for need in self.needs:
+            found = {name: value for name, value in present.items() if re.match(need, f"{name}={value}")}
+            if not found:
+                return None
+            trigger |= found
+        return trigger if not self.case or re.search(self.case, case.id) else None
+
+    def covers(self, case: Case, necessary: Traits, symptom: str, diagnosis: str = "") -> bool:
         return (
-            family_name(minimal) in self.families
-            and symptom in self.symptoms
-            and all(any(re.match(need, trait) for trait in spelt) for need in self.needs)
-            and re.search(self.formats, kind) is not None
-            and re.search(self.case, minimal.id) is not None
-            and any(re.fullmatch(allowed, diagnosis) for allowed in self.diagnoses or [""])
+            symptom in self.symptoms
+            and diagnosis in self.diagnoses
+            and self.is_near(case)
+            and self.trigger_in(case, necessary) is not None
         )
 
+    def example_on(self, apis: Iterable[str]) -> Case | None:
+        """Its minimal case, in its own API if that is among these."""
+        own, _, rest = self.example.partition(".")
+        for api in sorted(
+            apis, key=lambda api: (api != own, api.startswith("gles") != own.startswith("gles"))
+        ):
+            try:
+                return parse_case(f"{api}.{rest}")
+            except InputError:
+                continue
+        return None
 
-def _version(text: str) -> Version:
-    return tuple(map(int, text.split(".")))
+
+def _number(version: str) -> tuple[int, ...]:
+    return tuple(map(int, re.findall(r"\d+", version.partition(" ")[0])))
+
+
+def _note(version: str, tested: list[str]) -> str:
+    is_between = _number(tested[0]) < _number(version) < _number(tested[-1])
+    if version in tested or is_between:
+        return ""
+    return f"{version} is beyond the versions on which this was confirmed ({', '.join(tested)})"
 
 
 def known_issues(driver: DriverInfo) -> list[KnownIssue]:
-    """Those of this driver at this version."""
+    """Those of the code that this driver is built from, unless its version is recorded as mending them."""
     data = tomllib.loads(files(__package__).joinpath("known_issues.toml").read_text(encoding="utf-8"))
-    names = {name for name, row in data["drivers"].items() if KnownDriver(**row).matches(driver)}
-    return [
-        issue for issue in (KnownIssue(**row) for row in data["issue"]) if names.intersection(issue.drivers)
-    ]
+    bases = {name: CodeBase(**row) for name, row in data["drivers"].items()}
+    versions = {name: version for name, base in bases.items() if (version := base.version_of(driver))}
+    found = []
+    for issue in (KnownIssue(**row) for row in data["issue"]):
+        name = next((one for one in issue.drivers if one in versions), None)
+        if name and not (issue.fixed_in and _number(versions[name]) >= _number(issue.fixed_in)):
+            found.append(replace(issue, note=_note(versions[name], issue.tested or bases[name].tested)))
+    return found

@@ -1,58 +1,69 @@
 """Shrinking a failure, and finding which of its traits it needs."""
 
 from collections.abc import Callable, Mapping
-from typing import NamedTuple
+from dataclasses import dataclass, field
 
 from cases.case import Case, Transfer
+from cases.relatives import traits_of
 from cases.shrinking import simpler
-from cases.traits import Traits, traits, without
-from conformance.triage.lab import Lab
+from cases.traits import Traits, without
+from conformance.comparison.verdict import Verdict
+from conformance.outcomes import Explanation
+from conformance.triage.known import KnownIssue
 
 MOST_TRIALS = 600
-MOST_DEATHS = 12
-"""Each costs a new process, and a hang some waiting as well."""
 
 
-class Reduction(NamedTuple):
+@dataclass
+class Cause:
+    """A failure, reduced as far as it will go."""
+
     minimal: Case
     necessary: Traits
+    explanation: Explanation
+    diagnosis: str = ""
+    issue: KnownIssue | None = None
+    after: list[Case] = field(default_factory=list)
+    """What must run first, if the minimal case passes alone."""
+    victim: Case | None = None
+    """The later case that fails, if the minimal one only leaves the driver broken."""
+
+    @property
+    def verdict(self) -> Verdict:
+        return self.explanation.verdict
 
 
 def reduce(
     case: Case,
-    lab: Lab,
     still_fails: Callable[[Case], bool],
-    most_deaths: int = MOST_DEATHS,
-    ends: Mapping[str, Reduction] | None = None,
-) -> Reduction:
-    """Take the first simpler case that still fails, again and again, within the budget.
+    may_try: Callable[[], bool] = lambda: True,
+    most_trials: int = MOST_TRIALS,
+    ends: Mapping[Case, Traits] | None = None,
+) -> tuple[Case, Traits]:
+    """Take the first simpler case that still fails, again and again, for as long as trials are allowed.
 
-    `ends` holds earlier results by id. On reaching one of them there is nothing more to learn.
+    `ends` holds the necessary traits of earlier minimal cases. At one of them there is no more to learn.
     """
-    tried: dict[str, bool] = {}
-    deaths = lab.deaths
+    tried: dict[Case, bool] = {}
 
-    def fails(candidate: Case) -> bool:
-        candidate_id = candidate.id
-        if candidate_id not in tried:
-            if len(tried) >= MOST_TRIALS or lab.deaths - deaths >= most_deaths:
-                return False
-            tried[candidate_id] = still_fails(candidate)
-        return tried[candidate_id]
+    def fails(candidate: Case | None) -> bool:
+        if candidate is not None and candidate not in tried and len(tried) < most_trials and may_try():
+            tried[candidate] = still_fails(candidate)
+        return candidate is not None and tried.get(candidate, False)
 
     while (step := next(filter(fails, simpler(case)), None)) is not None:
         case = step
-        if ends and case.id in ends:
-            return ends[case.id]
-    if not isinstance(case, Transfer):
-        return Reduction(case, {})
+        if ends and case in ends:
+            return case, ends[case]
     # A trait that could not be taken away, or not within the budget, counts as necessary.
-    others = {name: without(case, name) for name in traits(case)}
-    return Reduction(
-        case,
-        {
-            name: value
-            for name, value in traits(case).items()
-            if not ((other := others[name]) and fails(other))
-        },
-    )
+    return case, {
+        name: value
+        for name, value in traits_of(case).items()
+        if not (isinstance(case, Transfer) and fails(without(case, name)))
+    }
+
+
+def as_found_in(case: Case, necessary: Traits) -> Traits:
+    """The necessary traits, with the values that they have in the case from which the minimal one came."""
+    names = {*necessary, *(("alignment", "padding") if {"alignment", "padding"} & necessary.keys() else ())}
+    return {name: value for name, value in traits_of(case).items() if name in names}

@@ -11,6 +11,7 @@ from cases.case import Case, Probe
 from cases.hypotheses import NO_EFFECT
 from cases.traits import PLAIN_CLASSES, Traits, format_class
 from conformance.comparison.verdict import MISMATCHES, Verdict
+from conformance.triage.reduction import Cause
 from reference import PARAMETERS, Store
 from reference.mistakes import MISTAKES
 from reports.records import Status
@@ -21,7 +22,7 @@ _ROW_MODES = ("alignment", "padding", "row_length", "skip_pixels", "skip_rows")
 _MODES = (*Store._fields, "padding", "opposite")
 
 
-def distinguishing_marks(minimal: Case, necessary: Traits, verdict: Verdict, diagnosis: str) -> list[str]:
+def _marks(minimal: Case, necessary: Traits, verdict: Verdict, diagnosis: str) -> list[str]:
     if isinstance(minimal, Probe):
         parameter = PARAMETERS.get(minimal.parameter)
         name = (
@@ -68,8 +69,14 @@ def _mark(name: str, value: str) -> str:
     return group if value == "set" else f"{group} {value}"
 
 
-def finding_name(marks: list[str], signature: str) -> str:
+def finding_name(cause: Cause) -> str:
     """The same for one cause in every run, so that shards and runs can be compared."""
+    if cause.issue:
+        marks, signature = [cause.issue.title], cause.issue.title
+    else:
+        marks = _marks(cause.minimal, cause.necessary, cause.verdict, cause.diagnosis)
+        marks += ["after other calls"] * bool(cause.after)
+        signature = repr((marks, cause.diagnosis))
     words = dict.fromkeys(
         re.findall("[a-z0-9]+", " ".join(mark for mark in marks if not mark.startswith("colour")).lower())
     )

@@ -1,33 +1,44 @@
-"""What the neighbours of a minimal case show: which modes do not matter, and a way around the bug."""
+"""What the neighbours of a failing case show: which formats and modes matter, and a way around the bug."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
 
 from cases.case import Transfer
 from cases.catalog.internals import unit_of
 from cases.catalog.memories import BUFFER
+from cases.catalog.pairings import Pairing, pairings
+from cases.hypotheses import Trial
 from cases.legality import mode_fields, transfer_problem
-from cases.scripts.obligations import doubt
+from cases.scripts.geometry import transfer_layout
+from cases.scripts.obligations import doubt, refusal
 from cases.trait_words import condition, parameter_name
-from cases.traits import Traits, locations, relocated, without
+from cases.traits import Traits, changed, locations, relocated, traits, without
 from conformance.comparison.verdict import Verdict
-from conformance.triage.lab import Lab
+from conformance.triage.experiments import Experiments
+from reference import BlockFormat, PixelFormat
+from reference.parameters import INITIAL
 from reports.records import Status
 
 _MOST_COMMANDS = 4
+_MOST_NAMED = 3
 
 
-def irrelevant_modes(minimal: Transfer, original: Transfer, verdict: Verdict, lab: Lab) -> list[str]:
-    """The modes with which the case fails just as it does without them."""
-    unset = values_for_unset_modes(minimal)
-    if verdict.status is not Status.FAIL:
-        # Each further crash is costly, so only what shrinking showed is reported.
-        return [parameter_name(minimal, field) for field in unset if field in original.store.changed()]
-    others = {
-        field: minimal._replace(store=minimal.store.updated(**{field: value}))
-        for field, value in unset.items()
-    }
+def irrelevant_modes(
+    minimal: Transfer, verdict: Verdict, necessary: Traits, experiments: Experiments
+) -> list[str]:
+    """The modes with which the case fails all the same, and which do not make it fail by themselves."""
+    passing = next(filter(None, (without(minimal, name) for name in necessary)), None)
+
+    def with_mode(case: Transfer, field: str, value: int) -> Verdict | None:
+        other = case._replace(store=case.store.updated(**{field: value}))
+        return None if doubt(other) or transfer_problem(other) else experiments.verdict(other)
+
     return [
         parameter_name(minimal, field)
-        for field, other in others.items()
-        if not doubt(other) and lab.verdict(other).symptom == verdict.symptom
+        for field, value in values_for_unset_modes(minimal).items()
+        if (seen := with_mode(minimal, field, value))
+        and seen.symptom == verdict.symptom
+        and not (passing and (alone := with_mode(passing, field, value)) and alone.status is Status.FAIL)
     ]
 
 
@@ -48,43 +59,107 @@ def values_for_unset_modes(case: Transfer) -> dict[str, int]:
     return {field: value for field, value in values.items() if field in fields}
 
 
-def workaround(minimal: Transfer, necessary: Traits, verdict: Verdict, lab: Lab) -> str:
-    """A change that was seen to make the minimal case pass. One that keeps the layout is preferred."""
-    if verdict.rule in ("buffer-size", "buf-size") and minimal.memory.fit != "end":
+def failing_formats(minimal: Transfer, necessary: Traits, experiments: Experiments) -> str:
+    """In words, if the case passes in other formats that could show the same fault."""
+    subject, own = minimal.subject, minimal.subject.pixels
+    if isinstance(own, BlockFormat):
+        families = _failing(minimal, necessary, experiments, lambda row: (row.pixels.family, row.pixels.size))
+        return _either([family for family, _ in families or ()])
+    is_encoded = isinstance(subject.internal.native, BlockFormat)
+
+    def varying(name: str) -> list[str] | None:
+        """The failing values of the format, the type or the internal format, while the others stay."""
+
+        def key(row: Pairing) -> str | None:
+            pixels = row.pixels
+            assert isinstance(pixels, PixelFormat)
+            if name == "internal":
+                return row.internal.name if pixels is own else None
+            is_alike = pixels.type is own.type if name == "format" else pixels.format is own.format
+            is_alike = is_alike and isinstance(row.internal.native, BlockFormat) == is_encoded
+            return getattr(pixels, name).name if is_alike else None
+
+        return _failing(minimal, necessary, experiments, key)
+
+    formats, types, internals = (varying(name) for name in ("format", "type", "internal"))
+    words = "/".join(filter(None, (_either(formats or []), _either(types or []))))
+    return " on ".join(filter(None, (words, _either(internals or []))))
+
+
+def _failing(
+    minimal: Transfer, necessary: Traits, experiments: Experiments, key: Callable[[Any], Any]
+) -> list[Any] | None:
+    """Of one neighbour for each value of a key, the values that fail; None unless some pass."""
+    subject = minimal.subject
+    neighbours = {key(Pairing(subject.internal, subject.pixels)): minimal}
+    for row in pairings(subject.api, subject.entry):
+        if (value := key(row)) is not None and value not in neighbours:
+            other = changed(minimal, **row._asdict())
+            if not transfer_problem(other) and not doubt(other) and _could_show(other, minimal, necessary):
+                neighbours[value] = other
+    verdicts = experiments.verdicts(map(Trial, neighbours.values()))
+    failing = [
+        value for value, verdict in zip(neighbours, verdicts, strict=True) if verdict.status is Status.FAIL
+    ]
+    return failing if any(verdict.status is Status.PASS for verdict in verdicts) else None
+
+
+def _could_show(other: Transfer, minimal: Transfer, necessary: Traits) -> bool:
+    """Whether the necessary modes do to this format what they do to that of the minimal case."""
+    pixels = other.subject.pixels
+    if isinstance(pixels, BlockFormat):
+        return unit_of(pixels) == unit_of(minimal.subject.pixels)
+    ours, theirs = (transfer_layout(one.subject, one.store) for one in (minimal, other))
+    is_padded = bool(theirs.padding) == bool(ours.padding) or not necessary.keys() & {"alignment", "padding"}
+    return is_padded and (theirs.swap_size > 1) == (ours.swap_size > 1) and theirs.is_bitmap == ours.is_bitmap
+
+
+def _either(names: list[str]) -> str:
+    names = list(dict.fromkeys(names))
+    return " or ".join(names) if len(names) <= _MOST_NAMED else ""
+
+
+def needs_client_memory(minimal: Transfer, necessary: Traits, experiments: Experiments) -> bool:
+    other = _through_a_buffer(minimal, necessary)
+    return bool(other and not transfer_problem(other) and experiments.verdict(other).status is Status.PASS)
+
+
+def _through_a_buffer(case: Transfer, necessary: Traits) -> Transfer | None:
+    # Unlike client memory, a buffer with a huge stride would take real memory.
+    is_possible = case.subject.entry.family.uses_buffers and not necessary.keys() & {"stride", "memory"}
+    return case._replace(memory=BUFFER) if is_possible and not case.memory.is_buffer else None
+
+
+def workaround(case: Transfer, necessary: Traits, verdict: Verdict, experiments: Experiments) -> str:
+    """A change that was seen to make the case pass. One that keeps the layout is preferred."""
+    if refusal(case):
         return ""
-    options: list[tuple[str, Transfer | None]] = []
-    if verdict.status is Status.FAIL:
-        subject = minimal.subject
-        # Unlike client memory, a buffer with a huge stride would take real memory.
-        if not minimal.memory.is_buffer and subject.entry.family.uses_buffers and "stride" not in necessary:
-            options.append(("Use a pixel buffer", minimal._replace(memory=BUFFER)))
-        others = [
-            entry
-            for entry, target in locations(subject.api, subject.entry, subject.internal)
-            if target is subject.target
-        ]
-        options += [
-            (f"Use gl{entry.name}", relocated(minimal, entry, subject.target))
-            for entry in others[:_MOST_COMMANDS]
-        ]
-    by_preference = sorted(
-        necessary.items(),
-        key=lambda item: (
-            item[0] in minimal.store._fields,
-            item[0] not in ("skip_pixels", "skip_rows", "skip_images"),
-        ),
-    )
-    for trait, value in by_preference:
-        advice = f"Avoid {condition(minimal, trait, value)}"
-        options.append(
-            (
-                advice + " by advancing the pointer instead" * trait.startswith("skip_"),
-                without(minimal, trait),
-            )
-        )
-    for advice, other in options:
-        if other and not transfer_problem(other):
-            seen = lab.verdict(other) if verdict.status is Status.FAIL else lab.remembered(other)
-            if seen and seen.status is Status.PASS:
-                return f"{advice}: {other.id} passes."
+    for advice, other in _changes(case, necessary, is_fatal=verdict.status is not Status.FAIL):
+        if other and not transfer_problem(other) and experiments.verdict(other).status is Status.PASS:
+            return f"{advice}: {other.id} passes."
     return ""
+
+
+def _changes(case: Transfer, necessary: Traits, is_fatal: bool) -> Iterator[tuple[str, Transfer | None]]:
+    subject = case.subject
+    # Beside a crash, only cases without its trigger are safe to try.
+    if not is_fatal:
+        yield "Use a pixel buffer", _through_a_buffer(case, necessary)
+        places = locations(subject.api, subject.entry, subject.internal)
+        for entry in [entry for entry, target in places if target is subject.target][:_MOST_COMMANDS]:
+            yield f"Use gl{entry.name}", relocated(case, entry, subject.target)
+    skips = [name for name in traits(case) if name.startswith("skip_")]
+    for name in sorted(necessary, key=lambda name: (name in INITIAL._fields, name not in skips)):
+        advice = f"Avoid {condition(case, name, necessary[name])}{_instead(case, [name])}"
+        yield advice, without(case, name)
+    if len(skips) > 1 and necessary.keys() & skips:
+        unskipped = case._replace(store=case.store.updated(**dict.fromkeys(skips, 0)))
+        yield f"Avoid all skips{_instead(case, skips)}", unskipped
+
+
+def _instead(case: Transfer, names: list[str]) -> str:
+    if not names[0].startswith("skip_"):
+        return ""
+    if "skip_pixels" in names and transfer_layout(case.subject, case.store).first_bit:
+        return " by shifting the bits in a copy of the image"
+    return " by advancing the pointer instead"

@@ -1,11 +1,13 @@
 """A reduced failure in words."""
 
+import re
+
 from cases.case import Case, Probe, Transfer
 from cases.probes import probe_value
 from cases.trait_words import condition
 from cases.traits import PLAIN_CLASSES, Traits, format_class
 from conformance.comparison import verdict
-from conformance.triage.patterns import SPOILS
+from conformance.outcomes import BREAKS_LATER_CALLS, Explanation
 
 _SYMPTOMS = {
     verdict.WRONG_PIXELS: "wrong pixels",
@@ -16,12 +18,14 @@ _SYMPTOMS = {
     verdict.CONTROL_FAILED: "a tightly packed control transfer fails",
     verdict.CRASHED.symptom: "crashes",
     verdict.HUNG.symptom: "never returns",
-    verdict.LOST_CONTEXT.symptom: "loses the context",
-    SPOILS.symptom: "makes later, unrelated calls fail",
+    verdict.LOST_CONTEXT.symptom: "resets the GPU, and the context is lost",
+    BREAKS_LATER_CALLS.symptom: "makes later, unrelated calls fail",
 }
 
 
-def conditions(case: Case, necessary: Traits) -> list[str]:
+def conditions(
+    case: Case, necessary: Traits, formats: str, is_client_only: bool, after: list[Case]
+) -> list[str]:
     if isinstance(case, Probe):
         return [case.parameter] * bool(case.parameter) + [
             f"the value {probe_value(case):g}" for _ in case.value[:1]
@@ -36,11 +40,20 @@ def conditions(case: Case, necessary: Traits) -> list[str]:
     if len(blocks) > 1:
         names = [word.split()[0].rpartition("_")[2].lower() for word in blocks]
         words = [word for word in words if word not in blocks] + [f"block {'/'.join(names)} set"]
+    earlier = " and ".join(dict.fromkeys(map(command, after)))
+    return [
+        *words,
+        *filter(None, (formats, "client memory" * is_client_only, earlier and f"an earlier {earlier}")),
+    ]
+
+
+def special_format(case: Transfer) -> str:
+    """Its format, if that is of a class with code of its own."""
     subject = case.subject
-    if not subject.entry.only and format_class(subject.internal, subject.pixels) not in PLAIN_CLASSES:
-        converts = "conversion" in format_class(subject.internal, subject.pixels)
-        words.append(f"{subject.pixels}" + f" on {subject.internal.name}" * converts)
-    return words
+    kind = format_class(subject.internal, subject.pixels)
+    if subject.entry.only or kind in PLAIN_CLASSES:
+        return ""
+    return f"{subject.pixels}" + f" on {subject.internal.name}" * ("conversion" in kind)
 
 
 def command(case: Case) -> str:
@@ -55,8 +68,11 @@ def command(case: Case) -> str:
     return kinds.get(case.kind, "glPopClientAttrib" if case.kind == "attrib-buffers" else "glPixelStorei")
 
 
-def title(case: Case, necessary: Traits, symptom: str, diagnosis: str) -> str:
-    words = conditions(case, necessary)
+def title(case: Case, words: list[str], explanation: Explanation, diagnosis: str) -> str:
+    """`words` are the conditions."""
+    symptom = explanation.verdict.symptom
+    if query := re.search(r"from (glGet[BF]\w+)", explanation.detail):
+        diagnosis = f"{query[1]} gives a wrong value"
     circumstances = " with " + " and ".join(filter(None, (", ".join(words[:-1]), words[-1]))) if words else ""
     outcome = diagnosis or _SYMPTOMS.get(symptom) or (f"raises {symptom}" if symptom.isupper() else symptom)
     return f"{command(case)}{circumstances}: {outcome}"

@@ -1,64 +1,79 @@
-"""Writing a confirmed, reduced failure up as a finding."""
-
-from typing import NamedTuple
+"""Writing a cause up as a finding."""
 
 from cases.case import Case, Probe, Transfer
 from cases.hypotheses import in_words
 from cases.trait_words import parameter_name
 from cases.traits import Traits
-from conformance.comparison.verdict import Verdict
 from conformance.triage import wording
-from conformance.triage.lab import Confirmation, Lab
-from conformance.triage.surroundings import irrelevant_modes, workaround
+from conformance.triage.experiments import Experiments
+from conformance.triage.reduction import Cause
+from conformance.triage.surroundings import failing_formats, irrelevant_modes, needs_client_memory, workaround
 from reference import Store
 from reference.mistakes import MISTAKES
 from reports.records import DriverInfo, Finding, Status
 from reports.reproducer import c_source
+from reports.severity import severity
+from reports.terminal import rerun_command
 
 
-class Reduced(NamedTuple):
-    minimal: Case
-    necessary: Traits
-    verdict: Verdict
-    diagnosis: str = ""
-    victim: Case | None = None
-    """The later case that fails, if the minimal one only spoils the process."""
-
-
-def write_up(
-    reduced: Reduced, original: Case, confirmed: Confirmation, driver: DriverInfo, lab: Lab
-) -> Finding:
-    """The finding, as yet with no name and no cases."""
-    minimal, necessary, verdict, diagnosis, victim = reduced
-    words = in_words(diagnosis, minimal) if isinstance(minimal, Transfer) else ""
-    title = wording.title(minimal, necessary, verdict.symptom, words)
-    touched_guard = verdict.status is Status.CRASH and "memory" in necessary
-    rule = "memory-bounds" if touched_guard else confirmed.verdict.rule
+def write_up(name: str, causes: list[Cause], driver: DriverInfo, experiments: Experiments) -> Finding:
+    """The finding of causes that are one bug, the simplest first. It has no cases yet."""
+    cause = causes[0]
+    minimal, necessary, verdict, issue = cause.minimal, cause.necessary, cause.verdict, cause.issue
+    # Each further crash is costly, and the neighbours of a sequence would need a process each.
+    is_cheap = verdict.status is Status.FAIL and not cause.after
+    formats, irrelevant, way_around, is_client_only = "", [], "", False
+    if isinstance(minimal, Transfer) and not cause.after:
+        way_around = workaround(minimal, necessary, verdict, experiments)
+        formats = wording.special_format(minimal)
+        if is_cheap:
+            irrelevant = irrelevant_modes(minimal, verdict, necessary, experiments)
+            is_client_only = needs_client_memory(minimal, necessary, experiments)
+            formats = _formats(causes[:1] if issue else causes, experiments)
+    diagnosis = in_words(cause.diagnosis, minimal) if isinstance(minimal, Transfer) else ""
+    conditions = wording.conditions(minimal, necessary, formats, is_client_only, cause.after)
+    title = issue.title if issue else wording.title(minimal, conditions, cause.explanation, diagnosis)
+    rule = "memory-bounds" if verdict.status is Status.CRASH and "memory" in necessary else verdict.rule
+    cases = [minimal, cause.victim] if cause.victim else [*cause.after, minimal]
     finding = Finding(
-        name="",
+        name=name,
         title=title,
         status=verdict.status,
         rule=rule,
         case=minimal.id,
-        detail=confirmed.detail,
-        rerun=f"pixelstore run --driver {driver.name} --strict --case {minimal.id}",
-        c_source=c_source([minimal, victim] if victim else [minimal], driver, title, rule, verdict.status),
-        necessary=wording.conditions(minimal, necessary),
-        irrelevant=[],
-        parameters=_charged(minimal, necessary, diagnosis),
-        diagnosis=words,
-        evidence=confirmed.evidence,
-        driver_output=confirmed.output,
+        detail=cause.explanation.detail,
+        rerun=rerun_command(driver, cases[-1].id, [one.id for one in cases[:-1]]),
+        c_source=c_source(cases, driver, title, rule, verdict.status),
+        necessary=conditions,
+        irrelevant=irrelevant,
+        parameters=_parameters(minimal, necessary, cause.diagnosis),
+        diagnosis=diagnosis,
+        workaround=way_around,
+        evidence=cause.explanation.evidence,
+        driver_output=cause.explanation.output,
+        known_issue=issue.title if issue else "",
+        known_issue_note=issue.note if issue else "",
         symptom=verdict.symptom,
-        traits=necessary,
+        traits=necessary | ({"format": formats} if formats else {}),
+        after=[one.id for one in cause.after],
     )
-    if isinstance(minimal, Transfer) and isinstance(original, Transfer):
-        finding.irrelevant = irrelevant_modes(minimal, original, verdict, lab)
-        finding.workaround = workaround(minimal, necessary, confirmed.verdict, lab)
+    finding.severity = severity(finding)
     return finding
 
 
-def _charged(minimal: Case, necessary: Traits, diagnosis: str) -> list[str]:
+def _formats(causes: list[Cause], experiments: Experiments) -> str:
+    """The formats in which one of the causes shows, unless that is most."""
+    minimal = {cause.minimal: cause.necessary for cause in causes}
+    words: dict[str, None] = {}
+    for case, necessary in minimal.items():
+        assert isinstance(case, Transfer)
+        words[failing_formats(case, necessary, experiments) or wording.special_format(case)] = None
+        if "" in words:
+            return ""
+    return " or ".join(words)
+
+
+def _parameters(minimal: Case, necessary: Traits, diagnosis: str) -> list[str]:
     if isinstance(minimal, Probe):
         return [minimal.parameter] if minimal.parameter else []
     fields = {"alignment" if name == "padding" else name for name in necessary}

@@ -3,8 +3,8 @@
 import mmap
 
 SIZE = 1024
-LOST_CONTEXT_STATUS = 86
-"""The exit status of a worker that has to leave because its context is gone."""
+RESET_STATUS, INNOCENT_RESET_STATUS, SUSPECTED_RESET_STATUS = 86, 87, 88
+"""The exit statuses of a worker that has to leave because its context is gone."""
 _COUNTER_BYTES = 8
 
 

@@ -1,135 +1,148 @@
 """What a worker can be asked to do."""
 
 import os
-import re
-from array import array
 from collections.abc import Callable
-from dataclasses import dataclass
-from time import perf_counter
-from typing import NamedTuple
 
-from cases.case import Case, Transfer
-from cases.hypotheses import hypothesis
+from cases.case import Case, Probe
+from cases.catalog.surfaces import window_samples
+from cases.hypotheses import Trial
 from cases.ids import read_case
 from cases.labels import format_label, parameter_mask
 from cases.plan import Batch, Plan
+from cases.relatives import memberships
 from conformance.comparison.evidence import evidence, hex_diff
-from conformance.comparison.verdict import LOST_CONTEXT, Verdict, skipped
-from conformance.contexts.context import Context
+from conformance.comparison.verdict import PASS, Verdict, skipped
+from conformance.contexts.context import Context, ContextError
 from conformance.contexts.functions import Identity
 from conformance.contexts.opening import open_context
+from conformance.execution.batch import BatchJudge, Job
 from conformance.execution.executor import Executor
 from conformance.execution.judge import Judge
-from conformance.triage.attribution import Attribution
-from conformance.triage.patterns import Knowledge, Outcome
+from conformance.execution.messages import NO_CASE, Planned, Request, Results
+from conformance.execution.resets import ContextLost, check_reset_status, moves_pixels
+from conformance.outcomes import HELD_BACK, Explanation
 from conformance.workers.heap import scribble_on_heap
-from reports.records import Evidence
 
-_SKIPPED_BY_USER = Outcome(skipped("listed in the skips file"))
 _VERSION_OVERRIDES = {"gl": "MESA_GL_VERSION_OVERRIDE", "es": "MESA_GLES_VERSION_OVERRIDE"}
 
-
-class ContextLost(Exception):
-    """The process is of no further use."""
-
-
-class Planned(NamedTuple):
-    """The cases of a batch, as the parent needs them."""
-
-    ids: list[str]
-    masks: "array[int]"
-    formats: list[str]
-
-
-@dataclass
-class Explanation:
-    verdict: Verdict
-    detail: str
-    evidence: Evidence | None = None
+ContextKind = tuple[str, int | None]
+"""An API, and the samples of the default framebuffer if there is one."""
 
 
 class Service:
     def __init__(self, route: str, announce: Callable[[str], None]) -> None:
         self._route, self._announce = route, announce
-        self._judges: dict[str, Judge] = {}
-        self._judge: Judge
-        self._knowledge = Knowledge()
+        self._judges: dict[ContextKind, BatchJudge | Verdict] = {}
+        self._current: BatchJudge | None = None
         self._planned: dict[str, Case] = {}
 
     def open(self, api: str) -> Identity:
         """Make the API's context current, creating it if need be."""
-        if api not in self._judges:
-            is_forced = bool(os.environ.get(_VERSION_OVERRIDES["es" if api.startswith("gles") else "gl"]))
-            self._judges[api] = Judge(Executor(lambda: self._open_context(api)), api, is_forced)
-        self._judge = self._judges[api]
-        self._judge.executor.context.make_current()
-        return self._judge.executor.gl.identity
-
-    def _open_context(self, api: str) -> Context:
-        scribble_on_heap(False)
-        try:
-            return open_context(self._route, api)
-        finally:
-            scribble_on_heap(True)
-
-    def learn(self, knowledge: Knowledge) -> None:
-        self._knowledge = knowledge
+        batch = self._enter((api, None))
+        assert isinstance(batch, BatchJudge)
+        return batch.judge.executor.gl.identity
 
     def plan(self, plan: Plan, batch: Batch) -> Planned:
-        # The batches of other levels are too big to keep, so their cases are read back from the ids.
-        self._planned = dict(plan.cases(batch)) if plan.level == "quick" else {}
-        planned = Planned(list(self._planned) if plan.level == "quick" else plan.ids(batch), array("L"), [])
+        # The batches of higher levels are too big to keep, so their cases are read back from the ids.
+        self._planned = dict(plan.cases(batch)) if plan.level in ("smoke", "quick") else {}
+        planned = Planned(list(self._planned) or plan.ids(batch), [], [])
         for case in self._planned.values() or map(read_case, planned.ids):
             planned.masks.append(parameter_mask(case))
             planned.formats.append(format_label(case))
         return planned
 
-    def sweep(self, ids: list[str], skips: tuple[str, ...]) -> tuple[dict[int, Outcome], "array[float]"]:
-        """The outcomes other than Pass, by position, and how long each case took."""
-        outcome_of = Attribution(self._judge, self._knowledge, self._announce).outcome
-        patterns = [re.compile(source, re.IGNORECASE) for source in skips]
-        outcomes, seconds, planned = {}, array("f"), self._planned
-        start = perf_counter()
-        for position, case_id in enumerate(ids):
-            if patterns and any(pattern.search(case_id) for pattern in patterns):
-                outcomes[position] = _SKIPPED_BY_USER
-            elif outcome := outcome_of(planned.get(case_id) or read_case(case_id), case_id):
-                outcomes[position] = outcome
-                _check_context(outcome.verdict)
-            end = perf_counter()
-            seconds.append(end - start)
-            start = end
-        return outcomes, seconds
+    def run(self, request: Request) -> Results:
+        ids, known = request.ids, self._planned
+        cases = [known.get(case_id) or read_case(case_id) for case_id in ids]
+        holds = memberships(cases, request.held)
+        results = Results(dict.fromkeys(holds, HELD_BACK), {}, holds, [0] * len(ids))
+        trials = list(map(Trial, cases, request.hypotheses) if request.hypotheses else map(Trial, cases))
+        kinds = {
+            position: _context_kind(case) for position, case in enumerate(cases) if position not in holds
+        }
+        for kind in dict.fromkeys(kinds.values()):
+            positions = [position for position, own in kinds.items() if own == kind]
+            batch = self._enter(kind)
+            if isinstance(batch, Verdict):
+                results.verdicts.update(dict.fromkeys(positions, batch))
+                continue
+            # One at a time, the context is checked after each case, so that a reset has its culprit.
+            together = request.queued or request.hypotheses
+            for chosen in [positions] if together else [[position] for position in positions]:
+                outcomes, seconds = batch.outcomes(
+                    [Job(trials[at], ids[at]) for at in chosen], request.queued
+                )
+                for index, (verdict, twin_id) in outcomes.items():
+                    results.verdicts[chosen[index]] = verdict
+                    if twin_id:
+                        results.twins[chosen[index]] = twin_id
+                for position, taken in zip(chosen, seconds, strict=True):
+                    results.microseconds[position] = int(taken * 1e6)
+                if any(not one.verdict.symptom.startswith("needs ") for one in outcomes.values()):
+                    self._announce(ids[chosen[0]] if len(chosen) == 1 else NO_CASE)
+                    self._check_context(batch.judge, request.checks_context)
+        return results
 
-    def judge(self, ids: list[str]) -> Verdict:
-        """Run the cases in turn; the verdict is that of the last."""
-        for case_id in ids:
-            self._announce(case_id)
-            verdict = self._judge.judge(read_case(case_id), case_id).verdict
-            _check_context(verdict)
-        return verdict
-
-    def fitting(self, case_id: str, diagnoses: list[str]) -> list[str]:
-        """The diagnoses under which the driver's bytes are right."""
+    def explain(self, request: Request) -> Explanation:
+        """Run one case alone, and say what went wrong."""
+        (case_id,) = request.ids
         case = read_case(case_id)
-        assert isinstance(case, Transfer)
-        self._announce(case_id)
-        layouts = {diagnosis: hypothesis(diagnosis, case, self._judge.profile) for diagnosis in diagnoses}
-        fits = {layout: self._judge.passes_under(case, layout) for layout in dict.fromkeys(layouts.values())}
-        return [diagnosis for diagnosis in diagnoses if fits[layouts[diagnosis]]]
-
-    def explain(self, case_id: str) -> Explanation:
-        self._announce(case_id)
-        verdict, script, comparison, detail = self._judge.judge(read_case(case_id), case_id)
-        _check_context(verdict)
+        batch = self._enter(_context_kind(case))
+        if isinstance(batch, Verdict):
+            return Explanation(batch, "")
+        verdict, script, comparison, detail = batch.alone(Job(Trial(case), case_id))
+        if verdict is PASS:
+            return Explanation(PASS, "")
+        self._check_context(batch.judge, request.checks_context)
         if script and comparison and comparison.wrong is not None:
             found = evidence(script, comparison)
             return Explanation(verdict, hex_diff(found, int(comparison.wrong.sum())), found)
         if script and script.refusal and not detail:
             detail = f"expected {' or '.join(dict.fromkeys(script.refusal.errors))}, got {verdict.symptom}"
-        return Explanation(verdict, detail or f"expected no error, got {verdict.symptom}")
+        return Explanation(
+            verdict, detail or (f"expected no error, got {verdict.symptom}" if script else verdict.symptom)
+        )
+
+    def moves_pixels(self) -> bool:
+        """Whether a plain transfer works in the current context."""
+        assert self._current
+        return moves_pixels(self._current.judge)
+
+    def _check_context(self, judge: Judge, by_transfer: bool) -> None:
+        check_reset_status(judge)
+        if by_transfer and not moves_pixels(judge):
+            raise ContextLost(is_suspected=True)
+
+    def _enter(self, kind: ContextKind) -> BatchJudge | Verdict:
+        """Raises ContextError for an API that does not start. With no default framebuffer, gives Skip."""
+        if kind not in self._judges:
+            self._announce("")
+            self._current = None
+            api, samples = kind
+            is_forced = bool(os.environ.get(_VERSION_OVERRIDES["es" if api.startswith("gles") else "gl"]))
+            try:
+                judge = Judge(Executor(lambda: self._open_context(kind)), api, is_forced)
+                self._judges[kind] = BatchJudge(judge, self._announce)
+            except ContextError as error:
+                if samples is None:
+                    raise
+                self._judges[kind] = skipped(" ".join(str(error).split()))
+        batch = self._judges[kind]
+        if isinstance(batch, BatchJudge) and batch is not self._current:
+            batch.judge.executor.context.make_current()
+            self._current = batch
+        return batch
+
+    def _open_context(self, kind: ContextKind) -> Context:
+        scribble_on_heap(False)
+        try:
+            return open_context(self._route, *kind)
+        finally:
+            scribble_on_heap(True)
 
 
-def _check_context(verdict: Verdict) -> None:
-    if verdict == LOST_CONTEXT:
-        raise ContextLost
+def _context_kind(case: Case) -> ContextKind:
+    if isinstance(case, Probe):
+        return case.api, None
+    subject = case.subject
+    return subject.api, window_samples(subject.surface) if subject.surface else None

@@ -1,7 +1,6 @@
 """The main loop of a worker process."""
 
 import gc
-import os
 import pickle
 import sys
 import traceback
@@ -10,9 +9,10 @@ from typing import Any, BinaryIO, NoReturn
 
 from cases.scripts.data import pool, value_mask_for
 from conformance.contexts.context import ContextError
-from conformance.workers.exits import exit_status_for
-from conformance.workers.progress import LOST_CONTEXT_STATUS, Progress
-from conformance.workers.service import ContextLost, Service
+from conformance.execution.resets import ContextLost
+from conformance.workers.exits import exit_at_once, exit_status_for
+from conformance.workers.progress import INNOCENT_RESET_STATUS, RESET_STATUS, SUSPECTED_RESET_STATUS, Progress
+from conformance.workers.service import Service
 from reference.formats import PIXEL_FORMATS, TYPES
 
 Request = tuple[str, tuple[Any, ...]]
@@ -24,6 +24,12 @@ def warm_up() -> None:
         pixels = next(row for (_, name), row in PIXEL_FORMATS.items() if name == type_name)
         pool(value_mask_for(pixels), False, pixels.type.size)
         pool(value_mask_for(pixels), True)
+
+
+def _status_after(lost: ContextLost) -> int:
+    if lost.is_suspected:
+        return SUSPECTED_RESET_STATUS
+    return INNOCENT_RESET_STATUS if lost.is_innocent else RESET_STATUS
 
 
 def serve(route: str, next_request: Callable[[], Request], replies: BinaryIO, progress: Progress) -> NoReturn:
@@ -39,16 +45,16 @@ def serve(route: str, next_request: Callable[[], Request], replies: BinaryIO, pr
                 reply = "result", getattr(service, method)(*arguments)
             except ContextError as error:
                 reply = "no context", str(error)
-            except ContextLost:
-                os._exit(LOST_CONTEXT_STATUS)
+            except ContextLost as lost:
+                exit_at_once(_status_after(lost))
             except OSError as error:
                 # On Windows, ctypes turns an access violation into this.
                 print(error, file=sys.stderr, flush=True)
-                os._exit(exit_status_for(error))
+                exit_at_once(exit_status_for(error))
             except Exception:
                 reply = "bug", traceback.format_exc()
             pickle.dump(reply, replies, pickle.HIGHEST_PROTOCOL)
             replies.flush()
     finally:
         # A driver's exit handlers can hang or crash, and have nothing left to tell us.
-        os._exit(0)
+        exit_at_once(0)

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 from conformance.comparison.verdict import CRASHED, HUNG, LOST_CONTEXT, Verdict
 from conformance.contexts.context import ContextError
-from conformance.triage.patterns import Knowledge
+from conformance.execution.messages import NO_CASE
 from conformance.workers.exits import describe_exit
 from conformance.workers.launching import Launcher, Process
-from conformance.workers.progress import LOST_CONTEXT_STATUS, Progress
+from conformance.workers.progress import INNOCENT_RESET_STATUS, RESET_STATUS, SUSPECTED_RESET_STATUS, Progress
 
 OUTPUT_CAP = 4096
 """Bytes kept of what the driver prints."""
@@ -31,9 +31,10 @@ class Limits(NamedTuple):
 
 
 class WorkerDied(Exception):
-    def __init__(self, verdict: Verdict, case_id: str, how: str, output: str) -> None:
+    def __init__(self, verdict: Verdict, case_id: str, how: str, output: str, status: int = 0) -> None:
         super().__init__(f"{how}: {output.strip()[-300:]}" if output.strip() else how)
         self.verdict, self.case_id, self.how, self.output = verdict, case_id, how, output
+        self.status = status
 
 
 class HarnessError(Exception):
@@ -43,19 +44,18 @@ class HarnessError(Exception):
 class Worker:
     def __init__(self, launcher: Launcher, route: str, limits: Limits) -> None:
         self._launcher, self._route, self.limits = launcher, route, limits
-        self._life: _Life | None = None
+        self._running: _WatchedProcess | None = None
         self._is_closed = False
         self.api = ""
-        self._revision = -1
 
     @property
     def output(self) -> str:
-        return self._life.output() if self._life else ""
+        return self._running.output() if self._running else ""
 
     @property
     def cases_started(self) -> int:
         """By the present process."""
-        return self._life.progress.count if self._life else 0
+        return self._running.progress.count if self._running else 0
 
     def open(self, api: str) -> Any:
         """Make the API current and describe it. Raises ContextError if that fails in any way."""
@@ -71,54 +71,50 @@ class Worker:
             try:
                 self.open(api)
             except ContextError:
-                # A process that a driver has spoilt may be unable to; a fresh one must.
+                # A process that a driver has damaged may be unable to; a fresh one must.
                 self.stop()
                 self.open(api)
-        return self
-
-    def teach(self, knowledge: Knowledge) -> "Worker":
-        if knowledge.revision != self._revision:
-            self.call("learn", knowledge)
-            self._revision = knowledge.revision
         return self
 
     def call(self, method: str, *arguments: Any, limits: Limits | None = None) -> Any:
         """Run a method of `Service`. The limits are for each case, not for the call."""
         if self._is_closed:
             raise KeyboardInterrupt
-        life = self._life = self._life or _Life(self._launcher.launch(self._route))
+        running = self._running = self._running or _WatchedProcess(self._launcher.launch(self._route))
         try:
-            kind, value = life.exchange((method, arguments), limits or self.limits)
+            kind, value = running.exchange((method, arguments), limits or self.limits)
         except (EOFError, OSError, pickle.UnpicklingError):
-            raise self._bury(life) from None
+            raise self._death_of(running) from None
         if kind == "no context":
             raise ContextError(value)
         if kind == "bug":
-            raise HarnessError(f"while running {life.progress.case_id or method}:\n{value}")
+            raise HarnessError(f"while running {running.progress.case_id or method}:\n{value}")
         return value
 
-    def _bury(self, life: "_Life") -> WorkerDied:
-        case_id = life.progress.case_id
+    def _death_of(self, running: "_WatchedProcess") -> WorkerDied:
+        case_id = running.progress.case_id.removeprefix(NO_CASE)
         status = self.stop()
-        if life.hang:
-            return WorkerDied(HUNG, case_id, life.hang, life.output())
-        if status == LOST_CONTEXT_STATUS:
-            return WorkerDied(LOST_CONTEXT, case_id, "lost its context", life.output())
-        return WorkerDied(CRASHED, case_id, describe_exit(status), life.output())
+        if running.hang:
+            return WorkerDied(HUNG, case_id, running.hang, running.output())
+        if status in (RESET_STATUS, INNOCENT_RESET_STATUS, SUSPECTED_RESET_STATUS):
+            return WorkerDied(
+                LOST_CONTEXT, case_id, "reset the GPU, and lost its context", running.output(), status
+            )
+        return WorkerDied(CRASHED, case_id, describe_exit(status), running.output())
 
     def stop(self) -> int:
         """End the process, if there is one. The next call starts a fresh one."""
-        life, self._life, self.api, self._revision = self._life, None, "", -1
-        return life.end() if life else 0
+        running, self._running, self.api = self._running, None, ""
+        return running.end() if running else 0
 
     def abort(self) -> None:
         """From another thread: make the call in progress fail, and refuse further ones."""
         self._is_closed = True
-        if life := self._life:
-            life.process.kill()
+        if running := self._running:
+            running.process.kill()
 
 
-class _Life:
+class _WatchedProcess:
     """One process, with the threads that read its output and watch its progress."""
 
     def __init__(self, process: Process) -> None:

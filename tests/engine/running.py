@@ -7,6 +7,13 @@ from conformance.workers.launching import make_launcher
 from tests.support import require_driver
 
 
+def all_stages(session):
+    raw = list(session.run(session.plan.batches()))
+    triage, report = session.triage(lambda: raw), session.report()
+    batches = [report.add(one, triage) for one in raw]
+    return report.result, batches
+
+
 def run(driver, *, cases=(), include="", apis=(), strict=True, jobs=1, **variables):
     """The result, and the status of each case."""
     require_driver(driver)
@@ -14,7 +21,8 @@ def run(driver, *, cases=(), include="", apis=(), strict=True, jobs=1, **variabl
     launcher = make_launcher({**DRIVERS[driver].environment(), **variables})
     statuses = {}
     with Session(DRIVERS[driver], options, launcher) as session:
-        for batch in session.run(session.plan.batches()):
+        result, batches = all_stages(session)
+        for batch in batches:
             statuses |= dict.fromkeys(batch.ids, "Pass")
             statuses |= {batch.ids[position]: row.status for position, row in batch.rows.items()}
-        return session.result, statuses
+        return result, statuses

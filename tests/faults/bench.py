@@ -1,19 +1,20 @@
 """Running planned cases, and the real triage, on llvmpipe with faults switched on and off."""
 
-from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
 
 from cases.plan import Plan
+from conformance.comparison.verdict import PASS
 from conformance.contexts.catalog import DRIVERS
 from conformance.engine.discovery import discover
 from conformance.engine.options import Options
 from conformance.engine.session import Session
-from conformance.triage.investigation import Casebook
+from conformance.execution.messages import Request
 from conformance.workers.launching import make_launcher
 from conformance.workers.worker import Limits, Worker, WorkerDied
 from reference import APIS
 from reports.records import FAILURES, Status
+from tests.engine.running import all_stages
 from tests.faults.layer import Switch
 from tests.faults.planned import in_scope
 
@@ -22,6 +23,7 @@ NOT_HUGE = r"(?!.*(rowlen|imgheight)\d{5})"
 
 _LLVMPIPE = DRIVERS["llvmpipe"]
 _LIMITS = Limits(10, 0.1)
+_SUSPECT = FAILURES | {Status.FLAKE}
 _FIRST_CHUNK, _LARGEST_CHUNK = 2, 128
 
 
@@ -79,13 +81,15 @@ class Bench:
         while ids := list(filter(self._may_pass, ids)):
             self.switch.select(fault)
             try:
-                outcomes, _ = self._worker.use(_api(ids[0])).call("sweep", ids, ())
+                verdicts = (
+                    self._worker.use(_api(ids[0])).call("run", Request(ids, checks_context=False)).verdicts
+                )
             except WorkerDied as death:
                 suspect = death.case_id if death.case_id in ids else ids[0]
                 yield suspect
                 ids.remove(suspect)
             else:
-                yield from (ids[at] for at, outcome in outcomes.items() if outcome.verdict.status in FAILURES)
+                yield from (ids[at] for at in sorted(verdicts) if verdicts[at].status in _SUSPECT)
                 return
 
     def _is_to_blame(self, fault, case_id):
@@ -110,7 +114,8 @@ class Bench:
     def _status(self, worker, case_id, *faults):
         self.switch.select(*faults)
         try:
-            return worker.use(_api(case_id)).call("judge", [case_id]).status
+            request = Request([case_id], checks_context=False)
+            return worker.use(_api(case_id)).call("run", request).verdicts.get(0, PASS).status
         except WorkerDied as death:
             return death.verdict.status
 
@@ -118,10 +123,9 @@ class Bench:
         """What a session that knows nothing yet makes of the fault's witness."""
         session = self._session
         session.plan = Plan(case_ids=(self.witness(fault),))
-        session.restore(replace(session.result, counts={}, matrix={}, notes=[]), Casebook())
+        session.holds.clear()
         self.switch.select(fault)
-        list(session.run(session.plan.batches()))
-        return session.result.findings
+        return all_stages(session)[0].findings
 
     def run(self, include, *faults):
         """A whole session on the part of `quick` that matches `include`, which begins with an API."""
@@ -129,9 +133,9 @@ class Bench:
         api = include[1:].partition("\\")[0]
         options = Options(Plan(apis=(api,), include=include + NOT_HUGE), strict=True)
         with Session(_LLVMPIPE, options, _Lent(self._launcher.launch)) as session:
-            batches = list(session.run(session.plan.batches()))
+            result, batches = all_stages(session)
         rows = {batch.ids[at]: row for batch in batches for at, row in batch.rows.items()}
-        return Run({finding.name: finding for finding in session.result.findings}, rows)
+        return Run({finding.name: finding for finding in result.findings}, rows)
 
 
 def _api(case_id):

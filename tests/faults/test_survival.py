@@ -39,13 +39,21 @@ class Run(NamedTuple):
         return {case_id: status for case_id, status in after.items() if status != before[case_id]}
 
 
-def _run(folder, *names, jobs=1, include=_SELECTION):
+def _run(folder, *names, jobs=1, include=_SELECTION, selection=()):
     require_driver("llvmpipe")
     folder.mkdir(exist_ok=True)
     switch = Switch(folder / "switch")
     switch.select(*(BY_NAME[name] for name in names))
     options = ("--driver", "llvmpipe", "--api", "gles3", "--strict", "--timeout", 0.4, "--jobs", jobs)
-    arguments = ("-m", "conformance", "run", *options, "--include-tests", include, "--output", folder)
+    arguments = (
+        "-m",
+        "conformance",
+        "run",
+        *options,
+        *(selection or ("--include-tests", include)),
+        "--output",
+        folder,
+    )
     process = run_python(*arguments, **switch.environment())
     assert "Traceback" not in process.stderr
     return Run(process, folder / "llvmpipe", switch.triggers)
@@ -103,11 +111,17 @@ def test_what_does_not_repeat_is_a_flake(tmp_path, clean, name):
     assert run.process.returncode == clean.process.returncode
 
 
-def test_an_ordinary_case_is_not_blamed_for_one_that_fails_after_any_other(tmp_path, clean):
+def test_a_case_that_fails_after_any_other_is_a_failure_with_its_sequence(tmp_path, clean):
     run = _run(tmp_path, "depends-on-history")
     changed = run.changed_from(clean)
-    assert set(changed.values()) == {Status.FLAKE}
+    assert set(changed.values()) == {Status.FAIL}
     assert changed.keys() <= _skipping_rows(clean)
+    (finding,) = _new_findings(run, clean)
+    assert (finding.parameters, finding.cases) == (["UNPACK_SKIP_ROWS"], len(changed))
+    assert 1 <= len(finding.after) <= 2
+    assert run.process.returncode == 1
+    again = _run(tmp_path / "again", "depends-on-history", selection=finding.rerun.split()[5:])
+    assert again.statuses == {finding.case: Status.FAIL}
 
 
 def test_out_of_memory_is_a_skip(tmp_path, clean):

@@ -57,7 +57,7 @@ def test_each_gateway_gets_a_column_and_needs_no_file_of_the_controller(tmp_path
     for name in ("jit", "reference"):
         expected = [(PASSING, "Pass"), ("gles3.state.initial", "Skip")]
         assert verdicts(tmp_path / "results" / name / "default") == expected
-        assert re.search(rf"<h2>default · \S+ \({name}\)", report)
+        assert f"<h2>{'llvmpipe' if name == 'jit' else 'softpipe'}: " in report
     page = (tmp_path / "page.html").read_text(encoding="utf-8")
     assert "[reference] default: softpipe" in page
     tests = json.loads(unescape(re.search('data-jsonblob="(.*?)"', page)[1]))["tests"]

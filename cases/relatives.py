@@ -1,0 +1,127 @@
+"""Sets of cases that are likely to share a driver's fault, and the search for what triggers it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import combinations
+
+from cases.case import Case, Probe, Subject, Transfer, pixels_token
+from cases.catalog.availability import is_es
+from cases.legality import transfer_problem
+from cases.traits import PLAIN_CLASSES, Traits, format_class, traits, without
+
+Scope = dict[str, str]
+
+_LARGEST_TRIGGER = 3
+
+
+def family_name(case: Case) -> str:
+    return f"state: {case.kind}" if isinstance(case, Probe) else case.subject.entry.family.name
+
+
+def class_of(case: Case) -> str:
+    return "" if isinstance(case, Probe) else format_class(case.subject.internal, case.subject.pixels)
+
+
+def special_class(case: Case) -> str:
+    """The class of its format, if that alone says something about a bug."""
+    return "" if class_of(case) in PLAIN_CLASSES else class_of(case)
+
+
+def traits_of(case: Case) -> Traits:
+    return {} if isinstance(case, Probe) else traits(case)
+
+
+def cured(case: Case, trigger: Traits) -> Transfer | None:
+    """The nearest case that lacks the first trait of the trigger that can be taken away."""
+    if isinstance(case, Probe):
+        return None
+    return next((other for name in trigger if (other := without(case, name)) and other != case), None)
+
+
+def scope_of(case: Case) -> Scope:
+    if isinstance(case, Probe):
+        return {"family": family_name(case), "direction": "", "parameter": case.parameter}
+    return _subject_scope(case.subject)
+
+
+@lru_cache(maxsize=16)
+def _subject_scope(subject: Subject) -> Scope:
+    return {
+        "direction": subject.entry.family.direction,
+        "family": subject.entry.family.name,
+        "entry": subject.entry.name,
+        "class": format_class(subject.internal, subject.pixels),
+        "pixels": pixels_token(subject.pixels),
+        "internal": subject.internal.name,
+        "target": subject.target.kind,
+        "es": str(is_es(subject.api)),
+    }
+
+
+@dataclass
+class Relatives:
+    """The cases within a scope that have every trait of a trigger."""
+
+    scope: Scope
+    trigger: Traits
+
+    def are_near(self, case: Case) -> bool:
+        """The same for all the cases of a subject."""
+        return self.scope.items() <= scope_of(case).items()
+
+    def have_trigger(self, case: Case) -> bool:
+        if isinstance(case, Probe) or not self.trigger:
+            return not self.trigger
+        # Most cases lack a mode or an option, which is much quicker to see than their traits.
+        if "listed" in self.trigger and not case.subject.listed:
+            return False
+        has_modes = all(getattr(case.store, name, True) for name in self.trigger)
+        return has_modes and self.trigger.items() <= traits(case).items()
+
+
+def memberships(cases: Sequence[Case], sets: Sequence[Relatives]) -> dict[int, int]:
+    """For the position of each case that is in some set, the first such set."""
+    found: dict[int, int] = {}
+    subject: object = None
+    near: list[tuple[int, Relatives]] = []
+    for position, case in enumerate(cases if sets else ()):
+        if case[0] is not subject or isinstance(case, Probe):
+            subject, near = case[0], [row for row in enumerate(sets) if row[1].are_near(case)]
+        for index, relatives in near:
+            if relatives.have_trigger(case):
+                found[position] = index
+                break
+    return found
+
+
+def stripped(case: Case) -> Iterator[Case]:
+    """The case with none of its traits, then with one, two or three of them, and last as it is.
+
+    Run in this order, the first to fail shows the trigger, and only that one costs a failure.
+    """
+    names, seen = list(traits_of(case)), {case}
+    for count in range(min(len(names), _LARGEST_TRIGGER + 1)):
+        for kept in combinations(names, count):
+            other = _keeping(case, kept)
+            if other not in seen:
+                seen.add(other)
+                yield other
+    yield case
+
+
+def _keeping(case: Case, kept: tuple[str, ...]) -> Case:
+    assert isinstance(case, Transfer)
+    # Taking one trait away can bring another, or be legal only once another has gone.
+    for _ in range(2):
+        for name in reversed(traits(case)):
+            if name not in kept and name in traits(case) and not (name == "alignment" and _is_tight(case)):
+                other = without(case, name)
+                case = other if other and not transfer_problem(other) else case
+    return case
+
+
+def _is_tight(case: Transfer) -> bool:
+    """Whether its alignment only keeps the rows from being padded."""
+    initial = without(case, "alignment")
+    return case.store.alignment == 1 and initial is not None and "padding" in traits(initial)

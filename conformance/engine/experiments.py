@@ -1,0 +1,88 @@
+"""A worker as the guard and triage see it: something that gives verdicts, whatever the driver does."""
+
+from collections.abc import Sequence
+from itertools import groupby
+
+from cases.case import Case
+from cases.hypotheses import Trial
+from conformance.comparison.verdict import PASS, Verdict
+from conformance.contexts.context import ContextError
+from conformance.execution.messages import Request
+from conformance.outcomes import Explanation
+from conformance.workers.pool import WorkerPool
+from conformance.workers.worker import Worker, WorkerDied
+from reports.records import Status
+
+CHUNK = 256
+"""The cases in one request to a worker."""
+
+
+def not_run(error: ContextError) -> Verdict:
+    return Verdict(Status.MISSING, symptom="not run: " + " ".join(str(error).split()))
+
+
+class WorkerDriver:
+    """The `Driver` of triage."""
+
+    def __init__(self, pool: WorkerPool, worker: Worker) -> None:
+        self._pool, self._worker = pool, worker
+
+    def run(self, trials: Sequence[Trial]) -> list[Verdict]:
+        # One case under many hypotheses mostly mismatches, so a queue would only double the work.
+        queued = bool(trials) and trials[0].case != trials[-1].case
+        return [verdict for chunk in _chunks(trials) for verdict in self._surviving(chunk, queued)]
+
+    def replay(self, cases: Sequence[Case], queued: bool = True) -> list[Verdict]:
+        self._worker.stop()
+        verdicts: list[Verdict] = []
+        try:
+            for chunk in _chunks([Trial(case) for case in cases]):
+                verdicts += self._verdicts(chunk, queued)
+        except WorkerDied as death:
+            verdicts += [death.verdict] * (len(cases) - len(verdicts))
+        self._worker.stop()
+        return verdicts
+
+    def explain(self, case: Case, after: Sequence[Case] = (), afresh: bool = True) -> Explanation:
+        if afresh and self._worker.cases_started:
+            self._worker.stop()
+        try:
+            for chunk in _chunks([Trial(one) for one in after]):
+                self._verdicts(chunk, False)
+            found: Explanation = self._pool.call(self._worker, "explain", Request([case.id]))
+        except WorkerDied as death:
+            return Explanation(death.verdict, f"the driver {death.how}", None, death.output)
+        except ContextError as error:
+            return Explanation(not_run(error), str(error))
+        found.output = self._worker.output if afresh else ""
+        if after:
+            self._worker.stop()
+        return found
+
+    def _surviving(self, trials: list[Trial], queued: bool) -> list[Verdict]:
+        deaths: dict[int, Verdict] = {}
+        while left := [index for index in range(len(trials)) if index not in deaths]:
+            try:
+                verdicts = self._verdicts([trials[index] for index in left], queued)
+            except WorkerDied as death:
+                guilty = [index for index in left if trials[index].case.id == death.case_id]
+                if guilty or not queued:
+                    deaths |= dict.fromkeys(guilty or left[:1], death.verdict)
+                queued = False
+            else:
+                deaths.update(zip(left, verdicts, strict=True))
+        return [deaths[index] for index in range(len(trials))]
+
+    def _verdicts(self, trials: list[Trial], queued: bool) -> list[Verdict]:
+        names = [trial.hypothesis for trial in trials]
+        request = Request([trial.case.id for trial in trials], names if any(names) else None, (), queued)
+        try:
+            found = self._pool.call(self._worker, "run", request).verdicts
+        except ContextError as error:
+            return [not_run(error)] * len(trials)
+        return [found.get(position, PASS) for position in range(len(trials))]
+
+
+def _chunks(trials: Sequence[Trial]) -> list[list[Trial]]:
+    runs = (list(run) for _, run in groupby(trials, lambda trial: trial.case.api))
+    return [run[start : start + CHUNK] for run in runs for start in range(0, len(run), CHUNK)]

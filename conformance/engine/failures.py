@@ -1,0 +1,51 @@
+"""What triage is given: the failures among the raw verdicts that the baseline does not expect."""
+
+from collections import deque
+from collections.abc import Callable, Iterable
+
+from cases.case import Case
+from cases.histories import LONGEST_HISTORY
+from cases.ids import read_case
+from conformance.engine.guard import MOST_DEATHS, deaths_of
+from conformance.engine.verdicts import RawBatch
+from conformance.outcomes import Hold
+from conformance.triage.stage import Failures
+from reports.expectations import Expectations
+from reports.records import Status
+
+RawBatches = Callable[[], Iterable[RawBatch]]
+"""Reads the stored verdicts from the start."""
+
+_NOT_RUN = (Status.SKIP, Status.MISSING, Status.CRASH, Status.TIMEOUT)
+
+
+def failures_in(
+    batches: RawBatches, holds: list[Hold], expectations: Expectations, after: tuple[Case, ...]
+) -> Failures:
+    verdicts, causes = {}, set()
+    for raw in batches():
+        for position, verdict in sorted(raw.verdicts.items()):
+            is_failure = verdict.status in (Status.FAIL, Status.FLAKE) or position in raw.hold_of
+            if (
+                not is_failure
+                or expectations.apply(raw.ids[position], verdict.status, False) is Status.EXPECTED_FAIL
+            ):
+                continue
+            if position in raw.hold_of:
+                causes.add(holds[raw.hold_of[position]].cause)
+            else:
+                verdicts[read_case(raw.failing_id(position))] = verdict
+    spare = {cause: max(0, MOST_DEATHS[holds[cause].symptom] - deaths_of(cause, holds)) for cause in causes}
+
+    def history_of(case: Case) -> list[Case]:
+        """The latest cases of its API that ran before it, as they do with one job."""
+        case_id, ran = case.id, deque[str](maxlen=LONGEST_HISTORY)
+        for raw in batches():
+            for position, other in enumerate(raw.ids if raw.batch.api == case.api else ()):
+                if other < case_id and not (
+                    position in raw.verdicts and raw.verdicts[position].status in _NOT_RUN
+                ):
+                    ran.append(other)
+        return [*(one for one in after if one.api == case.api), *map(read_case, ran)]
+
+    return Failures(verdicts, holds, spare, history_of, blames_earlier=not after)

@@ -1,0 +1,132 @@
+"""The guard: after a crash, a hang or a reset, which cases to hold back so that it is not paid for again.
+
+Experiments that a worker survives cost next to nothing, so they are ordered to need only one death.
+"""
+
+from collections.abc import Callable, Sequence
+
+from cases.case import Case
+from cases.histories import shortest_history
+from cases.hypotheses import Trial
+from cases.relatives import Relatives, Scope, cured, memberships, scope_of, special_class, stripped, traits_of
+from cases.traits import Traits
+from conformance.comparison.verdict import CRASHED, HUNG, LOST_CONTEXT
+from conformance.engine.experiments import WorkerDriver
+from conformance.outcomes import BREAKS_LATER_CALLS, FATAL, Hold
+from conformance.workers.worker import FLOODED, WorkerDied
+
+MOST_DEATHS = {CRASHED.symptom: 20, HUNG.symptom: 5, LOST_CONTEXT.symptom: 6, BREAKS_LATER_CALLS.symptom: 20}
+"""For one cause, in the run and its triage together."""
+
+_COARSE_SCOPES = {
+    HUNG.symptom: ("direction", "family", "entry", "class", "pixels"),
+    LOST_CONTEXT.symptom: ("direction", "family"),
+}
+"""A hold starts as narrow as its case and widens with each death, which these cannot afford."""
+
+
+def deaths_of(cause: int, holds: Sequence[Hold]) -> int:
+    return sum(hold.deaths for hold in holds if hold.cause == cause)
+
+
+class Guard:
+    """It looks into one death. The holds that it is given are those of all earlier ones."""
+
+    def __init__(self, case: Case, death: WorkerDied, holds: Sequence[Hold], driver: WorkerDriver) -> None:
+        self._case, self._death, self._holds, self._driver = case, death, holds, driver
+        self._symptom = death.verdict.symptom
+        self._deaths = 1
+
+    def hold(self, history: Callable[[], list[Case]] | None, earlier_deaths: int = 0) -> Hold | None:
+        """None if the death does not repeat. With a history, the earlier cases may be to blame."""
+        self._deaths += earlier_deaths
+        if alike := self._with_the_same_trigger():
+            return self._widened(alike)
+        if found := self._trigger(self._case, [], []):
+            return found
+        after = shortest_history(history(), lambda cases: self._dies(*cases, self._case)) if history else []
+        if not after:
+            return None
+        found = self._trigger(after[0], [], [self._case]) if len(after) == 1 else None
+        if found and (found.relatives.trigger or special_class(after[0])):
+            found.symptom = BREAKS_LATER_CALLS.symptom
+            found.detail = f"after this case, in the same process, {self._case.id} fails; alone, it passes"
+            return found
+        # Any earlier call will do, or it takes several, so the fault is that of the case itself.
+        whole = self._new(self._case, traits_of(self._case), [*after, self._case], len(self._holds))
+        return self._trigger(self._case, after, []) or whole
+
+    def _with_the_same_trigger(self) -> Hold | None:
+        case, own = self._case, scope_of(self._case)
+        by_family = sorted(self._holds, key=lambda hold: hold.relatives.scope.get("family") == own["family"])
+        for hold in reversed(by_family):
+            relatives = hold.relatives
+            if hold.symptom != self._symptom or not relatives.have_trigger(case):
+                continue
+            has_its_class = relatives.scope.get("class") == own.get("class") and bool(special_class(case))
+            is_near = relatives.scope.get("family") == own["family"] or self._is_costly
+            other = cured(case, relatives.trigger)
+            if (is_near and not self._dies(other)) if other else (has_its_class or is_near):
+                return hold
+        return None
+
+    def _widened(self, earlier: Hold) -> Hold:
+        own, before = scope_of(self._case), earlier.relatives.scope
+        scope = {
+            key: own[key] for key in before if key in ("direction", "family") or before[key] == own.get(key)
+        }
+        if (
+            self._is_costly
+            and deaths_of(earlier.cause, self._holds) + self._deaths >= MOST_DEATHS[self._symptom]
+        ):
+            scope = {"class": own["class"]} if special_class(self._case) else {"direction": own["direction"]}
+        hold = self._new(self._case, earlier.relatives.trigger, [self._case], earlier.cause)
+        hold.relatives.scope = scope
+        return hold
+
+    def _trigger(self, case: Case, before: list[Case], behind: list[Case]) -> Hold | None:
+        for other in stripped(case):
+            # A case that is held back already counts as dying, at no cost.
+            held = memberships([other], [hold.relatives for hold in self._holds]) if not behind else {}
+            known = self._holds[held[0]] if held else None
+            if known.symptom == self._symptom if known else self._dies(*before, other, *behind):
+                trigger = {name: value for name, value in traits_of(case).items() if name in traits_of(other)}
+                example = [*before, case if known else other, *behind]
+                hold = self._new(case, trigger, example, known.cause if known else len(self._holds))
+                hold.relatives.scope = dict(hold.relatives.scope.items() & scope_of(other).items())
+                return hold
+        return None
+
+    def _new(self, case: Case, trigger: Traits, example: list[Case], cause: int) -> Hold:
+        relatives = Relatives(self._first_scope(case, trigger), trigger)
+        death, ids = self._death, [one.id for one in example]
+        return Hold(
+            case.id,
+            self._symptom,
+            relatives,
+            cause,
+            ids,
+            f"the driver {death.how}",
+            death.output,
+            self._deaths,
+        )
+
+    def _first_scope(self, case: Case, trigger: Traits) -> Scope:
+        keys = _COARSE_SCOPES.get(self._symptom, scope_of(case)) if self._is_costly else scope_of(case)
+        wanted = {*keys, *["class"] * bool(special_class(case)), *["pixels"] * (not trigger)}
+        return {key: value for key, value in scope_of(case).items() if key in wanted}
+
+    @property
+    def _is_costly(self) -> bool:
+        """A loop that floods its output is noticed at once, and so costs no more than a crash."""
+        return self._symptom in _COARSE_SCOPES and self._death.how != FLOODED
+
+    def _dies(self, *cases: Case) -> bool:
+        if self._deaths >= MOST_DEATHS[self._symptom]:
+            return False
+        driver = self._driver
+        (*_, verdict) = (
+            driver.replay(cases, queued=False) if len(cases) > 1 else driver.run([Trial(cases[0])])
+        )
+        self._deaths += verdict.symptom in FATAL
+        return verdict.symptom == self._symptom

@@ -1,0 +1,69 @@
+"""What the run stage stores: a raw verdict for every case, a batch at a time."""
+
+import gzip
+import json
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from cases.plan import Batch
+from conformance.comparison.verdict import Verdict
+from conformance.outcomes import Hold
+from reference import InputError
+from reports.plain import field_values, from_plain
+from reports.records import Status
+
+VERDICTS_FILE = "verdicts.jsonl.gz"
+
+
+@dataclass
+class RawBatch:
+    prefix: str
+    ids: list[str] = field(default_factory=list)
+    masks: list[int] = field(default_factory=list)
+    formats: list[str] = field(default_factory=list)
+    """With the masks, the rows of the matrix that each case counts towards."""
+    microseconds: list[int] = field(default_factory=list)
+    verdicts: dict[int, Verdict] = field(default_factory=dict)
+    """By position. A case that is not here passed."""
+    twins: dict[int, str] = field(default_factory=dict)
+    """Where the verdict is that of a twin, its id."""
+    hold_of: dict[int, int] = field(default_factory=dict)
+    """Where a case ended a worker or was held back, the index of the hold among all those of the run."""
+    holds: list[Hold] = field(default_factory=list)
+    """Those that this batch added."""
+
+    @property
+    def batch(self) -> Batch:
+        return Batch(self.prefix)
+
+    def failing_id(self, position: int) -> str:
+        return self.twins.get(position) or self.ids[position]
+
+
+def encode(record: object) -> bytes:
+    """One line of the file. Each is compressed by itself, so that the file can be cut after any."""
+    return gzip.compress(json.dumps(record, default=field_values).encode() + b"\n", 1, mtime=0)
+
+
+def read_records(path: Path, count: int) -> Iterator[Any]:
+    if not count:
+        return
+    try:
+        with gzip.open(path) as file:
+            for _ in range(count):
+                yield json.loads(file.readline())
+    except (OSError, EOFError, ValueError, zlib.error, RecursionError):
+        raise InputError(f"{path} is missing, damaged or cut short") from None
+
+
+def as_batch(record: dict[str, Any]) -> RawBatch:
+    raw = RawBatch(**record)
+    distinct = {row: Verdict(Status(row[0]), *row[1:]) for row in set(map(tuple, raw.verdicts.values()))}
+    raw.verdicts = {int(position): distinct[tuple(row)] for position, row in raw.verdicts.items()}
+    raw.twins = {int(position): one for position, one in raw.twins.items()}
+    raw.hold_of = {int(position): one for position, one in raw.hold_of.items()}
+    raw.holds = [from_plain(Hold, one) for one in raw.holds]
+    return raw

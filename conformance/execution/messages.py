@@ -1,0 +1,40 @@
+"""What passes between a worker and its parent. A case travels as its id."""
+
+from typing import NamedTuple
+
+from cases.relatives import Relatives
+from conformance.comparison.verdict import Verdict
+
+NO_CASE = "?"
+"""Stands for the running case while the driver works on many at once."""
+
+
+class Planned(NamedTuple):
+    """The cases of a batch, with the rows of the matrix that each counts towards."""
+
+    ids: list[str]
+    masks: list[int]
+    formats: list[str]
+
+
+class Request(NamedTuple):
+    ids: list[str]
+    hypotheses: list[str] | None = None
+    """One for each id, if the cases are trials of wrong rules."""
+    held: tuple[Relatives, ...] = ()
+    """The cases not to run."""
+    queued: bool = True
+    checks_context: bool = True
+    """Whether a plain transfer that does nothing means that the context is lost."""
+
+
+class Results(NamedTuple):
+    """By position in the request."""
+
+    verdicts: dict[int, Verdict]
+    """A case that is not here passed."""
+    twins: dict[int, str]
+    """Where the verdict is that of a twin, its id."""
+    holds: dict[int, int]
+    """Where the case was held back, the index of the set that it is in."""
+    microseconds: list[int]

@@ -1,0 +1,82 @@
+"""Getting a context ready for a case: is it supported, and are the objects of its subject there?"""
+
+from typing import get_args
+
+from cases.case import Subject, Transfer
+from cases.catalog.memories import MEMORIES
+from cases.legality import mode_fields, subject_requirement
+from cases.scripts.fixture import Fixture
+from cases.scripts.steps import GET_ERROR, Precondition
+from conformance.comparison.transfers import judge_setup_error
+from conformance.comparison.verdict import PASS, Verdict, skipped
+from conformance.execution.executor import Executor
+from reference import Profile, Store
+from reference.parameters import BY_FIELD, INITIAL, Direction
+
+
+class Preparation:
+    """It keeps the fixture of the last subject, which the next case usually shares."""
+
+    def __init__(self, executor: Executor, profile: Profile) -> None:
+        self._executor, self._profile = executor, profile
+        self._absent_modes = {one: self._find_absent_modes(one) for one in get_args(Direction)}
+        self._memory_support = {
+            one: self.support(one.needs.on(profile.api) or "") for one in MEMORIES.values()
+        }
+        self._subject: Subject | None = None
+        self._fixture: Fixture | None = None
+        self._obstacle = PASS
+        """The verdict that the subject's set-up imposes on all its cases."""
+
+    def fixture_for(self, case: Transfer) -> Fixture | Verdict:
+        """The fixture, set up, or the verdict of a case that cannot run."""
+        subject = case.subject
+        if subject is not self._subject and subject != self._subject:
+            self.tear_down()
+            self._obstacle = self._set_up(subject)
+            self._subject = subject
+        if self._obstacle is not PASS or self._fixture is None:
+            return self._obstacle
+        for position, lacking in self._absent_modes[subject.entry.family.direction]:
+            if case.store[position] != INITIAL[position]:
+                return lacking
+        support = self._memory_support[case.memory]
+        return self._fixture if support is PASS else support
+
+    def tear_down(self) -> None:
+        """Return the context to its initial state."""
+        if self._fixture:
+            self._executor.run(self._fixture.teardown)
+        self._executor.release()
+        self._subject = self._fixture = None
+
+    def support(self, requirement: str) -> Verdict:
+        clause = self._profile.lacks(requirement)
+        return skipped("needs " + clause.replace("|", " or ")) if clause else PASS
+
+    def _find_absent_modes(self, direction: Direction) -> list[tuple[int, Verdict]]:
+        """The place in a `Store` of each mode that the context lacks, and the verdict for using it."""
+        verdicts = (
+            (Store._fields.index(field), self.support(BY_FIELD[direction, field].requires))
+            for field in mode_fields(self._profile.api, direction)
+        )
+        return [(position, lacking) for position, lacking in verdicts if lacking is not PASS]
+
+    def _set_up(self, subject: Subject) -> Verdict:
+        if (lacking := self.support(subject_requirement(subject))) is not PASS:
+            return lacking
+        executor = self._executor
+        executor.drain_errors()
+        fixture = Fixture(subject, self._profile, executor)
+        if reason := self._first_unmet(fixture.surface.limits):
+            return skipped(reason)
+        self._fixture = fixture
+        (error,) = executor.run([*fixture.setup, GET_ERROR])
+        if error:
+            return judge_setup_error(error)
+        reason = self._first_unmet(fixture.surface.preconditions)
+        return skipped(reason) if reason else PASS
+
+    def _first_unmet(self, preconditions: list[Precondition]) -> str:
+        unmet = (one.reason for one in preconditions if not one.accepts(*self._executor.run([one.step])))
+        return next(unmet, "")

@@ -1,0 +1,74 @@
+"""A buffer that gathers what many scripts read, so that the GPU is waited for only once."""
+
+import ctypes
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from hashlib import shake_128
+
+from cases.scripts.steps import Step
+from cases.scripts.tokens import GL
+from conformance.execution.executor import Executor
+
+REQUIREMENT = "gl2.1|es3.0 gl3.1|es3.0|ARB_copy_buffer"
+
+_CAPACITY = 1 << 19
+_LARGEST_READ = _CAPACITY // 8
+_ALIGNMENT = 16
+_TARGET = GL["COPY_WRITE_BUFFER"]
+
+
+@cache
+def _noise() -> bytes:
+    """With it as the prefill, two reads that both do nothing cannot agree."""
+    return shake_128().digest(_CAPACITY)
+
+
+class BufferQueue:
+    def __init__(self, executor: Executor) -> None:
+        self._gl = gl = executor.gl
+        self._name = ctypes.c_uint()
+        gl["glGenBuffers"](1, ctypes.addressof(self._name))
+        self._used = 0
+        self._read_now = gl["read_buffer"]
+        self.binding: Step = ("glBindBuffer", (GL["PIXEL_PACK_BUFFER"], self._name.value))
+        gl.update(observe_later=lambda place: place)
+
+    def reserve(self, size: int) -> slice | None:
+        start = self._used
+        if not 0 < size <= min(_LARGEST_READ, _CAPACITY - start):
+            return None
+        if not start:
+            self._gl["glBindBuffer"](_TARGET, self._name.value)
+            self._gl["glBufferData"](_TARGET, _CAPACITY, _noise(), GL["STREAM_READ"])
+        self._used += size + -size % _ALIGNMENT
+        return slice(start, start + size)
+
+    @contextmanager
+    def gathering(self) -> Iterator[None]:
+        """Meanwhile, a step that reads a buffer observes a place in the queue, if there is room."""
+        self._used = 0
+        self._gl.update(read_buffer=self._read_later)
+        try:
+            yield
+        finally:
+            self._gl.update(read_buffer=self._read_now)
+
+    def collect(self) -> bytes:
+        """The one wait. Slicing the result by a place gives what was observed there."""
+        if not self._used:
+            return b""
+        self._gl["glBindBuffer"](_TARGET, self._name.value)
+        data: bytes = self._read_now(_TARGET, 0, self._used)
+        # An error here shows as mismatches, and must not be left for the next case.
+        self._gl["glGetError"]()
+        return data
+
+    def _read_later(self, target: int, offset: int, size: int) -> slice | bytes:
+        place = self.reserve(size) if target != _TARGET else None
+        if place is None:
+            data: bytes = self._read_now(target, offset, size)
+            return data
+        self._gl["glBindBuffer"](_TARGET, self._name.value)
+        self._gl["glCopyBufferSubData"](target, _TARGET, offset, place.start, size)
+        return place

@@ -1,0 +1,127 @@
+"""The workers of one driver, and the rules that hold across all of them."""
+
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from queue import LifoQueue
+from typing import Any, TypeVar
+
+from conformance.comparison.verdict import LOST_CONTEXT
+from conformance.execution.messages import Request
+from conformance.workers.progress import INNOCENT_RESET_STATUS, SUSPECTED_RESET_STATUS
+from conformance.workers.resets import ResetLimit
+from conformance.workers.worker import Limits, Worker, WorkerDied
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+POLL_SECONDS = 0.2
+"""On Windows, Ctrl-C does not end a wait that has no time limit."""
+_CASES_PER_PROCESS = 120_000
+"""Then it is replaced, because drivers keep what they compile and seldom give memory back."""
+_MOST_INNOCENT_RESETS = 3
+_MOST_DEATHS_OF_QUEUES = 3
+_LONGEST_FLOOD_SECONDS = 0.75
+
+
+class WorkerPool:
+    def __init__(self, workers: list[Worker]) -> None:
+        self.workers = workers
+        self.resets = ResetLimit()
+        self._deaths_of_queues = 0
+        self._has_endless_flood = False
+        self._checks_contexts = True
+        self._idle: LifoQueue[Worker] = LifoQueue()
+        for worker in reversed(workers):
+            self._idle.put(worker)
+
+    def call(self, worker: Worker, method: str, request: Request, limits: Limits | None = None) -> Any:
+        """Have a worker run cases. Raises WorkerDied, or ContextError if the driver no longer starts."""
+        api, innocent_resets = request.ids[0].partition(".")[0], 0
+        while True:
+            checked = request._replace(
+                queued=request.queued and self._deaths_of_queues < _MOST_DEATHS_OF_QUEUES,
+                checks_context=self._checks_contexts,
+            )
+            with self.resets.permit():
+                try:
+                    return worker.use(api).call(method, checked, limits=limits)
+                except WorkerDied as death:
+                    if death.status == SUSPECTED_RESET_STATUS and not self._moves_pixels(worker, api):
+                        # It does not work in a new process either, so it tells nothing about resets.
+                        self._checks_contexts = False
+                        continue
+                    if death.status == INNOCENT_RESET_STATUS and innocent_resets < _MOST_INNOCENT_RESETS:
+                        innocent_resets += 1
+                        continue
+                    if death.verdict == LOST_CONTEXT:
+                        self.resets.record()
+                    raise
+
+    def note_death_of_a_queue(self) -> None:
+        """Its cases survive one at a time. If that keeps happening, no more cases are queued."""
+        self._deaths_of_queues += 1
+
+    def flood_means_hang(self, worker: Worker, case_id: str) -> bool:
+        """Whether a case that floods the output does so for good. If not, floods get the whole timeout."""
+        seconds = worker.limits.seconds
+        try:
+            if not self._has_endless_flood:
+                self.call(worker, "run", Request([case_id]), Limits(seconds, _LONGEST_FLOOD_SECONDS))
+        except WorkerDied:
+            self._has_endless_flood = True
+        for each in self.workers if not self._has_endless_flood else ():
+            each.limits = Limits(seconds, seconds)
+        return self._has_endless_flood
+
+    def _moves_pixels(self, worker: Worker, api: str) -> bool:
+        try:
+            return bool(worker.use(api).call("moves_pixels"))
+        except WorkerDied:
+            return False
+        finally:
+            worker.stop()
+
+    @contextmanager
+    def lease(self) -> Iterator[Worker]:
+        worker = self._idle.get()
+        try:
+            if worker.cases_started > _CASES_PER_PROCESS:
+                worker.stop()
+            yield worker
+        finally:
+            self._idle.put(worker)
+
+    @contextmanager
+    def threads(self) -> Iterator[ThreadPoolExecutor]:
+        """One for each worker. If the block is left by an exception, the workers are of no further use."""
+        with ThreadPoolExecutor(len(self.workers)) as executor:
+            try:
+                yield executor
+            except BaseException:
+                for worker in self.workers:
+                    worker.abort()
+                self.resets.cancel()
+                executor.shutdown(cancel_futures=True)
+                raise
+
+    def map(self, function: Callable[[Worker, Item], Result], items: Iterable[Item]) -> list[Result]:
+        """In the order of the items, whichever worker takes each."""
+
+        def on_a_worker(item: Item) -> Result:
+            with self.lease() as worker:
+                return function(worker, item)
+
+        with self.threads() as executor:
+            return [_result(future) for future in [executor.submit(on_a_worker, item) for item in items]]
+
+    def stop(self) -> None:
+        """End the processes. They start again when needed."""
+        for worker in self.workers:
+            worker.stop()
+
+
+def _result(future: Future[Result]) -> Result:
+    while not wait([future], POLL_SECONDS).done:
+        pass
+    return future.result()
