@@ -4,6 +4,7 @@ from typing import get_args
 
 from cases.case import Subject, Transfer
 from cases.catalog.memories import MEMORIES
+from cases.circumstances import circumstances_requirement
 from cases.legality import mode_fields, subject_requirement
 from cases.scripts.fixture import Fixture
 from cases.scripts.steps import GET_ERROR, Precondition
@@ -40,6 +41,10 @@ class Preparation:
         for position, lacking in self._absent_modes[subject.entry.family.direction]:
             if case.store[position] != INITIAL[position]:
                 return lacking
+        if (case.state or case.sequence) and (
+            lacking := self.support(circumstances_requirement(case))
+        ) is not PASS:
+            return lacking
         support = self._memory_support[case.memory]
         return self._fixture if support is PASS else support
 
