@@ -5,11 +5,12 @@ from math import prod
 
 from cases.case import CLIPPED_EDGES, Subject, Transfer
 from cases.catalog.availability import is_es
-from cases.catalog.entries import CLEAR_BUFFER, CLEAR_TEXTURE, QUERY, READ, Entry
+from cases.catalog.entries import BITMAP, CLEAR_BUFFER, CLEAR_TEXTURE, DRAW, QUERY, READ, Entry
 from cases.catalog.internals import Internal
 from cases.catalog.legal_pairings import pairing_requirement
 from cases.catalog.memories import Memory
 from cases.catalog.targets import TARGETS, Target
+from cases.surface_legality import surface_memory_problem, surface_problem, surface_requirement
 from reference import BLOCK_FORMATS, BlockFormat, PixelFormat, Store
 from reference.parameters import ALIGNMENTS, BY_FIELD, Direction
 
@@ -46,6 +47,8 @@ def takes_target(api: str, entry: Entry, target: Target, internal: Internal) -> 
     is_es_extension_depth = is_es(api) and internal.is_unsized and internal.aspect != "colour"
     if internal.is_generic or is_es_extension_depth or internal.name.startswith("ETC1"):
         return target.kind in ("2d", "face")
+    if api == "gles2" and target.name == "3d" and isinstance(native, BlockFormat):
+        return False
     if not isinstance(native, BlockFormat):
         return target.name != "3d" or internal.aspect in ("colour", "integer")
     if target.name in ("cube", "cubearray"):
@@ -88,7 +91,8 @@ def subject_problem(subject: Subject) -> str:
         return f"{entry.name} cannot use a {target.name} texture of {subject.internal.name} in {api}"
     if len(subject.size) != target.dimensions:
         return f"the size for target {target.name} has {target.dimensions} dimensions"
-    return _size_problem(subject) or _option_problem(subject) or _shape_problem(subject)
+    problem = _size_problem(subject) or _option_problem(subject) or _shape_problem(subject)
+    return problem or (surface_problem(subject) if subject.surface else "")
 
 
 def _size_problem(subject: Subject) -> str:
@@ -113,11 +117,14 @@ def _option_problem(subject: Subject) -> str:
     entry = subject.entry
     if subject.place != "whole" and not entry.takes_region:
         return f"{entry.name} takes no region"
-    if subject.place in CLIPPED_EDGES and entry.family is not READ:
-        return "only ReadPixels can cross an edge"
+    if subject.place in CLIPPED_EDGES and entry.family not in (READ, DRAW, BITMAP):
+        return "only ReadPixels, DrawPixels and Bitmap can cross an edge"
     if subject.listed and not (subject.api == "gl-compat" and entry.is_listable):
         return f"{entry.name} cannot be compiled into a display list in {subject.api}"
-    if (subject.level or subject.immutable) and (entry.family.surface != "texture" or subject.api == "gles2"):
+    wants_texture = subject.immutable or (subject.level and entry.family is not READ)
+    if (wants_texture and entry.family.surface != "texture") or (
+        (subject.level or subject.immutable) and subject.api == "gles2"
+    ):
         return f"{entry.name} takes neither a level nor immutable storage in {subject.api}"
     if subject.level > _LAST_LEVEL or (subject.level and not subject.target.mipmapped_dimensions):
         return f"level {subject.level} is not available for target {subject.target.name}"
@@ -173,6 +180,8 @@ def transfer_problem(case: Transfer) -> str:
         return problem
     if not takes_memory(subject.api, subject.entry, case.memory, subject.listed):
         return f"{subject.entry.name} cannot use memory of kind {case.memory.name} in {subject.api}"
+    if subject.surface and (problem := surface_memory_problem(case)):
+        return problem
     flush = case.memory.fit != "roomy" and not case.memory.is_buffer
     if not 0 <= case.shift <= MAX_SHIFT or (case.shift and (flush or case.memory.argument)):
         return f"memory of kind {case.memory.name} cannot be shifted by {case.shift}"
@@ -209,6 +218,7 @@ def subject_requirement(subject: Subject) -> str:
         clauses += [
             pixels.requires for pixels in (subject.pixels, internal.native) if family.surface != "pixel map"
         ]
+    clauses.append(surface_requirement(subject))
     has_depth = internal.aspect not in ("colour", "integer")
     reads_stencil = isinstance(subject.pixels, PixelFormat) and subject.pixels.format.aspect == "stencil"
     conditions = (
@@ -229,3 +239,13 @@ def subject_requirement(subject: Subject) -> str:
         ),
     )
     return " ".join(clauses + [clause for applies, clause in conditions if applies])
+
+
+def subject_doubt(subject: Subject) -> str:
+    """The AMBIGUOUS rule under which any outcome for a subject is defensible, or an empty string."""
+    pixels = subject.pixels
+    reads_luminance = (
+        subject.entry.family is QUERY and isinstance(pixels, PixelFormat) and "L" in pixels.format.components
+    )
+    # Elsewhere the data has no green or blue, so that the two readings agree.
+    return "luminance-sum" if reads_luminance and subject.internal.is_encoded else ""

@@ -1,5 +1,7 @@
 """The GL commands under test. Within a family, simpler ones come first."""
 
+import re
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
@@ -36,7 +38,7 @@ class Entry:
     only: str = ""
     """The one "internal format type" that it takes, if its signature leaves no choice."""
     is_alias: bool = False
-    """A second name for the row before it. It gets few cases, as drivers share the code."""
+    """Another name for an earlier row. It gets few cases, as drivers share the code."""
 
     @cached_property
     def words(self) -> frozenset[str]:
@@ -232,6 +234,40 @@ _ROWS = (
 )
 
 
+# For each command, the suffixes of its other names, and what each needs from desktop GL and from ES.
+_SUFFIXED = {
+    "TexImage3D": {"EXT": Needs("compat EXT_texture3D")},
+    "TexSubImage3D": {"EXT": Needs("compat EXT_texture3D")},
+    "TexSubImage2D": {"EXT": Needs("compat EXT_subtexture")},
+    "ReadnPixels": {
+        "ARB": Needs(f"{FRAMEBUFFERS} {_ROBUST}"),
+        "EXT": Needs(None, "EXT_robustness"),
+        "KHR": Needs(None, "KHR_robustness"),
+    },
+    **{
+        name: {"ARB": Needs("compat ARB_texture_compression")}
+        for name in ("CompressedTexImage2D", "CompressedTexSubImage2D", "GetCompressedTexImage")
+    },
+}
+_OES_3D = ("TexImage3D", "TexSubImage3D")
+_WITH_DIRECT_ACCESS = re.compile(r"(Get)?(Compressed)?Tex(Sub)?Image(\dD)?")
+
+
+def _extension_names(row: Entry) -> Iterator[Entry]:
+    def alias(name: str, needs: Needs, first_argument: str = "") -> Entry:
+        arguments = f"{first_argument} {row.arguments}".strip()
+        return replace(row, name=name, needs=needs, arguments=arguments, is_alias=True)
+
+    for suffix, needs in _SUFFIXED.get(row.name, {}).items():
+        yield alias(row.name + suffix, needs)
+    if row.name in _OES_3D:
+        yield replace(alias(row.name + "OES", Needs(None, "OES_texture_3D")), targets="3d")
+    if _WITH_DIRECT_ACCESS.fullmatch(row.name) and not (row.family.compressed and row.targets == "1d"):
+        needs = Needs(f"compat EXT_direct_state_access {row.needs.gl}")
+        yield alias(row.name.replace("Tex", "Texture") + "EXT", needs, "texture")
+        yield alias(row.name.replace("Tex", "MultiTex") + "EXT", needs, "TEXTURE0")
+
+
 def _with_core_name(row: Entry) -> list[Entry]:
     """GL 4.5 adopted the commands of ARB_robustness, and a driver has to export both names."""
     if not row.name.endswith("ARB"):
@@ -241,3 +277,4 @@ def _with_core_name(row: Entry) -> list[Entry]:
 
 
 ENTRIES = {entry.name: entry for row in _ROWS for entry in _with_core_name(row)}
+ENTRIES |= {entry.name: entry for row in _ROWS for entry in _extension_names(row)}

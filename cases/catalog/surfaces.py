@@ -1,6 +1,49 @@
 """The ways in which a source or destination may differ from a freshly filled texture."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Literal, NamedTuple
+
+from cases.catalog.availability import EVERYWHERE, Needs
+from cases.catalog.entries import BITMAP, BLOCK_QUERY, BLOCK_UPLOAD, DRAW, QUERY, READ, UPLOAD, Family
+from cases.catalog.internals import Internal
+
+WINDOW_SIDE = 64
+
+
+class Formats(NamedTuple):
+    """A class of internal formats."""
+
+    words: str
+    include: Callable[[Internal], bool]
+
+
+_RENDERBUFFER_DEPTHS = ("DEPTH_COMPONENT16", "DEPTH_COMPONENT24", "DEPTH_COMPONENT32F")
+
+_ANY = Formats("any format", lambda _: True)
+_RGBA8 = Formats("RGBA8 or RGBA", lambda row: row.name in ("RGBA8", "RGBA"))
+_UNCOMPRESSED = Formats("an uncompressed format", lambda row: not row.is_encoded)
+_COLOUR = Formats("a colour format", lambda row: row.aspect in ("colour", "integer"))
+_BYTES = Formats(
+    "an RGBA, RGB, luminance or alpha format of 8 bits",
+    lambda row: row.name.replace("8", "") in ("RGBA", "RGB", "ALPHA", "LUMINANCE", "LUMINANCE_ALPHA"),
+)
+_RENDERABLE = Formats(
+    "a sized format that every driver renders to",
+    lambda row: (
+        not row.is_unsized
+        and (
+            row.es_renderable is not None or row.name in _RENDERBUFFER_DEPTHS or row.aspect == "depth-stencil"
+        )
+    ),
+)
+_VIEWABLE = Formats(
+    "a sized format of the core profile, other than ETC2 and ASTC",
+    lambda row: (
+        row.is_usual
+        and not (row.is_unsized or row.is_legacy)
+        and not any(family in row.name for family in ("ETC2", "EAC", "ASTC"))
+    ),
+)
 
 
 class SurfaceOption(NamedTuple):
@@ -8,11 +51,128 @@ class SurfaceOption(NamedTuple):
     """Its token in an id, and its name as a trait: lower-case letters only."""
     words: str
     """As a condition in the title of a finding."""
+    families: tuple[Family, ...]
+    decides: str
+    """What it decides, separated by spaces. Two options that decide the same thing exclude each other."""
+    needs: Needs = EVERYWHERE
+    formats: Formats = _ANY
+    targets: str = "2d"
+    """Kinds of target, separated by spaces."""
+    command_takes: Literal["", "a region", "a whole new image", "no new image"] = ""
+    storage_target: str = ""
+    """The target of the texture, if it is not that of the transfer."""
+    least_storage: tuple[int, ...] = ()
+    """The image lies at the far end of storage of at least this size."""
     window_samples: int | None = None
     """If it needs a context with a default framebuffer: how many samples that has."""
 
 
-SURFACE_OPTIONS: dict[str, SurfaceOption] = {}
+_RASTER = (READ, DRAW, BITMAP)
+_TEXTURES = (UPLOAD, QUERY, BLOCK_UPLOAD, BLOCK_QUERY)
+_REGIONS = (UPLOAD, QUERY, *_RASTER)
+_EVERY_TARGET = "1d 2d rect 1darray face 3d 2darray cubearray"
+_GL3 = Needs("gl3.0", "es3.0")
+_SHADERS = Needs("gl2.0", "")
+_WHOLE = "holder extent"
+
+
+def _window(name: str, words: str, families: tuple[Family, ...], samples: int) -> SurfaceOption:
+    decides, size = f"{_WHOLE} level window", (WINDOW_SIDE, WINDOW_SIDE)
+    return SurfaceOption(
+        name, words, families, decides, _SHADERS, _RGBA8, least_storage=size, window_samples=samples
+    )
+
+
+def _layered(name: str, words: str, needs: Needs, formats: Formats, target: str) -> SurfaceOption:
+    size = (1, 1) if target.startswith("face") else (1, 1, 3)
+    return SurfaceOption(
+        name, words, _RASTER, _WHOLE, needs, formats, storage_target=target, least_storage=size
+    )
+
+
+def _vast(name: str, words: str, width: int, height: int) -> SurfaceOption:
+    return SurfaceOption(
+        name,
+        words,
+        _REGIONS,
+        "extent level",
+        formats=_UNCOMPRESSED,
+        command_takes="a region",
+        least_storage=(width, height),
+    )
+
+
+def _empty(name: str, words: str, targets: str) -> SurfaceOption:
+    return SurfaceOption(
+        name, words, _REGIONS, "size", formats=_RGBA8, targets=targets, command_takes="a region"
+    )
+
+
+SURFACE_OPTIONS = {
+    row.name: row
+    for row in (
+        _window("window", "the window's framebuffer", _RASTER, 0),
+        _window("multisampled", "a multisampled window", (READ,), 4),
+        SurfaceOption("renderbuffer", "a renderbuffer", _RASTER, "holder level", _GL3, _RENDERABLE),
+        SurfaceOption("secondbuffer", "a read buffer other than the first", (READ,), _WHOLE, _GL3, _COLOUR),
+        _layered("slice", "a slice of a 3D texture attached", Needs("gl3.0", "es3.0"), _COLOUR, "3d"),
+        _layered("layer", "a layer of an array texture attached", _GL3, _RENDERABLE, "2darray"),
+        _layered("face", "a cube face attached", Needs("gl3.0", ""), _COLOUR, "face3"),
+        _vast("wide", "a surface 8192 pixels wide", 8192, 1),
+        _vast("widest", "a surface 16384 pixels wide", 16384, 1),
+        _vast("tall", "a surface 8192 pixels tall", 1, 8192),
+        SurfaceOption("split", "different read and draw framebuffers", _RASTER, "binding", _GL3),
+        SurfaceOption(
+            "besidewindow",
+            "the window as the other framebuffer",
+            _RASTER,
+            "binding window",
+            _GL3,
+            window_samples=0,
+        ),
+        SurfaceOption(
+            "view",
+            "a texture view",
+            _TEXTURES,
+            f"{_WHOLE} mutability",
+            Needs("gl4.3|ARB_texture_view", "es3.1 OES_texture_view|EXT_texture_view"),
+            _VIEWABLE,
+            "2d 3d 2darray",
+            "no new image",
+        ),
+        SurfaceOption(
+            "unwritten",
+            "storage that was never written",
+            (UPLOAD,),
+            f"{_WHOLE} mutability size",
+            formats=_UNCOMPRESSED,
+            targets=_EVERY_TARGET,
+        ),
+        SurfaceOption(
+            "border",
+            "a texture border",
+            (UPLOAD,),
+            f"{_WHOLE} level size",
+            Needs("compat gl2.0"),
+            _BYTES,
+            "1d 2d 3d",
+            "a whole new image",
+        ),
+        SurfaceOption(
+            "null",
+            "a NULL pointer",
+            (UPLOAD,),
+            f"{_WHOLE} size",
+            formats=_RGBA8,
+            targets=_EVERY_TARGET,
+            command_takes="a whole new image",
+        ),
+        _empty("nowidth", "a width of zero", _EVERY_TARGET),
+        _empty("noheight", "a height of zero", _EVERY_TARGET.removeprefix("1d ")),
+    )
+}
+EMPTY_OPTIONS = frozenset(("null", "nowidth", "noheight"))
+"""Those under which the call moves no pixel."""
 
 
 def window_samples(options: tuple[str, ...]) -> int | None:

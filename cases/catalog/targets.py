@@ -41,7 +41,7 @@ TARGETS = {
     for row in (
         Target("2d", "TEXTURE_2D", 2, EVERYWHERE, 2),
         Target("1d", "TEXTURE_1D", 1, Needs(), 1),
-        Target("3d", "TEXTURE_3D", 3, Needs("gl1.2", "es3.0"), 3),
+        Target("3d", "TEXTURE_3D", 3, Needs("gl1.2", "es3.0|OES_texture_3D"), 3),
         Target("2darray", "TEXTURE_2D_ARRAY", 3, Needs(_ARRAYS, "es3.0"), 2),
         Target("rect", "TEXTURE_RECTANGLE", 2, Needs("gl3.1|ARB_texture_rectangle"), 0),
         Target("1darray", "TEXTURE_1D_ARRAY", 2, Needs(_ARRAYS), 1),

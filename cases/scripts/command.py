@@ -3,8 +3,8 @@
 from operator import add
 from typing import Any, NamedTuple
 
+from cases.scripts.storage import pair
 from cases.scripts.surface import Surface
-from cases.scripts.textures import pair
 from cases.scripts.tokens import GL
 from reference import PixelFormat
 

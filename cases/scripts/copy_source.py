@@ -1,9 +1,9 @@
 """The framebuffer from which a copy command takes its pixels."""
 
-from cases.scripts.framebuffers import attach_colour
+from cases.scripts.attachments import attach_colour
 from cases.scripts.steps import Step
+from cases.scripts.storage import pair, plain_texture
 from cases.scripts.surface import Surface
-from cases.scripts.textures import pair, plain_texture
 from cases.scripts.tokens import GL
 from reference import PixelFormat
 

@@ -13,7 +13,7 @@ from cases.scripts.data import Pool
 from cases.scripts.geometry import control_layout, obeys_modes
 from cases.scripts.modes import block_of, change_alignments, decoys
 from cases.scripts.steps import Resources, Step
-from cases.scripts.surface_choice import surface_class
+from cases.scripts.surface_choice import make_surface
 from reference import PixelFormat, Profile
 from reference.parameters import ALIGNMENTS, INITIAL, opposite
 
@@ -21,9 +21,12 @@ from reference.parameters import ALIGNMENTS, INITIAL, opposite
 class Fixture:
     """Joins the parts of a subject's scripts: the surface, its contents, the call and the controls."""
 
-    def __init__(self, subject: Subject, profile: Profile, resources: Resources) -> None:
+    def __init__(
+        self, subject: Subject, profile: Profile, resources: Resources, second_reading: bool = False
+    ) -> None:
+        """`second_reading` is only for a subject of which `has_second_reading` is true."""
         self.subject, self.profile, self.resources = subject, profile, resources
-        self.surface = surface = surface_class(subject, profile)(subject, profile, resources)
+        self.surface = surface = make_surface(subject, profile, resources, second_reading)
         self.contents = contents(surface)
         self.call = call_on(surface)
         self.controls = self.controls_at(TIGHT)

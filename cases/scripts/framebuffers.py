@@ -1,83 +1,102 @@
-"""Textures that are read, or drawn to, through a framebuffer."""
+"""The surfaces of ReadPixels and the raster commands."""
 
 from functools import partial
-from operator import eq
+from operator import add, eq
 
 from cases.case import Size, Subject
 from cases.catalog.entries import READ
-from cases.catalog.internals import Pixels, converts_exactly
+from cases.catalog.internals import Pixels
 from cases.catalog.legal_pairings import ES_READ_EXTENSIONS
 from cases.catalog.pairings import es_read_format
-from cases.scripts.geometry import Region, control_layout
+from cases.scripts.attachments import (
+    COMPLETE,
+    Framebuffer,
+    Renderbuffer,
+    SecondBuffer,
+    TextureFramebuffer,
+    attach_colour,
+    bind_framebuffer,
+    completeness,
+    spare_framebuffer,
+)
+from cases.scripts.control_formats import Reading
+from cases.scripts.geometry import Region
+from cases.scripts.sampling import RGBA_BYTES, TextureDrawing
 from cases.scripts.steps import GET_ERROR, Precondition, Resources, Step
-from cases.scripts.surface import Upload, upload
-from cases.scripts.textures import Texture, pair
+from cases.scripts.storage import Storage, pair
+from cases.scripts.surface import Surface, Upload, upload
+from cases.scripts.textures import Reader, Texture
 from cases.scripts.tokens import GL
-from reference import PixelFormat, Profile, pixel_format
+from reference import PixelFormat, Profile
 from reference.transfer import as_array
 
-_ATTACHMENTS = {
-    "depth": ("DEPTH_ATTACHMENT",),
-    "stencil": ("STENCIL_ATTACHMENT",),
-    "depth-stencil": ("DEPTH_ATTACHMENT", "STENCIL_ATTACHMENT"),
+__all__ = ["COMPLETE", "Attachment", "BitmapCanvas", "Canvas", "attach_colour"]
+
+_OTHER_SIZE = (7, 5)
+"""Of the framebuffer at the other binding. A driver that clips or flips by its size goes wrong."""
+
+
+class Window(Framebuffer):
+    """The default framebuffer. It is filled by drawing the texture, which has its size."""
+
+    def __init__(self, surface: Surface, storage: Storage) -> None:
+        super().__init__(surface, storage)
+        drawing = TextureDrawing(surface, storage, (0, 0), storage.size, as_words=False)
+        surface.setup += [bind_framebuffer(0), *drawing.setup]
+        surface.teardown += drawing.teardown
+        self.after_fill = [bind_framebuffer(0), *drawing.steps(storage.offset, surface.extent)]
+
+
+_BY_OPTION: dict[str, type[Framebuffer]] = {
+    "window": Window,
+    "multisampled": Window,
+    "renderbuffer": Renderbuffer,
+    "secondbuffer": SecondBuffer,
 }
-_RGBA_BYTES = pixel_format("RGBA", "UNSIGNED_BYTE")
-
-COMPLETE = Precondition(
-    ("glCheckFramebufferStatus", (GL["FRAMEBUFFER"],)),
-    partial(eq, GL["FRAMEBUFFER_COMPLETE"]),
-    "the driver cannot use this format in a framebuffer",
-)
-
-
-def attach_colour(framebuffer: int, texture: int) -> list[Step]:
-    return [
-        ("glBindFramebuffer", (GL["FRAMEBUFFER"], framebuffer)),
-        (
-            "glFramebufferTexture2D",
-            (GL["FRAMEBUFFER"], GL["COLOR_ATTACHMENT0"], GL["TEXTURE_2D"], texture, 0),
-        ),
-    ]
 
 
 class Attachment(Texture):
-    """A texture that is read back with ReadPixels."""
+    """An image in a framebuffer. Controls run with that bound for reading and drawing alike."""
 
-    def __init__(self, subject: Subject, profile: Profile, resources: Resources) -> None:
-        super().__init__(subject, profile, resources)
-        self.framebuffer = resources.name("Framebuffers", "framebuffer")
-        self.setup += [("glBindFramebuffer", (GL["FRAMEBUFFER"], self.framebuffer)), *self._attach(0)]
-        if subject.internal.aspect in _ATTACHMENTS and not profile.is_es:
-            self.setup += [("glDrawBuffer", (GL["NONE"],)), ("glReadBuffer", (GL["NONE"],))]
-        self.preconditions.append(COMPLETE)
+    def __init__(self, subject: Subject, profile: Profile, resources: Resources, reading: Reading) -> None:
+        super().__init__(subject, profile, resources, reading)
+        self._for_controls: list[Step] = []
+        self._for_test: list[Step] = []
+        if reading == "shader":
+            self._for_test = [bind_framebuffer(self.framebuffer)]
+        if "split" in subject.surface or "besidewindow" in subject.surface:
+            self._bind_apart()
+        self.setup += self._for_test
         if profile.is_es:
-            self._choose_es_formats()
-        elif subject.internal.is_legacy or subject.internal.is_srgb:
-            # Versions of the specification differ on what such a buffer reads as.
-            self.is_exact = False
+            self._require_readable()
 
-    def _choose_es_formats(self) -> None:
-        subject, pixels = self.subject, self.subject.pixels
-        self.read_format = es_read_format(subject.internal)
-        if subject.entry.family is not READ:
-            self.is_exact = pixels is self.fill_format is self.read_format
-            return
+    def _make_reader(self, reading: Reading) -> Reader:
+        kinds = (_BY_OPTION[name] for name in self.subject.surface if name in _BY_OPTION)
+        self._holder = next(kinds, TextureFramebuffer)(self, self.storage)
+        self.framebuffer = self._holder.name
+        return self._holder if reading == "attachment" else super()._make_reader(reading)
+
+    def _bind_apart(self) -> None:
+        own, idle = ("READ_FRAMEBUFFER", "DRAW_FRAMEBUFFER")[
+            :: 1 if self.subject.entry.family is READ else -1
+        ]
+        other = 0
+        if "split" in self.subject.surface:
+            other = self.resources.name("Framebuffers", "other_framebuffer")
+            self.setup += spare_framebuffer(self, self.storage, other, _OTHER_SIZE)
+        self._for_controls = [bind_framebuffer(self.framebuffer)]
+        self._for_test = [bind_framebuffer(self.framebuffer, own), bind_framebuffer(other, idle)]
+        self.preconditions = [completeness(own) if one is COMPLETE else one for one in self.preconditions]
+
+    def _require_readable(self) -> None:
+        """ES reads in few formats, and lets the driver choose one of them."""
+        internal, pixels = self.subject.internal, self.subject.pixels
         assert isinstance(pixels, PixelFormat)
-        is_colour = subject.internal.aspect in ("colour", "integer")
-        native = subject.internal.native
-        assert isinstance(native, PixelFormat)
-        is_normalized = subject.internal.aspect == "colour" and native.type.encoding == "unsigned"
-        is_required = is_colour and (pixels is self.read_format or (is_normalized and pixels is _RGBA_BYTES))
-        if pixels is self.fill_format and not subject.internal.lossy:
-            self.is_exact, self.read_format = True, pixels
-        else:
-            self.is_exact = (
-                is_colour
-                and self.read_format is self.fill_format
-                and converts_exactly(subject.internal, pixels)
-            )
-        if is_required:
-            return
+        if internal.aspect in ("colour", "integer"):
+            required = es_read_format(internal)
+            is_normalized = internal.aspect == "colour" and required.type.encoding == "unsigned"
+            if pixels is required or (is_normalized and pixels is RGBA_BYTES):
+                return
         if pixels in ES_READ_EXTENSIONS and self.profile.has(ES_READ_EXTENSIONS[pixels]):
             self.doubt_about_error = "optional-read-format"
             if self.observed_format is pixels:
@@ -97,40 +116,22 @@ class Attachment(Texture):
             Precondition(GET_ERROR, partial(eq, 0), "the driver refuses this optional read format"),
         ]
 
-    def _attach(self, layer: int) -> list[Step]:
-        points = [GL[name] for name in _ATTACHMENTS.get(self.subject.internal.aspect, ("COLOR_ATTACHMENT0",))]
-        level, binding = self.subject.level, GL["FRAMEBUFFER"]
-        if len(self.extent) == 3:
-            return [
-                ("glFramebufferTextureLayer", (binding, point, self.texture, level, layer))
-                for point in points
-            ]
-        return [
-            ("glFramebufferTexture2D", (binding, point, self.image_target, self.texture, level))
-            for point in points
-        ]
+    def fill(self) -> Upload:
+        write = super().fill()
+        rest = self._holder.after_fill and self._holder.after_fill + self._for_test
+        return (lambda data: write(data) + rest) if rest else write
 
     def get(self, pointer: int, pixels: Pixels, alignment: int) -> list[Step]:
-        assert isinstance(pixels, PixelFormat)
-        arguments = (0, 0, *self.extent[:2], *pair(pixels))
-        if len(self.extent) == 2:
-            return [("glReadPixels", (*arguments, pointer))]
-        image = control_layout(self.extent, pixels, alignment)
-        steps: list[Step] = []
-        for layer in range(image.depth):
-            steps += [
-                *self._attach(layer),
-                ("glReadPixels", (*arguments, pointer + image.address(0, 0, layer))),
-            ]
-        return steps
+        return self._for_controls + super().get(pointer, pixels, alignment) + self._for_test
 
 
 class Canvas(Attachment):
     """A framebuffer that the raster commands draw to."""
 
-    def __init__(self, subject: Subject, profile: Profile, resources: Resources) -> None:
-        super().__init__(subject, profile, resources)
-        self.setup += [("glDisable", (GL["DITHER"],)), ("glWindowPos2i", subject.origin)]
+    def __init__(self, subject: Subject, profile: Profile, resources: Resources, reading: Reading) -> None:
+        super().__init__(subject, profile, resources, reading)
+        position = tuple(map(add, subject.origin, self.offset))
+        self.setup += [("glDisable", (GL["DITHER"],)), ("glWindowPos2i", position)]
         if isinstance(subject.pixels, PixelFormat) and "D" in subject.pixels.format.components:
             self.setup += [("glEnable", (GL["DEPTH_TEST"],)), ("glDepthFunc", (GL["ALWAYS"],))]
             self.teardown.append(("glDisable", (GL["DEPTH_TEST"],)))
@@ -145,11 +146,11 @@ class BitmapCanvas(Canvas):
 
     has_control = False
 
-    def __init__(self, subject: Subject, profile: Profile, resources: Resources) -> None:
-        super().__init__(subject, profile, resources)
+    def __init__(self, subject: Subject, profile: Profile, resources: Resources, reading: Reading) -> None:
+        super().__init__(subject, profile, resources, reading)
         self.is_exact = True
 
-    def painted(self, image: bytes, region: Region, values: bytes) -> bytes:
+    def _written(self, image: bytes, region: Region, values: bytes) -> bytes:
         result = as_array(image).copy()
         result[region.layout.addresses().reshape(len(values), -1)[as_array(values) == 1]] = 0xFF
         return result.tobytes()

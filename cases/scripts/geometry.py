@@ -140,7 +140,9 @@ def footprint(size: Size, pixels: Pixels, store: Store, before: int, after: int)
 class Region:
     """The bytes that the region of a transfer shares with its surface."""
 
-    def __init__(self, extent: Size, origin: Size, size: Size, pixels: Pixels, client: Pixels) -> None:
+    def __init__(
+        self, extent: Size, origin: Size, size: Size, pixels: Pixels, client: Pixels, is_empty: bool
+    ) -> None:
         """The surface is observed in `pixels`, and the transfer is in `client`."""
         first = tuple([max(0, start) for start in origin])
         ends = zip(extent, origin, size, first, strict=True)
@@ -150,7 +152,9 @@ class Region:
         self.places = places(self.layout)
         self.visible: Addresses | None = None
         """Where they are in the region, if it lies partly outside the surface."""
-        if shared != size:
+        if is_empty:
+            self.visible = np.zeros(0, np.int64)
+        elif shared != size:
             cut = tuple(low - start for low, start in zip(first, origin, strict=True))
             self.visible = _part_layout(size, cut, shared, client).addresses()
 

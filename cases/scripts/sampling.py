@@ -1,16 +1,19 @@
-"""Reading back, through a shader, the ES textures that no framebuffer can hold."""
+"""Drawing a texture with a shader: to read back what no other command can, and to fill a window."""
 
 import struct
 from math import prod
 
-from cases.case import Subject
-from cases.catalog.internals import Pixels
-from cases.scripts.framebuffers import COMPLETE, attach_colour
-from cases.scripts.steps import Resources, Step
-from cases.scripts.textures import Texture, pair, plain_texture
+from cases.case import Size
+from cases.catalog.internals import Internal, Pixels
+from cases.scripts.attachments import COMPLETE, attach_colour
+from cases.scripts.steps import Step
+from cases.scripts.storage import Storage, at_most, pair, plain_texture
+from cases.scripts.surface import Surface
 from cases.scripts.tokens import GL
 from reference import PixelFormat, Profile, pixel_format
 
+RGBA_BYTES = pixel_format("RGBA", "UNSIGNED_BYTE")
+_RGBA_WORDS = pixel_format("RGBA_INTEGER", "UNSIGNED_INT")
 _TRIANGLE = struct.pack("6f", -1, -1, 3, -1, -1, 3)
 
 _VERTEX = """\
@@ -18,13 +21,12 @@ _VERTEX = """\
 {input} vec2 corner;
 void main() {{ gl_Position = vec4(corner, 0.0, 1.0); }}
 """
-# The images of a texture are drawn one above the other. `shape` is its size, level and face.
+# The images of a texture are drawn one above the other. `shape` is its size and level, and `part` the
+# first texel to draw and the height of what is drawn of each image.
 _FRAGMENT = """\
 {header}
-precision highp float;
 uniform highp {sampler} image;
-uniform vec4 shape;
-uniform float first_face;
+uniform vec4 shape, part;
 {output}
 vec3 toward(vec2 st, float face) {{
     vec2 p = 2.0 * st - 1.0;
@@ -33,86 +35,128 @@ vec3 toward(vec2 st, float face) {{
          : face < 4.5 ? vec3(p.x, -p.y, 1) : vec3(-p.x, -p.y, -1);
 }}
 void main() {{
-    float z = floor(gl_FragCoord.y / shape.y), cube = floor((z + 0.5) / 6.0);
-    vec2 st = (gl_FragCoord.xy - vec2(0, z * shape.y)) / shape.xy;
+    float drawn = floor(gl_FragCoord.y / part.w), z = part.z + drawn, cube = floor((z + 0.5) / 6.0);
+    vec2 st = (part.xy + gl_FragCoord.xy - vec2(0, drawn * part.w)) / shape.xy;
     {assignment};
 }}
 """
 _LOOKUPS = {
-    "2d": ("sampler2D", "st"),
-    "face": ("samplerCube", "toward(st, first_face)"),
-    "3d": ("sampler3D", "vec3(st, (z + 0.5) / shape.z)"),
-    "2darray": ("sampler2DArray", "vec3(st, z)"),
-    "cubearray": ("samplerCubeArray", "vec4(toward(st, z - 6.0 * cube), cube)"),
+    "1d": ("1D", "st.x"),
+    "2d": ("2D", "st"),
+    "face": ("Cube", "toward(st, z)"),
+    "3d": ("3D", "vec3(st, (z + 0.5) / shape.z)"),
+    "2darray": ("2DArray", "vec3(st, z)"),
+    "cubearray": ("CubeArray", "vec4(toward(st, z - 6.0 * cube), cube)"),
 }
 
 
-def _sources(subject: Subject, profile: Profile) -> tuple[str, str]:
-    sampler, coordinates = _LOOKUPS[subject.target.kind]
+def _header(profile: Profile, kind: str) -> str:
+    if not profile.is_es:
+        return "#version 150" if profile.api == "gl-core" else "#version 110\n#define highp"
     if not profile.has("es3.0"):
-        lookup = "texture2D" if sampler == "sampler2D" else "textureCube"
-        assignment = f"gl_FragColor = {lookup}(image, {coordinates})"
-        fragment = _FRAGMENT.format(header="#version 100", sampler=sampler, output="", assignment=assignment)
-        return _VERTEX.format(header="#version 100", input="attribute"), fragment
-    header = "#version 300 es"
-    if subject.target.name == "cubearray":
-        extension = "#version 310 es\n#extension GL_EXT_texture_cube_map_array : require"
-        header = "#version 320 es" if profile.has("es3.2") else extension
-    prefix = _integer_prefix(subject)
-    assignment = (
-        f"texel = {'uvec4' if prefix else 'floatBitsToUint'}(textureLod(image, {coordinates}, shape.w))"
-    )
-    fragment = _FRAGMENT.format(
-        header=header, sampler=prefix + sampler, output="out highp uvec4 texel;", assignment=assignment
-    )
-    return _VERTEX.format(header=header, input="in"), fragment
+        version = "100" + "\n#extension GL_OES_texture_3D : require" * (kind == "3d")
+    elif kind != "cubearray":
+        version = "300 es"
+    elif profile.has("es3.2"):
+        version = "320 es"
+    else:
+        version = "310 es\n#extension GL_EXT_texture_cube_map_array : require"
+    return f"#version {version}\nprecision highp float;"
 
 
-def _integer_prefix(subject: Subject) -> str:
-    native = subject.internal.native
+def _sources(profile: Profile, kind: str, internal: Internal, as_words: bool) -> tuple[str, str]:
+    shape, coordinates = _LOOKUPS[kind]
+    header, prefix = _header(profile, kind), integer_prefix(internal)
+    lookup = f"textureLod(image, {coordinates}, shape.w)"
+    is_old = profile.api != "gl-core" and not profile.has("es3.0")
+    if is_old:
+        output, assignment = "", f"gl_FragColor = texture{shape}(image, {coordinates})"
+    elif as_words:
+        output, assignment = (
+            "out highp uvec4 texel;",
+            f"texel = {'uvec4' if prefix else 'floatBitsToUint'}({lookup})",
+        )
+    else:
+        output, assignment = "out vec4 texel;", f"texel = {lookup}"
+    return (
+        _VERTEX.format(header=header, input="attribute" if is_old else "in"),
+        _FRAGMENT.format(
+            header=header, sampler=f"{prefix}sampler{shape}", output=output, assignment=assignment
+        ),
+    )
+
+
+def integer_prefix(internal: Internal) -> str:
+    native = internal.native
     if isinstance(native, PixelFormat) and native.format.aspect in ("integer", "stencil"):
         return "i" if native.type.encoding == "signed" else "u"
     return ""
 
 
-class Sampled(Texture):
-    def __init__(self, subject: Subject, profile: Profile, resources: Resources) -> None:
-        super().__init__(subject, profile, resources)
-        self.is_exact = False
-        if profile.has("es3.0"):
-            # ES 3 cannot always render floats, so their bits travel as integers.
-            internal, self._carrier = "RGBA32UI", pixel_format("RGBA_INTEGER", "UNSIGNED_INT")
-            self.read_format = self._carrier if _integer_prefix(subject) else pixel_format("RGBA", "FLOAT")
-        else:
-            internal, self._carrier = "RGBA", pixel_format("RGBA", "UNSIGNED_BYTE")
-            self.read_format = self._carrier
-        self._drawn = (self.extent[0], prod(self.extent[1:]))
-        output = resources.name("Textures", "sampled")
-        self.framebuffer = resources.name("Framebuffers", "framebuffer")
-        program = resources.program(*_sources(subject, profile))
-        shape = map(float, (*(*self.extent, 1)[:3], subject.level))
-        self.setup = [
-            *plain_texture(output, internal, self._carrier, self._drawn),
-            *attach_colour(self.framebuffer, output),
-            *self.setup,
+class TextureDrawing:
+    """Draws a part of the bound texture to the corner of the bound framebuffer, texel for pixel."""
+
+    def __init__(self, surface: Surface, storage: Storage, origin: Size, size: Size, as_words: bool) -> None:
+        profile, resources, subject = surface.profile, surface.resources, surface.subject
+        program = resources.program(*_sources(profile, storage.target.kind, subject.internal, as_words))
+        self.size = (size[0], prod(size[1:]))
+        shape = (*(*storage.size, 1, 1)[:3], subject.level)
+        part = (*(*origin, storage.target.face or 0, 0)[:3], (*size, 1)[1])
+        vertices: list[Step] = []
+        if profile.api == "gl-core":
+            vertices.append(("glBindVertexArray", (resources.name("VertexArrays", "triangle_array"),)))
+        use: Step = ("glUseProgram", (program,))
+        # On desktop GL a program would also process the fragments of DrawPixels.
+        stop: list[Step] = [] if profile.is_es else [("glUseProgram", (0,))]
+        self.setup: list[Step] = [
             *(
-                ("glTexParameteri", (self.binding, GL[f"TEXTURE_WRAP_{axis}"], GL["CLAMP_TO_EDGE"]))
+                ("glTexParameteri", (storage.binding, GL[f"TEXTURE_WRAP_{axis}"], GL["CLAMP_TO_EDGE"]))
                 for axis in "ST"
             ),
+            *vertices,
             ("glBindBuffer", (GL["ARRAY_BUFFER"], resources.name("Buffers", "triangle"))),
             ("glBufferData", (GL["ARRAY_BUFFER"], len(_TRIANGLE), _TRIANGLE, GL["STATIC_DRAW"])),
             ("glVertexAttribPointer", (0, 2, GL["FLOAT"], 0, 0, None)),
             ("glEnableVertexAttribArray", (0,)),
-            ("glUseProgram", (program,)),
-            ("glUniform4f", (resources.uniform(program, "shape"), *shape)),
-            ("glUniform1f", (resources.uniform(program, "first_face"), float(subject.target.face or 0))),
-            ("glViewport", (0, 0, *self._drawn)),
+            use,
+            ("glUniform4f", (resources.uniform(program, "shape"), *map(float, shape))),
+            ("glUniform4f", (resources.uniform(program, "part"), *map(float, part))),
+            *stop,
             ("glDisable", (GL["DITHER"],)),
         ]
-        self.preconditions.append(COMPLETE)
+        self._start, self._stop = [*vertices, use], stop
+        self.teardown: list[Step] = [] if vertices else [("glDisableVertexAttribArray", (0,))]
 
-    def get(self, pointer: int, pixels: Pixels, alignment: int) -> list[Step]:
-        return [
-            ("glDrawArrays", (GL["TRIANGLES"], 0, 3)),
-            ("glReadPixels", (0, 0, *self._drawn, *pair(self._carrier), pointer)),
+    def steps(self, origin: Size, size: Size) -> list[Step]:
+        """Draw only the pixels in this rectangle."""
+        draw: Step = ("glDrawArrays", (GL["TRIANGLES"], 0, 3))
+        return [*self._start, ("glViewport", (*origin, *size)), draw, *self._stop]
+
+
+class ShaderReader:
+    """Reads a texture back by drawing it."""
+
+    def __init__(self, surface: Surface, storage: Storage) -> None:
+        resources = surface.resources
+        # ES 3 cannot always render floats, so their bits travel as integers.
+        as_words = surface.read_format is not RGBA_BYTES
+        self._carrier = _RGBA_WORDS if as_words else RGBA_BYTES
+        self._drawing = drawing = TextureDrawing(surface, storage, storage.offset, surface.extent, as_words)
+        output, framebuffer = (
+            resources.name("Textures", "sampled"),
+            resources.name("Framebuffers", "sampling"),
+        )
+        self._bind: Step = ("glBindFramebuffer", (GL["FRAMEBUFFER"], framebuffer))
+        surface.limits += at_most("MAX_TEXTURE_SIZE", max(drawing.size))
+        surface.setup += [
+            *plain_texture(output, "RGBA32UI" if as_words else "RGBA", self._carrier, drawing.size),
+            *attach_colour(framebuffer, output),
+            storage.bind,
+            *drawing.setup,
         ]
+        surface.preconditions.append(COMPLETE)
+        surface.teardown += drawing.teardown
+
+    def read(self, pointer: int, pixels: Pixels, alignment: int) -> list[Step]:
+        reading: Step = ("glReadPixels", (0, 0, *self._drawing.size, *pair(self._carrier), pointer))
+        return [self._bind, *self._drawing.steps((0, 0), self._drawing.size), reading]

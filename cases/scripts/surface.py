@@ -9,6 +9,7 @@ from cases.catalog.internals import Pixels, alike, holds_exactly
 from cases.scripts.geometry import Region, region
 from cases.scripts.steps import Precondition, Resources, Step
 from reference import PixelFormat, Profile, pixel_format
+from reference.transfer import as_array
 from reference.values import convert
 
 Upload = Callable[[bytes], list[Step]]
@@ -27,7 +28,7 @@ class Surface(ABC):
     is_blank = False
     """Whether what the call under test does not write reads back as zeros, whatever `fill` was given."""
     is_empty = False
-    """Whether the call under test is given a size of zero, and so must change nothing."""
+    """Whether the call under test is given no pixels to move."""
     offset: Size = (0, 0, 0)
     """Where the image lies in storage that is larger than it."""
 
@@ -35,7 +36,7 @@ class Surface(ABC):
         self.subject = subject
         self.profile = profile
         self.resources = resources
-        self.extent = subject.extent
+        self.extent, self.origin = subject.extent, subject.origin
         self.is_exact = holds_exactly(subject.internal, subject.pixels)
         """Whether the model can predict values, and not only addresses."""
         self.fill_format: Pixels = subject.pixels if self.is_exact else subject.internal.native
@@ -70,12 +71,14 @@ class Surface(ABC):
     @cached_property
     def region(self) -> Region:
         subject = self.subject
+        extent = subject.extent if subject.entry.family.surface == "stipple" else self.extent
         return region(
-            subject.extent,
-            subject.origin,
+            extent,
+            self.origin,
             subject.size,
             alike(self.observed_format),
             alike(self.control_format),
+            self.is_empty,
         )
 
     @property
@@ -103,13 +106,20 @@ class Surface(ABC):
 
     def painted(self, image: bytes, region: Region, values: bytes) -> bytes:
         """The image after an exact upload."""
+        if self.is_empty:
+            return image
+        if region.visible is not None:
+            values = as_array(values)[region.visible].tobytes()
+        return self._written(image, region, values)
+
+    def _written(self, image: bytes, region: Region, values: bytes) -> bytes:
         if self._converts:
             values = _converted(values, self.subject.pixels, self.observed_format)
         return region.places.write(image, values)
 
     def values(self, image: bytes, region: Region) -> bytes:
         """What an exact read-back returns."""
-        values = region.places.read(image)
+        values = b"" if self.is_empty else region.places.read(image)
         return _converted(values, self.observed_format, self.subject.pixels) if self._converts else values
 
 

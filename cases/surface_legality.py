@@ -1,0 +1,68 @@
+"""Which surface options a subject can have, and what a context needs for them."""
+
+from itertools import combinations
+
+from cases.case import Subject, Transfer
+from cases.catalog.entries import BITMAP
+from cases.catalog.surfaces import EMPTY_OPTIONS, SURFACE_OPTIONS, WINDOW_SIDE, SurfaceOption
+from reference import PixelFormat
+
+
+def surface_problem(subject: Subject) -> str:
+    """Why the options of a subject make no sense, or an empty string."""
+    rows = [SURFACE_OPTIONS[name] for name in subject.surface]
+    for row in rows:
+        if unmet := _unmet_need(subject, row):
+            return f"the option {row.name} needs {unmet}"
+    for one, other in combinations(rows, 2):
+        if set(one.decides.split()) & set(other.decides.split()):
+            return f"the options {one.name} and {other.name} exclude each other"
+    return ""
+
+
+def _unmet_need(subject: Subject, row: SurfaceOption) -> str:
+    entry, decides = subject.entry, row.decides.split()
+    suits_command = {
+        "": True,
+        "a region": entry.takes_region,
+        "a whole new image": entry.defines_storage,
+        "no new image": not entry.defines_storage,
+    }
+    is_window = row.window_samples is not None and "holder" in decides
+    is_native = subject.pixels is subject.internal.native or entry.family is BITMAP
+    needs = (
+        (entry.family in row.families, "one of: " + ", ".join(family.name for family in row.families)),
+        (row.needs.on(subject.api) is not None, f"another API than {subject.api}"),
+        (suits_command[row.command_takes], f"a command that takes {row.command_takes}"),
+        (subject.target.kind in row.targets.split(), f"one of the targets {row.targets}"),
+        (row.formats.include(subject.internal), row.formats.words),
+        (not subject.listed, "a call outside a display list"),
+        (not (subject.level and "level" in decides), "level 0"),
+        (not (subject.immutable and "mutability" in decides), "storage that is not marked immutable"),
+        (not is_window or max(subject.extent) <= WINDOW_SIDE, f"at most {WINDOW_SIDE} pixels each way"),
+        (row.name != "border" or min(subject.size) > 2, "at least 3 pixels each way"),
+        (row.name not in EMPTY_OPTIONS or is_native, f"pixels of {subject.internal.native}"),
+    )
+    return next((words for holds, words in needs if not holds), "")
+
+
+def surface_memory_problem(case: Transfer) -> str:
+    options, memory, pixels = case.subject.surface, case.memory, case.subject.pixels
+    element = pixels.type.size if isinstance(pixels, PixelFormat) else 1
+    is_refused = memory.fit == "short" or memory.argument or case.shift % element
+    if is_refused and "unwritten" in options:
+        return "a refused call would leave unwritten storage undefined"
+    if "null" in options and (memory.is_buffer or memory.twin or case.shift):
+        return "the option null goes with memory of kind client only"
+    if not EMPTY_OPTIONS.isdisjoint(options) and (memory.twin or is_refused):
+        return "the specification leaves open how much memory an empty transfer needs"
+    return ""
+
+
+def surface_requirement(subject: Subject) -> str:
+    rows = [SURFACE_OPTIONS[name] for name in subject.surface]
+    clauses = [row.needs.on(subject.api) or "" for row in rows]
+    if subject.entry.family.surface == "texture" and any(row.least_storage for row in rows):
+        # The controls read only their own part of the texture.
+        clauses.append("es|gl4.5|ARB_get_texture_sub_image")
+    return " ".join(clauses)
