@@ -10,6 +10,7 @@ from cases.catalog.internals import Internal
 from cases.catalog.legal_pairings import pairing_requirement
 from cases.catalog.memories import Memory
 from cases.catalog.targets import TARGETS, Target
+from cases.circumstances import circumstances_problem
 from cases.surface_legality import surface_memory_problem, surface_problem, surface_requirement
 from reference import BLOCK_FORMATS, BlockFormat, PixelFormat, Store
 from reference.parameters import ALIGNMENTS, BY_FIELD, Direction
@@ -203,7 +204,7 @@ def transfer_problem(case: Transfer) -> str:
             for value, right in zip(given, (block.width, block.height, 1, block.size), strict=True)
         ):
             return f"the block parameters are not those of {block}"
-    return ""
+    return circumstances_problem(case, fields) if case.state or case.sequence else ""
 
 
 def subject_requirement(subject: Subject) -> str:

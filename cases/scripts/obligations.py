@@ -3,9 +3,10 @@
 from typing import NamedTuple
 
 from cases.case import CLIPPED_EDGES, Transfer
-from cases.catalog.entries import CLEAR_BUFFER, CLEAR_TEXTURE
+from cases.catalog.entries import CLEAR_BUFFER, CLEAR_TEXTURE, QUERY
 from cases.catalog.memories import MEMORIES
 from cases.catalog.sequences import SEQUENCES
+from cases.legality import subject_doubt
 from cases.scripts.geometry import obeys_modes
 from reference import BlockFormat, Layout, PixelFormat
 from reference.addressing import enabled_block_dimensions, skips_whole_blocks
@@ -68,6 +69,8 @@ def doubt(case: Transfer) -> str:
     """The AMBIGUOUS rule under which any outcome of this case is defensible, or an empty string."""
     subject, store = case.subject, case.store
     pixels, family = subject.pixels, subject.entry.family
+    if family is QUERY and (rule := subject_doubt(subject)):
+        return rule
     if family in (CLEAR_TEXTURE, CLEAR_BUFFER):
         return "clear-modes" if store != INITIAL else ""
     if not obeys_modes(subject):
