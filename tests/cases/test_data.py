@@ -72,7 +72,8 @@ def test_every_constant_has_the_value_that_pyopengl_gives_it():
 import importlib, sys
 modules = ["GL", "GL.EXT.texture_compression_s3tc", "GL.EXT.texture_sRGB", "GL.ARB.texture_float"]
 modules += ["GL.KHR.texture_compression_astc_ldr", "GL.MESA.pack_invert"]
-modules += ["GL.EXT." + name for name in ("abgr", "window_rectangles", "texture_integer", "texture_snorm", "texture_sRGB_R8")]
+modules += ["GL.EXT." + name for name in ("abgr", "window_rectangles", "texture_integer")]
+modules += ["GL.EXT.texture_snorm", "GL.EXT.texture_sRGB_R8"]
 modules += ["GLES2.EXT." + name for name in ("sRGB", "texture_sRGB_RG8", "texture_storage")]
 modules += ["GLES2.OES.texture_half_float", "GLES2.OES.compressed_ETC1_RGB8_texture"]
 modules += ["GLES2.ANGLE.pack_reverse_row_order"]
