@@ -20,7 +20,8 @@ _MARKS = (
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\x1a]")
 _COMMENT = re.compile(r"""(?:^["']?|\s)#.*""")
 _SEPARATOR_HINT = re.compile(r'"?sep=.?"?', re.IGNORECASE)
-QUOTES = "\"'\u201c\u201d\u2018\u2019"
+_SEPARATOR = re.compile(r"[,;\t]")
+_QUOTES = "\"'\u201c\u201d\u2018\u2019"
 
 
 def content_lines(path: Path) -> Iterator[tuple[str, str]]:
@@ -39,13 +40,21 @@ def content_lines(path: Path) -> Iterator[tuple[str, str]]:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
 
 
+def cells(line: str) -> list[str]:
+    return [unquoted(cell) for cell in _SEPARATOR.split(line)]
+
+
+def unquoted(cell: str) -> str:
+    return cell.strip().strip(_QUOTES).strip()
+
+
 def _content(line: str, place: str) -> str:
     if "\0" in line:
         raise InputError(f"{place}: not text, or text in two encodings; save the file as UTF-8")
-    line = _INVISIBLE.sub("", line).strip()
+    line = (line if line.isascii() and "\x1a" not in line else _INVISIBLE.sub("", line)).strip()
     if "#" in line:
         line = _COMMENT.sub("", line).strip()
-    if not line.strip(QUOTES + ",; \t") or _SEPARATOR_HINT.fullmatch(line):
+    if not line.strip(_QUOTES + ",; \t") or _SEPARATOR_HINT.fullmatch(line):
         return ""
     return line
 

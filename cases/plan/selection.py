@@ -1,15 +1,19 @@
 """A plan: a level, filters and a shard. It yields batches, whose ids in turn are in sorted order."""
 
 import re
+from bisect import bisect_left
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from hashlib import sha256
+from itertools import filterfalse
 from typing import NamedTuple
 from zlib import crc32
 
 from cases.case import Case, Transfer
 from cases.catalog.entries import ENTRIES
-from cases.ids import parse_case
+from cases.ids import parse_case, read_case
+from cases.matching import Matcher
 from cases.plan import exhaustive, levels, smoke
 from cases.probes import probes
 from reference import APIS
@@ -17,6 +21,7 @@ from reference import APIS
 LEVELS = ("smoke", "quick", "full", "exhaustive")
 _COVERING_APIS = {"gl-compat": "gl-core", "gles2": "gles3"}
 """Drivers run both APIs of a pair through the same code, so `quick` need not try everything twice."""
+_AFTER_ANY_ID = "\x7f"
 
 
 class Batch(NamedTuple):
@@ -44,39 +49,41 @@ class Plan:
     case_ids: tuple[str, ...] = ()
     """Canonical ids. If there are any, they replace the level."""
     include: str = ""
+    """Regular expressions, one a line. If there are any, an id must match one."""
     fraction: int = 1
     fraction_start: int = 1
+    exclude: str = ""
+    """The same, for ids to leave out."""
 
     @property
     def digest(self) -> str:
         """The same for every shard."""
-        return sha256(
-            repr((self.level, sorted(self.apis), sorted(self.case_ids), self.include)).encode()
-        ).hexdigest()[:16]
+        filters = [sorted(set(text.splitlines())) for text in (self.include, self.exclude)]
+        chosen = (self.level, sorted(self.apis), self._sorted_ids, *filters)
+        return sha256(repr(chosen).encode()).hexdigest()[:16]
+
+    @property
+    def selection(self) -> str:
+        """What narrows or replaces the level, in words; empty if nothing does."""
+        count = len(self.case_ids)
+        parts = (
+            count and f"{count:,} named case{'s' * (count > 1)}",
+            self.include and f"ids matching {' or '.join(self.include.splitlines())}",
+            self.exclude and f"without ids matching {' or '.join(self.exclude.splitlines())}",
+        )
+        return "; ".join(part for part in parts if part)
 
     def suites(self) -> list[Batch]:
         """One for each API and entry point."""
-        if self.case_ids:
-            names = {Batch(case_id).suite for case_id in self.case_ids}
-        else:
-            names = {
-                f"{api}.{name}"
-                for api in self.apis
-                for name, row in ENTRIES.items()
-                if row.needs.on(api) is not None
-            }
-            names |= {f"{api}.state" for api in self.apis}
-        suites = (Batch(prefix) for prefix in sorted(name + "." for name in names))
-        return [suite for suite in suites if suite.api in self.apis and self._may_match(suite.prefix)]
+        prefixes = sorted(f"{api}.{name}." for api in self.apis for name in (*ENTRIES, "state"))
+        return [suite for suite in map(Batch, prefixes) if self._has(suite) and self._may_match(suite)]
 
     def batches_of(self, suite: Batch) -> Iterator[Batch]:
         if self.level != "exhaustive" or self.case_ids or suite.entry == "state":
             yield suite
             return
-        batches = (
-            Batch(subject.id + ".") for subject in exhaustive.subjects(suite.api, ENTRIES[suite.entry])
-        )
-        yield from (batch for batch in batches if self._may_match(batch.prefix))
+        subjects = exhaustive.subjects(suite.api, ENTRIES[suite.entry])
+        yield from filter(self._may_match, (Batch(subject.id + ".") for subject in subjects))
 
     def batches(self) -> Iterator[Batch]:
         for suite in self.suites():
@@ -84,44 +91,67 @@ class Plan:
 
     def cases(self, batch: Batch) -> list[tuple[str, Case]]:
         """The selected cases of a batch with their ids, sorted."""
+        if self.case_ids:
+            return [(case_id, read_case(case_id)) for case_id in self.ids(batch)]
         by_id = {case.id: case for case in self._generate(batch)}
         return [(case_id, by_id[case_id]) for case_id in self._selected(by_id, batch)]
 
     def ids(self, batch: Batch) -> list[str]:
         """The ids alone, which take a fraction of the memory."""
+        if self.case_ids:
+            return self._selected(self._sorted_ids[self._named(batch)], batch)
         return self._selected({case.id for case in self._generate(batch)}, batch)
 
+    @cached_property
+    def _sorted_ids(self) -> list[str]:
+        return sorted(self.case_ids)
+
+    @cached_property
+    def _filters(self) -> tuple[Matcher, Matcher]:
+        return Matcher(self.include.splitlines()), Matcher(self.exclude.splitlines())
+
+    def _named(self, batch: Batch) -> slice:
+        ids = self._sorted_ids
+        return slice(bisect_left(ids, batch.prefix), bisect_left(ids, batch.prefix + _AFTER_ANY_ID))
+
+    def _has(self, suite: Batch) -> bool:
+        if self.case_ids:
+            named = self._named(suite)
+            return bool(named.start < named.stop)
+        return suite.entry == "state" or ENTRIES[suite.entry].needs.on(suite.api) is not None
+
     def _selected(self, ids: Iterable[str], batch: Batch) -> list[str]:
-        matching = filter(re.compile(self.include, re.IGNORECASE).search, ids) if self.include else ids
+        included, excluded = self._filters
+        if self.include:
+            ids = filter(included.matches, ids)
+        if self.exclude:
+            ids = filterfalse(excluded.matches, ids)
         # Each batch starts at a shard of its own, or small ones would all fall to the first.
-        first = (self.fraction_start - 1 - self._rotation(batch)) % self.fraction
-        return sorted(matching)[first :: self.fraction]
+        rotation = self._named(batch).start if self.case_ids else crc32(batch.prefix.encode())
+        return sorted(ids)[(self.fraction_start - 1 - rotation) % self.fraction :: self.fraction]
 
-    def _rotation(self, batch: Batch) -> int:
-        if self.case_ids:
-            return sum(case_id < batch.prefix for case_id in self.case_ids)
-        return crc32(batch.prefix.encode())
-
-    def _generate(self, batch: Batch) -> Iterator[Case]:
-        if self.case_ids:
-            yield from (parse_case(case_id) for case_id in self.case_ids if case_id.startswith(batch.prefix))
-        elif batch.entry == "state":
-            yield from smoke.probes_for_smoke(batch.api) if self.level == "smoke" else probes(batch.api)
-        elif self.level == "exhaustive":
+    def _generate(self, batch: Batch) -> Iterable[Case]:
+        api = batch.api
+        if batch.entry == "state":
+            return smoke.probes_for_smoke(api) if self.level == "smoke" else probes(api)
+        if self.level == "exhaustive":
             example = parse_case(batch.prefix + "client")
             assert isinstance(example, Transfer)
-            yield from exhaustive.transfers(example.subject)
-        elif self.level == "full":
-            yield from levels.full(batch.api, ENTRIES[batch.entry])
-        else:
-            covering = _COVERING_APIS.get(batch.api, "")
-            level = smoke.smoke if self.level == "smoke" else levels.quick
-            yield from level(batch.api, ENTRIES[batch.entry], covering * (covering in self.apis))
+            return exhaustive.transfers(example.subject)
+        if self.level == "full":
+            return levels.full(api, ENTRIES[batch.entry])
+        covering = _COVERING_APIS.get(api, "")
+        level = smoke.smoke if self.level == "smoke" else levels.quick
+        return level(api, ENTRIES[batch.entry], covering if covering in self.apis else "")
 
-    def _may_match(self, prefix: str) -> bool:
-        """False only if the filter is anchored to other text, which spares planning the batch."""
-        anchored = (
-            None if "|" in self.include else re.match(r"\^((?:(?:[\w-]|\\\.)(?![*?{]))*)", self.include)
-        )
-        text = anchored[1].replace("\\", "").lower() if anchored else ""
-        return prefix.lower().startswith(text) or text.startswith(prefix.lower())
+    def _may_match(self, batch: Batch) -> bool:
+        """False only if every filter is anchored to other text, which spares planning the batch."""
+        prefix = batch.prefix.lower()
+        anchors = map(_anchor, self.include.splitlines() or [""])
+        return any(prefix.startswith(anchor) or anchor.startswith(prefix) for anchor in anchors)
+
+
+def _anchor(source: str) -> str:
+    """The text with which every match must begin."""
+    anchored = None if "|" in source else re.match(r"\^((?:(?:[\w-]|\\\.)(?![*?{]))*)", source)
+    return anchored[1].replace("\\", "").lower() if anchored else ""

@@ -8,8 +8,8 @@ def _one(metavar: str, text: str, kind: type = str, default: object = None) -> d
     return {"metavar": metavar, "help": text, "type": kind, "default": default}
 
 
-def _many(metavar: str, text: str) -> dict[str, Any]:
-    return _one(metavar, text, default=[]) | {"action": "append"}
+def _many(metavar: str, text: str, kind: type = str) -> dict[str, Any]:
+    return _one(metavar, text, kind, []) | {"action": "append"}
 
 
 def _switch(text: str) -> dict[str, Any]:
@@ -28,8 +28,10 @@ OPTION_GROUPS = {
         "--api": _many("API", "gl-compat, gl-core, gles2 or gles3 (default: all that the driver offers)"),
         "--level": _one("LEVEL", "smoke, quick (the default), full or exhaustive", default="quick"),
         "--case": _many("ID", "run this case, planned or not, instead of a level"),
+        "--caselist": _many("FILE", "run the cases that this file lists, one id a line", Path),
         "--after": _many("ID", "run this case first, unjudged, for a bug that needs earlier calls"),
-        "--include-tests": _one("REGEX", "only the cases whose id matches", default=""),
+        "--include-tests": _many("REGEX", "only the cases whose id matches"),
+        "--exclude-tests": _many("REGEX", "leave out the cases whose id matches"),
         "--fraction": _one("N", "split the plan into N shards", int, 1),
         "--fraction-start": _one("K", "run shard K, counting from 1", int, 1),
     },
@@ -43,8 +45,8 @@ OPTION_GROUPS = {
     },
     "what to expect": {
         "--strict": _switch("ignore the known issues that ship with pixelstore"),
-        "--baseline": _one("FILE", "expected failures, such as an earlier failures.csv", Path),
-        "--skips": _one("FILE", "regular expressions for cases not to run", Path),
-        "--flakes": _one("FILE", "regular expressions for cases that may go either way", Path),
+        "--baseline": _many("FILE", "expected failures, such as an earlier failures.csv", Path),
+        "--skips": _many("FILE", "regular expressions for cases not to run", Path),
+        "--flakes": _many("FILE", "regular expressions for cases that may go either way", Path),
     },
 }

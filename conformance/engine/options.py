@@ -1,16 +1,18 @@
 """What a user asked for, checked. Both fronts build their runs from this."""
 
 import os
-import re
 from argparse import Namespace
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from difflib import get_close_matches
+from pathlib import Path
 
 from cases.case import Case
 from cases.ids import parse_case
+from cases.matching import check_expression
 from cases.plan import LEVELS, Plan
 from reference import APIS, InputError, choose
+from reference.errors import nearest
+from reports.caselists import read_caselists
 from reports.expectations import Expectations
 
 DEFAULT_TIMEOUT = 10.0
@@ -37,18 +39,9 @@ class Options:
         _check_expression("--renderer-check", self.renderer_check)
 
 
-def make_options(arguments: Namespace, expectations: Expectations) -> Options:
-    """From arguments named as the options of `pixelstore run`."""
-    plan = make_plan(
-        arguments.level,
-        arguments.api,
-        arguments.case,
-        arguments.include_tests,
-        arguments.fraction,
-        arguments.fraction_start,
-    )
-    if not plan.suites():
-        raise nothing_selected(plan, plan.apis)
+def make_options(arguments: Namespace, expectations: Expectations, plan: Plan | None = None) -> Options:
+    """From arguments named as the options of `pixelstore run`, and their plan if it is already made."""
+    plan = plan or plan_from(arguments)
     jobs = default_jobs() if arguments.jobs is None else arguments.jobs
     timeout = DEFAULT_TIMEOUT if arguments.timeout is None else arguments.timeout
     after = tuple(map(parse_case, arguments.after))
@@ -69,34 +62,67 @@ def default_jobs() -> int:
     return min(cores or 1, _MOST_DEFAULT_JOBS)
 
 
+def plan_from(arguments: Namespace) -> Plan:
+    """From --level, --api, --case, --caselist, --include-tests, --exclude-tests and the shard."""
+    plan = make_plan(
+        arguments.level,
+        arguments.api,
+        arguments.case,
+        arguments.include_tests,
+        arguments.fraction,
+        arguments.fraction_start,
+        exclude=arguments.exclude_tests,
+        caselists=arguments.caselist,
+    )
+    if not plan.suites():
+        raise nothing_selected(plan, plan.apis)
+    return plan
+
+
 def make_plan(
     level: str = "quick",
     apis: Iterable[str] = (),
     case_ids: Iterable[str] = (),
-    include: str = "",
+    include: Iterable[str] | str = (),
     fraction: int = 1,
     fraction_start: int = 1,
+    *,
+    exclude: Iterable[str] | str = (),
+    caselists: Sequence[Path] = (),
 ) -> Plan:
+    level = choose("level", level, LEVELS)
     named = {choose("API", api, APIS) for api in apis} or set(APIS)
-    cases = [parse_case(case_id) for case_id in case_ids]
-    if cases:
-        if not named & {case.api for case in cases}:
-            raise InputError(f"no case selected: --api leaves out {cases[0].api}, the API of {cases[0].id}")
-        named &= {case.api for case in cases}
     if fraction < 1 or not 1 <= fraction_start <= fraction:
         raise InputError(
             f"there is no shard {fraction_start} of {fraction}: --fraction-start counts from 1 to --fraction"
         )
-    _check_expression("--include-tests", include)
+    included, excluded = _filter("--include-tests", include), _filter("--exclude-tests", exclude)
+    given = sorted({parse_case(case_id).id for case_id in case_ids} | read_caselists(caselists))
+    if caselists and not given:
+        raise InputError(f"no case selected: there is no id in {' or '.join(map(str, caselists))}")
+    ids = tuple(case_id for case_id in given if _api_of(case_id) in named)
+    if given and not ids:
+        raise InputError(f"no case selected: --api leaves out {_api_of(given[0])}, the API of {given[0]}")
+    named = set(map(_api_of, ids)) or named
     chosen = tuple(api for api in APIS if api in named)
-    ids = tuple(sorted({case.id for case in cases if case.api in named}))
-    return Plan(choose("level", level, LEVELS), chosen, ids, include, fraction, fraction_start)
+    return Plan(level, chosen, ids, included, fraction, fraction_start, excluded)
+
+
+def _api_of(case_id: str) -> str:
+    return case_id.partition(".")[0]
+
+
+def _filter(option: str, sources: Iterable[str] | str) -> str:
+    lines = (sources if isinstance(sources, str) else "\n".join(sources)).splitlines()
+    for line in lines:
+        _check_expression(option, line)
+    return "\n".join(dict.fromkeys(filter(None, lines)))
 
 
 def is_empty_shard(plan: Plan) -> bool:
     """For a plan that gave no case: whether other shards have some, which makes it no mistake."""
     whole = replace(plan, fraction=1, fraction_start=1)
-    return plan.fraction > 1 and any(whole.cases(batch) for batch in whole.batches())
+    return plan.fraction > 1 and any(map(whole.ids, whole.batches()))
 
 
 def nothing_selected(plan: Plan, offered: Iterable[str]) -> InputError:
@@ -104,18 +130,25 @@ def nothing_selected(plan: Plan, offered: Iterable[str]) -> InputError:
     available = replace(plan, apis=tuple(offered))
     if not available.suites() and (lacking := dict.fromkeys(suite.api for suite in plan.suites())):
         return InputError(f"no case selected: the driver does not offer {' or '.join(lacking)}")
-    words = plan.include.lstrip("^").replace("\\", "")
+    unexcluded = replace(available, exclude="")
+    if plan.exclude and any(map(unexcluded.ids, unexcluded.batches())):
+        return InputError(f"no case selected: --exclude-tests {_quoted(plan.exclude)} leaves none")
     suites = replace(available, include="").suites()
-    names = [*plan.case_ids] or [name for suite in suites for name in (suite.entry, suite.suite)]
-    (nearest,) = get_close_matches(words, names, 1, 0)
-    return InputError(
-        f"no case selected: no id matches --include-tests '{plan.include}'; "
-        f"the nearest valid choice is {nearest}"
+    meant = nearest(
+        plan.include.lstrip("^").replace("\\", ""),
+        (name for suite in suites for name in (suite.entry, suite.suite)),
     )
+    hint = f"; the nearest valid choice is {meant}" if meant else ""
+    among = "named case" if plan.case_ids else "id"
+    return InputError(f"no case selected: no {among} matches --include-tests {_quoted(plan.include)}{hint}")
+
+
+def _quoted(expressions: str) -> str:
+    return " or ".join(f"'{line}'" for line in expressions.splitlines())
 
 
 def _check_expression(option: str, source: str) -> None:
     try:
-        re.compile(source)
-    except (re.error, OverflowError, RecursionError) as error:
-        raise InputError(f"{option} {source!r} is not a regular expression: {error}") from None
+        check_expression(source)
+    except InputError as error:
+        raise InputError(f"{option} {error}") from None

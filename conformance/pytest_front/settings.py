@@ -7,14 +7,14 @@ from typing import Any
 
 import pytest
 
+from cases.plan import Plan
 from conformance.contexts.catalog import Driver
 from conformance.engine.arguments import OPTION_GROUPS
 from conformance.engine.discovery import choose_drivers
 from conformance.engine.folder import check_writable
-from conformance.engine.options import Options, make_options
+from conformance.engine.options import Options, make_options, plan_from
 from reports.expectations import Expectations, load_expectations
-from reports.plain import to_plain
-from reports.records import Status
+from reports.plain import from_plain, to_plain
 
 _PREFIX = "pixelstore_"
 _COMMAND_ONLY = ("--all-drivers", "--resume")
@@ -40,7 +40,8 @@ class Settings:
 
     def for_worker(self) -> dict[str, Any]:
         """What another host cannot learn from the command line: it need not have the files."""
-        return {"is_each": self.is_each, **to_plain(self.options.expectations)}
+        plan, expectations = to_plain(self.options.plan), to_plain(self.options.expectations)
+        return {"is_each": self.is_each, "plan": plan, "expectations": expectations}
 
 
 SETTINGS = pytest.StashKey[Settings]()
@@ -69,13 +70,13 @@ def read_settings(config: pytest.Config) -> Settings:
     if is_worker and arguments.jobs is None:
         arguments.jobs = 1
     if sent := getattr(config, "workerinput", {}).get(WORKER_INPUT):
-        baseline = {case_id: Status(status) for case_id, status in sent["baseline"].items()}
-        expectations = Expectations(baseline, tuple(sent["skips"]), tuple(sent["flakes"]))
+        plan, expectations = from_plain(Plan, sent["plan"]), from_plain(Expectations, sent["expectations"])
         is_each = sent["is_each"]
     else:
+        plan = plan_from(arguments)
         expectations = load_expectations(arguments.baseline, arguments.skips, arguments.flakes)
         is_each = config.getoption("dist", "no") == "each" and bool(config.getoption("tx", []))
-    drivers, options = choose_drivers(arguments), make_options(arguments, expectations)
+    drivers, options = choose_drivers(arguments), make_options(arguments, expectations, plan)
     output = arguments.output and config.invocation_params.dir / arguments.output
     if output and not is_worker:
         for folder in (output, *(output / driver.name for driver in drivers)):

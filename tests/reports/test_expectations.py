@@ -1,9 +1,12 @@
 import codecs
+import pickle
 
 import pytest
 
 from reference import InputError
+from reports.caselists import read_caselists
 from reports.expectations import Expectations, load_expectations
+from reports.plain import from_plain, to_plain
 from reports.records import FAILURES, UNEXPECTED, Status
 
 BASELINE = "# Mesa 22.3, café\ngl-core.ReadPixels.a,Fail\n\ngles3.TexImage2D.b,Crash,0.25\n"
@@ -35,13 +38,15 @@ SPELLINGS = {
     "quotes": '"gl-core.ReadPixels.a","Fail"\n"gles3.TexImage2D.b,Crash"\n',
     "titles": "sep=,\nid,Status\n" + BASELINE,
 }
+HEAD = "gl-core.TexImage2D.2d.rgb8.rgb-ubyte.3x2.client"
+CASE, REORDERED = HEAD + ".align1.rowlen5", HEAD + ".rowlen5.align1"
 EXPECTED = {"gl-core.readpixels.a": Status.FAIL, "gles3.teximage2d.b": Status.CRASH}
 
 
 @pytest.fixture
 def file(tmp_path):
-    def write(content):
-        path = tmp_path / "list.txt"
+    def write(content, name="list.txt"):
+        path = tmp_path / name
         path.write_bytes(content.encode() if isinstance(content, str) else content)
         return path
 
@@ -152,3 +157,70 @@ def test_failures_serve_as_the_next_baseline(file, appended):
     failures = failures_csv(old)
     assert failures.count("\n") == len(observed)
     assert failures_csv(old + failures if appended else failures) == ""
+
+
+def test_files_of_a_kind_add_up(file):
+    baselines = [file("a,Fail\nb,Fail", "1.csv"), file("b,Pass\nc,Crash", "2.csv")]
+    patterns = [file("first", "1.txt"), file("second", "2.txt")]
+    assert load_expectations(baselines, patterns, patterns[::-1]) == Expectations(
+        {"a": Status.FAIL, "c": Status.CRASH}, ("first", "second"), ("second", "first")
+    )
+
+
+@pytest.mark.parametrize("spelling", [REORDERED, REORDERED.upper(), CASE + ".skippx0"])
+def test_an_id_matches_however_it_is_spelt(file, spelling):
+    listed = file(spelling, "ids.txt")
+    expectations = load_expectations(file(f"{spelling},Fail"), listed, listed)
+    assert expectations.apply(CASE, Status.FAIL, False) is Status.EXPECTED_FAIL
+    assert expectations.apply(CASE, Status.CRASH, False) is Status.KNOWN_FLAKE
+    assert expectations.is_skipped(CASE)
+    assert not expectations.is_skipped(HEAD)
+    assert read_caselists([listed]) == {CASE}
+
+
+def test_an_improvement_to_skip_cancels_an_entry(file):
+    text = f"{CASE},Fail\n{REORDERED},UnexpectedImprovement(Skip)\n"
+    assert load_expectations(file(text), None, None).baseline == {}
+
+
+@pytest.mark.parametrize(
+    ("line", "skipped"),
+    [
+        (HEAD, [HEAD, HEAD + "-end", CASE]),
+        (f"^{HEAD}$", [HEAD]),
+        (HEAD.replace(".", r"\.").replace("-", r"\-") + "$", [HEAD]),
+        (HEAD + ".align4", [HEAD]),
+        (HEAD.replace("3x2", "3x.") + ".", [HEAD + "-end", CASE]),
+        ("^(.*.*)*X$", []),
+    ],
+)
+def test_an_id_in_a_skips_file_still_reads_as_an_expression(file, line, skipped):
+    expectations = load_expectations(None, file(line), None)
+    assert list(filter(expectations.is_skipped, [HEAD, HEAD + "-end", CASE])) == skipped
+
+
+def test_expectations_that_were_used_can_be_sent_and_stored(file):
+    expectations = load_expectations(file(f"{CASE},Fail"), file("align[12]", "skips.txt"), None)
+    assert expectations.is_skipped(CASE)
+    for copy in (pickle.loads(pickle.dumps(expectations)), from_plain(Expectations, to_plain(expectations))):
+        assert copy == expectations
+        assert copy.is_skipped(CASE)
+
+
+@pytest.mark.parametrize("encode", ENCODINGS.values(), ids=ENCODINGS)
+def test_a_case_list_reads_the_same_however_it_is_saved(file, encode):
+    text = f'# café\nid,Status\n{REORDERED},Fail\n\n"{HEAD}"\ngles3.state.initial\n{CASE}\n'
+    assert read_caselists([file(encode(text))]) == {CASE, HEAD, "gles3.state.initial"}
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        (HEAD.replace("ubyte", "ubyet"), "nearest valid choice is rgb-ubyte"),
+        (HEAD + ".align3", "the alignment is 1, 2, 4 or 8"),
+        (f"{HEAD},{CASE}", "found several"),
+    ],
+)
+def test_a_bad_line_of_a_case_list_is_located(file, line, cause):
+    with pytest.raises(InputError, match=rf"list\.txt:2: .*{cause}"):
+        read_caselists([file(f"{CASE}\n{line}\n")])
