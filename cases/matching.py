@@ -6,9 +6,6 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from math import inf
-from typing import Any
-
-import re2  # type: ignore[import-untyped]
 
 from reference import InputError
 
@@ -16,6 +13,7 @@ _WORD = string.ascii_letters + string.digits + "_-"
 _TOKEN = re.compile(r"\\.|\[\^?\]?(?:\\.|[^\]])*\]|\(\?<?[=!]|\(\??|(?:[*+?]|\{\d*,?\d*\})[?+]?|.", re.DOTALL)
 _LITERAL = re.compile(r"\^(?:[a-z0-9_-]++|\\\.)*+\$?")
 _ID_LENGTH = 100
+_FEW_EXPRESSIONS, _FEW_WAYS = 4, 5 * _ID_LENGTH
 _MOST_WAYS = 10 * _ID_LENGTH**2
 _BASE_MEMORY, _MEMORY_PER_CHARACTER = 32 << 20, 100
 
@@ -28,7 +26,7 @@ def check_expression(source: str) -> None:
         re.compile(source)
     except (re.error, OverflowError, RecursionError) as error:
         raise InputError(f"{source[:200]!r} is not a regular expression: {error}") from None
-    if _ways_to_match(source) > _MOST_WAYS and not _add(re2.Set.SearchSet(_options()), source):
+    if _ways_to_match(source) > _MOST_WAYS and not _LinearSet().add(source):
         raise InputError(
             f"{source[:200]!r} could take too long to match: "
             "use fewer repetitions, or do without its look-around or back reference"
@@ -78,34 +76,39 @@ def _prefix_search(literals: Iterable[str]) -> Callable[[str], object]:
 
 
 def _compiled_searches(sources: list[str], ignore_case: bool) -> list[Callable[[str], object]]:
-    """RE2 matches any number of expressions in one pass. Python takes those that need backtracking."""
-    linear = re2.Set.SearchSet(_options(ignore_case, sum(map(len, sources))))
-    rest = [source for source in sources if not _add(linear, source)]
-    searches: list[Callable[[str], object]] = [
-        re.compile(one, re.IGNORECASE * ignore_case).search for one in rest
-    ]
-    if len(rest) < len(sources):
-        linear.Compile()
-        searches.append(linear.Match)
-    return searches
+    """RE2 matches any number of expressions in one pass. Python takes a few easy ones, and what RE2 lacks."""
+    searches: list[Callable[[str], object]] = []
+    if len(sources) > _FEW_EXPRESSIONS or sum(map(_ways_to_match, sources)) > _FEW_WAYS:
+        linear = _LinearSet(ignore_case, sum(map(len, sources)))
+        sources = [source for source in sources if not linear.add(source)]
+        searches.append(linear.compile())
+    return searches + [re.compile(source, re.IGNORECASE * ignore_case).search for source in sources]
 
 
-def _options(ignore_case: bool = True, characters: int = 0) -> Any:
-    options = re2.Options()
-    options.case_sensitive, options.log_errors = not ignore_case, False
-    options.max_mem = _BASE_MEMORY + _MEMORY_PER_CHARACTER * characters
-    return options
+class _LinearSet:
+    def __init__(self, ignore_case: bool = True, characters: int = 0) -> None:
+        import re2  # type: ignore[import-untyped]
 
+        options = re2.Options()
+        options.case_sensitive, options.log_errors = not ignore_case, False
+        options.max_mem = _BASE_MEMORY + _MEMORY_PER_CHARACTER * characters
+        self._set, self._error = re2.Set.SearchSet(options), re2.error
 
-def _add(linear: Any, source: str) -> bool:
-    # RE2 would take Python's {,n} for plain text.
-    if "{," in source:
-        return False
-    try:
-        linear.Add(source)
-    except (re2.error, UnicodeError):
-        return False
-    return True
+    def add(self, source: str) -> bool:
+        """False if RE2 cannot match the expression as Python would."""
+        # RE2 would take {,n} for plain text.
+        if "{," in source:
+            return False
+        try:
+            self._set.Add(source)
+        except (self._error, UnicodeError):
+            return False
+        return True
+
+    def compile(self) -> Callable[[str], object]:
+        self._set.Compile()
+        search: Callable[[str], object] = self._set.Match
+        return search
 
 
 def _ways_to_match(source: str) -> float:
