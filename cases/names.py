@@ -20,8 +20,8 @@ from reference import (
     choose,
     pixel_format,
 )
-from reference.errors import hint
-from reference.formats import FORMATS, TYPES
+from reference.errors import IllegalCall, hint
+from reference.formats import FORMATS, TYPES, Type
 from reference.spellings import advice, bare, format_names, gl_name, type_name
 
 _COMPONENT_COUNTS = {"1": "LUMINANCE", "2": "LUMINANCE_ALPHA", "3": "RGB", "4": "RGBA"}
@@ -75,11 +75,20 @@ def pixels_named(format_text: str, type_text: str | None = None, default_type: s
     return pixels
 
 
-def _pair(format_name: str, type_text: str) -> PixelFormat:
-    name = _spelled(type_text, TYPES) or type_name(type_text)
+def type_named(text: str) -> Type:
+    name = _spelled(text, TYPES) or type_name(text)
     if not name:
-        _refuse("type", type_text, TYPES, "UNSIGNED_BYTE or FLOAT")
-    return pixel_format(format_name, name)
+        _refuse("type", text, TYPES, "UNSIGNED_BYTE or FLOAT")
+    return TYPES[name]
+
+
+def _pair(format_name: str, type_text: str) -> PixelFormat:
+    name = type_named(type_text).name
+    try:
+        return pixel_format(format_name, name)
+    except InputError as error:
+        is_enum = name == "BITMAP" or format_name == "DEPTH_STENCIL"
+        raise IllegalCall(str(error), "INVALID_ENUM" if is_enum else "INVALID_OPERATION", "formats") from None
 
 
 def internal_named(text: str) -> Internal:

@@ -12,6 +12,14 @@ class InputError(ValueError):
     """Input that cannot be used. The message is one line and names the cause."""
 
 
+class IllegalCall(InputError):
+    """A call that the specification forbids. `error` is empty where GL raises none."""
+
+    def __init__(self, message: str, error: str, rule: str) -> None:
+        super().__init__(message)
+        self.error, self.rule = error, rule
+
+
 def choose(kind: str, text: str, choices: Iterable[str]) -> str:
     """Return the choice that `text` spells in any letter case, or raise, with a hint if there is one."""
     by_folded = {choice.casefold(): choice for choice in choices}

@@ -4,8 +4,9 @@ import re
 
 import pytest
 
+from cases.usage.call import layout_of
 from conformance.cli import layout
-from conformance.cli.layout.strides import layout_of, modes_for_stride
+from conformance.cli.layout.strides import modes_for_stride
 from reference import InputError, Store, pixel_format
 from tests.reference.known_layouts import KNOWN_LAYOUTS
 from tests.support import ROOT, run_python

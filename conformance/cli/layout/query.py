@@ -7,8 +7,11 @@ from dataclasses import dataclass, replace
 from cases.catalog.internals import Pixels
 from cases.catalog.targets import TARGETS, Target
 from cases.names import parameter_named, target_named
-from conformance.cli.layout.strides import LARGEST_GLINT, layout_of, modes_for_stride, why_no_modes
+from cases.usage.call import layout_of, mipmap_size
+from cases.usage.misuse import check_mode_value
+from conformance.cli.layout.strides import LARGEST_GLINT, modes_for_stride, why_no_modes
 from reference import BlockFormat, InputError, Layout, Store
+from reference.parameters import BY_FIELD
 
 _LARGEST_BUFFER = 2**128
 _TRUTH = {"true": 1, "gl_true": 1, "false": 0, "gl_false": 0}
@@ -38,9 +41,7 @@ class Query:
         return max([1, *self.size[: self.target.mipmapped_dimensions]]).bit_length()
 
     def level(self, number: int) -> "Query":
-        halved = self.target.mipmapped_dimensions
-        size = (*(n and max(1, n >> number) for n in self.size[:halved]), *self.size[halved:])
-        return replace(self, size=size)
+        return replace(self, size=mipmap_size(self.size, self.target, number))
 
 
 def parse_query(arguments: argparse.Namespace, pixels: Pixels, mipmaps: str | None = None) -> Query:
@@ -120,8 +121,8 @@ def _modes(arguments: argparse.Namespace) -> dict[str, int]:
 
 def _mode_value(what: str, field: str, text: str) -> int:
     if not isinstance(getattr(Store(), field), bool):
-        # The model has the better message for a wrong alignment.
-        is_negative_alignment = field == "alignment" and re.fullmatch(r"-[0-9]{1,9}", text)
-        return int(text) if is_negative_alignment else number(what, text)
+        value = int(text) if re.fullmatch(r"-[0-9]{1,10}", text) else number(what, text)
+        check_mode_value(BY_FIELD["pack", field], value, what)
+        return value
     word = text.strip().lower()
     return bool(_TRUTH[word] if word in _TRUTH else number(what, text))

@@ -3,18 +3,13 @@
 from collections.abc import Collection
 
 from cases.catalog.internals import Pixels
-from reference import BlockFormat, Layout, Store, compressed_layout, layout
+from cases.usage.call import layout_of
+from reference import BlockFormat, Store
 from reference.parameters import ALIGNMENTS, BY_FIELD
 
 LARGEST_GLINT = 2**31 - 1
 
 Changes = dict[str, int]
-
-
-def layout_of(size: tuple[int, ...], pixels: Pixels, store: Store) -> Layout:
-    if isinstance(pixels, BlockFormat):
-        return compressed_layout(size, pixels, store)
-    return layout(size, pixels, store)
 
 
 def mode_name(field: str) -> str:

@@ -1,0 +1,1 @@
+"""An application's own calls: whether each is legal, and the case that stands for it."""
