@@ -1,0 +1,99 @@
+"""Which context each thread has current, through EGL, GLX, WGL or CGL."""
+
+import re
+from typing import NamedTuple
+
+from conformance.traces.dump import items
+from conformance.traces.objects import Capabilities, Context
+
+
+class _Creation(NamedTuple):
+    """The positions of the arguments."""
+
+    share: int | None = None
+    attributes: int | None = None
+
+
+_CREATIONS = {
+    "eglCreateContext": _Creation(2, 3),
+    "glXCreateContext": _Creation(2),
+    "glXCreateNewContext": _Creation(3),
+    "glXCreateContextWithConfigSGIX": _Creation(3),
+    "glXCreateContextAttribsARB": _Creation(2, 4),
+    "wglCreateContext": _Creation(),
+    "wglCreateLayerContext": _Creation(),
+    "wglCreateContextAttribsARB": _Creation(1, 2),
+    "CGLCreateContext": _Creation(1),
+}
+# These take the context last.
+_MAKE_CURRENT = (
+    *("eglMakeCurrent", "glXMakeCurrent", "glXMakeContextCurrent", "glXMakeCurrentReadSGI"),
+    *("wglMakeCurrent", "wglMakeContextCurrentARB", "wglMakeContextCurrentEXT", "CGLSetCurrentContext"),
+)
+_DESTROY = ("eglDestroyContext", "glXDestroyContext", "wglDeleteContext", "CGLDestroyContext")
+_OTHERS = ("eglBindAPI", "eglReleaseThread", "wglShareLists", "CGLChoosePixelFormat")
+FUNCTIONS = frozenset((*_CREATIONS, *_MAKE_CURRENT, *_DESTROY, *_OTHERS))
+
+_FAILURES = ("EGL_FALSE", "False", "FALSE", "NULL")
+
+
+class WindowSystem:
+    def __init__(self) -> None:
+        self.current: dict[str, Context] = {}
+        """By thread."""
+        self._contexts: dict[str, Context] = {}
+        self._desktop_threads: set[str] = set()
+        self._core_pixel_formats: set[str] = set()
+        self._capabilities = {True: Capabilities(), False: Capabilities()}
+
+    def follow(self, thread: str, function: str, arguments: list[str], result: str) -> None:
+        if result in _FAILURES or result.startswith("kCGLBad"):
+            return
+        if function in _CREATIONS:
+            self._create(thread, function, arguments, result)
+        elif function in _MAKE_CURRENT and arguments[-1] != "NULL":
+            # A context that was made out of apitrace's sight is most likely an old-style one.
+            known = self._contexts.get(arguments[-1]) or self._add(arguments[-1], "gl-compat")
+            self.current[thread] = known
+        elif function in (*_MAKE_CURRENT, "eglReleaseThread"):
+            self.current.pop(thread, None)
+        elif function in _DESTROY:
+            self._contexts.pop(arguments[-1], None)
+        elif function == "wglShareLists" and self._contexts.keys() >= set(arguments):
+            self._contexts[arguments[1]].shared = self._contexts[arguments[0]].shared
+        elif function == "eglBindAPI":
+            is_desktop = arguments[0] == "EGL_OPENGL_API"
+            (self._desktop_threads.add if is_desktop else self._desktop_threads.discard)(thread)
+        elif function == "CGLChoosePixelFormat":
+            is_core = "_Core" in arguments[0]
+            (self._core_pixel_formats.add if is_core else self._core_pixel_formats.discard)(arguments[1][1:])
+
+    def _add(self, handle: str, api: str) -> Context:
+        self._contexts[handle] = Context(api, self._capabilities[api.startswith("gles")])
+        return self._contexts[handle]
+
+    def _create(self, thread: str, function: str, arguments: list[str], result: str) -> None:
+        share, attributes = _CREATIONS[function]
+        if function.startswith("CGL"):
+            api = "gl-core" if arguments[0] in self._core_pixel_formats else "gl-compat"
+            result = arguments[2][1:]
+        else:
+            is_es = function.startswith("egl") and thread not in self._desktop_threads
+            api = _requested_api([] if attributes is None else items(arguments[attributes]), is_es)
+        partner = None if share is None else self._contexts.get(arguments[share])
+        context = self._add(result, api)
+        if partner:
+            context.shared = partner.shared
+
+
+def _requested_api(attributes: list[str], is_es: bool) -> str:
+    def value(pattern: str) -> str:
+        pairs = zip(attributes[::2], attributes[1::2], strict=False)
+        return next((given for name, given in pairs if re.search(pattern, name)), "")
+
+    version = int(value("(MAJOR|CLIENT)_VERSION") or 1), int(value("MINOR_VERSION") or 0)
+    profile = value("PROFILE_MASK")
+    if is_es or re.search("_ES2?_PROFILE|^(0x)?4$", profile):
+        return f"gles{min(version[0], 3)}"
+    is_compatible = re.search("COMPATIBILITY|^(0x)?2$", profile)
+    return "gl-core" if version >= (3, 2) and not is_compatible else "gl-compat"

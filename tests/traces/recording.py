@@ -1,0 +1,62 @@
+"""Recording real traces. Each is made once in a test session."""
+
+import atexit
+import subprocess
+import sys
+from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import pytest
+
+from conformance.contexts.catalog import DRIVERS
+from tests.support import headless_environment, require_driver, require_tool, virtual_display
+
+_APPLICATIONS = [sys.executable, "-m", "tests.traces.applications"]
+
+
+@cache
+def _folder():
+    folder = TemporaryDirectory()
+    atexit.register(folder.cleanup)
+    return folder
+
+
+def _record(name, window_system, command, **variables):
+    if sys.platform != "linux":
+        pytest.skip("the traced programs are written for Linux")
+    require_driver("llvmpipe")
+    path = Path(_folder().name, f"{name}.trace")
+    done = subprocess.run(
+        [require_tool("apitrace"), "trace", "--api", window_system, "--output", path, *command],
+        env=headless_environment(**DRIVERS["llvmpipe"].environment(), **variables),
+        capture_output=True,
+        text=True,
+        timeout=300,
+    )
+    assert done.returncode == 0, done.stderr
+    return path
+
+
+@cache
+def application_trace(*arguments):
+    """Of a function in `applications`."""
+    return _record("-".join(arguments), "egl", [*_APPLICATIONS, *arguments])
+
+
+@cache
+def mpv_trace():
+    """Three frames of 854x480 video, whose rows the decoder pads."""
+    video = Path(_folder().name, "video.mp4")
+    source = ["-f", "lavfi", "-i", "testsrc=s=854x480:d=0.12", "-pix_fmt", "yuv420p"]
+    subprocess.run(
+        [require_tool("ffmpeg"), "-loglevel", "error", "-y", *source, video], check=True, timeout=300
+    )
+    player = [require_tool("mpv"), "--no-config", "--vo=gpu", "--gpu-context=x11egl", "--gpu-sw=yes"]
+    with virtual_display() as display:
+        return _record("mpv", "egl", [*player, "--opengl-pbo", "--scale=bilinear", video], DISPLAY=display)
+
+
+def glx_trace():
+    with virtual_display() as display:
+        return _record("glx", "gl", [*_APPLICATIONS, "through_glx"], DISPLAY=display)
