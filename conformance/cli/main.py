@@ -8,16 +8,21 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from conformance import __version__
-from conformance.cli import drivers, layout, report, run
+from conformance.cli import check, debug, drivers, layout, listing, report, run, show, triage
 
 BAD_USAGE = 2
 _INTERRUPTED = 130
 
 _COMMANDS = {
     "run": (run, "test drivers and write the report"),
+    "check": (check, "test one call, or every transfer in an application's trace"),
+    "layout": (layout, "show where the pixels of an image lie in memory"),
     "drivers": (drivers, "list the drivers that work here, and why the others do not"),
     "report": (report, "write one HTML report from saved runs"),
-    "layout": (layout, "show where the pixels of an image lie in memory"),
+    "triage": (triage, "explain the failures of a saved run"),
+    "list": (listing, "print the ids of the selected cases"),
+    "show": (show, "print the GL calls of a case, or its C program"),
+    "debug": (debug, "run one case in this process, for gdb or valgrind"),
 }
 
 
@@ -33,7 +38,9 @@ def _parse(argv: Sequence[str]) -> argparse.Namespace:
     parser.add_argument("--version", action="version", version=f"pixelstore {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, (module, summary) in _COMMANDS.items():
-        module.configure(commands.add_parser(name, help=summary, description=summary.capitalize() + "."))
+        module.configure(
+            commands.add_parser(name, help=summary, description=summary[0].upper() + summary[1:] + ".")
+        )
     if not argv:
         parser.error(f"name a command: {', '.join(_COMMANDS)}")
     if not argv[0].startswith("-") and argv[0] not in _COMMANDS:

@@ -1,0 +1,65 @@
+"""A driver's verdict, or a call's illegality, as JSON and in words."""
+
+from textwrap import indent
+from typing import Any
+
+from cases.usage.misuse import MISUSE_RULES
+from conformance.engine.examination import Examination
+from reports.records import DriverInfo
+
+Answer = dict[str, Any]
+
+ILLEGAL = "Illegal"
+
+
+def about_driver(driver: DriverInfo) -> Answer:
+    return {
+        "name": driver.name,
+        "renderer": driver.renderer,
+        "software": driver.software,
+        "apis": {api: one.version_string for api, one in driver.contexts.items()},
+    }
+
+
+def about_rule(name: str) -> Answer:
+    rule = MISUSE_RULES.get(name)
+    return {"rule": name, "section": rule.section if rule else "", "rule_text": rule.text if rule else ""}
+
+
+def about_examination(examination: Examination) -> Answer:
+    verdict, finding = examination.verdict, examination.finding
+    return {
+        "status": verdict.status,
+        "case": examination.case.id,
+        "symptom": verdict.symptom,
+        **about_rule(verdict.rule),
+        "detail": examination.detail,
+        "workaround": examination.workaround,
+        "finding": finding.title if finding else "",
+        "known_issue": bool(finding and finding.known_issue),
+    }
+
+
+def about_misuse(error: str, rule: str, message: str) -> Answer:
+    return {"status": ILLEGAL, "error": error, "message": message, **about_rule(rule)}
+
+
+def headline(answer: Answer) -> str:
+    if answer["status"] == ILLEGAL:
+        outcome = f"GL_{answer['error']}" if answer["error"] else "undefined behaviour"
+        return f"{outcome}: {answer['message']}"
+    return str(answer["symptom"])
+
+
+def particulars(answer: Answer, with_diff: bool = True) -> str:
+    """Indented lines, or an empty string."""
+    lines = []
+    if answer["rule"]:
+        lines.append(f"Rule {answer['rule']} ({answer['section']}): {answer['rule_text']}")
+    if answer.get("finding"):
+        lines.append(f"{'Known issue' if answer['known_issue'] else 'Cause'}: {answer['finding']}")
+    if with_diff and answer.get("detail") and answer["rule"]:
+        lines.append(answer["detail"])
+    if answer.get("workaround"):
+        lines.append(f"Workaround, seen to pass: {answer['workaround']}")
+    return indent("".join(f"{line}\n" for line in lines), "  ")

@@ -1,0 +1,71 @@
+"""Carrying out `pixelstore show`."""
+
+import argparse
+import re
+
+from cases.case import Case, Probe
+from cases.ids import parse_case
+from cases.legality import subject_requirement
+from cases.scripts.geometry import transfer_layout
+from cases.scripts.obligations import refusal, rule_for_pixels
+from cases.scripts.state import StateScript, probe_requirement
+from conformance.cli.options import DRIVER_OPTIONS
+from reference import InputError, Profile
+from reference.parameters import BY_FIELD
+from reports.calls import all_calls, profile_of
+from reports.records import ContextInfo, DriverInfo, Status
+from reports.reproducer import c_source
+from reports.reproducer.symbols import Declarations
+
+_DESKTOP_VERSIONS = ((3, 3), *((4, minor) for minor in range(7)))
+_VERSIONS = {"gles2": ((2, 0),), "gles3": ((3, 0), (3, 1), (3, 2))}
+
+
+def show(arguments: argparse.Namespace) -> str:
+    case = parse_case(arguments.id)
+    has_driver = any(getattr(arguments, flag[2:].replace("-", "_")) for flag in DRIVER_OPTIONS)
+    driver = _real_driver(arguments, case) if has_driver else _least_driver(case)
+    profile = profile_of(driver, case.api)
+    if lacking := profile.lacks(_requirement(case)):
+        raise InputError(f"{case.id} needs {lacking.replace('|', ' or ')}")
+    if arguments.c:
+        return c_source([case], driver, case.id, _rule(case, profile), Status.FAIL)
+    heading = [f"// {case.id}", f"// for {driver.contexts[case.api].version_string}"]
+    return "\n".join([*heading, *all_calls(case, profile)])
+
+
+def _requirement(case: Case) -> str:
+    if isinstance(case, Probe):
+        return probe_requirement(case)
+    direction = case.subject.entry.family.direction
+    modes = (BY_FIELD[direction, field].requires for field in case.store.changed())
+    return " ".join([subject_requirement(case.subject), case.memory.needs.on(case.api) or "", *modes])
+
+
+def _rule(case: Case, profile: Profile) -> str:
+    if isinstance(case, Probe):
+        return StateScript(case, profile, Declarations()).rule
+    refused = refusal(case)
+    return (
+        refused.rule if refused else rule_for_pixels(case, transfer_layout(case.subject, case.store), False)
+    )
+
+
+def _least_driver(case: Case) -> DriverInfo:
+    """The oldest usual version that can run the case, so that the calls work on as many drivers as may be."""
+    clauses = _requirement(case).split()
+
+    def lacking(version: tuple[int, int]) -> list[str]:
+        return [clause for clause in clauses if not Profile(case.api, version).has(clause)]
+
+    version = min(_VERSIONS.get(case.api, _DESKTOP_VERSIONS), key=lambda one: len(lacking(one)))
+    extensions = sorted({name for one in lacking(version) for name in re.findall(r"\b[A-Z]+_\w+", one)[:1]})
+    words = " and ".join([f"{case.api} {version[0]}.{version[1]}", *extensions])
+    return DriverInfo("none", "", "", "", False, {case.api: ContextInfo(words, version, extensions)})
+
+
+def _real_driver(arguments: argparse.Namespace, case: Case) -> DriverInfo:
+    from conformance.cli.sessions import open_session
+
+    with open_session(arguments, [case.api]) as session:
+        return session.driver
