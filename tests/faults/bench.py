@@ -127,11 +127,14 @@ class Bench:
         self.switch.select(fault)
         return all_stages(session)[0].findings
 
-    def run(self, include, *faults):
-        """A whole session on the part of `quick` that matches `include`, which begins with an API."""
+    def run(self, selection, *faults, strict=True, **options):
+        """A whole session on one case, or on the part of `quick` that matches ^API\\.EXPRESSION."""
         self.switch.select(*faults)
-        api = include[1:].partition("\\")[0]
-        options = Options(Plan(apis=(api,), include=include + NOT_HUGE), strict=True)
+        if selection.startswith("^"):
+            plan = Plan(apis=(selection[1:].partition("\\")[0],), include=selection + NOT_HUGE)
+        else:
+            plan = Plan(apis=(_api(selection),), case_ids=(selection,))
+        options = Options(plan, strict=strict, **options)
         with Session(_LLVMPIPE, options, _Lent(self._launcher.launch)) as session:
             result, batches = all_stages(session)
         rows = {batch.ids[at]: row for batch in batches for at, row in batch.rows.items()}

@@ -3,6 +3,7 @@
 from tests.faults.family import FAMILY
 from tests.faults.images import IMAGES
 from tests.faults.misbehaviour import MISBEHAVIOUR
+from tests.faults.misleading import MISLEADING
 from tests.faults.oddities import ODDITIES
 from tests.faults.relatives import RELATIVES
 from tests.faults.sequences import SEQUENCES
@@ -10,6 +11,6 @@ from tests.faults.shipped import SHIPPED
 from tests.faults.values import VALUES
 
 LISTED = (*SHIPPED, *RELATIVES, *IMAGES, *SEQUENCES, *VALUES)
-_ALL = (*LISTED, *FAMILY, *ODDITIES, *MISBEHAVIOUR)
+_ALL = (*LISTED, *FAMILY, *ODDITIES, *MISBEHAVIOUR, *MISLEADING)
 BY_NAME = {fault.name: fault for fault in _ALL}
 assert len(BY_NAME) == len(_ALL), "two faults share a name"

@@ -4,7 +4,9 @@ import ctypes
 import os
 import threading
 import time
+from pathlib import Path
 
+from tests.faults.commands import READS, TRANSFERS, UPLOADS
 from tests.faults.fault import Fault, ignoring, of_format, with_only, with_set
 
 _RGBA = of_format("RGBA", "UNSIGNED_BYTE")
@@ -17,6 +19,38 @@ def _crash(_):
 
 def _hang(_):
     threading.Event().wait()
+
+
+def log_path(switch):
+    """A file with the time of each reset, or of each hang that is counted."""
+    return Path(switch._path).with_name("deaths")
+
+
+def _log(call):
+    with log_path(call.driver.switch).open("a") as log:
+        print(time.time(), file=log)
+
+
+def _logged_hang(call):
+    _log(call)
+    _hang(call)
+
+
+def _resetting(says_so):
+    """A read into a buffer with both skips resets the GPU, and after that no transfer does anything."""
+
+    def act(call):
+        notes = call.driver.notes
+        is_guilty = "Read" in call.command and call.is_buffer and with_set("skip_pixels", "skip_rows")(call)
+        if is_guilty and not notes.get("is reset"):
+            notes["is reset"] = True
+            _log(call)
+        if not notes.get("is reset"):
+            call.run()
+        elif says_so:
+            call.refuse("CONTEXT_LOST")
+
+    return act
 
 
 def _flood(call):
@@ -69,5 +103,9 @@ MISBEHAVIOUR = (
     _upload("depends-on-history", _depend_on_history),
     _upload("fails-once", _once(ignoring("skip_rows")), when=with_set("skip_rows")),
     _upload("crashes-once", _once(_crash), when=with_set("skip_rows")),
+    Fault("resets-and-says-so", "|".join(TRANSFERS), _resetting(True)),
+    Fault("resets-in-silence", "|".join(TRANSFERS), _resetting(False)),
+    Fault("hangs-in-every-upload", UPLOADS, _logged_hang, when=with_set("skip_rows")),
+    Fault("reads-nothing", READS, lambda call: None),
     Fault("dies-at-start-up", "GetString", _crash),
 )

@@ -121,3 +121,38 @@ def test_a_fault_that_needs_an_earlier_call_yields_a_finding(bench):
     include = r"^gles3\.ReadPixels\.2d\.rgba8\.rgba-ubyte\..x.\.buffer"
     clean, faulty = bench.run(include), bench.run(include, REMEMBERS_THE_LAST_CALL)
     assert set(_blame(faulty, clean).values()) & faulty.findings.keys()
+
+
+@pytest.mark.parametrize(
+    ("case_id", "name", "words"),
+    [
+        ("gl-core.TexSubImage2D.2d.rgba8.bgra-ubyte.5x3.buffer.skiprows1", "bgra-ignores-skips", "and BGRA:"),
+        ("gl-core.ReadPixels.2d.rg32f.rg-float.5x3.client.skippx2", "floats-ignore-skips", "and FLOAT:"),
+        (
+            "gles3.ReadPixels.2d.rgba8.rgba-ubyte.5x3.client.skiprows1",
+            "client-reads-ignore-skips",
+            "1 and client memory:",
+        ),
+        (
+            "gles3.ReadPixels.2d.rgba8.rgba-ubyte.5x3.client.skiprows1",
+            "read-ignores-both-skips",
+            "PACK_SKIP_ROWS 1:",
+        ),
+        (
+            "gl-core.TexImage2D.2d.rgb8.rgb-ubyte.5x3.client.align8",
+            "TexImage2D.alignment.ignored",
+            "ALIGNMENT 8:",
+        ),
+    ],
+)
+def test_a_title_holds_every_necessary_condition_and_no_other(bench, case_id, name, words):
+    (finding,) = bench.run(case_id, BY_NAME[name]).findings.values()
+    assert words in finding.title
+
+
+def test_one_cause_in_every_format_gives_one_finding(bench):
+    include = r"^gl-core\.TexSubImage3D\.(?!.*(skip|rowlen|imgheight)).*\.swap"
+    clean, faulty = bench.run(include), bench.run(include, BY_NAME["swaps-the-first-image-only"])
+    blame = _blame(faulty, clean)
+    assert len({one.split(".")[4].partition("-")[0] for one in blame}) > 10
+    assert len(set(blame.values())) <= 2, [faulty.findings[one].title for one in set(blame.values())]

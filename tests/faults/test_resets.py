@@ -1,0 +1,46 @@
+"""A driver that resets the GPU, or hangs, is given few chances to."""
+
+import pytest
+
+from cases.ids import read_case
+from conformance.workers import resets
+from reports.records import FAILURES, Status
+from tests.faults.catalog import BY_NAME
+from tests.faults.misbehaviour import log_path
+
+_WINDOW = 1.0
+
+
+def _times(bench):
+    return [float(line) for line in log_path(bench.switch).read_text().split()]
+
+
+@pytest.mark.parametrize("name", ["resets-and-says-so", "resets-in-silence"])
+@pytest.mark.parametrize("jobs", [1, 3])
+def test_resets_are_few_far_apart_and_one_finding(bench, monkeypatch, name, jobs):
+    monkeypatch.setattr(resets, "WINDOW_SECONDS", _WINDOW)
+    log_path(bench.switch).write_text("")
+    run = bench.run(r"^gles3\.Readn?Pixels\.2d\.rgba?8\.(?!.*(reverse|negative))", BY_NAME[name], jobs=jobs)
+    times = _times(bench)
+    assert 1 <= len(times) <= 6
+    assert all(later - earlier >= _WINDOW for earlier, later in zip(times, times[3:], strict=False))
+    (finding,) = run.findings.values()
+    assert "resets the GPU" in finding.title
+    assert finding.parameters == ["PACK_SKIP_PIXELS", "PACK_SKIP_ROWS"]
+    assert {"glReadPixels", "glReadnPixels"} <= set(finding.entry_points)
+    failed = [read_case(one) for one, row in run.rows.items() if row.status in FAILURES]
+    assert all(case.memory.is_buffer and case.store.skip_pixels and case.store.skip_rows for case in failed)
+    assert not any(row.status is Status.FLAKE for row in run.rows.values())
+
+
+def test_a_hang_in_many_commands_and_formats_costs_five_timeouts_at_most(bench):
+    log_path(bench.switch).write_text("")
+    run = bench.run(r"^gles3\.Tex.*\.(rgba8|rg16f|r32ui)\.", BY_NAME["hangs-in-every-upload"], timeout=0.5)
+    (finding,) = [one for one in run.findings.values() if one.status is Status.TIMEOUT]
+    assert 1 <= len(_times(bench)) <= 5
+    assert (finding.parameters, len(finding.entry_points)) == (["UNPACK_SKIP_ROWS"], 4)
+
+
+def test_a_driver_whose_plain_transfer_never_works_is_not_taken_for_reset(bench):
+    run = bench.run(r"^gles3\.TexImage2D\.2d\.rgba\.", BY_NAME["reads-nothing"])
+    assert {finding.status for finding in run.findings.values()} == {Status.FAIL}
