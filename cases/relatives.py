@@ -7,8 +7,10 @@ from itertools import combinations
 
 from cases.case import Case, Probe, Subject, Transfer, pixels_token
 from cases.catalog.availability import is_es
+from cases.catalog.internals import INTERNALS
 from cases.legality import transfer_problem
-from cases.traits import PLAIN_CLASSES, Traits, format_class, traits, without
+from cases.scripts.obligations import doubt
+from cases.traits import PLAIN_CLASSES, Traits, changed, format_class, mode_traits, traits, without
 
 Scope = dict[str, str]
 
@@ -125,3 +127,12 @@ def _is_tight(case: Transfer) -> bool:
     """Whether its alignment only keeps the rows from being padded."""
     initial = without(case, "alignment")
     return case.store.alignment == 1 and initial is not None and "padding" in traits(initial)
+
+
+def in_plain_formats(case: Case) -> Iterator[Case]:
+    """A case of a special class of format, with plain colours of each size of element instead."""
+    if isinstance(case, Transfer) and special_class(case) and not case.subject.entry.only:
+        for name in ("RGBA8", "RGB8", "RGBA16", "RGBA32F"):
+            other = changed(case, internal=INTERNALS[name], pixels=INTERNALS[name].native)
+            if not transfer_problem(other) and not doubt(other) and mode_traits(other) == mode_traits(case):
+                yield other

@@ -116,11 +116,5 @@ def check_something_to_run(session: Session) -> None:
 
 
 def _selection(options: Options) -> str:
-    plan = options.plan
-    count = len(plan.case_ids)
-    parts = (
-        count and f"{count} named case{'s' * (count > 1)}",
-        plan.include and f"ids matching {plan.include}",
-        options.expectations.skips and "without the cases that a skips file matches",
-    )
-    return "; ".join(part for part in parts if part)
+    skips = "without the cases that a skips file matches" * bool(options.expectations.skips)
+    return "; ".join(filter(None, (options.plan.selection, skips)))

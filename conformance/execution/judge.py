@@ -143,7 +143,18 @@ class Judge:
                 padded.verdict.symptom in verdict.MISMATCHES
             ):
                 return padded
-        return judgement
+        is_control_wrong = judgement.verdict.symptom == verdict.CONTROL_FAILED
+        return self._read_another_way(script, case_id) or judgement if is_control_wrong else judgement
+
+    def _read_another_way(self, script: Script, case_id: str) -> Judgement | None:
+        """If the control works with another command for reading, that tells which call is wrong."""
+        with self.preparation.second_reading(script.case.subject) as fixture:
+            second = fixture and self._controlled(replace(script, fixture=fixture), case_id, TIGHT)
+        return (
+            second
+            if second and (second.verdict is PASS or second.verdict.symptom in verdict.MISMATCHES)
+            else None
+        )
 
     def _controls_are_sound(self, script: Script) -> bool:
         """Whether the plainest case of the subject passes, at whatever alignment its controls run."""

@@ -1,5 +1,7 @@
 """Getting a context ready for a case: is it supported, and are the objects of its subject there?"""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import get_args
 
 from cases.case import Subject, Transfer
@@ -8,6 +10,7 @@ from cases.circumstances import circumstances_requirement
 from cases.legality import mode_fields, subject_requirement
 from cases.scripts.fixture import Fixture
 from cases.scripts.steps import GET_ERROR, Precondition
+from cases.scripts.surface_choice import has_second_reading
 from conformance.comparison.transfers import judge_setup_error
 from conformance.comparison.verdict import PASS, Verdict, skipped
 from conformance.execution.executor import Executor
@@ -48,6 +51,14 @@ class Preparation:
         support = self._memory_support[case.memory]
         return self._fixture if support is PASS else support
 
+    @contextmanager
+    def second_reading(self, subject: Subject) -> Iterator[Fixture | None]:
+        """A fixture that reads the surface back with another command, if there is one."""
+        self.tear_down()
+        is_set_up = has_second_reading(subject, self._profile) and self._set_up(subject, True) is PASS
+        yield self._fixture if is_set_up else None
+        self.tear_down()
+
     def tear_down(self) -> None:
         """Return the context to its initial state."""
         if self._fixture:
@@ -67,12 +78,12 @@ class Preparation:
         )
         return [(position, lacking) for position, lacking in verdicts if lacking is not PASS]
 
-    def _set_up(self, subject: Subject) -> Verdict:
+    def _set_up(self, subject: Subject, second_reading: bool = False) -> Verdict:
         if (lacking := self.support(subject_requirement(subject))) is not PASS:
             return lacking
         executor = self._executor
         executor.drain_errors()
-        fixture = Fixture(subject, self._profile, executor)
+        fixture = Fixture(subject, self._profile, executor, second_reading)
         if reason := self._first_unmet(fixture.surface.limits):
             return skipped(reason)
         self._fixture = fixture

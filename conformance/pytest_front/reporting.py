@@ -75,6 +75,6 @@ class Reporter:
         offered = tuple(api for api in APIS if api in self._offered)
         if is_empty_shard(replace(plan, apis=offered)):
             return True
-        if not plan.include:
+        if not (plan.include or plan.exclude):
             raise InputError("no case selected: the driver offers none of the APIs of the chosen tests")
         raise nothing_selected(plan, offered)

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from itertools import chain
 
 from cases.case import Case, Transfer
-from cases.relatives import traits_of
+from cases.relatives import in_plain_formats, traits_of
 from cases.shrinking import simpler
 from cases.traits import Traits, without
 from conformance.comparison.verdict import Verdict
@@ -51,7 +52,7 @@ def reduce(
             tried[candidate] = still_fails(candidate)
         return candidate is not None and tried.get(candidate, False)
 
-    while (step := next(filter(fails, simpler(case)), None)) is not None:
+    while (step := next(filter(fails, chain(simpler(case), in_plain_formats(case))), None)) is not None:
         case = step
         if ends and case in ends:
             return case, ends[case]

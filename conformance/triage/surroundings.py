@@ -73,10 +73,11 @@ def failing_formats(minimal: Transfer, necessary: Traits, experiments: Experimen
         def key(row: Pairing) -> str | None:
             pixels = row.pixels
             assert isinstance(pixels, PixelFormat)
+            if isinstance(row.internal.native, BlockFormat) != is_encoded:
+                return None
             if name == "internal":
                 return row.internal.name if pixels is own else None
             is_alike = pixels.type is own.type if name == "format" else pixels.format is own.format
-            is_alike = is_alike and isinstance(row.internal.native, BlockFormat) == is_encoded
             return getattr(pixels, name).name if is_alike else None
 
         return _failing(minimal, necessary, experiments, key)

@@ -139,7 +139,7 @@ def test_a_fault_that_needs_an_earlier_call_yields_a_finding(bench):
             "PACK_SKIP_ROWS 1:",
         ),
         (
-            "gl-core.TexImage2D.2d.rgb8.rgb-ubyte.5x3.client.align8",
+            "gl-core.TexImage2D.2d.rgb8.rgb-ubyte.3x3.client.align8",
             "TexImage2D.alignment.ignored",
             "ALIGNMENT 8:",
         ),
