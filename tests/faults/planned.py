@@ -1,4 +1,4 @@
-"""The cases of the real `quick` plan that lie in a fault's scope."""
+"""The cases of the real plan that lie in a fault's scope."""
 
 from functools import cache
 from itertools import groupby, product
@@ -7,11 +7,12 @@ from typing import NamedTuple
 from cases.catalog.entries import ENTRIES
 from cases.plan import Plan
 from reference import PixelFormat
+from tests.cases.value_classes import value_classes
 from tests.faults.calls import LAYERED
 from tests.faults.commands import COMMANDS, command_name
 from tests.faults.geometry import element_bytes
 
-_QUICK = Plan("quick")
+_FAR = 256
 
 
 class Facts(NamedTuple):
@@ -45,23 +46,39 @@ def _facts(case):
 
 
 @cache
-def _groups(batch):
-    """Runs of cases with the same facts; each case is its id and the modes that it sets."""
-    runs = groupby(_QUICK.cases(batch), lambda row: (row[1].subject, row[1].memory.is_buffer))
+def _groups(level, batch):
+    """Runs of cases with the same facts; each case is its id and the words by which a hint can name it."""
+    runs = groupby(Plan(level).cases(batch), lambda row: (row[1].subject, row[1].memory.is_buffer))
     runs = [list(rows) for _, rows in runs]
-    return [(_facts(rows[0][1]), [(one, _set_modes(case.store)) for one, case in rows]) for rows in runs]
+    return [(_facts(rows[0][1]), [(one, _words(case)) for one, case in rows]) for rows in runs]
+
+
+def _words(case):
+    words = _mode_words(case.subject.size, case.store)
+    others = (*case.state, case.sequence, *case.subject.surface)
+    return words.union(others) if any(others) else words
 
 
 @cache
-def _set_modes(store):
-    return frozenset(store.changed())
+def _mode_words(size, store):
+    modes = store.changed()
+    far = [f"{mode}-far" for mode, value in modes.items() if value >= _FAR]
+    blocks = {"skip_pixels": store.block_width, "skip_rows": store.block_height}
+    inside = [f"{mode}-inside" for mode, side in blocks.items() if side and getattr(store, mode) % side]
+    return frozenset((*modes, *value_classes(size, store), *far, *inside))
+
+
+@cache
+def _suites():
+    """The APIs that hold every transfer come first."""
+    return sorted(Plan().suites(), key=lambda suite: suite.api in ("gl-compat", "gles2"))
 
 
 @cache
 def _batches(commands):
     return [
         batch
-        for batch in _QUICK.batches()
+        for batch in _suites()
         if batch.entry != "state"
         and command_name(batch.entry) in commands
         and not ENTRIES[batch.entry].is_alias
@@ -82,15 +99,15 @@ def _is_promising(facts, hint):
     return facts.size[1] > 1 and facts.target != "TEXTURE_1D_ARRAY"
 
 
-def in_scope(fault):
+def in_scope(fault, level="quick"):
     """Case ids, the likeliest first. The state tests, which any fault might upset, come last."""
     batches = _batches(tuple(filter(fault.attaches_to, COMMANDS)))
     hint = frozenset(fault.hint.split())
-    for has_modes, is_promising in product((True, False), repeat=2):
+    for has_words, is_promising in product((True, False), repeat=2):
         for batch in batches:
-            for facts, cases in _groups(batch):
+            for facts, cases in _groups(level, batch):
                 if _is_promising(facts, hint) == is_promising and fault.where(facts):
-                    yield from (case_id for case_id, modes in cases if (hint <= modes) == has_modes)
-    for batch in _QUICK.batches():
+                    yield from (case_id for case_id, words in cases if (hint <= words) == has_words)
+    for batch in _suites():
         if batch.entry == "state":
-            yield from (case_id for case_id, _ in _QUICK.cases(batch))
+            yield from Plan(level).ids(batch)

@@ -237,20 +237,20 @@ RELATIVES = (
         "skip-pixels-kept-in-8-bits",
         "TexSubImage2D",
         lambda call: call.run_under({"skip_pixels": call.modes.skip_pixels % 256}),
-        hint="skip_pixels",
+        hint="skip_pixels-far",
     ),
     Fault(
         "skip-rows-kept-in-8-bits",
         "ReadPixels",
         lambda call: call.run_under({"skip_rows": call.modes.skip_rows % 256}),
         _RGBA,
-        hint="skip_rows",
+        hint="skip_rows-far",
     ),
     Fault(
         "row-length-kept-in-16-bits",
         "TexImage3D",
         lambda call: call.run_under({"row_length": call.modes.row_length % 65536}),
-        hint="row_length",
+        hint="row_length-far",
     ),
     Fault(
         "upload-reads-before-the-pointer",

@@ -139,7 +139,7 @@ SHIPPED = (
         lambda call: _with_row_stride(call, call.shape.row_stride % _WRAP),
         all_of(in_buffer, of_format("RGBA", "UNSIGNED_BYTE")),
         lambda call: call.shape.row_stride >= _WRAP,
-        hint="row_length",
+        hint="row_length-far",
     ),
     Fault(
         "compressed-skips-wrong-layers",
