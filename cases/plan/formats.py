@@ -8,6 +8,7 @@ from cases.case import Subject, Transfer
 from cases.catalog.pairings import Pairing
 from cases.plan.modes import IMAGE_MODES, ORDERS, REVERSALS, ROW_MODES, ModeSampler, Shape, moving_alignments
 from cases.plan.sampler import Sampler
+from cases.plan.values import equal_length_store
 from reference import BlockFormat, Store, pixel_format
 from reference.parameters import INITIAL
 
@@ -92,6 +93,7 @@ def format_cases(sampler: Sampler, pairing: Pairing, depth: Depth) -> Iterator[T
             yield from map(partial(Transfer, subject), stores.alignments, roomy * 2)
             if sampler.is_classic or sampler.round:
                 yield Transfer(subject, stores.everything, roomy[0])
+                yield Transfer(subject, equal_length_store(sampler, subject), roomy[-1])
         yield from (Transfer(subject, store, memory) for memory in roomy for store in alone)
 
 

@@ -26,7 +26,9 @@ def each_target(sampler: Sampler) -> Iterator[Transfer]:
                 sampler.fields,
             )
         ]
-        stores = together if sampler.repeats(pairing) else (*together, *alone, Store())
+        stores = together if sampler.repeats(pairing) else [*together, *alone, Store()]
+        if sampler.entry.is_alias and not sampler.round:
+            stores = [together[1 if target.dimensions == 3 else 0], Store()]
         yield from (Transfer(subject, store, memory) for memory in sampler.roomy_memories for store in stores)
 
 

@@ -6,7 +6,7 @@ from itertools import groupby
 from cases.case import Transfer
 from cases.catalog.entries import Entry
 from cases.legality import subject_problem, transfer_problem
-from cases.plan import conversions, edges, formats, interactions, sequences, surfaces, values
+from cases.plan import conversions, edges, formats, interactions, sequences, sizes, surfaces, values
 from cases.plan.sampler import Sampler
 
 Family = Callable[[Sampler], Iterator[Transfer]]
@@ -33,6 +33,8 @@ _OTHERS = (
     edges.listed,
     edges.mixtures,
     *conversions.FAMILIES,
+    sizes.frames,
+    sizes.thin,
     *surfaces.FAMILIES,
     *sequences.FAMILIES,
 )

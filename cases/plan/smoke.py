@@ -3,16 +3,18 @@
 from collections.abc import Iterator
 from itertools import groupby, islice
 
-from cases.case import Probe, Transfer
+from cases.case import Probe, Subject, Transfer
 from cases.catalog.entries import DRAW, Entry
 from cases.catalog.internals import Pixels
 from cases.catalog.pairings import Pairing
-from cases.plan import edges, interactions, values
+from cases.catalog.sequences import SEQUENCES
+from cases.plan import conversions, edges, interactions, sequences, surfaces, values
 from cases.plan.formats import EVERYDAY, Depth, depth_of, format_cases
 from cases.plan.levels import family_cases
 from cases.plan.sampler import Sampler
 from cases.probes import probes, value_token
 from reference import BlockFormat
+from reference.parameters import INITIAL
 
 _LEADING_CASES = {
     interactions.mode_pairs: 30,
@@ -27,6 +29,7 @@ _LEADING_CASES = {
     edges.listed: 6,
 }
 """How many cases to take of a family. Each begins with its simplest subject."""
+_CIRCUMSTANCE_ENTRIES = ("TexSubImage2D", "GetTexImage", "ReadPixels")
 _PROBE_VALUES = ("", *map(value_token, (2, -1, 2.7)))
 """For the state tests that take one: a legal value, an illegal one, and one to be rounded."""
 
@@ -41,9 +44,11 @@ def smoke(api: str, entry: Entry, covering_api: str = "") -> Iterator[Transfer]:
     for family, count in _LEADING_CASES.items() if sampler.obeys_modes else ():
         if not sampler.covering_api or family is edges.listed:
             yield from islice(family_cases(sampler, family), count)
+    if entry.name in _CIRCUMSTANCE_ENTRIES and not sampler.covering_api:
+        yield from _each_circumstance_once(sampler)
 
 
-def format_class(pixels: Pixels) -> tuple[object, ...]:
+def client_class(pixels: Pixels) -> tuple[object, ...]:
     """Formats of one class tend to go through the same code in a driver."""
     if isinstance(pixels, BlockFormat):
         return (pixels.family,)
@@ -60,8 +65,25 @@ def probes_for_smoke(api: str) -> Iterator[Probe]:
 
 def _once_on_each_target(sampler: Sampler) -> Iterator[Transfer]:
     for subject, cases in groupby(family_cases(sampler, interactions.each_target), lambda case: case.subject):
-        if not sampler.needs_shader(Pairing(subject.internal, subject.pixels)):
+        if not _needs_shader(sampler, subject):
             yield next(cases)
+
+
+def _each_circumstance_once(sampler: Sampler) -> Iterator[Transfer]:
+    """Each everyday conversion; and each surface, state and sequence in each kind of memory."""
+    by_subject = groupby(family_cases(sampler, conversions.everyday), lambda case: case.subject)
+    yield from (next(cases) for subject, cases in by_subject if not _needs_shader(sampler, subject))
+    first: dict[object, Transfer] = {}
+    for family in (*surfaces.FAMILIES, *sequences.FAMILIES):
+        for case in family_cases(sampler, family):
+            is_costly = case.sequence and SEQUENCES[case.sequence].is_costly
+            if (case.store != INITIAL or case.sequence or case.state) and not is_costly:
+                first.setdefault((case.subject.surface, case.state, case.sequence, case.memory), case)
+    yield from first.values()
+
+
+def _needs_shader(sampler: Sampler, subject: Subject) -> bool:
+    return sampler.needs_shader(Pairing(subject.internal, subject.pixels))
 
 
 def _depths(sampler: Sampler) -> dict[Pairing, Depth]:
@@ -73,7 +95,7 @@ def _depths(sampler: Sampler) -> dict[Pairing, Depth]:
     depths = dict.fromkeys(own if sampler.is_classic and sampler.entry.family is not DRAW else (), Depth.ONCE)
     classes: dict[object, list[Pairing]] = {}
     for pairing in own:
-        classes.setdefault(format_class(pairing.pixels), []).append(pairing)
+        classes.setdefault(client_class(pairing.pixels), []).append(pairing)
     sampler.reseed("smoke")
     chosen = [
         sampler.pick([row for row in rows if _can_be_padded(row.pixels)] or rows) for rows in classes.values()

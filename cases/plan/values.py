@@ -51,17 +51,20 @@ def each_class(sampler: Sampler) -> Iterator[Transfer]:
                 yield Transfer(subject, store, next(turns))
 
 
+def equal_length_store(sampler: Sampler, subject: Subject) -> Store:
+    """ROW_LENGTH at the width, with padding: a driver may take such rows for tightly packed."""
+    width, height = (*subject.size, 1)[:2]
+    is_padded = isinstance(subject.pixels, BlockFormat) or width * subject.pixels.pixel_bytes % 4
+    given = {"row_length": width, "alignment": 4 if is_padded else 8}
+    if len(subject.size) == 3 and sampler.chance(0.5):
+        given["image_height"] = height
+    return sampler.store(subject, (), **given)
+
+
 def equal_lengths(sampler: Sampler) -> Iterator[Transfer]:
-    """Lengths that equal the size, for each size of pixel: a driver may take the rows for tightly packed."""
-    if not sampler.obeys_modes:
-        return
-    for subject in sampler.subject_for_each_shape():
-        width, height = (*subject.size, 1)[:2]
-        is_padded = isinstance(subject.pixels, BlockFormat) or width * subject.pixels.pixel_bytes % 4
-        given = {"row_length": width, "alignment": 4 if is_padded else 8}
-        if len(subject.size) == 3 and sampler.chance(0.5):
-            given["image_height"] = height
-        store = sampler.store(subject, (), **given)
+    """That store on each size of pixel."""
+    for subject in sampler.subject_for_each_shape() if sampler.obeys_modes else ():
+        store = equal_length_store(sampler, subject)
         yield from (Transfer(subject, store, memory) for memory in sampler.roomy_memories)
 
 

@@ -4,6 +4,7 @@ from functools import cache
 from itertools import groupby, product
 from typing import NamedTuple
 
+from cases.case import CLIPPED_EDGES
 from cases.catalog.entries import ENTRIES
 from cases.plan import Plan
 from reference import PixelFormat
@@ -56,7 +57,9 @@ def _groups(level, batch):
 def _words(case):
     words = _mode_words(case.subject.size, case.store)
     others = (*case.state, case.sequence, *case.subject.surface)
-    return words.union(others) if any(others) else words
+    if any(others) or case.subject.place in CLIPPED_EDGES:
+        return words.union(others, [case.subject.place])
+    return words
 
 
 @cache

@@ -217,6 +217,7 @@ RELATIVES = (
         "row_length",
         in_buffer,
         when=lambda call: 0 < call.modes.row_length < call.size[0],
+        hint="row_length-below",
     ),
     _ignores(
         "odd-offset-ignores-skip-pixels",
