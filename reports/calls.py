@@ -1,7 +1,7 @@
 """A case's GL calls as text for people, from the script that the executor and the C reproducer use."""
 
 from collections.abc import Iterator
-from itertools import groupby
+from itertools import dropwhile, groupby
 from typing import Any
 
 from cases.case import Case, Probe
@@ -23,21 +23,30 @@ _MOST_SOURCE_BYTES = 32
 _LONGEST_RUN = 2
 _QUERIES = {"get_integer": "glGetIntegerv", "get_float": "glGetFloatv", "get_boolean": "glGetBooleanv"}
 _COMMENTS = {
-    "write": "{0} holds {1}",
+    "write": "write {1} at {0}",
     "fill": "{0} holds {2} bytes of {1:#x}",
     "read": "compare {1} bytes at {0}",
     "read_buffer": "compare {2} bytes at offset {1} of {0}",
     "map_buffer": "map all {1} bytes of {0}, persistently",
     "check_modes": "every mode must still have its value",
+    "bind_new_buffer": "bind a new buffer to {0}",
+    "delete_new_buffer": "delete that buffer",
+    "write_mapped": "map {2} bytes at offset {1} of {0} with access {4}, write {3}, and unmap",
+    "keep_memory": "at once, copy {1} bytes at {0}",
+    "keep_mapped": "at once, map {0} and copy {2} bytes at offset {1}",
+    "keep_buffer": "at once, copy {2} bytes at offset {1} of {0} with glGetBufferSubData",
+    "kept": "compare that copy",
+    "check_query": "{0} must have counted nothing",
+    "discard_errors": "call glGetError until it gives GL_NO_ERROR",
     "enter_new_context": "make a new context current",
     "leave_new_context": "make the first context current again",
 }
-_ROUTINE = (
-    *("write", "fill", "read", "check_modes", "glGetError"),
-    *("glTexParameter", "glDrawBuffer", "glReadBuffer", "glDisable", "glDepthFunc", "glViewport"),
+_BOOKKEEPING = ("write", "fill", "read", "check_modes", "glGetError")
+_ROUTINE_SETUP = (
+    *("glTexParameter", "glDrawBuffer", "glDisable", "glDepthFunc", "glViewport"),
     *("glVertexAttrib", "glEnableVertexAttrib", "glUniform", "glUseProgram"),
 )
-"""The beginnings of the steps that any test would have, and that `key_calls` leaves out."""
+"""The beginnings of the calls that any test would have, and that `key_calls` leaves out."""
 
 
 def profile_of(driver: DriverInfo, api: str) -> Profile:
@@ -55,7 +64,7 @@ def all_calls(case: Case, profile: Profile) -> list[str]:
     return [
         *_lines([*fixture.setup, *before]),
         "",
-        *_under_test(script, under_test),
+        *_marked(script, list(_lines(under_test))),
         "",
         *_lines([*after, *fixture.teardown]),
     ]
@@ -69,41 +78,41 @@ def key_calls(case: Case, profile: Profile) -> list[str]:
     # The controls' alignment is shown only where the data of a visible control depends on it.
     is_padded = fixture.is_pack and INITIAL.alignment in fixture.padding_alignments
     alignment = TIGHT if is_padded else INITIAL.alignment
-    script = build(case, case.id, fixture, refusal(case), controls=fixture.controls_at(alignment))
+    controls = fixture.controls_at(alignment)
+    script = build(case, case.id, fixture, refusal(case), controls=controls)
     before, under_test, after = _split(script)
-    before = [*fixture.setup, *before]
+    setup = [step for step in fixture.setup if not step[0].startswith(_ROUTINE_SETUP)]
     if not is_padded:
         resting = change_alignments(alignment, TIGHT), change_alignments(TIGHT, alignment)
-        before = [step for step in before if step not in resting]
+        setup, before = ([step for step in steps if step not in resting] for steps in (setup, before))
+    middle = _marked(script, list(_of_list(under_test) if case.subject.listed else _folded(under_test)))
     if fixture.is_pack:
-        return [*_abridged(before), *_under_test(script, under_test, True)]
+        fetches = [step for step in after if case.sequence and step[0] != "store_modes"]
+        return [*_abridged([*setup, *before]), *middle, *_abridged(fetches)]
+    # The prefill and the controls only give the comparison something to go by.
+    put = controls.put(script.values) if script.is_controlled and not script.refusal else []
+    routine = [*controls.fill(script.image), *put, *controls.read_back]
     reads = [name for name, _ in after if name.startswith(("glGet", "glRead")) and name != GET_ERROR[0]]
     return [
-        *_abridged(_for_upload(fixture, before)),
+        *_abridged([*_upload_setup(script, setup), *dropwhile(routine.__contains__, before)]),
         *_memory_comment(script),
-        *_under_test(script, under_test, True),
+        *middle,
         *(f"// read back with {name}, as {fixture.observed_format}" for name in reads[-1:]),
     ]
 
 
-def _for_upload(fixture: Fixture, steps: list[Step]) -> list[Step]:
-    """Without the prefill and the controls, which only give the comparison something to go by."""
-    if fixture.family.copies:
+def _upload_setup(script: Script, steps: list[Step]) -> list[Step]:
+    """Without what only the read-back needs, and what the call itself replaces."""
+    fixture, subject = script.fixture, script.case.subject
+    if fixture.family.copies or fixture.family.surface != "texture" or subject.surface:
         return steps
-    needless = ["glTexSubImage", "glCompressedTexSubImage", "glDrawPixels", "glDrawArrays", "glRead", "glGet"]
-    if fixture.family.surface == "texture":
-        needless += ["glBindFramebuffer", "glFramebuffer"]
-        if fixture.subject.entry.defines_storage and not fixture.subject.level:
-            needless += ["glTexImage", "glCompressedTexImage"]
-        # Before the tested texture come those that a shader's read-back draws to.
-        texture = repr(fixture.surface.texture)
-        bound = (
-            at
-            for at, (name, values) in enumerate(steps)
-            if name == "glBindTexture" and repr(values[1]) == texture
-        )
-        steps = [step for step in steps[next(bound, 0) :] if step[1][:1] != (GL["ARRAY_BUFFER"],)]
-    return [step for step in steps if not step[0].startswith(tuple(needless))]
+    needless = ["glBindFramebuffer", "glFramebuffer", "glReadBuffer", "glBindBuffer", "glBufferData"]
+    if subject.entry.defines_storage and not (subject.level or script.case.sequence):
+        needless += ["glTexImage", "glCompressedTexImage"]
+    # Before the tested texture comes the one that a shader's read-back draws to.
+    binding = repr(("glBindTexture", (GL[subject.target.binding], fixture.surface.texture)))
+    start = next((at for at, step in enumerate(steps) if repr(step) == binding), 0)
+    return [step for step in steps[start:] if not step[0].startswith(tuple(needless))]
 
 
 def _split(script: Script) -> tuple[list[Step], list[Step], list[Step]]:
@@ -114,16 +123,15 @@ def _split(script: Script) -> tuple[list[Step], list[Step], list[Step]]:
     return steps[:first], steps[first + 1 : second], steps[second + 1 :]
 
 
-def _under_test(script: Script, steps: Steps, is_brief: bool = False) -> list[str]:
+def _marked(script: Script, lines: list[str]) -> list[str]:
+    """With the call under test pointed out, and the error that it must give."""
     errors = dict.fromkeys(script.refusal.errors) if script.refusal else ["NO_ERROR"]
-    lines = list(_brief_list_lines(steps) if is_brief and script.case.subject.listed else _lines(steps))
-    command = script.fixture.command + "("
-    last = max((at for at, line in enumerate(lines) if line.startswith(command)), default=len(lines) - 1)
-    lines[last] += "  // under test"
+    calls = [at for at, line in enumerate(lines) if line.startswith(script.fixture.call.name + "(")]
+    lines[calls[0 if script.case.sequence == "then-repeated" else -1]] += "  // under test"
     return [*lines, f"glGetError();  // must be {' or '.join(f'GL_{name}' for name in errors)}"]
 
 
-def _brief_list_lines(steps: Steps) -> Iterator[str]:
+def _of_list(steps: Steps) -> Iterator[str]:
     names = [name for name, _ in steps]
     yield from _lines(steps[: names.index("glEndList") + 1])
     yield "// overwrite the source, and give every unpack mode another value"
@@ -133,7 +141,7 @@ def _brief_list_lines(steps: Steps) -> Iterator[str]:
 def _memory_comment(script: Script) -> list[str]:
     fixture, prints = script.fixture, script.footprint
     start, length = prints.window.spans[0]
-    if fixture.is_pack or not fixture.takes_pointer or not start <= 0 < start + length:
+    if fixture.is_pack or not fixture.call.takes_pointer or not start <= 0 < start + length:
         return []
     data = script.memory[-start:length][: prints.required]
     place = "the offset" if script.case.memory.is_buffer else "the pointer"
@@ -142,13 +150,20 @@ def _memory_comment(script: Script) -> list[str]:
 
 
 def _abridged(steps: Steps) -> Iterator[str]:
-    kept = (step for step in steps if not step[0].startswith(_ROUTINE))
+    kept = (step for step in steps if step[0] not in _BOOKKEEPING)
     for name, run in groupby(kept, key=lambda step: step[0]):
         first, *rest = run
-        if name == "store_modes" or len(rest) < _LONGEST_RUN:
-            yield from _lines([first, *rest])
-        else:
+        if "Image" in name and len(rest) >= _LONGEST_RUN:
             yield from (f"{line}  // and {len(rest)} more like it" for line in _lines([first]))
+        else:
+            yield from _lines([first, *rest])
+
+
+def _folded(steps: Steps) -> Iterator[str]:
+    """A call that is repeated many times is written once."""
+    for line, run in groupby(_lines(steps)):
+        count = len(list(run))
+        yield from [f"// {count - 1} times: {line}", line] if count > _LONGEST_RUN else [line] * count
 
 
 def _lines(steps: Steps) -> Iterator[str]:

@@ -21,13 +21,13 @@ _VOLUMES = {"a 3D texture", "a 2D array texture"}
 _COMPRESSED = {entry.family.name for entry in ENTRIES.values() if entry.family.compressed}
 _BITMAP_COMMANDS = {"glBitmap", "glDrawPixels", "glPolygonStipple", "glGetPolygonStipple"}
 _IMPLIED = {
-    "alignment": {"padding", "RGB", "RED", "RGB/UNSIGNED_BYTE", "RED/UNSIGNED_BYTE", "UNSIGNED_BYTE"},
+    "alignment": {"padding", "RGB/UNSIGNED_BYTE", "RED/UNSIGNED_BYTE"},
     "skip_pixels": {"row_length"},
     "skip_rows": {"row_length"},
     "image_height": _VOLUMES,
     "skip_images": {"image_height", *_VOLUMES},
-    "swap_bytes": {"RGBA/UNSIGNED_SHORT", "UNSIGNED_SHORT"},
-    "lsb_first": {"COLOR_INDEX/BITMAP", "BITMAP", *_BITMAP_COMMANDS},
+    "swap_bytes": {"RGBA/UNSIGNED_SHORT"},
+    "lsb_first": {"COLOR_INDEX/BITMAP", *_BITMAP_COMMANDS},
     **dict.fromkeys(BLOCK_MODES, frozenset({"blocks", *_STRIDES_AND_SKIPS, *_COMPRESSED})),
 }
 """For each mode, the traits and the words of the conditions that go with any ordinary use of it."""
@@ -149,7 +149,7 @@ def _stand_ins(needed: tuple[Condition, ...]) -> set[str]:
 
 
 def _is_implied(one: Condition, implied: frozenset[str]) -> bool:
-    if one.words.removeprefix("formats such as ") in implied:
+    if one.words in implied or one.example in implied:
         return True
     return one.trait in implied and (one.is_plain_mode or one.trait in ("command", "format", "padding"))
 

@@ -14,6 +14,7 @@ from cases.scripts.obligations import refusal
 from cases.trait_words import condition, parameter_name
 from cases.traits import PLAIN_CLASSES, Traits, format_class, traits
 from reference import PARAMETERS, BlockFormat, InputError, Store
+from reference.formats import FORMATS
 from reference.parameters import BLOCK_MODES
 from reports.records import Finding
 
@@ -32,16 +33,19 @@ class Condition(NamedTuple):
     rarity: Rarity
     is_plain_mode: bool = False
     """Whether it is no more than setting a mode to a usual value."""
+    example: str = ""
+    """For a format, that of the minimal case."""
 
 
 # Traits, or trait=value. Whatever is in neither set, a new trait included, is occasional.
 _ORDINARY = {
     *("alignment", "row_length", "skip_pixels", "skip_rows", "padding"),
-    *("size=large", "immutable", "place=inset"),
+    *("size=large", "immutable", "place=inset", "window", "renderbuffer", "unwritten", "null"),
+    *("sequence=then-overwritten", "sequence=then-inspected", "sequence=again-new-data"),
 }
 _RARE = {
     *("invert", "reverse_rows", "lsb_first", *BLOCK_MODES, "row_length=below", "image_height=below"),
-    *("stride", "listed", "target=1darray", "target=cube"),
+    *("stride", "listed", "target=1darray", "target=cube", "border", "widest", "nowidth", "noheight"),
 }
 _COMMANDS = {
     Rarity.ORDINARY: re.compile("gl(Tex(Sub)?Image[123]D|ReadPixels|GetTexImage)"),
@@ -69,6 +73,7 @@ _SHORTER = {
 }
 _LARGEST_USUAL_COUNT = 64
 """A mode that shrinking could not bring down to this needs its large value."""
+_LONGEST_USUAL_SIDE = 4096
 _RGBA_BYTES = "RGBA/UNSIGNED_BYTE"
 _RGBA8 = ("RGBA", "RGBA8")
 
@@ -151,6 +156,8 @@ def _of_trait(case: Transfer, name: str, value: str) -> Condition:
     rarity = _rarity(name, value)
     if name == "shift":
         return Condition(name, "a buffer offset" if case.memory.is_buffer else "an unaligned pointer", rarity)
+    if name == "size" and max(size := case.subject.size) > _LONGEST_USUAL_SIDE:
+        return Condition(name, f"an image as large as {'x'.join(map(str, size))}", Rarity.OCCASIONAL)
     try:
         words = _SHORTER.get(f"{name}={value}") or condition(case, name, value)
         if name not in Store._fields:
@@ -169,30 +176,35 @@ def _format(finding: Finding, case: Transfer, needed: Traits) -> Iterator[Condit
     is_plain = format_class(internal, pixels) in PLAIN_CLASSES
     if case.subject.entry.only or (is_plain and "format" not in needed):
         return
+    client, stored = _format_words(finding, case)
     if isinstance(pixels, BlockFormat):
-        yield Condition("format", _named_formats(str(pixels), finding.formats), Rarity.OCCASIONAL)
+        yield Condition("format", client, Rarity.OCCASIONAL)
     elif isinstance(internal.native, BlockFormat):
         way = "encoding to" if case.subject.entry.family.direction == "unpack" else "decoding"
         yield Condition("internal", f"{way} {internal.native.family}", Rarity.RARE)
-    elif str(pixels) != _RGBA_BYTES:
-        rarity = Rarity.OCCASIONAL if is_plain or pixels.format.aspect == "depth" else Rarity.RARE
-        yield Condition("format", _named_formats(str(pixels), finding.formats), rarity)
-        if is_plain and internal.native is not pixels and internal.name not in _RGBA8:
-            yield Condition("internal", f"an image in {internal.name}", Rarity.OCCASIONAL)
-    elif internal.name in _RGBA8:
+    elif str(pixels) == _RGBA_BYTES and internal.name in _RGBA8:
         yield Condition("format", "RGBA8", Rarity.ORDINARY)
     else:
-        yield Condition("internal", f"an image in {internal.name}", Rarity.OCCASIONAL)
+        rarity = Rarity.OCCASIONAL if is_plain or pixels.format.aspect == "depth" else Rarity.RARE
+        if str(pixels) != _RGBA_BYTES:
+            yield Condition("format", client, rarity, example=str(pixels))
+        is_usual = internal.name in _RGBA8 or internal.native is pixels or not is_plain
+        if str(pixels) == _RGBA_BYTES or (stored and not is_usual):
+            yield Condition("internal", f"an image in {stored or internal.name}", rarity)
 
 
-def _named_formats(simplest: str, failing: list[str]) -> str:
-    """The one format and type, or the half that all share."""
-    if set(failing) <= {simplest}:
-        return simplest
-    halves = zip(*(name.partition("/")[::2] for name in (simplest, *failing)), strict=True)
-    return next(
-        (half[0] for half in halves if half[0] and len(set(half)) == 1), f"formats such as {simplest}"
-    )
+def _format_words(finding: Finding, case: Transfer) -> tuple[str, str]:
+    """The client formats and the internal ones that triage saw fail, such as "BGRA" and "RGB8 or RGBA8"."""
+    client, _, stored = finding.traits.get("format", "").partition(" on ")
+    pixels, internal = case.subject.pixels, case.subject.internal.name
+    if not stored and internal not in FORMATS and internal in client.split():
+        client, stored = "", client
+    if not client:
+        # Without triage's words, the half that all failing formats share.
+        halves = zip(*(name.partition("/")[::2] for name in (str(pixels), *finding.formats)), strict=True)
+        shared = [half[0] for half in halves if half[0] and len(set(half)) == 1]
+        client = "/".join(shared) or f"formats such as {pixels}"
+    return client, stored
 
 
 def _of_probe(probe: Probe) -> Iterator[Condition]:

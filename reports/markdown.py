@@ -1,11 +1,13 @@
 """A finding as a bug report for a driver's tracker."""
 
 import re
+import sys
 
 from reference import RULES
 from reports.calls import key_calls, profile_of
 from reports.conditions import parsed
 from reports.records import DriverInfo, Finding
+from reports.reproducer import build_line
 from reports.severity import SEVERITY_WORDS, severity
 from reports.text import abridged, extent, one_line, printable, title, trigger
 
@@ -17,7 +19,8 @@ _MARKUP = re.compile(r"[\\`*\[\]<>&|~#$!]|(?<![A-Za-z0-9])_|_(?![A-Za-z0-9])")
 _AUTOLINK = re.compile(r"@|://|www\.|[#!]\d")
 
 
-def finding_markdown(finding: Finding, driver: DriverInfo) -> str:
+def finding_markdown(finding: Finding, driver: DriverInfo, platform: str = sys.platform) -> str:
+    """`platform` is that of the run, as `sys.platform` names it."""
     sections = [f"# {_text(title(finding))}", _opening(finding, driver)]
     if calls := calls_that_matter(finding, driver):
         sections.append(_block(calls, "c"))
@@ -30,7 +33,7 @@ def finding_markdown(finding: Finding, driver: DriverInfo) -> str:
         sections += [
             f"Save this as {_code(finding.name + '.c')}. It exits with 1, crashes or hangs where the bug is, "
             "exits with 0 on a correct driver, and with 2 if it gets no suitable context.",
-            _block(f"cc {finding.name}.c -lEGL && ./a.out", "sh"),
+            _block(build_line(driver, f"{finding.name}.c", platform), "sh"),
             _block(finding.c_source, "c"),
         ]
     sections += ["With pixelstore installed:", _block(finding.rerun, "sh")]

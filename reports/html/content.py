@@ -11,7 +11,7 @@ from reports.html.table import ColumnTables, row_names
 from reports.markdown import calls_that_matter, finding_markdown
 from reports.naming import driver_version, gpu_name, run_labels
 from reports.plain import field_values
-from reports.records import DriverInfo, Finding, Note, RunResult, Status
+from reports.records import Finding, Note, RunResult, Status
 from reports.runs import Run
 from reports.severity import SEVERITY_WORDS, is_legacy, rank, ranked, rarity, severity
 from reports.text import extent, one_line, printable, title, trigger
@@ -21,6 +21,7 @@ Plain = dict[str, Any]
 
 _MOST_CHANGE_GROUPS = 40
 _MOST_NOTES = 100
+_PLATFORMS = {"Windows": "win32", "Darwin": "darwin"}
 _PASSING_CASE = re.compile(r"(.*): (\S+) passes\.")
 
 
@@ -62,7 +63,7 @@ def overview(runs: list[Run], comparisons: list[Comparison], notices: list[str])
 
 def attachments(runs: list[Run]) -> list[list[Plain]]:
     """The bulky parts of each finding, by column and in the order of `overview`."""
-    return [[_attachment(found, run.result.driver) for found in ranked(run.result.findings)] for run in runs]
+    return [[_attachment(found, run.result) for found in ranked(run.result.findings)] for run in runs]
 
 
 def _bug_key(finding: Finding) -> str:
@@ -149,7 +150,8 @@ def _note(note: Note) -> Plain:
     return {**field_values(note), "reason": one_line(note.reason), "example": one_line(note.example)}
 
 
-def _attachment(finding: Finding, driver: DriverInfo) -> Plain:
+def _attachment(finding: Finding, result: RunResult) -> Plain:
+    driver, platform = result.driver, _PLATFORMS.get(result.system.partition(" ")[0], "linux")
     return {
         "calls": printable(calls_that_matter(finding, driver)),
         "after": _lines(finding.after),
@@ -160,7 +162,7 @@ def _attachment(finding: Finding, driver: DriverInfo) -> Plain:
         "detail": printable(finding.detail),
         "driverOutput": printable(finding.driver_output),
         "cSource": printable(finding.c_source),
-        "markdown": finding_markdown(finding, driver),
+        "markdown": finding_markdown(finding, driver, platform),
     }
 
 

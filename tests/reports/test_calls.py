@@ -39,6 +39,12 @@ def test_an_upload_reads_as_a_programmer_would_write_it():
     ]
 
 
+def test_a_state_and_a_sequence_are_among_the_calls_that_matter():
+    assert "glEnable(GL_SCISSOR_TEST);" in calls(key_calls, CASES[0].replace(".calm", ".under-scissor"))
+    lines = calls(key_calls, "gl-compat.ReadPixels.2d.rgba8.rgba-ubyte.2x2.buffer.then-repeated.calm")
+    assert [line.endswith("under test") for line in lines if line.startswith("glReadPixels")] == [True, False]
+
+
 def test_a_refusal_names_its_error():
     assert "glGetError();  // must be GL_INVALID_OPERATION" in calls(key_calls, CASES[1])
 

@@ -18,7 +18,7 @@ def upload(modes, old="", new="", **fields):
 
 
 IGNORED = upload("rowlen3", row_length="set", parameters=[ROW_LENGTH])
-BGRA = {"old": "rgba-ubyte", "new": "bgra-ubyte", "format": "set"}
+BGRA = {"old": "rgba-ubyte", "new": "bgra-ubyte", "format": "BGRA"}
 VOLUME = {"old": "2D.2d.rgba8.rgba-ubyte.2x2", "new": "3D.3d.rgba8.rgba-ubyte.2x2x2", "target": "3d"}
 BLOCKS = "gl-core.CompressedTexImage2D.2d.rgba_bptc_unorm.blocks.4x4.client.skippx{}.blockw4.blocksize16"
 BLOCK_TRAITS = dict.fromkeys(("skip_pixels", "block_width", "block_size"), "set")
@@ -28,17 +28,22 @@ BLOCK_TRAITS = dict.fromkeys(("skip_pixels", "block_width", "block_size"), "set"
     ("row", "finding", "state", "words"),
     [
         (ROW_LENGTH, IGNORED, BROKEN, "texture uploads"),
-        (ROW_LENGTH, upload("rowlen3", row_length="set", format="set"), BROKEN, "texture uploads and RGBA8"),
+        (ROW_LENGTH, upload("rowlen3", row_length="set", format="RGBA"), BROKEN, "texture uploads and RGBA8"),
         (
             ROW_LENGTH,
             upload("rowlen3", "TexImage", "TexSubImage", row_length="set", entry="TexSubImage2D"),
             BROKEN,
             "glTexSubImage2D",
         ),
-        (ROW_LENGTH, upload("rowlen3", row_length="set", **BGRA), EXCEPT, "BGRA/UNSIGNED_BYTE"),
+        (ROW_LENGTH, upload("rowlen3", row_length="set", **BGRA), EXCEPT, "BGRA"),
         (
             ROW_LENGTH,
-            upload("rowlen3", row_length="set", formats=["BGRA/FLOAT", "BGRA/UNSIGNED_BYTE"], **BGRA),
+            upload(
+                "rowlen3",
+                row_length="set",
+                formats=["BGRA/FLOAT", "BGRA/UNSIGNED_BYTE"],
+                **BGRA | {"format": ""},
+            ),
             EXCEPT,
             "BGRA",
         ),
@@ -52,6 +57,12 @@ BLOCK_TRAITS = dict.fromkeys(("skip_pixels", "block_width", "block_size"), "set"
         (ROW_LENGTH, upload("rowlen4097", row_length="set"), EXCEPT, "ROW_LENGTH 4097"),
         (ROW_LENGTH, upload("rowlen3", row_length="set", cold_cache="set"), EXCEPT, "cold cache"),
         (ROW_LENGTH, upload("rowlen3", row_length="set", after=[UPLOAD]), EXCEPT, "certain earlier calls"),
+        (
+            ROW_LENGTH,
+            upload("rowlen3.under-scissor", row_length="set", **{"under-scissor": "set"}),
+            EXCEPT,
+            "a scissor test",
+        ),
         (ROW_LENGTH, bug("a later id", necessary=["a new thing"]), EXCEPT, "a new thing"),
         (ROW_LENGTH, bug("gl-core.state.seti.UNPACK_ROW_LENGTH.3"), BROKEN, ""),
         (ROW_LENGTH, bug("gl-core.state.seti.UNPACK_ROW_LENGTH.65536"), EXCEPT, "a value like 65536"),
@@ -72,13 +83,19 @@ BLOCK_TRAITS = dict.fromkeys(("skip_pixels", "block_width", "block_size"), "set"
         ("UNPACK_SKIP_IMAGES", upload("skipimgs1", skip_images="set", **VOLUME), BROKEN, "texture uploads"),
         (
             "UNPACK_ALIGNMENT",
-            upload("calm", "rgba8.rgba", "rgb8.rgb", padding="set", format="set"),
+            upload("calm", "rgba8.rgba", "rgb8.rgb", padding="set", format="RGB on RGB8"),
             BROKEN,
             "texture uploads",
         ),
         (
             "UNPACK_SWAP_BYTES",
-            upload("swap", "rgba8.rgba-ubyte", "rgba16.rgba-ushort", swap_bytes="set", format="set"),
+            upload(
+                "swap",
+                "rgba8.rgba-ubyte",
+                "rgba16.rgba-ushort",
+                swap_bytes="set",
+                format="UNSIGNED_SHORT or SHORT",
+            ),
             BROKEN,
             "texture uploads",
         ),
@@ -95,7 +112,7 @@ BLOCK_TRAITS = dict.fromkeys(("skip_pixels", "block_width", "block_size"), "set"
         ("BGRA/UNSIGNED_BYTE", upload("calm", **BGRA), BROKEN, "texture uploads"),
         (
             "RGBA/UNSIGNED_BYTE",
-            upload("calm", "rgba8", "srgb8_alpha8", format="set"),
+            upload("calm", "rgba8", "srgb8_alpha8", format="SRGB8_ALPHA8"),
             EXCEPT,
             "an image in SRGB8_ALPHA8",
         ),
@@ -179,7 +196,7 @@ def test_what_the_last_release_stored_gets_a_table_and_advice():
         (
             result_with({ROW_LENGTH: upload("rowlen3", row_length="set", **BGRA)}),
             "safe",
-            "Ordinary uploads and read-backs are safe. Avoid UNPACK_ROW_LENGTH with BGRA/UNSIGNED_BYTE.",
+            "Ordinary uploads and read-backs are safe. Avoid UNPACK_ROW_LENGTH with BGRA.",
         ),
         (
             result_with({"glTexImage2D": upload("calm", "client", "buffer-short", memory="buffer-short")}),

@@ -37,6 +37,10 @@ def test_it_opens_with_the_calls_and_the_bytes_and_ends_with_the_program():
     assert (detail.strip(), program) == (finding.detail, finding.c_source)
 
 
+def test_the_build_line_is_that_of_the_platform_of_the_run():
+    assert "-lopengl32" in finding_markdown(samples.finding(), samples.driver(route="glfw"), "win32")
+
+
 def test_a_known_issue_gives_the_title_and_nothing_stands_in_for_a_diagnosis():
     text = finding_markdown(samples.finding(diagnosis="", known_issue="The cause"), samples.driver())
     assert text.startswith("# The cause\n")
