@@ -21,6 +21,7 @@ from reports.reproducer.symbols import Declarations
 _MOST_BYTES = 16
 _MOST_SOURCE_BYTES = 32
 _LONGEST_RUN = 2
+_UNDER_TEST = "  // under test"
 _QUERIES = {"get_integer": "glGetIntegerv", "get_float": "glGetFloatv", "get_boolean": "glGetBooleanv"}
 _COMMENTS = {
     "write": "write {1} at {0}",
@@ -88,15 +89,19 @@ def key_calls(case: Case, profile: Profile) -> list[str]:
     middle = _marked(script, list(_of_list(under_test) if case.subject.listed else _folded(under_test)))
     if fixture.is_pack:
         fetches = [step for step in after if case.sequence and step[0] != "store_modes"]
+        while fetches and fetches[-1][0].startswith(("glBind", "glGetError")):
+            fetches.pop()
         return [*_abridged([*setup, *before]), *middle, *_abridged(fetches)]
     # The prefill and the controls only give the comparison something to go by.
     put = controls.put(script.values) if script.is_controlled and not script.refusal else []
     routine = [*controls.fill(script.image), *put, *controls.read_back]
+    tested = next(at for at, line in enumerate(middle) if line.endswith(_UNDER_TEST))
     reads = [name for name, _ in after if name.startswith(("glGet", "glRead")) and name != GET_ERROR[0]]
     return [
         *_abridged([*_upload_setup(script, setup), *dropwhile(routine.__contains__, before)]),
+        *middle[:tested],
         *_memory_comment(script),
-        *middle,
+        *middle[tested:],
         *(f"// read back with {name}, as {fixture.observed_format}" for name in reads[-1:]),
     ]
 
@@ -127,7 +132,7 @@ def _marked(script: Script, lines: list[str]) -> list[str]:
     """With the call under test pointed out, and the error that it must give."""
     errors = dict.fromkeys(script.refusal.errors) if script.refusal else ["NO_ERROR"]
     calls = [at for at, line in enumerate(lines) if line.startswith(script.fixture.call.name + "(")]
-    lines[calls[0 if script.case.sequence == "then-repeated" else -1]] += "  // under test"
+    lines[calls[0 if script.case.sequence == "then-repeated" else -1]] += _UNDER_TEST
     return [*lines, f"glGetError();  // must be {' or '.join(f'GL_{name}' for name in errors)}"]
 
 
