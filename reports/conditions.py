@@ -49,7 +49,7 @@ _RARE = {
 }
 _COMMANDS = {
     Rarity.ORDINARY: re.compile("gl(Tex(Sub)?Image[123]D|ReadPixels|GetTexImage)"),
-    Rarity.OCCASIONAL: re.compile(r"gl(Compressed|Texture|GetTexture|GetCompressed|Readn|CopyTex)\w*"),
+    Rarity.OCCASIONAL: re.compile(r"gl(Compressed|Texture|GetTexture|GetCompressed|Readn|CopyTex)\w*(?<!EXT)"),
 }
 """Any other is rare."""
 _PROBE_WORDS = {
@@ -122,11 +122,17 @@ def _command(finding: Finding, case: Transfer, needed: Traits) -> Condition:
     name = "gl" + entry.name
     if "entry" in needed:
         return Condition("command", name, _command_rarity(name))
-    commonest = min((name, *finding.entry_points), key=_command_rarity)
-    family = ENTRIES.get(commonest.removeprefix("gl"), entry).family
-    # Where only an unusual command takes the target, the target is the condition.
-    rarity = Rarity.ORDINARY if family in (UPLOAD, QUERY) else _command_rarity(commonest)
-    return Condition("command", "gl" * family.name[0].isupper() + family.name, rarity)
+    names = dict.fromkeys((name, *finding.entry_points))
+    commonest = min(names, key=_command_rarity)
+    rarity = _command_rarity(commonest)
+    families = {ENTRIES.get(one.removeprefix("gl"), entry).family for one in names}
+    if entry.family in (UPLOAD, QUERY) and case.subject.target.name == "cube":
+        # Only unusual commands take this target, and the target is named already.
+        rarity = Rarity.ORDINARY
+    if rarity and not entry.family.compressed:
+        return Condition("command", f"commands like {name}" if len(names) > 1 else name, rarity)
+    words = "transfers" if len(families) > 1 and not rarity else entry.family.name
+    return Condition("command", "gl" * words[0].isupper() + words, rarity)
 
 
 def _of_traits(case: Transfer, needed: Traits) -> Iterator[Condition]:

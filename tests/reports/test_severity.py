@@ -9,6 +9,7 @@ from reports.stored import load_result
 from tests.reports import samples
 from tests.reports.samples import READ, UPLOAD, bug
 
+GETN = "gl-core.GetnTexImage.2d.rgba8.rgba-ubyte.1x1.client"
 INDEX = "gl-compat.TexImage2D.2d.rgba8.color_index-ubyte.1x2.client"
 
 
@@ -50,6 +51,8 @@ def test_severity_follows_the_harm(case, changes, expected):
         (bug(UPLOAD, after=[READ]), Rarity.OCCASIONAL),
         (bug("an id of a later version"), Rarity.OCCASIONAL),
         (bug(INDEX), Rarity.RARE),
+        (bug(GETN), Rarity.RARE),
+        (bug(GETN, entry_points=["glGetnTexImage", "glGetTexImage"]), Rarity.ORDINARY),
         (bug("gles3.state.seti.PACK_ROW_LENGTH.3"), Rarity.ORDINARY),
         (bug("gles3.state.seti.PACK_ROW_LENGTH.minus1"), Rarity.RARE),
     ],
