@@ -27,10 +27,12 @@ def environment(**variables: str) -> dict[str, str]:
     return {name: value for name, value in os.environ.items() if name not in left_out} | variables
 
 
-def measure(*command: str | Path, watch_memory: bool = False) -> Cost:
+def measure(*command: str | Path, watch_memory: bool = False, **variables: str) -> Cost:
     """Exit status 1 is accepted, since it only means that the driver has bugs."""
     start, peak = perf_counter(), 0.0
-    with subprocess.Popen(command, cwd=ROOT, env=environment(), stdout=subprocess.DEVNULL) as process:
+    with subprocess.Popen(
+        command, cwd=ROOT, env=environment(**variables), stdout=subprocess.DEVNULL
+    ) as process:
         while watch_memory and process.poll() is None:
             peak = max(peak, *_peaks(process.pid), 0.0)
             with contextlib.suppress(subprocess.TimeoutExpired):

@@ -50,8 +50,8 @@ class BatchCounts:
             mask = sum(PARAMETER_BITS.get(part, 0) for part in raw.ids[position].split("."))
         elif finding:
             # With no trigger, or one in the other direction's modes, the minimal case speaks for it.
-            speaks = finding.parameters if not triggers or "opposite" in triggers else []
-            mask = self._mask(triggers) or sum(map(PARAMETER_BITS.__getitem__, speaks))
+            needed = sum(map(PARAMETER_BITS.__getitem__, finding.parameters))
+            mask = self._mask(triggers) | (mask & needed) or needed * (not triggers or "opposite" in triggers)
         name = finding.name if finding else ""
         self._masks[column, name, mask] += 1
         self._formats[column, name, raw.formats[position]] += 1

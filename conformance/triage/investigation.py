@@ -42,7 +42,7 @@ class Investigator:
             cause if cause.verdict.symptom == alone.verdict.symptom else Cause(case, traits_of(case), alone)
         )
 
-    def _shrunk(self, case: Case, unexplained_by: str) -> Cause:
+    def _shrunk(self, case: Case, unexplained_by: str, avoided: KnownIssue | None = None) -> Cause:
         experiments = self._experiments
         symptom = experiments.verdict(case).symptom
         # Shrinking keeps to a rule that explains the case, or it may drift to another bug nearby.
@@ -52,6 +52,8 @@ class Investigator:
         deaths = []
 
         def still_fails(other: Case) -> bool:
+            if avoided and avoided.is_near(other):
+                return False
             seen = experiments.verdict(other)
             deaths.extend([seen] * (seen.symptom in FATAL))
             if seen.status is not Status.FAIL or seen.symptom != symptom:
@@ -66,9 +68,14 @@ class Investigator:
 
         ends = {minimal: cause.necessary for minimal, cause in self._causes.items()}
         minimal, necessary = reduce(case, still_fails, may_try, ends=ends)
-        if minimal in self._causes:
-            return self._causes[minimal]
-        diagnosis = ""
+        cause = self._causes.get(minimal) or self._cause(minimal, necessary, symptom)
+        if cause.issue and not cause.issue.is_near(case) and not avoided:
+            # The issue was never confirmed for this command, so shrinking keeps clear of it.
+            return self._shrunk(case, unexplained_by, cause.issue)
+        return cause
+
+    def _cause(self, minimal: Case, necessary: Traits, symptom: str) -> Cause:
+        experiments, diagnosis = self._experiments, ""
         if isinstance(minimal, Transfer) and symptom in MISMATCHES:
             diagnosis = diagnose(minimal, necessary, experiments)
         issue = next(

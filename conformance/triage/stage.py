@@ -7,9 +7,11 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
 from cases.case import Case, Transfer
+from cases.hypotheses import Trial
 from cases.ids import read_case
 from cases.relatives import Relatives, class_of, family_name, memberships, traits_of
 from cases.shrinking import complexity
+from cases.traits import without
 from conformance.comparison.verdict import PASS, Verdict
 from conformance.outcomes import UNREPEATED, Hold
 from conformance.triage.attribution import Attribution, Group
@@ -165,8 +167,17 @@ def _cause_of_issue(issue: KnownIssue, one: Driver, driver: DriverInfo) -> Cause
     explanation = example and one.explain(example, afresh=False)
     if not example or not explanation or explanation.verdict.symptom not in issue.symptoms:
         return None
-    trigger = issue.trigger_in(example, traits_of(example)) or {}
-    return Cause(example, trigger, explanation, issue.diagnoses[0], issue)
+    necessary, needed = traits_of(example), issue.trigger_in(example, traits_of(example)) or {}
+    for name in necessary.keys() - needed if isinstance(example, Transfer) else ():
+        # An example is minimal, but even the smallest image may have padded rows.
+        other = without(example, name)
+        if other and (
+            name == "padding"
+            if explanation.verdict.symptom in FATAL
+            else one.run([Trial(other)]) == [explanation.verdict]
+        ):
+            del necessary[name]
+    return Cause(example, necessary, explanation, issue.diagnoses[0], issue)
 
 
 def _causes_of_holds(
