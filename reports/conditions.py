@@ -49,7 +49,9 @@ _RARE = {
 }
 _COMMANDS = {
     Rarity.ORDINARY: re.compile("gl(Tex(Sub)?Image[123]D|ReadPixels|GetTexImage)"),
-    Rarity.OCCASIONAL: re.compile(r"gl(Compressed|Texture|GetTexture|GetCompressed|Readn|CopyTex)\w*(?<!EXT)"),
+    Rarity.OCCASIONAL: re.compile(
+        r"gl(Compressed|Texture|GetTexture|GetCompressed|Readn|CopyTex)\w*(?<!EXT)"
+    ),
 }
 """Any other is rare."""
 _PROBE_WORDS = {

@@ -1,16 +1,16 @@
 """From one failure, crash or hang to its cause."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from cases.case import Case, Transfer
 from cases.hypotheses import Trial, hypotheses
 from cases.ids import read_case
 from cases.relatives import traits_of
-from cases.traits import Traits
+from cases.traits import Traits, without
 from conformance.comparison.verdict import CRASHED, HUNG, MISMATCHES
 from conformance.outcomes import BREAKS_LATER_CALLS, FATAL, Explanation, Hold
 from conformance.triage.diagnosis import diagnose
-from conformance.triage.experiments import Experiments
+from conformance.triage.experiments import Driver, Experiments
 from conformance.triage.known import KnownIssue
 from conformance.triage.reduction import Cause, reduce
 from reports.records import Status
@@ -86,6 +86,21 @@ class Investigator:
         if explanation.verdict.symptom == symptom:
             self._causes[minimal] = cause
         return cause
+
+
+def cause_of_issue(issue: KnownIssue, driver: Driver, apis: Iterable[str]) -> Cause | None:
+    """None unless its example fails here as it is said to."""
+    example = issue.example_on(apis)
+    explanation = example and driver.explain(example, afresh=False)
+    if not example or not explanation or explanation.verdict.symptom not in issue.symptoms:
+        return None
+    necessary = traits_of(example)
+    # An example is minimal, but even the smallest image may happen to have padded rows.
+    if isinstance(example, Transfer) and "padding" in necessary and (tight := without(example, "padding")):
+        is_fatal = explanation.verdict.symptom in FATAL
+        if is_fatal or driver.run([Trial(tight)])[0].symptom == explanation.verdict.symptom:
+            del necessary["padding"]
+    return Cause(example, necessary, explanation, issue.diagnoses[0], issue)
 
 
 def cause_of_hold(hold: Hold, spare_deaths: int, experiments: Experiments) -> Cause:

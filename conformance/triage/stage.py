@@ -7,16 +7,14 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
 from cases.case import Case, Transfer
-from cases.hypotheses import Trial
 from cases.ids import read_case
 from cases.relatives import Relatives, class_of, family_name, memberships, traits_of
 from cases.shrinking import complexity
-from cases.traits import without
 from conformance.comparison.verdict import PASS, Verdict
 from conformance.outcomes import UNREPEATED, Hold
 from conformance.triage.attribution import Attribution, Group
 from conformance.triage.experiments import Driver, Experiments
-from conformance.triage.investigation import cause_of_hold
+from conformance.triage.investigation import cause_of_hold, cause_of_issue
 from conformance.triage.known import KnownIssue
 from conformance.triage.reduction import Cause
 from conformance.triage.sequences import order_bugs
@@ -155,29 +153,11 @@ def _confirmed(
     def confirm(one: Driver, issue: KnownIssue) -> Cause | None:
         example = issue.example_on(driver.contexts)
         is_safe = example and not memberships([example], held)
-        return _cause_of_issue(issue, one, driver) if is_safe else None
+        return cause_of_issue(issue, one, driver.contexts) if is_safe else None
 
     return dict.fromkeys(issues) | dict(
         zip(wanted, in_parallel("confirming known issues", confirm, wanted), strict=True)
     )
-
-
-def _cause_of_issue(issue: KnownIssue, one: Driver, driver: DriverInfo) -> Cause | None:
-    example = issue.example_on(driver.contexts)
-    explanation = example and one.explain(example, afresh=False)
-    if not example or not explanation or explanation.verdict.symptom not in issue.symptoms:
-        return None
-    necessary, needed = traits_of(example), issue.trigger_in(example, traits_of(example)) or {}
-    for name in necessary.keys() - needed if isinstance(example, Transfer) else ():
-        # An example is minimal, but even the smallest image may have padded rows.
-        other = without(example, name)
-        if other and (
-            name == "padding"
-            if explanation.verdict.symptom in FATAL
-            else one.run([Trial(other)]) == [explanation.verdict]
-        ):
-            del necessary[name]
-    return Cause(example, necessary, explanation, issue.diagnoses[0], issue)
 
 
 def _causes_of_holds(
@@ -196,7 +176,7 @@ def _causes_of_holds(
     def reduce(one: Driver, source: tuple[KnownIssue | None, int]) -> Cause:
         issue, hold = source[0], holds[source[1]]
         spare = failures.spare_deaths[hold.cause]
-        if issue and spare and (cause := _cause_of_issue(issue, one, driver)):
+        if issue and spare and (cause := cause_of_issue(issue, one, driver.contexts)):
             return cause
         others = [other.relatives for other in holds if other.cause != hold.cause]
         cause = cause_of_hold(hold, 0 if issue else spare, Experiments(one, others))
