@@ -28,7 +28,7 @@ _IMPLIED = {
     "skip_images": {"image_height", *_VOLUMES},
     "swap_bytes": {"RGBA/UNSIGNED_SHORT"},
     "lsb_first": {"COLOR_INDEX/BITMAP", *_BITMAP_COMMANDS},
-    **dict.fromkeys(BLOCK_MODES, frozenset({"blocks", *_STRIDES_AND_SKIPS, *_COMPRESSED})),
+    **dict.fromkeys(BLOCK_MODES, frozenset({*_STRIDES_AND_SKIPS, *_COMPRESSED})),
 }
 """For each mode, the traits and the words of the conditions that go with any ordinary use of it."""
 
@@ -93,9 +93,9 @@ class Table:
 
     def support(self, axis: str, row: str) -> Support:
         cell = self.matrix.get(axis, {}).get(row, Cell())
-        names, implied = set(cell.findings), _implied_by(axis, row)
+        names = set(cell.findings)
         caveats = [
-            Caveat(one, *_beyond(self.conditions[one.name], implied, row in PARAMETERS))
+            Caveat(one, *_beyond(self.conditions[one.name], _implied_by(axis, row), row in one.parameters))
             for one in self.findings
             if one.name in names
         ]
@@ -132,20 +132,50 @@ def _tested(result: RunResult) -> list[str]:
     return [api for api in result.plan.apis if api in result.driver.contexts]
 
 
-def _implied_by(axis: str, row: str) -> frozenset[str]:
-    """The traits, and the words of conditions, that using the row brings with it."""
+class _Implied(NamedTuple):
+    """What using a row brings with it."""
+
+    conditions: frozenset[str]
+    """Traits, and the words of conditions."""
+    mode: str = ""
+    """The trait of the row's own mode, if it is a parameter."""
+
+
+@lru_cache(maxsize=1024)
+def _implied_by(axis: str, row: str) -> _Implied:
     if axis == ENTRY_AXIS:
-        return frozenset({"command", *(_VOLUMES if row.endswith("3D") else ())})
+        return _Implied(frozenset({"command", *(_VOLUMES if row.endswith("3D") else ())}))
     if axis == FORMAT_AXIS:
-        return frozenset({"format", *(_COMPRESSED if row in BLOCK_FORMATS else ())})
+        return _Implied(frozenset({"format", *(_COMPRESSED if row in BLOCK_FORMATS else ())}))
     field = PARAMETERS[row].field if row in PARAMETERS else row
-    return frozenset({field, *_IMPLIED.get(field, ())})
+    mode = "blocks" if field in BLOCK_MODES else field
+    return _Implied(frozenset({mode, *_IMPLIED.get(field, ())}), mode)
 
 
-def _stand_ins(needed: tuple[Condition, ...]) -> set[str]:
-    """A bug in SKIP_ROWS whose minimal case sets SKIP_PIXELS needs either, not both."""
-    modes = {one.trait for one in needed if one.is_plain_mode or one.trait == "padding"}
-    return modes & {*_STRIDES_AND_SKIPS, "padding", "alignment"} or (modes if len(modes) == 1 else set())
+@lru_cache(maxsize=4096)
+def _beyond(needed: tuple[Condition, ...], row: _Implied, is_blamed: bool) -> tuple[str, Rarity, bool, bool]:
+    """The fields of a caveat. `is_blamed` says that triage names the row among the finding's parameters."""
+    remaining = [one for one in needed if not _is_implied(one, row.conditions)]
+    own = {row.mode, *["padding"] * (row.mode == "alignment")}
+    if row.mode and not any(one.trait in own for one in needed):
+        # The minimal case sets another mode. The bug may need either, or the row may only have been nearby.
+        stand_ins = _stand_ins(needed)
+        remaining = [one for one in remaining if not _is_implied(one, stand_ins)]
+        are_skips = all(mode.startswith("skip_") for mode in (row.mode, *stand_ins))
+        if not (is_blamed or are_skips or any(map(_narrows, remaining))):
+            remaining = list(needed)
+    narrowing = list(filter(_narrows, remaining))
+    rarity = max((one.rarity for one in remaining), default=Rarity.ORDINARY)
+    if illegal := [one for one in remaining if one.trait == "illegal"]:
+        return f"{illegal[0].words} (not properly refused)", rarity, False, True
+    return _in_few_words(narrowing or remaining), rarity, not narrowing, False
+
+
+def _stand_ins(needed: tuple[Condition, ...]) -> frozenset[str]:
+    modes = frozenset(one.trait for one in needed if one.is_plain_mode or one.trait == "padding")
+    return modes & {*_STRIDES_AND_SKIPS, "padding", "alignment"} or (
+        modes if len(modes) == 1 else frozenset()
+    )
 
 
 def _is_implied(one: Condition, implied: frozenset[str]) -> bool:
@@ -154,20 +184,9 @@ def _is_implied(one: Condition, implied: frozenset[str]) -> bool:
     return one.trait in implied and (one.is_plain_mode or one.trait in ("command", "format", "padding"))
 
 
-@lru_cache(maxsize=4096)
-def _beyond(
-    needed: tuple[Condition, ...], implied: frozenset[str], is_mode: bool
-) -> tuple[str, Rarity, bool, bool]:
-    """The fields of a caveat, from the conditions that are not implied."""
-    if is_mode and not any(one.trait in implied for one in needed):
-        implied |= _stand_ins(needed)
-    remaining = [one for one in needed if not _is_implied(one, implied)]
-    # A second mode narrows the bug however ordinary it is: the row's own mode works without it.
-    narrowing = [one for one in remaining if one.rarity or one.is_plain_mode or one.trait == "padding"]
-    rarity = max((one.rarity for one in remaining), default=Rarity.ORDINARY)
-    if illegal := [one for one in remaining if one.trait == "illegal"]:
-        return f"{illegal[0].words} (not properly refused)", rarity, False, True
-    return _in_few_words(narrowing or remaining), rarity, not narrowing, False
+def _narrows(one: Condition) -> bool:
+    """A second mode narrows a bug however ordinary it is: the row's own mode works without it."""
+    return bool(one.rarity) or one.is_plain_mode or one.trait == "padding"
 
 
 def _in_few_words(needed: list[Condition]) -> str:
