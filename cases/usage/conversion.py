@@ -26,18 +26,19 @@ def case_for(call: Call) -> Transfer:
 def _subject(call: Call) -> Subject:
     """With each detail of the call's surroundings that a case can have."""
     subject = Subject(call.api, call.entry, call.target, call.internal, call.pixels, call.size)
-    details: dict[str, Any] = {
-        "immutable": call.immutable,
-        "place": _place(call),
-        "listed": call.listed,
-        "surface": tuple(name for name in SURFACE_OPTIONS if name in call.surface),
-        "level": min(call.level, _DEEPEST_LEVEL),
-    }
-    for name, value in details.items():
-        closer = subject._replace(**{name: value})
-        if closer != subject and (subject_problem(subject) or not subject_problem(closer)):
-            subject = closer
+    subject = _closer(subject, immutable=call.immutable)
+    subject = _closer(subject, place=_place(call))
+    subject = _closer(subject, listed=call.listed)
+    subject = _closer(subject, level=min(call.level, _DEEPEST_LEVEL))
+    for name in filter(call.surface.__contains__, SURFACE_OPTIONS):
+        subject = _closer(subject, surface=(*subject.surface, name))
     return subject
+
+
+def _closer(subject: Subject, **detail: Any) -> Subject:
+    """With the detail, unless that is what makes it no case."""
+    closer = subject._replace(**detail)
+    return closer if closer == subject or not subject_problem(closer) or subject_problem(subject) else subject
 
 
 def _place(call: Call) -> str:

@@ -4,6 +4,7 @@ import argparse
 import re
 
 from cases.case import Case, Probe
+from cases.circumstances import circumstances_requirement
 from cases.ids import parse_case
 from cases.legality import subject_requirement
 from cases.scripts.geometry import transfer_layout
@@ -39,7 +40,14 @@ def _requirement(case: Case) -> str:
         return probe_requirement(case)
     direction = case.subject.entry.family.direction
     modes = (BY_FIELD[direction, field].requires for field in case.store.changed())
-    return " ".join([subject_requirement(case.subject), case.memory.needs.on(case.api) or "", *modes])
+    return " ".join(
+        [
+            subject_requirement(case.subject),
+            circumstances_requirement(case),
+            case.memory.needs.on(case.api) or "",
+            *modes,
+        ]
+    )
 
 
 def _rule(case: Case, profile: Profile) -> str:

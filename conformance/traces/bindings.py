@@ -11,6 +11,8 @@ from conformance.traces.objects import Attachment, Buffer, Context, Framebuffer,
 Arguments = list[str]
 Handler = Callable[[Context, Arguments], None]
 
+_LAYERED = {"TEXTURE_3D": "slice", "TEXTURE_2D_ARRAY": "layer", "TEXTURE_CUBE_MAP": "face"}
+
 
 def _delete(names: MutableMapping[str, Any], bindings: MutableMapping[Any, Any], listed: str) -> None:
     """Other contexts keep the objects that they have bound."""
@@ -88,9 +90,11 @@ def texture_of(context: Context, arguments: Arguments) -> tuple[Texture, Argumen
     """
     first, *rest = arguments
     has_target = bool(rest) and rest[0].startswith(("GL_TEXTURE_", "GL_PROXY_"))
-    if not first.isdigit() or (has_target and first == "0"):
-        unit = unit_number(first) if has_target and first != "0" else None
+    if not first.isdigit():
+        unit = unit_number(first) if has_target else None
         return context.bound_texture(binding_of(arguments[has_target]), unit), rest[has_target:]
+    if first == "0" and has_target:
+        return context.default_texture(binding_of(rest[0])), rest[1:]
     texture = context.shared.textures[first]
     if has_target:
         texture.binding = texture.binding or binding_of(rest[0])
@@ -107,6 +111,7 @@ def _texture_storage(dimensions: int, context: Context, arguments: Arguments) ->
 def _copy_image(context: Context, arguments: Arguments) -> None:
     texture, (level, internal, _, _, *size, border) = texture_of(context, arguments)
     texture.images[int(level)] = Image(internal, tuple(map(int, size)), border == "0")
+    texture.is_written = True
 
 
 def _generate_mipmap(context: Context, arguments: Arguments) -> None:
@@ -121,7 +126,9 @@ def forget_images(context: Context, arguments: Arguments) -> None:
 
 def _texture_view(context: Context, arguments: Arguments) -> None:
     name, target, original, internal, first_level, *_ = arguments
-    view = context.shared.textures[name] = Texture(binding_of(target), is_immutable=True)
+    view = context.shared.textures[name] = Texture(
+        binding_of(target), is_immutable=True, is_view=True, is_written=True
+    )
     source = context.shared.textures[original]
     if 0 in source.images and (first_level, source.binding) == ("0", view.binding):
         view.images[0] = Image(internal, source.images[0].size, False)
@@ -177,9 +184,11 @@ def _attach(context: Context, arguments: Arguments) -> None:
         if name == "0":
             attachments.pop(one, None)
         elif numbers:
-            attachments[one] = Attachment(context.shared.textures[name], int(numbers[0]))
+            texture = context.shared.textures[name]
+            texture.is_written = True
+            attachments[one] = Attachment(texture, int(numbers[0]), _LAYERED.get(texture.binding, ""))
         else:
-            attachments[one] = Attachment(context.shared.renderbuffers[name])
+            attachments[one] = Attachment(context.shared.renderbuffers[name], option="renderbuffer")
 
 
 def _select(use: str, context: Context, arguments: Arguments) -> None:

@@ -25,6 +25,9 @@ class Texture:
     images: dict[int, Image] = field(default_factory=dict)
     """By level. The faces of a cube are taken to be alike."""
     is_immutable: bool = False
+    is_view: bool = False
+    is_written: bool = False
+    """Whether any of its images may have contents."""
 
     def image(self, level: int, target: Target) -> Image | None:
         if level in self.images or not self.images:
@@ -53,6 +56,8 @@ class Renderbuffer:
 class Attachment(NamedTuple):
     source: Texture | Renderbuffer
     level: int = 0
+    option: str = ""
+    """The surface option for such an attachment, if there is one."""
 
 
 @dataclass
@@ -112,7 +117,10 @@ class Context:
 
     def bound_texture(self, binding: str, unit: int | None = None) -> Texture:
         bound = self.textures.get((self.unit if unit is None else unit, binding))
-        return bound or self.default_textures.setdefault(binding, Texture(binding))
+        return bound or self.default_texture(binding)
+
+    def default_texture(self, binding: str) -> Texture:
+        return self.default_textures.setdefault(binding, Texture(binding))
 
     def texture_bindings(self) -> TextureBindings:
         return TextureBindings(self.unit, dict(self.textures))

@@ -108,9 +108,9 @@ class _Reader:
                 self.summary.add_case(traced.number, traced.function, case)
         except InputError as error:
             if not isinstance(error, IllegalCall):
-                transfer.define_storage()
+                transfer.take_effect()
             raise
-        transfer.define_storage()
+        transfer.take_effect()
 
 
 @lru_cache(maxsize=1024)

@@ -2,15 +2,17 @@
 
 import re
 from functools import cache, lru_cache
+from operator import ge
 
 from cases import names
 from cases.case import Size
 from cases.catalog.entries import BITMAP, Entry
-from cases.catalog.internals import INTERNALS, Internal, Pixels
+from cases.catalog.internals import Internal, Pixels
+from cases.catalog.surfaces import SURFACE_OPTIONS
 from cases.catalog.targets import TARGETS, Target
 from cases.usage.call import Call
 from conformance.traces.bindings import texture_of
-from conformance.traces.objects import Buffer, Context, Image, Renderbuffer, Texture
+from conformance.traces.objects import Attachment, Buffer, Context, Image, Renderbuffer, Texture
 from reference import InputError, PixelFormat, pixel_format
 from reference.errors import IllegalCall
 from reference.parameters import INITIAL, opposite
@@ -21,7 +23,7 @@ _ATTACHMENT_POINTS = {
     "depth-stencil": "DEPTH_ATTACHMENT",
     "stencil": "STENCIL_ATTACHMENT",
 }
-_TEXTURE_WORDS = ("unit", "texunit", "texture", "target")
+_TEXTURE_WORDS = ("TEXTURE0", "texture", "target")
 
 Values = dict[str, list[str]]
 
@@ -82,7 +84,8 @@ class TracedTransfer:
         has_memory = self._buffer or self._values["pointer"][0] != "NULL"
         return bool(has_memory) and not is_proxy and 0 not in self._numbers("size")
 
-    def define_storage(self) -> None:
+    def take_effect(self) -> None:
+        self._texture.is_written |= self.moves_pixels and self._entry.family.direction == "unpack"
         if self._entry.defines_storage and not self._texture.is_immutable:
             image = Image(self._values["internal"][0], self._numbers("size"), not self._number("border"))
             self._texture.images[self._level] = image
@@ -98,10 +101,10 @@ class TracedTransfer:
             pixels = pixel_format(*entry.only.split()[1:])
         elif "format" in values:
             pixels = _pixels(values["format"][0], values["type"][0])
-        target, surface = TARGETS["2d"], ""
+        target = TARGETS["2d"]
         if entry.family.surface == "texture":
             target = _target(values["target"][0] if "target" in values else self._known_binding())
-            image = self._texture_image(target)
+            image, surface = self._texture_image(target), self._texture_options()
         else:
             image, surface = self._framebuffer_image(pixels)
         internal = _internal(values["internal"][0] if "internal" in values else image.internal)
@@ -126,7 +129,7 @@ class TracedTransfer:
             self._level,
             self._texture.is_immutable,
             bool(context.list_mode) and entry.is_listable,
-            (surface,),
+            (*surface, *_size_options(image)),
             self._buffer is not None,
             buffer.is_mapped,
             int(pointer, 16) if self._buffer and pointer.startswith("0x") else 0,
@@ -139,6 +142,10 @@ class TracedTransfer:
             raise InputError("the trace does not give the texture's target")
         return self._texture.binding
 
+    def _texture_options(self) -> tuple[str, ...]:
+        is_unwritten = self._entry.takes_region and not self._texture.is_written
+        return ("view",) * self._texture.is_view + ("unwritten",) * is_unwritten
+
     def _texture_image(self, target: Target) -> Image:
         if self._entry.defines_storage:
             return Image("", (), False)
@@ -149,22 +156,34 @@ class TracedTransfer:
             return image._replace(size=(*image.size[:2], 6))
         return image
 
-    def _framebuffer_image(self, pixels: Pixels | None) -> tuple[Image, str]:
-        """With the surface option that says where the image is."""
+    def _framebuffer_image(self, pixels: Pixels | None) -> tuple[Image, tuple[str, ...]]:
+        """With the surface options that say where the image is."""
         assert isinstance(pixels, PixelFormat)
         family = self._entry.family
         if family.surface == "stipple":
-            return Image("RGBA8", _STIPPLE_SIZE, False), ""
+            return Image("RGBA8", _STIPPLE_SIZE, False), ()
         use = "READ" if family.direction == "pack" else "DRAW"
         framebuffer = self._context.framebuffers.get(use)
         point = _ATTACHMENT_POINTS.get(pixels.format.aspect)
+        other = self._context.framebuffers.get("DRAW" if use == "READ" else "READ")
+        binding = "" if other is framebuffer else "split" if other else "besidewindow"
         if framebuffer is None or family is BITMAP:
             colour = "RGBA" if self._context.api == "gles2" else "RGBA8"
-            usual = INTERNALS["DEPTH24_STENCIL8" if point else colour]
-            return Image(usual.name, (), False), "" if framebuffer else "window"
-        source, level = framebuffer.attachments.get(point or framebuffer.selected[use], (Renderbuffer(), 0))
+            return Image("DEPTH24_STENCIL8" if point else colour, (), False), (
+                binding,
+                "" if framebuffer else "window",
+            )
+        point = point or framebuffer.selected[use]
+        source, level, holder = framebuffer.attachments.get(point) or Attachment(Renderbuffer())
         image = source.image if isinstance(source, Renderbuffer) else source.image(level, TARGETS["2d"])
         if image is None:
             raise InputError("the trace does not give the framebuffer's format")
-        surface = "renderbuffer" if isinstance(source, Renderbuffer) else ""
-        return image._replace(size=(*image.size, 1)[:2]), surface
+        is_later = point.startswith("COLOR") and point != "COLOR_ATTACHMENT0"
+        return image._replace(size=(*image.size, 1)[:2]), (holder, binding, "secondbuffer" * is_later)
+
+
+def _size_options(image: Image) -> list[str]:
+    """The surface options for very large storage that this image reaches."""
+    size = (*image.size, 1, 1)[:2]
+    vast = (SURFACE_OPTIONS[name] for name in ("widest", "wide", "tall"))
+    return [row.name for row in vast if all(map(ge, size, row.least_storage))][:1]

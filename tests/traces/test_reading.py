@@ -30,10 +30,14 @@ def test_contexts_threads_and_shared_objects():
     found = read_trace(application_trace("correct"))
     assert counts(found) == {
         "gl-core.TexSubImage2D.2d.rgb8.rgb-ubyte.5x3-level2-immutable.client.calm": 1,
-        "gl-core.TexSubImage2D.2d.r16.red-ushort.4x2-inset.client.rowlen9.calm": 2,
+        "gl-core.TexSubImage2D.2d.r16.red-ushort.4x2-inset-unwritten.client.rowlen9.calm": 1,
+        "gl-core.TexSubImage2D.2d.r16.red-ushort.4x2-inset.client.rowlen9.calm": 1,
         "gl-core.TextureSubImage2D.2d.r16.red-ushort.3x1-inset.buffer-exact.plus4.calm": 1,
         "gl-core.TextureSubImage2D.2d.r16.red-ushort.64x64.client.calm": 1,
         "gl-core.ReadPixels.2d.r16.rgba-ubyte.8x8-left.client.calm": 1,
+        "gl-core.ReadPixels.2d.rgb10_a2.rgba-ubyte.8x8-renderbuffer-split.client.calm": 1,
+        "gl-compat.MultiTexImage2DEXT.2d.rg8.rgb-ubyte.4x4.client.calm": 1,
+        "gl-compat.GetTextureImageEXT.2d.rg8.rgb-ubyte.4x4.client.calm": 1,
         "gl-compat.GetTexImage.2d.rgba8.rgb-ubyte.7x7.client.calm": 1,
         "gl-compat.TexImage2D.2d.rgb.rgb-ubyte.2x2-listed.client.calm": 1,
         "gles2.TexImage2D.2d.luminance.luminance-ubyte.3x3.client.rowlen8.calm": 1,
@@ -44,7 +48,7 @@ def test_contexts_threads_and_shared_objects():
 
 def test_glx():
     read, query = read_trace(glx_trace()).cases
-    assert (read.api, read.subject.entry.name, read.store.alignment) == ("gl-compat", "ReadPixels", 1)
+    assert read.id == "gl-compat.ReadPixels.2d.rgba8.rgb-ubyte.3x2-window.client.align1.calm"
     assert query.id == "gl-core.GetTexImage.2d.rgb8.rgb-ubyte.8x8.client.calm"
 
 

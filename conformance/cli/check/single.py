@@ -11,15 +11,8 @@ from cases.ids import parse_case
 from cases.names import entry_named
 from cases.usage.conversion import case_for
 from cases.usage.misuse import check_call
-from conformance.cli.check import exit_status
-from conformance.cli.check.answers import (
-    Answer,
-    about_driver,
-    about_examination,
-    about_misuse,
-    headline,
-    particulars,
-)
+from conformance.cli.check import answers, exit_status
+from conformance.cli.check.answers import Answer
 from conformance.cli.check.question import call_in, image_asked, is_case_id
 from conformance.cli.layout.notes import notes
 from conformance.cli.layout.output import buffer_verdict
@@ -47,7 +40,7 @@ def check_single(arguments: argparse.Namespace) -> int:
             readings = _readings(query, arguments)
         answer = _ask_driver(readings, arguments)
     except IllegalCall as illegal:
-        answer = about_misuse(illegal.error, illegal.rule, str(illegal))
+        answer = answers.about_misuse(illegal.error, illegal.rule, str(illegal))
     about_image = [*notes(query), *map(str.strip, buffer_verdict(query))] if query else []
     answer["notes"] = [*answer.get("notes", ()), *about_image]
     print(json.dumps(answer, indent=2) if arguments.json else printable(_in_words(answer)))
@@ -87,7 +80,11 @@ def _ask_driver(readings: Readings, arguments: argparse.Namespace) -> Answer:
         driver = session.driver
         case = _first_case({api: one for api, one in readings.items() if api in driver.contexts})
         (examination,) = examine(session, [case])
-    return {**about_examination(examination), "driver": about_driver(driver), "notes": _portability(case)}
+    return {
+        **answers.about_examination(examination),
+        "driver": answers.about_driver(driver),
+        "notes": _portability(case),
+    }
 
 
 def _portability(case: Case) -> list[str]:
@@ -105,9 +102,11 @@ def _portability(case: Case) -> list[str]:
 
 
 def _in_words(answer: Answer) -> str:
-    text = ": ".join(filter(None, (answer["status"], headline(answer)))) + "\n"
+    text = ": ".join(filter(None, (answer["status"], answers.headline(answer)))) + "\n"
     if driver := answer.get("driver"):
         software = " (a software renderer, not a GPU)" * driver["software"]
         version = driver["apis"][answer["case"].partition(".")[0]]
         text += f"  Case: {answer['case']}\n  Driver: {driver['renderer']}, {version}{software}\n"
-    return (text + particulars(answer) + "".join(f"  Note: {note}\n" for note in answer["notes"])).rstrip()
+    return (
+        text + answers.particulars(answer) + "".join(f"  Note: {note}\n" for note in answer["notes"])
+    ).rstrip()

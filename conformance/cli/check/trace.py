@@ -8,15 +8,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from textwrap import indent
 
-from conformance.cli.check import FAILS, NO_ANSWER, WORKS, exit_status
-from conformance.cli.check.answers import (
-    Answer,
-    about_driver,
-    about_examination,
-    about_misuse,
-    headline,
-    particulars,
-)
+from conformance.cli.check import FAILS, NO_ANSWER, WORKS, answers, exit_status
+from conformance.cli.check.answers import Answer
 from conformance.cli.sessions import one_driver, open_session
 from conformance.engine.examination import examine
 from conformance.traces import Occurrences, TraceSummary, read_trace
@@ -44,7 +37,11 @@ def check_trace(arguments: argparse.Namespace) -> int:
         "truncated": summary.is_truncated,
         **_ask_driver(summary, arguments),
         "mistakes": [
-            {"function": one.function, **about_misuse(one.error, one.rule, one.message), **_calls(where)}
+            {
+                "function": one.function,
+                **answers.about_misuse(one.error, one.rule, one.message),
+                **_calls(where),
+            }
             for one, where in summary.misuses.items()
         ],
         "not_checked": [{**one._asdict(), **_calls(where)} for one, where in summary.unchecked.items()],
@@ -84,10 +81,10 @@ def _ask_driver(summary: TraceSummary, arguments: argparse.Namespace) -> Answer:
         driver = session.driver
         examined = examine(session, list(summary.cases))
     cases = [
-        {**about_examination(one), **_calls(where)}
+        {**answers.about_examination(one), **_calls(where)}
         for one, where in zip(examined, summary.cases.values(), strict=True)
     ]
-    return {"driver": about_driver(driver), "cases": cases}
+    return {"driver": answers.about_driver(driver), "cases": cases}
 
 
 def _numbers(*rows: Answer) -> str:
@@ -109,7 +106,7 @@ def _in_words(path: Path, answer: Answer) -> Iterator[str]:
     yield from _section(
         "Mistakes of the application",
         [
-            f"{_numbers(one)}, {one['function']}: {headline(one)}\n{particulars(one)}"
+            f"{_numbers(one)}, {one['function']}: {answers.headline(one)}\n{answers.particulars(one)}"
             for one in answer["mistakes"]
         ],
     )
@@ -127,8 +124,8 @@ def _in_words(path: Path, answer: Answer) -> Iterator[str]:
 
 def _verdicts(cases: list[Answer]) -> list[str]:
     return [
-        f"{_numbers(case)}: {case['status']}, {headline(case)}\n"
-        f"  Case: {case['case']}\n{particulars(case, with_diff=position < _MOST_DIFFS)}"
+        f"{_numbers(case)}: {case['status']}, {answers.headline(case)}\n"
+        f"  Case: {case['case']}\n{answers.particulars(case, with_diff=position < _MOST_DIFFS)}"
         for position, case in enumerate(cases)
     ]
 
