@@ -2,6 +2,7 @@
 
     python3 tools/bootstrap.py run [options of `pixelstore run`]
     python3 tools/bootstrap.py test [options of pytest]
+    python3 tools/bootstrap.py wine [options of pytest]    (on Linux: the tests of the Windows code)
 
 Python packages go into .venv, at the versions in requirements.lock. Missing system packages are
 installed if that needs no password; otherwise, or if PIXELSTORE_NO_INSTALL is set, the command is printed.
@@ -140,6 +141,7 @@ IS_MET: dict[str, Callable[[], bool]] = {
     "tracing": lambda: (
         all(map(shutil.which, ("apitrace", "mpv", "ffmpeg"))) and _has_library("libGLESv2.so.2")
     ),
+    "wine": lambda: all(map(shutil.which, ("wine", "x86_64-w64-mingw32-gcc", "unzip"))),
     "chromium": lambda: bool(shutil.which("chromium") or shutil.which("chromium-browser")),
 }
 
@@ -169,10 +171,22 @@ def prepare_run(arguments: list[str]) -> list[str | Path]:
 
 def prepare_test(arguments: list[str]) -> list[str | Path]:
     install_project({"angle", "dev"})
-    meet_needs(list(IS_MET))
+    meet_needs([need for need in IS_MET if need != "wine"])
     os.chdir(ROOT)
     # Whole files go to one process, because their tests share runs of a driver.
     return [SCRIPTS / "pytest", *(arguments or ["-n", "auto", "--maxprocesses", "4", "--dist", "loadfile"])]
+
+
+def prepare_wine(arguments: list[str]) -> list[str | Path]:
+    if sys.platform != "linux":
+        raise SetupError("the tests under Wine need Linux")
+    install_project({"angle", "dev"})
+    meet_needs(["mesa", "xvfb", "wine"])
+    folder = os.environ.setdefault("PIXELSTORE_WINE", str(VENV / "wine"))
+    os.chdir(ROOT)
+    if subprocess.run([ROOT / "tools" / "setup-wine.sh", folder], stdout=sys.stderr).returncode:
+        raise SetupError(f"cannot set up a Windows Python in {folder}")
+    return [SCRIPTS / "pytest", "tests/windows", *arguments]
 
 
 def hand_over(command: list[str | Path]) -> int:
@@ -197,7 +211,7 @@ def newer_python() -> list[str]:
 
 
 def main(arguments: list[str]) -> int:
-    commands = {"run": prepare_run, "test": prepare_test}
+    commands = {"run": prepare_run, "test": prepare_test, "wine": prepare_wine}
     if not arguments or arguments[0] not in commands:
         print(__doc__, file=sys.stderr)
         return 0 if arguments[:1] in (["-h"], ["--help"]) else 2

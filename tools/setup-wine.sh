@@ -38,9 +38,11 @@ rm python/python311._pth
 
 # Later versions of numpy call C library functions that Wine 8 lacks.
 sed -e '/^numpy/d' -e 's/ ;.*//' "$root/requirements.lock" >downloads/constraints.txt
+"$python" -c 'import sys, tomllib; print(*tomllib.load(sys.stdin.buffer)["project"]["dependencies"], sep="\n")' \
+    <"$root/pyproject.toml" >downloads/dependencies.txt
 pip install --no-compile --no-warn-conflicts --root-user-action ignore "${for_windows[@]}" \
     --target python/Lib/site-packages --constraint downloads/constraints.txt \
-    numpy==2.0.2 glfw PyOpenGL pytest pytest-html colorama comfy-angle
+    --requirement downloads/dependencies.txt numpy==2.0.2 colorama comfy-angle
 
 # Qt ships Microsoft's shader compiler, which ANGLE needs, and a Windows build of Mesa.
 pip download --no-deps --dest downloads "${for_windows[@]}" PyQt5-Qt5==5.15.2

@@ -15,7 +15,8 @@ esac
 shift 2
 
 export WINEPREFIX=$folder/prefix WINEDEBUG=${WINEDEBUG:--all} LP_NUM_THREADS=0
-export WINEDLLOVERRIDES="mscoree,mshtml,winemenubuilder.exe=;d3dcompiler_47=n;opengl32=$opengl"
+# Wine 8 would open its debugger for a crash, whatever the program asks.
+export WINEDLLOVERRIDES="mscoree,mshtml,winemenubuilder.exe,winedbg.exe=;d3dcompiler_47=n;opengl32=$opengl"
 PYTHONPATH=Z:$(cd "$(dirname "$0")/.." && pwd)
 export PYTHONPATH PYTHONPYCACHEPREFIX=Z:$folder/bytecode
 unset PYTHONDONTWRITEBYTECODE

@@ -11,7 +11,7 @@ from typing import Any
 from conformance.contexts.catalog import Driver
 from conformance.contexts.selection import EGL_LIBRARY
 from conformance.workers.exits import describe_exit
-from conformance.workers.launching import start_python
+from conformance.workers.processes import start_python
 from reference import InputError
 
 _START_SECONDS = 30

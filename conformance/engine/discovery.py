@@ -1,7 +1,6 @@
 """Finding a working route to a driver, and who the driver is."""
 
-import re
-
+from cases.matching import Matcher
 from conformance.contexts.catalog import Driver
 from conformance.contexts.context import VERSIONS_TO_REQUEST, ContextError
 from conformance.contexts.identity import Identity
@@ -30,7 +29,7 @@ class DriverUnavailable(InputError):
 
 def check_renderer(driver: DriverInfo, pattern: str) -> None:
     for renderer in (driver.renderer, *(context.renderer for context in driver.contexts.values())):
-        if renderer and not re.search(pattern, renderer):
+        if renderer and not Matcher([pattern], ignore_case=False).matches(renderer):
             raise InputError(
                 f"driver {driver.name} has the renderer {renderer!r}, "
                 f"which does not match --renderer-check {pattern!r}"

@@ -18,7 +18,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from conformance.workers import progress
-from conformance.workers.launching import Process, start_python
+from conformance.workers.processes import Process, start_python
 
 assert sys.platform == "linux"
 

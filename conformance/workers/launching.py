@@ -1,26 +1,11 @@
-"""What the two ways of starting a worker have in common."""
+"""Choosing the way to start workers."""
 
 import os
-import subprocess
 import sys
-from collections.abc import Callable
-from pathlib import Path
-from typing import IO, Any, NamedTuple, Protocol
+from typing import Protocol
 
 from conformance.workers.heap import heap_checks
-
-_ROOT = str(Path(__file__).resolve().parents[2])
-
-
-class Process(NamedTuple):
-    requests: IO[bytes]
-    replies: IO[bytes]
-    output: IO[bytes]
-    """The driver's stdout and stderr."""
-    progress_descriptor: int
-    kill: Callable[[], None]
-    reap: Callable[[], int]
-    """Waits for the end and returns the exit status, negative for a signal."""
+from conformance.workers.processes import Process
 
 
 class Launcher(Protocol):
@@ -39,18 +24,3 @@ def make_launcher(variables: dict[str, str]) -> Launcher:
     from conformance.workers.spawning import Spawner
 
     return Spawner(environment)
-
-
-def start_python(
-    module: str, arguments: list[str], environment: dict[str, str], **streams: Any
-) -> "subprocess.Popen[bytes]":
-    """Run a module's `main` in its own process group, which Ctrl-C leaves to the parent to end."""
-    # -P keeps the working folder, which may have its own `cases` or `reports`, off the path.
-    find_us = f"import sys; {_ROOT!r} in sys.path or sys.path.insert(0, {_ROOT!r})"
-    code = f"{find_us}; from {module} import main; main()"
-    command = [sys.executable, "-P", "-c", code, *arguments]
-    if sys.platform == "win32":
-        return subprocess.Popen(
-            command, env=environment, creationflags=subprocess.CREATE_NEW_PROCESS_GROUP, **streams
-        )
-    return subprocess.Popen(command, env=environment, start_new_session=True, **streams)

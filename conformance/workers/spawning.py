@@ -14,7 +14,7 @@ from typing import Any, BinaryIO, NoReturn
 from conformance.workers import progress
 from conformance.workers.dialogs import suppress_crash_dialogs, true_status
 from conformance.workers.exits import exit_at_once
-from conformance.workers.launching import Process, start_python
+from conformance.workers.processes import Process, start_python
 
 
 class Spawner:

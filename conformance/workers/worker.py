@@ -11,7 +11,8 @@ from conformance.comparison.verdict import CRASHED, HUNG, LOST_CONTEXT, Verdict
 from conformance.contexts.context import ContextError
 from conformance.execution.messages import NO_CASE
 from conformance.workers.exits import describe_exit
-from conformance.workers.launching import Launcher, Process
+from conformance.workers.launching import Launcher
+from conformance.workers.processes import Process
 from conformance.workers.progress import INNOCENT_RESET_STATUS, RESET_STATUS, SUSPECTED_RESET_STATUS, Progress
 
 OUTPUT_CAP = 4096

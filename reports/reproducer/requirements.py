@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from cases.case import Case, Probe
+from cases.circumstances import circumstances_requirement
 from cases.legality import subject_requirement
 from cases.scripts.state import probe_requirement
 from reference import PARAMETERS, Profile
@@ -48,6 +49,7 @@ def _requirements(case: Case) -> Iterator[str]:
         yield probe_requirement(case)
     else:
         yield subject_requirement(case.subject)
+        yield circumstances_requirement(case)
         yield case.memory.needs.on(case.api) or ""
 
 
