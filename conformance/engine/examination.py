@@ -41,11 +41,15 @@ def examine(session: Session, cases: Sequence[Case]) -> list[Examination]:
         found = Examination(
             case, blame.verdict or raw.verdicts[position], details(driver, session, raw, position)
         )
-        found.finding = triage.findings[blame.findings[0]] if blame.findings else None
+        found.finding = next((triage.findings[name] for name in blame.findings), None)
         if found.verdict == HELD_BACK:
             found.verdict = FATAL[session.holds[raw.hold_of[position]].symptom]
         if isinstance(case, Transfer) and found.finding:
-            needed = {name: value for name, value in traits_of(case).items() if name in blame.triggers}
+            needed = {
+                name: value
+                for name, value in traits_of(case).items()
+                if any(name in trigger for trigger in blame.findings.values())
+            }
             experiments = Experiments(driver, [hold.relatives for hold in session.holds])
             found.workaround = workaround(case, needed, found.verdict, experiments)
         return found

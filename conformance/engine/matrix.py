@@ -6,6 +6,7 @@ from functools import lru_cache
 
 from cases.catalog.entries import ENTRIES
 from cases.labels import PARAMETER_BITS, entry_label
+from cases.traits import Traits
 from conformance.comparison.verdict import Verdict
 from conformance.engine.verdicts import RawBatch
 from reference import PARAMETERS
@@ -36,9 +37,7 @@ class BatchCounts:
         self._formats: Counter[tuple[str, str, str]] = Counter()
         self._passed_masks, self._passed_formats = Counter(raw.masks), Counter(raw.formats)
 
-    def count(
-        self, position: int, verdict: Verdict, finding: Finding | None, triggers: tuple[str, ...]
-    ) -> None:
+    def count(self, position: int, verdict: Verdict, finding: Finding | None, triggers: Traits) -> None:
         """A case that did not pass."""
         raw = self._raw
         column, mask = _COLUMNS.get(verdict.status, "failed"), raw.masks[position]

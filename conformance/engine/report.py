@@ -15,7 +15,7 @@ from reports.expectations import Expectations
 from reports.records import FAILURES, UNEXPECTED, Finding, Note, RunResult, Status
 
 HELD_BACK_NOTE = " (held back)"
-_NO_BLAME = Blame()
+_NO_BLAME = Blame({})
 
 
 class Row(NamedTuple):
@@ -57,7 +57,7 @@ class Report:
             verdict = blame.verdict or raw.verdicts[position]
             if verdict != PASS:
                 finding = self._finding(blame, triage)
-                counts.count(position, verdict, finding, blame.triggers)
+                counts.count(position, verdict, finding, blame.findings[finding.name] if finding else {})
                 rows[position] = self._row(raw, position, verdict, finding, blame.is_whole)
         for position, case_id in enumerate(raw.ids) if self._expectations.baseline else ():
             if (

@@ -20,7 +20,7 @@ from conformance.engine.run import run_stage
 from conformance.engine.verdicts import RawBatch
 from conformance.outcomes import Hold
 from conformance.triage.known import known_issues
-from conformance.triage.stage import Triage, triage
+from conformance.triage.stage import Triage, TriageStage
 from conformance.workers.launching import Launcher, make_launcher
 from conformance.workers.pool import WorkerPool
 from conformance.workers.worker import Limits, Worker
@@ -76,7 +76,7 @@ class Session:
         if not failures.verdicts and not failures.spare_deaths:
             return Triage()
         issues = [] if self.options.strict else known_issues(self.driver)
-        return triage(failures, self.driver, issues, self.in_parallel)
+        return TriageStage(failures, self.driver, issues, self.in_parallel).run()
 
     def report(self) -> Report:
         return Report(self.blank_result, self.options.expectations)

@@ -72,14 +72,13 @@ class Attribution:
         """For each failure with no link, how many patterns have been ruled out."""
         self._traits: dict[Case, Traits] = {}
 
-    def explain(self) -> Group:
+    def explain(self) -> None:
         self._apply_patterns()
         investigations = 0
         while self._untried and investigations < _MOST_INVESTIGATIONS:
             case = min(self._untried, key=lambda one: len(self._traits_of(one)))
             investigations += isinstance(case, Transfer)
             self._investigate(case)
-        return self._group
 
     def _investigate(self, case: Case) -> None:
         cause = self._investigator.cause_of(case)
@@ -180,12 +179,7 @@ class Attribution:
 
 
 def _known_pattern(issue: KnownIssue, cause: Cause) -> Pattern:
-    is_near: dict[object, bool] = {}
-
     def trigger_in(case: Case, present: Traits) -> Traits | None:
-        key = case.subject.entry if isinstance(case, Transfer) else case.kind
-        if key not in is_near:
-            is_near[key] = issue.is_near(case)
-        return issue.trigger_in(case, present) if is_near[key] else None
+        return issue.trigger_in(case, present) if issue.is_near(case) else None
 
     return Pattern(cause, issue.symptoms, [] if "" in issue.diagnoses else issue.diagnoses, trigger_in)

@@ -4,6 +4,7 @@ import re
 import tomllib
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from importlib.resources import files
 
 from cases.case import Case, Probe
@@ -47,10 +48,10 @@ class KnownIssue:
 
     def is_near(self, case: Case) -> bool:
         """Whether it was confirmed for this command and class of format."""
-        command = f"state.{case.kind}" if isinstance(case, Probe) else case.subject.entry.name
-        return bool(
-            re.fullmatch("|".join(self.commands.split()), command) and re.search(self.formats, class_of(case))
-        )
+        return _is_near(self, command_of(case), class_of(case))
+
+    def resembles(self, case: Case, symptom: str) -> bool:
+        return (symptom in self.symptoms or self.reads_stale_memory) and self.is_near(case)
 
     def trigger_in(self, case: Case, present: Traits) -> Traits | None:
         """Those of a nearby case's traits that the issue needs, or None if one is missing."""
@@ -81,6 +82,16 @@ class KnownIssue:
             except InputError:
                 continue
         return None
+
+
+def command_of(case: Case) -> str:
+    return f"state.{case.kind}" if isinstance(case, Probe) else case.subject.entry.name
+
+
+@lru_cache(maxsize=4096)
+def _is_near(issue: KnownIssue, command: str, format_class: str) -> bool:
+    commands = "|".join(issue.commands.split())
+    return bool(re.fullmatch(commands, command) and re.search(issue.formats, format_class))
 
 
 def _number(version: str) -> tuple[int, ...]:

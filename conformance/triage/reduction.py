@@ -15,7 +15,7 @@ from conformance.triage.known import KnownIssue
 MOST_TRIALS = 600
 
 
-@dataclass
+@dataclass(eq=False)
 class Cause:
     """A failure, reduced as far as it will go."""
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from cases.case import Case
 from cases.histories import shortest_history
 from cases.relatives import family_name, special_class, stripped, traits_of
+from cases.traits import Traits
 from conformance.comparison.verdict import WRONG_PIXELS, Verdict, broken
 from conformance.outcomes import BREAKS_LATER_CALLS, HELD_BACK, Explanation
 from conformance.triage.experiments import Driver
@@ -66,9 +67,10 @@ def _order_bug(
             same_api = [one for one in others if one.api == victim.api]
             verdicts = zip(same_api, driver.replay([culprit, *same_api])[1:], strict=True)
             hit = [one for one, verdict in verdicts if _failed(verdict)]
-            return OrderBug(cause, [victim, *hit, *_alike(victim, cause.necessary, others, True)], after[0])
+            elsewhere = _alike(victim, {}, [one for one in others if one.api != victim.api])
+            return OrderBug(cause, [victim, *hit, *elsewhere], after[0])
     cause = _shrunk_sequence(after, victim, fails, driver)
-    return OrderBug(cause, [victim, *_alike(victim, cause.necessary, others, False)], None)
+    return OrderBug(cause, [victim, *_alike(victim, as_found_in(victim, cause.necessary), others)], None)
 
 
 def _shrunk_sequence(after: list[Case], victim: Case, fails: Callable[..., bool], driver: Driver) -> Cause:
@@ -89,12 +91,7 @@ def _shrunk_sequence(after: list[Case], victim: Case, fails: Callable[..., bool]
     return Cause(minimal, necessary, explanation, after=after)
 
 
-def _alike(victim: Case, necessary: dict[str, str], others: Sequence[Case], other_apis: bool) -> list[Case]:
-    trigger = as_found_in(victim, necessary).items() if not other_apis else {}.items()
-    return [
-        one
-        for one in others
-        if family_name(one) == family_name(victim)
-        and (one.api != victim.api or not other_apis)
-        and trigger <= traits_of(one).items()
-    ]
+def _alike(victim: Case, trigger: Traits, others: Sequence[Case]) -> list[Case]:
+    """To try each of them would take a process each."""
+    family = family_name(victim)
+    return [one for one in others if family_name(one) == family and trigger.items() <= traits_of(one).items()]

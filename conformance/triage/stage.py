@@ -1,23 +1,23 @@
 """The triage stage: from failed cases to findings, and the cases that each explains."""
 
-import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Protocol
 
 from cases.case import Case, Transfer
 from cases.ids import read_case
-from cases.relatives import Relatives, class_of, family_name, memberships, traits_of
+from cases.relatives import class_of, family_name, memberships, traits_of
 from cases.shrinking import complexity
+from cases.traits import Traits
 from conformance.comparison.verdict import PASS, Verdict
 from conformance.outcomes import UNREPEATED, Hold
 from conformance.triage.attribution import Attribution, Group
 from conformance.triage.experiments import Driver, Experiments
 from conformance.triage.investigation import cause_of_hold, cause_of_issue
-from conformance.triage.known import KnownIssue
+from conformance.triage.known import KnownIssue, command_of
 from conformance.triage.reduction import Cause
-from conformance.triage.sequences import order_bugs
+from conformance.triage.sequences import OrderBug, order_bugs
 from conformance.triage.signatures import finding_name
 from conformance.triage.writeup import write_up
 from reports.records import DriverInfo, Finding, Status
@@ -45,10 +45,8 @@ class Failures:
 class Blame(NamedTuple):
     """Why one case failed."""
 
-    findings: tuple[str, ...] = ()
-    """Their names, the best proven first."""
-    triggers: tuple[str, ...] = ()
-    """The traits of the case that they need."""
+    findings: dict[str, Traits]
+    """Their names, the best proven first, each with the traits of the case that it needs."""
     is_whole: bool = True
     """False if part of the failure has no finding."""
     verdict: Verdict | None = None
@@ -65,159 +63,135 @@ class Triage:
     """The ids of cases that passed, but made later ones fail."""
 
 
-def triage(
-    failures: Failures, driver: DriverInfo, issues: list[KnownIssue], in_parallel: InParallel
-) -> Triage:
-    held = [hold.relatives for hold in failures.holds]
-    result, names = Triage(), _Names()
-    groups = _groups(failures)
-    confirmed = _confirmed(issues, groups, driver, held, in_parallel)
+class TriageStage:
+    """Its steps run in parallel, and their results are merged in the order of the plan."""
 
-    def explain(one: Driver, group: Group) -> Group:
-        example = next(iter(group.failures))
-        near = {issue: cause for issue, cause in confirmed.items() if _may_concern(issue, example)}
-        return Attribution(group, Experiments(one, held), near).explain()
+    def __init__(
+        self, failures: Failures, driver: DriverInfo, issues: list[KnownIssue], in_parallel: InParallel
+    ) -> None:
+        self._failures, self._driver, self._in_parallel = failures, driver, in_parallel
+        self._held = [hold.relatives for hold in failures.holds]
+        self._issues: dict[KnownIssue, Cause | None] = dict.fromkeys(issues)
+        """Each has a cause once its example has been seen to fail on this driver."""
+        self._causes: defaultdict[str, list[Cause]] = defaultdict(list)
+        """Those with one name are one finding."""
+        self._names: dict[Cause, str] = {}
+        self._result = Triage()
 
-    by_size = sorted(groups, key=lambda group: -len(group.failures))
-    in_parallel("explaining failures", explain, by_size)
-    for group in groups:
-        for case in filter(failures.verdicts.__contains__, group.links):
-            chain = list(group.chain(case))[::-1]
-            links = [link for link in chain if link]
-            triggers = tuple(name for link in links for name in link.trigger)
-            result.of_cases[case.id] = Blame(
-                tuple(names.of(link.cause) for link in links), triggers, all(chain)
-            )
-    for index, cause in _causes_of_holds(failures, issues, driver, in_parallel).items():
-        result.of_holds[index] = Blame((names.of(cause),), tuple(failures.holds[index].relatives.trigger))
-    unrepeated = {case for group in groups for case in group.unrepeated}
-    victims = [case for case, one in failures.verdicts.items() if one == UNREPEATED or case in unrepeated]
-    _explain_victims(victims, failures, confirmed, result, names, in_parallel)
-    findings = in_parallel(
-        "writing findings",
-        lambda one, name: write_up(name, names.causes[name], driver, Experiments(one, held)),
-        list(names.causes),
-    )
-    result.findings = {finding.name: finding for finding in findings}
-    return result
-
-
-class _Names:
-    """Causes with one name are one finding. It is shown by the simplest of them."""
-
-    def __init__(self) -> None:
-        self.causes: dict[str, list[Cause]] = {}
-        self._names: dict[int, str] = {}
-
-    def of(self, cause: Cause) -> str:
-        if id(cause) not in self._names:
-            name = self._names[id(cause)] = finding_name(cause)
-            self.causes.setdefault(name, []).append(cause)
-            self.causes[name].sort(
-                key=lambda one: complexity(one.minimal) if isinstance(one.minimal, Transfer) else ()
-            )
-        return self._names[id(cause)]
-
-
-def _groups(failures: Failures) -> list[Group]:
-    groups: defaultdict[tuple[str, str], dict[Case, Verdict]] = defaultdict(dict)
-    for case, verdict in failures.verdicts.items():
-        if verdict.status is Status.FAIL:
-            groups[family_name(case), class_of(case)][case] = verdict
-    return [Group(group) for group in groups.values()]
-
-
-def _may_concern(issue: KnownIssue, example: Case) -> bool:
-    return bool(re.search(issue.formats, class_of(example)))
-
-
-def _confirmed(
-    issues: list[KnownIssue],
-    groups: list[Group],
-    driver: DriverInfo,
-    held: list[Relatives],
-    in_parallel: InParallel,
-) -> dict[KnownIssue, Cause | None]:
-    """Each issue's cause, if some failure resembles it and its minimal case fails on this driver."""
-    kinds = {
-        (case.subject.entry if isinstance(case, Transfer) else None, index, verdict.symptom): case
-        for index, group in enumerate(groups)
-        for case, verdict in group.failures.items()
-    }
-    wanted = [
-        issue
-        for issue in issues
-        if any(symptom in issue.symptoms and issue.is_near(case) for (*_, symptom), case in kinds.items())
-    ]
-
-    def confirm(one: Driver, issue: KnownIssue) -> Cause | None:
-        example = issue.example_on(driver.contexts)
-        is_safe = example and not memberships([example], held)
-        return cause_of_issue(issue, one, driver.contexts) if is_safe else None
-
-    return dict.fromkeys(issues) | dict(
-        zip(wanted, in_parallel("confirming known issues", confirm, wanted), strict=True)
-    )
-
-
-def _causes_of_holds(
-    failures: Failures, issues: list[KnownIssue], driver: DriverInfo, in_parallel: InParallel
-) -> dict[int, Cause]:
-    """By the index of the hold. A known issue takes only those whose own cases it covers."""
-    holds = failures.holds
-    sources: dict[int, tuple[KnownIssue | None, int]] = {}
-    firsts: dict[object, int] = {}
-    for index, hold in enumerate(holds):
-        if hold.cause in failures.spare_deaths:
-            case, trigger = read_case(hold.case), hold.relatives.trigger
-            issue = next((one for one in issues if one.covers(case, trigger, hold.symptom)), None)
-            sources[index] = issue, firsts.setdefault(issue or hold.cause, index)
-
-    def reduce(one: Driver, source: tuple[KnownIssue | None, int]) -> Cause:
-        issue, hold = source[0], holds[source[1]]
-        spare = failures.spare_deaths[hold.cause]
-        if issue and spare and (cause := cause_of_issue(issue, one, driver.contexts)):
-            return cause
-        others = [other.relatives for other in holds if other.cause != hold.cause]
-        cause = cause_of_hold(hold, 0 if issue else spare, Experiments(one, others))
-        cause.issue = issue
-        return cause
-
-    distinct = list(dict.fromkeys(sources.values()))
-    causes = dict(zip(distinct, in_parallel("reducing crashes and hangs", reduce, distinct), strict=True))
-    return {index: causes[source] for index, source in sources.items()}
-
-
-def _explain_victims(
-    victims: list[Case],
-    failures: Failures,
-    confirmed: dict[KnownIssue, Cause | None],
-    result: Triage,
-    names: _Names,
-    in_parallel: InParallel,
-) -> None:
-    """For the cases that failed in the run and pass alone."""
-    stale = [(issue, cause) for issue, cause in confirmed.items() if cause and issue.reads_stale_memory]
-    left = []
-    for case in victims:
-        triggers = (
-            (cause, issue.trigger_in(case, traits_of(case))) for issue, cause in stale if issue.is_near(case)
+    def run(self) -> Triage:
+        self._confirm_known_issues()
+        unrepeated = self._explain_failures()
+        self._explain_holds()
+        verdicts = self._failures.verdicts
+        self._explain_victims(
+            [case for case in verdicts if verdicts[case] == UNREPEATED or case in unrepeated]
         )
-        if found := next((pair for pair in triggers if pair[1] is not None), None):
-            result.of_cases[case.id] = Blame(
-                (names.of(found[0]),), tuple(found[1] or ()), True, found[0].verdict
+
+        def write(driver: Driver, name: str) -> Finding:
+            causes = sorted(self._causes[name], key=_complexity)
+            return write_up(name, causes, self._driver, Experiments(driver, self._held))
+
+        findings = self._in_parallel("writing findings", write, list(self._causes))
+        self._result.findings = {finding.name: finding for finding in findings}
+        return self._result
+
+    def _name(self, cause: Cause) -> str:
+        if cause not in self._names:
+            self._names[cause] = finding_name(cause)
+            self._causes[self._names[cause]].append(cause)
+        return self._names[cause]
+
+    def _confirm_known_issues(self) -> None:
+        apis = self._driver.contexts
+        kinds = {
+            (command_of(case), class_of(case), one.symptom): case
+            for case, one in self._failures.verdicts.items()
+        }
+        wanted = [
+            issue
+            for issue in self._issues
+            if any(issue.resembles(case, symptom) for (*_, symptom), case in kinds.items())
+            and (example := issue.example_on(apis))
+            and not memberships([example], self._held)
+        ]
+        causes = self._in_parallel(
+            "confirming known issues", lambda one, issue: cause_of_issue(issue, one, apis), wanted
+        )
+        self._issues.update(zip(wanted, causes, strict=True))
+
+    def _explain_failures(self) -> set[Case]:
+        """Returns the cases that do not fail again."""
+        members: defaultdict[tuple[str, str], dict[Case, Verdict]] = defaultdict(dict)
+        for case, verdict in self._failures.verdicts.items():
+            if verdict.status is Status.FAIL:
+                members[family_name(case), class_of(case)][case] = verdict
+        groups = list(map(Group, members.values()))
+
+        def explain(driver: Driver, group: Group) -> None:
+            Attribution(group, Experiments(driver, self._held), self._issues).explain()
+
+        self._in_parallel(
+            "explaining failures", explain, sorted(groups, key=lambda group: -len(group.failures))
+        )
+        for group in groups:
+            for case in filter(self._failures.verdicts.__contains__, group.links):
+                chain = list(group.chain(case))[::-1]
+                findings = {self._name(link.cause): link.trigger for link in chain if link}
+                self._result.of_cases[case.id] = Blame(findings, all(chain))
+        return {case for group in groups for case in group.unrepeated}
+
+    def _explain_holds(self) -> None:
+        """Holds of one cause share a finding, but a known issue takes only those whose cases it covers."""
+        holds, spare_deaths = self._failures.holds, self._failures.spare_deaths
+        sharing: defaultdict[KnownIssue | int, list[int]] = defaultdict(list)
+        for index, hold in enumerate(holds):
+            if hold.cause in spare_deaths:
+                case, trigger = read_case(hold.case), hold.relatives.trigger
+                issue = next((one for one in self._issues if one.covers(case, trigger, hold.symptom)), None)
+                sharing[issue or hold.cause].append(index)
+
+        def reduce(driver: Driver, source: KnownIssue | int) -> Cause:
+            hold, issue = holds[sharing[source][0]], source if isinstance(source, KnownIssue) else None
+            spare = spare_deaths[hold.cause]
+            if issue and spare and (cause := cause_of_issue(issue, driver, self._driver.contexts)):
+                return cause
+            others = [other.relatives for other in holds if other.cause != hold.cause]
+            return replace(
+                cause_of_hold(hold, 0 if issue else spare, Experiments(driver, others)), issue=issue
             )
-        else:
-            result.of_cases[case.id] = Blame(verdict=UNREPEATED)
-            left.append(case)
 
-    def search(one: Driver, cases: list[Case]) -> Any:
-        return order_bugs(cases, failures.history_of, one, failures.blames_earlier)
+        causes = self._in_parallel("reducing crashes and hangs", reduce, list(sharing))
+        for cause, indices in zip(causes, sharing.values(), strict=True):
+            for index in indices:
+                self._result.of_holds[index] = Blame({self._name(cause): holds[index].relatives.trigger})
 
-    for bugs in in_parallel("replaying sequences", search, [left] if left else []):
-        for cause, cases, culprit in bugs:
-            blame = Blame((names.of(cause),), tuple(cause.necessary), True, cause.verdict)
-            result.of_cases |= {case.id: Blame(verdict=PASS) if culprit else blame for case in cases}
-            if culprit:
-                result.of_cases[culprit.id] = blame
-                result.culprits.append(culprit.id)
+    def _explain_victims(self, victims: list[Case]) -> None:
+        """Those failed in the run, and pass alone."""
+        failures, result = self._failures, self._result
+        result.of_cases |= {
+            case.id: self._stale_memory(case) or Blame({}, True, UNREPEATED) for case in victims
+        }
+        left = [case for case in victims if not result.of_cases[case.id].findings]
+
+        def search(driver: Driver, cases: list[Case]) -> list[OrderBug]:
+            return order_bugs(cases, failures.history_of, driver, failures.blames_earlier)
+
+        for bugs in self._in_parallel("replaying sequences", search, [left] if left else []):
+            for cause, cases, culprit in bugs:
+                blame = Blame({self._name(cause): cause.necessary}, True, cause.verdict)
+                result.of_cases |= {case.id: Blame({}, True, PASS) if culprit else blame for case in cases}
+                if culprit:
+                    result.of_cases[culprit.id] = blame
+                    result.culprits.append(culprit.id)
+
+    def _stale_memory(self, case: Case) -> Blame | None:
+        """If a known issue makes the case depend on whatever the driver's heap holds."""
+        for issue, cause in self._issues.items():
+            is_near = cause and issue.reads_stale_memory and issue.is_near(case)
+            if cause and is_near and (trigger := issue.trigger_in(case, traits_of(case))) is not None:
+                return Blame({self._name(cause): trigger}, True, cause.verdict)
+        return None
+
+
+def _complexity(cause: Cause) -> tuple[int, ...]:
+    return complexity(cause.minimal) if isinstance(cause.minimal, Transfer) else ()

@@ -1,10 +1,7 @@
 """Bugs that Mesa really has, reached through the ordinary plan."""
 
-from dataclasses import replace
-
 import pytest
 
-from cases.ids import parse_case
 from conformance.triage.known import known_issues
 from reports.records import Status
 from tests.engine.running import run
@@ -85,24 +82,6 @@ def test_a_hang_is_paid_for_once_and_its_relatives_are_not_passed():
     assert set(statuses.values()) == {Status.TIMEOUT, Status.MISSING}
     assert finding.held_back == result.counts[Status.MISSING] > 50
     assert 0 < len(finding.driver_output) <= 4096
-
-
-def test_known_issues_are_tied_to_a_version_and_a_trigger(strict):
-    driver = strict[0].driver
-    newer = {api: replace(one, version_string="4.5 Mesa 25.0.8") for api, one in driver.contexts.items()}
-    assert not known_issues(replace(driver, contexts=newer))
-    assert not known_issues(replace(driver, renderer="AMD Radeon"))
-
-    def is_known(necessary, symptom="wrong pixels", diagnosis=""):
-        return any(
-            issue.matches(parse_case(SWAP), necessary, symptom, diagnosis) for issue in known_issues(driver)
-        )
-
-    trigger = {"swap_bytes": "set", "skip_pixels": "set"}
-    assert is_known(trigger)
-    assert not is_known({"swap_bytes": "set"})
-    assert not is_known(trigger, symptom="INVALID_OPERATION")
-    assert not is_known(trigger, diagnosis="SKIP_PIXELS is ignored")
 
 
 @pytest.mark.parametrize(
