@@ -46,7 +46,7 @@ def read_case(case_id: str) -> Case:
 
 
 def _parse(parts: list[str]) -> Case:
-    api = choose("API", parts[0], APIS)
+    api = parts[0] if parts[0] in APIS else choose("API", parts[0], APIS)
     if len(parts) > 2 and _is_probe(parts):
         return _probe(api, parts[2:])
     if len(parts) < 7:

@@ -9,7 +9,7 @@ from cases.catalog.internals import Pixels
 from cases.legality import mode_fields
 from cases.scripts.steps import Settings, Step
 from cases.scripts.tokens import GL
-from reference import BlockFormat, Profile, Store
+from reference import BlockFormat, Profile, Store, available_parameters
 from reference.parameters import ALIGNMENTS, BY_FIELD, INITIAL, Direction, opposite
 
 # For each mode: its value in the opposite direction, and the value where the case itself uses that one.
@@ -108,3 +108,13 @@ def mode_steps(misleading: Decoys, store: Store, calm: bool, resting_alignment: 
     enter, leave = _there_and_back(opposite(misleading.direction), resting_alignment, store)
     mislead, come_clean = ((), ()) if calm else misleading.settings(store, resting_alignment)
     return ("store_modes", (mislead + enter,)), ("store_modes", (come_clean + leave,))
+
+
+@lru_cache(maxsize=1024)
+def every_mode(profile: Profile, direction: Direction, store: Store, resting_alignment: int) -> Settings:
+    """All that a context has, while one direction is set and the other is at rest."""
+    stores = {direction: store, opposite(direction): _RESTING[resting_alignment]}
+    return tuple(
+        (GL[one.name], int(getattr(stores[one.direction], one.field)))
+        for one in available_parameters(profile)
+    )

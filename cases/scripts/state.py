@@ -6,9 +6,9 @@ from typing import Final, NamedTuple
 from cases.case import Probe
 from cases.catalog.availability import is_es
 from cases.probes import PROBE_KINDS, other_value, probe_value
-from cases.scripts.framebuffers import attach_colour
+from cases.scripts.attachments import attach_colour
 from cases.scripts.steps import GET_ERROR, Resources, Step
-from cases.scripts.textures import plain_texture
+from cases.scripts.storage import plain_texture
 from cases.scripts.tokens import GL
 from reference import PARAMETERS, Parameter, PixelStoreState, Profile, available_parameters, pixel_format
 

@@ -17,7 +17,7 @@ from cases.scripts.geometry import (
     image_layout,
     transfer_layout,
 )
-from cases.scripts.modes import change_alignments, change_modes, decoys, mode_steps
+from cases.scripts.modes import change_alignments, change_modes, decoys, every_mode, mode_steps
 from cases.scripts.obligations import Refusal
 from cases.scripts.sequences import Parts, SequenceWriter
 from cases.scripts.staging import rewritten, stage
@@ -111,9 +111,9 @@ def build(
     controls = controls or fixture.controls
     alignment = controls.alignment
     controlled = fixture.needs_control or (controlled and fixture.surface.has_control)
-    enter, leave = mode_steps(fixture.decoys, case.store, case.calm, alignment)
     writer = None
     if case.sequence:
+        enter, leave = mode_steps(fixture.decoys, case.store, case.calm, alignment)
         other, other_image = _other_data(case, seed, len(memory)), _image(fixture, (seed >> 11) + 1)
         call = partial(_call_of, fixture)
         parts = Parts(prints, memory, other, image, other_image, controls.fill, enter, leave, call)
@@ -131,7 +131,7 @@ def build(
             steps = [*fill, *(() if refusal else controls.put(values)), *controls.read_back]
             steps += () if writer else fill
     steps += (
-        writer.steps() if writer else _single_call(case, fixture, prints, seed, memory, values, enter, leave)
+        writer.steps() if writer else _single_call(case, fixture, prints, seed, memory, values, alignment)
     )
     if not fixture.is_pack:
         steps += controls.read_back
@@ -152,9 +152,9 @@ def _single_call(
     seed: int,
     memory: bytes,
     values: bytes,
-    enter: Step,
-    leave: Step,
+    alignment: int,
 ) -> list[Step]:
+    enter, leave = mode_steps(fixture.decoys, case.store, case.calm, alignment)
     pointer, before, after = stage(case, fixture, prints, memory)
     if case.state:
         enter_state, leave_state = state_steps(case, fixture)
@@ -167,12 +167,15 @@ def _single_call(
         steps[-1:] = _through_list(
             case, fixture, steps[-1], rewritten(before, _other_data(case, seed, len(memory)))
         )
-    if case.calm or case.memory.fit == "end":
-        # Querying every mode is slow, so it is done where most are set, and in shrunk cases.
-        steps += (GET_ERROR, ("check_modes", enter[1]), leave)
-    else:
-        steps += (GET_ERROR, leave)
-    return steps + after
+    steps.append(GET_ERROR)
+    # Queries are slow: calm cases, which include shrunk ones, check every mode, and tight ones their own.
+    if case.calm:
+        steps.append(
+            ("check_modes", (every_mode(fixture.profile, fixture.family.direction, case.store, alignment),))
+        )
+    elif case.memory.fit == "end":
+        steps.append(("check_modes", enter[1]))
+    return [*steps, leave, *after]
 
 
 def _footprint(case: Transfer, fixture: Fixture, extra_room: int = 0) -> Footprint:

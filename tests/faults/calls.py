@@ -128,9 +128,9 @@ class Call:
     def dispatch(self):
         """Hand the call to the first fault that it triggers; the others see what that one passes on."""
         is_allocation = self.arguments.get("pointer", 0) is None
-        while self._faults and not is_allocation:
+        while self._faults:
             fault, *self._faults = self._faults
-            if fault.is_triggered_by(self):
+            if (fault.sees_allocations or not is_allocation) and fault.is_triggered_by(self):
                 self.driver.switch.count_trigger()
                 fault.act(self)
                 return None

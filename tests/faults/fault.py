@@ -30,6 +30,7 @@ class Fault:
     unobservable: str = ""
     """Why no case can catch it, if none can."""
     sees_illegal_calls: bool = False
+    sees_allocations: bool = False
 
     def attaches_to(self, command):
         return bool(re.fullmatch(self.commands, command))
