@@ -113,7 +113,7 @@ class _Stores:
         else:
             self._orders = ["swap_bytes"] * (pixels.type.size > 1) + ["lsb_first"] * pixels.is_bitmap
             self._swap_is_ambiguous = pixels.has_unused_bytes
-        # These would leave a case unable to fail. `each_target` still sets them.
+        # These would leave a case unable to fail. `each_mode` still sets them.
         ambiguous = ["skip_images"] * is_one_face + ["swap_bytes"] * self._swap_is_ambiguous
         used = (*self._addressing, *self._orders, *ambiguous)
         self._idle = [mode for mode in (*IMAGE_MODES, *ORDERS) if mode not in used]

@@ -5,30 +5,32 @@ from functools import lru_cache
 from itertools import combinations
 
 from cases.case import Subject, Transfer
-from cases.plan.modes import IMAGE_MODES, ORDERS, REVERSALS, ROW_MODES, ModeSampler, Shape
+from cases.plan.modes import ADDRESSING, IMAGE_MODES, ORDERS, REVERSALS, ROW_MODES, ModeSampler, Shape
 from cases.plan.sampler import Sampler
 from reference import Store
 from reference.parameters import BLOCK_MODES
 
 
 def each_target(sampler: Sampler) -> Iterator[Transfer]:
-    """Every target, in both kinds of memory, under no mode, each mode alone and all modes at once."""
+    """Every target, in both kinds of memory, under all modes that move its addresses and under none."""
+    for target in sampler.all_targets:
+        subject = sampler.subject(sampler.pairings_for(target)[0], target)
+        together = sampler.store(
+            subject, ADDRESSING if target.dimensions == 3 else (*ROW_MODES, "image_height")
+        )
+        for store in (together, Store()):
+            yield from (Transfer(subject, store, memory) for memory in sampler.roomy_memories)
+
+
+def each_mode(sampler: Sampler) -> Iterator[Transfer]:
+    """Every target under each mode alone, and under all at once, even those that must have no effect."""
     for target in sampler.all_targets:
         pairing = sampler.pairings_for(target)[0]
         subject = sampler.subject(pairing, target)
+        # Some of the modes can make a case ambiguous, and so unable to fail. The first store is without them.
+        stores = [sampler.store(subject, (*ADDRESSING, *BLOCK_MODES)), sampler.store(subject, sampler.fields)]
         alone = [sampler.store(subject, [mode]) for mode in sampler.fields if mode not in BLOCK_MODES]
-        # Modes that make a case ambiguous, and so unable to fail, are added last.
-        together = [
-            sampler.store(subject, modes)
-            for modes in (
-                (*ROW_MODES, "image_height"),
-                (*ROW_MODES, *IMAGE_MODES, *BLOCK_MODES),
-                sampler.fields,
-            )
-        ]
-        stores = together if sampler.repeats(pairing) else [*together, *alone, Store()]
-        if sampler.entry.is_alias and not sampler.round:
-            stores = [together[1 if target.dimensions == 3 else 0], Store()]
+        stores += [] if sampler.repeats(pairing) else alone
         yield from (Transfer(subject, store, memory) for memory in sampler.roomy_memories for store in stores)
 
 

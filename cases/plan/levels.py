@@ -13,8 +13,16 @@ Family = Callable[[Sampler], Iterator[Transfer]]
 
 _FULL_ROUNDS = 8
 _SAMPLE_STEP = 6
-_COVERING = (formats.each_format, interactions.each_target, values.each_class, values.through_blocks)
-"""These decide for themselves what to keep where another API has the same transfers."""
+_COVERING = (
+    formats.each_format,
+    interactions.each_target,
+    interactions.each_mode,
+    values.each_class,
+    values.through_blocks,
+)
+"""These decide for themselves what to keep where another API has the same transfers. What they keep must
+not differ from what they give otherwise, or `full` would not contain `quick`.
+"""
 _OTHERS = (
     interactions.calm,
     interactions.mode_pairs,
@@ -38,7 +46,8 @@ _OTHERS = (
     *surfaces.FAMILIES,
     *sequences.FAMILIES,
 )
-_FOR_ALIASES = (interactions.each_target,)
+_FOR_ALIASES = (interactions.each_target, interactions.each_mode, edges.mixtures)
+"""Drivers share the code behind two names of a command, so `quick` has only the first of these."""
 
 
 def quick(api: str, entry: Entry, covering_api: str = "") -> Iterator[Transfer]:
@@ -55,7 +64,8 @@ def full(api: str, entry: Entry) -> Iterator[Transfer]:
 
 
 def _round(sampler: Sampler) -> Iterator[Transfer]:
-    for family in _FOR_ALIASES if sampler.entry.is_alias else (*_COVERING, *_OTHERS):
+    is_alias = sampler.entry.is_alias
+    for family in _FOR_ALIASES[: 1 + sampler.round] if is_alias else (*_COVERING, *_OTHERS):
         yield from family_cases(sampler, family)
 
 

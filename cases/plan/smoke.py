@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import groupby, islice
 
 from cases.case import Probe, Subject, Transfer
-from cases.catalog.entries import DRAW, Entry
+from cases.catalog.entries import Entry
 from cases.catalog.internals import Pixels
 from cases.catalog.pairings import Pairing
 from cases.catalog.sequences import SEQUENCES
@@ -17,10 +17,10 @@ from reference import BlockFormat
 from reference.parameters import INITIAL
 
 _LEADING_CASES = {
-    interactions.mode_pairs: 30,
+    interactions.mode_pairs: 21,
     values.each_class: 12,
     values.equal_lengths: 4,
-    values.through_blocks: 14,
+    values.through_blocks: 8,
     edges.bits: 8,
     edges.pointers: 5,
     edges.tight: 12,
@@ -29,6 +29,9 @@ _LEADING_CASES = {
     edges.listed: 6,
 }
 """How many cases to take of a family. Each begins with its simplest subject."""
+_EVERY_FORMAT_ENTRIES = ("TexSubImage2D", "ReadPixels")
+_SHADER_ENTRY = "TexSubImage3D"
+"""Formats that ES can read back only through a shader are tried here alone, where every mode applies."""
 _CIRCUMSTANCE_ENTRIES = ("TexSubImage2D", "GetTexImage", "ReadPixels")
 _PROBE_VALUES = ("", *map(value_token, (2, -1, 2.7)))
 """For the state tests that take one: a legal value, an illegal one, and one to be rounded."""
@@ -87,21 +90,33 @@ def _needs_shader(sampler: Sampler, subject: Subject) -> bool:
 
 
 def _depths(sampler: Sampler) -> dict[Pairing, Depth]:
-    """Each mode alone for one format of each class. The classic entry points meet every other format once."""
-    firsts = [row for row in sampler.pairings if sampler.first_pairings[row.pixels] is row]
-    cheap = [row for row in firsts if not sampler.needs_shader(row)] or firsts[:1]
-    own = [row for row in cheap if not sampler.repeats(row)]
-    # DrawPixels compiles a shader for each format.
-    depths = dict.fromkeys(own if sampler.is_classic and sampler.entry.family is not DRAW else (), Depth.ONCE)
+    """Each mode alone on the simplest format; and on one of each class, alone for classic entry points."""
+    firsts = list(sampler.first_pairings.values())
+    simplest = sampler.pairings[0]
+    if sampler.covering_api and not sampler.is_classic:
+        return {simplest: Depth.ONCE}
+    own = [row for row in firsts if not sampler.repeats(row)]
+    cheap = [row for row in own if not sampler.needs_shader(row)]
+    depths = dict.fromkeys(cheap if sampler.entry.name in _EVERY_FORMAT_ENTRIES else (), Depth.ONCE)
+    chosen = _one_of_each_class(sampler, own if sampler.entry.name == _SHADER_ENTRY else cheap)
+    if sampler.is_classic:
+        depths |= dict.fromkeys((*chosen, *(row for row in cheap if row.pixels in EVERYDAY)), Depth.EACH_MODE)
+    else:
+        depths |= dict.fromkeys(chosen, Depth.BOTH_MEMORIES)
+    return depths | {simplest: Depth.EACH_MODE}
+
+
+def _one_of_each_class(sampler: Sampler, pairings: list[Pairing]) -> list[Pairing]:
+    """Drawn anew for each entry point, among those whose rows can be padded and that need no shader."""
     classes: dict[object, list[Pairing]] = {}
-    for pairing in own:
+    for pairing in pairings:
         classes.setdefault(client_class(pairing.pixels), []).append(pairing)
     sampler.reseed("smoke")
-    chosen = [
-        sampler.pick([row for row in rows if _can_be_padded(row.pixels)] or rows) for rows in classes.values()
-    ]
-    chosen += [row for row in own if row.pixels in EVERYDAY and sampler.is_classic]
-    return depths | dict.fromkeys((*chosen, *cheap[:1]), Depth.EACH_MODE)
+    chosen = []
+    for rows in classes.values():
+        padded = [row for row in rows if _can_be_padded(row.pixels)] or rows
+        chosen.append(sampler.pick([row for row in padded if not sampler.needs_shader(row)] or padded))
+    return chosen
 
 
 def _can_be_padded(pixels: Pixels) -> bool:

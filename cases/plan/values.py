@@ -99,9 +99,10 @@ def through_blocks(sampler: Sampler) -> Iterator[Transfer]:
         return
     for target in sampler.main_targets:
         for index, pairing in enumerate(_one_per_codec(sampler, target)):
-            subject = sampler.subject(pairing, _block_target(sampler, pairing, target), level=0)
             if sampler.repeats(pairing) and (index or not sampler.is_classic):
                 continue
+            sampler.reseed(f"{target.name}.{index}")
+            subject = sampler.subject(pairing, _block_target(sampler, pairing, target), level=0)
             modes = (*(ADDRESSING if target.dimensions == 3 else ROW_MODES), "swap_bytes", "invert")
             stores = [sampler.store(subject, [mode]) for mode in modes if mode in sampler.fields]
             stores += _class_stores(sampler, subject) if sampler.round or not index else []

@@ -7,19 +7,23 @@ from math import prod
 
 import pytest
 
-from cases.case import PLACES, Probe
+from cases.case import PLACES, Probe, Transfer
 from cases.catalog.entries import ENTRIES
 from cases.catalog.internals import INTERNALS, alike, holds_exactly
 from cases.catalog.memories import MEMORIES
 from cases.catalog.pairings import pairings
 from cases.catalog.targets import TARGETS
-from cases.legality import mode_fields, takes_memory, targets_for
+from cases.legality import mode_fields, subject_problem, takes_memory, targets_for
 from cases.plan import Batch, Plan
+from cases.plan.smoke import client_class
 from cases.probes import PROBE_KINDS
 from cases.scripts.geometry import image_layout, obeys_modes, transfer_layout
 from cases.scripts.obligations import doubt, refusal
 from reference import APIS, BLOCK_FORMATS, PIXEL_FORMATS, BlockFormat, Store
+from reference.parameters import ALIGNMENTS, BLOCK_MODES
+from tests.cases.value_classes import value_classes
 
+RELATIONS = ("below", "equal", "above")
 ENTRIES_BY_API = [
     (api, entry)
     for api in APIS
@@ -69,37 +73,143 @@ def test_quick_is_sorted_and_free_of_repeats(quick):
     assert not [case_id for case_id in ids if "," in case_id or " " in case_id]
 
 
-def test_every_entry_format_and_memory_meets_every_mode_at_a_value_that_moves_an_address(unaided):
+def judged(cases):
+    """Those that can fail by misplacing a byte."""
+    return (
+        case
+        for case in cases
+        if obeys_modes(case.subject) and prod(case.subject.size) < 5000 and not refusal(case)
+    )
+
+
+def modes_met(cases, key):
     met = defaultdict(set)
-    for case in unaided:
-        subject = case.subject
-        if obeys_modes(subject) and prod(subject.size) < 5000 and not refusal(case):
-            moving = modes_that_move(subject.size, alike(subject.pixels), case.store)
-            # An ambiguous case cannot fail, so it counts only for the mode that is itself the open question.
-            moving = (
-                moving & {"swap_bytes"}
-                if doubt(case) == "two-word-swap"
-                else set()
-                if doubt(case)
-                else moving
-            )
-            met[subject.api, subject.entry, subject.pixels, case.memory.is_buffer] |= moving
-    missing = []
+    for case in judged(cases):
+        moving = modes_that_move(case.subject.size, alike(case.subject.pixels), case.store)
+        # An ambiguous case cannot fail, so it counts only for the mode that is itself the open question.
+        if rule := doubt(case):
+            moving = moving & {"swap_bytes"} if rule == "two-word-swap" else set()
+        met[key(case)] |= moving
+    return met
+
+
+def cells(apis=APIS):
+    """Each API, entry point, client format and kind of memory, with the modes that can move it."""
     for api, entry in ENTRIES_BY_API:
         # ES ignores the modes for compressed data, and no compressed format allows a 1D texture.
         is_inert = entry.family.compressed and (api.startswith("gles") or entry.targets == "1d")
-        if is_inert or not entry.family.obeys_modes:
+        if api not in apis or is_inert or not entry.family.obeys_modes:
             continue
         for internal, pixels in pairings(api, entry):
             targets = targets_for(api, entry, internal)
             wanted = modes_that_can_move(api, entry, pixels, targets) if targets else set()
             wanted -= {"invert"} if getattr(pixels, "is_bitmap", False) else set()
             for memory in ("client", "buffer"):
-                if takes_memory(api, entry, MEMORIES[memory]) and (
-                    rest := wanted - met[api, entry, pixels, memory == "buffer"]
-                ):
-                    missing.append((api, entry.name, str(pixels), memory, rest))
-    assert not missing, f"{len(missing)} cells lack modes, such as {missing[:: len(missing) // 12 + 1]}"
+                if wanted and takes_memory(api, entry, MEMORIES[memory]):
+                    yield (api, entry, pixels, memory == "buffer"), wanted
+
+
+def cell_of(case):
+    return case.api, case.subject.entry, case.subject.pixels, case.memory.is_buffer
+
+
+def assert_none_lacking(lacks):
+    lacking = [(str(cell), rest) for cell, rest in lacks if rest]
+    assert not lacking, f"{len(lacking)} cells lack something, such as {lacking[:: len(lacking) // 6 + 1]}"
+
+
+def test_in_an_api_alone_every_entry_format_and_memory_meets_every_mode_at_a_value_that_moves(unaided):
+    met = modes_met(unaided, cell_of)
+    assert_none_lacking((cell, wanted - met[cell]) for cell, wanted in cells())
+
+
+def test_in_an_api_alone_they_also_meet_each_mode_with_the_others_at_rest(unaided):
+    alone = (case for case in unaided if len(case.store.changed().keys() - set(BLOCK_MODES)) == 1)
+    met = modes_met(alone, cell_of)
+    # One row has no stride, so in 1D those modes show only through skipped rows.
+    moot = {"1d": {"alignment", "row_length"}}
+    assert_none_lacking(
+        (cell, wanted - met[cell] - moot.get(cell[1].targets, set())) for cell, wanted in cells()
+    )
+
+
+def test_beside_its_sibling_an_api_keeps_what_only_it_has_and_every_format_of_the_rest(transfers, unaided):
+    kept = set(transfers)
+    assert not [case.id for case in kept.difference(unaided)]
+    siblings = {"gl-compat": "gl-core", "gles2": "gles3"}
+    shed = {case.subject for case in unaided if case not in kept}
+    assert {subject.api for subject in shed} == set(siblings)
+    assert not [one.id for one in shed if subject_problem(one._replace(api=siblings[one.api]))]
+    formats = {cell_of(case)[:3] for case in transfers}
+    assert_none_lacking((cell, cell[:3] not in formats) for cell, _ in cells(siblings))
+
+
+def wanted_classes(api, entry):
+    wanted = {f"{mode}-{relation}" for mode in ("row_length", "image_height") for relation in RELATIONS}
+    wanted |= {f"alignment-{alignment}" for alignment in ALIGNMENTS}
+    wanted |= {"skip_pixels-above", "skip_rows-above", "skip_images-above"}
+    fields = mode_fields(api, entry.family.direction)
+    return {word for word in wanted if word.partition("-")[0] in fields}
+
+
+def test_every_class_of_value_meets_every_entry_and_memory_and_passes_through_block_codecs(unaided):
+    met = defaultdict(set)
+    for case in unaided:
+        subject = case.subject
+        # A clear takes one pixel, so nothing lies below its size.
+        if not subject.entry.is_alias and prod(subject.size) > 1 and subject.target.name != "1d":
+            is_converted = subject.internal.is_encoded and not subject.entry.family.compressed
+            cell = (case.api, subject.entry, len(subject.size), case.memory.is_buffer, is_converted)
+            met[cell] |= value_classes(subject.size, case.store)
+    assert {cell[0] for cell in met} == set(APIS)
+    assert {cell[1].family.direction for cell in met if cell[4]} == {"pack", "unpack"}
+    assert_none_lacking((cell, wanted_classes(*cell[:2]) - words) for cell, words in met.items())
+
+
+def test_a_length_equal_to_the_width_meets_padding_on_every_entry_and_size_of_pixel(unaided):
+    def key(case):
+        return *cell_of(case)[:2], alike(case.subject.pixels), case.memory.is_buffer
+
+    equal = (case for case in judged(unaided) if case.store.row_length == case.subject.size[0])
+    layouts = ((case, transfer_layout(case.subject, case.store)) for case in equal)
+    met = {key(case) for case, image in layouts if image.row_stride > image.row_bytes}
+    wanted = {(*cell[:2], alike(cell[2]), cell[3]) for cell, modes in cells() if "alignment" in modes}
+    assert_none_lacking((cell, cell[1].family.surface != "stipple") for cell in wanted - met)
+
+
+@pytest.fixture(scope="module")
+def smoke():
+    plan = Plan("smoke")
+    return dict(row for batch in plan.batches() for row in plan.cases(batch))
+
+
+def test_smoke_is_a_small_part_of_quick(smoke, quick):
+    assert smoke.keys() < dict(quick).keys()
+    assert len(smoke) < len(quick) / 8
+
+
+def test_smoke_is_part_of_quick_for_an_api_alone(unaided):
+    plan = Plan("smoke", ("gl-compat",), include=r"^gl-compat\.(Tex|Read)")
+    assert {case for batch in plan.batches() for _, case in plan.cases(batch)} < set(unaided)
+
+
+def test_in_smoke_each_entry_format_class_and_memory_meets_each_mode(smoke):
+    transfers = [case for case in smoke.values() if isinstance(case, Transfer)]
+
+    def views(api, entry, pixels, is_buffer):
+        side = api.startswith("gles"), is_buffer
+        return (*side, entry.name), (*side, entry.family.direction, client_class(pixels))
+
+    met, wanted = defaultdict(set), defaultdict(set)
+    for cell, modes in modes_met(transfers, cell_of).items():
+        for view in views(*cell):
+            met[view] |= modes
+    for cell, modes in cells():
+        by_entry, by_class = views(*cell)
+        # Only bitmaps have a bit order, and only some entry points get them.
+        wanted[by_entry] |= modes - {"lsb_first"}
+        wanted[by_class] |= modes
+    assert_none_lacking((view, modes - met[view]) for view, modes in wanted.items())
 
 
 def combinations_met(cases, count):
@@ -119,7 +229,7 @@ def test_every_pair_of_modes_meets_on_every_entry_and_target(transfers):
             assert not wanted - met[api, entry, kind], (api, entry.name, kind)
 
 
-@pytest.mark.parametrize("prefix", ["gl-core.TexSubImage3D.", "gles3.ReadPixels.", "gl-compat.Bitmap."])
+@pytest.mark.parametrize("prefix", ["gl-compat.TexSubImage3D.", "gles3.ReadPixels.", "gl-compat.Bitmap."])
 def test_full_holds_quick_and_every_three_modes(prefix):
     batch = Batch(prefix)
     quick, full = (dict(Plan(level).cases(batch)) for level in ("quick", "full"))
@@ -201,3 +311,27 @@ def test_shards_partition_a_batch():
         case_id for case_id, _ in Plan().cases(batch)
     ]
     assert max(map(len, shards)) - min(map(len, shards)) <= 1
+
+
+def planned(plan):
+    return [case_id for batch in plan.batches() for case_id in plan.ids(batch)]
+
+
+def test_filters_add_up_and_exclusion_wins():
+    parts = (r"^gles2\.ReadPixels", r"^gles2\.state\.initial")
+    both = planned(Plan(include="\n".join(parts)))
+    assert both == [*planned(Plan(include=parts[0])), "gles2.state.initial"]
+    rest = planned(Plan(include="\n".join(parts), exclude="ALIGN\nstate"))
+    assert rest == [case_id for case_id in both[:-1] if "align" not in case_id] != []
+
+
+def test_shards_share_out_named_cases_evenly():
+    ids = planned(Plan("smoke", ("gles2",)))
+    shards = [planned(Plan(case_ids=tuple(ids[::-1]), fraction=7, fraction_start=k)) for k in range(1, 8)]
+    assert shards == [ids[start::7] for start in range(7)]
+
+
+def test_the_digest_and_the_selection_tell_of_every_filter():
+    plans = [Plan(), Plan(include="a"), Plan(include="a\nb"), Plan(exclude="a"), Plan(case_ids=("x",))]
+    assert len({plan.digest for plan in plans}) == len({plan.selection for plan in plans}) == len(plans)
+    assert Plan(include="b\na", fraction=2).digest == plans[2].digest

@@ -1,4 +1,4 @@
-"""The cases of `quick` catch every fault that can be observed."""
+"""The cases of `quick` catch every fault that can be observed, and those of `smoke` most."""
 
 from itertools import islice
 
@@ -7,6 +7,8 @@ import pytest
 from tests.faults.catalog import LISTED
 from tests.faults.family import FAMILY
 from tests.faults.planned import in_scope
+
+_SMOKE_SAMPLE_STEP = 13
 
 
 def _scope(fault):
@@ -32,3 +34,10 @@ def test_a_fault_called_unobservable_breaks_nothing(bench, reason):
     """It also shows that the search does not blame a fault for llvmpipe's own failures."""
     fault = _EXCUSED[reason]
     assert bench.first_broken(fault, islice(in_scope(fault), 100)) is None
+
+
+def test_smoke_catches_nine_in_ten(bench):
+    """Of a sample, since the search for a fault that `smoke` misses goes through all cases in its scope."""
+    sample = [fault for fault in (*LISTED, *FAMILY) if not fault.unobservable][::_SMOKE_SAMPLE_STEP]
+    missed = [fault.name for fault in sample if not bench.first_broken(fault, in_scope(fault, "smoke"))]
+    assert len(missed) <= len(sample) / 10, missed
