@@ -17,18 +17,23 @@ from reference import BlockFormat
 from reference.parameters import INITIAL
 
 _LEADING_CASES = {
-    interactions.mode_pairs: 21,
-    values.each_class: 12,
-    values.equal_lengths: 4,
-    values.through_blocks: 8,
-    edges.bits: 8,
-    edges.pointers: 5,
-    edges.tight: 12,
-    edges.blocks: 30,
-    edges.clipped: 6,
-    edges.listed: 6,
+    interactions.mode_pairs: (21, 56),
+    interactions.calm: (4, 14),
+    values.each_class: (28, 28),
+    values.equal_lengths: (4, 8),
+    values.far: (5, 5),
+    values.through_blocks: (0, 38),
+    edges.widths: (0, 36),
+    edges.bits: (8, 8),
+    edges.pointers: (4, 12),
+    edges.tight: (12, 24),
+    edges.blocks: (30, 30),
+    edges.large: (0, 10),
+    edges.clipped: (6, 12),
+    edges.listed: (6, 20),
 }
-"""How many cases to take of a family. Each begins with its simplest subject."""
+"""How many cases to take of a family, for other and for classic entry points. Simple subjects come first."""
+_CLASSIC_BLOCK_ENTRIES = ("CompressedTexImage3D", "GetCompressedTexImage")
 _EVERY_FORMAT_ENTRIES = ("TexSubImage2D", "ReadPixels")
 _SHADER_ENTRY = "TexSubImage3D"
 """Formats that ES can read back only through a shader are tried here alone, where every mode applies."""
@@ -44,9 +49,9 @@ def smoke(api: str, entry: Entry, covering_api: str = "") -> Iterator[Transfer]:
         return
     for pairing, depth in _depths(sampler).items():
         yield from format_cases(sampler, pairing, min(depth, depth_of(sampler, pairing)))
-    for family, count in _LEADING_CASES.items() if sampler.obeys_modes else ():
+    for family, counts in _LEADING_CASES.items() if entry.family.obeys_modes else ():
         if not sampler.covering_api or family is edges.listed:
-            yield from islice(family_cases(sampler, family), count)
+            yield from islice(family_cases(sampler, family), counts[sampler.is_classic])
     if entry.name in _CIRCUMSTANCE_ENTRIES and not sampler.covering_api:
         yield from _each_circumstance_once(sampler)
 
@@ -99,7 +104,7 @@ def _depths(sampler: Sampler) -> dict[Pairing, Depth]:
     cheap = [row for row in own if not sampler.needs_shader(row)]
     depths = dict.fromkeys(cheap if sampler.entry.name in _EVERY_FORMAT_ENTRIES else (), Depth.ONCE)
     chosen = _one_of_each_class(sampler, own if sampler.entry.name == _SHADER_ENTRY else cheap)
-    if sampler.is_classic:
+    if sampler.is_classic or sampler.entry.name in _CLASSIC_BLOCK_ENTRIES:
         depths |= dict.fromkeys((*chosen, *(row for row in cheap if row.pixels in EVERYDAY)), Depth.EACH_MODE)
     else:
         depths |= dict.fromkeys(chosen, Depth.BOTH_MEMORIES)
