@@ -1,6 +1,6 @@
 """Which cases make sense, and what a context needs to run them."""
 
-from functools import cache
+from functools import cache, lru_cache
 from math import prod
 
 from cases.case import CLIPPED_EDGES, Subject, Transfer
@@ -80,6 +80,7 @@ def targets_for(api: str, entry: Entry, internal: Internal) -> tuple[Target, ...
     return tuple(target for target in TARGETS.values() if takes_target(api, entry, target, internal))
 
 
+@lru_cache(maxsize=64)
 def subject_problem(subject: Subject) -> str:
     """Why a subject makes no sense, or an empty string."""
     api, entry, target = subject.api, subject.entry, subject.target

@@ -1,9 +1,10 @@
 """Which surface options a subject can have, and what a context needs for them."""
 
+from functools import cache
 from itertools import combinations
 
 from cases.case import Subject, Transfer
-from cases.catalog.entries import BITMAP
+from cases.catalog.entries import BITMAP, Entry
 from cases.catalog.surfaces import EMPTY_OPTIONS, SURFACE_OPTIONS, WINDOW_SIDE, SurfaceOption
 from reference import PixelFormat
 
@@ -20,30 +21,59 @@ def surface_problem(subject: Subject) -> str:
     return ""
 
 
-def _unmet_need(subject: Subject, row: SurfaceOption) -> str:
-    entry, decides = subject.entry, row.decides.split()
-    suits_command = {
+def takes_option(api: str, entry: Entry, row: SurfaceOption) -> bool:
+    return not _unmet_by_command(api, entry, row)
+
+
+@cache
+def _unmet_by_command(api: str, entry: Entry, row: SurfaceOption) -> str:
+    takes = {
         "": True,
         "a region": entry.takes_region,
         "a whole new image": entry.defines_storage,
         "no new image": not entry.defines_storage,
     }
+    if entry.family not in row.families:
+        return "one of: " + ", ".join(family.name for family in row.families)
+    if row.needs.on(api) is None:
+        return f"another API than {api}"
+    return "" if takes[row.command_takes] else f"a command that takes {row.command_takes}"
+
+
+def _unmet_need(subject: Subject, row: SurfaceOption) -> str:
+    entry, decides = subject.entry, row.decides.split()
+    if unmet := _unmet_by_command(subject.api, entry, row):
+        return unmet
     is_window = row.window_samples is not None and "holder" in decides
     is_native = subject.pixels is subject.internal.native or entry.family is BITMAP
     needs = (
-        (entry.family in row.families, "one of: " + ", ".join(family.name for family in row.families)),
-        (row.needs.on(subject.api) is not None, f"another API than {subject.api}"),
-        (suits_command[row.command_takes], f"a command that takes {row.command_takes}"),
         (subject.target.kind in row.targets.split(), f"one of the targets {row.targets}"),
         (row.formats.include(subject.internal), row.formats.words),
         (not subject.listed, "a call outside a display list"),
         (not (subject.level and "level" in decides), "level 0"),
         (not (subject.immutable and "mutability" in decides), "storage that is not marked immutable"),
         (not is_window or max(subject.extent) <= WINDOW_SIDE, f"at most {WINDOW_SIDE} pixels each way"),
+        (
+            row.name != "incomplete" or subject.level or subject.target.is_cube,
+            "a level above 0 or a cube face",
+        ),
+        (
+            row.name != "unwritten" or _shows_in_texels(subject),
+            "pixels with a component that the texture has",
+        ),
         (row.name != "border" or min(subject.size) > 2, "at least 3 pixels each way"),
         (row.name not in EMPTY_OPTIONS or is_native, f"pixels of {subject.internal.native}"),
     )
     return next((words for holds, words in needs if not holds), "")
+
+
+def _shows_in_texels(subject: Subject) -> bool:
+    """If not, the texels are zeros, just as if the call had done nothing."""
+    native, pixels = subject.internal.native, subject.pixels
+    if not isinstance(native, PixelFormat) or not isinstance(pixels, PixelFormat):
+        return True
+    stored, given = (one.format.components.replace("L", "R") for one in (native, pixels))
+    return bool(set(stored) & set(given)) or given == "I"
 
 
 def surface_memory_problem(case: Transfer) -> str:

@@ -1,6 +1,6 @@
 """Every pairing of a client format and an internal format that an API allows."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 
 from cases.catalog.availability import is_es
@@ -66,7 +66,14 @@ def pairing_requirement(api: str, entry: Entry, internal: Internal, pixels: Pixe
 
 
 def legal_pixels(api: str, entry: Entry, internal: Internal) -> list[Pixels]:
-    return [row for row in _ALL_PIXELS if pairing_requirement(api, entry, internal, row) is not None]
+    if internal.needs.on(api) is None:
+        return []
+    candidates: Iterable[Pixels] = _ALL_PIXELS
+    if entry.family.compressed:
+        candidates = [internal.native]
+    elif is_es(api) and not entry.only:
+        candidates = (_es_reads if entry.family is READ else _es_uploads)(internal)
+    return [row for row in candidates if pairing_requirement(api, entry, internal, row) is not None]
 
 
 def legal_pairings(api: str, entry: Entry) -> Iterator[Pairing]:
@@ -99,6 +106,12 @@ def _es_uploads(internal: Internal) -> dict[PixelFormat, str]:
 
 
 @cache
+def _es_pixels() -> tuple[PixelFormat, ...]:
+    rows = (row for row in INTERNALS.values() if row.needs.es is not None)
+    return tuple(dict.fromkeys(pixels for row in rows for pixels in _es_uploads(row)))
+
+
+@cache
 def _es_reads(internal: Internal) -> dict[PixelFormat, str]:
     """The required pair, those of extensions, and any that a driver might name as its own read format."""
     readable = _ES_ALSO_READABLE.get(internal.name, internal.es_renderable)
@@ -111,8 +124,5 @@ def _es_reads(internal: Internal) -> dict[PixelFormat, str]:
     }
     if internal.aspect not in ("colour", "integer"):
         return added
-    uploadable = (
-        pixels for row in INTERNALS.values() if row.needs.es is not None for pixels in _es_uploads(row)
-    )
-    chosen = [pixels for pixels in (*uploadable, *added) if pixels.format.aspect == internal.aspect]
+    chosen = [pixels for pixels in (*_es_pixels(), *added) if pixels.format.aspect == internal.aspect]
     return dict.fromkeys([es_read_format(internal), *chosen], readable)

@@ -21,6 +21,7 @@ _RENDERBUFFER_DEPTHS = ("DEPTH_COMPONENT16", "DEPTH_COMPONENT24", "DEPTH_COMPONE
 
 _ANY = Formats("any format", lambda _: True)
 _RGBA8 = Formats("RGBA8 or RGBA", lambda row: row.name in ("RGBA8", "RGBA"))
+_DEPTH_STENCIL = Formats("DEPTH24_STENCIL8", lambda row: row.name == "DEPTH24_STENCIL8")
 _UNCOMPRESSED = Formats("an uncompressed format", lambda row: not row.is_encoded)
 _COLOUR = Formats("a colour format", lambda row: row.aspect in ("colour", "integer"))
 _BYTES = Formats(
@@ -113,6 +114,9 @@ SURFACE_OPTIONS = {
     for row in (
         _window("window", "the window's framebuffer", _RASTER, 0),
         _window("multisampled", "a multisampled window", (READ,), 4),
+        _window("windowdepth", "the window's depth and stencil buffers", (READ, DRAW), 0)._replace(
+            needs=Needs("compat gl3.0"), formats=_DEPTH_STENCIL
+        ),
         SurfaceOption("renderbuffer", "a renderbuffer", _RASTER, "holder level", _GL3, _RENDERABLE),
         SurfaceOption("secondbuffer", "a read buffer other than the first", (READ,), _WHOLE, _GL3, _COLOUR),
         _layered("slice", "a slice of a 3D texture attached", Needs("gl3.0", "es3.0"), _COLOUR, "3d"),
@@ -147,6 +151,14 @@ SURFACE_OPTIONS = {
             f"{_WHOLE} mutability size",
             formats=_UNCOMPRESSED,
             targets=_EVERY_TARGET,
+        ),
+        SurfaceOption(
+            "incomplete",
+            "a texture with no other level or face",
+            _TEXTURES,
+            f"{_WHOLE} mutability",
+            Needs(),
+            targets="2d face 3d 2darray",
         ),
         SurfaceOption(
             "border",

@@ -84,3 +84,6 @@ def thin(sampler: Sampler) -> Iterator[Transfer]:
     for shape in shapes:
         subject = sampler.subject(pairing, target, shape, place="whole", level=0)
         yield from (Transfer(subject, all_together(sampler, subject), one) for one in sampler.roomy_memories)
+
+
+FAMILIES = (frames, thin)

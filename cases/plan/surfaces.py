@@ -1,15 +1,17 @@
 """Sources and destinations other than a freshly filled texture."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 from cases.case import CLIPPED_EDGES, Size, Subject, Transfer
 from cases.catalog.entries import BITMAP, DRAW
 from cases.catalog.pairings import Pairing
-from cases.catalog.surfaces import EMPTY_OPTIONS, SURFACE_OPTIONS
+from cases.catalog.surfaces import EMPTY_OPTIONS, SURFACE_OPTIONS, SurfaceOption
 from cases.catalog.targets import Target
 from cases.legality import subject_problem, transfer_problem
 from cases.plan.crossing import all_together, briefly, thoroughly
 from cases.plan.sampler import Sampler
+from cases.surface_legality import takes_option
 from cases.traits import format_class
 from reference import PixelFormat, Store
 
@@ -21,6 +23,7 @@ _COMBINATIONS = (
     ("renderbuffer", "besidewindow"),
 )
 _CHOICES = (*((name,) for name in SURFACE_OPTIONS), *_COMBINATIONS)
+_FACE = 3
 _FLIPPED = ("window", "multisampled", "besidewindow")
 
 
@@ -37,9 +40,13 @@ def _subject(
         return None
     if "border" in options:
         size = tuple(side + 2 for side in sampler.size(pairing.pixels))
-    plain = sampler.subject(pairing, target, size, **({} if sampler.round else {"level": 0}) | fixed)
+    if not sampler.round:
+        # Each level may cost a shader.
+        fixed["level"] = int("incomplete" in options)
+    plain = sampler.subject(pairing, target, size, **fixed)
     subjects = (
         plain._replace(surface=options),
+        plain._replace(surface=options, immutable=False),
         plain._replace(surface=options, level=0, immutable=False),
     )
     return next((one for one in subjects if not subject_problem(one)), None)
@@ -49,51 +56,67 @@ def _legal(cases: Iterator[Transfer]) -> Iterator[Transfer]:
     return (case for case in cases if not transfer_problem(case))
 
 
-def _one_of_each_class(sampler: Sampler, options: tuple[str, ...]) -> list[Pairing]:
-    """For each class of format and each size of pixel, the simplest pairing, or in later rounds any."""
+def _classes(sampler: Sampler) -> list[list[Pairing]]:
+    """The pairings by class of format, and those of plain bytes by the size of a pixel too."""
     classes: dict[object, list[Pairing]] = {}
-    rows = [SURFACE_OPTIONS[name] for name in options]
     for pairing in sampler.pairings:
-        pixels = pairing.pixels
-        is_index = isinstance(pixels, PixelFormat) and (pixels.is_bitmap or pixels.format.aspect == "index")
+        pixels, kind = pairing.pixels, format_class(*pairing)
         is_costly = (
             not sampler.round and sampler.needs_shader(pairing) and not sampler.entry.family.compressed
         )
-        if (is_index and not sampler.entry.only) or is_costly:
-            continue
-        if all(row.formats.include(pairing.internal) for row in rows):
-            size = pixels.pixel_bytes if isinstance(pixels, PixelFormat) else 0
-            kind = format_class(*pairing)
-            classes.setdefault((kind, size if kind == "colour bytes" else 0), []).append(pairing)
-    return [sampler.pick(group) if sampler.round else group[0] for group in classes.values()]
+        if not is_costly and (sampler.entry.only or not ("index" in kind or "bitmap" in kind)):
+            size = pixels.pixel_bytes if isinstance(pixels, PixelFormat) and kind == "colour bytes" else 0
+            classes.setdefault((kind, size), []).append(pairing)
+    return list(classes.values())
+
+
+def _one_of_each(
+    sampler: Sampler, classes: list[list[Pairing]], rows: list[SurfaceOption]
+) -> Iterator[Pairing]:
+    """The simplest that the options take, or in later rounds any."""
+    for pairings in classes:
+        start = sampler.pick(range(len(pairings))) if sampler.round else 0
+        suitable = (
+            one
+            for one in pairings[start:] + pairings[:start]
+            if all(row.formats.include(one.internal) for row in rows)
+        )
+        yield from islice(suitable, 1)
 
 
 def each_option(sampler: Sampler) -> Iterator[Transfer]:
     """Every option on every entry point and target, and on the classic ones with each class of format."""
-    is_major = sampler.is_classic or sampler.entry.family is BITMAP
-    for options in _CHOICES:
-        if not all(sampler.entry.family in SURFACE_OPTIONS[name].families for name in options):
+    entry = sampler.entry
+    choices = [
+        options
+        for options in _CHOICES
+        if all(takes_option(sampler.api, entry, SURFACE_OPTIONS[name]) for name in options)
+    ]
+    classes = _classes(sampler) if choices else []
+    # The region leaves room above and below, so that a flip moves it.
+    place = "inset" if entry.takes_region else "whole"
+    for options in choices:
+        pairings = _one_of_each(sampler, classes, [SURFACE_OPTIONS[name] for name in options])
+        first = next(pairings, None)
+        if not first:
             continue
-        pairings = _one_of_each_class(sampler, options)
-        # The region leaves room above and below, so that a flip moves it.
-        place = "inset" if sampler.entry.takes_region else "whole"
-        targets = sampler.legal_targets(pairings[0]) if pairings else ()
-        candidates = (
-            _subject(sampler, options, pairings[0], one, place=place)
-            for one in targets
-            if one.face in (None, 3)
+        targets = (one for one in sampler.legal_targets(first) if one.face in (None, _FACE))
+        subjects = list(
+            filter(None, (_subject(sampler, options, first, one, place=place) for one in targets))
         )
-        subjects = list(filter(None, candidates))
-        is_empty = not EMPTY_OPTIONS.isdisjoint(options)
+        is_major = (sampler.is_classic or entry.family is BITMAP) and EMPTY_OPTIONS.isdisjoint(options)
         for index, subject in enumerate(subjects):
-            crossing = thoroughly if is_major and not index and not is_empty else briefly
-            yield from _legal(crossing(sampler, subject))
-        if subjects and sampler.is_classic and (sampler.round or sampler.entry.family is not DRAW):
-            yield from _other_formats(sampler, options, pairings[1:], subjects[0].target)
+            yield from _legal((thoroughly if is_major and not index else briefly)(sampler, subject))
+        if (
+            subjects
+            and sampler.is_classic
+            and (sampler.round or entry.family is not DRAW or "windowdepth" in options)
+        ):
+            yield from _other_formats(sampler, options, pairings, subjects[0].target)
 
 
 def _other_formats(
-    sampler: Sampler, options: tuple[str, ...], pairings: list[Pairing], target: Target
+    sampler: Sampler, options: tuple[str, ...], pairings: Iterator[Pairing], target: Target
 ) -> Iterator[Transfer]:
     for pairing in pairings:
         if target in sampler.legal_targets(pairing) and (

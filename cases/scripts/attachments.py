@@ -7,7 +7,7 @@ from cases.catalog.internals import Pixels
 from cases.scripts.geometry import control_layout
 from cases.scripts.steps import Precondition, Step
 from cases.scripts.storage import Storage, at_most, pair, plain_texture
-from cases.scripts.surface import Surface
+from cases.scripts.surface import Surface, Upload
 from cases.scripts.tokens import GL
 from reference import PixelFormat, pixel_format
 
@@ -51,8 +51,12 @@ class Framebuffer:
 
     def __init__(self, surface: Surface, storage: Storage) -> None:
         self._surface, self._storage = surface, storage
-        self.after_fill: list[Step] = []
+        self._after_fill: list[Step] = []
         """Steps that bring the texture's image here."""
+
+    def fill(self) -> Upload:
+        write = self._storage.fill()
+        return (lambda data: write(data) + self._after_fill) if self._after_fill else write
 
     def read(self, pointer: int, pixels: Pixels, alignment: int) -> list[Step]:
         assert isinstance(pixels, PixelFormat)
@@ -125,7 +129,7 @@ class Renderbuffer(TextureFramebuffer):
             *self._no_colour,
         ]
         box = (*storage.offset, *map(add, storage.offset, surface.extent))
-        self.after_fill = [
+        self._after_fill = [
             bind_framebuffer(self.name),
             bind_framebuffer(staging, "READ_FRAMEBUFFER"),
             *(

@@ -34,6 +34,8 @@ __all__ = ["COMPLETE", "Attachment", "BitmapCanvas", "Canvas", "attach_colour"]
 
 _OTHER_SIZE = (7, 5)
 """Of the framebuffer at the other binding. A driver that clips or flips by its size goes wrong."""
+_PASS_DEPTH_TEST: list[Step] = [("glEnable", (GL["DEPTH_TEST"],)), ("glDepthFunc", (GL["ALWAYS"],))]
+_END_DEPTH_TEST: Step = ("glDisable", (GL["DEPTH_TEST"],))
 
 
 class Window(Framebuffer):
@@ -44,12 +46,33 @@ class Window(Framebuffer):
         drawing = TextureDrawing(surface, storage, (0, 0), storage.size, as_words=False)
         surface.setup += [bind_framebuffer(0), *drawing.setup]
         surface.teardown += drawing.teardown
-        self.after_fill = [bind_framebuffer(0), *drawing.steps(storage.offset, surface.extent)]
+        self._after_fill = [bind_framebuffer(0), *drawing.steps(storage.offset, surface.extent)]
+
+
+class WindowDepth(Framebuffer):
+    """The depth and stencil buffers of the default framebuffer. DrawPixels fills them."""
+
+    def __init__(self, surface: Surface, storage: Storage) -> None:
+        super().__init__(surface, storage)
+        surface.setup += [bind_framebuffer(0), *_PASS_DEPTH_TEST]
+        surface.teardown.append(_END_DEPTH_TEST)
+
+    def fill(self) -> Upload:
+        surface = self._surface
+        assert isinstance(surface.fill_format, PixelFormat)
+        draw = upload("glDrawPixels", *surface.extent, *pair(surface.fill_format))
+        corner: Step = ("glWindowPos2i", surface.offset)
+        return lambda data: [bind_framebuffer(0), corner, *draw(data), _raster_position(surface)]
+
+
+def _raster_position(surface: Surface) -> Step:
+    return "glWindowPos2i", tuple(map(add, surface.origin, surface.offset))
 
 
 _BY_OPTION: dict[str, type[Framebuffer]] = {
     "window": Window,
     "multisampled": Window,
+    "windowdepth": WindowDepth,
     "renderbuffer": Renderbuffer,
     "secondbuffer": SecondBuffer,
 }
@@ -117,9 +140,8 @@ class Attachment(Texture):
         ]
 
     def fill(self) -> Upload:
-        write = super().fill()
-        rest = self._holder.after_fill and self._holder.after_fill + self._for_test
-        return (lambda data: write(data) + rest) if rest else write
+        write = self._holder.fill()
+        return (lambda data: write(data) + self._for_test) if self._for_test else write
 
     def get(self, pointer: int, pixels: Pixels, alignment: int) -> list[Step]:
         return self._for_controls + super().get(pointer, pixels, alignment) + self._for_test
@@ -130,11 +152,10 @@ class Canvas(Attachment):
 
     def __init__(self, subject: Subject, profile: Profile, resources: Resources, reading: Reading) -> None:
         super().__init__(subject, profile, resources, reading)
-        position = tuple(map(add, subject.origin, self.offset))
-        self.setup += [("glDisable", (GL["DITHER"],)), ("glWindowPos2i", position)]
+        self.setup += [("glDisable", (GL["DITHER"],)), _raster_position(self)]
         if isinstance(subject.pixels, PixelFormat) and "D" in subject.pixels.format.components:
-            self.setup += [("glEnable", (GL["DEPTH_TEST"],)), ("glDepthFunc", (GL["ALWAYS"],))]
-            self.teardown.append(("glDisable", (GL["DEPTH_TEST"],)))
+            self.setup += _PASS_DEPTH_TEST
+            self.teardown.append(_END_DEPTH_TEST)
 
     def put(self, pixels: Pixels, origin: Size, size: Size) -> Upload:
         assert isinstance(pixels, PixelFormat)

@@ -1,4 +1,4 @@
-"""Textures that are views, that have a border, or that nothing has been written to."""
+"""Textures that are views, are incomplete, have a border, or have never been written to."""
 
 from collections.abc import Iterator
 
@@ -55,6 +55,13 @@ class View(Storage):
         return lambda data: [self._bind_parent, *write(data), self.bind]
 
 
+class Incomplete(Storage):
+    """A driver has to guess the shape of the whole texture from this one image."""
+
+    def _allocation(self) -> list[Step]:
+        return [self._definition(self.image_target, self._subject.level, self.size)]
+
+
 class Bordered(Storage):
     """Only the texels inside the border are filled and read back: a driver may drop the others."""
 
@@ -107,7 +114,13 @@ def _boxes_around(extent: Size, origin: Size, size: Size) -> Iterator[tuple[Size
                 yield (*origin[:axis], first, *[0] * (len(extent) - axis - 1)), box
 
 
-_BY_OPTION = {"view": View, "border": Bordered, "unwritten": Unwritten, "null": Unwritten}
+_BY_OPTION = {
+    "view": View,
+    "incomplete": Incomplete,
+    "border": Bordered,
+    "unwritten": Unwritten,
+    "null": Unwritten,
+}
 
 
 def storage_for(surface: Surface) -> Storage:

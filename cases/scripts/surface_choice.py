@@ -13,7 +13,7 @@ from reference import PixelFormat, Profile
 
 _TABLES: dict[str, type[Surface]] = {"stipple": Stipple, "pixel map": PixelMap, "buffer": ArrayBuffer}
 _ATTACHABLE_TARGETS = ("2d", "rect", "face", "3d", "2darray", "cubearray")
-_NOT_IN_THE_TEXTURE = {"window", "multisampled", "renderbuffer"}
+_NOT_IN_THE_TEXTURE = {"window", "multisampled", "windowdepth", "renderbuffer"}
 _PART_OF_A_TEXTURE = {"slice", "layer", "face", "wide", "widest", "tall"}
 
 
@@ -58,7 +58,7 @@ def _second_reading(subject: Subject, profile: Profile) -> Reading | None:
             not needs_model or control_formats(subject, profile, "shader").is_exact
         )
         return "shader" if is_usable else None
-    if internal.is_encoded or internal.is_legacy or internal.is_srgb:
+    if "incomplete" in options or internal.is_encoded or internal.is_legacy or internal.is_srgb:
         return None
     if first == "query":
         return "attachment" if subject.target.kind in _ATTACHABLE_TARGETS and profile.has("gl3.2") else None

@@ -1,7 +1,10 @@
 """Behaviour that looks wrong, but that the specification allows or leaves open."""
 
+import re
+
 import numpy as np
 
+from cases.scripts.tokens import GL
 from tests.faults.commands import QUERIES, READS, UPLOADS
 from tests.faults.fault import (
     Fault,
@@ -13,7 +16,7 @@ from tests.faults.fault import (
     skipping_images,
     with_set,
 )
-from tests.faults.geometry import Modes
+from tests.faults.geometry import TIGHT, Modes
 
 _PACKS = f"{QUERIES}|{READS}"
 _COLOURS = ("RED", "RG", "RGB", "RGBA", "BGR", "BGRA")
@@ -98,6 +101,35 @@ def _narrows(call):
     return call.format in _COLOURS and call.type == "UNSIGNED_BYTE" and is_wide
 
 
+def _is_strided(call):
+    return call.modes != Modes(1)
+
+
+def _is_stored_in_bytes(call):
+    return call.format in _COLOURS and bool(re.fullmatch(r"RGBA?8|.*DXT.*|.*_RE?[DG]_RGTC.*", call.internal))
+
+
+def _is_not_the_chosen_format(call):
+    return call.arguments["format"] != call.driver.ask(
+        "glGetIntegerv", GL["IMPLEMENTATION_COLOR_READ_FORMAT"]
+    )
+
+
+def _sum_into_luminance(call):
+    width, height, depth = call.size
+    texels = np.zeros((depth * height, width, 4), np.uint8)
+    with call.driver.without_buffer("pack"):
+        call.run_under(TIGHT, format=GL["RGBA"], pointer=texels.ctypes.data)
+    sums = texels[:, :, :3].sum(2).clip(0, 255).astype(np.uint8)
+    for start, row in zip(call.shape.starts(), sums, strict=True):
+        call.write(start, row.tobytes())
+
+
+def _fill_with_garbage(call):
+    with call.driver.without_buffer("unpack"):
+        call.run_under(TIGHT, pointer=_SCRIBBLE * (call.shape.tight_bytes + 1))
+
+
 ODDITIES = (
     Fault(
         "writes-padding-after-the-pixels", _PACKS, _scribble_after_pixels, has_whole_bytes, _has_plain_padding
@@ -149,7 +181,7 @@ ODDITIES = (
         QUERIES,
         _rewriting("u1", lambda values: np.maximum(values, 1) - 1),
         _narrows,
-        lambda call: call.modes != Modes(1),
+        _is_strided,
     ),
     Fault(
         "returns-inexact-bytes",
@@ -162,7 +194,7 @@ ODDITIES = (
         _PACKS,
         _rewriting("u4", _fill_unused_bits),
         of_format("DEPTH_STENCIL", "FLOAT_32_UNSIGNED_INT_24_8_REV"),
-        lambda call: call.modes != Modes(1),
+        _is_strided,
     ),
     Fault(
         "flips-neighbouring-bits",
@@ -192,5 +224,52 @@ ODDITIES = (
         lambda call: "TIVE_" in call.target and has_whole_bytes(call),
         with_set("skip_images"),
         hint="skip_images",
+    ),
+    *(
+        Fault(
+            f"{name}-floats-on-the-strided-path",
+            UPLOADS,
+            _rewriting("f4", lambda values, to_whole=to_whole: to_whole(values * 255) / 255),
+            lambda call: call.type == "FLOAT" and _is_stored_in_bytes(call),
+            _is_strided,
+        )
+        for name, to_whole in (("truncates", np.floor), ("rounds-up", np.ceil))
+    ),
+    Fault(
+        "keeps-the-high-byte-of-shorts-on-the-strided-path",
+        UPLOADS,
+        _rewriting("u2", lambda values: (values >> 8) * 257),
+        lambda call: call.type == "UNSIGNED_SHORT" and _is_stored_in_bytes(call),
+        _is_strided,
+    ),
+    Fault(
+        "keeps-four-bits-on-the-strided-path",
+        UPLOADS,
+        _rewriting("u2", lambda values: (values >> 12) * 0x1111),
+        lambda call: call.type == "UNSIGNED_SHORT" and call.internal in ("RGB4", "ALPHA4", "INTENSITY4"),
+        _is_strided,
+    ),
+    Fault(
+        "reads-bgra-only-as-its-own-format",
+        READS,
+        _refuse,
+        lambda call: call.is_es and call.format == "BGRA",
+        _is_not_the_chosen_format,
+    ),
+    Fault("refuses-to-read-depth", READS, _refuse, lambda call: call.is_es and "DEPTH" in call.format),
+    Fault(
+        "sums-luminance-on-the-slow-path",
+        "GetTexImage",
+        _sum_into_luminance,
+        of_format("LUMINANCE", "UNSIGNED_BYTE"),
+        lambda call: _is_strided(call) and not (call.modes.invert or _overlaps(call)),
+    ),
+    Fault(
+        "allocates-garbage",
+        "TexImage2D",
+        _fill_with_garbage,
+        of_format("RGBA", "UNSIGNED_BYTE"),
+        lambda call: call.arguments["pointer"] is None,
+        sees_allocations=True,
     ),
 )
