@@ -42,8 +42,16 @@ def mode_fields(api: str, direction: Direction) -> tuple[str, ...]:
 
 @cache
 def takes_target(api: str, entry: Entry, target: Target, internal: Internal) -> bool:
-    if target.kind not in entry.targets.split() or target.needs.on(api) is None:
-        return False
+    return target in _targets_of(api, entry) and _holds(api, entry, target, internal)
+
+
+@cache
+def _targets_of(api: str, entry: Entry) -> tuple[Target, ...]:
+    kinds = entry.targets.split()
+    return tuple(row for row in TARGETS.values() if row.kind in kinds and row.needs.on(api) is not None)
+
+
+def _holds(api: str, entry: Entry, target: Target, internal: Internal) -> bool:
     native = internal.native
     is_es_extension_depth = is_es(api) and internal.is_unsized and internal.aspect != "colour"
     if internal.is_generic or is_es_extension_depth or internal.name.startswith("ETC1"):
@@ -77,7 +85,7 @@ def _is_forbidden_s3tc(subject: Subject) -> bool:
 
 @cache
 def targets_for(api: str, entry: Entry, internal: Internal) -> tuple[Target, ...]:
-    return tuple(target for target in TARGETS.values() if takes_target(api, entry, target, internal))
+    return tuple([target for target in _targets_of(api, entry) if _holds(api, entry, target, internal)])
 
 
 @lru_cache(maxsize=64)

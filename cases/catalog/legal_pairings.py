@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from functools import cache
 
 from cases.catalog.availability import is_es
-from cases.catalog.entries import ENTRIES, READ, Entry
+from cases.catalog.entries import READ, Entry
 from cases.catalog.internals import INTERNALS, Internal, Pixels
 from cases.catalog.pairings import Pairing, desktop_allows, es_read_format, is_in_desktop_api, pairings
 from reference import BLOCK_FORMATS, PIXEL_FORMATS, BlockFormat, PixelFormat, pixel_format
@@ -60,7 +60,7 @@ def pairing_requirement(api: str, entry: Entry, internal: Internal, pixels: Pixe
         return (_es_reads if entry.family is READ else _es_uploads)(internal).get(pixels)
     return (
         pixels.requires
-        if is_in_desktop_api(api, pixels) and desktop_allows(entry, internal, pixels)
+        if is_in_desktop_api(api, pixels) and desktop_allows(entry.family, internal, pixels)
         else None
     )
 
@@ -120,7 +120,7 @@ def _es_reads(internal: Internal) -> dict[PixelFormat, str]:
     added = {
         pixels: f"{readable} {extension}"
         for pixels, extension in ES_READ_EXTENSIONS.items()
-        if desktop_allows(ENTRIES["ReadPixels"], internal, pixels)
+        if desktop_allows(READ, internal, pixels)
     }
     if internal.aspect not in ("colour", "integer"):
         return added

@@ -43,16 +43,21 @@ _PLAIN = ("RGBA UNSIGNED_BYTE", "RGB UNSIGNED_BYTE", "BGRA UNSIGNED_BYTE", "RGB 
 @cache
 def pairings(api: str, entry: Entry) -> tuple[Pairing, ...]:
     """Simpler ones first. `legal_pairings` has the rest."""
-    internals = [row for row in INTERNALS.values() if row.is_usual and row.needs.on(api) is not None]
     if entry.only:
         name, *pair = entry.only.split()
         return (Pairing(INTERNALS[name], pixel_format(*pair)),)
-    if entry.family.compressed:
+    return _of_family(api, entry.family)
+
+
+@cache
+def _of_family(api: str, family: Family) -> tuple[Pairing, ...]:
+    internals = [row for row in INTERNALS.values() if row.is_usual and row.needs.on(api) is not None]
+    if family.compressed:
         return tuple(Pairing(row, row.native) for row in internals if isinstance(row.native, BlockFormat))
     if is_es(api):
-        found = _es_reads(internals) if entry.family is READ else _es_uploads(internals)
+        found = _es_reads(internals) if family is READ else _es_uploads(internals)
     else:
-        found = _desktop(api, entry, internals)
+        found = _desktop(api, family, internals)
     return tuple(dict.fromkeys(found))
 
 
@@ -97,26 +102,25 @@ def _es_reads(internals: list[Internal]) -> list[Pairing]:
     ]
 
 
-def _desktop(api: str, entry: Entry, internals: list[Internal]) -> list[Pairing]:
-    family = entry.family
-    usable = [row for row in internals if _suits(entry, row)]
+def _desktop(api: str, family: Family, internals: list[Internal]) -> list[Pairing]:
+    usable = [row for row in internals if _suits(family, row)]
     plain = [row for row in usable if isinstance(row.native, PixelFormat)]
     found = [Pairing(row, row.native) for row in plain]
     for pixels in PIXEL_FORMATS.values():
         if not pixels.format.types and is_in_desktop_api(api, pixels):
-            found += [Pairing(row, pixels) for row in _internals_for(entry, pixels, plain)]
+            found += [Pairing(row, pixels) for row in _internals_for(family, pixels, plain)]
     for row in usable:
         if isinstance(row.native, BlockFormat) and (family is QUERY or row.native.family in _ENCODABLE):
             # S3TC encoders have fast paths for several client formats.
             pairs = _PLAIN if "DXT" in row.name and "SRGB" not in row.name else _PLAIN[:1]
             found += [Pairing(row, pixel_format(*pair.split())) for pair in pairs]
-    return [pairing for pairing in found if desktop_allows(entry, *pairing)]
+    return [pairing for pairing in found if desktop_allows(family, *pairing)]
 
 
-def _suits(entry: Entry, internal: Internal) -> bool:
-    if entry.family is DRAW:
+def _suits(family: Family, internal: Internal) -> bool:
+    if family is DRAW:
         return internal.name in ("RGBA8", "RGBA32F") or internal.name.startswith("DEPTH")
-    if entry.family is READ:
+    if family is READ:
         # Framebuffers of the legacy formats are optional, and reads from sRGB ones may decode.
         native = internal.native
         return (
@@ -127,7 +131,7 @@ def _suits(entry: Entry, internal: Internal) -> bool:
     return True
 
 
-def _internals_for(entry: Entry, pixels: PixelFormat, usable: list[Internal]) -> list[Internal]:
+def _internals_for(family: Family, pixels: PixelFormat, usable: list[Internal]) -> list[Internal]:
     """The closest format that holds the pixels exactly, if there is one, and one that converts them."""
     exact = [row for row in usable if holds_exactly(row, pixels)]
     closest = sorted(exact, key=lambda row: len(_components(row)))[:1]
@@ -136,7 +140,7 @@ def _internals_for(entry: Entry, pixels: PixelFormat, usable: list[Internal]) ->
         suffix = "I" if pixels.type.encoding == "signed" else "UI"
         names: tuple[str, ...] = (
             "RGBA32" + suffix,
-            "RGBA8" + suffix if entry.family.direction == "pack" else "R32" + suffix,
+            "RGBA8" + suffix if family.direction == "pack" else "R32" + suffix,
         )
     else:
         names = _CONVERTED_TO[aspect]
@@ -157,10 +161,10 @@ def _shows_a_component(internal: Internal, pixels: PixelFormat) -> bool:
     )
 
 
-def desktop_allows(entry: Entry, internal: Internal, pixels: Pixels) -> bool:
+def desktop_allows(family: Family, internal: Internal, pixels: Pixels) -> bool:
     """Whether desktop GL can move uncompressed pixels of this format to or from this internal format."""
     assert isinstance(pixels, PixelFormat)
-    family, aspect = entry.family, pixels.format.aspect
+    aspect = pixels.format.aspect
     if internal.is_encoded and family.surface == "framebuffer":
         return False
     if (

@@ -9,7 +9,6 @@ from cases.catalog.entries import DRAW, READ
 from cases.catalog.internals import INTERNALS, Internal
 from cases.catalog.legal_pairings import ES_READ_EXTENSIONS, legal_pairings, pairing_requirement
 from cases.catalog.pairings import Pairing, es_read_format
-from cases.plan import sizes
 from cases.plan.crossing import all_together, briefly, thoroughly
 from cases.plan.sampler import Sampler
 from reference import PIXEL_FORMATS, PixelFormat, Store, pixel_format
@@ -143,4 +142,4 @@ def every_pairing(sampler: Sampler) -> Iterator[Transfer]:
             yield Transfer(subject, store, sampler.pick(sampler.roomy_memories))
 
 
-FAMILIES = (everyday, rare_formats, es_extensions, every_pairing, sizes.frames, sizes.thin)
+FAMILIES = (everyday, rare_formats, es_extensions, every_pairing)

@@ -25,15 +25,17 @@ class _Frame(NamedTuple):
 _COMMON = "TexImage2D TexSubImage2D GetTexImage ReadPixels"
 _BLOCKS = "CompressedTexImage2D CompressedTexSubImage2D GetCompressedTexImage"
 _FRAMES = (
-    _Frame(_COMMON, "RGBA8", "", (1920, 1080, 1)),
+    _Frame(_COMMON, "RGBA8", "", (1280, 1024, 1)),
     _Frame("ReadPixels", "RGBA8", "RGB", (1366, 768, 1)),
-    _Frame("TexImage2D TexSubImage2D", "RGB8", "", (1366, 768, 1)),
-    _Frame("TexSubImage2D", "R8", "", (854, 480, 1)),
+    _Frame("TexImage2D", "RGB8", "", (1366, 768, 1)),
+    _Frame("TexSubImage2D", "R8", "", (1920, 1080, 1)),
+    _Frame("TexImage2D", "R8", "", (854, 480, 1)),
     _Frame("TexSubImage3D", "R8", "", (255, 255, 17)),
     _Frame("DrawPixels", "RGBA8", "RGB", (641, 480, 1)),
     _Frame("Bitmap", "RGBA8", "", (641, 480, 1)),
     _Frame(_BLOCKS, "COMPRESSED_RED_RGTC1", "", (2048, 1024, 1)),
     _Frame(_COMMON, "RGBA8", "BGRA", (1280, 720, 1), 1),
+    _Frame(_COMMON, "RGBA8", "", (1920, 1080, 1), 1),
     _Frame(_COMMON, "RGBA16F", "", (1920, 1080, 1), 2),
     _Frame(_COMMON, "RGB8", "", (2561, 1440, 1), 3),
     _Frame("TexImage3D TexSubImage3D", "RGBA8", "", (129, 129, 129), 4),
@@ -84,6 +86,3 @@ def thin(sampler: Sampler) -> Iterator[Transfer]:
     for shape in shapes:
         subject = sampler.subject(pairing, target, shape, place="whole", level=0)
         yield from (Transfer(subject, all_together(sampler, subject), one) for one in sampler.roomy_memories)
-
-
-FAMILIES = (frames, thin)
