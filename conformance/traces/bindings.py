@@ -238,7 +238,8 @@ _ROWS: dict[str, Handler] = {
         for n in (1, 2, 3)
     },
     "CopyTexImage1D CopyTexImage2D CopyTextureImage1D CopyTextureImage2D": _copy_image,
-    "GenerateMipmap GenerateTextureMipmap": _generate_mipmap,
+    "CopyMultiTexImage1D CopyMultiTexImage2D": _copy_image,
+    "GenerateMipmap GenerateTextureMipmap GenerateMultiTexMipmap": _generate_mipmap,
     "EGLImageTargetTexture2D EGLImageTargetTexStorage EGLImageTargetTextureStorage": forget_images,
     "TextureView": _texture_view,
     "PushAttrib": _push_attrib,

@@ -12,6 +12,9 @@ from reference.errors import nearest
         ("DXT1", "COMPRESSED_RGBA_S3TC_DXT1_EXT"),
         ("DXGI_FORMAT_BC7_UNORM_SRGB", "COMPRESSED_SRGB_ALPHA_BPTC_UNORM"),
         ("VK_FORMAT_ASTC_8x5_UNORM_BLOCK", "COMPRESSED_RGBA_ASTC_8x5_KHR"),
+        ("ETC1", "ETC1_RGB8_OES"),
+        ("astc_4x4_srgb", "COMPRESSED_SRGB8_ALPHA8_ASTC_4x4_KHR"),
+        ("GL_RGBA HALF_FLOAT_OES", "RGBA/HALF_FLOAT_OES"),
         ("0x83F3", "COMPRESSED_RGBA_S3TC_DXT5_EXT"),
         ("RGB888", "RGB/UNSIGNED_BYTE"),
         ("DRM_FORMAT_RGB888", "BGR/UNSIGNED_BYTE"),
@@ -67,9 +70,8 @@ def test_gls_own_names_mean_themselves():
 
 def test_every_row_of_the_table_is_understood():
     for meaning, words in spellings._FORMATS.items():
-        if spellings.format_names(meaning.split()[0]):
-            expected = names.pixels_named(*meaning.split(), default_type="BYTE")
-            assert {names.pixels_named(word, default_type="BYTE") for word in words.split()} == {expected}
+        expected = names.pixels_named(*meaning.split(), default_type="BYTE")
+        assert {names.pixels_named(word, default_type="BYTE") for word in words.split()} == {expected}
 
 
 @pytest.mark.parametrize(

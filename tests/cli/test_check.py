@@ -45,7 +45,7 @@ def without_driver(capsys):
             "gl-core.ReadPixels.2d.rgba8.rgb-ubyte.5x3-inset.buffer.plus3.calm",
         ),
         (
-            "gl.texImage2D --size 5x3 --format GL_BGRA_EXT",
+            "gl.texImage2D --size 5x3 --format BGRA8",
             "angle",
             "gles3.TexImage2D.2d.bgra.bgra-ubyte.5x3.client.calm",
         ),

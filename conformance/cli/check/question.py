@@ -122,14 +122,16 @@ def _internal(api: str, entry: Entry, pixels: Pixels, arguments: argparse.Namesp
         return names.internal_named(arguments.internal)
     if entry.only:
         return INTERNALS[entry.only.split()[0]]
-    if sized := names.sized_format(arguments.format or ""):
-        return sized
-    usual = names.internal_named(arguments.format) if "SRGB" in (arguments.format or "").upper() else None
-    likely = [usual or names.usual_internal(pixels)]
+    likely = [names.usual_internal(pixels)]
     if entry.family.surface == "framebuffer" and likely[0].aspect == "colour":
         # Whatever is read or drawn, the framebuffer usually has four channels.
         is_float = isinstance(pixels, PixelFormat) and pixels.type.encoding == "float"
         likely[:0] = [INTERNALS["RGBA32F"]] if is_float else [INTERNALS["RGBA8"], INTERNALS["RGBA"]]
+    given = arguments.format or ""
+    if names.sized_format(given) or "SRGB" in given.upper():
+        named = names.internal_named(given)
+        # BGRA8 is what people call the bytes, far more often than ES's internal format of that name.
+        likely[:0] = [named] if named.needs.gl is not None else []
     if isinstance(pixels, PixelFormat) and pixels.format.name in INTERNALS:
         likely.append(INTERNALS[pixels.format.name])
     return next(
