@@ -20,7 +20,7 @@ _ORDINARY_COMMANDS = {
 
 
 class Advice(NamedTuple):
-    tone: Literal["safe", "unsafe", "unknown"]
+    tone: Literal["safe", "mixed", "unsafe", "unknown"]
     statement: str
     avoid: list[tuple[str, Finding]]
     """What to avoid in words, with the finding that is the reason. The likeliest come first."""
@@ -34,12 +34,15 @@ class Advice(NamedTuple):
 
 def advise(table: Table, is_whole: bool) -> Advice:
     """`is_whole` is false if the run left out cases, so that the advice holds only for those that ran."""
+    if not any(table.matrix.values()) and not table.findings and table.is_narrowed:
+        return Advice("unknown", "Not tested.", [])
     states = {row: table.support(PARAMETER_AXIS, row).state for row in PARAMETERS}
     broken = [row for row, state in states.items() if state is State.BROKEN]
     ordinary = [one for one in table.findings if rarity(one) is Rarity.ORDINARY]
     avoid = _to_avoid(table)
     scope = "" if is_whole else ", as far as the cases that ran show"
-    verdict = f"{_names(broken)} {'is' if len(broken) == 1 else 'are'} broken in ordinary use." * bool(broken)
+    subject = f"{_names(broken)} {'is' if len(broken) == 1 else 'are'}"
+    verdict = f"{subject} broken in ordinary use." * bool(broken)
     failing = sum(table.result.counts.get(status, 0) for status in FAILING)
     if table.result.untriaged or (failing and not table.result.findings):
         unknown = "Some failures were not analysed, so it is not known what is safe."
@@ -58,8 +61,14 @@ def advise(table: Table, is_whole: bool) -> Advice:
         return Advice(
             "unknown", f"{verdict} No ordinary upload or read-back was seen to work.".strip(), avoid
         )
-    safe = f"Ordinary {listed(tested)} are safe" if table.findings else "Everything that was tested is safe"
-    return Advice("safe", f"{safe}{scope * bool(table.findings)}. {verdict}".strip(), avoid)
+    if not table.findings:
+        return Advice("safe", "Everything that was tested is safe.", avoid)
+    safe = f"Ordinary {listed(tested)} are safe{scope}"
+    return (
+        Advice("mixed", f"{safe}, but {subject} broken.", avoid)
+        if broken
+        else Advice("safe", f"{safe}.", avoid)
+    )
 
 
 def _names(rows: list[str]) -> str:
@@ -81,6 +90,9 @@ def _in_words(needed: tuple[Condition, ...]) -> str:
     # The name of a mode says whether uploads or read-backs are meant.
     has_mode = any(one.is_plain_mode for one in needed)
     kept = [one for one in needed if one.trait != "command" or one.rarity or not has_mode]
+    kept = [one for one in kept if one.trait != "format" or one.rarity]
+    if [one.trait for one in kept] == ["after"]:
+        return ""
     kept.sort(key=lambda one: (one.trait != "command", not one.is_plain_mode))
     words = [one.words for one in kept]
     return " with ".join(filter(None, (*words[:1], listed(words[1:]))))

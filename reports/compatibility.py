@@ -8,7 +8,7 @@ from typing import NamedTuple
 from cases.catalog.entries import ENTRIES
 from reference import BLOCK_FORMATS, PARAMETERS
 from reference.parameters import BLOCK_MODES
-from reports.conditions import Condition, Rarity, conditions
+from reports.conditions import LACKED_NAME, Condition, Rarity, conditions
 from reports.records import AXES, Cell, Finding, RunResult
 from reports.severity import is_legacy, ranked
 
@@ -121,6 +121,8 @@ class Table:
         if any(caveat.breaks for caveat in caveats):
             return State.BROKEN
         if cell.failed:
+            if not cell.passed and caveats and all(one.words.startswith(LACKED_NAME) for one in caveats):
+                return State.FAILS if self.result.untriaged else State.UNSUPPORTED
             # The counts do not say which cells hold the failures that have no finding.
             return State.EXCEPT if caveats and cell.passed and not self.result.untriaged else State.FAILS
         if cell.passed or cell.warned:

@@ -9,14 +9,15 @@ from typing import NamedTuple
 from cases.case import Case, Probe, Transfer
 from cases.catalog.entries import ENTRIES, QUERY, UPLOAD
 from cases.ids import parse_case
+from cases.labels import entry_label
 from cases.probes import probe_value
 from cases.scripts.obligations import refusal
 from cases.trait_words import condition, parameter_name
 from cases.traits import PLAIN_CLASSES, Traits, format_class, traits
-from reference import PARAMETERS, BlockFormat, InputError, Store
+from reference import PARAMETERS, BlockFormat, InputError, PixelFormat, Store
 from reference.formats import FORMATS
 from reference.parameters import BLOCK_MODES
-from reports.records import Finding
+from reports.records import Finding, Status
 
 
 class Rarity(IntEnum):
@@ -28,7 +29,7 @@ class Rarity(IntEnum):
 
 class Condition(NamedTuple):
     trait: str
-    """As `cases.traits` names it, or one of command, format, internal, blocks, illegal, value and after."""
+    """As `cases.traits` names it, or a name of this module's, such as "command" or "illegal"."""
     words: str
     rarity: Rarity
     is_plain_mode: bool = False
@@ -54,11 +55,12 @@ _COMMANDS = {
     ),
 }
 """Any other is rare."""
+LACKED_NAME = "a name that the API lacks"
 _PROBE_WORDS = {
     "initial": "",
     "seti": "",
     "setf": "glPixelStoref",
-    "absent": "a name that the API lacks",
+    "absent": LACKED_NAME,
     "other-names": "a name that is no mode",
     "contexts": "a second context",
     "begin-end": "a call between glBegin and glEnd",
@@ -93,25 +95,31 @@ def conditions(finding: Finding) -> list[Condition]:
     """All of them must hold for the bug to show."""
     case = parsed(finding.case)
     if isinstance(case, Transfer):
-        needed = finding.traits if finding.symptom else _inferred_traits(finding, case)
+        needed = _traits(finding, case)
         found = [_command(finding, case, needed), *_of_traits(case, needed), *_format(finding, case, needed)]
+        if finding.rule == "dimensions" and len(case.subject.size) < 3:
+            found.append(Condition("dimensions", "a call that is not 3D", Rarity.OCCASIONAL))
     elif isinstance(case, Probe):
         found = list(_of_probe(case))
     else:
         found = [Condition("", words, Rarity.OCCASIONAL) for words in finding.necessary or [finding.title]]
     if finding.after:
-        found.append(Condition("after", "certain earlier calls", Rarity.OCCASIONAL))
+        earlier = parsed(finding.after[-1])
+        words = f"an earlier {entry_label(earlier.id) if earlier else 'call'}"
+        found.append(Condition("after", words, Rarity.OCCASIONAL))
     return found
 
 
-def _inferred_traits(finding: Finding, case: Transfer) -> Traits:
-    """For results that stored none. A minimal case keeps only what it needs, and padding by chance."""
-    found = traits(case)
-    if "padded rows" not in finding.necessary:
+def _traits(finding: Finding, case: Transfer) -> Traits:
+    """Older results stored none. A minimal case keeps only what it needs, and padding by chance."""
+    found = dict(finding.traits) if finding.symptom else traits(case)
+    if not finding.symptom and "padded rows" not in finding.necessary:
         found.pop("padding", None)
-    pixels = case.subject.pixels
-    if not isinstance(pixels, BlockFormat) and pixels.format.name != "RGBA":
-        found |= {} if _RGBA_BYTES in finding.formats else {"format": str(pixels)}
+    # Nor does triage try other formats beside a crash, so the formats that failed have to tell.
+    is_untried = not finding.symptom or finding.status is not Status.FAIL
+    is_particular = isinstance(case.subject.pixels, PixelFormat) and "swap_bytes" not in found
+    if is_untried and is_particular and _RGBA_BYTES not in (str(case.subject.pixels), *finding.formats):
+        found.setdefault("format", "")
     return found
 
 
@@ -125,6 +133,9 @@ def _command(finding: Finding, case: Transfer, needed: Traits) -> Condition:
     if "entry" in needed:
         return Condition("command", name, _command_rarity(name))
     names = dict.fromkeys((name, *finding.entry_points))
+    if entry.only:
+        # Other commands fail only with its unusual format, which is not among the conditions.
+        names = {one: None for one in names if ENTRIES.get(one.removeprefix("gl"), entry).only}
     commonest = min(names, key=_command_rarity)
     rarity = _command_rarity(commonest)
     families = {ENTRIES.get(one.removeprefix("gl"), entry).family for one in names}

@@ -14,8 +14,9 @@ _LAYERS = (
     ("D3D12", r"D3D12 \((.+)"),
 )
 """Drivers that run on another, and where their renderer strings name it."""
-_DETAILS = re.compile(r" \(|/PCIe?\b|/SSE2|,| Direct3D| OpenGL Engine|(?<!\(R)(?<!\(TM)(?<!\(tm)\)")
+_DETAILS = re.compile(r" \(|/PCIe?\b|/SSE2|,| Direct3D| OpenGL Engine| Device\b|(?<!\(R)(?<!\(TM)(?<!\(tm)\)")
 _VERSION = re.compile(r"(Mesa|ANGLE|NVIDIA|Build|Metal -) \d[\w.+-]*")
+_API_VERSION = re.compile(r"^(OpenGL ES )?\d\.\d\S* ")
 _QUALIFIERS: tuple[Callable[[RunResult], str], ...] = (
     lambda result: driver_version(result.driver),
     lambda result: ", ".join(f"{option} {value}" for option, value in result.driver.selection.items()),
@@ -38,10 +39,10 @@ def _without_details(renderer: str) -> str:
 
 
 def driver_version(driver: DriverInfo) -> str:
-    """Such as "Mesa 22.3.6"; the whole of GL_VERSION if it has no part that is known to be the driver's."""
+    """Such as "Mesa 22.3.6", from GL_VERSION."""
     whole = next((one_line(context.version_string) for context in driver.contexts.values()), "")
     match = _VERSION.search(whole)
-    return match[0] if match else whole
+    return match[0] if match else _API_VERSION.sub("", whole)
 
 
 def run_labels(results: list[RunResult]) -> list[str]:

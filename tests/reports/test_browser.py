@@ -64,7 +64,7 @@ def test_the_first_screen_gives_each_verdict(visit, three_drivers):
     expect(page.locator(".headline")).to_contain_text(["Does not conform", "Conforms", "Inconclusive"])
     broken, hardware, sharded = page.locator(".verdict").all()
     expect(page.locator(".statement").first).to_contain_text("UNPACK_SKIP_ROWS is broken in ordinary use")
-    expect(page.locator(".worst li")).to_contain_text(["glBitmap crashes", "ignores UNPACK_SKIP_ROWS"])
+    expect(page.locator(".worst li")).to_contain_text(["ignores UNPACK_SKIP_ROWS", "glBitmap crashes"])
     expect(broken).to_contain_text("Software renderer")
     expect(hardware).not_to_contain_text("Software")
     expect(sharded).to_contain_text("Shard 2 of 2 is missing")

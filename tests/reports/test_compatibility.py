@@ -56,7 +56,7 @@ BLOCK_TRAITS = dict.fromkeys(("skip_pixels", "block_width", "block_size"), "set"
         (ROW_LENGTH, upload("rowlen1", row_length="below"), EXCEPT, "overlapping rows"),
         (ROW_LENGTH, upload("rowlen4097", row_length="set"), EXCEPT, "ROW_LENGTH 4097"),
         (ROW_LENGTH, upload("rowlen3", row_length="set", cold_cache="set"), EXCEPT, "cold cache"),
-        (ROW_LENGTH, upload("rowlen3", row_length="set", after=[UPLOAD]), EXCEPT, "certain earlier calls"),
+        (ROW_LENGTH, upload("rowlen3", row_length="set", after=[UPLOAD]), EXCEPT, "an earlier glTexImage2D"),
         (
             ROW_LENGTH,
             upload("rowlen3.under-scissor", row_length="set", **{"under-scissor": "set"}),
@@ -115,6 +115,18 @@ BLOCK_TRAITS = dict.fromkeys(("skip_pixels", "block_width", "block_size"), "set"
             BROKEN,
             "texture uploads",
         ),
+        (
+            "UNPACK_SKIP_IMAGES",
+            upload("skipimgs1", skip_images="set", rule="dimensions"),
+            EXCEPT,
+            "a call that is not 3D",
+        ),
+        (
+            "glTexImage2D",
+            upload("calm", "rgba8.rgba-ubyte", "rgba16.rgba-ushort", status=Status.CRASH),
+            EXCEPT,
+            "RGBA/UNSIGNED_SHORT",
+        ),
         ("glTexImage2D", IGNORED, EXCEPT, "ROW_LENGTH"),
         ("glTexImage2D", bug(UPLOAD), BROKEN, ""),
         ("BGRA/UNSIGNED_BYTE", upload("calm", **BGRA), BROKEN, "texture uploads"),
@@ -157,6 +169,13 @@ def test_a_bug_in_several_skips_is_not_pinned_on_one():
     )
     assert table.support("parameters", "UNPACK_SWAP_BYTES").caveats[0].words == "SKIP_*"
     assert str(advise(table, is_whole=True)).endswith("Avoid UNPACK_SKIP_* with UNPACK_SWAP_BYTES.")
+
+
+def test_a_name_that_the_api_lacks_is_unsupported_even_if_it_is_accepted():
+    found = samples.bug("gles3.state.absent.PACK_IMAGE_HEIGHT")
+    cell = Cell(failed=1, unsupported=1, findings=[found.name])
+    table = Table(samples.result(matrix={"parameters": {"PACK_IMAGE_HEIGHT": cell}}, findings=[found]))
+    assert table.support("parameters", "PACK_IMAGE_HEIGHT").state is State.UNSUPPORTED
 
 
 def test_each_api_has_its_own_cells():
@@ -215,6 +234,12 @@ def test_what_the_last_release_stored_gets_a_table_and_advice():
             result_with({}, counts={Status.EXPECTED_FAIL: 1}, untriaged=1),
             "unknown",
             "Some failures were not analysed, so it is not known what is safe.",
+        ),
+        (
+            result_with({"UNPACK_SKIP_IMAGES": upload("skipimgs1", skip_images="set", **VOLUME)}),
+            "mixed",
+            "Ordinary uploads and read-backs are safe, but UNPACK_SKIP_IMAGES is broken. "
+            "Avoid UNPACK_SKIP_IMAGES with a 3D texture.",
         ),
         (samples.result(), "unknown", "No ordinary upload or read-back was seen to work."),
     ],

@@ -36,7 +36,8 @@ def test_a_gpu_is_named_without_the_details(renderer, name):
     [
         ("4.6 (Core Profile) Mesa 25.0.7-2", "Mesa 25.0.7-2"),
         ("4.6.0 NVIDIA 550.54.14", "NVIDIA 550.54.14"),
-        ("1.4 of a vendor's own", "1.4 of a vendor's own"),
+        ("OpenGL ES 3.0 SwiftShader 4.1.0.7", "SwiftShader 4.1.0.7"),
+        ("1.1.0", "1.1.0"),
     ],
 )
 def test_the_version_is_that_of_the_driver(whole, version):

@@ -24,7 +24,7 @@ function cellOf(column, rowIndex) {
 /** The conditions that a cell names. Under "Broken", narrower ones would only distract. */
 function conditionsOf({ state, caveats }) {
   const telling = state === "broken" ? caveats.filter(({ breaks }) => breaks) : caveats;
-  const all = state === "fails" ? [] : [...new Set(present(telling.map(({ words }) => words)))];
+  const all = ["fails", "unsupported"].includes(state) ? [] : [...new Set(present(telling.map(({ words }) => words)))];
   // "A and B" says nothing new beside "A".
   return all.filter((words) => !words.split(" and ").some((part) => part !== words && all.includes(part)));
 }

@@ -9,7 +9,7 @@ function driverCard(column) {
   const seconds = column.seconds.toFixed(column.seconds < 10 ? 1 : 0);
   return h(
     "article.panel.padded",
-    h("div.name", h("h3", column.label), softwareTag(column)),
+    h("div.name", h("h3", { id: `driver-${column.index}`, tabindex: -1 }, column.label), softwareTag(column)),
     facts([
       ["Vendor", column.vendor],
       [

@@ -1,10 +1,12 @@
 // The first screen: for each driver, what is safe and what to avoid.
 
-const TONE_SIGNS = { safe: "✓", unsafe: "✕", unknown: "?" };
+const TONE_SIGNS = { unsafe: "✕", mixed: "!", safe: "✓", unknown: "?" };
 const MOST_WORST = 3;
 
 function renderVerdicts() {
   const groups = grouped(report.columns, (column) => [viewOf(column).statement, isNarrowed(column)]);
+  const place = ([column]) => Object.keys(TONE_SIGNS).indexOf(viewOf(column).tone);
+  groups.sort((a, b) => place(a) - place(b));
   const worst = shownBugs(report.columns).slice(0, MOST_WORST);
   fill(
     byId("verdicts"),
@@ -66,9 +68,18 @@ function driverLine(column) {
       h("span.quiet", present([version, column.qualifiers]).join(" · ")),
       softwareTag(column),
     ),
-    h("p.quiet", h(`span.headline.${kind}`, headline), findings, ` in ${tally(column)}`),
-    [...limits, ...column.remarks].map((limit) => h("p.limit", mark("!"), capitalised(limit))),
+    h("p.quiet", h(`span.headline.${kind}`, headline), findings, ` in ${tally(column)}`, remarksLink(column)),
+    limits.map((limit) => h("p.limit", mark("!"), capitalised(limit))),
   );
+}
+
+function remarksLink(column) {
+  function show() {
+    update({ hide: view.hide.filter((label) => label !== column.label) });
+    jumpTo(byId(`driver-${column.index}`));
+  }
+  const text = counted(column.remarks.length, "remark");
+  return column.remarks.length && [" · ", h("button.link", { type: "button", onclick: show }, text)];
 }
 
 const softwareTag = (column) => column.software && h("span.tag", "Software renderer");
