@@ -5,7 +5,7 @@ from itertools import dropwhile, groupby
 from typing import Any
 
 from cases.case import Case, Probe
-from cases.scripts.controls import TIGHT
+from cases.scripts.controls import TIGHT, Controls
 from cases.scripts.fixture import Fixture
 from cases.scripts.modes import change_alignments
 from cases.scripts.obligations import refusal
@@ -88,10 +88,24 @@ def key_calls(case: Case, profile: Profile) -> list[str]:
         setup, before = ([step for step in steps if step not in resting] for steps in (setup, before))
     middle = _marked(script, list(_of_list(under_test) if case.subject.listed else _folded(under_test)))
     if fixture.is_pack:
-        fetches = [step for step in after if case.sequence and step[0] != "store_modes"]
-        while fetches and fetches[-1][0].startswith(("glBind", "glGetError")):
-            fetches.pop()
-        return [*_abridged([*setup, *before]), *middle, *_abridged(fetches)]
+        return _read_back(script, [*setup, *before], middle, after)
+    return _upload(script, controls, setup, before, middle, after)
+
+
+def _read_back(script: Script, before: Steps, middle: list[str], after: Steps) -> list[str]:
+    case, opening = script.case, list(_abridged(before))
+    if case.store.alignment == INITIAL.alignment and not (script.is_controlled or case.sequence):
+        # It is set for controls that are not there, and then put back.
+        opening = [line for line in opening if "GL_PACK_ALIGNMENT" not in line]
+    fetches = [step for step in after if case.sequence and step[0] != "store_modes"]
+    while fetches and fetches[-1][0].startswith(("glBind", "glGetError")):
+        fetches.pop()
+    return [*opening, *middle, *_abridged(fetches)]
+
+
+def _upload(
+    script: Script, controls: Controls, setup: list[Step], before: Steps, middle: list[str], after: Steps
+) -> list[str]:
     # The prefill and the controls only give the comparison something to go by.
     put = controls.put(script.values) if script.is_controlled and not script.refusal else []
     routine = [*controls.fill(script.image), *put, *controls.read_back]
@@ -102,7 +116,7 @@ def key_calls(case: Case, profile: Profile) -> list[str]:
         *middle[:tested],
         *_memory_comment(script),
         *middle[tested:],
-        *(f"// read back with {name}, as {fixture.observed_format}" for name in reads[-1:]),
+        *(f"// read back with {name}, as {script.fixture.observed_format}" for name in reads[-1:]),
     ]
 
 

@@ -9,7 +9,7 @@ from typing import Literal
 
 from reports.files import write_atomically
 from reports.records import UNEXPECTED, Finding, RunResult, Status
-from reports.severity import SEVERITY_WORDS, ranked, severity
+from reports.severity import harm, ranked
 from reports.tables import Detail, passes_by_suite, read_details, suite_of
 from reports.text import counted, one_line, printable, title
 
@@ -117,10 +117,7 @@ def _describe(detail: Detail, finding: Finding | None) -> tuple[str, str]:
         return "The case passes now; remove it from the baseline.", ""
     if finding is None:
         return detail.note[:200] or detail.status, ""
-    body = (
-        f"Severity: {SEVERITY_WORDS[severity(finding)]}\n"
-        f"See findings/{finding.name}.md\nMinimal case: {finding.rerun}"
-    )
+    body = f"Severity: {harm(finding)}\nSee findings/{finding.name}.md\nMinimal case: {finding.rerun}"
     return f"{finding.name}: {title(finding)}"[:400], body[:600]
 
 

@@ -8,8 +8,8 @@ from reports.calls import key_calls, profile_of
 from reports.conditions import parsed
 from reports.records import DriverInfo, Finding
 from reports.reproducer import build_line
-from reports.severity import SEVERITY_WORDS, severity
-from reports.text import abridged, extent, one_line, printable, title, trigger
+from reports.severity import harm
+from reports.text import abridged, extent, one_line, printable, title, trigger, without_repeats, workaround
 
 _MOST_EARLIER_CASES = 2
 _MOST_NAMES = 12
@@ -26,7 +26,7 @@ def finding_markdown(finding: Finding, driver: DriverInfo, platform: str = sys.p
         sections.append(_block(calls, "c"))
     sections.append(_block(finding.detail, "text"))
     if finding.driver_output.strip():
-        sections += ["The driver printed:", _block(finding.driver_output, "text")]
+        sections += ["The driver printed:", _block(without_repeats(finding.driver_output), "text")]
     sections += [_bullets(_analysis(finding)), "## Where it was seen"]
     sections += [_bullets(_identity(driver) | _reach(finding)), "## To reproduce"]
     if finding.c_source:
@@ -62,13 +62,14 @@ def _opening(finding: Finding, driver: DriverInfo) -> str:
 
 def _analysis(finding: Finding) -> dict[str, str]:
     rule = RULES.get(finding.rule)
+    advice, passing_case = workaround(finding)
     return {
-        "Severity": SEVERITY_WORDS[severity(finding)],
+        "Severity": harm(finding),
         "Specification": f"{rule.text} ({_sections(rule.section)})" if rule else _code(finding.rule),
         "Diagnosis": _text(finding.diagnosis),
         "Needs": _text(trigger(finding)),
         "Makes no difference": _text(", ".join(finding.irrelevant)),
-        "Workaround": _text(finding.workaround),
+        "Workaround": _text(advice) + f" {_code(passing_case)} passes." * bool(passing_case),
         "Note": _text(finding.known_issue_note),
     }
 

@@ -38,6 +38,13 @@ def severity(finding: Finding) -> Severity:
     return Severity.WRONG_DATA
 
 
+def harm(finding: Finding) -> str:
+    """Its severity in words, as exact as the status allows."""
+    if severity(finding) is not Severity.MEMORY:
+        return SEVERITY_WORDS[severity(finding)]
+    return {Status.CRASH: "crash", Status.TIMEOUT: "hang"}.get(finding.status, "stray memory access")
+
+
 def _writes_astray(finding: Finding) -> bool:
     found = finding.evidence
     if not found or found.subject not in _MEMORIES:

@@ -1,6 +1,7 @@
 """Wording shared by the writers, and cleaning of strings that came from a driver."""
 
 import re
+from itertools import groupby
 
 from cases.catalog.entries import ENTRIES
 from reports.records import Finding
@@ -41,6 +42,19 @@ def trigger(finding: Finding) -> str:
     entry = [*finding.case.split("."), ""][1]
     command = "gl" + entry if entry in ENTRIES else ""
     return " with ".join(filter(None, (command, listed(finding.necessary))))
+
+
+def workaround(finding: Finding) -> tuple[str, str]:
+    """The advice, and the id of the case that passed with it."""
+    text = one_line(finding.workaround)
+    parts = re.fullmatch(r"(.*): (\S+) passes\.", text)
+    return (parts[1] + ".", parts[2]) if parts else (text, "")
+
+
+def without_repeats(output: str) -> str:
+    """A driver that loops may print one line thousands of times."""
+    runs = ((line, len(list(run))) for line, run in groupby(output.splitlines()))
+    return "\n".join(f"{line}  [{count} times]" if count > 1 and line else line for line, count in runs)
 
 
 def extent(finding: Finding) -> str:

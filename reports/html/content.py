@@ -1,6 +1,5 @@
 """The data that the page's script draws."""
 
-import re
 from typing import Any, NamedTuple
 
 from reference import APIS, RULES
@@ -14,7 +13,7 @@ from reports.plain import field_values
 from reports.records import Finding, Note, RunResult, Status
 from reports.runs import Run
 from reports.severity import SEVERITY_WORDS, is_legacy, rank, ranked, rarity, severity
-from reports.text import extent, one_line, printable, title, trigger
+from reports.text import extent, one_line, printable, title, trigger, without_repeats, workaround
 from reports.verdicts import FAILING, PASSING, judge
 
 Plain = dict[str, Any]
@@ -22,7 +21,6 @@ Plain = dict[str, Any]
 _MOST_CHANGE_GROUPS = 40
 _MOST_NOTES = 100
 _PLATFORMS = {"Windows": "win32", "Darwin": "darwin"}
-_PASSING_CASE = re.compile(r"(.*): (\S+) passes\.")
 
 
 class Comparison(NamedTuple):
@@ -116,8 +114,7 @@ def _column(run: Run, label: str, rows: dict[str, list[str]], apis: list[str], b
 
 
 def _finding(finding: Finding, bug: int) -> Plain:
-    workaround = one_line(finding.workaround)
-    parts = _PASSING_CASE.fullmatch(workaround)
+    advice, passing_case = workaround(finding)
     return {
         "name": one_line(finding.name),
         "bug": bug,
@@ -132,8 +129,8 @@ def _finding(finding: Finding, bug: int) -> Plain:
         "case": one_line(finding.case),
         "rerun": printable(finding.rerun),
         "diagnosis": one_line(finding.diagnosis),
-        "workaround": parts[1] + "." if parts else workaround,
-        "passingCase": parts[2] if parts else "",
+        "workaround": advice,
+        "passingCase": passing_case,
         "knownIssue": one_line(finding.known_issue),
         "knownIssueNote": one_line(finding.known_issue_note),
         "parameters": _lines(finding.parameters),
@@ -160,7 +157,7 @@ def _attachment(finding: Finding, result: RunResult) -> Plain:
         "formats": finding.formats,
         "evidence": finding.evidence and field_values(finding.evidence),
         "detail": printable(finding.detail),
-        "driverOutput": printable(finding.driver_output),
+        "driverOutput": printable(without_repeats(finding.driver_output)),
         "cSource": printable(finding.c_source),
         "markdown": finding_markdown(finding, driver, platform),
     }

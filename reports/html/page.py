@@ -13,7 +13,7 @@ from reports.compatibility import Table
 from reports.html.content import Comparison, attachments, overview
 from reports.naming import run_labels
 from reports.runs import Run
-from reports.severity import SEVERITY_WORDS, severity
+from reports.severity import harm
 from reports.text import extent, one_line, title
 from reports.verdicts import is_whole, judge
 
@@ -56,7 +56,7 @@ def _without_script(run: Run, label: str) -> str:
     driver, verdict = run.result.driver, judge(run)
     renderer = driver.renderer + (" (a software renderer)" if driver.software else "")
     table = Table(run.result)
-    found = (f"{title(one)} ({SEVERITY_WORDS[severity(one)]}; {extent(one)})" for one in table.findings)
+    found = (f"{title(one)} ({harm(one)}; {extent(one)})" for one in table.findings)
     items = [*verdict.limits, *found]
     return (
         f"<h2>{escape(label)}: {verdict.headline}</h2><p>{escape(one_line(renderer))}</p>"

@@ -2,6 +2,7 @@ from markdown_it import MarkdownIt
 
 from reference import RULES
 from reports.markdown import finding_markdown
+from reports.records import Status
 from tests.reports import samples
 
 
@@ -39,6 +40,13 @@ def test_it_opens_with_the_calls_and_the_bytes_and_ends_with_the_program():
 
 def test_the_build_line_is_that_of_the_platform_of_the_run():
     assert "-lopengl32" in finding_markdown(samples.finding(), samples.driver(route="glfw"), "win32")
+
+
+def test_a_flood_of_output_is_one_line():
+    finding = samples.finding(status=Status.TIMEOUT, driver_output="start\n" + "again\n" * 80)
+    text = finding_markdown(finding, samples.driver())
+    assert "start\nagain  [80 times]\n" in text
+    assert "**Severity:** hang\n" in text
 
 
 def test_a_known_issue_gives_the_title_and_nothing_stands_in_for_a_diagnosis():
