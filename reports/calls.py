@@ -128,10 +128,15 @@ def _upload_setup(script: Script, steps: list[Step]) -> list[Step]:
     needless = ["glBindFramebuffer", "glFramebuffer", "glReadBuffer", "glBindBuffer", "glBufferData"]
     if subject.entry.defines_storage and not (subject.level or script.case.sequence):
         needless += ["glTexImage", "glCompressedTexImage"]
-    # Before the tested texture comes the one that a shader's read-back draws to.
-    binding = repr(("glBindTexture", (GL[subject.target.binding], fixture.surface.texture)))
-    start = next((at for at, step in enumerate(steps) if repr(step) == binding), 0)
-    return [step for step in steps[start:] if not step[0].startswith(tuple(needless))]
+    binding: Step = ("glBindTexture", (GL[subject.target.binding], fixture.surface.texture))
+    kept, is_bound = [binding], False
+    for step in steps:
+        if step[0] == binding[0]:
+            # The other texture is the one that a shader's read-back draws to.
+            is_bound = repr(step) == repr(binding)
+        elif is_bound and not step[0].startswith(tuple(needless)):
+            kept.append(step)
+    return kept
 
 
 def _split(script: Script) -> tuple[list[Step], list[Step], list[Step]]:

@@ -45,6 +45,16 @@ def test_a_state_and_a_sequence_are_among_the_calls_that_matter():
     assert [line.endswith("under test") for line in lines if line.startswith("glReadPixels")] == [True, False]
 
 
+def test_what_a_shader_needs_for_the_read_back_is_left_out():
+    lines = calls(key_calls, "gles3.TexSubImage2D.2d.rgb32f.rgb-float.1x1.client.calm")
+    assert [line.partition("(")[0] for line in lines if line.startswith("gl")] == [
+        "glBindTexture",
+        "glTexImage2D",
+        "glTexSubImage2D",
+        "glGetError",
+    ]
+
+
 def test_a_refusal_names_its_error():
     assert "glGetError();  // must be GL_INVALID_OPERATION" in calls(key_calls, CASES[1])
 
