@@ -19,7 +19,7 @@ def read_caselists(paths: Iterable[Path]) -> set[str]:
         for place, line in content_lines(path):
             text, *rest = cells(line)
             if rest and any(cell.partition(".")[0].lower() in APIS for cell in rest):
-                raise InputError(f"{place}: expected one case id on a line, but found several")
+                raise InputError(f"{place}: expected one case id, at the start of the line")
             if text.lower() not in _COLUMN_TITLES:
                 places.setdefault(text, place)
     # In sorted order, neighbours share most of the work of reading them.

@@ -1,10 +1,10 @@
 """The smallest level: a part of `quick` that covers classes of things where `quick` covers each of them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import groupby, islice
 
 from cases.case import Probe, Subject, Transfer
-from cases.catalog.entries import Entry
+from cases.catalog.entries import DRAW, Entry
 from cases.catalog.internals import Pixels
 from cases.catalog.pairings import Pairing
 from cases.catalog.sequences import SEQUENCES
@@ -51,7 +51,8 @@ def smoke(api: str, entry: Entry, covering_api: str = "") -> Iterator[Transfer]:
         yield from format_cases(sampler, pairing, min(depth, depth_of(sampler, pairing)))
     for family, counts in _LEADING_CASES.items() if entry.family.obeys_modes else ():
         if not sampler.covering_api or family is edges.listed:
-            yield from islice(family_cases(sampler, family), counts[sampler.is_classic])
+            leading = islice(family_cases(sampler, family), counts[sampler.is_classic])
+            yield from leading if family is values.through_blocks else _without_more_shaders(sampler, leading)
     if entry.name in _CIRCUMSTANCE_ENTRIES and not sampler.covering_api:
         yield from _each_circumstance_once(sampler)
 
@@ -88,6 +89,14 @@ def _each_circumstance_once(sampler: Sampler) -> Iterator[Transfer]:
             if (case.store != INITIAL or case.sequence or case.state) and not is_costly:
                 first.setdefault((case.subject.surface, case.state, case.sequence, case.memory), case)
     yield from first.values()
+
+
+def _without_more_shaders(sampler: Sampler, cases: Iterable[Transfer]) -> Iterator[Transfer]:
+    """DrawPixels, too, compiles one for each format."""
+    for case in cases:
+        is_costly = sampler.entry.family is DRAW or _needs_shader(sampler, case.subject)
+        if not is_costly or case.subject.pixels is sampler.pairings[0].pixels:
+            yield case
 
 
 def _needs_shader(sampler: Sampler, subject: Subject) -> bool:

@@ -218,7 +218,7 @@ def test_a_case_list_reads_the_same_however_it_is_saved(file, encode):
     [
         (HEAD.replace("ubyte", "ubyet"), "nearest valid choice is rgb-ubyte"),
         (HEAD + ".align3", "the alignment is 1, 2, 4 or 8"),
-        (f"{HEAD},{CASE}", "found several"),
+        (f"{HEAD},{CASE}", "expected one case id"),
     ],
 )
 def test_a_bad_line_of_a_case_list_is_located(file, line, cause):
