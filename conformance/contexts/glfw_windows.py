@@ -77,6 +77,9 @@ def _create_window(
     if reports_resets:
         glfw.window_hint(glfw.CONTEXT_ROBUSTNESS, glfw.LOSE_CONTEXT_ON_RESET)
     glfw.window_hint(glfw.SAMPLES, samples or 0)
+    # On Wayland, only a transparent window may have alpha.
+    is_wayland = glfw.get_platform() == glfw.PLATFORM_WAYLAND
+    glfw.window_hint(glfw.TRANSPARENT_FRAMEBUFFER, is_wayland and samples is not None)
     # A title bar has a least width, and a high-density screen would scale the framebuffer.
     glfw.window_hint(glfw.DECORATED, False)
     glfw.window_hint(glfw.SCALE_FRAMEBUFFER, False)
