@@ -8,6 +8,9 @@ from cases.catalog.entries import BITMAP, Entry
 from cases.catalog.surfaces import EMPTY_OPTIONS, SURFACE_OPTIONS, WINDOW_SIDE, SurfaceOption
 from reference import PixelFormat
 
+_DEFAULTS = {"level", "mutability"}
+"""Options that decide these leave them at their defaults, and so agree."""
+
 
 def surface_problem(subject: Subject) -> str:
     """Why the options of a subject make no sense, or an empty string."""
@@ -16,7 +19,7 @@ def surface_problem(subject: Subject) -> str:
         if unmet := _unmet_need(subject, row):
             return f"the option {row.name} needs {unmet}"
     for one, other in combinations(rows, 2):
-        if set(one.decides.split()) & set(other.decides.split()):
+        if (set(one.decides.split()) & set(other.decides.split())) - _DEFAULTS:
             return f"the options {one.name} and {other.name} exclude each other"
     return ""
 

@@ -37,6 +37,7 @@ class Entry:
     needs: Needs
     only: str = ""
     """The one "internal format type" that it takes, if its signature leaves no choice."""
+    takes_sized_formats: bool = True
     is_alias: bool = False
     """Another name for an earlier row. It gets few cases, as drivers share the code."""
 
@@ -261,7 +262,9 @@ def _extension_names(row: Entry) -> Iterator[Entry]:
     for suffix, needs in _SUFFIXED.get(row.name, {}).items():
         yield alias(row.name + suffix, needs)
     if row.name in _OES_3D:
-        yield replace(alias(row.name + "OES", Needs(None, "OES_texture_3D")), targets="3d")
+        yield replace(
+            alias(row.name + "OES", Needs(None, "OES_texture_3D")), targets="3d", takes_sized_formats=False
+        )
     if _WITH_DIRECT_ACCESS.fullmatch(row.name) and not (row.family.compressed and row.targets == "1d"):
         needs = Needs(f"compat EXT_direct_state_access {row.needs.gl}")
         yield alias(row.name.replace("Tex", "Texture") + "EXT", needs, "texture")

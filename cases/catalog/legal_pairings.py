@@ -53,6 +53,8 @@ def pairing_requirement(api: str, entry: Entry, internal: Internal, pixels: Pixe
         return "" if (internal, pixels) in pairings(api, entry) else None
     if internal.needs.on(api) is None or (internal.name == "BGRA8_EXT" and entry.defines_storage):
         return None
+    if not (entry.takes_sized_formats or internal.is_unsized):
+        return None
     if entry.family.compressed or isinstance(pixels, BlockFormat):
         is_native = isinstance(pixels, BlockFormat) and internal.native is pixels
         return "" if entry.family.compressed and is_native else None

@@ -46,7 +46,8 @@ def pairings(api: str, entry: Entry) -> tuple[Pairing, ...]:
     if entry.only:
         name, *pair = entry.only.split()
         return (Pairing(INTERNALS[name], pixel_format(*pair)),)
-    return _of_family(api, entry.family)
+    rows = _of_family(api, entry.family)
+    return rows if entry.takes_sized_formats else tuple(row for row in rows if row.internal.is_unsized)
 
 
 @cache

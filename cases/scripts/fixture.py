@@ -1,7 +1,6 @@
 """Everything about a subject that its cases share."""
 
 from functools import cached_property
-from typing import Any
 
 from cases.case import Size, Subject
 from cases.catalog.internals import Pixels, alike
@@ -9,7 +8,6 @@ from cases.scripts.command import call_on
 from cases.scripts.contents import contents
 from cases.scripts.controls import TIGHT, Controls
 from cases.scripts.copy_source import CopySource
-from cases.scripts.data import Pool
 from cases.scripts.geometry import control_layout, obeys_modes
 from cases.scripts.modes import block_of, change_alignments, decoys
 from cases.scripts.steps import Resources, Step
@@ -101,31 +99,3 @@ class Fixture:
     def copy_from(self, values: bytes) -> tuple[list[Step], list[Step]]:
         assert self._copy_source
         return self._copy_source.holding(values)
-
-    @property
-    def fill_pool(self) -> Pool:
-        return self.contents.fill_pool
-
-    @property
-    def fill_size(self) -> int:
-        return self.contents.fill_size
-
-    @property
-    def memory_pools(self) -> tuple[Pool, Pool]:
-        return self.contents.memory_pools
-
-    @property
-    def command(self) -> str:
-        return self.call.name
-
-    @property
-    def arguments(self) -> tuple[Any, ...]:
-        return self.call.arguments
-
-    @property
-    def takes_pointer(self) -> bool:
-        return self.call.takes_pointer
-
-    @property
-    def size_argument(self) -> str:
-        return self.call.size_argument

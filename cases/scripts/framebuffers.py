@@ -14,7 +14,6 @@ from cases.scripts.attachments import (
     Renderbuffer,
     SecondBuffer,
     TextureFramebuffer,
-    attach_colour,
     bind_framebuffer,
     completeness,
     spare_framebuffer,
@@ -29,8 +28,6 @@ from cases.scripts.textures import Reader, Texture
 from cases.scripts.tokens import GL
 from reference import PixelFormat, Profile
 from reference.transfer import as_array
-
-__all__ = ["COMPLETE", "Attachment", "BitmapCanvas", "Canvas", "attach_colour"]
 
 _OTHER_SIZE = (7, 5)
 """Of the framebuffer at the other binding. A driver that clips or flips by its size goes wrong."""

@@ -15,12 +15,10 @@ from cases.scripts.geometry import control_layout
 from cases.scripts.sampling import ShaderReader
 from cases.scripts.special_storage import Unwritten, storage_for
 from cases.scripts.steps import Resources, Step
-from cases.scripts.storage import Storage, pair, plain_texture
+from cases.scripts.storage import Storage, pair
 from cases.scripts.surface import Surface, Upload
 from cases.scripts.tokens import GL
 from reference import BlockFormat, PixelFormat, Profile
-
-__all__ = ["Reader", "Texture", "plain_texture"]
 
 _INDEX_MAP_SIZE = 256
 

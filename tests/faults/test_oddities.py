@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from reports.records import Status
 from tests.faults.catalog import BY_NAME
 from tests.faults.oddities import ODDITIES
 from tests.faults.planned import in_scope
@@ -28,3 +29,33 @@ def test_a_padded_buf_size_may_be_demanded_when_images_overlap(bench):
     before = bench.switch.triggers
     assert bench.first_broken(BY_NAME["refuses-an-unpadded-buf-size"], [case_id]) is None
     assert bench.switch.triggers > before
+
+
+_ENCODED = [
+    f"gl-core.TexImage2D.2d.{internal}.{pixels}.12x12.client.rowlen17{swap}"
+    for internal in ("rgb_s3tc_dxt1", "rgba_s3tc_dxt5", "rg_rgtc2")
+    for pixels in ("rgba-float", "rgb-ushort")
+    for swap in ("", ".swap")
+]
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "truncates-floats-on-the-strided-path",
+        "rounds-up-floats-on-the-strided-path",
+        "keeps-the-high-byte-of-shorts-on-the-strided-path",
+    ],
+)
+def test_an_encoder_is_given_nothing_to_amplify(bench, name):
+    before = bench.switch.triggers
+    assert all(map(bench.passes_clean, _ENCODED))
+    assert bench.first_broken(BY_NAME[name], _ENCODED) is None
+    assert bench.switch.triggers > before
+
+
+def test_bgra_that_is_refused_is_a_warning(bench):
+    rows = bench.run(
+        r"^gles3\.ReadPixels\.2d\.rgba8\.bgra-ubyte\.", BY_NAME["reads-bgra-only-as-its-own-format"]
+    ).rows
+    assert {row.status for row in rows.values()} == {Status.WARN}

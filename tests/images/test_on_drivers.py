@@ -1,0 +1,86 @@
+"""Each kind of surface and conversion on a real driver, as a case and as a C program."""
+
+import pytest
+
+from cases.catalog.surfaces import SURFACE_OPTIONS
+from cases.ids import parse_case
+from reports.records import Status
+from reports.reproducer import c_source
+from tests.engine.running import run
+from tests.engine.test_reproducers import on
+
+_MODES = ".rowlen9.skippx1.skiprows2"
+# The cases of one program share an API and a kind of window.
+_PROGRAMS = {
+    "core": [
+        "gl-core.ReadPixels.2d.rgba8.rgb-ubyte.3x2-inset-renderbuffer-wide.client",
+        "gl-core.ReadPixels.2d.depth24_stencil8.stencil_index-ushort.3x2-layer-split.buffer",
+        "gl-core.ReadPixels.2d.r8ui.rgba_integer-int.3x2-top-level1-slice.client",
+        "gl-core.ReadPixels.2d.rgba8.rgba-ubyte.3x2-face.buffer",
+        "gl-core.ReadPixels.2d.rgba16f.rgba-float.3x2-secondbuffer.client",
+        "gl-core.ReadPixels.2d.rgba8.rgba-ubyte.3x2-nowidth.client",
+        "gl-core.GetTextureSubImage.2d.rgb8.bgra-ubyte.3x2-inset-tall.client",
+        "gl-core.TexSubImage3D.2darray.rgba8.rgba-ubyte.3x2x2-inset-level1-view.buffer",
+        "gl-core.TexSubImage3D.3d.rgb8.rgba-ubyte.3x2x2-inset-unwritten.client",
+        "gl-core.TexSubImage2D.2d.rgba8.rgba-ubyte.3x2-widest-noheight.client",
+        "gl-core.TexImage2D.face4.rgb8.rgb-ubyte.3x3-incomplete.client",
+        "gl-core.TexImage2D.2d.rgba8.rgba-ubyte.3x2-null.client",
+    ],
+    "core-window": [
+        "gl-core.ReadPixels.2d.rgba8.rgb-ubyte.3x2-top-window-split.client",
+        "gl-core.ReadPixels.2d.rgba8.rgba-ubyte.3x2-besidewindow.buffer",
+    ],
+    "compat": [
+        "gl-compat.TexImage2D.2d.rgba8.rgba-ubyte.5x4-border.client",
+        "gl-compat.MultiTexSubImage2DEXT.2d.intensity8.red-ubyte.3x2.buffer",
+        "gl-compat.DrawPixels.2d.rgba8.bgr-ubyte.4x4-around.client",
+    ],
+    "compat-window": [
+        "gl-compat.Bitmap.2d.rgba8.color_index-bitmap.7x3-left-window.client",
+        "gl-compat.DrawPixels.2d.depth24_stencil8.stencil_index-ubyte.3x2-inset-windowdepth.client",
+    ],
+    "es": [
+        "gles3.TexImage3DOES.3d.luminance.luminance-half_float_oes.3x2x2.client",
+        "gles3.TexSubImage2D.2d.rgba8.rgba-ubyte.3x2-inset-view.client",
+        "gles3.ReadPixels.2d.rgba8.bgra-ubyte.3x2.client",
+    ],
+    "es-etc1": ["gles3.CompressedTexImage2D.2d.etc1_rgb8.blocks.8x4.buffer"],
+    "es-multisampled": ["gles3.ReadPixels.2d.rgba8.rgba-ubyte.3x2-inset-multisampled.buffer"],
+}
+_CASES = [case_id + _MODES for program in _PROGRAMS.values() for case_id in program]
+
+
+@pytest.fixture(scope="module")
+def llvmpipe():
+    return run("llvmpipe", cases=_CASES)
+
+
+def test_every_surface_option_passes(llvmpipe):
+    assert {
+        name for case_id in _CASES for name in parse_case(case_id).subject.surface
+    } == SURFACE_OPTIONS.keys()
+    assert llvmpipe[1] == dict.fromkeys(_CASES, "Pass")
+
+
+@pytest.mark.parametrize("name", _PROGRAMS)
+def test_its_program_passes_too(name, llvmpipe, tmp_path):
+    cases = [parse_case(case_id + _MODES) for case_id in _PROGRAMS[name]]
+    done = on("llvmpipe", c_source(cases, llvmpipe[0].driver, "", "addressing", Status.FAIL), tmp_path)
+    assert (done.returncode, done.stdout.split()[-1]) == (0, "PASS"), done.stdout
+
+
+def test_the_screenshot_of_a_frame_passes():
+    case_id = "gl-core.ReadPixels.2d.rgba8.rgb-ubyte.1920x1080.client"
+    assert run("llvmpipe", cases=[case_id])[1] == {case_id: "Pass"}
+
+
+def test_the_expected_stencil_comes_from_the_model():
+    """Mesa writes one byte of each short, in a tightly packed control as well."""
+    result, statuses = run(
+        "llvmpipe", cases=["gl-core.GetTexImage.2d.stencil_index8.stencil_index-ushort.1x1.client"]
+    )
+    if set(statuses.values()) == {"Pass"}:
+        pytest.skip("this version of Mesa has mended the bug")
+    (finding,) = result.findings
+    evidence = finding.evidence
+    assert bytes.fromhex(evidence.expected)[evidence.wrong[0]] == 0
