@@ -1,7 +1,7 @@
 """The families that go to the edges: boundary values, big images, errors and unusual routes."""
 
 from collections.abc import Iterator
-from itertools import cycle, product
+from itertools import compress, cycle, product
 
 from cases.case import CLIPPED_EDGES, Subject, Transfer
 from cases.catalog.entries import READ
@@ -92,6 +92,14 @@ def _block_subjects(sampler: Sampler) -> Iterator[Subject]:
             yield sampler.subject(pairing, target)
 
 
+def _partly_set(sampler: Sampler, subject: Subject) -> Iterator[Transfer]:
+    assert isinstance(subject.pixels, BlockFormat)
+    for chosen in product((False, True), repeat=len(BLOCK_MODES)):
+        given = block_modes(subject.pixels, compress(BLOCK_MODES, chosen))
+        store = sampler.store(subject, ADDRESSING, False, **given)
+        yield Transfer(subject, store, sampler.pick(sampler.roomy_memories))
+
+
 def blocks(sampler: Sampler) -> Iterator[Transfer]:
     """Block parameters partly set, row lengths inside a block, and skips inside a block."""
     if not sampler.entry.family.compressed or "block_size" not in sampler.fields:
@@ -100,13 +108,7 @@ def blocks(sampler: Sampler) -> Iterator[Transfer]:
     for subject in _block_subjects(sampler):
         block = subject.pixels
         assert isinstance(block, BlockFormat)
-        for chosen in product((False, True), repeat=len(BLOCK_MODES)):
-            given = block_modes(
-                block, (mode for mode, is_set in zip(BLOCK_MODES, chosen, strict=True) if is_set)
-            )
-            yield Transfer(
-                subject, sampler.store(subject, ADDRESSING, False, **given), sampler.pick(memories)
-            )
+        yield from _partly_set(sampler, subject)
         for memory, extra in zip(cycle(memories), range(1, 6), strict=False):
             yield Transfer(subject, sampler.store(subject, (), row_length=subject.size[0] + extra), memory)
         if len(subject.size) == 3:
@@ -121,6 +123,9 @@ def blocks(sampler: Sampler) -> Iterator[Transfer]:
             yield Transfer(
                 subject, sampler.store(subject, (), **{mode: sampler.value(subject, mode) + 1}), memory
             )
+    for target in sampler.all_targets:
+        if target not in sampler.main_targets:
+            yield from _partly_set(sampler, sampler.subject(sampler.pairings_for(target)[0], target))
 
 
 def large(sampler: Sampler) -> Iterator[Transfer]:

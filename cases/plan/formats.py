@@ -1,11 +1,14 @@
 """The family that gives `quick` its first guarantee: every format meets every mode."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from enum import IntEnum
 from functools import cached_property, lru_cache, partial
+from itertools import cycle
 
 from cases.case import Subject, Transfer
+from cases.catalog.memories import Memory
 from cases.catalog.pairings import Pairing
+from cases.catalog.targets import Target
 from cases.plan.modes import IMAGE_MODES, ORDERS, REVERSALS, ROW_MODES, ModeSampler, Shape, moving_alignments
 from cases.plan.sampler import Sampler
 from cases.plan.values import equal_length_store
@@ -73,28 +76,36 @@ def format_cases(sampler: Sampler, pairing: Pairing, depth: Depth) -> Iterator[T
     turn = sampler.pick((1, -1))
     roomy, tight = sampler.roomy_memories[::turn], sampler.tight_memories[::turn]
     targets = sampler.flat_and_layered(pairing)
-    # Images come first where one subject must do, since every mode moves them.
-    for target in targets[::-1] if depth is Depth.EACH_MODE else targets[-1:]:
-        subject = sampler.subject(pairing, target)
-        variant = _VARIANTS * sampler.round + sampler.pick(range(_VARIANTS))
-        stores = _stores(sampler.fields, Shape.of(subject), _reads_one_face(subject), variant)
-        if target is targets[-1]:
-            yield Transfer(subject, stores.together_and_idle, roomy[0])
-        if target is targets[-1] and depth >= Depth.BOTH_MEMORIES:
-            yield Transfer(subject, stores.together, tight[-1])
-            yield from (Transfer(subject, store, roomy[0]) for store in stores.orders)
-        if depth is not Depth.EACH_MODE:
-            continue
-        alone = stores.alone_in_images if target.dimensions == 3 else []
-        if target is targets[0]:
-            alone = alone + stores.alone_in_rows
-            yield Transfer(subject, stores.together, tight[0])
-            yield from (Transfer(subject, store, roomy[-1]) for store in (*stores.idle, *stores.orders))
-            yield from map(partial(Transfer, subject), stores.alignments, roomy * 2)
-            if sampler.is_classic or sampler.round:
-                yield Transfer(subject, stores.everything, roomy[0])
-                yield Transfer(subject, equal_length_store(sampler, subject), roomy[-1])
-        yield from (Transfer(subject, store, memory) for memory in roomy for store in alone)
+    # The target with images comes first, as every mode moves them and one subject may have to do.
+    subject, stores = _subject_and_stores(sampler, pairing, targets[-1])
+    yield Transfer(subject, stores.together_and_idle, roomy[0])
+    if depth is Depth.ONCE:
+        return
+    yield Transfer(subject, stores.together, tight[-1])
+    yield from _product(subject, stores.orders, roomy[:1])
+    if depth is Depth.BOTH_MEMORIES:
+        return
+    if len(subject.size) == 3:
+        yield from _product(subject, stores.alone_in_images, roomy)
+    if len(targets) > 1:
+        subject, stores = _subject_and_stores(sampler, pairing, targets[0])
+    yield Transfer(subject, stores.together, tight[0])
+    yield from _product(subject, stores.alone_in_rows, roomy)
+    yield from _product(subject, (*stores.idle, *stores.orders), roomy[-1:])
+    yield from map(partial(Transfer, subject), stores.alignments, cycle(roomy))
+    if sampler.is_classic or sampler.round:
+        yield Transfer(subject, stores.everything, roomy[0])
+        yield Transfer(subject, equal_length_store(sampler, subject), roomy[-1])
+
+
+def _product(subject: Subject, stores: Sequence[Store], memories: list[Memory]) -> list[Transfer]:
+    return [Transfer(subject, store, memory) for memory in memories for store in stores]
+
+
+def _subject_and_stores(sampler: Sampler, pairing: Pairing, target: Target) -> tuple[Subject, "_Stores"]:
+    subject = sampler.subject(pairing, target)
+    variant = _VARIANTS * sampler.round + sampler.pick(range(_VARIANTS))
+    return subject, _stores(sampler.fields, Shape.of(subject), _reads_one_face(subject), variant)
 
 
 def _reads_one_face(subject: Subject) -> bool:

@@ -64,8 +64,8 @@ def full(api: str, entry: Entry) -> Iterator[Transfer]:
 
 
 def _round(sampler: Sampler) -> Iterator[Transfer]:
-    is_alias = sampler.entry.is_alias
-    for family in _FOR_ALIASES[: 1 + sampler.round] if is_alias else (*_COVERING, *_OTHERS):
+    for_alias = _FOR_ALIASES if sampler.round else _FOR_ALIASES[:1]
+    for family in for_alias if sampler.entry.is_alias else (*_COVERING, *_OTHERS):
         yield from family_cases(sampler, family)
 
 
@@ -77,7 +77,7 @@ def family_cases(sampler: Sampler, family: Family) -> Iterator[Transfer]:
 
 
 def _sample(cases: Iterable[Transfer], covering_api: str) -> Iterator[Transfer]:
-    """All that the other API cannot run, and of the rest a part of the first subject and of some more."""
+    """All that the other API cannot run; of the rest, two cases in three of every few subjects."""
     for index, (subject, group) in enumerate(groupby(cases, lambda case: case.subject)):
         there = subject._replace(api=covering_api)
         if subject_problem(there):

@@ -38,8 +38,8 @@ _EVERY_FORMAT_ENTRIES = ("TexSubImage2D", "ReadPixels")
 _SHADER_ENTRY = "TexSubImage3D"
 """Formats that ES can read back only through a shader are tried here alone, where every mode applies."""
 _CIRCUMSTANCE_ENTRIES = ("TexSubImage2D", "GetTexImage", "ReadPixels")
-_PROBE_VALUES = ("", *map(value_token, (2, -1, 2.7)))
-"""For the state tests that take one: a legal value, an illegal one, and one to be rounded."""
+_PROBE_VALUES = ("", *map(value_token, (2, -1, 0.25, 2.7)))
+"""For the state tests that take one: a legal value, an illegal one, and two to be rounded."""
 
 
 def smoke(api: str, entry: Entry, covering_api: str = "") -> Iterator[Transfer]:
