@@ -9,10 +9,20 @@ from cases.case import Subject, Transfer
 from cases.catalog.memories import Memory
 from cases.catalog.pairings import Pairing
 from cases.catalog.targets import Target
-from cases.plan.modes import IMAGE_MODES, ORDERS, REVERSALS, ROW_MODES, ModeSampler, Shape, moving_alignments
+from cases.plan.modes import (
+    ADDRESSING,
+    IMAGE_MODES,
+    ORDERS,
+    REVERSALS,
+    ROW_MODES,
+    ModeSampler,
+    Shape,
+    ambiguous_modes,
+    moving_alignments,
+)
 from cases.plan.sampler import Sampler
 from cases.plan.values import equal_length_store
-from reference import BlockFormat, Store, pixel_format
+from reference import BlockFormat, PixelFormat, Store, pixel_format
 from reference.parameters import INITIAL
 
 _VARIANTS = 2
@@ -105,46 +115,44 @@ def _product(subject: Subject, stores: Sequence[Store], memories: list[Memory]) 
 def _subject_and_stores(sampler: Sampler, pairing: Pairing, target: Target) -> tuple[Subject, "_Stores"]:
     subject = sampler.subject(pairing, target)
     variant = _VARIANTS * sampler.round + sampler.pick(range(_VARIANTS))
-    return subject, _stores(sampler.fields, Shape.of(subject), _reads_one_face(subject), variant)
-
-
-def _reads_one_face(subject: Subject) -> bool:
-    return subject.target.face is not None and subject.entry.family.direction == "pack"
+    return subject, _stores(sampler.fields, Shape.of(subject), ambiguous_modes(subject), variant)
 
 
 class _Stores:
     """The settings tried on one shape."""
 
-    def __init__(self, fields: tuple[str, ...], shape: Shape, is_one_face: bool, variant: int) -> None:
+    def __init__(
+        self, fields: tuple[str, ...], shape: Shape, ambiguous: tuple[str, ...], variant: int
+    ) -> None:
         self._shape, pixels = shape, shape.pixels
         self._fields, self._seed = fields, f"{shape.size}.{pixels}.{variant}"
         self._addressing = (*ROW_MODES, *(IMAGE_MODES if len(shape.size) == 3 else ()))
-        if isinstance(pixels, BlockFormat):
-            self._orders, self._swap_is_ambiguous = [], True
-        else:
+        self._ambiguous = ambiguous
+        self._orders: list[str] = []
+        if isinstance(pixels, PixelFormat):
             self._orders = ["swap_bytes"] * (pixels.type.size > 1) + ["lsb_first"] * pixels.is_bitmap
-            self._swap_is_ambiguous = pixels.has_unused_bytes
-        # These would leave a case unable to fail. `each_mode` still sets them.
-        ambiguous = ["skip_images"] * is_one_face + ["swap_bytes"] * self._swap_is_ambiguous
         used = (*self._addressing, *self._orders, *ambiguous)
         self._idle = [mode for mode in (*IMAGE_MODES, *ORDERS) if mode not in used]
 
     def _sampler(self, purpose: str) -> ModeSampler:
         return ModeSampler(self._fields, f"{self._seed}.{purpose}")
 
+    def _telling(self, purpose: str, modes: tuple[str, ...]) -> Store:
+        certain = [mode for mode in modes if mode not in self._ambiguous]
+        return self._sampler(purpose).telling_store(self._shape, certain)
+
     @cached_property
     def together(self) -> Store:
-        return self._sampler("together").telling_store(self._shape, self._addressing)
+        return self._telling("together", self._addressing)
 
     @cached_property
     def together_and_idle(self) -> Store:
-        """With the modes that must have no effect."""
-        return self._sampler("both").telling_store(self._shape, (*self._addressing, *self._idle))
+        """With image modes that must have no effect. The orders stay unset, as they turn fast paths off."""
+        return self._telling("both", ADDRESSING)
 
     @cached_property
     def everything(self) -> Store:
-        modes = (*self._addressing, *self._idle, *self._orders * (not self._swap_is_ambiguous))
-        return self._sampler("everything").telling_store(self._shape, modes)
+        return self._telling("everything", (*ADDRESSING, *ORDERS))
 
     @cached_property
     def orders(self) -> list[Store]:

@@ -76,6 +76,14 @@ def block_modes(block: BlockFormat, fields: Iterable[str] = BLOCK_MODES) -> dict
     return {field: values[field] for field in fields}
 
 
+def ambiguous_modes(subject: Subject) -> tuple[str, ...]:
+    """Those that would leave a case unable to fail. The family `each_mode` still sets them."""
+    pixels = subject.pixels
+    reads_one_face = subject.target.face is not None and subject.entry.family.direction == "pack"
+    has_no_plain_words = isinstance(pixels, BlockFormat) or pixels.has_unused_bytes
+    return ("skip_images",) * reads_one_face + ("swap_bytes",) * has_no_plain_words
+
+
 class ModeSampler:
     def __init__(self, fields: tuple[str, ...], seed: str) -> None:
         self.fields, self._seed = fields, seed
@@ -140,8 +148,9 @@ class ModeSampler:
 
     def some_modes(self, subject: Subject, probability: float = 0.5, /, **given: int) -> Store:
         """Like `store`, for modes drawn at random."""
-        modes = [mode for mode in ADDRESSING if self.chance(probability)]
-        return self.store(subject, (*modes, *ORDERS * self.chance(0.2)), **given)
+        modes = [*(mode for mode in ADDRESSING if self.chance(probability)), *ORDERS * self.chance(0.2)]
+        ambiguous = ambiguous_modes(subject)
+        return self.store(subject, [mode for mode in modes if mode not in ambiguous], **given)
 
     def telling_store(self, shape: Shape, fields: Iterable[str]) -> Store:
         """Like `store`, with ALIGNMENT and ROW_LENGTH both set so that neither hides the other."""

@@ -110,9 +110,8 @@ def through_blocks(sampler: Sampler) -> Iterator[Transfer]:
 
 
 def _block_target(sampler: Sampler, pairing: Pairing, like: Target) -> Target:
-    return next(
-        t for t in sampler.legal_targets(pairing) if t.dimensions == like.dimensions and t.name != "3d"
-    )
+    """Few block formats allow a 3D texture. The others take an array."""
+    return next(one for one in sampler.legal_targets(pairing) if one.dimensions == like.dimensions)
 
 
 def _one_per_codec(sampler: Sampler, like: Target) -> list[Pairing]:
