@@ -22,7 +22,7 @@ _LEADING_CASES = {
     values.each_class: (28, 28),
     values.equal_lengths: (4, 8),
     values.far: (5, 5),
-    values.through_blocks: (0, 38),
+    values.through_blocks: (0, 46),
     edges.widths: (0, 36),
     edges.bits: (8, 8),
     edges.pointers: (4, 12),

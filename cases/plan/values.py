@@ -8,7 +8,7 @@ from cases.catalog.entries import QUERY, UPLOAD
 from cases.catalog.internals import unit_of
 from cases.catalog.pairings import Pairing
 from cases.catalog.targets import Target
-from cases.plan.modes import ADDRESSING, IMAGE_MODES, ROW_MODES
+from cases.plan.modes import ADDRESSING, IMAGE_MODES, ORDERS, REVERSALS
 from cases.plan.sampler import Sampler
 from reference import BlockFormat, PixelFormat, Store
 
@@ -103,7 +103,7 @@ def through_blocks(sampler: Sampler) -> Iterator[Transfer]:
                 continue
             sampler.reseed(f"{target.name}.{index}")
             subject = sampler.subject(pairing, _block_target(sampler, pairing, target), level=0)
-            modes = (*(ADDRESSING if target.dimensions == 3 else ROW_MODES), "swap_bytes", "invert")
+            modes = (*ADDRESSING, *ORDERS, *REVERSALS)
             stores = [sampler.store(subject, [mode]) for mode in modes if mode in sampler.fields]
             stores += _class_stores(sampler, subject) if sampler.round or not index else []
             yield from (Transfer(subject, one, memory) for memory in sampler.roomy_memories for one in stores)

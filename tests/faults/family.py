@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -248,9 +249,10 @@ def _misapplied_to_blocks(scope):
     for mode in COUNTS:
         if mode not in scope.idle:
             diagnosis = f"{mode.upper()} is applied where it must be ignored"
-            yield _fault(
+            fault = _fault(
                 scope, mode, "applied", partial(_enable, mode), partial(_is_disabled, mode), diagnosis
             )
+            yield replace(fault, hint=f"{mode} block_size-unset")
     yield _fault(
         scope,
         "alignment",

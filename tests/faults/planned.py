@@ -68,7 +68,8 @@ def _mode_words(size, store):
     far = [f"{mode}-far" for mode, value in modes.items() if value >= _FAR]
     blocks = {"skip_pixels": store.block_width, "skip_rows": store.block_height}
     inside = [f"{mode}-inside" for mode, side in blocks.items() if side and getattr(store, mode) % side]
-    return frozenset((*modes, *value_classes(size, store), *far, *inside))
+    unset = [] if store.block_size else ["block_size-unset"]
+    return frozenset((*unset, *modes, *value_classes(size, store), *far, *inside))
 
 
 @cache
