@@ -61,9 +61,9 @@ class BatchJudge:
                     found[index] = Outcome(before.verdict, before.twin_id or everything[twins[index]].case_id)
                 seconds[index] = seconds[twins[index]]
             ready = [one for one in rounds[depth] if one not in found or _lets_run(found[one].verdict)]
-            for index in self._mismatches(everything, ready, seconds):
+            for index, in_queue in self._mismatches(everything, ready, seconds).items():
                 started = perf_counter()
-                if (result := self._second_try(everything[index])) is not PASS:
+                if (result := self._second_try(everything[index], in_queue)) is not PASS:
                     found[index] = Outcome(result)
                 seconds[index] += perf_counter() - started
         return {index: one for index, one in found.items() if index < len(jobs)}, seconds[: len(jobs)]
@@ -95,9 +95,9 @@ class BatchJudge:
             raise ContextLost
         return judgement
 
-    def _second_try(self, job: Job) -> Verdict:
+    def _second_try(self, job: Job, in_queue: Status | None) -> Verdict:
         result = self._plainly(job).verdict
-        if result is not PASS or job.trial.hypothesis or isinstance(job.trial.case, Probe):
+        if result is not PASS or job.trial.hypothesis or in_queue is not Status.FAIL:
             return result
         # If it mismatches again in a queue of its own, the fault is in reading into a buffer.
         return PASS if self._mismatches([job], [0], [0.0]) else UNREPEATED
@@ -106,9 +106,11 @@ class BatchJudge:
     def _queue(self) -> BufferQueue:
         return BufferQueue(self.judge.executor)
 
-    def _mismatches(self, jobs: list[Job], chosen: list[int], seconds: list[float]) -> list[int]:
-        """Queue the chosen jobs, wait once, and return those that did not plainly pass."""
-        suspects: list[int] = []
+    def _mismatches(
+        self, jobs: list[Job], chosen: list[int], seconds: list[float]
+    ) -> dict[int, Status | None]:
+        """Queue the chosen jobs, wait once, and give the status of each that did not pass, if it ran."""
+        suspects: dict[int, Status | None] = {}
         waiting: list[tuple[int, Script, list[Any]]] = []
         judge, run, announce = self.judge, self.judge.executor.run, self._announce
         fixture_for = judge.preparation.fixture_for
@@ -130,13 +132,13 @@ class BatchJudge:
                     judge.preparation.tear_down()
                     script = None
                 if script is None:
-                    suspects.append(index)
+                    suspects[index] = None
                 elif CONTEXT_LOST in seen:
                     raise ContextLost
                 elif slice in map(type, seen):
                     waiting.append((index, script, seen))
-                elif not _passes(script, seen, trial):
-                    suspects.append(index)
+                elif (status := _status(script, seen, trial)) is not Status.PASS:
+                    suspects[index] = status
                 if script and (script.refusal or seen[-1]):
                     judge.clean_up_after(script, seen)
                 end = perf_counter()
@@ -146,13 +148,17 @@ class BatchJudge:
         data = self._queue.collect()
         for index, script, seen in waiting:
             observed = [data[one] if type(one) is slice else one for one in seen]
-            if not _passes(script, observed, jobs[index].trial):
-                suspects.append(index)
-        return sorted(suspects)
+            if (status := _status(script, observed, jobs[index].trial)) is not Status.PASS:
+                suspects[index] = status
+        return dict(sorted(suspects.items()))
 
 
-def _passes(script: Script, seen: list[Any], trial: Trial) -> bool:
-    return passes_plainly(script, seen) or compare(script, seen, bool(trial.hypothesis)).verdict is PASS
+def _status(script: Script, seen: list[Any], trial: Trial) -> Status:
+    return (
+        Status.PASS
+        if passes_plainly(script, seen)
+        else compare(script, seen, bool(trial.hypothesis)).verdict.status
+    )
 
 
 def _twin_of(job: Job) -> Job | None:

@@ -7,6 +7,7 @@ from cases.case import Probe, Subject, Transfer
 from cases.hypotheses import Trial, layout_under
 from cases.scripts.controls import TIGHT, Controls
 from cases.scripts.fixture import Fixture
+from cases.scripts.geometry import transfer_layout
 from cases.scripts.obligations import Refusal, refusal
 from cases.scripts.state import StateScript, probe_requirement, reason_to_skip
 from cases.scripts.transfer import Script, build
@@ -17,7 +18,7 @@ from conformance.comparison.verdict import PASS, Verdict, broken, skipped
 from conformance.contexts.functions import MissingFunction
 from conformance.execution.executor import Executor, ShaderError
 from conformance.execution.preparation import Preparation
-from reference import Profile, Store
+from reference import Layout, Profile, Store
 from reports.records import Status
 
 HARMLESS = ("padding", "conversion")
@@ -36,6 +37,7 @@ class Judgement(NamedTuple):
     detail: str = ""
 
 
+_WRONG_BYTES = (*verdict.MISMATCHES, verdict.REFUSED_BUT_WROTE)
 _PASSED = Judgement(PASS)
 
 
@@ -64,12 +66,14 @@ class Judge:
             return Judgement(broken("control-transfer", f"{verdict.CONTROL_FAILED}: {error}"))
 
     def script(self, trial: Trial, case_id: str, fixture: Fixture, controls: Controls) -> Script | None:
-        """None if the trial's hypothesis cannot be observed."""
+        """None if the trial's hypothesis cannot be observed, or changes nothing."""
         case: Any = trial.case
         if not trial.hypothesis:
             may_be_refused = case.memory.twin or case.shift or fixture.block
             return build(case, case_id, fixture, refusal(case) if may_be_refused else None, False, controls)
         layout = layout_under(trial.hypothesis, case, self.profile)
+        if _is_right(layout, case):
+            return None
         no_effect = None if layout else Refusal(("NO_ERROR",), "legal-call", case)
         try:
             return build(case, case_id, fixture, no_effect, True, controls, layout)
@@ -97,6 +101,9 @@ class Judge:
         return Judgement(result, detail=detail)
 
     def _hypothesis(self, trial: Trial, case_id: str, fixture: Fixture) -> Judgement:
+        assert isinstance(trial.case, Transfer)
+        if _is_right(layout_under(trial.hypothesis, trial.case, self.profile), trial.case):
+            return Judgement(broken("addressing", verdict.WRONG_PIXELS))
         # The fault may be one that disturbs tight controls, and then padded ones tell the truth.
         for alignment in (TIGHT, *fixture.padding_alignments):
             script = self.script(trial, case_id, fixture, fixture.controls_at(alignment))
@@ -120,7 +127,7 @@ class Judge:
             return _PASSED
         self.clean_up_after(script, seen)
         first = Judgement(result, script, comparison, changed_mode(seen))
-        if result.symptom not in (*verdict.MISMATCHES, verdict.CONTROL_FAILED) or result.rule == "padding":
+        if result.symptom not in (*_WRONG_BYTES, verdict.CONTROL_FAILED) or result.rule == "padding":
             return first
         return self._with_controls_ruled_out(first, script, case_id)
 
@@ -151,9 +158,7 @@ class Judge:
         with self.preparation.second_reading(script.case.subject) as fixture:
             second = fixture and self._controlled(replace(script, fixture=fixture), case_id, TIGHT)
         return (
-            second
-            if second and (second.verdict is PASS or second.verdict.symptom in verdict.MISMATCHES)
-            else None
+            second if second and (second.verdict is PASS or second.verdict.symptom in _WRONG_BYTES) else None
         )
 
     def _controls_are_sound(self, script: Script) -> bool:
@@ -186,3 +191,9 @@ class Judge:
         script = build(first.case, case_id, fixture, first.refusal, True, fixture.controls_at(alignment))
         comparison = compare(script, self.executor.run(script.steps))
         return Judgement(comparison.verdict, script, comparison)
+
+
+def _is_right(layout: Layout | None, case: Transfer) -> bool:
+    """A wrong rule that gives this case its right layout cannot be why the case fails."""
+    right = transfer_layout(case.subject, case.store)
+    return layout is not None and layout._replace(padding=right.padding) == right

@@ -40,7 +40,7 @@ class KnownIssue:
     formats: str = ""
     case: str = ""
     diagnoses: list[str] = field(default_factory=lambda: [""])
-    reads_stale_memory: bool = False
+    depends_on_history: bool = False
     tested: list[str] = field(default_factory=list)
     fixed_in: str = ""
     note: str = ""
@@ -51,7 +51,7 @@ class KnownIssue:
         return _is_near(self, command_of(case), class_of(case))
 
     def resembles(self, case: Case, symptom: str) -> bool:
-        return (symptom in self.symptoms or self.reads_stale_memory) and self.is_near(case)
+        return (symptom in self.symptoms or self.depends_on_history) and self.is_near(case)
 
     def trigger_in(self, case: Case, present: Traits) -> Traits | None:
         """Those of a nearby case's traits that the issue needs, or None if one is missing."""

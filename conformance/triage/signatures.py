@@ -37,6 +37,9 @@ def _marks(minimal: Case, necessary: Traits, verdict: Verdict, diagnosis: str) -
         return ["core name", "does nothing"]
     # One wrong rule can show through several modes, so with a diagnosis they are not marks.
     kept = {name: value for name, value in necessary.items() if not (diagnosis and name in _MODES)}
+    if subject.entry.is_alias and "entry" in kept:
+        # The commands of one extension tend to share their faults.
+        kept["entry"] = "".join(re.findall("ARB$|EXT$|KHR$|OES$|NV$", subject.entry.name)) or "core name"
     if kept.get("target") in ("3d", "2darray") and necessary.keys() & {"image_height", "skip_images"}:
         del kept["target"]
     is_about_bytes = verdict.symptom in MISMATCHES or verdict.status is not Status.FAIL

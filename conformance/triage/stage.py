@@ -169,7 +169,7 @@ class TriageStage:
         """Those failed in the run, and pass alone."""
         failures, result = self._failures, self._result
         result.of_cases |= {
-            case.id: self._stale_memory(case) or Blame({}, True, UNREPEATED) for case in victims
+            case.id: self._known_to_vary(case) or Blame({}, True, UNREPEATED) for case in victims
         }
         left = [case for case in victims if not result.of_cases[case.id].findings]
 
@@ -184,10 +184,10 @@ class TriageStage:
                     result.of_cases[culprit.id] = blame
                     result.culprits.append(culprit.id)
 
-    def _stale_memory(self, case: Case) -> Blame | None:
-        """If a known issue makes the case depend on whatever the driver's heap holds."""
+    def _known_to_vary(self, case: Case) -> Blame | None:
+        """If a known issue is the reason why the case depends on what ran before it."""
         for issue, cause in self._issues.items():
-            is_near = cause and issue.reads_stale_memory and issue.is_near(case)
+            is_near = cause and issue.depends_on_history and issue.is_near(case)
             if cause and is_near and (trigger := issue.trigger_in(case, traits_of(case))) is not None:
                 return Blame({self._name(cause): trigger}, True, cause.verdict)
         return None

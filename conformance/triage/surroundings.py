@@ -1,7 +1,7 @@
-"""What the neighbours of a failing case show: which formats and modes matter, and a way around the bug."""
+"""What the neighbours of a failing case show: which formats, modes and kinds of memory matter."""
 
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 from cases.case import Transfer
 from cases.catalog.internals import unit_of
@@ -10,17 +10,20 @@ from cases.catalog.pairings import Pairing, pairings
 from cases.hypotheses import Trial
 from cases.legality import mode_fields, transfer_problem
 from cases.scripts.geometry import transfer_layout
-from cases.scripts.obligations import doubt, refusal
-from cases.trait_words import condition, parameter_name
-from cases.traits import Traits, changed, locations, relocated, traits, without
+from cases.scripts.obligations import doubt
+from cases.trait_words import parameter_name
+from cases.traits import Traits, changed, without
 from conformance.comparison.verdict import Verdict
 from conformance.triage.experiments import Experiments
 from reference import BlockFormat, PixelFormat
-from reference.parameters import INITIAL
 from reports.records import Status
 
-_MOST_COMMANDS = 4
 _MOST_NAMED = 3
+
+
+class _Split(NamedTuple):
+    failing: list[Any]
+    passing: list[Any]
 
 
 def irrelevant_modes(
@@ -64,10 +67,10 @@ def failing_formats(minimal: Transfer, necessary: Traits, experiments: Experimen
     subject, own = minimal.subject, minimal.subject.pixels
     if isinstance(own, BlockFormat):
         families = _failing(minimal, necessary, experiments, lambda row: (row.pixels.family, row.pixels.size))
-        return _either([family for family, _ in families or ()])
+        return _either([family for family, _ in families.failing]) if families.passing else ""
     is_encoded = isinstance(subject.internal.native, BlockFormat)
 
-    def varying(name: str) -> list[str] | None:
+    def varying(name: str) -> _Split:
         """The failing values of the format, the type or the internal format, while the others stay."""
 
         def key(row: Pairing) -> str | None:
@@ -83,14 +86,16 @@ def failing_formats(minimal: Transfer, necessary: Traits, experiments: Experimen
         return _failing(minimal, necessary, experiments, key)
 
     formats, types, internals = (varying(name) for name in ("format", "type", "internal"))
-    words = "/".join(filter(None, (_either(formats or []), _either(types or []))))
-    return " on ".join(filter(None, (words, _either(internals or []))))
+    words = "/".join(filter(None, (_some(formats), _some(types))))
+    if not _some(types) and 0 < len(types.passing) < _MOST_NAMED:
+        words = f"{words} in " * bool(words) + f"a type other than {_either(types.passing)}"
+    return " on ".join(filter(None, (words, _some(internals))))
 
 
 def _failing(
     minimal: Transfer, necessary: Traits, experiments: Experiments, key: Callable[[Any], Any]
-) -> list[Any] | None:
-    """Of one neighbour for each value of a key, the values that fail; None unless some pass."""
+) -> _Split:
+    """Of one neighbour for each value of a key, the values that fail and those that pass."""
     subject = minimal.subject
     neighbours = {key(Pairing(subject.internal, subject.pixels)): minimal}
     for row in pairings(subject.api, subject.entry):
@@ -99,10 +104,10 @@ def _failing(
             if not transfer_problem(other) and not doubt(other) and _could_show(other, minimal, necessary):
                 neighbours[value] = other
     verdicts = experiments.verdicts(map(Trial, neighbours.values()))
-    failing = [
-        value for value, verdict in zip(neighbours, verdicts, strict=True) if verdict.status is Status.FAIL
-    ]
-    return failing if any(verdict.status is Status.PASS for verdict in verdicts) else None
+    statuses = dict(zip(neighbours, (verdict.status for verdict in verdicts), strict=True))
+    return _Split(
+        *([value for value in statuses if statuses[value] is one] for one in (Status.FAIL, Status.PASS))
+    )
 
 
 def _could_show(other: Transfer, minimal: Transfer, necessary: Traits) -> bool:
@@ -115,52 +120,21 @@ def _could_show(other: Transfer, minimal: Transfer, necessary: Traits) -> bool:
     return is_padded and (theirs.swap_size > 1) == (ours.swap_size > 1) and theirs.is_bitmap == ours.is_bitmap
 
 
+def _some(split: _Split) -> str:
+    return _either(split.failing) if split.passing else ""
+
+
 def _either(names: list[str]) -> str:
     names = list(dict.fromkeys(names))
     return " or ".join(names) if len(names) <= _MOST_NAMED else ""
 
 
 def needs_client_memory(minimal: Transfer, necessary: Traits, experiments: Experiments) -> bool:
-    other = _through_a_buffer(minimal, necessary)
+    other = through_a_buffer(minimal, necessary)
     return bool(other and not transfer_problem(other) and experiments.verdict(other).status is Status.PASS)
 
 
-def _through_a_buffer(case: Transfer, necessary: Traits) -> Transfer | None:
+def through_a_buffer(case: Transfer, necessary: Traits) -> Transfer | None:
     # Unlike client memory, a buffer with a huge stride would take real memory.
     is_possible = case.subject.entry.family.uses_buffers and not necessary.keys() & {"stride", "memory"}
     return case._replace(memory=BUFFER) if is_possible and not case.memory.is_buffer else None
-
-
-def workaround(case: Transfer, necessary: Traits, verdict: Verdict, experiments: Experiments) -> str:
-    """A change that was seen to make the case pass. One that keeps the layout is preferred."""
-    if refusal(case):
-        return ""
-    for advice, other in _changes(case, necessary, is_fatal=verdict.status is not Status.FAIL):
-        if other and not transfer_problem(other) and experiments.verdict(other).status is Status.PASS:
-            return f"{advice}: {other.id} passes."
-    return ""
-
-
-def _changes(case: Transfer, necessary: Traits, is_fatal: bool) -> Iterator[tuple[str, Transfer | None]]:
-    subject = case.subject
-    # Beside a crash, only cases without its trigger are safe to try.
-    if not is_fatal:
-        yield "Use a pixel buffer", _through_a_buffer(case, necessary)
-        places = locations(subject.api, subject.entry, subject.internal)
-        for entry in [entry for entry, target in places if target is subject.target][:_MOST_COMMANDS]:
-            yield f"Use gl{entry.name}", relocated(case, entry, subject.target)
-    skips = [name for name in traits(case) if name.startswith("skip_")]
-    for name in sorted(necessary, key=lambda name: (name in INITIAL._fields, name not in skips)):
-        advice = f"Avoid {condition(case, name, necessary[name])}{_instead(case, [name])}"
-        yield advice, without(case, name)
-    if len(skips) > 1 and necessary.keys() & skips:
-        unskipped = case._replace(store=case.store.updated(**dict.fromkeys(skips, 0)))
-        yield f"Avoid all skips{_instead(case, skips)}", unskipped
-
-
-def _instead(case: Transfer, names: list[str]) -> str:
-    if not names[0].startswith("skip_"):
-        return ""
-    if "skip_pixels" in names and transfer_layout(case.subject, case.store).first_bit:
-        return " by shifting the bits in a copy of the image"
-    return " by advancing the pointer instead"

@@ -1,13 +1,15 @@
 """Writing a cause up as a finding."""
 
 from cases.case import Case, Probe, Transfer
-from cases.hypotheses import in_words
+from cases.hypotheses import NO_EFFECT, in_words
 from cases.trait_words import parameter_name
 from cases.traits import Traits
+from conformance.comparison.verdict import MISMATCHES
 from conformance.triage import wording
 from conformance.triage.experiments import Experiments
 from conformance.triage.reduction import Cause
-from conformance.triage.surroundings import failing_formats, irrelevant_modes, needs_client_memory, workaround
+from conformance.triage.surroundings import failing_formats, irrelevant_modes, needs_client_memory
+from conformance.triage.workarounds import workaround
 from reference import Store
 from reference.mistakes import MISTAKES
 from reports.records import DriverInfo, Finding, Status
@@ -27,7 +29,8 @@ def write_up(name: str, causes: list[Cause], driver: DriverInfo, experiments: Ex
         way_around = workaround(minimal, necessary, verdict, experiments)
         formats = wording.special_format(minimal)
         if is_cheap:
-            irrelevant = irrelevant_modes(minimal, verdict, necessary, experiments)
+            if verdict.symptom in MISMATCHES and cause.diagnosis != NO_EFFECT:
+                irrelevant = irrelevant_modes(minimal, verdict, necessary, experiments)
             is_client_only = needs_client_memory(minimal, necessary, experiments)
             formats = _formats(causes[:1] if issue else causes, experiments)
     diagnosis = in_words(cause.diagnosis, minimal) if isinstance(minimal, Transfer) else ""

@@ -1,0 +1,82 @@
+"""A change to a failing case that was seen to make it pass."""
+
+from collections.abc import Iterator
+
+from cases.case import Transfer
+from cases.legality import transfer_problem
+from cases.scripts.geometry import transfer_layout
+from cases.scripts.obligations import refusal
+from cases.trait_words import condition, parameter_name
+from cases.traits import Traits, changed, locations, relocated, traits, without
+from conformance.comparison.verdict import Verdict
+from conformance.triage.experiments import Experiments
+from conformance.triage.surroundings import through_a_buffer
+from reference import PIXEL_FORMATS, PixelFormat, Store
+from reports.records import Status
+
+Change = tuple[str, Transfer | None]
+
+_MOST_COMMANDS = 4
+_ADVICE = {
+    "buffer": "Use client memory",
+    "padding": "Set ALIGNMENT to 1 and pack the rows tightly",
+    "memory": "Leave room after the last pixel",
+    "place": "Transfer the whole image, and nothing outside it",
+    "listed": "Keep the call out of display lists",
+}
+
+
+def workaround(case: Transfer, necessary: Traits, verdict: Verdict, experiments: Experiments) -> str:
+    """One that keeps the layout in memory is preferred."""
+    if refusal(case):
+        return ""
+    # Beside a crash, only cases without its trigger are safe to try.
+    same_layout = _with_the_same_layout(case, necessary) if verdict.status is Status.FAIL else ()
+    for advice, other in (*same_layout, *_without_a_trait(case, necessary), *_in_another_type(case)):
+        if other and not transfer_problem(other) and experiments.verdict(other).status is Status.PASS:
+            return f"{advice}: {other.id} passes."
+    return ""
+
+
+def _with_the_same_layout(case: Transfer, necessary: Traits) -> Iterator[Change]:
+    subject = case.subject
+    for name in (name for name in necessary if name in Store._fields):
+        other = without(case, name)
+        if other and transfer_layout(subject, other.store) == transfer_layout(subject, case.store):
+            yield f"Reset {parameter_name(case, name)}, which this call does not need", other
+    yield "Use a pixel buffer", through_a_buffer(case, necessary)
+    places = locations(subject.api, subject.entry, subject.internal)
+    for entry in [entry for entry, target in places if target is subject.target][:_MOST_COMMANDS]:
+        yield f"Use gl{entry.name}", relocated(case, entry, subject.target)
+
+
+def _without_a_trait(case: Transfer, necessary: Traits) -> Iterator[Change]:
+    skips = [name for name in traits(case) if name.startswith("skip_")]
+    # The target is the hardest thing for an application to change.
+    for name in sorted(
+        necessary, key=lambda name: (name == "target", name in Store._fields, name not in skips)
+    ):
+        other = without(case, name)
+        if name in skips:
+            yield f"Instead of {parameter_name(case, name)}, {_moving(case, [name])}", other
+        elif name == "entry" and other:
+            yield f"Use gl{other.subject.entry.name}", other
+        else:
+            yield _ADVICE.get(name) or f"Avoid {condition(case, name, necessary[name])}", other
+    if len(skips) > 1 and necessary.keys() & skips:
+        unskipped = case._replace(store=case.store.updated(**dict.fromkeys(skips, 0)))
+        yield f"Instead of the skips, {_moving(case, skips)}", unskipped
+
+
+def _moving(case: Transfer, skips: list[str]) -> str:
+    is_inside_a_byte = "skip_pixels" in skips and transfer_layout(case.subject, case.store).first_bit
+    return "shift the bits in a copy of the image" if is_inside_a_byte else "advance the pointer"
+
+
+def _in_another_type(case: Transfer) -> Iterator[Change]:
+    pixels = case.subject.pixels
+    if isinstance(pixels, PixelFormat) and not pixels.type.fields:
+        yield (
+            "Use UNSIGNED_BYTE",
+            changed(case, pixels=PIXEL_FORMATS.get((pixels.format.name, "UNSIGNED_BYTE"), pixels)),
+        )
