@@ -1,11 +1,11 @@
 """Pairings beyond the usual ones: the conversions that applications make, rare formats, and all the rest."""
 
 from collections.abc import Iterator
-from itertools import islice
+from functools import lru_cache
 
 from cases.case import Subject, Transfer
 from cases.catalog.availability import is_es
-from cases.catalog.entries import DRAW, READ
+from cases.catalog.entries import DRAW, READ, Entry
 from cases.catalog.internals import INTERNALS, Internal
 from cases.catalog.legal_pairings import ES_READ_EXTENSIONS, legal_pairings, pairing_requirement
 from cases.catalog.pairings import Pairing, es_read_format
@@ -55,8 +55,9 @@ _DRAWN_TO = ("RGBA8", "DEPTH24_STENCIL8")
 """DrawPixels compiles a shader for each format, and applications draw to little else."""
 _RARE_ENTRIES = ("TexSubImage2D", "GetTexImage", "CompressedTexImage2D", "GetCompressedTexImage")
 _LATER_ROUNDS = 7
-_OTHER_ENTRIES_SHARE = 8
-"""An entry point that is not a classic one meets one pairing in so many."""
+_WITH_EVERY_PAIRING = ("TexImage2D", "TexSubImage2D", "GetTexImage", "ReadPixels", "DrawPixels")
+_OTHER_ENTRIES_SHARE = 32
+"""On desktop GL, any other entry point meets one uncompressed pairing in so many."""
 
 
 def _is_legal(sampler: Sampler, pairing: Pairing) -> bool:
@@ -65,10 +66,9 @@ def _is_legal(sampler: Sampler, pairing: Pairing) -> bool:
 
 
 def _subject(sampler: Sampler, pairing: Pairing) -> Subject:
-    """In the first round on the simplest target and level, since each other may cost a shader."""
-    internal, legal = pairing.internal, sampler.legal_targets(pairing)
-    target = sampler.pick(sampler.targets(pairing)) if sampler.round else legal[0]
-    fixed: dict[str, object] = {} if sampler.round else {"level": 0}
+    """On the simplest target and level, since each other may cost a shader for every pairing."""
+    internal, target = pairing.internal, sampler.legal_targets(pairing)[0]
+    fixed: dict[str, object] = {"level": 0}
     if internal.name == "BGRA8_EXT":
         fixed["immutable"] = True
     # Only whole blocks of an encoder's output are compared.
@@ -128,14 +128,20 @@ def _reads_little_used_bgra(sampler: Sampler, internal: Internal, pixels: object
     return is_bgra and sampler.entry.family is READ and internal.name not in ("RGBA8", "RGB8", "BGRA")
 
 
+@lru_cache(maxsize=1)
+def _listed(api: str, entry: Entry) -> list[Pairing]:
+    return list(legal_pairings(api, entry))
+
+
 def every_pairing(sampler: Sampler) -> Iterator[Transfer]:
     """The later rounds share out every legal pairing."""
     if not sampler.round or sampler.entry.only:
         return
-    is_many = not (sampler.is_classic or is_es(sampler.api) or sampler.entry.family.compressed)
+    entry = sampler.entry
+    is_many = not (entry.name in _WITH_EVERY_PAIRING or is_es(sampler.api) or entry.family.compressed)
     step = _LATER_ROUNDS * (_OTHER_ENTRIES_SHARE if is_many else 1)
     first = sampler.round - 1 + _LATER_ROUNDS * sampler.pick(range(step // _LATER_ROUNDS))
-    for pairing in islice(legal_pairings(sampler.api, sampler.entry), first, None, step):
+    for pairing in _listed(sampler.api, entry)[first::step]:
         if sampler.legal_targets(pairing):
             subject = _subject(sampler, pairing)
             store = all_together(sampler, subject) if sampler.chance(0.8) else Store()
