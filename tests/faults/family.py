@@ -226,7 +226,7 @@ def _misapplied_to_plain(scope):
             where=lambda call: element_bytes(call.type) == 1 < pixel_bytes(call.format, call.type),
         )
     if scope.commands == scope.name or scope.where in (in_buffer, in_client_memory):
-        yield _fault(
+        fault = _fault(
             scope,
             "alignment",
             "applied",
@@ -234,6 +234,7 @@ def _misapplied_to_plain(scope):
             lambda call: call.address % call.modes.alignment,
             where=has_whole_bytes,
         )
+        yield replace(fault, hint="shifted")
 
 
 def _enable(mode, call):

@@ -2,6 +2,7 @@
 
 from functools import cache
 from itertools import groupby, product
+from math import prod
 from typing import NamedTuple
 
 from cases.case import CLIPPED_EDGES
@@ -14,6 +15,7 @@ from tests.faults.commands import COMMANDS, command_name
 from tests.faults.geometry import element_bytes
 
 _FAR = 256
+_SLOW_PIXELS = 50_000
 
 
 class Facts(NamedTuple):
@@ -56,7 +58,7 @@ def _groups(level, batch):
 
 def _words(case):
     words = _mode_words(case.subject.size, case.store)
-    others = (*case.state, case.sequence, *case.subject.surface)
+    others = (*case.state, case.sequence, *case.subject.surface, "shifted" * bool(case.shift))
     if any(others) or case.subject.place in CLIPPED_EDGES:
         return words.union(others, [case.subject.place])
     return words
@@ -90,6 +92,8 @@ def _batches(commands):
 
 
 def _is_promising(facts, hint):
+    if prod(facts.size) > _SLOW_PIXELS:
+        return False
     # llvmpipe itself fails most transfers of indices, except those of Bitmap and the stipple.
     if "INDEX" in facts.format and not facts.is_mask:
         return False

@@ -226,6 +226,7 @@ RELATIVES = (
         in_buffer,
         lambda call: call.type == "UNSIGNED_BYTE",
         when=lambda call: call.address % 4,
+        hint="shifted",
     ),
     Fault(
         "vector-path-never-pads",
