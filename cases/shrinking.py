@@ -9,10 +9,11 @@ from cases.case import PLACES, Case, Probe, Transfer
 from cases.catalog.entries import ENTRIES, Entry
 from cases.catalog.internals import INTERNALS, unit_of
 from cases.catalog.legal_pairings import pairing_rank, pairing_requirement
-from cases.catalog.memories import CLIENT, MEMORIES
+from cases.catalog.memories import BUFFER, CLIENT, MEMORIES
 from cases.catalog.pairings import Pairing, pairings
 from cases.catalog.sequences import SEQUENCES
 from cases.catalog.targets import TARGETS
+from cases.circumstances import earlier_store
 from cases.legality import transfer_problem
 from cases.probes import probe_value, probes
 from cases.scripts.obligations import doubt, refusal, twin
@@ -112,6 +113,12 @@ def _stays_on_course(other: Transfer, modes: ItemsView[str, str], case: Transfer
 def _alone(case: Transfer) -> Iterator[Transfer]:
     """Most failures need neither states nor a sequence, and most of the rest need one state."""
     yield case._replace(state=(), sequence="")
+    if case.sequence:
+        # An earlier call of the sequence may be the one that fails, all by itself.
+        alone = case._replace(sequence="")
+        yield alone._replace(memory=CLIENT if case.memory.is_buffer else BUFFER)
+        if mode := SEQUENCES[case.sequence].mode:
+            yield alone._replace(store=earlier_store(case, mode))
     yield from (case._replace(state=(name,)) for name in case.state)
 
 

@@ -1,14 +1,14 @@
 """Transfers under other state, and among other calls.
 
-Each state and each sequence meets every entry point, both kinds of memory, every class of format and every
-mode, but not every combination of them. The classic entry points run each on the formats of fast paths.
+Each state and each sequence meets every entry point that it suits, both kinds of memory, and other formats
+and modes in turn. The classic entry points run each on the formats of fast paths, with the modes at rest.
 """
 
-from collections.abc import Callable, Iterator
-from itertools import cycle
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
 
 from cases.case import Subject, Transfer
-from cases.catalog.entries import QUERY, READ
 from cases.catalog.pairings import Pairing
 from cases.catalog.sequences import SEQUENCES, Sequence
 from cases.catalog.states import STATES
@@ -17,9 +17,11 @@ from cases.plan.modes import IMAGE_MODES, REVERSALS, ROW_MODES
 from cases.plan.sampler import Sampler
 from cases.traits import format_class
 from reference import BlockFormat, PixelFormat, Store
+from reference.parameters import INITIAL
 
 _FAST_PATHS = ("RGBA8 RGBA UNSIGNED_BYTE", "RGBA8 BGRA UNSIGNED_BYTE", "RGB8 RGB UNSIGNED_BYTE")
 _STATES_AT_ONCE = 6
+_ORDERS = ("swap_bytes", "lsb_first", *REVERSALS)
 _ADDRESSING = (*ROW_MODES, *IMAGE_MODES)
 
 
@@ -69,94 +71,104 @@ def _subjects(sampler: Sampler) -> tuple[list[Subject], list[Subject]]:
     return fast, others
 
 
-def _some_modes(sampler: Sampler, subject: Subject) -> Store:
-    modes = [mode for mode in _ADDRESSING if sampler.chance(0.5)]
-    if subject.target.face is not None and subject.entry.family.direction == "pack":
-        modes = [mode for mode in modes if mode != "skip_images"]
-    if not subject.entry.family.compressed and sampler.chance(0.15):
-        modes = [sampler.pick(("swap_bytes", "lsb_first", *REVERSALS)), "alignment"]
-    return sampler.store(subject, modes)
+def _modes(sampler: Sampler, subject: Subject, share: float) -> Store:
+    """About that share of the addressing modes, or now and then an order of bytes, bits or rows."""
+    family, pixels = subject.entry.family, subject.pixels
+    if share < 1 and not family.compressed and sampler.chance(0.15):
+        return sampler.store(subject, [sampler.pick(_ORDERS), "alignment"])
+    is_ambiguous = subject.target.face is not None and family.direction == "pack"
+    modes = [
+        mode for mode in _ADDRESSING if sampler.chance(share) and not (is_ambiguous and mode == "skip_images")
+    ]
+    store = sampler.store(subject, modes)
+    # Skips inside a byte have a family of their own, and here would only hide what this one looks for.
+    is_bitmap = isinstance(pixels, PixelFormat) and pixels.is_bitmap
+    return store.updated(skip_pixels=8) if is_bitmap and store.skip_pixels else store
 
 
-def _is_legal(sampler: Sampler, case: Transfer) -> bool:
-    return not circumstances_problem(case, sampler.fields)
+def _legal(sampler: Sampler, cases: Iterable[Transfer]) -> list[Transfer]:
+    return [case for case in cases if not circumstances_problem(case, sampler.fields)]
+
+
+def _one_of(sampler: Sampler, cases: list[Transfer]) -> list[Transfer]:
+    """Of a case with a buffer and one without. A read-back into client memory makes a GPU wait."""
+    client_share = 0.25 if sampler.entry.family.direction == "pack" else 0.5
+    return cases[-1:] if sampler.chance(client_share) else cases[:1]
 
 
 def states(sampler: Sampler) -> Iterator[Transfer]:
-    """Each state alone on the commonest format, and several at once on the others."""
+    """Each state alone on the commonest format, and several at once elsewhere."""
     fast, others = _subjects(sampler)
     # A driver is likeliest to draw when it has a buffer to draw from, or to.
     memories = sampler.memories("buffer", "client")
     if not sampler.is_classic:
         fast, others = fast[:1], [sampler.pick(others)]
-    for subject in (*fast, *others):
-        names = [name for name in STATES if _is_legal(sampler, Transfer(subject, state=(name,)))]
-        if subject is fast[0] and sampler.is_classic:
-            yield from (Transfer(subject, memory=memories[0], state=(name,)) for name in names)
-        count = -(-len(names) // _STATES_AT_ONCE)
-        for memory in memories if subject in fast else [memories[sampler.chance(0.25) * (len(memories) - 1)]]:
-            is_plain = subject in fast and (subject is not fast[0] or not sampler.is_classic)
-            for start in range(count):
-                store = sampler.store(subject, (), False) if is_plain else _some_modes(sampler, subject)
-                yield Transfer(subject, store, memory, state=tuple(names[start::count]))
+    for subject in dict.fromkeys((*fast, *others)):
+        alone = _legal(sampler, (Transfer(subject, INITIAL, memories[0], state=(name,)) for name in STATES))
+        has_all_alone = sampler.is_classic and subject is fast[0]
+        yield from alone if has_all_alone else ()
+        count = -(-len(alone) // _STATES_AT_ONCE)
+        for start in range(count):
+            state = tuple(case.state[0] for case in alone[start::count])
+            store = INITIAL if subject in fast and not has_all_alone else _modes(sampler, subject, 0.5)
+            cases = [Transfer(subject, store, memory, state=state) for memory in memories]
+            yield from cases if subject in fast or sampler.chance(0.25) else cases[:1]
 
 
-def _with_sequence(sampler: Sampler, subject: Subject, row: Sequence, has_modes: bool) -> list[Transfer]:
-    """In each kind of memory that the sequence takes."""
-    if row.direction not in ("", sampler.entry.family.direction) or not row.scope.holds(subject):
+def _in_each_memory(sampler: Sampler, subject: Subject, row: Sequence, has_modes: bool) -> list[Transfer]:
+    if not row.scope.holds(subject):
         return []
-    if not has_modes:
-        store = sampler.store(subject, (), bool(row.mode))
-    elif row.mode:
-        store = sampler.store(subject, [row.mode])
-    elif row.kind == "across":
+    if row.kind == "across":
         # Only a mode that is set can be lost.
-        store = sampler.store(
-            subject, [mode for mode in _ADDRESSING if mode != "skip_images" or subject.target.face is None]
-        )
+        store = _modes(sampler, subject, 1)
+    elif row.mode:
+        store = sampler.store(subject, [row.mode] * has_modes)
     else:
-        store = _some_modes(sampler, subject)
+        store = _modes(sampler, subject, 0.5) if has_modes else INITIAL
     memories = sampler.memories(*([row.memory] if row.memory else ["buffer", "client"]))
-    cases = (Transfer(subject, store, memory, sequence=row.name) for memory in memories)
-    return [case for case in cases if _is_legal(sampler, case)]
+    return _legal(sampler, (Transfer(subject, store, memory, sequence=row.name) for memory in memories))
 
 
-def _one_of(sampler: Sampler, cases: list[Transfer]) -> list[Transfer]:
-    """Every read-back into client memory makes a GPU wait, so buffers are favoured there."""
-    is_costly = sampler.entry.family in (READ, QUERY)
-    return cases[-1:] if sampler.chance(0.25 if is_costly else 0.5) else cases[:1]
+def _on_next(sampler: Sampler, subjects: deque[Subject], row: Sequence) -> list[Transfer]:
+    """The subjects take turns."""
+    for _ in range(len(subjects)):
+        subjects.rotate()
+        if cases := _in_each_memory(sampler, subjects[0], row, True):
+            return _one_of(sampler, cases)
+    return []
+
+
+def _in_depth(
+    sampler: Sampler, fast: list[Subject], others: deque[Subject], row: Sequence
+) -> Iterator[Transfer]:
+    yield from _in_each_memory(sampler, fast[0], row, False)
+    if row.kind != "across":
+        yield from _one_of(sampler, _in_each_memory(sampler, fast[0], row, True))
+    for subject in fast[1:]:
+        cases = _in_each_memory(sampler, subject, row, False)
+        yield from cases if row.kind in ("again", "then", "mode") else _one_of(sampler, cases)
+    yield from _on_next(sampler, others, row)
+
+
+def _in_brief(sampler: Sampler, fast: list[Subject], others: deque[Subject], row: Sequence) -> list[Transfer]:
+    cases = _in_each_memory(sampler, fast[0], row, sampler.chance(0.5))
+    # A threaded driver decides for each entry point, and each kind of memory, whether to return early.
+    return (cases if row.rule == "memory-at-return" else _one_of(sampler, cases)) or _on_next(
+        sampler, others, row
+    )
 
 
 def sequences(sampler: Sampler) -> Iterator[Transfer]:
     fast, others = _subjects(sampler)
-    found: dict[Subject, list[Transfer]] = {subject: [] for subject in (*fast, *others)}
-    turns = cycle(others)
-    for row in SEQUENCES.values():
-        if row.is_costly and not sampler.is_classic:
-            continue
-        needs_modes = row.kind == "across"
-        first = _with_sequence(
-            sampler, fast[0], row, needs_modes or (not sampler.is_classic and sampler.chance(0.5))
-        )
-        # Where a driver may return before it is done, every entry point is a case of its own.
-        cases = (
-            first
-            if (sampler.is_classic or row.rule == "memory-at-return") and not row.is_costly
-            else _one_of(sampler, first)
-        )
-        if sampler.is_classic and not row.is_costly:
-            if not needs_modes:
-                cases += _one_of(sampler, _with_sequence(sampler, fast[0], row, True))
-            for subject in fast[1:]:
-                both = _with_sequence(sampler, subject, row, needs_modes)
-                cases += both if row.kind in ("again", "then") else _one_of(sampler, both)
-        if (sampler.is_classic and not row.is_costly) or not first:
-            candidates = (_with_sequence(sampler, next(turns), row, True) for _ in others)
-            cases += _one_of(sampler, next(filter(None, candidates), []))
-        for case in cases:
-            found[case.subject].append(case)
-    for cases in found.values():
-        yield from cases
+    family, turns = sampler.entry.family, deque(others)
+    by_subject: dict[Subject, list[Transfer]] = {subject: [] for subject in (*fast, *others)}
+    for row in SEQUENCES.values() if family.uses_buffers else ():
+        suits = row.direction in ("", family.direction) and row.needs.on(sampler.api) is not None
+        if suits and (sampler.is_classic or not row.is_costly):
+            choose = _in_depth if sampler.is_classic and not row.is_costly else _in_brief
+            for case in choose(sampler, fast, turns, row):
+                by_subject[case.subject].append(case)
+    return chain.from_iterable(by_subject.values())
 
 
-FAMILIES: tuple[Callable[[Sampler], Iterator[Transfer]], ...] = ()
+FAMILIES: tuple[Callable[[Sampler], Iterator[Transfer]], ...] = (states, sequences)

@@ -115,6 +115,7 @@ def build(
     if case.sequence:
         enter, leave = mode_steps(fixture.decoys, case.store, case.calm, alignment)
         other, other_image = _other_data(case, seed, len(memory)), _image(fixture, (seed >> 11) + 1)
+        other = _with_plain_canaries(other, prints) if legible else other
         call = partial(_call_of, fixture)
         parts = Parts(prints, memory, other, image, other_image, controls.fill, enter, leave, call)
         writer = SequenceWriter(case, fixture, parts)

@@ -96,7 +96,7 @@ static void compare(const unsigned char *expected, const unsigned char *mask, lo
     for (size_t i = 0; i < observed.size; i++)
         if ((expected[i] ^ observed.data[i]) & (mask ? mask[i] : 0xff) && failures++ < 32)
             printf("byte %ld: expected %02x, actual %02x\n", first + (long)i, expected[i], observed.data[i]);
-    observed.size = 0;
+    observed.size = control.size = 0;
 }
 
 static GLint get_integer(GLenum name) { GLint value = -77; glGetIntegerv(name, &value); return value; }

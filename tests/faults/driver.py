@@ -40,6 +40,27 @@ class Driver:
         """Raised by faults, and not yet fetched."""
         self.notes = {}
         """What a fault remembers from one call to the next."""
+        self.clock = 0
+        self.last = {}
+        """For each command, when it was last called, and its first two arguments."""
+        self._queued = None
+
+    def called_since(self, moment):
+        return {command for command, (clock, _) in self.last.items() if clock > moment}
+
+    def when(self, command):
+        return self.last.get(command, (0,))[0]
+
+    def defer(self, work, overtaken_by=()):
+        """Do the work at the next GL call, but let these commands go first."""
+        self._queued = work, overtaken_by
+
+    def before_call(self, command, arguments):
+        if self._queued and command not in self._queued[1]:
+            (work, _), self._queued = self._queued, None
+            work()
+        self.clock += 1
+        self.last[command] = self.clock, arguments[:2]
 
     def __getattr__(self, name):
         """A GL function with no fault in it."""

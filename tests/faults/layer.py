@@ -85,8 +85,11 @@ def _wrapped(switch, driver, command, function):
         return function(*arguments)
 
     special = {"GetError": get_error, "BindTexture": bind_texture}
-    if command not in COMMANDS and command not in special:
-        return function
-    wrapper = special.get(command, intercept)
+    inner = special.get(command, intercept if command in COMMANDS else function)
+
+    def wrapper(*arguments):
+        driver.before_call(command, arguments)
+        return inner(*arguments)
+
     wrapper.__wrapped__ = function
     return wrapper

@@ -17,33 +17,33 @@ from cases.catalog.sequences.row import (
 )
 from reference.parameters import BLOCK_MODES
 
-_AGAIN = "the same call before"
-
 _rewritten = partial(Sequence, first_data="other", direction="unpack")
 _in_buffer = partial(_rewritten, memory="buffer")
 
 ROWS = (
-    Sequence("again-unchanged", _AGAIN, "earlier 1", direction="pack"),
-    _rewritten("again-new-data", f"{_AGAIN}, on other data", "earlier 1; write $data"),
+    Sequence("again-unchanged", "a repeated call", "earlier 1", direction="pack"),
+    _rewritten("again-new-data", "a repeat on other data", "earlier 1; write $data"),
     *(
         _rewritten(
             f"again-new-{place}",
-            f"{_AGAIN}, on data that differs in its {words}",
+            f"a repeat on data that differs in its {words}",
             "earlier 1; write $data",
             first_data=f"other_{place}",
         )
         for place, words in (("end", "last element"), ("middle", "middle"), ("start", "first element"))
     ),
-    _in_buffer("again-orphaned", f"{_AGAIN} the buffer was orphaned", f"earlier 1; {ALLOCATE}; write $data"),
+    _in_buffer(
+        "again-orphaned", "a repeat after the buffer was orphaned", f"earlier 1; {ALLOCATE}; write $data"
+    ),
     _in_buffer(
         "again-mapped",
-        f"{_AGAIN} the buffer was written through a map",
+        "a repeat after the buffer was written through a map",
         "earlier 1; write_mapped $target $start $length $data MAP_WRITE_BIT",
         needs=GL3_ES3,
     ),
     _in_buffer(
         "again-copied",
-        f"{_AGAIN} a copy into the buffer",
+        "a repeat after a copy into the buffer",
         "earlier 1; CopyBufferSubData COPY_READ_BUFFER $target 0 $start $length; "
         "BindBuffer COPY_READ_BUFFER 0",
         prepare="BindBuffer COPY_READ_BUFFER $spare_buffer; "
@@ -52,7 +52,7 @@ ROWS = (
     ),
     _in_buffer(
         "again-packed",
-        f"{_AGAIN} glReadPixels wrote the buffer",
+        "a repeat after glReadPixels wrote the buffer",
         f"earlier 1; rest; {BIND_SPARE}; BindBuffer PIXEL_PACK_BUFFER $buffer; {READ_WORDS} $start; "
         f"BindBuffer PIXEL_PACK_BUFFER 0; {REBIND_FRAMEBUFFER}; resume",
         prepare=f"{new_texture('$spare_texture', WORD_TEXTURE + ' $words')}; {ATTACH_SPARE}",
@@ -60,21 +60,21 @@ ROWS = (
     ),
     Sequence(
         "again-other-buffer",
-        f"{_AGAIN}, with another buffer",
+        "a repeat with another buffer",
         f"{NEW_BUFFER}; write $other; earlier 1; rebind",
         finish="delete_new_buffer",
         memory="buffer",
     ),
     _in_buffer(
         "again-recreated",
-        f"{_AGAIN} the buffer was deleted and made anew",
+        "a repeat after the buffer was deleted and made anew",
         f"{NEW_BUFFER}; write $other; earlier 1; delete_new_buffer; {NEW_BUFFER}; write $data",
         finish="delete_new_buffer",
     ),
     *(
         Sequence(
             f"again-other-{token}",
-            f"{_AGAIN}, under another {field.upper()}",
+            f"a repeat under another {field.upper()}",
             "earlier_mode",
             mode=field,
         )

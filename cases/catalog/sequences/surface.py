@@ -30,7 +30,6 @@ _RASTER_POSITION = f"{_WHITE}; restore WindowPos2i"
 _READ_SPARE = "BindFramebuffer READ_FRAMEBUFFER $spare_framebuffer"
 _READ_OWN = "BindFramebuffer READ_FRAMEBUFFER $framebuffer"
 _BARRIER = "MemoryBarrier SHADER_IMAGE_ACCESS_BARRIER_BIT|TEXTURE_UPDATE_BARRIER_BIT|FRAMEBUFFER_BARRIER_BIT"
-_INDIRECT_NEEDS, _MULTI_NEEDS = Needs("gl4.0", "es3.1"), Needs("gl4.3")
 
 
 def _change(
@@ -44,12 +43,15 @@ def _change(
     finish: str = "",
     leaves: Literal["corner", "layer"] = "corner",
 ) -> Sequence:
-    """The change is also made once beforehand, so that a driver which loses state in a transfer shows it."""
+    """The surface is a render target beforehand, and the change has been made once already.
+
+    A driver that loses the state of the change in a transfer then shows it.
+    """
     return Sequence(
         f"again-after-{name}",
-        f"the same call before {words}",
+        f"a repeat after {words}",
         f"earlier 2; {calls}",
-        prepare=f"{prepare}; attach; {calls}",
+        prepare=f"{prepare}; attach; Clear COLOR_BUFFER_BIT; {calls}",
         finish=f"{finish}; {REBIND_FRAMEBUFFER}",
         leaves=leaves,
         needs=needs,
@@ -69,7 +71,7 @@ def _draw(name: str, call: str, needs: Needs = GL3_ES3, buffers: str = "") -> Se
 
 
 def _legacy_draw(name: str, words: str, calls: str, prepare: str = "", finish: str = "") -> Sequence:
-    prepare, finish = f"Viewport 0 0 $corner; {_BLACK}; {prepare}", f"{_WHITE}; {finish}"
+    prepare, finish = f"Viewport 0 0 $corner; {_BLACK}; {prepare}", f"{_WHITE}; restore Viewport; {finish}"
     return _change(name, words, calls, LEGACY, prepare=prepare, finish=finish)
 
 
@@ -82,7 +84,7 @@ def _raster(name: str, call: str, scope: Scope = scopes.COLOUR_BUFFER, prepare: 
 ROWS = (
     Sequence(
         "again-after-upload",
-        "the same call before an upload",
+        "a repeat after an upload",
         "earlier 2; rest; fill $other_image; resume",
         leaves="other",
     ),
@@ -118,11 +120,10 @@ ROWS = (
         _ELEMENTS,
     ),
     _draw("multi-draw", "MultiDrawArrays TRIANGLES [0,0] [3,3] 2", Needs("gl3.0")),
-    _draw("indirect", "DrawArraysIndirect TRIANGLES NULL", _INDIRECT_NEEDS, _INDIRECT),
-    _draw(
-        "indirect-elements", "DrawElementsIndirect TRIANGLES UNSIGNED_INT NULL", _INDIRECT_NEEDS, _INDIRECT
-    ),
-    _draw("multi-indirect", "MultiDrawArraysIndirect TRIANGLES NULL 1 0", _MULTI_NEEDS, _INDIRECT),
+    _draw("indirect", "DrawArraysIndirect TRIANGLES NULL", Needs("gl4.0", "es3.1"), _INDIRECT),
+    # ANGLE on lavapipe draws nothing with this command, transfer or none, so ES is left out.
+    _draw("indirect-elements", "DrawElementsIndirect TRIANGLES UNSIGNED_INT NULL", Needs("gl4.0"), _INDIRECT),
+    _draw("multi-indirect", "MultiDrawArraysIndirect TRIANGLES NULL 1 0", Needs("gl4.3"), _INDIRECT),
     _change(
         "compute",
         "a compute shader",
