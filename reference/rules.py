@@ -24,22 +24,22 @@ class Rule:
 _REQUIRED = (
     (
         "initial-state",
-        "§8.4.1, tables 8.1 and 18.1",
+        "§8.4.1, tables 8.1 and 18.1; ES 3.2 §8.4.1, §16.1",
         "ALIGNMENT starts at 4 and every other mode at zero or false.",
     ),
     (
         "set-and-get",
-        "§8.4.1, §2.2.2",
+        "§8.4.1, §2.2.2; ES 3.2 §8.4.1, §2.2.2",
         "A legal value is stored as given, and nothing else changes a mode of any context.",
     ),
     (
         "boolean-state",
-        "§2.2.1, §8.4.1",
+        "§2.2.1, §8.4.1; ES 3.2 §2.2.1",
         "A boolean mode becomes true for any nonzero value, and then reads back as 1.",
     ),
     (
         "state-queries",
-        "§2.2.2",
+        "§2.2.2; ES 3.2 §2.2.2",
         "GetFloatv gives the number that GetIntegerv does, and GetBooleanv gives TRUE if it is not zero.",
     ),
     (
@@ -49,7 +49,7 @@ _REQUIRED = (
     ),
     (
         "bad-value",
-        "§8.4.1, §2.3.1",
+        "§8.4.1, §2.3.1; ES 3.2 §8.4.1",
         "A negative count, or an alignment other than 1, 2, 4 or 8, gives INVALID_VALUE and changes nothing.",
     ),
     (
@@ -72,24 +72,24 @@ _REQUIRED = (
     ),
     (
         "takes-effect",
-        "§2.3.1, §8.5, §8.11.4, §18.2",
+        "§2.3.1, §8.5, §8.11.4, §18.2; ES 3.2 §8.5, §16.1",
         "A transfer that raises no error moves its pixels.",
     ),
     (
         "image-contents",
-        "§8.4.4, §8.7, §8.11.4, §18.2.9",
+        "§8.4.4, §8.7, §8.11.4, §18.2.9; ES 3.2 §8.4.4, §8.7, §16.1",
         "A transfer moves the pixels of the region that it names, each as the elements that its format and "
         "type prescribe.",
     ),
     (
         "addressing",
-        "§8.4.4.1, §8.5, §18.2.9",
+        "§8.4.4.1, §8.5, §18.2.9; ES 3.2 §8.4.4.1, §8.5, §16.1",
         "Each pixel lies where the row length, alignment, image height and skips of its own direction put "
         "it.",
     ),
     (
         "dimensions",
-        "§8.5, §8.11.4",
+        "§8.5, §8.11.4; ES 3.2 §8.5",
         "IMAGE_HEIGHT and SKIP_IMAGES count in three-dimensional transfers only; the other modes count in "
         "all.",
     ),
@@ -106,14 +106,14 @@ _REQUIRED = (
     ),
     (
         "untouched-memory",
-        "§18.2.9",
+        "§18.2.9; ES 3.2 §16.1",
         "A read-back writes the selected pixels only: skipped areas and memory outside the layout keep "
         "their contents.",
     ),
-    ("untouched-texels", "§8.6", "A sub-image upload changes no texel outside its region."),
+    ("untouched-texels", "§8.6; ES 3.2 §8.6", "A sub-image upload changes no texel outside its region."),
     (
         "memory-bounds",
-        "§8.4.4.1, §18.2.9",
+        "§8.4.4.1, §18.2.9; ES 3.2 §8.4.4.1, §16.1",
         "A transfer touches nothing before the pointer or after the last pixel.",
     ),
     (
@@ -123,23 +123,23 @@ _REQUIRED = (
     ),
     (
         "legal-call",
-        "§2.3.1",
+        "§2.3.1; ES 3.2 §2.3.1",
         "A legal transfer returns and raises no error, even where rows overlap or skips run past a row.",
     ),
     (
         "buffer-size",
-        "§8.4.4.1, §18.2.9",
+        "§8.4.4.1, §18.2.9; ES 3.2 §8.4.4.1, §16.1",
         "A pixel buffer that ends at the last pixel is enough; a shorter one gives INVALID_OPERATION and "
         "nothing changes.",
     ),
     (
         "buffer-offset",
-        "§8.4.4.1, §18.2.9",
+        "§8.4.4.1, §18.2.9; ES 3.2 §8.4.4.1, §16.1",
         "A buffer offset gives INVALID_OPERATION if, and only if, the element size does not divide it.",
     ),
     (
         "buf-size",
-        "§18.2.2, §8.11.4",
+        "§18.2.2, §8.11.4; ES 3.2 §16.1.2",
         "A bufSize that ends before the last pixel gives an error and nothing is written.",
     ),
     (
@@ -156,7 +156,7 @@ _REQUIRED = (
     ),
     (
         "compressed-errors",
-        "§8.7",
+        "§8.7; ES 3.2 §8.7",
         "On upload, a skip inside a block gives INVALID_OPERATION, and an imageSize other than that of the "
         "selected blocks INVALID_VALUE.",
     ),
@@ -172,29 +172,29 @@ _REQUIRED = (
     ),
     (
         "ignored-state",
-        "§2.4, §8.5, §8.11.4, §10.9, §18.2",
+        "§2.4, §8.5, §8.11.4, §10.9, §18.2; ES 3.2 §8.5, §16.1",
         "Only DrawPixels, Bitmap and CopyPixels are rendering commands. No other transfer obeys the state of "
         "drawing or sampling, or counts in a query.",
     ),
     (
         "memory-at-return",
-        "§2.1, §6.3",
+        "§2.1, §6.3; ES 3.2 §2.1",
         "When a transfer returns, its source may be overwritten and its result may be read.",
     ),
     (
         "call-order",
-        "§2.1, §5.1.2",
+        "§2.1; ES 3.2 §2.1",
         "A transfer uses the memory, the modes and the image as the calls before it left them, and no later "
         "call changes its result.",
     ),
     (
         "modes-persist",
-        "§8.4.1",
+        "§8.4.1; ES 3.2 §8.4.1",
         "The modes and the pixel buffer bindings stay in force across every command that does not set them.",
     ),
     (
         "control-transfer",
-        "§8.5, §8.11.4, §18.2",
+        "§8.5, §8.11.4, §18.2; ES 3.2 §8.5, §16.1",
         "A tightly packed image survives an upload and a read-back in its own format.",
     ),
 )

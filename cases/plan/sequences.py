@@ -1,7 +1,7 @@
 """Transfers under other state, and among other calls.
 
-Each state and each sequence meets every entry point that it suits, both kinds of memory, and other formats
-and modes in turn. The classic entry points run each on the formats of fast paths, with the modes at rest.
+Each state and each sequence meets every core entry point that it suits, both kinds of memory, and other
+formats and modes in turn. The classic entry points run each on the formats of fast paths.
 """
 
 from collections import deque
@@ -21,6 +21,8 @@ from reference.parameters import INITIAL
 
 _FAST_PATHS = ("RGBA8 RGBA UNSIGNED_BYTE", "RGBA8 BGRA UNSIGNED_BYTE", "RGB8 RGB UNSIGNED_BYTE")
 _STATES_AT_ONCE = 6
+_LARGE = (132, 66, 2)
+_USUAL_CHANGES = ("again-after-upload", "again-after-clear", "again-after-draw")
 _ORDERS = ("swap_bytes", "lsb_first", *REVERSALS)
 _ADDRESSING = (*ROW_MODES, *IMAGE_MODES)
 
@@ -151,6 +153,11 @@ def _in_depth(
 
 
 def _in_brief(sampler: Sampler, fast: list[Subject], others: deque[Subject], row: Sequence) -> list[Transfer]:
+    entry = sampler.entry
+    is_rare = entry.needs.on("gl-core") is None and entry.family.surface in ("texture", "pixel map")
+    if is_rare and sampler.api == "gl-compat" and row.rule != "memory-at-return" and sampler.chance(0.6):
+        # These have many names each, which between them still meet every sequence.
+        return []
     cases = _in_each_memory(sampler, fast[0], row, sampler.chance(0.5))
     # A threaded driver decides for each entry point, and each kind of memory, whether to return early.
     return (cases if row.rule == "memory-at-return" else _one_of(sampler, cases)) or _on_next(
@@ -171,4 +178,14 @@ def sequences(sampler: Sampler) -> Iterator[Transfer]:
     return chain.from_iterable(by_subject.values())
 
 
-FAMILIES: tuple[Callable[[Sampler], Iterator[Transfer]], ...] = (states, sequences)
+def large(sampler: Sampler) -> Iterator[Transfer]:
+    """A driver may copy a small image at once and put off a large one, or cache only a large one."""
+    if sampler.is_classic:
+        subject = sampler.subject(_fast_pairings(sampler)[0], sampler.all_targets[0], _LARGE)
+        for row in SEQUENCES.values():
+            if row.kind in ("then", "after", "again") or row.name in _USUAL_CHANGES:
+                cases = _in_each_memory(sampler, subject, row, False)
+                yield from cases if row.rule == "memory-at-return" else _one_of(sampler, cases)
+
+
+FAMILIES: tuple[Callable[[Sampler], Iterator[Transfer]], ...] = (states, sequences, large)

@@ -125,6 +125,8 @@ def doubt_about_error(case: Transfer, memory: Layout) -> str:
 
 def rule_for_error(case: Transfer) -> str:
     """The rule broken when a legal call is refused."""
+    if case.subject.entry.family.compressed and not obeys_modes(case.subject) and case.store != INITIAL:
+        return "compressed-ignores-modes"
     if case.memory.is_buffer and case.memory.fit == "end":
         return "buffer-size"
     if case.memory.is_buffer and case.shift:
@@ -149,7 +151,7 @@ def rule_for_pixels(case: Transfer, memory: Layout, did_nothing: bool) -> str:
             "compressed-addressing",
         ),
         (family.compressed, "compressed-ignores-modes"),
-        (store.invert or store.reverse_rows, "row-reversal"),
+        (memory.inverted and memory.height > 1, "row-reversal"),
         (len(subject.size) < 3 and changed and changed <= {"image_height", "skip_images"}, "dimensions"),
         (isinstance(pixels, PixelFormat) and pixels.is_bitmap, "bitmap-addressing"),
         (store.swap_bytes, "swap-bytes"),
@@ -161,4 +163,6 @@ def _needs_addressing(case: Transfer, memory: Layout) -> bool:
     """Whether anything but the format and the region bears on where a pixel lies."""
     is_padded = memory.padding and memory.height * memory.depth > 1
     is_clipped = case.subject.place in CLIPPED_EDGES
-    return bool(case.store != INITIAL or case.shift or is_padded or is_clipped or not case.calm)
+    # One row is the same either way up.
+    store = case.store if memory.height > 1 else case.store.updated(invert=False, reverse_rows=False)
+    return bool(store != INITIAL or case.shift or is_padded or is_clipped or not case.calm)

@@ -157,6 +157,8 @@ def _compare_bytes(script: Script, predicted: bytes, observed: bytes) -> Compari
     if not wrong.any():
         return _PASSED
     case, fixture = script.case, script.fixture
+    if not fixture.is_pack and _reads_differ_by_rounding(script, expected, actual, wrong):
+        return Comparison(broken("conversion", verdict.WRONG_PIXELS), expected, actual, wrong)
     if script.refusal:
         return Comparison(broken(script.refusal.rule, verdict.REFUSED_BUT_WROTE), expected, actual, wrong)
     pixels = pixel_bytes(script, actual.size)
@@ -172,6 +174,16 @@ def _compare_bytes(script: Script, predicted: bytes, observed: bytes) -> Compari
     if has_wrong_pixels:
         return Comparison(broken("conversion", verdict.WRONG_PIXELS), expected, actual, wrong)
     return Comparison(broken("padding", verdict.STRAY_WRITES), expected, actual, wrong)
+
+
+def _reads_differ_by_rounding(
+    script: Script, expected: Bytes, actual: Bytes, wrong: NDArray[np.bool_]
+) -> bool:
+    """Two read-backs may take different paths, and so round even untouched texels differently."""
+    fixture = script.fixture
+    return script.is_controlled and differ_by_rounding(
+        expected, np.where(wrong, actual, expected), fixture.surface.result_format, fixture.subject
+    )
 
 
 def _only_rounded(script: Script, expected: Bytes, actual: Bytes, wrong: NDArray[np.bool_]) -> bool:

@@ -115,6 +115,7 @@ class Statements:
         self.lines += self._preconditions(fixture.surface.preconditions)
         self.lines += ["", *self._steps(script), "", *self._comparison(script)]
         self.lines += [self._call(step) + ";" for step in _spelt_out(fixture.teardown)]
+        self.declarations.drop_unused_memory(self.lines)
 
     def _steps(self, script: Script) -> Iterator[str]:
         errors = 0

@@ -1,6 +1,7 @@
 """The resources of a script as C variables."""
 
 import json
+import re
 
 from cases.scripts.steps import ROOM, Placement, room_before
 
@@ -76,6 +77,12 @@ class Declarations:
 
     def scratch(self, size: int) -> int:
         return self._guarded("scratch", ROOM, size, ROOM)
+
+    def drop_unused_memory(self, statements: list[str]) -> None:
+        """A compiler would warn about it."""
+        used = set(re.findall(r"\w+", "\n".join(statements)))
+        unused = tuple(f"unsigned char *{name} " for name in self._names - used)
+        self.lines = [line for line in self.lines if not line.startswith(unused)]
 
     def _guarded(self, label: str, before: int, size: int, after: int) -> Pointer:
         pointer = Pointer(0)

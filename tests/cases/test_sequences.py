@@ -73,7 +73,8 @@ def test_each_state_meets_every_class_of_format_in_a_buffer(planned):
     classic = [case for case in planned if case.subject.entry.name in CLASSIC and case.api == "gl-core"]
     cases = [case for case in classic if case.memory.is_buffer]
     assert {key(case)[2] for case in cases} >= {"colour", "integer", "depth", "depth-stencil"}
-    assert missing(cases, key, STATES) == set()
+    # A base level suits only some targets.
+    assert missing(cases, key, STATES.keys() - {"under-base-level"}) == set()
 
 
 def test_classic_entry_points_run_each_on_their_fast_paths(planned):

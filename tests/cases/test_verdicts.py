@@ -1,5 +1,7 @@
 """What the comparator makes of observations that are altered in one way."""
 
+import sys
+
 import pytest
 
 from cases.ids import parse_case
@@ -37,6 +39,9 @@ def with_wrong_bytes(script, *offsets):
     [
         (READ + "3x2.client.calm", Status.FAIL, "image-contents"),
         (READ + "3x2.client.rowlen4.calm", Status.FAIL, "addressing"),
+        (READ + "3x1.client.invert.calm", Status.FAIL, "image-contents"),
+        (READ + "3x2.client.invert.calm", Status.FAIL, "row-reversal"),
+        (READ + "3x2.client.under-scissor", Status.FAIL, "ignored-state"),
         ("gl-core.GetTexImage.2d.rgb8.rgb-ubyte.3x2.client.calm", Status.FAIL, "addressing"),
         (BLOCKS + "blockh4.blocksize8", Status.WARN, "partial-block-parameters"),
         (BLOCKS + "blockw4.blockd1.blocksize8", Status.WARN, "partial-block-parameters"),
@@ -61,6 +66,17 @@ def test_a_call_that_does_nothing_is_no_fault_of_addressing():
 def test_only_a_layout_that_may_overflow_may_be_refused(row_length, status, rule):
     script = script_of(f"{READ}1x2.client.rowlen{row_length}")
     assert compare(script, [0, GL["INVALID_OPERATION"], script.memory, 0]).verdict[:2] == (status, rule)
+
+
+@pytest.mark.parametrize("memory", ["client", "buffer-short"])
+@pytest.mark.parametrize(("change", "status"), [(0x0001, Status.WARN), (0x0010, Status.FAIL)])
+def test_untouched_texels_may_be_read_back_one_step_apart(memory, change, status):
+    script = script_of(f"gl-core.TexSubImage2D.2d.rgb565.rgb-ubyte.2x2-inset.{memory}")
+    assert script.is_controlled
+    control = script.image[::-1]
+    actual = (int.from_bytes(control[:2], sys.byteorder) ^ change).to_bytes(2, sys.byteorder) + control[2:]
+    error = GL["INVALID_OPERATION"] if script.refusal else 0
+    assert compare(script, [control, 0, error, actual, 0]).verdict.status is status
 
 
 @pytest.mark.parametrize("code", [0x506, 0x8031, 0x1234])
