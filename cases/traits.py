@@ -98,6 +98,8 @@ def format_class(internal: Internal, pixels: Pixels) -> str:
         return "blocks"
     if pixels.is_bitmap:
         return f"{pixels.format.aspect} bitmap"
+    if pixels.format.aspect == "index":
+        return "index"
     if isinstance(internal.native, BlockFormat):
         return f"{internal.native.family} conversion"
     if internal.is_generic:
@@ -105,7 +107,7 @@ def format_class(internal: Internal, pixels: Pixels) -> str:
     aspect = pixels.format.aspect
     if aspect in ("colour", "integer"):
         return "colour bytes" if pixels.type.size == 1 else "colour words"
-    return aspect if aspect == "index" or internal.native is pixels else f"{aspect} conversion"
+    return aspect if internal.native is pixels else f"{aspect} conversion"
 
 
 @cache
