@@ -134,7 +134,7 @@ IS_MET: dict[str, Callable[[], bool]] = {
     "mesa": lambda: _has_library("libGL.so.1") and driver_starts("llvmpipe"),
     "vulkan": lambda: _has_software_vulkan() and _has_library("libvulkan.so.1"),
     "osmesa": lambda: _has_library("libOSMesa.so.8"),
-    "xvfb": lambda: bool(shutil.which("Xvfb")),
+    "xvfb": lambda: all(map(shutil.which, ("Xvfb", "xauth"))),
     "compiler": lambda: bool(shutil.which("cc")),
     "headers": _has_headers,
     "virgl": lambda: bool(shutil.which("virgl_test_server")),

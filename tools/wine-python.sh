@@ -22,4 +22,5 @@ export PYTHONPATH PYTHONPYCACHEPREFIX=Z:$folder/bytecode
 unset PYTHONDONTWRITEBYTECODE
 
 # Python cannot use a Unix file as a standard stream, only a pipe or a terminal.
-exec wine "$folder/$python/python.exe" "$@" </dev/null > >(cat) 2> >(cat >&2)
+relay() { trap '' INT && exec cat; }
+exec wine "$folder/$python/python.exe" "$@" </dev/null > >(relay) 2> >(relay >&2)
