@@ -196,6 +196,9 @@ def _format(finding: Finding, case: Transfer, needed: Traits) -> Iterator[Condit
     if case.subject.entry.only or (is_plain and "format" not in needed):
         return
     client, stored = _format_words(finding, case)
+    if is_plain and "swap_bytes" in needed and "other than" in client:
+        # Nearly every type that can be swapped at all.
+        return
     if isinstance(pixels, BlockFormat):
         yield Condition("format", client, Rarity.OCCASIONAL)
     elif isinstance(internal.native, BlockFormat):

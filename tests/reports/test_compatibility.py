@@ -127,6 +127,18 @@ BLOCK_TRAITS = dict.fromkeys(("skip_pixels", "block_width", "block_size"), "set"
             EXCEPT,
             "RGBA/UNSIGNED_SHORT",
         ),
+        (
+            "glTexImage2D",
+            upload(
+                "swap",
+                "rgba8.rgba-ubyte",
+                "rgba16.rgba-ushort",
+                swap_bytes="set",
+                format="a type other than INT",
+            ),
+            EXCEPT,
+            "SWAP_BYTES",
+        ),
         ("glTexImage2D", IGNORED, EXCEPT, "ROW_LENGTH"),
         ("glTexImage2D", bug(UPLOAD), BROKEN, ""),
         ("BGRA/UNSIGNED_BYTE", upload("calm", **BGRA), BROKEN, "texture uploads"),

@@ -27,7 +27,7 @@ const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 const mark = (sign) => h("span.mark", { "aria-hidden": "true" }, sign);
 
 /** Lets a narrow place wrap a GL name between its words. */
-const breakable = (name) => name.split(/(?<=[_/])(?!\*)|(?<=[a-z]{2})(?=[A-Z])/).map((part) => [part, h("wbr")]);
+const breakable = (name) => name.split(/(?<=[_/])(?!\*)|(?<=[a-z])(?<!\bgl)(?=[A-Z])/).map((part) => [part, h("wbr")]);
 
 /** A description list of the [label, value] pairs that have a value. */
 function facts(pairs) {

@@ -44,7 +44,7 @@ function bugItem(findings) {
 }
 
 function driverNames(findings) {
-  const labels = [...new Set(findings.map(({ column }) => column.label))];
+  const labels = [...new Set(findings.map(({ column }) => column.label.replace(/ · (.*)/, " ($1)")))];
   const drivers = report.columns.length;
   const text = labels.length === drivers && drivers > 3 ? `all ${drivers} drivers` : labels.join(", ");
   return drivers > 1 && h("span.quiet.extent", `on ${text}`);

@@ -64,6 +64,7 @@ function matrixTable(columns, rows) {
       ),
     ),
   );
+  table.classList.toggle("many", columns.length > 6);
   table.style.setProperty("--columns", columns.length);
   arrowNavigation(table, links);
   return table;
