@@ -17,10 +17,13 @@ _LEFT_OUT = re.compile(r"\.state\.|stencil_index-bitmap|(Image\dD|Pixels)\..*col
 @pytest.mark.parametrize("oddity", ODDITIES, ids=lambda fault: fault.name)
 def test_an_oddity_fails_nothing(bench, oddity):
     ids = [one for one in in_scope(oddity) if not _LEFT_OUT.search(one)]
-    spread = ids[:: max(1, len(ids) // _CASES)]
-    before = bench.switch.triggers
-    assert bench.first_broken(oddity, spread) is None
-    assert bench.switch.triggers > before, "no case met the oddity"
+    step, before = max(1, len(ids) // _CASES), bench.switch.triggers
+    # A rare condition may need more than one sample.
+    for first in range(step):
+        assert bench.first_broken(oddity, ids[first::step]) is None
+        if bench.switch.triggers > before:
+            return
+    pytest.fail("no case met the oddity")
 
 
 def test_a_padded_buf_size_may_be_demanded_when_images_overlap(bench):
