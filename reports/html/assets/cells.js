@@ -29,6 +29,10 @@ function conditionsOf({ state, caveats }) {
   return all.filter((words) => !words.split(" and ").some((part) => part !== words && all.includes(part)));
 }
 
+/** A GL name breaks only if it is wider than the cell. */
+const wholeWords = (text) =>
+  text.split(" ").map((word, index) => [index > 0 && " ", h("span.word", breakable(word))]);
+
 function cellLink(cell, column, row, room) {
   const { sign, word } = STATES[cell.state];
   const conditions = conditionsOf(cell);
@@ -42,7 +46,7 @@ function cellLink(cell, column, row, room) {
       h(
         "span.conditions",
         h("small", cell.state === "broken" ? "in ordinary use, with " : "except with "),
-        breakable(conditions.slice(0, room).join("; ")),
+        wholeWords(conditions.slice(0, room).join("; ")),
         rest > 0 && [" ", h("small.more", `+${rest} more`)],
       ),
     ],
