@@ -37,3 +37,5 @@ class Hold:
     output: str
     deaths: int
     """How many workers it cost."""
+    most_deaths: int
+    """How many its cause may cost, in the run and its triage together."""

@@ -10,13 +10,10 @@ from cases.histories import shortest_history
 from cases.hypotheses import Trial
 from cases.relatives import Relatives, Scope, cured, memberships, scope_of, special_class, stripped, traits_of
 from cases.traits import Traits
-from conformance.comparison.verdict import CRASHED, HUNG, LOST_CONTEXT
+from conformance.comparison.verdict import HUNG, LOST_CONTEXT
 from conformance.engine.experiments import WorkerDriver
 from conformance.outcomes import BREAKS_LATER_CALLS, FATAL, Hold
 from conformance.workers.worker import FLOODED, WorkerDied
-
-MOST_DEATHS = {CRASHED.symptom: 20, HUNG.symptom: 5, LOST_CONTEXT.symptom: 6, BREAKS_LATER_CALLS.symptom: 20}
-"""For one cause, in the run and its triage together."""
 
 _COARSE_SCOPES = {
     HUNG.symptom: ("direction", "family", "entry", "class", "pixels"),

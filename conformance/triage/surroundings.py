@@ -87,7 +87,7 @@ def failing_formats(minimal: Transfer, necessary: Traits, experiments: Experimen
 
     formats, types, internals = (varying(name) for name in ("format", "type", "internal"))
     words = "/".join(filter(None, (_some(formats), _some(types))))
-    if not _some(types) and 0 < len(types.passing) < _MOST_NAMED:
+    if not _some(types) and "UNSIGNED_BYTE" in types.passing and len(types.passing) < _MOST_NAMED:
         words = f"{words} in " * bool(words) + f"a type other than {_either(types.passing)}"
     return " on ".join(filter(None, (words, _some(internals))))
 
