@@ -12,11 +12,13 @@ from tests.faults.planned import in_scope
 _CASES = 400
 # State tests transfer nothing; llvmpipe itself fails or hangs on these indices.
 _LEFT_OUT = re.compile(r"\.state\.|stencil_index-bitmap|(Image\dD|Pixels)\..*color_index")
+_MANY_ROWS = re.compile(r"x\d{3}")
+"""Oddities work a row at a time, in Python."""
 
 
 @pytest.mark.parametrize("oddity", ODDITIES, ids=lambda fault: fault.name)
 def test_an_oddity_fails_nothing(bench, oddity):
-    ids = [one for one in in_scope(oddity) if not _LEFT_OUT.search(one)]
+    ids = [one for one in in_scope(oddity) if not (_LEFT_OUT.search(one) or _MANY_ROWS.search(one))]
     step, before = max(1, len(ids) // _CASES), bench.switch.triggers
     # A rare condition may need more than one sample.
     for first in range(step):
