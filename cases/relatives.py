@@ -112,6 +112,12 @@ def stripped(case: Case) -> Iterator[Case]:
     yield case
 
 
+def kept_traits(case: Case) -> Traits:
+    """Those of a stripped case, less an alignment that only took its padding away."""
+    is_tight = isinstance(case, Transfer) and _is_tight(case)
+    return {name: value for name, value in traits_of(case).items() if name != "alignment" or not is_tight}
+
+
 def _keeping(case: Case, kept: tuple[str, ...]) -> Case:
     assert isinstance(case, Transfer)
     # Taking one trait away can bring another, or be legal only once another has gone.

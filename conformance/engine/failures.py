@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from cases.case import Case
 from cases.histories import LONGEST_HISTORY
 from cases.ids import read_case
-from conformance.engine.guard import MOST_DEATHS, deaths_of
+from conformance.engine.guard import deaths_of
 from conformance.engine.verdicts import RawBatch
 from conformance.outcomes import Hold
 from conformance.triage.stage import Failures
@@ -35,7 +35,7 @@ def failures_in(
                 causes.add(holds[raw.hold_of[position]].cause)
             else:
                 verdicts[read_case(raw.failing_id(position))] = verdict
-    spare = {cause: max(0, MOST_DEATHS[holds[cause].symptom] - deaths_of(cause, holds)) for cause in causes}
+    spare = {cause: max(0, holds[cause].most_deaths - deaths_of(cause, holds)) for cause in causes}
 
     def history_of(case: Case) -> list[Case]:
         """The latest cases of its API that ran before it, as they do with one job."""

@@ -8,13 +8,25 @@ from collections.abc import Callable, Sequence
 from cases.case import Case
 from cases.histories import shortest_history
 from cases.hypotheses import Trial
-from cases.relatives import Relatives, Scope, cured, memberships, scope_of, special_class, stripped, traits_of
+from cases.relatives import (
+    Relatives,
+    Scope,
+    cured,
+    kept_traits,
+    memberships,
+    scope_of,
+    special_class,
+    stripped,
+    traits_of,
+)
 from cases.traits import Traits
 from conformance.comparison.verdict import HUNG, LOST_CONTEXT
 from conformance.engine.experiments import WorkerDriver
 from conformance.outcomes import BREAKS_LATER_CALLS, FATAL, Hold
 from conformance.workers.worker import FLOODED, WorkerDied
 
+_MOST_CRASHES = 20
+_MOST_COSTLY_DEATHS = {HUNG.symptom: 5, LOST_CONTEXT.symptom: 6}
 _COARSE_SCOPES = {
     HUNG.symptom: ("direction", "family", "entry", "class", "pixels"),
     LOST_CONTEXT.symptom: ("direction", "family"),
@@ -33,6 +45,9 @@ class Guard:
         self._case, self._death, self._holds, self._driver = case, death, holds, driver
         self._symptom = death.verdict.symptom
         self._deaths = 1
+        # A loop that floods its output is noticed at once, and so costs no more than a crash.
+        self._is_costly = self._symptom in _MOST_COSTLY_DEATHS and death.how != FLOODED
+        self._most_deaths = _MOST_COSTLY_DEATHS[self._symptom] if self._is_costly else _MOST_CRASHES
 
     def hold(self, history: Callable[[], list[Case]] | None, earlier_deaths: int = 0) -> Hold | None:
         """None if the death does not repeat. With a history, the earlier cases may be to blame."""
@@ -72,10 +87,7 @@ class Guard:
         scope = {
             key: own[key] for key in before if key in ("direction", "family") or before[key] == own.get(key)
         }
-        if (
-            self._is_costly
-            and deaths_of(earlier.cause, self._holds) + self._deaths >= MOST_DEATHS[self._symptom]
-        ):
+        if self._is_costly and deaths_of(earlier.cause, self._holds) + self._deaths >= self._most_deaths:
             scope = {"class": own["class"]} if special_class(self._case) else {"direction": own["direction"]}
         hold = self._new(self._case, earlier.relatives.trigger, [self._case], earlier.cause)
         hold.relatives.scope = scope
@@ -87,7 +99,9 @@ class Guard:
             held = memberships([other], [hold.relatives for hold in self._holds]) if not behind else {}
             known = self._holds[held[0]] if held else None
             if known.symptom == self._symptom if known else self._dies(*before, other, *behind):
-                trigger = {name: value for name, value in traits_of(case).items() if name in traits_of(other)}
+                trigger = {
+                    name: value for name, value in traits_of(case).items() if name in kept_traits(other)
+                }
                 example = [*before, case if known else other, *behind]
                 hold = self._new(case, trigger, example, known.cause if known else len(self._holds))
                 hold.relatives.scope = dict(hold.relatives.scope.items() & scope_of(other).items())
@@ -106,20 +120,16 @@ class Guard:
             f"the driver {death.how}",
             death.output,
             self._deaths,
+            self._most_deaths,
         )
 
     def _first_scope(self, case: Case, trigger: Traits) -> Scope:
-        keys = _COARSE_SCOPES.get(self._symptom, scope_of(case)) if self._is_costly else scope_of(case)
+        keys = _COARSE_SCOPES[self._symptom] if self._is_costly else scope_of(case)
         wanted = {*keys, *["class"] * bool(special_class(case)), *["pixels"] * (not trigger)}
         return {key: value for key, value in scope_of(case).items() if key in wanted}
 
-    @property
-    def _is_costly(self) -> bool:
-        """A loop that floods its output is noticed at once, and so costs no more than a crash."""
-        return self._symptom in _COARSE_SCOPES and self._death.how != FLOODED
-
     def _dies(self, *cases: Case) -> bool:
-        if self._deaths >= MOST_DEATHS[self._symptom]:
+        if self._deaths >= self._most_deaths:
             return False
         driver = self._driver
         (*_, verdict) = (
