@@ -61,6 +61,10 @@ NOT_DECODED = Scope(
 NO_STIPPLE = Scope(
     "a command that leaves the stipple alone", lambda one: one.entry.family.surface != "stipple"
 )
+TEXTURABLE = Scope(
+    "a colour image, and a command that makes no fragments",
+    lambda one: not makes_fragments(one) and one.internal.aspect == "colour",
+)
 UNCOMPRESSED = Scope("an uncompressed image", _is_plain_pixels)
 TEXTURE = Scope("a plain texture", _is_texture)
 DEPTH_TEXTURE = Scope("a depth texture", lambda one: _is_texture(one) and "depth" in one.internal.aspect)

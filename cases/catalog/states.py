@@ -19,6 +19,8 @@ class State(NamedTuple):
     leave: str
     needs: Needs = EVERYWHERE
     scope: Scope = scopes.NO_FRAGMENTS
+    follows_use: bool = False
+    """The image is read once beforehand: a driver may give it storage only then."""
 
 
 _GL, _LEGACY = Needs(), Needs("compat")
@@ -190,7 +192,7 @@ _FIXED_FUNCTION = (
         _LEGACY,
     ),
     State("under-fog", "fog", *_switch("FOG"), _LEGACY),
-    State("under-texturing", "fixed-function texturing", *_switch("TEXTURE_2D"), _LEGACY),
+    State("under-texturing", "fixed-function texturing", *_switch("TEXTURE_2D"), _LEGACY, scopes.TEXTURABLE),
     State(
         "under-zoom", "a pixel zoom", *_setting("PixelZoom", "2.0 -1.0", "1.0 1.0"), _LEGACY, scopes.UNZOOMED
     ),
@@ -227,8 +229,9 @@ _SAMPLING = (
         "under-base-level",
         "a base level above the image",
         *_parameter("TEXTURE_BASE_LEVEL", "$next_level", "0"),
-        Needs("gl1.2", "es3.0"),
+        Needs("gl2.1", "es3.0"),
         scopes.MIPMAPPED_TEXTURE,
+        follows_use=True,
     ),
     State(
         "under-comparison",

@@ -6,6 +6,7 @@ formats and modes in turn. The classic entry points run each on the formats of f
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from functools import cache
 from itertools import chain
 
 from cases.case import Subject, Transfer
@@ -16,11 +17,17 @@ from cases.circumstances import circumstances_problem
 from cases.plan.modes import IMAGE_MODES, REVERSALS, ROW_MODES
 from cases.plan.sampler import Sampler
 from cases.traits import format_class
-from reference import BlockFormat, PixelFormat, Store
+from reference import BlockFormat, PixelFormat, Profile, Store
 from reference.parameters import INITIAL
 
 _FAST_PATHS = ("RGBA8 RGBA UNSIGNED_BYTE", "RGBA8 BGRA UNSIGNED_BYTE", "RGB8 RGB UNSIGNED_BYTE")
-_STATES_AT_ONCE = 6
+_STATES_AT_ONCE = 7
+_USUAL_VERSIONS = {
+    "gl-compat": ((2, 1), (3, 3)),
+    "gl-core": ((3, 3),),
+    "gles2": ((2, 0),),
+    "gles3": ((3, 0),),
+}
 _LARGE = (132, 66, 2)
 _USUAL_CHANGES = ("again-after-upload", "again-after-clear", "again-after-draw")
 _ORDERS = ("swap_bytes", "lsb_first", *REVERSALS)
@@ -98,6 +105,21 @@ def _one_of(sampler: Sampler, cases: list[Transfer]) -> list[Transfer]:
     return cases[-1:] if sampler.chance(client_share) else cases[:1]
 
 
+@cache
+def _usual_version(api: str, name: str) -> tuple[int, int] | None:
+    """The first of the API's usual versions that has a state, if any has."""
+    requirement = STATES[name].needs.on(api) or ""
+    return next((one for one in _USUAL_VERSIONS[api] if Profile(api, one).has(requirement)), None)
+
+
+def _groups(api: str, names: list[str]) -> Iterator[tuple[str, ...]]:
+    """A context that lacks one state skips the case, so only those of one version go together."""
+    for version in _USUAL_VERSIONS[api]:
+        alike = [name for name in names if _usual_version(api, name) == version]
+        count = -(-len(alike) // _STATES_AT_ONCE)
+        yield from (tuple(alike[start::count]) for start in range(count))
+
+
 def states(sampler: Sampler) -> Iterator[Transfer]:
     """Each state alone on the commonest format, and several at once elsewhere."""
     fast, others = _subjects(sampler)
@@ -105,13 +127,16 @@ def states(sampler: Sampler) -> Iterator[Transfer]:
     memories = sampler.memories("buffer", "client")
     if not sampler.is_classic:
         fast, others = fast[:1], [sampler.pick(others)]
+    met: set[str] = set()
     for subject in dict.fromkeys((*fast, *others)):
         alone = _legal(sampler, (Transfer(subject, INITIAL, memories[0], state=(name,)) for name in STATES))
+        names = [case.state[0] for case in alone]
         has_all_alone = sampler.is_classic and subject is fast[0]
-        yield from alone if has_all_alone else ()
-        count = -(-len(alone) // _STATES_AT_ONCE)
-        for start in range(count):
-            state = tuple(case.state[0] for case in alone[start::count])
+        for name, case in zip(names, alone, strict=True):
+            if has_all_alone or not (name in met or _usual_version(sampler.api, name)):
+                yield case
+        met.update(names)
+        for state in _groups(sampler.api, names):
             store = INITIAL if subject in fast and not has_all_alone else _modes(sampler, subject, 0.5)
             cases = [Transfer(subject, store, memory, state=state) for memory in memories]
             yield from cases if subject in fast or sampler.chance(0.25) else cases[:1]

@@ -8,9 +8,11 @@ from cases.case import Transfer
 from cases.catalog.states import STATES
 from cases.scripts import shaders
 from cases.scripts.fixture import Fixture
+from cases.scripts.geometry import control_layout
 from cases.scripts.notation import steps_of
 from cases.scripts.steps import Step
 from cases.scripts.tokens import GL
+from reference.parameters import ALIGNMENTS
 
 _OBJECT_KINDS = {
     name: kind
@@ -65,9 +67,23 @@ class Words:
     macros: ClassVar[dict[str, Callable[..., Iterable[Step]]]] = {"restore": restore}
 
 
+def _use(fixture: Fixture) -> list[Step]:
+    """Reads the surface into a buffer, which costs no wait. A copy has its source bound for reading."""
+    surface, target = fixture.surface, GL["PIXEL_PACK_BUFFER"]
+    if fixture.family.copies or not surface.reads_into_buffers:
+        return []
+    image = control_layout(surface.extent, fixture.observed_format, max(ALIGNMENTS))
+    return [
+        ("glBindBuffer", (target, fixture.resources.name("Buffers", "spare_buffer"))),
+        ("glBufferData", (target, image.depth * image.image_stride, None, GL["STREAM_READ"])),
+        *surface.get(0, fixture.observed_format, max(ALIGNMENTS)),
+        ("glBindBuffer", (target, 0)),
+    ]
+
+
 def state_steps(case: Transfer, fixture: Fixture) -> tuple[list[Step], list[Step]]:
     """Those that enter the states, and those that leave them."""
-    enter: list[Step] = []
+    enter = _use(fixture) if any(STATES[name].follows_use for name in case.state) else []
     leave: list[Step] = []
     for name in case.state:
         words = Words(case, fixture)

@@ -7,6 +7,7 @@ import pytest
 from cases.catalog.entries import ENTRIES
 from cases.catalog.sequences import SEQUENCES
 from cases.catalog.states import STATES
+from cases.circumstances import circumstances_requirement
 from cases.ids import parse_case
 from cases.legality import transfer_problem
 from cases.scripts.fixture import Fixture
@@ -21,6 +22,13 @@ from tests.cases.test_shrinking import shrunk
 
 NAMES = (*STATES, *SEQUENCES)
 CLASSIC = ("TexImage2D", "TexSubImage2D", "TexSubImage3D", "GetTexImage", "ReadPixels", "DrawPixels")
+OLDEST = {"gl-core": Profile("gl-core", (3, 3)), "gles3": Profile("gles3", (3, 0))}
+USUAL = {
+    name
+    for name, row in STATES.items()
+    if all(one.has(row.needs.on(api) or "") for api, one in OLDEST.items())
+}
+"""The others need a later version or an extension, and are tried alone and in a buffer."""
 UPLOAD = "gl-core.TexSubImage2D.2d.rgba8.rgba-ubyte.3x2."
 
 
@@ -63,7 +71,13 @@ def test_each_meets_every_entry_point(planned, api):
     cheap = [name for name in NAMES if name in STATES or not SEQUENCES[name].is_costly]
     assert missing(cases, lambda case: case.subject.entry.name, cheap) == set()
     colours = [case for case in cases if case.subject.internal.aspect == "colour"]
-    assert missing(colours, lambda case: (case.subject.entry.name, case.memory.name), STATES) == set()
+    assert missing(colours, lambda case: (case.subject.entry.name, case.memory.name), USUAL) == set()
+
+
+def test_a_context_that_lacks_one_state_loses_no_other(planned):
+    several = [case for case in planned if len(case.state) > 1 and case.api in OLDEST]
+    assert len(several) > 1000
+    assert [case.id for case in several if not OLDEST[case.api].has(circumstances_requirement(case))] == []
 
 
 def test_each_state_meets_every_class_of_format_in_a_buffer(planned):
@@ -74,7 +88,7 @@ def test_each_state_meets_every_class_of_format_in_a_buffer(planned):
     cases = [case for case in classic if case.memory.is_buffer]
     assert {key(case)[2] for case in cases} >= {"colour", "integer", "depth", "depth-stencil"}
     # A base level suits only some targets.
-    assert missing(cases, key, STATES.keys() - {"under-base-level"}) == set()
+    assert missing(cases, key, USUAL - {"under-base-level"}) == set()
 
 
 def test_classic_entry_points_run_each_on_their_fast_paths(planned):
@@ -89,14 +103,12 @@ def test_classic_entry_points_run_each_on_their_fast_paths(planned):
     ]
     rgba = [case for case in classic if ".rgba8.rgba-ubyte." in case.id]
     cheap = [name for name in NAMES if name in STATES or not SEQUENCES[name].is_costly]
-    assert missing(rgba, key, cheap) == set()
+    assert missing(rgba, key, set(cheap) - (STATES.keys() - USUAL)) == set()
     for pixels in ("rgba-ubyte", "bgra-ubyte", "rgb-ubyte"):
         at_rest = [case for case in classic if f".{pixels}." in case.id and case.store == INITIAL]
         repeats = [name for name in cheap if not name.startswith("across")]
         assert len(at_rest) > 300
-        assert (
-            missing(at_rest, lambda case: key(case)[:2], [one for one in repeats if one in STATES]) == set()
-        )
+        assert missing(at_rest, lambda case: key(case)[:2], USUAL) == set()
         assert (
             missing(at_rest, key, [one for one in repeats if one.startswith(("again-new", "then"))]) == set()
         )
@@ -106,8 +118,8 @@ def test_classic_entry_points_run_each_on_their_fast_paths(planned):
 def test_each_meets_every_mode_of_a_row(planned, mode):
     met = {name for case in planned if mode in case.store.changed() for name in names_of(case)}
     # A repeat under another mode sets that one alone, and the rest suit too few subjects.
-    rare = {"under-stencil-texturing", "under-comparison", "under-no-draw-buffer", "again-after-depth-clear"}
-    assert {name for name in set(NAMES) - met - rare if not name.startswith("again-other")} == set()
+    rare = {"under-comparison", "under-no-draw-buffer", "again-after-depth-clear"}
+    assert {name for name in {*USUAL, *SEQUENCES} - met - rare if not name.startswith("again-other")} == set()
 
 
 def test_each_is_a_trait_with_words_that_can_be_taken_away(planned):
