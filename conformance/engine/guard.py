@@ -32,6 +32,8 @@ _COARSE_SCOPES = {
     LOST_CONTEXT.symptom: ("direction", "family"),
 }
 """A hold starts as narrow as its case and widens with each death, which these cannot afford."""
+_INCIDENTAL = ("internal", "target")
+"""These go at the first widening."""
 
 
 def deaths_of(cause: int, holds: Sequence[Hold]) -> int:
@@ -73,22 +75,27 @@ class Guard:
         by_family = sorted(self._holds, key=lambda hold: hold.relatives.scope.get("family") == own["family"])
         for hold in reversed(by_family):
             relatives = hold.relatives
-            if hold.symptom != self._symptom or not relatives.have_trigger(case):
+            if (hold.symptom, hold.most_deaths) != (self._symptom, self._most_deaths):
                 continue
-            has_its_class = relatives.scope.get("class") == own.get("class") and bool(special_class(case))
-            is_near = relatives.scope.get("family") == own["family"] or self._is_costly
-            other = cured(case, relatives.trigger)
-            if (is_near and not self._dies(other)) if other else (has_its_class or is_near):
-                return hold
+            is_near = relatives.scope.get("family") == own["family"]
+            if not relatives.trigger:
+                # With no trigger, only the format says that the fault is the same.
+                if relatives.scope.get("class") == own.get("class") and (is_near or special_class(case)):
+                    return hold
+            elif (is_near or self._is_costly) and relatives.have_trigger(case):
+                other = cured(case, relatives.trigger)
+                if not (other and self._dies(other)):
+                    return hold
         return None
 
     def _widened(self, earlier: Hold) -> Hold:
         own, before = scope_of(self._case), earlier.relatives.scope
-        scope = {
-            key: own[key] for key in before if key in ("direction", "family") or before[key] == own.get(key)
-        }
+        shared = [key for key in before if key not in _INCIDENTAL and before[key] == own.get(key)]
+        keys = {"direction", "family", *shared}
         if self._is_costly and deaths_of(earlier.cause, self._holds) + self._deaths >= self._most_deaths:
-            scope = {"class": own["class"]} if special_class(self._case) else {"direction": own["direction"]}
+            keys = {"class"} & keys if special_class(self._case) else set()
+            keys = keys or {"direction" if earlier.relatives.trigger else "family"}
+        scope = {key: value for key, value in own.items() if key in keys}
         hold = self._new(self._case, earlier.relatives.trigger, [self._case], earlier.cause)
         hold.relatives.scope = scope
         return hold
@@ -125,7 +132,7 @@ class Guard:
 
     def _first_scope(self, case: Case, trigger: Traits) -> Scope:
         keys = _COARSE_SCOPES[self._symptom] if self._is_costly else scope_of(case)
-        wanted = {*keys, *["class"] * bool(special_class(case)), *["pixels"] * (not trigger)}
+        wanted = {*keys, *["class"] * bool(special_class(case)), *["class", "pixels"] * (not trigger)}
         return {key: value for key, value in scope_of(case).items() if key in wanted}
 
     def _dies(self, *cases: Case) -> bool:

@@ -4,9 +4,12 @@ import contextlib
 import os
 import pickle
 import threading
+from math import prod
 from time import monotonic
 from typing import Any, NamedTuple
 
+from cases.case import Transfer
+from cases.ids import read_case
 from conformance.comparison.verdict import CRASHED, HUNG, LOST_CONTEXT, Verdict
 from conformance.contexts.context import ContextError
 from conformance.execution.messages import NO_CASE
@@ -21,6 +24,7 @@ FLOODED = "did not return, and flooded its output"
 _FLOOD_BYTES = 1 << 20
 _START_SECONDS = 30.0
 _TICK_SECONDS = 0.01
+_PIXELS_PER_SECOND = 1 << 21
 
 
 class Limits(NamedTuple):
@@ -174,10 +178,20 @@ class _WatchedProcess:
             if not self.progress.case_id:
                 # No case has started: the worker is planning, which a short timeout must not cut off.
                 timeout = max(timeout, _START_SECONDS)
-            if elapsed > timeout:
+            if elapsed > timeout and elapsed > timeout + _seconds_for_size(self.progress.case_id):
                 self.hang = f"did not return within {timeout:g} s"
             elif elapsed > flood_seconds and self._printed - printed > _FLOOD_BYTES:
                 self.hang = FLOODED
             if self.hang:
                 self.process.kill()
                 return
+
+
+def _seconds_for_size(case_id: str) -> int:
+    """What a very large image gets on top of the timeout."""
+    try:
+        case = read_case(case_id)
+    except (ValueError, LookupError, TypeError):
+        # No case is running, or the worker is just writing its name.
+        return 0
+    return prod(case.subject.size) // _PIXELS_PER_SECOND if isinstance(case, Transfer) else 0
