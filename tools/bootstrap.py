@@ -85,7 +85,7 @@ def create_venv() -> None:
     if succeeds(*command):
         return
     # Debian ships Python without the means to make one.
-    if not succeeds(sys.executable, "-c", "import ensurepip"):
+    if sys.platform == "linux" and not succeeds(sys.executable, "-c", "import ensurepip"):
         install_system_packages(["venv"])
     if subprocess.run(command).returncode:
         raise SetupError(f"cannot create {VENV}")
