@@ -17,6 +17,9 @@ from reports.reproducer.prototypes import TYPES, prototype
 from reports.reproducer.requirements import requirement_checks, versions_to_request
 from reports.reproducer.statements import Statements
 
+# An error that is blamed on a control may come from the queries.
+_RULES_THAT_QUERY_MODES = ("set-and-get", "control-transfer")
+
 
 @cache
 def _text(name: str) -> str:
@@ -86,7 +89,7 @@ def c_source(cases: list[Case], driver: DriverInfo, title: str, rule: str, statu
     functions: dict[str, int] = {}
     blocks = []
     for number, case in enumerate(cases, 1):
-        statements = Statements(profile, checks_modes=rule == "set-and-get")
+        statements = Statements(profile, checks_modes=rule in _RULES_THAT_QUERY_MODES)
         if isinstance(case, Probe):
             statements.probe(case)
         else:

@@ -167,6 +167,16 @@ def test_the_build_line_reaches_the_driver_of_the_run(driver, tmp_path):
     assert (done.returncode, done.stdout.decode().startswith(result.driver.renderer)) == (0, True)
 
 
+@pytest.mark.parametrize("flags", [["-lEGL"], ["-DUSE_GLFW", "-lglfw"]])
+def test_it_gets_the_default_framebuffer_that_its_case_needs(flags, llvmpipe, tmp_path):
+    case = parse_case("gl-compat.ReadPixels.2d.rgba8.rgba-ubyte.5x2-inset-multisampled.client.rowlen7")
+    program = compiled(
+        c_source([case], llvmpipe[0].driver, "", "control-transfer", Status.FAIL), tmp_path, *flags
+    )
+    with virtual_display() as display:
+        assert outcome(program, "llvmpipe", DISPLAY=display).returncode == 0
+
+
 def _listed_bugs():
     page = (ROOT / "docs/driver-bugs.md").read_text(encoding="utf-8")
     rows = re.findall(r"^\| (.+) \| (.+) \| `(gl\S+)` \|$", page, re.MULTILINE)
