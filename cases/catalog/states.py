@@ -125,6 +125,16 @@ _DRAWING = (
         Needs("gl2.0", ""),
     ),
     State(
+        "under-feedback",
+        "active transform feedback",
+        "BindBufferBase TRANSFORM_FEEDBACK_BUFFER 0 $spare_buffer; "
+        "BufferData TRANSFORM_FEEDBACK_BUFFER 4096 NULL STREAM_READ; UseProgram $feedback_program; "
+        "BeginQuery TRANSFORM_FEEDBACK_PRIMITIVES_WRITTEN $query; BeginTransformFeedback TRIANGLES",
+        "EndTransformFeedback; EndQuery TRANSFORM_FEEDBACK_PRIMITIVES_WRITTEN; check_query $query; "
+        "BindBufferBase TRANSFORM_FEEDBACK_BUFFER 0 0; UseProgram 0; restore UseProgram",
+        Needs("gl4.4"),
+    ),
+    State(
         "under-incomplete-framebuffer",
         "an incomplete draw framebuffer",
         *_setting("BindFramebuffer DRAW_FRAMEBUFFER", "$empty_framebuffer", "0; restore BindFramebuffer"),

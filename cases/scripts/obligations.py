@@ -6,6 +6,7 @@ from cases.case import CLIPPED_EDGES, Transfer
 from cases.catalog.entries import CLEAR_BUFFER, CLEAR_TEXTURE, QUERY
 from cases.catalog.memories import MEMORIES
 from cases.catalog.sequences import SEQUENCES
+from cases.circumstances import earlier_store
 from cases.legality import subject_doubt
 from cases.scripts.geometry import obeys_modes
 from reference import BlockFormat, Layout, PixelFormat
@@ -70,6 +71,9 @@ def doubt(case: Transfer) -> str:
     subject, store = case.subject, case.store
     pixels, family = subject.pixels, subject.entry.family
     if family is QUERY and (rule := subject_doubt(subject)):
+        return rule
+    mode = case.sequence and SEQUENCES[case.sequence].mode
+    if mode and (rule := doubt(case._replace(sequence="", store=earlier_store(case, mode)))):
         return rule
     if family in (CLEAR_TEXTURE, CLEAR_BUFFER):
         return "clear-modes" if store != INITIAL else ""

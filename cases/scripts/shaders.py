@@ -11,6 +11,10 @@ layout(local_size_x = 1) in;
 layout(rgba8, binding = 0) writeonly uniform image2D image;
 void main() { imageStore(image, ivec2(gl_GlobalInvocationID.xy), vec4(0)); }
 """
+FEEDBACK = (
+    "#version 440\nlayout(xfb_offset = 0) out vec4 kept;\nvoid main() { gl_Position = kept = vec4(1); }\n",
+    "#version 440\nvoid main() {}\n",
+)
 
 
 def _header(profile: Profile) -> str:

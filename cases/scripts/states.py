@@ -60,6 +60,10 @@ class Words:
     def program(self) -> int:
         return self.fixture.resources.program(*shaders.zero_colour(self.fixture.profile))
 
+    @property
+    def feedback_program(self) -> int:
+        return self.fixture.resources.program(*shaders.FEEDBACK)
+
     def restore(self, command: str) -> list[Step]:
         """Repeats the calls of a command that the subject's set-up made."""
         return [step for step in self.fixture.setup if step[0] == command]

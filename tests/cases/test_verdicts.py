@@ -41,6 +41,7 @@ def with_wrong_bytes(script, *offsets):
         (READ + "3x2.client.rowlen4.calm", Status.FAIL, "addressing"),
         (READ + "3x1.client.invert.calm", Status.FAIL, "image-contents"),
         (READ + "3x2.client.invert.calm", Status.FAIL, "row-reversal"),
+        (READ + "3x2.client.skiprows1.again-other-invert", Status.WARN, "invert-combinations"),
         (READ + "3x2.client.under-scissor", Status.FAIL, "ignored-state"),
         ("gl-core.GetTexImage.2d.rgb8.rgb-ubyte.3x2.client.calm", Status.FAIL, "addressing"),
         (BLOCKS + "blockh4.blocksize8", Status.WARN, "partial-block-parameters"),

@@ -119,6 +119,16 @@ ROWS = (
         Needs("gl3.2", "es3.2"),
         _ELEMENTS,
     ),
+    _draw(
+        "instanced-elements",
+        "DrawElementsInstanced TRIANGLES 3 UNSIGNED_INT NULL 2",
+        Needs("gl3.1", "es3.0"),
+        _ELEMENTS,
+    ),
+    _draw("base-instance", "DrawArraysInstancedBaseInstance TRIANGLES 0 3 1 1", Needs("gl4.2")),
+    _draw(
+        "multi-elements", "MultiDrawElements TRIANGLES [3] UNSIGNED_INT [0,0] 1", Needs("gl3.0"), _ELEMENTS
+    ),
     _draw("multi-draw", "MultiDrawArrays TRIANGLES [0,0] [3,3] 2", Needs("gl3.0")),
     _draw("indirect", "DrawArraysIndirect TRIANGLES NULL", Needs("gl4.0", "es3.1"), _INDIRECT),
     # ANGLE on lavapipe draws nothing with this command, transfer or none, so ES is left out.
