@@ -6,7 +6,7 @@ from functools import cache, cached_property
 from cases.case import Size, Subject
 from cases.catalog.availability import is_es
 from cases.catalog.entries import CLEAR_BUFFER, CLEAR_TEXTURE, Entry
-from cases.catalog.internals import Pixels, alike
+from cases.catalog.internals import Pixels, alike, unit_of
 from cases.catalog.memories import MEMORIES, Memory
 from cases.catalog.pairings import Pairing, pairings
 from cases.catalog.targets import TARGETS, Target
@@ -192,9 +192,13 @@ class Sampler(ModeSampler):
             return 32, 32
         if family in (CLEAR_TEXTURE, CLEAR_BUFFER):
             width = height = depth = 1
-        if target.is_cube and (is_whole or isinstance(pairing.internal.native, BlockFormat)):
+        if target.is_cube and is_whole:
             height = width
             depth = depth if self.entry.takes_region else 6
+        elif target.is_cube:
+            # A face is square, so a region inside it cannot end with the texture on both sides.
+            across, down = unit_of(pairing.internal.native)
+            width, height = width + -width % across, height + -height % down
         return (
             min(width, 32) if family.surface == "pixel map" else width,
             height,

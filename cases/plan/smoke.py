@@ -1,6 +1,6 @@
 """The smallest level: a part of `quick` that covers classes of things where `quick` covers each of them."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import groupby, islice
 
 from cases.case import Probe, Subject, Transfer
@@ -14,7 +14,6 @@ from cases.plan.levels import family_cases
 from cases.plan.sampler import Sampler
 from cases.probes import probes, value_token
 from reference import BlockFormat
-from reference.parameters import INITIAL
 
 _LEADING_CASES = {
     interactions.mode_pairs: (21, 56),
@@ -79,16 +78,24 @@ def _once_on_each_target(sampler: Sampler) -> Iterator[Transfer]:
 
 
 def _each_circumstance_once(sampler: Sampler) -> Iterator[Transfer]:
-    """Each everyday conversion; and each surface, state and sequence in each kind of memory."""
-    by_subject = groupby(family_cases(sampler, conversions.everyday), lambda case: case.subject)
-    yield from (next(cases) for subject, cases in by_subject if not _needs_shader(sampler, subject))
-    first: dict[object, Transfer] = {}
+    """Each everyday conversion, surface, state and sequence in each kind of memory, under the most modes."""
+    conversion_cases = family_cases(sampler, conversions.everyday)
+    yield from _with_most_modes(_without_more_shaders(sampler, conversion_cases), lambda case: case.subject)
     for family in (*surfaces.FAMILIES, *sequences.FAMILIES):
-        for case in family_cases(sampler, family):
-            is_costly = case.sequence and SEQUENCES[case.sequence].is_costly
-            if (case.store != INITIAL or case.sequence or case.state) and not is_costly:
-                first.setdefault((case.subject.surface, case.state, case.sequence, case.memory), case)
-    yield from first.values()
+        cases = _without_more_shaders(sampler, family_cases(sampler, family))
+        cheap = (case for case in cases if not (case.sequence and SEQUENCES[case.sequence].is_costly))
+        yield from _with_most_modes(cheap, lambda case: (case.subject.surface, case.state, case.sequence))
+
+
+def _with_most_modes(cases: Iterable[Transfer], kind: Callable[[Transfer], object]) -> Iterable[Transfer]:
+    """For each kind of case and of memory, one case of the first subject, which is the simplest."""
+    best: dict[object, Transfer] = {}
+    for case in cases:
+        key = kind(case), case.memory.is_buffer
+        rival = best.setdefault(key, case)
+        if rival.subject is case.subject and len(case.store.changed()) > len(rival.store.changed()):
+            best[key] = case
+    return best.values()
 
 
 def _without_more_shaders(sampler: Sampler, cases: Iterable[Transfer]) -> Iterator[Transfer]:

@@ -1,6 +1,6 @@
 """Faults that real drivers have shipped."""
 
-from cases.scripts.tokens import GL
+from tests.faults.attachments import read_width
 from tests.faults.commands import COMPRESSED, PLAIN, QUERIES, READS, UPLOADS
 from tests.faults.driver import MODE_TOKENS
 from tests.faults.fault import (
@@ -23,8 +23,6 @@ from tests.faults.geometry import COUNTS, element_bytes, is_packed, round_up
 
 _WRAP = 1 << 28
 _LIST_INDEX = 0xB33
-_ATTACHED_NAME, _ATTACHED_LEVEL, _TEXTURE_WIDTH = 0x8CD1, 0x8CD2, 0x1000
-_READ_FRAMEBUFFER, _READ_FRAMEBUFFER_BINDING, _ATTACHED_TYPE, _TEXTURE = 0x8CA8, 0x8CAA, 0x8CD0, 0x1702
 _ROOM_FOR_ANY_MODES = 1 << 16
 
 
@@ -54,22 +52,9 @@ def _with_row_stride(call, stride):
     call.run_by_rows(call.shape._replace(offset=offset, row_stride=stride, image_stride=rows * stride))
 
 
-def _attached_width(call):
-    """None unless the read framebuffer holds a texture."""
-    driver = call.driver
-    if not driver.ask("glGetIntegerv", _READ_FRAMEBUFFER_BINDING):
-        return None
-    for point in ("COLOR_ATTACHMENT0", "DEPTH_ATTACHMENT", "STENCIL_ATTACHMENT"):
-        query = "glGetFramebufferAttachmentParameteriv", _READ_FRAMEBUFFER, GL[point]
-        if driver.ask(*query, _ATTACHED_TYPE) == _TEXTURE:
-            texture, level = driver.ask(*query, _ATTACHED_NAME), driver.ask(*query, _ATTACHED_LEVEL)
-            return driver.ask("glGetTextureLevelParameteriv", texture, level, _TEXTURE_WIDTH)
-    return None
-
-
 def _stride_from_clipped_width(call):
     left = call.arguments["x"]
-    visible = min(_attached_width(call), left + call.size[0]) - max(0, left)
+    visible = min(read_width(call), left + call.size[0]) - max(0, left)
     call.run_under({"row_length": call.modes.row_length or visible})
 
 
@@ -180,7 +165,6 @@ SHIPPED = (
         READS,
         _stride_from_clipped_width,
         lambda call: not call.is_es and call.format == "RGBA",
-        _attached_width,
         hint="left",
         diagnosis="the row stride comes from the clipped width",
     ),
