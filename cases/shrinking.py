@@ -1,50 +1,35 @@
 """The "simpler than" order on cases, and the steps down it."""
 
 from collections.abc import ItemsView, Iterator
-from functools import cache, partial
 from itertools import combinations
 from math import prod
 
 from cases.case import PLACES, Case, Probe, Transfer
-from cases.catalog.entries import ENTRIES, Entry
-from cases.catalog.internals import INTERNALS, unit_of
-from cases.catalog.legal_pairings import pairing_rank, pairing_requirement
+from cases.catalog.entries import ENTRIES
+from cases.catalog.internals import unit_of
 from cases.catalog.memories import BUFFER, CLIENT, MEMORIES
-from cases.catalog.pairings import Pairing, pairings
+from cases.catalog.pairings import Pairing
 from cases.catalog.sequences import SEQUENCES
 from cases.catalog.targets import TARGETS
 from cases.circumstances import earlier_store
 from cases.legality import transfer_problem
 from cases.probes import probe_value, probes
 from cases.scripts.obligations import doubt, refusal, twin
-from cases.traits import changed, format_class, locations, mode_traits, relocated, resized, traits, without
-from reference import PARAMETERS, BlockFormat, PixelFormat, Profile
+from cases.simpler_formats import format_rank, is_core, other_formats
+from cases.traits import changed, locations, mode_traits, relocated, resized, traits, without
+from reference import PARAMETERS, PixelFormat
 from reference.parameters import BLOCK_MODES, BY_FIELD, INITIAL
 
 _TARGET_RANKS, _ENTRY_RANKS, _MEMORY_RANKS, _SEQUENCE_RANKS = (
     {name: rank for rank, name in enumerate(rows)} for rows in (TARGETS, ENTRIES, MEMORIES, ("", *SEQUENCES))
 )
-_PLAINEST = ("RGBA8", "RGBA32F")
-_LATEST = (9, 9)
 _FEWEST_BITS = 13
 """The least width of a shrunk bitmap. A few misplaced bits are too often right by chance."""
 
 
-@cache
-def _pairing_rank(api: str, entry: Entry, pairing: Pairing) -> tuple[int, int]:
-    """The formats that only an extension offers come last."""
-    return not _is_core(api, pairing.internal.needs.on(api) or ""), pairing_rank(api, entry, pairing)
-
-
-@cache
-def _is_core(api: str, requirement: str) -> bool:
-    """Whether some version of the API meets a requirement with no extension."""
-    return Profile(api, _LATEST).has(requirement)
-
-
 def _extension_modes(case: Transfer) -> list[str]:
     direction = case.subject.entry.family.direction
-    return [f for f in case.store.changed() if not _is_core(case.api, BY_FIELD[direction, f].requires)]
+    return [f for f in case.store.changed() if not is_core(case.api, BY_FIELD[direction, f].requires)]
 
 
 def complexity(case: Transfer) -> tuple[int, ...]:
@@ -61,7 +46,7 @@ def complexity(case: Transfer) -> tuple[int, ...]:
         _ENTRY_RANKS[subject.entry.name],
         PLACES.index(subject.place),
         bool(case.shift) + bool(subject.level) + subject.immutable + (not case.calm),
-        *_pairing_rank(subject.api, subject.entry, Pairing(subject.internal, subject.pixels)),
+        *format_rank(subject.api, subject.entry, Pairing(subject.internal, subject.pixels)),
         prod(subject.size),
         sum(modes.values()) + case.shift + subject.level,
         _SEQUENCE_RANKS[case.sequence],
@@ -79,7 +64,7 @@ def simpler(case: Case) -> Iterator[Case]:
         _fewer_modes,
         _plainer,
         _other_locations,
-        _other_formats,
+        other_formats,
         _smaller,
         _lower_values,
         _core_modes,
@@ -203,79 +188,6 @@ def _other_locations(case: Transfer) -> Iterator[Transfer]:
             yield relocated(case, entry, target)
     if subject.entry.is_alias:
         yield from (relocated(case, subject.entry, target) for target in TARGETS.values())
-
-
-def _other_formats(case: Transfer) -> Iterator[Transfer]:
-    subject = case.subject
-    for internal, pixels in _landmarks(subject.api, subject.entry, Pairing(subject.internal, subject.pixels)):
-        other = changed(case, internal=internal, pixels=pixels)
-        if isinstance(pixels, BlockFormat) and isinstance(subject.pixels, BlockFormat):
-            other = _in_other_blocks(other, subject.pixels, pixels)
-        yield other
-        if isinstance(pixels, PixelFormat) and subject.size[0] != 3:
-            # Whether rows are padded depends on the width as well as on the format.
-            yield resized(other, (3, *subject.size[1:]))
-
-
-@cache
-def _landmarks(api: str, entry: Entry, pairing: Pairing) -> list[Pairing]:
-    """The simplest pairing of all, and the simplest that shares each property with this one."""
-    rank = partial(_pairing_rank, api, entry)
-    rows = sorted(pairings(api, entry), key=rank)
-    described = [(_properties(row), row) for row in rows if rank(row) < rank(pairing)]
-    found = [
-        next((row for theirs, row in described if theirs[index] == own), None)
-        for index, own in enumerate(_properties(pairing))
-    ]
-    if isinstance(pairing.pixels, BlockFormat):
-        # Few families suit a target such as a cube array, so each gets its turn.
-        found += {theirs[1]: row for theirs, row in reversed(described)}.values()
-    # An unusual pairing may need only its internal format, or only its client format.
-    internal, pixels = pairing
-    halves = [Pairing(internal, internal.native), *(Pairing(INTERNALS[name], pixels) for name in _PLAINEST)]
-    found += [row for row in halves if pairing_requirement(api, entry, *row) is not None]
-    # Plain colour is simpler than anything. Another special class is merely different.
-    kinds = (format_class(*pairing), "colour bytes", "colour words")
-    return sorted({row for row in (rows[0], *found) if row and format_class(*row) in kinds}, key=rank)
-
-
-@cache
-def _properties(pairing: Pairing) -> tuple[object, ...]:
-    internal, pixels = pairing
-    kind = format_class(internal, pixels)
-    if isinstance(pixels, BlockFormat):
-        return kind, pixels.family, pixels.size, (pixels.width, pixels.height), None, None, None, None
-    size, type_ = pixels.pixel_bytes, pixels.type
-    return (
-        kind,
-        (kind, size),
-        (kind, type_),
-        (kind, pixels.format),
-        (kind, bool(type_.fields)),
-        pixels,
-        internal,
-        (kind, internal.native is pixels),
-    )
-
-
-def _in_other_blocks(case: Transfer, old: BlockFormat, new: BlockFormat) -> Transfer:
-    def across(length: int) -> int:
-        return length * new.width // old.width
-
-    def down(length: int) -> int:
-        return length * new.height // old.height
-
-    store = case.store
-    store = store.updated(
-        **{field: across(getattr(store, field)) for field in ("row_length", "skip_pixels", "block_width")},
-        **{field: down(getattr(store, field)) for field in ("image_height", "skip_rows", "block_height")},
-        block_size=store.block_size and new.size,
-    )
-    width, height, depth = (*case.subject.size, 1, 1)[:3]
-    size = (max(1, across(width)), max(1, down(height)), depth)[: len(case.subject.size)]
-    if case.subject.target.is_cube:
-        size = (size[0], size[0], *size[2:])
-    return changed(case, size=size)._replace(store=store)
 
 
 def _smaller(case: Transfer) -> Iterator[Transfer]:
