@@ -4,7 +4,7 @@ from functools import cached_property
 from typing import Protocol
 from zlib import crc32
 
-from cases.case import Size
+from cases.case import Size, Transfer
 from cases.catalog.internals import Pixels
 from cases.scripts.geometry import control_layout
 from cases.scripts.steps import Step
@@ -16,6 +16,7 @@ TIGHT = 1
 """The alignment of control transfers, at which both directions rest between cases."""
 UNREAD = 0xCD
 """What scratch memory holds before a control read-back."""
+_IDLE_ONE_IN = 4
 _UNBIND: Step = ("glBindBuffer", (GL["PIXEL_PACK_BUFFER"], 0))
 
 
@@ -39,6 +40,10 @@ class Controls:
     def read_back(self) -> list[Step]:
         """Steps that observe the whole surface, in one piece or a row at a time."""
         return self._into_client_memory
+
+    def before_upload(self, case: Transfer, seed: int) -> list[Step]:
+        """Steps between the controls and an upload under test."""
+        return []
 
     @cached_property
     def _into_client_memory(self) -> list[Step]:
@@ -91,3 +96,7 @@ class QueuedControls(Controls):
             return self._into_client_memory
         reads = self._surface.get(place.start, self._read_format, TIGHT)
         return [self._queue.binding, *reads, _UNBIND, ("observe_later", (place,))]
+
+    def before_upload(self, case: Transfer, seed: int) -> list[Step]:
+        """A queue keeps the texture busy, and drivers upload to an idle one by another path."""
+        return [("glFinish", ())] if case.calm or seed % _IDLE_ONE_IN == 0 else []

@@ -131,6 +131,7 @@ def build(
         if controlled:
             steps = [*fill, *(() if refusal else controls.put(values)), *controls.read_back]
             steps += () if writer else fill
+        steps += controls.before_upload(case, seed)
     steps += (
         writer.steps() if writer else _single_call(case, fixture, prints, seed, memory, values, alignment)
     )

@@ -149,7 +149,8 @@ class BatchRun:
                 [*first, *(raw.ids[at] for at in chunk)],
                 tuple(hold.relatives for hold in self._holds),
             )
-            request = Request(ids, None, held, queued=self._position >= self._careful_until)
+            queued = self._position >= self._careful_until
+            request = Request(ids, None, held, queued, alone_first=bool(self._plan.case_ids))
             self._store(self._pool.call(worker, "run", request), chunk, len(first))
         self._position += CHUNK
         if self._suspect is not None and self._position >= self._careful_until:

@@ -34,14 +34,25 @@ class Outcome(NamedTuple):
     """If the verdict is that of a twin, and the case itself was not run."""
 
 
+Outcomes = tuple[dict[int, Outcome], list[float]]
+"""Those other than Pass, by position, and how long each job took."""
+
+
 class BatchJudge:
     def __init__(self, judge: Judge, announce: Callable[[str], None]) -> None:
         self.judge, self._announce = judge, announce
 
-    def outcomes(self, jobs: list[Job], queued: bool) -> tuple[dict[int, Outcome], list[float]]:
-        """Those other than Pass, by position, and how long each job took."""
+    def outcomes(self, jobs: list[Job], queued: bool, alone_first: bool) -> Outcomes:
         if not queued or not self.judge.profile.has(REQUIREMENT):
             return self._one_at_a_time(jobs)
+        if not alone_first:
+            return self._queued(jobs)
+        found, seconds = self._one_at_a_time(jobs)
+        passed = [position for position in range(len(jobs)) if position not in found]
+        in_queue, _ = self._queued([jobs[position] for position in passed])
+        return found | {passed[index]: one for index, one in in_queue.items()}, seconds
+
+    def _queued(self, jobs: list[Job]) -> Outcomes:
         # A case runs in a later round than its twin, and only if that has passed.
         everything, twins = list(jobs), {}
         rounds: defaultdict[int, list[int]] = defaultdict(list)
@@ -77,7 +88,7 @@ class BatchJudge:
         judgement = self._plainly(job)
         return before if before and judgement.verdict is PASS else judgement
 
-    def _one_at_a_time(self, jobs: list[Job]) -> tuple[dict[int, Outcome], list[float]]:
+    def _one_at_a_time(self, jobs: list[Job]) -> Outcomes:
         found, seconds = {}, []
         for position, job in enumerate(jobs):
             started = perf_counter()

@@ -76,6 +76,9 @@ class Executor:
     def release(self) -> None:
         """Delete the objects of the last subject."""
         for kind, name in reversed(self._names):
+            if kind == "Framebuffers":
+                # Deleting one that is bound makes gl4es crash later, which is no fault of a transfer.
+                self.gl["glBindFramebuffer"](GL["FRAMEBUFFER"], 0)
             self.gl[f"glDelete{kind}"](1, ctypes.addressof(name))
         self._names.clear()
         self._client.release()

@@ -24,6 +24,8 @@ class Request(NamedTuple):
     held: tuple[Relatives, ...] = ()
     """The cases not to run."""
     queued: bool = True
+    alone_first: bool = False
+    """Whether each case first runs as its reproducer would. A queue moves the driver's allocations."""
     checks_context: bool = True
     """Whether a plain transfer that does nothing means that the context is lost."""
 

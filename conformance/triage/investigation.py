@@ -91,7 +91,7 @@ class Investigator:
 def cause_of_issue(issue: KnownIssue, driver: Driver, apis: Iterable[str]) -> Cause | None:
     """None unless its example fails here as it is said to."""
     example = issue.example_on(apis)
-    explanation = example and driver.explain(example, afresh=False)
+    explanation = example and driver.explain(example, afresh=issue.depends_on_history)
     if not example or not explanation or explanation.verdict.symptom not in issue.symptoms:
         return None
     necessary = traits_of(example)

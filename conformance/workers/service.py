@@ -70,7 +70,7 @@ class Service:
             together = request.queued or request.hypotheses
             for chosen in [positions] if together else [[position] for position in positions]:
                 outcomes, seconds = batch.outcomes(
-                    [Job(trials[at], ids[at]) for at in chosen], request.queued
+                    [Job(trials[at], ids[at]) for at in chosen], request.queued, request.alone_first
                 )
                 for index, (verdict, twin_id) in outcomes.items():
                     results.verdicts[chosen[index]] = verdict
