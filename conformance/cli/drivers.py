@@ -23,8 +23,8 @@ def execute(arguments: argparse.Namespace) -> int:
 
     from conformance.contexts.catalog import DRIVERS
     from conformance.contexts.selection import EGL_LIBRARY
-    from conformance.engine.choosing import select
-    from conformance.engine.devices import list_devices
+    from conformance.drivers.choosing import select
+    from conformance.drivers.devices import list_devices
 
     drivers = list(DRIVERS.values())
     if arguments.egl_library:
@@ -41,7 +41,7 @@ def _describe(driver: "Driver") -> dict[str, Any]:
     from contextlib import closing
     from dataclasses import asdict
 
-    from conformance.engine.discovery import DriverUnavailable, discover
+    from conformance.drivers.discovery import DriverUnavailable, discover
     from conformance.workers.launching import make_launcher
     from conformance.workers.worker import Limits
     from reference import APIS
@@ -56,7 +56,7 @@ def _describe(driver: "Driver") -> dict[str, Any]:
 
 
 def in_words(row: dict[str, Any]) -> str:
-    from conformance.engine.devices import Device
+    from conformance.drivers.devices import Device
     from reports.terminal import plain
 
     if row["available"]:

@@ -12,13 +12,12 @@ from conformance import __version__
 from conformance.cli.progress import ProgressLine
 from conformance.cli.summary import summarise
 from conformance.contexts.catalog import DRIVERS, Driver
-from conformance.engine.choosing import choose_drivers, recorded_driver
-from conformance.engine.discovery import DriverUnavailable
+from conformance.drivers.choosing import choose_drivers, recorded_driver
+from conformance.drivers.discovery import DriverUnavailable
 from conformance.engine.examination import details
-from conformance.engine.folder import REPORT_FILE, check_writable
-from conformance.engine.journal import Journal, read_checkpoint
-from conformance.engine.lock import exclusive_use
-from conformance.engine.options import (
+from conformance.engine.session import Session, check_something_to_run
+from conformance.engine.verdicts import VERDICTS_FILE
+from conformance.options.checked import (
     DEFAULT_TIMEOUT,
     Options,
     default_jobs,
@@ -27,8 +26,9 @@ from conformance.engine.options import (
     make_plan,
     nothing_selected,
 )
-from conformance.engine.session import Session, check_something_to_run
-from conformance.engine.verdicts import VERDICTS_FILE
+from conformance.output.folder import REPORT_FILE, check_writable
+from conformance.output.journal import Journal, read_checkpoint
+from conformance.output.lock import exclusive_use
 from conformance.triage.stage import Triage
 from reference import InputError
 from reports.expectations import load_expectations

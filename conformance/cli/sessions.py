@@ -4,9 +4,9 @@ import argparse
 from collections.abc import Iterable
 
 from conformance.contexts.catalog import Driver
-from conformance.engine.discovery import choose_drivers
-from conformance.engine.options import DEFAULT_TIMEOUT, Options, make_plan
+from conformance.drivers.discovery import choose_drivers
 from conformance.engine.session import Session
+from conformance.options.checked import DEFAULT_TIMEOUT, Options, make_plan
 from reference import InputError
 
 

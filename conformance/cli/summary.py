@@ -3,7 +3,7 @@
 from pathlib import Path
 from textwrap import indent
 
-from conformance.engine.folder import FINDINGS_FOLDER
+from conformance.output.folder import FINDINGS_FOLDER
 from reports.records import Finding, RunResult, Status
 from reports.severity import ranked
 from reports.tables import FAILURES_FILE

@@ -10,9 +10,9 @@ from conformance.comparison.verdict import Verdict, skipped
 from conformance.contexts.context import ContextError
 from conformance.engine.experiments import CHUNK, WorkerDriver, not_run
 from conformance.engine.guard import Guard
-from conformance.engine.options import Options
 from conformance.engine.verdicts import RawBatch
 from conformance.execution.messages import Request, Results
+from conformance.options.checked import Options
 from conformance.outcomes import FATAL, HELD_BACK, UNREPEATED, Hold
 from conformance.workers.pool import WorkerPool
 from conformance.workers.worker import FLOODED, Worker, WorkerDied

@@ -10,14 +10,14 @@ from typing import Any, Self
 from cases.plan import Batch
 from conformance import __version__
 from conformance.contexts.catalog import Driver
+from conformance.drivers.discovery import check_renderer, discover
 from conformance.engine.batch import BatchRun
-from conformance.engine.discovery import check_renderer, discover
 from conformance.engine.experiments import WorkerDriver
 from conformance.engine.failures import RawBatches, failures_in
-from conformance.engine.options import Options
 from conformance.engine.report import Report
 from conformance.engine.run import run_stage
 from conformance.engine.verdicts import RawBatch
+from conformance.options.checked import Options
 from conformance.outcomes import Hold
 from conformance.triage.known import known_issues
 from conformance.triage.stage import Triage, TriageStage

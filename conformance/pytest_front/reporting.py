@@ -7,9 +7,9 @@ from typing import Any
 
 import pytest
 
-from conformance.engine.options import is_empty_shard, nothing_selected
-from conformance.pytest_front.gathering import Gathering
-from conformance.pytest_front.parcels import ATTRIBUTE, Parcel
+from conformance.options.checked import is_empty_shard, nothing_selected
+from conformance.pytest_front.merging import Merger
+from conformance.pytest_front.messages import ATTRIBUTE, Message
 from conformance.pytest_front.settings import WORKER_INPUT, Settings
 from reference import APIS, InputError
 from reports.text import one_line
@@ -18,15 +18,15 @@ from reports.text import one_line
 class Reporter:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
-        self._gathering = Gathering(settings.output, settings.is_each) if settings.output else None
+        self._merger = Merger(settings.output, settings.is_each) if settings.output else None
         self._introductions: dict[str, None] = {}
         self._offered: set[str] = set()
         self._has_cases = False
         self._closing_lines: list[str] = []
 
     def close(self) -> None:
-        if self._gathering:
-            self._gathering.close()
+        if self._merger:
+            self._merger.close()
 
     @pytest.hookimpl(optionalhook=True)
     def pytest_configure_node(self, node: Any) -> None:
@@ -37,22 +37,22 @@ class Reporter:
         if not hasattr(report, ATTRIBUTE):
             return
         # pytest keeps every report to the end, and other plugins write them out.
-        parcel: Parcel | None = vars(report).pop(ATTRIBUTE)
+        message: Message | None = vars(report).pop(ATTRIBUTE)
         node = re.sub(r"[^\w-]", "-", getattr(report, "worker_id", ""))
         if self._settings.is_each:
             # pytest-html tells reports apart by this alone, and would mix up the hosts.
             report.nodeid += f"@{node}"
-        if parcel:
-            self._introductions[f"[{node}] " * self._settings.is_each + parcel["introduction"]] = None
-            self._offered.update(parcel["apis"])
-            self._has_cases |= parcel["cases"] > 0
-            if self._gathering and "results" in parcel:
-                self._gathering.add(node, parcel["driver"], parcel["results"])
+        if message:
+            self._introductions[f"[{node}] " * self._settings.is_each + message["introduction"]] = None
+            self._offered.update(message["apis"])
+            self._has_cases |= message["cases"] > 0
+            if self._merger and "results" in message:
+                self._merger.add(node, message["driver"], message["results"])
 
     def pytest_sessionfinish(self, session: pytest.Session) -> None:
         try:
             if self._has_cases or (self._offered and self._may_be_empty(session)):
-                self._closing_lines = self._gathering.write() if self._gathering else []
+                self._closing_lines = self._merger.write() if self._merger else []
         except (InputError, OSError) as error:
             cause = f"cannot write to {self._settings.output}: " * isinstance(error, OSError) + str(error)
             self._closing_lines = [f"ERROR: {one_line(cause)}"]

@@ -10,11 +10,11 @@ from time import monotonic
 
 from cases.plan import Batch
 from conformance.contexts.catalog import Driver
-from conformance.engine.folder import table_rows
 from conformance.engine.session import Session, check_something_to_run
 from conformance.engine.verdicts import RawBatch, as_batch, encode, read_records
+from conformance.output.folder import table_rows
+from conformance.pytest_front.messages import Message, Results
 from conformance.pytest_front.outcomes import Outcome
-from conformance.pytest_front.parcels import Parcel, Results
 from conformance.pytest_front.settings import Settings
 from conformance.triage.stage import Triage
 from reports.plain import field_values
@@ -59,9 +59,9 @@ class DriverRun:
             result.seconds += monotonic() - started
         return self._outcomes[suite]
 
-    def take_parcel(self) -> Parcel:
+    def take_message(self) -> Message:
         result = self._report.result
-        parcel = Parcel(
+        message = Message(
             driver=result.driver.name,
             introduction=introduction(result.driver),
             apis=list(result.driver.contexts),
@@ -69,9 +69,9 @@ class DriverRun:
         )
         if self._tables and not self.breakage:
             text = json.dumps(result, default=field_values)
-            parcel["results"] = Results(result=text, suites_wanted=len(self._wanted), tables=self._tables)
+            message["results"] = Results(result=text, suites_wanted=len(self._wanted), tables=self._tables)
             self._tables = {}
-        return parcel
+        return message
 
     def close(self) -> None:
         self._session.close()

@@ -9,10 +9,10 @@ import pytest
 
 from cases.plan import Plan
 from conformance.contexts.catalog import Driver
-from conformance.engine.arguments import OPTION_GROUPS
-from conformance.engine.discovery import choose_drivers
-from conformance.engine.folder import check_writable
-from conformance.engine.options import Options, make_options, plan_from
+from conformance.drivers.discovery import choose_drivers
+from conformance.options.arguments import OPTION_GROUPS
+from conformance.options.checked import Options, make_options, plan_from
+from conformance.output.folder import check_writable
 from reports.expectations import Expectations, load_expectations
 from reports.plain import from_plain, to_plain
 

@@ -1,4 +1,4 @@
-"""The hooks of a process that runs tests: it keeps each driver open, and attaches parcels to reports."""
+"""The hooks of a process that runs tests: it keeps each driver open, and attaches messages to reports."""
 
 from collections.abc import Generator
 from contextlib import ExitStack, closing
@@ -7,7 +7,7 @@ from typing import Any
 import pytest
 
 from conformance.contexts.catalog import Driver
-from conformance.pytest_front.parcels import ATTRIBUTE
+from conformance.pytest_front.messages import ATTRIBUTE
 from conformance.pytest_front.runs import DriverRun
 from conformance.pytest_front.settings import Settings
 from reference import InputError
@@ -48,7 +48,7 @@ class Tester:
         report = yield
         if driver := _parameters(item).get("driver"):
             run = self._runs.get(driver.name)
-            setattr(report, ATTRIBUTE, run.take_parcel() if run and report.when == "call" else None)
+            setattr(report, ATTRIBUTE, run.take_message() if run and report.when == "call" else None)
         return report
 
 

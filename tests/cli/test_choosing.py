@@ -10,8 +10,8 @@ import pytest
 
 from conformance.contexts.catalog import DRIVERS
 from conformance.contexts.identity import Identity
-from conformance.engine.devices import Device, find_device
-from conformance.engine.discovery import check_renderer, describe_driver, recorded_driver
+from conformance.drivers.devices import Device, find_device
+from conformance.drivers.discovery import check_renderer, describe_driver, recorded_driver
 from reference import APIS, InputError
 from reports.angle import packaged_library
 from reports.stored import load_result

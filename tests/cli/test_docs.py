@@ -10,7 +10,7 @@ from cases.catalog.targets import TARGETS
 from cases.ids import parse_case
 from cases.probes import PROBE_KINDS
 from conformance.cli import check
-from conformance.engine.arguments import OPTION_GROUPS
+from conformance.options.arguments import OPTION_GROUPS
 from tests.cli.commands import documented_commands, pixelstore
 from tests.support import ROOT, require_driver
 

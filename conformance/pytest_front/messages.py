@@ -12,10 +12,10 @@ class Results(TypedDict):
     suites_wanted: int
     """By the whole pytest run, on this driver."""
     tables: dict[str, list[list[bytes]]]
-    """For each suite done since the last parcel and each of its batches: every table's rows, deflated."""
+    """For each suite done since the last message and each of its batches: every table's rows, deflated."""
 
 
-class Parcel(TypedDict):
+class Message(TypedDict):
     """Only types that execnet can send."""
 
     driver: str

@@ -10,9 +10,9 @@ from pathlib import Path
 from time import monotonic
 from typing import BinaryIO
 
-from conformance.engine.folder import CHECKPOINT_FILE, TABLES, clear, table_rows, write_derived_files
 from conformance.engine.session import Session
 from conformance.engine.verdicts import VERDICTS_FILE, RawBatch, as_batch, encode, read_records
+from conformance.output.folder import CHECKPOINT_FILE, TABLES, clear, table_rows, write_derived_files
 from conformance.triage.stage import Triage
 from reference import InputError
 from reports.expectations import Expectations

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from conformance.contexts.catalog import DRIVERS, Driver
 from conformance.contexts.selection import ANGLE_BACKEND, DEVICE, EGL_LIBRARY
-from conformance.engine.devices import find_device, list_devices
+from conformance.drivers.devices import find_device, list_devices
 from reference import InputError, choose
 from reports.angle import BACKENDS
 from reports.records import DriverInfo

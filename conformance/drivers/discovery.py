@@ -5,7 +5,7 @@ from conformance.contexts.catalog import Driver
 from conformance.contexts.context import VERSIONS_TO_REQUEST, ContextError
 from conformance.contexts.identity import Identity
 from conformance.contexts.renderers import is_software
-from conformance.engine.choosing import choose_drivers, recorded_driver
+from conformance.drivers.choosing import choose_drivers, recorded_driver
 from conformance.workers.launching import Launcher
 from conformance.workers.worker import Limits, Worker
 from reference import InputError

@@ -8,8 +8,8 @@ from pathlib import Path
 from tempfile import TemporaryFile
 from typing import IO, NamedTuple
 
-from conformance.engine.folder import REPORT_FILE, TABLES, clear, write_derived_files
-from conformance.pytest_front.parcels import Results
+from conformance.output.folder import REPORT_FILE, TABLES, clear, write_derived_files
+from conformance.pytest_front.messages import Results
 from reports.html import write_report
 from reports.plain import from_plain
 from reports.records import RunResult
@@ -34,7 +34,7 @@ class _Share:
     tables: dict[str, list[list[_Place]]] = field(default_factory=dict)
 
 
-class Gathering:
+class Merger:
     """Suites arrive in any order, so their rows wait in a temporary file until the end."""
 
     def __init__(self, output: Path, is_each: bool) -> None:

@@ -1,4 +1,4 @@
-"""The options that the command line and pytest share. Importing this is cheap, for the sake of --help."""
+"""Their declaration for argparse. Importing this is cheap, for the sake of --help."""
 
 from pathlib import Path
 from typing import Any

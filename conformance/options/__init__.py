@@ -1,0 +1,1 @@
+"""The options that the command line and pytest share."""
