@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import compress, cycle, product
 
 from cases.case import CLIPPED_EDGES, Subject, Transfer
+from cases.catalog.availability import is_es
 from cases.catalog.entries import READ
 from cases.catalog.memories import BUFFER, MEMORIES
 from cases.catalog.pairings import Pairing
@@ -152,7 +153,7 @@ def huge(sampler: Sampler) -> Iterator[Transfer]:
     pixels = pairing.pixels
     target = sampler.all_targets[0]
     if (
-        sampler.round
+        sampler.round > 1
         or not isinstance(pixels, PixelFormat)
         or pixels.is_bitmap
         or not entry.family.obeys_modes
@@ -169,8 +170,11 @@ def huge(sampler: Sampler) -> Iterator[Transfer]:
             if target.dimensions == 2
             else Store(row_length=4096, image_height=length // 4096 + 1)
         )
-        yield Transfer(subject, store)
+        if not sampler.round:
+            yield Transfer(subject, store)
+        is_first = entry.name != "GetTexImage" and not is_es(sampler.api)
         has_buffer = entry.name in _HUGE_BUFFER_ENTRIES and BUFFER in sampler.roomy_memories
+        has_buffer &= is_first == (sampler.round == 0)
         if has_buffer and not sampler.covering_api and stride == _HUGE_STRIDES[0]:
             yield Transfer(subject, store, BUFFER)
 

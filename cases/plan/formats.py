@@ -4,8 +4,10 @@ from collections.abc import Iterator, Sequence
 from enum import IntEnum
 from functools import cached_property, lru_cache, partial
 from itertools import cycle
+from random import Random
 
 from cases.case import Subject, Transfer
+from cases.catalog.internals import Pixels, alike
 from cases.catalog.memories import Memory
 from cases.catalog.pairings import Pairing
 from cases.catalog.targets import Target
@@ -27,6 +29,9 @@ from reference.parameters import INITIAL
 
 _VARIANTS = 2
 """Sets of values for each shape in a round. Sharing them between formats makes planning cheap."""
+
+_DEEP_ENTRIES = ("TexImage3D", "CompressedTexSubImage2D", "CompressedTexImage3D", "GetCompressedTexImage")
+"""They have code of their own, although they are not classic."""
 
 EVERYDAY = frozenset(
     (
@@ -50,8 +55,10 @@ class Depth(IntEnum):
     """All modes together, in one kind of memory."""
     BOTH_MEMORIES = 2
     """The same in the other kind, and the byte or bit order."""
-    EACH_MODE = 3
-    """Also each mode alone, because a fast path is often taken only while the others are at rest."""
+    EVERY_MODE = 3
+    """Also what it takes for each kind of memory to meet every mode."""
+    EACH_MODE_ALONE = 4
+    """A fast path is often taken only while the other modes are at rest."""
 
 
 def each_format(sampler: Sampler) -> Iterator[Transfer]:
@@ -64,18 +71,46 @@ def depth_of(sampler: Sampler, pairing: Pairing) -> Depth:
     is_native = pairing.pixels is pairing.internal.native
     if sampler.round:
         sampler.reseed(f"depth.{pairing.internal.name}.{pairing.pixels}")
-        return Depth.EACH_MODE if is_first or sampler.chance(0.5) else Depth.BOTH_MEMORIES
+        return Depth.EACH_MODE_ALONE if is_first or sampler.chance(0.5) else Depth.BOTH_MEMORIES
+    is_typical = _is_typical(sampler, pairing)
     if not sampler.obeys_modes:
-        return Depth.ONCE if sampler.repeats(pairing) else Depth.BOTH_MEMORIES
+        return Depth.ONCE if sampler.repeats(pairing) or not is_typical else Depth.BOTH_MEMORIES
     if sampler.repeats(pairing):
         if is_first and pairing.pixels in EVERYDAY:
-            return Depth.EACH_MODE
+            return Depth.EACH_MODE_ALONE
         if is_first and sampler.is_classic and not sampler.needs_shader(pairing):
             return Depth.BOTH_MEMORIES
-        return Depth.ONCE if is_first or is_native else Depth.NOTHING
+        return Depth.ONCE if is_typical and (is_first or is_native) else Depth.NOTHING
     if is_first or (is_native and pairing.pixels in EVERYDAY and sampler.is_classic):
-        return Depth.EACH_MODE
-    return Depth.BOTH_MEMORIES if is_native or sampler.is_classic else Depth.ONCE
+        return Depth.EACH_MODE_ALONE if is_typical else Depth.EVERY_MODE
+    if is_native or sampler.is_classic:
+        return Depth.BOTH_MEMORIES
+    return Depth.ONCE if is_typical else Depth.NOTHING
+
+
+def _is_typical(sampler: Sampler, pairing: Pairing) -> bool:
+    """Entry points that share the code of a classic one go deep on these alone."""
+    return sampler.is_classic or sampler.entry.name in _DEEP_ENTRIES or pairing.pixels in _typical(sampler)
+
+
+@lru_cache(maxsize=1)
+def _typical(sampler: Sampler) -> frozenset[Pixels]:
+    """The everyday client formats, and others until each format, type and shape of pixel has appeared."""
+    chosen, met = set(), set[object]()
+    rows = list(sampler.first_pairings)
+    Random(f"{sampler.api}.{sampler.entry.name}").shuffle(rows)
+    for least_new in (3, 2, 1):
+        for pixels in sorted(rows, key=lambda pixels: pixels not in EVERYDAY):
+            if pixels in EVERYDAY or len(_properties(pixels) - met) >= least_new:
+                chosen.add(pixels)
+                met |= _properties(pixels)
+    return frozenset(chosen)
+
+
+def _properties(pixels: Pixels) -> set[object]:
+    if isinstance(pixels, BlockFormat):
+        return {pixels.family, (pixels.width, pixels.height, pixels.size)}
+    return {pixels.format, pixels.type, alike(pixels)}
 
 
 def format_cases(sampler: Sampler, pairing: Pairing, depth: Depth) -> Iterator[Transfer]:
@@ -91,17 +126,22 @@ def format_cases(sampler: Sampler, pairing: Pairing, depth: Depth) -> Iterator[T
     yield Transfer(subject, stores.together_and_idle, roomy[0])
     if depth is Depth.ONCE:
         return
-    yield Transfer(subject, stores.together, tight[-1])
+    is_typical = sampler.round or _is_typical(sampler, pairing)
+    yield Transfer(subject, stores.together, (tight if is_typical else roomy)[-1])
     yield from _product(subject, stores.orders, roomy[:1])
     if depth is Depth.BOTH_MEMORIES:
         return
-    if len(subject.size) == 3:
+    if depth is Depth.EACH_MODE_ALONE and len(subject.size) == 3:
         yield from _product(subject, stores.alone_in_images, roomy)
     if len(targets) > 1:
         subject, stores = _subject_and_stores(sampler, pairing, targets[0])
+    yield from _product(subject, stores.orders, roomy[-1:])
+    yield from _product(subject, stores.reversals, roomy)
+    if depth is Depth.EVERY_MODE:
+        return
     yield Transfer(subject, stores.together, tight[0])
     yield from _product(subject, stores.alone_in_rows, roomy)
-    yield from _product(subject, (*stores.idle, *stores.orders), roomy[-1:])
+    yield from _product(subject, stores.idle, roomy[-1:])
     yield from map(partial(Transfer, subject), stores.alignments, cycle(roomy))
     if sampler.is_classic or sampler.round:
         yield Transfer(subject, stores.everything, roomy[0])
@@ -160,6 +200,10 @@ class _Stores:
         return [INITIAL.updated(**{mode: True}) for mode in self._orders if mode in self._fields]
 
     @cached_property
+    def reversals(self) -> list[Store]:
+        return [INITIAL.updated(**{mode: True}) for mode in REVERSALS if mode in self._fields]
+
+    @cached_property
     def idle(self) -> list[Store]:
         """Nothing but modes that must have no effect."""
         sampler, shape = self._sampler("idle"), self._shape
@@ -177,12 +221,7 @@ class _Stores:
     def alone_in_rows(self) -> list[Store]:
         sampler, shape = self._sampler("rows"), self._shape
         # One row has no stride, so there ROW_LENGTH cannot show alone.
-        modes = (
-            "skip_pixels",
-            "skip_rows",
-            *["row_length"] * (len(shape.size) > 1),
-            *REVERSALS,
-        )
+        modes = ("skip_pixels", "skip_rows", *["row_length"] * (len(shape.size) > 1))
         return [sampler.store(shape, [mode]) for mode in modes if mode in self._fields]
 
     @cached_property

@@ -15,7 +15,7 @@ from cases.plan.modes import ModeSampler
 from reference import BlockFormat, PixelFormat, Store, layout
 
 _USUAL_TARGETS = ("2d", "3d", "2darray")
-_CLASSIC_ENTRIES = ("TexImage2D", "TexSubImage2D", "TexSubImage3D", "GetTexImage", "ReadPixels", "DrawPixels")
+CLASSIC_ENTRIES = ("TexImage2D", "TexSubImage2D", "TexSubImage3D", "GetTexImage", "ReadPixels", "DrawPixels")
 
 
 @cache
@@ -70,7 +70,7 @@ class Sampler(ModeSampler):
     @property
     def is_classic(self) -> bool:
         """Whether other entry points tend to share this one's code. If so it gets more cases."""
-        return self.entry.name in _CLASSIC_ENTRIES
+        return self.entry.name in CLASSIC_ENTRIES
 
     def memories(self, *names: str) -> list[Memory]:
         return [MEMORIES[name] for name in names if takes_memory(self.api, self.entry, MEMORIES[name])]

@@ -121,10 +121,12 @@ def _depths(sampler: Sampler) -> dict[Pairing, Depth]:
     depths = dict.fromkeys(cheap if sampler.entry.name in _EVERY_FORMAT_ENTRIES else (), Depth.ONCE)
     chosen = _one_of_each_class(sampler, own if sampler.entry.name == _SHADER_ENTRY else cheap)
     if sampler.is_classic or sampler.entry.name in _CLASSIC_BLOCK_ENTRIES:
-        depths |= dict.fromkeys((*chosen, *(row for row in cheap if row.pixels in EVERYDAY)), Depth.EACH_MODE)
+        depths |= dict.fromkeys(
+            (*chosen, *(row for row in cheap if row.pixels in EVERYDAY)), Depth.EACH_MODE_ALONE
+        )
     else:
         depths |= dict.fromkeys(chosen, Depth.BOTH_MEMORIES)
-    return depths | {simplest: Depth.EACH_MODE}
+    return depths | {simplest: Depth.EACH_MODE_ALONE}
 
 
 def _one_of_each_class(sampler: Sampler, pairings: list[Pairing]) -> list[Pairing]:

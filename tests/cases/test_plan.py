@@ -15,6 +15,7 @@ from cases.catalog.pairings import pairings
 from cases.catalog.targets import TARGETS
 from cases.legality import mode_fields, subject_problem, takes_memory, targets_for
 from cases.plan import Batch, Plan
+from cases.plan.sampler import CLASSIC_ENTRIES
 from cases.plan.smoke import client_class
 from cases.probes import PROBE_KINDS
 from cases.scripts.geometry import image_layout, obeys_modes, transfer_layout
@@ -123,13 +124,28 @@ def test_in_an_api_alone_every_entry_format_and_memory_meets_every_mode_at_a_val
     assert_none_lacking((cell, wanted - met[cell]) for cell, wanted in cells())
 
 
+def views_of(cell):
+    """A classic entry point answers for each client format, and another for each format and type apart."""
+    api, entry, pixels, is_buffer = cell
+    if entry.name in CLASSIC_ENTRIES:
+        return [cell]
+    parts = [pixels.family] if isinstance(pixels, BlockFormat) else [pixels.format, pixels.type]
+    return [(api, entry, part, is_buffer) for part in parts]
+
+
 def test_in_an_api_alone_they_also_meet_each_mode_with_the_others_at_rest(unaided):
     alone = (case for case in unaided if len(case.store.changed().keys() - set(BLOCK_MODES)) == 1)
-    met = modes_met(alone, cell_of)
+    met, common = defaultdict(set), {}
+    for cell, modes in modes_met(alone, cell_of).items():
+        for view in views_of(cell):
+            met[view] |= modes
+    for cell, wanted in cells():
+        for view in views_of(cell):
+            common[view] = common.get(view, wanted) & wanted
     # One row has no stride, so in 1D those modes show only through skipped rows.
     moot = {"1d": {"alignment", "row_length"}}
     assert_none_lacking(
-        (cell, wanted - met[cell] - moot.get(cell[1].targets, set())) for cell, wanted in cells()
+        (view, wanted - met[view] - moot.get(view[1].targets, set())) for view, wanted in common.items()
     )
 
 
@@ -140,8 +156,8 @@ def test_beside_its_sibling_an_api_keeps_what_only_it_has_and_every_format_of_th
     shed = {case.subject for case in unaided if case not in kept}
     assert {subject.api for subject in shed} == set(siblings)
     assert not [one.id for one in shed if subject_problem(one._replace(api=siblings[one.api]))]
-    formats = {cell_of(case)[:3] for case in transfers}
-    assert_none_lacking((cell, cell[:3] not in formats) for cell, _ in cells(siblings))
+    met = {view[:3] for case in transfers for view in views_of(cell_of(case))}
+    assert_none_lacking((view, view[:3] not in met) for cell, _ in cells(siblings) for view in views_of(cell))
 
 
 def wanted_classes(api, entry):

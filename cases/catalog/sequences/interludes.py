@@ -80,6 +80,7 @@ ROWS = (
         "across-mipmaps",
         "glGenerateMipmap after the modes were set",
         on_spare_unit("GenerateMipmap TEXTURE_2D"),
+        is_costly=True,
     ),
     _with_spare(
         "across-copy",
