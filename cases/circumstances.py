@@ -2,6 +2,7 @@
 
 from cases.case import Transfer
 from cases.catalog.internals import unit_of
+from cases.catalog.memories import BUFFER, CLIENT
 from cases.catalog.sequences import SEQUENCES, Sequence
 from cases.catalog.states import STATES, State
 from cases.scripts.geometry import SPARSE_ABOVE, transfer_layout
@@ -82,6 +83,16 @@ def _may_vary(case: Transfer, mode: str) -> bool:
     dimensions = (store.block_width, store.block_height, store.block_depth)
     is_open = store.swap_bytes or store.invert or (store.block_size and not all(dimensions))
     return not is_open and not _is_refused(case._replace(store=store))
+
+
+def earlier_call(case: Transfer) -> Transfer | None:
+    """The earlier call of its sequence as a case of its own, if that differs from the call under test."""
+    row = SEQUENCES.get(case.sequence)
+    if row and row.mode:
+        return case._replace(sequence="", store=earlier_store(case, row.mode))
+    if row and row.other_memory:
+        return case._replace(sequence="", memory=CLIENT if case.memory.is_buffer else BUFFER)
+    return None
 
 
 def earlier_store(case: Transfer, mode: str) -> Store:

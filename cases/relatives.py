@@ -8,6 +8,7 @@ from itertools import combinations
 from cases.case import Case, Probe, Subject, Transfer, pixels_token
 from cases.catalog.availability import is_es
 from cases.catalog.internals import INTERNALS
+from cases.circumstances import earlier_call
 from cases.legality import transfer_problem
 from cases.scripts.obligations import doubt
 from cases.traits import PLAIN_CLASSES, Traits, changed, format_class, mode_traits, traits, without
@@ -15,6 +16,7 @@ from cases.traits import PLAIN_CLASSES, Traits, changed, format_class, mode_trai
 Scope = dict[str, str]
 
 _LARGEST_TRIGGER = 3
+_ORDINARY_TRAITS = {"place", "level", "immutable", "entry", "target", "size"}
 
 
 def family_name(case: Case) -> str:
@@ -32,6 +34,11 @@ def special_class(case: Case) -> str:
 
 def traits_of(case: Case) -> Traits:
     return {} if isinstance(case, Probe) else traits(case)
+
+
+def stands_out(case: Case, necessary: Traits) -> bool:
+    """Whether more sets it apart from other calls than where its image is, and how large."""
+    return bool(special_class(case) or necessary.keys() - _ORDINARY_TRAITS)
 
 
 def cured(case: Case, trigger: Traits) -> Transfer | None:
@@ -75,6 +82,8 @@ class Relatives:
     def have_trigger(self, case: Case) -> bool:
         if isinstance(case, Probe) or not self.trigger:
             return not self.trigger
+        if case.sequence and (earlier := earlier_call(case)) and self.have_trigger(earlier):
+            return True
         # Most cases lack a mode or an option, which is much quicker to see than their traits.
         if "listed" in self.trigger and not case.subject.listed:
             return False

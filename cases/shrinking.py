@@ -7,11 +7,11 @@ from math import prod
 from cases.case import PLACES, Case, Probe, Transfer
 from cases.catalog.entries import ENTRIES
 from cases.catalog.internals import unit_of
-from cases.catalog.memories import BUFFER, CLIENT, MEMORIES
+from cases.catalog.memories import CLIENT, MEMORIES
 from cases.catalog.pairings import Pairing
 from cases.catalog.sequences import SEQUENCES
 from cases.catalog.targets import TARGETS
-from cases.circumstances import earlier_store
+from cases.circumstances import earlier_call
 from cases.legality import transfer_problem
 from cases.probes import probe_value, probes
 from cases.scripts.obligations import doubt, refusal, twin
@@ -98,12 +98,8 @@ def _stays_on_course(other: Transfer, modes: ItemsView[str, str], case: Transfer
 def _alone(case: Transfer) -> Iterator[Transfer]:
     """Most failures need neither states nor a sequence, and most of the rest need one state."""
     yield case._replace(state=(), sequence="")
-    if case.sequence:
-        # An earlier call of the sequence may be the one that fails, all by itself.
-        alone = case._replace(sequence="")
-        yield alone._replace(memory=CLIENT if case.memory.is_buffer else BUFFER)
-        if mode := SEQUENCES[case.sequence].mode:
-            yield alone._replace(store=earlier_store(case, mode))
+    if earlier := earlier_call(case):
+        yield earlier
     yield from (case._replace(state=(name,)) for name in case.state)
 
 

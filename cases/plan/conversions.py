@@ -10,7 +10,7 @@ from cases.catalog.internals import INTERNALS, Internal
 from cases.catalog.legal_pairings import ES_READ_EXTENSIONS, legal_pairings, pairing_requirement
 from cases.catalog.pairings import Pairing, es_read_format
 from cases.plan.crossing import all_together, briefly, thoroughly
-from cases.plan.sampler import Sampler
+from cases.plan.sampler import FULL_ROUNDS, Sampler
 from reference import PIXEL_FORMATS, PixelFormat, Store, pixel_format
 
 _BYTES = "RGBA/UNSIGNED_BYTE RGB/UNSIGNED_BYTE BGRA/UNSIGNED_BYTE"
@@ -54,7 +54,7 @@ EVERYDAY_CONVERSIONS = tuple(
 _DRAWN_TO = ("RGBA8", "DEPTH24_STENCIL8")
 """DrawPixels compiles a shader for each format, and applications draw to little else."""
 _RARE_ENTRIES = ("TexSubImage2D", "GetTexImage", "CompressedTexImage2D", "GetCompressedTexImage")
-_LATER_ROUNDS = 7
+_LATER_ROUNDS = FULL_ROUNDS - 1
 _WITH_EVERY_PAIRING = ("TexImage2D", "TexSubImage2D", "GetTexImage", "ReadPixels", "DrawPixels")
 _OTHER_ENTRIES_SHARE = 32
 """On desktop GL, any other entry point meets one uncompressed pairing in so many."""
@@ -77,7 +77,7 @@ def _subject(sampler: Sampler, pairing: Pairing) -> Subject:
 
 def everyday(sampler: Sampler) -> Iterator[Transfer]:
     """Channels added, dropped or swizzled, floats to halves and bytes, one aspect of depth-stencil."""
-    if not sampler.is_classic or (sampler.round % 4):
+    if not sampler.is_classic or sampler.round % 2:
         return
     for pairing in EVERYDAY_CONVERSIONS:
         is_wanted = sampler.entry.family is not DRAW or pairing.internal.name in _DRAWN_TO

@@ -7,11 +7,10 @@ from cases.case import Transfer
 from cases.catalog.entries import Entry
 from cases.legality import subject_problem, transfer_problem
 from cases.plan import conversions, edges, formats, interactions, sequences, sizes, surfaces, values
-from cases.plan.sampler import Sampler
+from cases.plan.sampler import FULL_ROUNDS, Sampler
 
 Family = Callable[[Sampler], Iterator[Transfer]]
 
-_FULL_ROUNDS = 8
 _SAMPLE_STEP = 6
 _COVERING = (
     formats.each_format,
@@ -56,7 +55,7 @@ def quick(api: str, entry: Entry, covering_api: str = "") -> Iterator[Transfer]:
 
 
 def full(api: str, entry: Entry) -> Iterator[Transfer]:
-    for number in range(_FULL_ROUNDS):
+    for number in range(FULL_ROUNDS):
         sampler = Sampler(api, entry, number)
         yield from _round(sampler)
         if number % 2:

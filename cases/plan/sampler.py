@@ -14,6 +14,8 @@ from cases.legality import mode_fields, subject_problem, takes_memory, takes_tar
 from cases.plan.modes import ModeSampler
 from reference import BlockFormat, PixelFormat, Store, layout
 
+FULL_ROUNDS = 4
+"""The first is `quick`. Each later one draws other sizes, targets and values for the same families."""
 _USUAL_TARGETS = ("2d", "3d", "2darray")
 CLASSIC_ENTRIES = ("TexImage2D", "TexSubImage2D", "TexSubImage3D", "GetTexImage", "ReadPixels", "DrawPixels")
 

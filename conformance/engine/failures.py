@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from cases.case import Case
 from cases.histories import LONGEST_HISTORY
 from cases.ids import read_case
+from conformance.engine.experiments import CHUNK
 from conformance.engine.guard import deaths_of
 from conformance.engine.verdicts import RawBatch
 from conformance.outcomes import Hold
@@ -38,14 +39,19 @@ def failures_in(
     spare = {cause: max(0, holds[cause].most_deaths - deaths_of(cause, holds)) for cause in causes}
 
     def history_of(case: Case) -> list[Case]:
-        """The latest cases of its API that ran before it, as they do with one job."""
-        case_id, ran = case.id, deque[str](maxlen=LONGEST_HISTORY)
+        """The latest cases of its API that may have run before it with one job, the likeliest last."""
+        case_id, earlier, later = case.id, deque[str](maxlen=LONGEST_HISTORY), list[str]()
         for raw in batches():
             for position, other in enumerate(raw.ids if raw.batch.api == case.api else ()):
-                if other < case_id and not (
-                    position in raw.verdicts and raw.verdicts[position].status in _NOT_RUN
-                ):
-                    ran.append(other)
+                if position in raw.verdicts and raw.verdicts[position].status in _NOT_RUN:
+                    continue
+                if other < case_id:
+                    earlier.append(other)
+                elif other != case_id and len(later) < CHUNK and case_id.startswith(raw.prefix):
+                    # Within a chunk, a case that has a twin runs after those that have none.
+                    later.append(other)
+        ran = list(earlier)
+        ran[-CHUNK:-CHUNK] = later
         return [*(one for one in after if one.api == case.api), *map(read_case, ran)]
 
     return Failures(verdicts, holds, spare, history_of, blames_earlier=not after)

@@ -5,7 +5,8 @@ Experiments that a worker survives cost next to nothing, so they are ordered to 
 
 from collections.abc import Callable, Sequence
 
-from cases.case import Case
+from cases.case import Case, Transfer
+from cases.circumstances import earlier_call
 from cases.histories import shortest_history
 from cases.hypotheses import Trial
 from cases.relatives import (
@@ -16,6 +17,7 @@ from cases.relatives import (
     memberships,
     scope_of,
     special_class,
+    stands_out,
     stripped,
     traits_of,
 )
@@ -56,13 +58,16 @@ class Guard:
         self._deaths += earlier_deaths
         if alike := self._with_the_same_trigger():
             return self._widened(alike)
-        if found := self._trigger(self._case, [], []):
-            return found
+        earlier = earlier_call(self._case) if isinstance(self._case, Transfer) else None
+        for case in (earlier, self._case) if earlier else (self._case,):
+            if found := self._trigger(case, [], []):
+                found.case = self._case.id
+                return found
         after = shortest_history(history(), lambda cases: self._dies(*cases, self._case)) if history else []
         if not after:
             return None
         found = self._trigger(after[0], [], [self._case]) if len(after) == 1 else None
-        if found and (found.relatives.trigger or special_class(after[0])):
+        if found and stands_out(after[0], found.relatives.trigger):
             found.symptom = BREAKS_LATER_CALLS.symptom
             found.detail = f"after this case, in the same process, {self._case.id} fails; alone, it passes"
             return found

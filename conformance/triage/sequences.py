@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from cases.case import Case
 from cases.histories import shortest_history
-from cases.relatives import family_name, special_class, stripped, traits_of
+from cases.relatives import family_name, stands_out, stripped, traits_of
 from cases.traits import Traits
 from conformance.comparison.verdict import WRONG_PIXELS, Verdict, broken
 from conformance.outcomes import BREAKS_LATER_CALLS, HELD_BACK, Explanation
@@ -61,7 +61,7 @@ def _order_bug(
     if blames_earlier and len(after) == 1 and fails(*after, next(stripped(victim)), victim):
         culprit, necessary = reduce(after[0], lambda one: fails(one, victim), most_trials=_MOST_REPLAYS)
         # If any call at all upsets the victim, the fault is its own.
-        if necessary or special_class(culprit):
+        if stands_out(culprit, necessary):
             detail = f"after this case, in the same process, {victim.id} fails; alone, it passes"
             cause = Cause(culprit, necessary, Explanation(BREAKS_LATER_CALLS, detail), victim=victim)
             same_api = [one for one in others if one.api == victim.api]

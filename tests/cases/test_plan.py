@@ -250,7 +250,7 @@ def test_full_holds_quick_and_every_three_modes(prefix):
     batch = Batch(prefix)
     quick, full = (dict(Plan(level).cases(batch)) for level in ("quick", "full"))
     assert quick.keys() <= full.keys()
-    assert len(full) > 7 * len(quick)
+    assert len(full) > 4 * len(quick)
     wanted = set(combinations(sorted(mode_fields(batch.api, ENTRIES[batch.entry].family.direction)), 3))
     for met in combinations_met(full.values(), 3).values():
         assert not wanted - met

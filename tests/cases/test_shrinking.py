@@ -28,7 +28,7 @@ def test_different_failures_of_one_cause_shrink_to_one_case(transfers):
         return case.store.skip_rows > 0 and case.memory.is_buffer
 
     starts = [case for case in transfers if case.id.startswith("gl-core.TextureSubImage3D.") and fails(case)]
-    colours = [case for case in starts if case.subject.internal.aspect == "colour"][::60]
+    colours = [case for case in starts if case.subject.internal.aspect == "colour"][::30]
     assert len(colours) > 5
     minimal = {shrunk(case, fails).id for case in colours}
     assert minimal == {"gl-core.TexImage2D.2d.rgba8.rgba-ubyte.1x1.buffer.skiprows1.calm"}

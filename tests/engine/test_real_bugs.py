@@ -8,7 +8,10 @@ from tests.engine.running import run
 from tests.support import unavailable
 
 SWAP = "gl-core.TexImage2D.2d.r16.red-ushort.2x1.client.skippx1.swap"
-SELECTION = r"^gl-core\.(TexImage2D\.2d\.r16\.|GetTexImage\.1darray\.rgba8\.rgba-ubyte|state\.setf)"
+SELECTION = (
+    r"^gl-core\.(TexImage2D\.2d\.rgb16i\.bgr.*\.client\.(skip|align\d$)"
+    r"|GetTexImage\.1darray\.rgba8\.rgba-ubyte|state\.setf)"
+)
 
 
 def on_affected_mesa(**selection):
@@ -41,7 +44,7 @@ def test_a_1d_array_is_read_as_images(strict):
     assert finding.case == "gl-core.GetTexImage.1darray.rgba8.rgba-ubyte.1x2.client.imgheight3.calm"
     assert finding.diagnosis == "IMAGE_HEIGHT spaces the rows, as if each were an image"
     assert finding.parameters == ["PACK_IMAGE_HEIGHT"]
-    assert "the first is at offset 4 (pixel (0, 1, 0) R)" in finding.detail
+    assert "one is at offset 12 (outside the layout, past the end)" in finding.detail
     evidence = finding.evidence
     assert [evidence.start + index for index in evidence.wrong] == [4, 5, 6, 7, 12, 13, 14, 15]
     assert [evidence.roles[index] for index in evidence.wrong] == ["pixel"] * 4 + ["outside"] * 4
@@ -104,7 +107,7 @@ def test_an_old_version_skips_what_it_lacks_and_fails_nothing_new(api, variable,
     assert any(note.status is Status.SKIP for note in result.notes)
 
 
-def test_a_failure_is_charged_only_to_the_parameters_that_cause_it(strict):
+def test_a_failure_counts_only_against_the_parameters_that_cause_it(strict):
     cells = strict[0].matrix["parameters"]
     failing = {name for name, cell in cells.items() if cell.failed and name.startswith("UNPACK")}
     assert {"UNPACK_SWAP_BYTES", "UNPACK_SKIP_PIXELS"} <= failing

@@ -3,7 +3,7 @@
 import tomllib
 from importlib.resources import files
 
-from tests.faults.commands import READS, UPLOADS, command_name
+from tests.faults.commands import READS, TRANSFERS, UPLOADS, command_name
 from tests.faults.fault import (
     Fault,
     all_of,
@@ -34,7 +34,8 @@ _ISSUES = tomllib.loads(files("conformance.triage").joinpath("known_issues.toml"
 MESA_EXAMPLES = [
     issue["example"]
     for issue in _ISSUES
-    if "mesa" in issue["drivers"] and ".state." not in issue["example"] and "tested" not in issue
+    if "mesa" in issue["drivers"] and "tested" not in issue
+    if command_name(issue["example"].split(".")[1]) in TRANSFERS and "EXT." not in issue["example"]
 ]
 
 

@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 import pytest
 
+from cases.circumstances import earlier_call
 from cases.ids import read_case
 from reports.records import Status
 from reports.stored import load_result
-from tests.faults.bench import NOT_HUGE
 from tests.faults.catalog import BY_NAME
 from tests.faults.layer import Switch
 from tests.support import require_driver, run_python
 
-_SMALL_RGBA8 = r"\.2d\.rgba8\." + NOT_HUGE
+_SMALL_RGBA8 = r"\.2d\.rgba8\.(?!.*(\d{5}|x\d{4}))"
 _SELECTION = r"^gles3\.TexSubImage2D" + _SMALL_RGBA8
 _MOST_DEATHS = 20
 
@@ -65,8 +65,10 @@ def clean(tmp_path_factory):
 
 
 def _skipping_rows(clean):
-    passed = (one for one, status in clean.statuses.items() if status is Status.PASS)
-    return {one for one in passed if read_case(one).store.skip_rows}
+    passed = (read_case(one) for one, status in clean.statuses.items() if status is Status.PASS)
+    return {
+        case.id for case in passed if (earlier_call(case) or case).store.skip_rows or case.store.skip_rows
+    }
 
 
 def _new_findings(run, clean):

@@ -110,6 +110,7 @@ ROWS = (
         "after-buffer-transfer",
         "a transfer through a buffer before",
         before=f"BindBuffer $target $buffer; {ALLOCATE}; earlier_at $buffer_base; BindBuffer $target 0",
+        other_memory=True,
     ),
     _client(
         "after-opposite-buffer",
@@ -130,6 +131,7 @@ ROWS = (
         "after-client-transfer",
         "a transfer through client memory before",
         before="unbind; earlier_at $spare_memory; rebind",
+        other_memory=True,
         memory="buffer",
     ),
     Sequence(

@@ -28,6 +28,8 @@ class Sequence(NamedTuple):
     """The surface when the call comes: as filled, filled anew, or with a corner or a whole layer zeroed."""
     mode: str = ""
     """The one mode in which an earlier call differs."""
+    other_memory: bool = False
+    """Whether an earlier call uses the other kind of memory."""
     direction: Literal["pack", "unpack", ""] = ""
     memory: Literal["client", "buffer", ""] = ""
     needs: Needs = EVERYWHERE
