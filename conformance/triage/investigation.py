@@ -90,8 +90,8 @@ class Investigator:
 
 def cause_of_issue(issue: KnownIssue, driver: Driver, apis: Iterable[str]) -> Cause | None:
     """None unless its example fails here as it is said to."""
-    example = issue.example_on(apis)
-    explanation = example and driver.explain(example, afresh=issue.depends_on_history)
+    example, after = issue.example_on(apis), list(map(read_case, issue.after))
+    explanation = example and driver.explain(example, after, afresh=issue.depends_on_history or bool(after))
     if not example or not explanation or explanation.verdict.symptom not in issue.symptoms:
         return None
     necessary = traits_of(example)
@@ -100,7 +100,7 @@ def cause_of_issue(issue: KnownIssue, driver: Driver, apis: Iterable[str]) -> Ca
         is_fatal = explanation.verdict.symptom in FATAL
         if is_fatal or driver.run([Trial(tight)])[0].symptom == explanation.verdict.symptom:
             del necessary["padding"]
-    return Cause(example, necessary, explanation, issue.diagnoses[0], issue)
+    return Cause(example, necessary, explanation, issue.diagnoses[0], issue, after)
 
 
 def cause_of_hold(hold: Hold, spare_deaths: int, experiments: Experiments) -> Cause:

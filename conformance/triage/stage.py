@@ -147,7 +147,8 @@ class TriageStage:
         for index, hold in enumerate(holds):
             if hold.cause in spare_deaths:
                 case, trigger = read_case(hold.case), hold.relatives.trigger
-                issue = next((one for one in self._issues if one.covers(case, trigger, hold.symptom)), None)
+                issues = (one for one in self._issues if len(hold.example) > len(one.after))
+                issue = next((one for one in issues if one.covers(case, trigger, hold.symptom)), None)
                 sharing[issue or hold.cause].append(index)
 
         def reduce(driver: Driver, source: KnownIssue | int) -> Cause:
