@@ -16,10 +16,13 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 def test_the_readmes_examples_run(tmp_path):
     require_driver("llvmpipe")
     commands = re.findall(r"^pixelstore (\w+.*)$", PAGES[0].read_text(encoding="utf-8"), re.MULTILINE)
-    drivers, layout, run = (pixelstore(tmp_path, *shlex.split(command)) for command in commands)
+    # Whole runs, and traces, have tests of their own.
+    quick = [one for one in commands if not re.search("^run|--trace", one)]
+    drivers, bug, call, layout = (pixelstore(tmp_path, *shlex.split(one, comments=True)) for one in quick)
     assert "llvmpipe" in drivers.stdout
+    assert "UNPACK_SWAP_BYTES" in bug.stdout
+    assert call.returncode == 0
     assert "526,226" in layout.stdout
-    assert "1 case in" in run.stdout
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -49,5 +52,6 @@ def test_every_known_issue_is_listed_with_a_case():
             re.MULTILINE,
         )
     )
-    assert rows.keys() == {issue["title"] for issue in issues}
+    assert rows == {issue["title"]: issue["example"] for issue in issues}
+    assert f"found {len(issues)} [bugs" in PAGES[0].read_text(encoding="utf-8")
     assert all(parse_case(case_id).id == case_id for case_id in rows.values())

@@ -55,7 +55,7 @@ _DRAWN_TO = ("RGBA8", "DEPTH24_STENCIL8")
 """DrawPixels compiles a shader for each format, and applications draw to little else."""
 _RARE_ENTRIES = ("TexSubImage2D", "GetTexImage", "CompressedTexImage2D", "GetCompressedTexImage")
 _LATER_ROUNDS = FULL_ROUNDS - 1
-_WITH_EVERY_PAIRING = ("TexImage2D", "TexSubImage2D", "GetTexImage", "ReadPixels", "DrawPixels")
+_WITH_EVERY_PAIRING = ("TexImage2D", "TexSubImage2D", "GetTexImage", "ReadPixels")
 _OTHER_ENTRIES_SHARE = 32
 """On desktop GL, any other entry point meets one uncompressed pairing in so many."""
 

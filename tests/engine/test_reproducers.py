@@ -1,7 +1,7 @@
 """C reproducers, compiled and run on a driver that has the bug and on one that does not."""
 
-import re
 import subprocess
+import tomllib
 from dataclasses import replace
 
 import pytest
@@ -177,18 +177,27 @@ def test_it_gets_the_default_framebuffer_that_its_case_needs(flags, llvmpipe, tm
         assert outcome(program, "llvmpipe", DISPLAY=display).returncode == 0
 
 
+_DRIVER_OF = {"mesa": "llvmpipe", "angle-vulkan": "angle"} | {
+    one: one for one in ("softpipe", "zink", "angle")
+}
+_ELSEWHERE = ("swaps red and blue", "from a pixel buffer crashes", "packed into a bitmap")
+"""These need Mesa 26, or a driver on which stencil bitmaps do not hang."""
+
+
 def _listed_bugs():
-    page = (ROOT / "docs/driver-bugs.md").read_text(encoding="utf-8")
-    rows = re.findall(r"^\| (.+) \| (.+) \| `(gl\S+)` \|$", page, re.MULTILINE)
+    text = (ROOT / "conformance/triage/known_issues.toml").read_text(encoding="utf-8")
     return [
-        pytest.param(title, driver.lower().replace("mesa", "llvmpipe"), case_id, id=f"{driver}-{case_id}")
-        for title, drivers, case_id in rows
-        for driver in drivers.split(", ")
+        pytest.param(issue["title"], _DRIVER_OF[name], issue["example"], id=f"{name}-{issue['example']}")
+        for issue in tomllib.loads(text)["issue"]
+        for name in issue["drivers"]
+        if name in _DRIVER_OF and not any(words in issue["title"] for words in _ELSEWHERE)
     ]
 
 
 @pytest.mark.parametrize(("title", "driver", "case_id"), _listed_bugs())
-def test_every_listed_bug_is_confirmed_by_its_program(title, driver, case_id, tmp_path):
+def test_every_listed_bug_is_confirmed_by_its_program(title, driver, case_id, tmp_path, monkeypatch):
+    if "mesa_glthread" in title:
+        monkeypatch.setenv("mesa_glthread", "true")
     result, statuses = run(driver, cases=[case_id], strict=False)
     if title not in [issue.title for issue in known_issues(result.driver)]:
         unavailable(f"the bug is not confirmed for this version of {driver}")

@@ -72,6 +72,7 @@ COMMANDS = TRANSFERS | {
     "PixelStoref": Command("", "name value"),
     "CallList": Command("", "list"),
     "PopClientAttrib": Command("", ""),
+    "GetBooleanv": Command("", "name pointer"),
     "GetString": Command("", "name"),
 }
 

@@ -1,12 +1,15 @@
 """Faults that tempt triage into a wrong title, too many findings, or a known issue that is not theirs."""
 
+import ctypes
 import tomllib
+from dataclasses import replace
 from importlib.resources import files
 
 from tests.faults.commands import READS, TRANSFERS, UPLOADS, command_name
 from tests.faults.fault import (
     Fault,
     all_of,
+    always,
     has_whole_bytes,
     ignoring,
     in_client_memory,
@@ -15,7 +18,9 @@ from tests.faults.fault import (
     with_set,
 )
 from tests.faults.geometry import TIGHT, element_bytes
+from tests.faults.surfaces import SURFACE_FAULTS
 
+_SLICE_0_IN_A_BUFFER = next(one for one in SURFACE_FAULTS if one.name == "reads-slice-0")
 _SKIPS = ("skip_pixels", "skip_rows")
 
 
@@ -24,6 +29,12 @@ def _swap_first_image_only(call):
     rows = [call.read(start, shape.row_bytes) for start in shape.starts()]
     rows[: shape.rows] = (reversed_in_groups(row, size) for row in rows[: shape.rows])
     call.run_on_copy(b"".join(rows), TIGHT | {"swap_bytes": 0})
+
+
+def _true_as_two(call):
+    call.run()
+    value = ctypes.c_ubyte.from_address(call.arguments["pointer"])
+    value.value *= 2
 
 
 def _refusing(error):
@@ -45,6 +56,8 @@ def beside(example):
 
 
 MISLEADING = (
+    Fault("true-reads-as-2", "GetBooleanv", _true_as_two, sees_illegal_calls=True),
+    replace(_SLICE_0_IN_A_BUFFER, name="always-reads-slice-0", where=always),
     Fault("bgra-ignores-skips", UPLOADS, ignoring(*_SKIPS), lambda call: call.format == "BGRA"),
     Fault("floats-ignore-skips", READS, ignoring(*_SKIPS), lambda call: call.type == "FLOAT"),
     Fault("client-reads-ignore-skips", READS, ignoring(*_SKIPS), in_client_memory),

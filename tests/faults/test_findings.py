@@ -156,3 +156,17 @@ def test_one_cause_in_every_format_gives_one_finding(bench):
     blame = _blame(faulty, clean)
     assert len({one.split(".")[4].partition("-")[0] for one in blame}) > 10
     assert len(set(blame.values())) <= 2, [faulty.findings[one].title for one in set(blame.values())]
+
+
+def test_a_read_back_that_spoils_the_control_of_an_upload_is_blamed_itself(bench):
+    include = r"^gles3\.(TexImage3D\.3d|ReadPixels\.2d)\.rgba8\.rgba-ubyte\.(.x.x.|.*-slice)\.(?!.*reverse)"
+    run = bench.run(include, BY_NAME["always-reads-slice-0"])
+    assert {entry for one in run.findings.values() for entry in one.entry_points} == {"glReadPixels"}
+    assert all("slice" in one.title for one in run.findings.values())
+
+
+def test_a_state_test_names_the_query_that_disagrees(bench):
+    (finding,) = bench.run(
+        "gl-core.state.seti.PACK_SWAP_BYTES.1", BY_NAME["true-reads-as-2"]
+    ).findings.values()
+    assert "glGetBooleanv" in finding.title
