@@ -26,4 +26,8 @@ def build_line(driver: DriverInfo, file_name: str, platform: str = sys.platform)
         flags = ["-DUSE_GLFW", "-lglfw"] if driver.route == "glfw" else ["-lEGL"]
     gallium = _GALLIUM_DRIVERS.get(driver.name)
     variables = f"LIBGL_ALWAYS_SOFTWARE=1 GALLIUM_DRIVER={gallium} " if gallium else ""
+    if driver.name == "angle-swiftshader":
+        variables = (
+            "VK_ICD_FILENAMES=${PIXELSTORE_SWIFTSHADER_ICD:-/usr/lib/chromium/vk_swiftshader_icd.json} "
+        )
     return f"{shlex.join(['cc', file_name, *flags])} && {variables}./a.out"

@@ -85,7 +85,9 @@ _REPORT = ("conformance.output.journal.Journal", "_write_tables")
 @pytest.mark.parametrize("place", [_TRIAGE, _REPORT], ids=["triage", "report"])
 def test_a_run_that_is_killed_in_a_later_stage_resumes(tmp_path, place):
     expected = mixed_run()[1] / "llvmpipe"
-    assert execute(_with_patch(*place, "if arguments[1:] != (Triage(),): os._exit(9)"), tmp_path).returncode == 9
+    assert (
+        execute(_with_patch(*place, "if arguments[1:] != (Triage(),): os._exit(9)"), tmp_path).returncode == 9
+    )
     assert not load_result(tmp_path / "out/llvmpipe").complete
     assert pixelstore(tmp_path, *_RUN, "--resume").returncode == 1
     assert _outcome(tmp_path / "out/llvmpipe") == _outcome(expected)

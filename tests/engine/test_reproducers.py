@@ -156,7 +156,7 @@ def test_it_asks_for_the_device_of_the_run(device, status, llvmpipe, tmp_path):
     assert on("default", source, tmp_path).returncode == status
 
 
-@pytest.mark.parametrize("driver", ["softpipe", "angle"])
+@pytest.mark.parametrize("driver", ["softpipe", "angle", "angle-swiftshader"])
 def test_the_build_line_reaches_the_driver_of_the_run(driver, tmp_path):
     require_tool("cc")
     result, _ = run(driver, cases=["gles3.state.initial"])
