@@ -22,8 +22,6 @@ MAX_ROWS = 1 << 20
 MAX_SHIFT = 255
 ONE_DIMENSIONAL_BLOCKS = "a-compressed-format-for-1D-textures"
 """A requirement that nothing meets: no format in the catalog allows 1D textures."""
-S3TC_CUBES = "a-specification-of-S3TC-in-3D-commands-on-cubes"
-"""Another: the S3TC extension forbids them, though drivers let them pass."""
 
 _LAST_LEVEL = 3
 _ES_FIELDS = ("alignment", "row_length", "skip_pixels", "skip_rows")
@@ -71,8 +69,8 @@ def _holds(api: str, entry: Entry, target: Target, internal: Internal) -> bool:
     return target.kind in ("2d", "face", "2darray") or (target.name == "3d" and native.family == "BPTC")
 
 
-def _is_forbidden_s3tc(subject: Subject) -> bool:
-    """Ids may name these transfers, but no context runs them."""
+def is_s3tc_on_a_cube(subject: Subject) -> bool:
+    """The extension forbids these, though drivers take them. Ids may name them, but no level has any."""
     api, entry, target, internal = subject[:4]
     return (
         target.is_cube
@@ -97,7 +95,7 @@ def subject_problem(subject: Subject) -> str:
     if pairing_requirement(api, entry, subject.internal, subject.pixels) is None:
         verb = "is not tested with" if entry.only else "does not allow"
         return f"{entry.name} {verb} {subject.pixels} on {subject.internal.name} in {api}"
-    if not takes_target(api, entry, target, subject.internal) and not _is_forbidden_s3tc(subject):
+    if not takes_target(api, entry, target, subject.internal) and not is_s3tc_on_a_cube(subject):
         return f"{entry.name} cannot use a {target.name} texture of {subject.internal.name} in {api}"
     if len(subject.size) != target.dimensions:
         return f"the size for target {target.name} has {target.dimensions} dimensions"
@@ -240,7 +238,6 @@ def subject_requirement(subject: Subject) -> str:
             internal.name.startswith("ETC1") and subject.entry.takes_region,
             "EXT_compressed_ETC1_RGB8_sub_texture",
         ),
-        (_is_forbidden_s3tc(subject), S3TC_CUBES),
         (reads_stencil and family is QUERY, "gl4.4|ARB_texture_stencil8"),
         (family.compressed and subject.target.name == "1d", ONE_DIMENSIONAL_BLOCKS),
         (

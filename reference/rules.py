@@ -273,6 +273,11 @@ _AMBIGUOUS = (
         "§8.11.4, §18.2.7",
         "Whether a compressed texture read as LUMINANCE gives R or R+G+B.",
     ),
+    (
+        "s3tc-on-cubes",
+        "EXT_texture_compression_s3tc",
+        "Whether S3TC may be used in the 3D commands on a cube map or a cube map array.",
+    ),
     ("clear-modes", "§8.21, §6.2.1", "Whether the unpack modes apply to the value given to a clear command."),
     (
         "conversion",

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from cases.case import Probe, Subject, Transfer
 from cases.hypotheses import Trial, layout_under
+from cases.legality import is_s3tc_on_a_cube
 from cases.scripts.controls import TIGHT, Controls
 from cases.scripts.fixture import Fixture
 from cases.scripts.geometry import transfer_layout
@@ -52,6 +53,14 @@ class Judge:
 
     def judge(self, trial: Trial, case_id: str) -> Judgement:
         """The case's twin is not run."""
+        judgement = self._judgement(trial, case_id)
+        result, case = judgement.verdict, trial.case
+        if result.status is Status.FAIL and isinstance(case, Transfer) and is_s3tc_on_a_cube(case.subject):
+            # Here even the set-up and the controls may be refused.
+            return judgement._replace(verdict=broken("s3tc-on-cubes", result.symptom))
+        return judgement
+
+    def _judgement(self, trial: Trial, case_id: str) -> Judgement:
         try:
             if isinstance(trial.case, Probe):
                 return self._probe(trial.case)

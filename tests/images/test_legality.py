@@ -6,10 +6,8 @@ from cases.catalog.entries import ENTRIES
 from cases.catalog.legal_pairings import legal_pairings, pairing_rank
 from cases.catalog.pairings import pairings
 from cases.ids import parse_case
-from cases.legality import subject_requirement
 from cases.scripts.obligations import doubt
-from cases.shrinking import simpler
-from reference import InputError, Profile
+from reference import InputError
 
 
 @pytest.mark.parametrize(
@@ -71,17 +69,6 @@ def test_the_usual_pairings_are_legal_and_rank_first(api, name):
     ranked = sorted(legal_pairings(api, entry), key=lambda row: pairing_rank(api, entry, row))
     assert tuple(ranked[: len(pairings(api, entry))]) == pairings(api, entry)
     assert len({pairing_rank(api, entry, row) for row in ranked}) == len(ranked)
-
-
-def test_s3tc_in_a_3d_command_on_a_cube_is_skipped_and_never_a_simpler_case():
-    case_id = "gl-core.CompressedTextureSubImage3D.cube.{}.blocks.8x8x6.client"
-    profile = Profile("gl-core", (4, 6), frozenset({"EXT_texture_compression_s3tc"}))
-    s3tc, bptc = (parse_case(case_id.format(name)) for name in ("rgb_s3tc_dxt1", "rgba_bptc_unorm"))
-    assert not profile.has(subject_requirement(s3tc.subject))
-    assert profile.has(subject_requirement(bptc.subject))
-    on_cubes = [one for one in simpler(bptc) if one.subject.target.name == "cube"]
-    runnable = [one for one in on_cubes if profile.has(subject_requirement(one.subject))]
-    assert {one.subject.pixels.family for one in runnable} == {"BPTC"}
 
 
 def test_luminance_is_in_doubt_only_where_green_and_blue_cannot_be_zero():

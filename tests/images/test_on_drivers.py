@@ -84,3 +84,14 @@ def test_the_expected_stencil_comes_from_the_model():
     (finding,) = result.findings
     evidence = finding.evidence
     assert bytes.fromhex(evidence.expected)[evidence.wrong[0]] == 0
+
+
+def test_s3tc_in_a_3d_command_on_a_cube_cannot_fail():
+    """Mesa misplaces the faces of any compressed format."""
+    case_id = "gl-core.CompressedTextureSubImage3D.cube.{}.blocks.4x4x2-inset.client"
+    s3tc, bptc = map(case_id.format, ("rgb_s3tc_dxt1", "rgba_bptc_unorm"))
+    result, statuses = run("llvmpipe", cases=[s3tc, bptc])
+    if statuses[bptc] == "Pass":
+        pytest.skip("this version of Mesa has mended the bug")
+    assert statuses == {s3tc: "Warn", bptc: "Fail"}
+    assert [finding.case.split(".")[3] for finding in result.findings] == ["rgba_bptc_unorm"]
