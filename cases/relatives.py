@@ -61,6 +61,7 @@ def _subject_scope(subject: Subject) -> Scope:
         "family": subject.entry.family.name,
         "entry": subject.entry.name,
         "class": format_class(subject.internal, subject.pixels),
+        "encoded": str(subject.internal.is_encoded),
         "pixels": pixels_token(subject.pixels),
         "internal": subject.internal.name,
         "target": subject.target.kind,

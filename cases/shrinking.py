@@ -1,7 +1,7 @@
 """The "simpler than" order on cases, and the steps down it."""
 
-from collections.abc import ItemsView, Iterator
-from itertools import combinations
+from collections.abc import Callable, ItemsView, Iterable, Iterator
+from itertools import combinations, islice
 from math import prod
 
 from cases.case import PLACES, Case, Probe, Transfer
@@ -23,6 +23,9 @@ from reference.parameters import BLOCK_MODES, BY_FIELD, INITIAL
 _TARGET_RANKS, _ENTRY_RANKS, _MEMORY_RANKS, _SEQUENCE_RANKS = (
     {name: rank for rank, name in enumerate(rows)} for rows in (TARGETS, ENTRIES, MEMORIES, ("", *SEQUENCES))
 )
+_Steps = Callable[[Transfer], Iterable[Transfer]]
+
+_MOST_CHEAP_PIXELS = 1 << 14
 _FEWEST_BITS = 13
 """The least width of a shrunk bitmap. A few misplaced bits are too often right by chance."""
 
@@ -59,17 +62,7 @@ def simpler(case: Case) -> Iterator[Case]:
         yield from _simpler_probes(case)
         return
     limit, modes = complexity(case), mode_traits(case).items()
-    for steps in (
-        _alone,
-        _fewer_modes,
-        _plainer,
-        _other_locations,
-        other_formats,
-        _smaller,
-        _lower_values,
-        _core_modes,
-        _simpler_sequences,
-    ):
+    for steps in _few_steps() if is_costly(case) else _all_steps():
         for other in (_wide_enough(one, case) for one in steps(case)):
             if (
                 not transfer_problem(other)
@@ -77,6 +70,23 @@ def simpler(case: Case) -> Iterator[Case]:
                 and _stays_on_course(other, modes, case)
             ):
                 yield other
+
+
+def is_costly(case: Case) -> bool:
+    """Whether its image is so large that triage can afford only a few trials."""
+    return isinstance(case, Transfer) and prod(case.subject.size) > _MOST_CHEAP_PIXELS
+
+
+def _all_steps() -> tuple[_Steps, ...]:
+    first = (_alone, _fewer_modes, _plainer, _other_locations, other_formats)
+    return *first, _smaller, _lower_values, _core_modes, _simpler_sequences
+
+
+def _few_steps() -> tuple[_Steps, ...]:
+    def first_of(steps: _Steps) -> _Steps:
+        return lambda case: islice(steps(case), 1)
+
+    return _alone, _smaller, _fewer_modes, _plainer, first_of(_other_locations), first_of(other_formats)
 
 
 def _wide_enough(other: Transfer, case: Transfer) -> Transfer:
@@ -192,7 +202,8 @@ def _smaller(case: Transfer) -> Iterator[Transfer]:
         square = tuple(min(length, most * side) for length, side in zip(size, block, strict=True))
         yield from (resized(case, square), resized(case, (*square[:2], *size[2:])))
     for axis, (length, side) in enumerate(zip(size, block, strict=True)):
-        for shorter in (side, 2 * side, 3 * side, length // 2, length - 8, length - side, length - 1):
+        fine = () if is_costly(case) else (length - 8, length - side, length - 1)
+        for shorter in (side, 2 * side, 3 * side, length // 2, *fine):
             if 0 < shorter < length:
                 yield resized(case, (*size[:axis], shorter, *size[axis + 1 :]))
 

@@ -29,6 +29,10 @@ from reference.addressing import Addresses
 from reference.buffers import padded_bytes, trailing_padding
 from reference.transfer import as_array, scatter
 
+LEGIBLE_BYTES = 1 << 14
+"""In a legible script, longer data repeats."""
+_PERIOD = 48 * 83
+"""Whole pixels and blocks of any size, and no likely stride."""
 _LARGEST_SIZE = 2**31 - 1
 _LIST = 1
 _FURTHEST_HYPOTHESIS = 1 << 20
@@ -100,14 +104,14 @@ def build(
 
     `controlled` takes values from a control transfer even where the model knows them, `controls`
     replaces the fixture's tightly packed ones, and `hypothesis` replaces the model's layout.
-    `legible` gives all canaries far from any pixel one value, so that the data can be written down.
+    `legible` gives canaries far from any pixel one value and repeats long data, so it can be written down.
     """
     seed = crc32(case_id.encode())
     prints = _assumed_footprint(case, fixture, hypothesis) if hypothesis else _footprint(case, fixture)
     image = _image(fixture, seed >> 11)
     memory = fixture.contents.memory_pools[prints.layout.swap_size > 1].take(seed, prints.window.size)
     if legible:
-        memory = _with_plain_canaries(memory, prints)
+        image, memory = _repeating(image), _with_plain_canaries(_repeating(memory), prints)
     controls = controls or fixture.controls
     alignment = controls.alignment
     controlled = fixture.needs_control or (controlled and fixture.surface.has_control)
@@ -115,7 +119,8 @@ def build(
     if case.sequence:
         enter, leave = mode_steps(fixture.decoys, case.store, case.calm, alignment)
         other, other_image = _other_data(case, seed, len(memory)), _image(fixture, (seed >> 11) + 1)
-        other = _with_plain_canaries(other, prints) if legible else other
+        if legible:
+            other_image, other = _repeating(other_image), _with_plain_canaries(_repeating(other), prints)
         call = partial(_call_of, fixture)
         parts = Parts(prints, memory, other, image, other_image, controls.fill, enter, leave, call)
         writer = SequenceWriter(case, fixture, parts)
@@ -210,6 +215,12 @@ def _assumed_footprint(case: Transfer, fixture: Fixture, hypothesis: Layout) -> 
     if not assumed.places.lies_within(true.window.size):
         raise IndexError("the hypothesis leaves the window")
     return assumed
+
+
+def _repeating(data: bytes) -> bytes:
+    if len(data) <= LEGIBLE_BYTES:
+        return data
+    return (data[:_PERIOD] * -(-len(data) // _PERIOD))[: len(data)]
 
 
 def _with_plain_canaries(memory: bytes, prints: Footprint) -> bytes:

@@ -8,22 +8,28 @@ from cases.catalog.pairings import pairings
 from cases.hypotheses import hypotheses
 from cases.legality import mode_fields, transfer_problem
 from cases.scripts.obligations import doubt
+from cases.shrinking import is_costly
 from cases.traits import Traits, changed, resized
 from conformance.triage.experiments import Experiments
 from conformance.triage.surroundings import values_for_unset_modes
 from reference import BlockFormat, PixelFormat
-from reference.mistakes import COUNTS
+from reference.mistakes import COUNTS, MISTAKES
 from reference.parameters import ALIGNMENTS
 from reports.records import Status
 
 _SIZES = ((5, 3, 2), (3, 4, 3))
 _BITMAP_WIDTH = 16
+_MOST_COSTLY_TRIALS = 6
 
 
 def diagnose(case: Transfer, necessary: Traits, experiments: Experiments) -> str:
     """A minimal case is so small that many rules fit it, so larger relatives have to agree."""
     if case.memory.twin or "stride" in necessary:
         return ""
+    if is_costly(case):
+        # On so many pixels no rule fits by chance, but only those about its own modes can be afforded.
+        own = [one for one in hypotheses(case) if one in MISTAKES and necessary.keys() & MISTAKES[one].fields]
+        return next((one for one in own[:_MOST_COSTLY_TRIALS] if experiments.fitting(case, [one])), "")
     fitting = experiments.fitting(case, hypotheses(case))
     witnesses = [one for one in _relatives(case, necessary) if fitting and _is_usable(one, experiments)]
     if not witnesses and len(fitting) > 1:

@@ -6,6 +6,7 @@ from cases.case import Case, Transfer
 from cases.hypotheses import Trial, hypotheses
 from cases.ids import read_case
 from cases.relatives import traits_of
+from cases.shrinking import is_costly
 from cases.traits import Traits, without
 from conformance.comparison.verdict import CRASHED, HUNG, MISMATCHES
 from conformance.outcomes import BREAKS_LATER_CALLS, FATAL, Explanation, Hold
@@ -47,7 +48,8 @@ class Investigator:
         symptom = experiments.verdict(case).symptom
         # Shrinking keeps to a rule that explains the case, or it may drift to another bug nearby.
         anchors = []
-        if isinstance(case, Transfer) and symptom in MISMATCHES and "stride" not in traits_of(case):
+        can_anchor = symptom in MISMATCHES and "stride" not in traits_of(case) and not is_costly(case)
+        if isinstance(case, Transfer) and can_anchor:
             anchors = experiments.fitting(case, hypotheses(case))
         deaths = []
 

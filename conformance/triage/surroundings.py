@@ -11,6 +11,7 @@ from cases.hypotheses import Trial
 from cases.legality import mode_fields, transfer_problem
 from cases.scripts.geometry import transfer_layout
 from cases.scripts.obligations import doubt
+from cases.shrinking import is_costly
 from cases.trait_words import parameter_name
 from cases.traits import Traits, changed, without
 from conformance.comparison.verdict import Verdict
@@ -68,6 +69,10 @@ def failing_formats(minimal: Transfer, necessary: Traits, experiments: Experimen
     if isinstance(own, BlockFormat):
         families = _failing(minimal, necessary, experiments, lambda row: (row.pixels.family, row.pixels.size))
         return _either([family for family, _ in families.failing]) if families.passing else ""
+    if is_costly(minimal):
+        # Shrinking has tried the simplest format, and no more can be afforded.
+        is_simplest = next(iter(pairings(subject.api, subject.entry))) == (subject.internal, own)
+        return "" if is_simplest else f"{own} on {subject.internal.name}"
     is_encoded = isinstance(subject.internal.native, BlockFormat)
 
     def varying(name: str) -> _Split:

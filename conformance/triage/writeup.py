@@ -2,6 +2,7 @@
 
 from cases.case import Case, Probe, Transfer
 from cases.hypotheses import NO_EFFECT, in_words
+from cases.shrinking import is_costly
 from cases.trait_words import parameter_name
 from cases.traits import Traits
 from conformance.comparison.verdict import MISMATCHES
@@ -29,7 +30,7 @@ def write_up(name: str, causes: list[Cause], driver: DriverInfo, experiments: Ex
         way_around = workaround(minimal, necessary, verdict, experiments)
         formats = wording.special_format(minimal)
         if is_cheap:
-            if verdict.symptom in MISMATCHES and cause.diagnosis != NO_EFFECT:
+            if verdict.symptom in MISMATCHES and cause.diagnosis != NO_EFFECT and not is_costly(minimal):
                 irrelevant = irrelevant_modes(minimal, verdict, necessary, experiments)
             is_client_only = needs_client_memory(minimal, necessary, experiments)
             formats = _formats(causes[:1] if issue else causes, experiments)

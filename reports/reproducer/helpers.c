@@ -1,6 +1,6 @@
 /* Parts for reproducers, separated by blank lines. Each may use those above it. */
 
-/* Bytes from text: "12 a5*3" is 12 a5 a5 a5. */
+/* Bytes from text: "12 a5*3" is 12 a5 a5 a5, and "1f@3" copies 3 bytes from offset 0x1f. */
 static unsigned char *hex(const char *text)
 {
     unsigned char *bytes = NULL;
@@ -8,10 +8,10 @@ static unsigned char *hex(const char *text)
     for (char *end;; text = end) {
         unsigned long value = strtoul(text, &end, 16);
         if (end == text) return bytes;
-        unsigned long count = *end == '*' ? strtoul(end + 1, &end, 10) : 1;
+        char kind = *end;
+        unsigned long count = kind == '*' || kind == '@' ? strtoul(end + 1, &end, 10) : 1;
         bytes = realloc(bytes, size + count);
-        memset(bytes + size, (int)value, count);
-        size += count;
+        while (count--) bytes[size++] = kind == '@' ? bytes[value++] : (unsigned char)value;
     }
 }
 

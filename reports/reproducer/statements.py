@@ -2,9 +2,8 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import groupby, starmap
+from itertools import pairwise, starmap
 from operator import eq, le
-from textwrap import wrap
 from typing import Any
 
 import numpy as np
@@ -17,10 +16,10 @@ from cases.scripts.state import StateScript
 from cases.scripts.steps import Precondition, Step, Steps
 from cases.scripts.transfer import Script, build
 from reference import RULES, Profile, Strength
+from reports.reproducer.literals import hex_literal
 from reports.reproducer.prototypes import pointer_arguments
 from reports.reproducer.symbols import Declarations, Symbol
 
-_SHORTEST_RUN = 5
 _QUERIES = ("get_integer", "get_float", "get_boolean")
 _NO_ERROR = "GL_NO_ERROR"
 _HELPERS = {"write": "memcpy", "fill": "memset"}
@@ -31,20 +30,6 @@ _OBSERVERS = {
     "keep_buffer": "observe_buffer",
 }
 _OPERATORS: dict[Callable[..., Any], str] = {eq: "==", le: "<="}
-
-
-def hex_literal(data: bytes) -> str:
-    """A call to the C helper that reads bytes such as "12 34 a5*500"."""
-    words = []
-    for value, run in groupby(data):
-        count = len(list(run))
-        words += [f"{value:02x}*{count}"] if count >= _SHORTEST_RUN else [f"{value:02x}"] * count
-    lines = wrap(" ".join(words), 72) or [""]
-    return (
-        f'hex("{lines[0]}")'
-        if len(lines) == 1
-        else "hex(" + "".join(f'\n    "{line} "' for line in lines) + ")"
-    )
 
 
 def _argument(value: Any, is_pointer: bool = False) -> str:
@@ -168,13 +153,11 @@ class Statements:
 
 
 def _copies(script: Script) -> Iterator[str]:
-    pairs = list(
-        zip(script.written().tolist(), script.fixture.region.layout.addresses().tolist(), strict=True)
-    )
+    targets, sources = script.written(), script.fixture.region.layout.addresses()
     if script.fixture.is_bitmap:
-        for bit, source in pairs:
+        for bit, source in zip(targets.tolist(), sources.tolist(), strict=True):
             yield f"set_bit(expected + {bit // 8}, 0x{0x80 >> bit % 8:02x}, control.data[{source}] & 1);"
         return
-    for _, run in groupby(enumerate(pairs), key=lambda item: (item[1][0] - item[0], item[1][1] - item[0])):
-        (_, (destination, source)), *rest = run
-        yield f"memcpy(expected + {destination}, control.data + {source}, {len(rest) + 1});"
+    breaks = np.flatnonzero((np.diff(targets) != 1) | (np.diff(sources) != 1)) + 1
+    for start, end in pairwise([0, *breaks.tolist(), len(targets)] if len(targets) else []):
+        yield f"memcpy(expected + {targets[start]}, control.data + {sources[start]}, {end - start});"

@@ -112,6 +112,20 @@ def test_every_kind_of_script_makes_a_program_that_passes(case_id, llvmpipe, tmp
     assert (done.returncode, done.stdout.split()[-1]) == (0, "PASS"), done.stdout
 
 
+@pytest.mark.parametrize(
+    "case_id",
+    [
+        "gl-core.TexSubImage2D.2d.rgba8.rgba-ubyte.1280x720-inset.buffer.rowlen1285.skippx1",
+        "gl-core.ReadPixels.2d.rgba16f.rgb-ubyte.641x480.client.skiprows1",
+    ],
+)
+def test_the_program_of_a_frame_is_small_and_passes(case_id, llvmpipe, tmp_path):
+    source = c_source([parse_case(case_id)], llvmpipe[0].driver, "", "addressing", Status.FAIL)
+    assert len(source) < 300_000
+    done = on("llvmpipe", source, tmp_path)
+    assert (done.returncode, done.stdout.split()[-1]) == (0, "PASS"), done.stdout
+
+
 def test_a_define_switches_to_glfw_and_no_context_is_status_2(tmp_path):
     source = finding_of("llvmpipe", "gl-core.state.setf.PACK_SWAP_BYTES.0_25").c_source
     program = compiled(source, tmp_path, "-DUSE_GLFW", "-lglfw")

@@ -6,12 +6,11 @@ import re
 import pytest
 
 from reports.records import FAILURES
-from tests.faults.catalog import BY_NAME
+from tests.faults.catalog import BY_NAME, LISTED
 from tests.faults.family import FAMILY
-from tests.faults.relatives import RELATIVES, REMEMBERS_THE_LAST_CALL
-from tests.faults.shipped import SHIPPED
+from tests.faults.relatives import REMEMBERS_THE_LAST_CALL
 
-_LISTED = tuple(fault for fault in SHIPPED + RELATIVES if fault is not REMEMBERS_THE_LAST_CALL)
+_LISTED = tuple(fault for fault in LISTED if fault is not REMEMBERS_THE_LAST_CALL)
 _OBSERVABLE = tuple(fault for fault in FAMILY if not fault.unobservable)
 _SPREAD = int(os.environ.get("PIXELSTORE_TEST_FAULT_SPREAD", "67"))
 """Triage takes every fault of the family at this distance; 1 takes them all."""
@@ -40,7 +39,7 @@ def test_a_fault_yields_its_finding(bench, fault):
     assert bench.witness(fault)
     findings = bench.findings(fault)
     own = [finding for finding in findings if _is_due_to(fault, finding, bench)]
-    assert own, f"{bench.witness(fault)} is charged only to {[finding.case for finding in findings]}"
+    assert own, f"{bench.witness(fault)} is put down only to {[finding.case for finding in findings]}"
     if fault.diagnosis:
         assert re.fullmatch(fault.diagnosis, own[0].diagnosis), own[0].case
 
