@@ -118,7 +118,7 @@ class Finding:
     irrelevant: list[str]
     """The parameters that make no difference."""
     parameters: list[str]
-    """The GL names of the parameters that the failures are charged to."""
+    """The GL names of the parameters that the failures count against."""
     diagnosis: str
     """The wrong rule that explains every byte; empty if no simple rule fits."""
     workaround: str = ""
@@ -152,7 +152,7 @@ class Cell:
 
     passed: int = 0
     failed: int = 0
-    """Expected or not. For a parameter, only the failures charged to it."""
+    """Expected or not. For a parameter, only the failures that it causes."""
     warned: int = 0
     unsupported: int = 0
     findings: list[str] = field(default_factory=list)

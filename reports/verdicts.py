@@ -17,7 +17,7 @@ class Verdict:
     kind: Literal["conforms", "fails", "open"]
     headline: str
     limits: list[str]
-    """Why the run does not settle the question for the whole driver."""
+    """Why the run does not answer the question for the whole driver."""
 
 
 def judge(run: Run) -> Verdict:

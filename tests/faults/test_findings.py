@@ -79,7 +79,7 @@ def test_two_faults_give_separate_findings(bench, include, first, second):
     ]
     for fault, own in zip(faults, names, strict=True):
         assert fault.diagnosis in {both.findings[name].diagnosis for name in own}
-    assert not names[0] & names[1], "a case that only one fault breaks is charged to the other"
+    assert not names[0] & names[1], "a case that only one fault breaks is put down to the other"
 
 
 @pytest.mark.parametrize(
