@@ -20,7 +20,7 @@ def test_the_readmes_examples_run(tmp_path):
     quick = [one for one in commands if not re.search("^run|--trace", one)]
     drivers, bug, call, layout = (pixelstore(tmp_path, *shlex.split(one, comments=True)) for one in quick)
     assert "llvmpipe" in drivers.stdout
-    assert "UNPACK_SWAP_BYTES" in bug.stdout
+    assert (bug.returncode, "SWAP_BYTES with a skip" in bug.stdout) == (1, True)
     assert call.returncode == 0
     assert "526,226" in layout.stdout
 
