@@ -6,14 +6,27 @@ import re
 import pytest
 
 from reports.records import FAILURES
-from tests.faults.catalog import BY_NAME, LISTED
+from tests.faults.catalog import BY_NAME
 from tests.faults.family import FAMILY
-from tests.faults.relatives import REMEMBERS_THE_LAST_CALL
+from tests.faults.images import IMAGES
+from tests.faults.relatives import RELATIVES, REMEMBERS_THE_LAST_CALL
+from tests.faults.sequences import SEQUENCES
+from tests.faults.shipped import SHIPPED
+from tests.faults.values import VALUES
 
-_LISTED = tuple(fault for fault in LISTED if fault is not REMEMBERS_THE_LAST_CALL)
 _OBSERVABLE = tuple(fault for fault in FAMILY if not fault.unobservable)
 _SPREAD = int(os.environ.get("PIXELSTORE_TEST_FAULT_SPREAD", "67"))
 """Triage takes every fault of the family at this distance; 1 takes them all."""
+_SHRINKING_TO_MESAS_OWN = "refused-block"
+"""Only known issues keep those apart from Mesa's bug in CompressedTexImage; see test_known_issues.py."""
+_WIDER = tuple(
+    one for one in (*IMAGES, *SEQUENCES, *VALUES) if not one.name.startswith(_SHRINKING_TO_MESAS_OWN)
+)
+_LISTED = (
+    *SHIPPED,
+    *(one for one in RELATIVES if one is not REMEMBERS_THE_LAST_CALL),
+    *_WIDER[:: min(_SPREAD, 7)],
+)
 _HARD = (
     # Rules about ALIGNMENT that agree on most widths, or that upset the controls too.
     "ReadPixels.alignment.borrowed",

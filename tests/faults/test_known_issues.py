@@ -37,3 +37,12 @@ def test_a_fault_among_its_cases_is_new(bench, include, name):
     clean, faulty = bench.run(include, strict=False), bench.run(include, BY_NAME[name], strict=False)
     assert not any(finding.unexpected for finding in clean.findings.values())
     assert any(finding.unexpected and not finding.known_issue for finding in faulty.findings.values())
+
+
+@pytest.mark.parametrize("name", ["refused-block-subimage-is-uploaded", "refused-block-layers-are-uploaded"])
+def test_mesas_bug_in_another_command_is_new(bench, name):
+    witness = bench.witness(BY_NAME[name])
+    run = bench.run(witness, BY_NAME[name], strict=False)
+    finding = run.findings[run.rows[witness].note]
+    assert (run.rows[witness].status, finding.known_issue) == (Status.FAIL, "")
+    assert "SubImage" in finding.case
