@@ -16,7 +16,7 @@ TIGHT = 1
 """The alignment of control transfers, at which both directions rest between cases."""
 UNREAD = 0xCD
 """What scratch memory holds before a control read-back."""
-_IDLE_ONE_IN = 4
+_IDLE_ONE_IN = 32
 _UNBIND: Step = ("glBindBuffer", (GL["PIXEL_PACK_BUFFER"], 0))
 
 

@@ -12,8 +12,8 @@ from conformance.execution.executor import Executor
 
 REQUIREMENT = "gl2.1|es3.0 gl3.1|es3.0|ARB_copy_buffer"
 
-_CAPACITY = 1 << 19
-_LARGEST_READ = _CAPACITY // 8
+_CAPACITY = 1 << 21
+_LARGEST_READ = _CAPACITY // 32
 _ALIGNMENT = 16
 _TARGET = GL["COPY_WRITE_BUFFER"]
 

@@ -15,8 +15,8 @@ def _waits_per_case(tmp_path, include):
 
 
 def test_uploads_share_their_waits(tmp_path):
-    """One in four waits on purpose, to meet an idle GPU."""
-    assert 0 < _waits_per_case(tmp_path, rf"^gles3\.TexSubImage2D{_SMALL}client{_MODES}") < 0.35
+    """One in 32 waits on purpose, to meet an idle GPU."""
+    assert 0 < _waits_per_case(tmp_path, rf"^gles3\.TexSubImage2D{_SMALL}client{_MODES}") < 0.15
 
 
 def test_reads_into_buffers_share_their_waits(tmp_path):
