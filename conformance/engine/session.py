@@ -19,6 +19,7 @@ from conformance.engine.run import run_stage
 from conformance.engine.verdicts import RawBatch
 from conformance.options.checked import Options
 from conformance.outcomes import Hold
+from conformance.triage.known import known_issues
 from conformance.triage.stage import Triage, TriageStage
 from conformance.workers.launching import Launcher, make_launcher
 from conformance.workers.pool import WorkerPool
@@ -74,7 +75,8 @@ class Session:
         failures = failures_in(batches, self.holds, expectations, self.options.after)
         if not failures.verdicts and not failures.spare_deaths:
             return Triage()
-        return TriageStage(failures, self.driver, self.options.strict, self.in_parallel).run()
+        issues = [] if self.options.strict else known_issues(self.driver)
+        return TriageStage(failures, self.driver, issues, self.in_parallel).run()
 
     def report(self) -> Report:
         return Report(self.blank_result, self.options.expectations)

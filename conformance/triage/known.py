@@ -35,7 +35,7 @@ class KnownIssue:
     drivers: list[str]
     example: str
     commands: str
-    symptoms: list[str] = field(default_factory=list)
+    symptoms: list[str]
     needs: list[str] = field(default_factory=list)
     formats: str = ""
     case: str = ""
@@ -108,19 +108,11 @@ def _note(version: str, tested: list[str]) -> str:
 
 def known_issues(driver: DriverInfo) -> list[KnownIssue]:
     """Those of the code that this driver is built from, unless its version is recorded as mending them."""
-    return _rows_for(driver, "issue")
-
-
-def known_flakes(driver: DriverInfo) -> list[KnownIssue]:
-    return _rows_for(driver, "flake")
-
-
-def _rows_for(driver: DriverInfo, table: str) -> list[KnownIssue]:
     data = tomllib.loads(files(__package__).joinpath("known_issues.toml").read_text(encoding="utf-8"))
     bases = {name: CodeBase(**row) for name, row in data["drivers"].items()}
     versions = {name: version for name, base in bases.items() if (version := base.version_of(driver))}
     found = []
-    for issue in (KnownIssue(**row) for row in data[table]):
+    for issue in (KnownIssue(**row) for row in data["issue"]):
         name = next((one for one in issue.drivers if one in versions), None)
         if name and not (issue.fixed_in and _number(versions[name]) >= _number(issue.fixed_in)):
             found.append(replace(issue, note=_note(versions[name], issue.tested or bases[name].tested)))

@@ -15,7 +15,7 @@ from conformance.outcomes import UNREPEATED, Hold
 from conformance.triage.attribution import Attribution, Group
 from conformance.triage.experiments import Driver, Experiments
 from conformance.triage.investigation import cause_of_hold, cause_of_issue
-from conformance.triage.known import KnownIssue, command_of, known_flakes, known_issues
+from conformance.triage.known import KnownIssue, command_of
 from conformance.triage.reduction import Cause
 from conformance.triage.sequences import OrderBug, order_bugs
 from conformance.triage.signatures import finding_name
@@ -67,9 +67,8 @@ class TriageStage:
     """Its steps run in parallel, and their results are merged in the order of the plan."""
 
     def __init__(
-        self, failures: Failures, driver: DriverInfo, is_strict: bool, in_parallel: InParallel
+        self, failures: Failures, driver: DriverInfo, issues: list[KnownIssue], in_parallel: InParallel
     ) -> None:
-        issues, self._flakes = ([], []) if is_strict else (known_issues(driver), known_flakes(driver))
         self._failures, self._driver, self._in_parallel = failures, driver, in_parallel
         self._held = [hold.relatives for hold in failures.holds]
         self._issues: dict[KnownIssue, Cause | None] = dict.fromkeys(issues)
@@ -173,9 +172,7 @@ class TriageStage:
         result.of_cases |= {
             case.id: self._known_to_vary(case) or Blame({}, True, UNREPEATED) for case in victims
         }
-        left = [
-            case for case in victims if not (result.of_cases[case.id].findings or self._is_known_flake(case))
-        ]
+        left = [case for case in victims if not result.of_cases[case.id].findings]
 
         def search(driver: Driver, cases: list[Case]) -> list[OrderBug]:
             return order_bugs(cases, failures.history_of, driver, failures.blames_earlier)
@@ -187,11 +184,6 @@ class TriageStage:
                 if culprit:
                     result.of_cases[culprit.id] = blame
                     result.culprits.append(culprit.id)
-
-    def _is_known_flake(self, case: Case) -> bool:
-        return any(
-            one.is_near(case) and one.trigger_in(case, traits_of(case)) is not None for one in self._flakes
-        )
 
     def _known_to_vary(self, case: Case) -> Blame | None:
         """If a known issue is the reason why the case depends on what ran before it."""

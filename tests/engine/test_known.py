@@ -4,7 +4,7 @@ import pytest
 
 from cases.ids import parse_case
 from cases.relatives import traits_of
-from conformance.triage.known import known_flakes, known_issues
+from conformance.triage.known import known_issues
 from reports.records import ContextInfo, DriverInfo
 
 SWAP = "gl-core.TexImage2D.2d.r16.red-ushort.2x1.client.skippx1.swap"
@@ -79,14 +79,3 @@ def test_each_issue_covers_its_own_example(renderer, version):
     for issue in issues(renderer, version).values():
         example = parse_case(issue.example)
         assert issue.covers(example, traits_of(example), issue.symptoms[0], issue.diagnoses[0]), issue.title
-
-
-@pytest.mark.parametrize(("renderer", "count"), [("virgl", 2), ("llvmpipe", 0)])
-def test_a_known_flake_matches_its_example_and_covers_no_failure(renderer, count):
-    context = ContextInfo("4.3 Mesa 22.3.6", (4, 3), [])
-    flakes = known_flakes(DriverInfo("default", "glfw", "", renderer, False, {"gl-core": context}))
-    assert len(flakes) == count
-    for flake in flakes:
-        example = parse_case(flake.example)
-        assert (flake.is_near(example), flake.trigger_in(example, {})) == (True, {})
-        assert not flake.covers(example, traits_of(example), "wrong pixels")
