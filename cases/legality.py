@@ -226,26 +226,27 @@ def subject_requirement(subject: Subject) -> str:
         clauses += [
             pixels.requires for pixels in (subject.pixels, internal.native) if family.surface != "pixel map"
         ]
-    clauses.append(surface_requirement(subject))
-    has_depth = internal.aspect not in ("colour", "integer")
-    reads_stencil = isinstance(subject.pixels, PixelFormat) and subject.pixels.format.aspect == "stencil"
-    conditions = (
-        (subject.level, "gl1.2|es3.0"),
-        (subject.immutable, "gl4.2|es3.0|ARB_texture_storage"),
-        (has_depth and subject.target.is_cube, "gl3.0|es3.0"),
-        (has_depth and subject.target.is_cube and internal.is_unsized, "gl|OES_depth_texture_cube_map"),
-        (
-            internal.name.startswith("ETC1") and subject.entry.takes_region,
-            "EXT_compressed_ETC1_RGB8_sub_texture",
-        ),
-        (reads_stencil and family is QUERY, "gl4.4|ARB_texture_stencil8"),
-        (family.compressed and subject.target.name == "1d", ONE_DIMENSIONAL_BLOCKS),
-        (
-            family.surface in ("texture", "framebuffer") and any(n & (n - 1) for n in subject.extent),
-            _ANY_SIZE,
-        ),
-    )
-    return " ".join(clauses + [clause for applies, clause in conditions if applies])
+    if subject.surface:
+        clauses.append(surface_requirement(subject))
+    if subject.level:
+        clauses.append("gl1.2|es3.0")
+    if subject.immutable:
+        clauses.append("gl4.2|es3.0|ARB_texture_storage")
+    if subject.target.is_cube and internal.aspect not in ("colour", "integer"):
+        clauses += ["gl3.0|es3.0", "gl|OES_depth_texture_cube_map" * internal.is_unsized]
+    if subject.entry.takes_region and internal.name.startswith("ETC1"):
+        clauses.append("EXT_compressed_ETC1_RGB8_sub_texture")
+    if (
+        family is QUERY
+        and isinstance(subject.pixels, PixelFormat)
+        and subject.pixels.format.aspect == "stencil"
+    ):
+        clauses.append("gl4.4|ARB_texture_stencil8")
+    if family.compressed and subject.target.name == "1d":
+        clauses.append(ONE_DIMENSIONAL_BLOCKS)
+    if family.surface in ("texture", "framebuffer") and max(map(int.bit_count, subject.extent)) > 1:
+        clauses.append(_ANY_SIZE)
+    return " ".join(clauses)
 
 
 def subject_doubt(subject: Subject) -> str:

@@ -39,8 +39,12 @@ class Profile:
     def lacks(self, requirement: str) -> str:
         """The first clause of the requirement that does not hold, or an empty string."""
         if requirement not in self._answers:
-            unmet = (c for c in requirement.split() if not any(map(self._has_term, c.split("|"))))
-            self._answers[requirement] = next(unmet, "")
+            clauses = requirement.split()
+            if len(clauses) == 1:
+                answer = "" if any(map(self._has_term, clauses[0].split("|"))) else clauses[0]
+            else:
+                answer = next(filter(self.lacks, clauses), "")
+            self._answers[requirement] = answer
         return self._answers[requirement]
 
     def _has_term(self, term: str) -> bool:

@@ -1,6 +1,7 @@
 """A case's GL calls as text for people, from the script that the executor and the C reproducer use."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import dropwhile, groupby
 from typing import Any
 
@@ -71,6 +72,7 @@ def all_calls(case: Case, profile: Profile) -> list[str]:
     ]
 
 
+@lru_cache(maxsize=256)
 def key_calls(case: Case, profile: Profile) -> list[str]:
     """The ten or so calls that show what the case does."""
     if isinstance(case, Probe):

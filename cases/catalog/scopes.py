@@ -1,6 +1,7 @@
 """The subjects to which a state or a sequence applies."""
 
 from collections.abc import Callable
+from operator import ge
 from typing import NamedTuple
 
 from cases.case import Subject
@@ -8,6 +9,8 @@ from cases.catalog.entries import BITMAP, READ
 from reference import BlockFormat, PixelFormat
 
 _ALWAYS_RENDERABLE = ("RGBA8", "R8", "RG8", "RGB10_A2")
+_COPIED_BLOCKS = ("S3TC", "RGTC", "BPTC")
+"""Drivers emulate the other families, and copy them on the CPU."""
 
 
 class Scope(NamedTuple):
@@ -37,6 +40,16 @@ def _has_free_levels(subject: Subject) -> bool:
     """How a shader sees a depth texture hangs on its base level, and ES reads one back with a shader."""
     target, is_colour = subject.target, subject.internal.aspect in ("colour", "integer")
     return _is_texture(subject) and is_colour and target.mipmapped_dimensions > 0 and not target.is_cube
+
+
+def _is_never_drawn(subject: Subject) -> bool:
+    """No other sequence has the GPU write such a texture."""
+    internal, native = subject.internal, subject.internal.native
+    if not _is_texture(subject) or subject.entry.defines_storage or internal.is_unsized:
+        return False
+    if isinstance(native, BlockFormat):
+        return native.family in _COPIED_BLOCKS and all(map(ge, subject.extent, subject.block))
+    return "depth" in internal.aspect
 
 
 def _skips_pixel_transfer(subject: Subject) -> bool:
@@ -70,6 +83,9 @@ TEXTURE = Scope("a plain texture", _is_texture)
 DEPTH_TEXTURE = Scope("a depth texture", lambda one: _is_texture(one) and "depth" in one.internal.aspect)
 DEPTH_STENCIL_TEXTURE = Scope(
     "a depth-stencil texture", lambda one: _is_texture(one) and one.internal.aspect == "depth-stencil"
+)
+NEVER_DRAWN = Scope(
+    "an existing texture of sized depth, or of at least one S3TC, RGTC or BPTC block", _is_never_drawn
 )
 MIPMAPPED_TEXTURE = Scope("a colour texture that may have levels and need not be complete", _has_free_levels)
 COLOUR_READ = Scope(

@@ -10,7 +10,7 @@ from cases.catalog.internals import Pixels, alike, unit_of
 from cases.catalog.memories import MEMORIES, Memory
 from cases.catalog.pairings import Pairing, pairings
 from cases.catalog.targets import TARGETS, Target
-from cases.legality import mode_fields, subject_problem, takes_memory, takes_target, targets_for
+from cases.legality import mode_fields, subject_problem, takes_memory, targets_for
 from cases.plan.modes import ModeSampler
 from reference import BlockFormat, PixelFormat, Store, layout
 
@@ -38,12 +38,17 @@ def _one_of_each_kind(targets: tuple[Target, ...], face: int) -> tuple[Target, .
     return tuple(TARGETS[f"face{face}"] if kind == "face" else target for kind, target in kinds.items())
 
 
+@cache
+def usable_pairings(api: str, entry: Entry) -> list[Pairing]:
+    return [row for row in pairings(api, entry) if targets_for(api, entry, row.internal)]
+
+
 class Sampler(ModeSampler):
     def __init__(self, api: str, entry: Entry, round_number: int, covering_api: str = "") -> None:
         """Round 0 is `quick`. `covering_api` is another API of the plan that has most of these transfers."""
         self.api, self.entry, self.round = api, entry, round_number
         self.covering_api = covering_api if covering_api and entry.needs.on(covering_api) is not None else ""
-        self.pairings = [row for row in pairings(api, entry) if targets_for(api, entry, row.internal)]
+        self.pairings = usable_pairings(api, entry)
         self._by_target: dict[Target, list[Pairing]] = {}
         super().__init__(mode_fields(api, entry.family.direction), f"{api}.{entry.name}.{round_number}")
         self._face = self.pick(range(6))
@@ -122,7 +127,7 @@ class Sampler(ModeSampler):
     def pairings_for(self, target: Target) -> list[Pairing]:
         """In the first round, those that need no shader, if there are any."""
         if target not in self._by_target:
-            found = [row for row in self.pairings if takes_target(self.api, self.entry, target, row.internal)]
+            found = [row for row in self.pairings if target in self.legal_targets(row)]
             plain = [row for row in found if self.round or not self.needs_shader(row)]
             self._by_target[target] = plain or found[:1]
         return self._by_target[target]

@@ -1,12 +1,14 @@
 """The command under test, with the arguments that all cases of a subject share."""
 
+from collections.abc import Callable
+from functools import cache
 from operator import add
 from typing import Any, NamedTuple
 
-from cases.scripts.storage import pair
+from cases.case import Size, Subject
+from cases.catalog.entries import Entry
 from cases.scripts.surface import Surface
 from cases.scripts.tokens import GL
-from reference import PixelFormat
 
 _SIZE_ARGUMENTS = ("bufSize", "imageSize")
 
@@ -20,42 +22,53 @@ class Call(NamedTuple):
     """bufSize, imageSize or nothing."""
 
 
-def call_on(surface: Surface) -> Call:
-    subject = surface.subject
-    entry, options = subject.entry, subject.surface
-    origin, size = tuple(map(add, subject.origin, surface.offset)), subject.size
-    if "nowidth" in options:
+def _origin(surface: Surface) -> Size:
+    return tuple(map(add, surface.subject.origin, surface.offset))
+
+
+def _size(subject: Subject) -> Size:
+    size = subject.size
+    if "nowidth" in subject.surface:
         size = (0, *size[1:])
-    if "noheight" in options:
-        size = (size[0], 0, *size[2:])
-    words: dict[str, tuple[Any, ...]] = {
-        "target": (GL[subject.target.image_target],),
-        "texture": (surface.texture,),
-        "level": (subject.level,),
-        "internal": (GL[subject.internal.name],),
-        "origin": origin,
-        "origin3": (*origin, 0, 0)[:3],
-        "size": size,
-        "size2": size[:2],
-        "size3": (*size, 1, 1)[:3],
-        "border": (int("border" in options),),
-        "0": (0,),
-        "bufSize": (),
-        "imageSize": (),
-        "pointer": (None,) * ("null" in options),
-    }
-    if isinstance(subject.pixels, PixelFormat):
-        format_, type_ = pair(subject.pixels)
-        words |= {"format": (format_,), "type": (type_,)}
-    return Call(
-        "gl" + entry.name,
-        tuple(
-            [
-                one
-                for word in entry.arguments.split()
-                for one in (words[word] if word in words else (GL[word],))
-            ]
-        ),
-        "pointer" in entry.words and "null" not in options,
-        next((word for word in _SIZE_ARGUMENTS if word in entry.words), ""),
-    )
+    return (size[0], 0, *size[2:]) if "noheight" in subject.surface else size
+
+
+_Word = Callable[[Any], tuple[Any, ...]]
+"""Gives the arguments for which a word of a signature stands, on a surface."""
+_WORDS: dict[str, _Word] = {
+    "target": lambda one: (GL[one.subject.target.image_target],),
+    "texture": lambda one: (one.texture,),
+    "level": lambda one: (one.subject.level,),
+    "internal": lambda one: (GL[one.subject.internal.name],),
+    "origin": _origin,
+    "origin3": lambda one: (*_origin(one), 0, 0)[:3],
+    "size": lambda one: _size(one.subject),
+    "size2": lambda one: _size(one.subject)[:2],
+    "size3": lambda one: (*_size(one.subject), 1, 1)[:3],
+    "border": lambda one: (int("border" in one.subject.surface),),
+    "0": lambda _: (0,),
+    "format": lambda one: (GL[one.subject.pixels.format.name],),
+    "type": lambda one: (GL[one.subject.pixels.type.name],),
+    "pointer": lambda one: (None,) * ("null" in one.subject.surface),
+}
+
+
+def _constant(name: str) -> _Word:
+    return lambda _: (GL[name],)
+
+
+@cache
+def _signature(entry: Entry) -> tuple[list[_Word], str]:
+    words = [word for word in entry.arguments.split() if word not in _SIZE_ARGUMENTS]
+    size_argument = next((word for word in _SIZE_ARGUMENTS if word in entry.words), "")
+    return [_WORDS.get(word) or _constant(word) for word in words], size_argument
+
+
+def call_on(surface: Surface) -> Call:
+    entry = surface.subject.entry
+    words, size_argument = _signature(entry)
+    arguments: tuple[Any, ...] = ()
+    for word in words:
+        arguments += word(surface)
+    takes_pointer = "pointer" in entry.words and "null" not in surface.subject.surface
+    return Call("gl" + entry.name, arguments, takes_pointer, size_argument)

@@ -44,7 +44,8 @@ def checked_bits(script: Script, size: int) -> Bytes:
     touched = indices // scale
     if fixture.is_bitmap:
         # A row may overwrite the whole of a byte that it partly fills, and with it another row's bits.
-        bytes_of_rows = np.concatenate([np.unique(row) for row in touched.reshape(-1, memory.width)])
+        rows = touched.reshape(-1, memory.width)
+        bytes_of_rows = rows[np.diff(rows, prepend=-1) != 0]
         defined &= np.repeat(np.bincount(bytes_of_rows, minlength=size) == 1, scale)
     mask[touched] = np.packbits(defined)[touched] if fixture.is_bitmap else defined[touched] * 0xFF
     return mask

@@ -6,6 +6,7 @@ from typing import Any, ClassVar, NamedTuple
 
 from cases.case import Transfer
 from cases.catalog.entries import BITMAP
+from cases.catalog.internals import unit_of
 from cases.catalog.scopes import makes_fragments
 from cases.catalog.sequences import SEQUENCES
 from cases.circumstances import WORD_BYTES, WORD_COLUMNS, earlier_store
@@ -18,6 +19,7 @@ from cases.scripts.notation import steps_of
 from cases.scripts.staging import BUFFER_BASE, BUFFER_TARGETS, roomy_buffer_size, stage
 from cases.scripts.states import Words
 from cases.scripts.steps import GET_ERROR, Step
+from cases.scripts.storage import pair
 from cases.scripts.surface import Upload
 from cases.scripts.tokens import GL
 from reference import PixelFormat, layout, pixel_format
@@ -113,6 +115,10 @@ class SequenceWriter(Words):
         """The width and height of a rectangle from the surface's origin to the region's first pixel."""
         x, y = (*self.case.subject.origin, 0)[:2]
         return max(x, 0) + 1, max(y, 0) + 1
+
+    @property
+    def block(self) -> tuple[int, int]:
+        return unit_of(self.case.subject.internal.native)
 
     @property
     def _layer(self) -> int:
@@ -235,6 +241,14 @@ class SequenceWriter(Words):
         )
         return [("glBindFramebuffer", (GL["FRAMEBUFFER"], self.framebuffer)), attachment]
 
+    def define_one_block(self) -> list[Step]:
+        """Gives the bound 2D texture one block or texel of the subject's internal format."""
+        internal = self.case.subject.internal
+        native, head = internal.native, (GL["TEXTURE_2D"], 0, GL[internal.name], *self.block, 0)
+        if isinstance(native, PixelFormat):
+            return [("glTexImage2D", (*head, *pair(native), None))]
+        return [("glCompressedTexImage2D", (*head, native.size, bytes(native.size)))]
+
     def for_fragments(self, command: str, *arguments: int) -> list[Step]:
         """A call that only a subject which makes fragments needs."""
         return [(command, arguments)] if makes_fragments(self.case.subject) else []
@@ -243,7 +257,7 @@ class SequenceWriter(Words):
         macro.__name__: macro
         for group in (
             (call_at, earlier_at, earlier, earlier_mode, write, keep, fill),
-            (unbind, rebind, rest, resume, attach, for_fragments),
+            (unbind, rebind, rest, resume, attach, define_one_block, for_fragments),
         )
         for macro in group
     }

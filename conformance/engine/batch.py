@@ -85,7 +85,7 @@ class BatchRun:
         hold = None
         if position is not None:
             case = read_case(raw.ids[position])
-            if death.how == FLOODED and not self._pool.flood_means_hang(worker, case.id):
+            if death.how == FLOODED and not self._pool.flood_means_hang(worker, case.id, death.output):
                 return
             history = (lambda: self._history(position)) if was_careful else None
             hold = Guard(case, death, self._holds, driver).hold(history, int(self._suspect is not None))

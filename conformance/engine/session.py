@@ -43,7 +43,9 @@ class Session:
         try:
             self.driver, first = discover(driver, options.plan.apis, self._launcher, limits)
             others = [Worker(self._launcher, self.driver.route, limits) for _ in range(options.jobs - 1)]
-            self.pool = WorkerPool([first, *others])
+            self._issues = known_issues(self.driver)
+            endless = [one.endless_output for one in self._issues if one.endless_output]
+            self.pool = WorkerPool([first, *others], endless)
             check_renderer(self.driver, options.renderer_check)
         except BaseException:
             self.close()
@@ -75,7 +77,7 @@ class Session:
         failures = failures_in(batches, self.holds, expectations, self.options.after)
         if not failures.verdicts and not failures.spare_deaths:
             return Triage()
-        issues = [] if self.options.strict else known_issues(self.driver)
+        issues = [] if self.options.strict else self._issues
         return TriageStage(failures, self.driver, issues, self.in_parallel).run()
 
     def report(self) -> Report:

@@ -19,8 +19,8 @@ _TARGET = GL["COPY_WRITE_BUFFER"]
 
 
 @cache
-def _noise() -> bytes:
-    """With it as the prefill, two reads that both do nothing cannot agree."""
+def queue_prefill() -> bytes:
+    """With noise as the prefill, two reads that both do nothing cannot agree."""
     return shake_128().digest(_CAPACITY)
 
 
@@ -40,7 +40,7 @@ class BufferQueue:
             return None
         if not start:
             self._gl["glBindBuffer"](_TARGET, self._name.value)
-            self._gl["glBufferData"](_TARGET, _CAPACITY, _noise(), GL["STREAM_READ"])
+            self._gl["glBufferData"](_TARGET, _CAPACITY, queue_prefill(), GL["STREAM_READ"])
         self._used += size + -size % _ALIGNMENT
         return slice(start, start + size)
 

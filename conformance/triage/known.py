@@ -41,6 +41,7 @@ class KnownIssue:
     case: str = ""
     diagnoses: list[str] = field(default_factory=lambda: [""])
     depends_on_history: bool = False
+    endless_output: str = ""
     after: list[str] = field(default_factory=list)
     tested: list[str] = field(default_factory=list)
     fixed_in: str = ""

@@ -8,12 +8,15 @@ import ctypes
 import os
 import pickle
 import re
+import select
 import signal
 import socket
 import subprocess
 import sys
 import threading
+from collections.abc import Iterator
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import NoReturn
 
@@ -24,6 +27,7 @@ assert sys.platform == "linux"
 
 _LLVM = re.compile(r"/\S*/libLLVM\S*")
 _MESSAGE_BYTES = 256
+_LOOKS_FOR_LLVM, _SECONDS_BETWEEN_LOOKS = 20, 0.05
 _PR_SET_PDEATHSIG = 1
 
 
@@ -88,23 +92,20 @@ def _kill(pid: int) -> None:
 
 def main() -> NoReturn:
     """The server. It ends when the parent's socket closes, and the kernel then ends its workers."""
-    import gc
     import resource
 
     from conformance.contexts.opening import preload
     from conformance.workers.serving import warm_up
 
     preload()
-    warm_up()
-    gc.freeze()
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     living: set[int] = set()
     parent, server = socket.socket(fileno=0), os.getpid()
+    # Whatever the server does while it is idle, no later worker has to repeat.
+    pauses = chain((0.0 for _ in warm_up()), _borrow_compiler(living))
     with contextlib.suppress(OSError):
         while (received := socket.recv_fds(parent, _MESSAGE_BYTES, 4))[0]:
             (command, argument), descriptors = received[0].decode().split(), received[1]
-            if command == "fork":
-                _borrow_compiler(living)
             if command == "reap":
                 living.discard(int(argument))
                 answer = os.waitstatus_to_exitcode(os.waitpid(int(argument), 0)[1])
@@ -116,16 +117,23 @@ def main() -> NoReturn:
             for descriptor in descriptors:
                 os.close(descriptor)
             parent.send(str(answer).encode())
+            while not select.select([parent], [], [], 0)[0] and (pause := next(pauses, None)) is not None:
+                select.select([parent], [], [], pause)
     os._exit(0)
 
 
-def _borrow_compiler(workers: set[int]) -> None:
-    """Load the LLVM that a worker's driver uses. It holds no GL state, and is slow to link."""
-    with contextlib.suppress(OSError):
-        for pid in workers if not _LLVM.search(Path("/proc/self/maps").read_text()) else ():
-            if found := _LLVM.search(Path(f"/proc/{pid}/maps").read_text()):
-                ctypes.CDLL(found[0])
-                return
+def _borrow_compiler(workers: set[int]) -> Iterator[float]:
+    """Load the LLVM that a worker's driver uses, which holds no GL state and is slow to link.
+
+    Yields how long to wait before it looks again.
+    """
+    for _ in range(_LOOKS_FOR_LLVM):
+        with contextlib.suppress(OSError):
+            for pid in workers:
+                if found := _LLVM.search(Path(f"/proc/{pid}/maps").read_text()):
+                    ctypes.CDLL(found[0])
+                    return
+        yield _SECONDS_BETWEEN_LOOKS
 
 
 def _become_worker(

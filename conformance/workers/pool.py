@@ -1,6 +1,6 @@
 """The workers of one driver, and the rules that hold across all of them."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from queue import LifoQueue
@@ -25,8 +25,9 @@ _LONGEST_FLOOD_SECONDS = 0.75
 
 
 class WorkerPool:
-    def __init__(self, workers: list[Worker]) -> None:
-        self.workers = workers
+    def __init__(self, workers: list[Worker], endless_outputs: Sequence[str] = ()) -> None:
+        """`endless_outputs` are what the driver is known to print in a loop that never ends."""
+        self.workers, self._endless_outputs = workers, endless_outputs
         self.resets = ResetLimit()
         self._deaths_of_queues = 0
         self._has_endless_flood = False
@@ -62,8 +63,10 @@ class WorkerPool:
         """Its cases survive one at a time. If that keeps happening, no more cases are queued."""
         self._deaths_of_queues += 1
 
-    def flood_means_hang(self, worker: Worker, case_id: str) -> bool:
+    def flood_means_hang(self, worker: Worker, case_id: str, output: str) -> bool:
         """Whether a case that floods the output does so for good. If not, floods get the whole timeout."""
+        if any(one in output for one in self._endless_outputs):
+            return True
         seconds = worker.limits.seconds
         try:
             if not self._has_endless_flood:

@@ -4,26 +4,34 @@ import gc
 import pickle
 import sys
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from itertools import product
 from typing import Any, BinaryIO, NoReturn
 
+from cases.catalog.entries import ENTRIES
+from cases.plan.sampler import usable_pairings
 from cases.scripts.data import pool, value_mask_for
 from conformance.contexts.context import ContextError
+from conformance.execution.queue import queue_prefill
 from conformance.execution.resets import ContextLost
 from conformance.workers.exits import exit_at_once, exit_status_for
 from conformance.workers.progress import INNOCENT_RESET_STATUS, RESET_STATUS, SUSPECTED_RESET_STATUS, Progress
 from conformance.workers.service import Service
+from reference import APIS
 from reference.formats import PIXEL_FORMATS, TYPES
 
 Request = tuple[str, tuple[Any, ...]]
 
 
-def warm_up() -> None:
-    """Make the test data once, for all the workers that will be forked."""
+def warm_up() -> Iterator[object]:
+    """Fill the caches of test data and of the catalog, a little with each step."""
+    yield queue_prefill()
     for type_name in TYPES:
         pixels = next(row for (_, name), row in PIXEL_FORMATS.items() if name == type_name)
-        pool(value_mask_for(pixels), False, pixels.type.size)
-        pool(value_mask_for(pixels), True)
+        yield pool(value_mask_for(pixels), False, pixels.type.size), pool(value_mask_for(pixels), True)
+    for api, entry in product(APIS, ENTRIES.values()):
+        if entry.needs.on(api) is not None:
+            yield usable_pairings(api, entry)
 
 
 def _status_after(lost: ContextLost) -> int:

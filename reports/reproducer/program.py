@@ -19,6 +19,7 @@ from reports.reproducer.statements import Statements
 
 # An error that is blamed on a control may come from the queries.
 _RULES_THAT_QUERY_MODES = ("set-and-get", "control-transfer")
+_WORD = re.compile(r"\w+")
 
 
 @cache
@@ -38,10 +39,12 @@ def _helpers() -> dict[str, str]:
 
 def _needed_helpers(code: str) -> str:
     chosen: list[str] = []
+    used = set(_WORD.findall(code))
     # A helper uses only those above it, so one pass from the bottom finds all.
     for name, text in reversed(_helpers().items()):
-        if re.search(rf"\b{name}\b", code + "".join(chosen)):
+        if name in used:
             chosen.insert(0, text)
+            used.update(_WORD.findall(text))
     return "\n\n".join(chosen)
 
 

@@ -18,6 +18,8 @@ from cases.catalog.sequences.row import (
 )
 
 _ALLOCATION = new_texture("$new_texture", "RGBA 4 4 0 RGBA UNSIGNED_BYTE NULL")
+_OWN_IMAGE = "$texture $binding $level 0 0 0"
+_SPARE_IMAGE = "$spare_texture TEXTURE_2D 0 0 0 0"
 
 
 def _on_spare(calls: str) -> str:
@@ -134,5 +136,17 @@ ROWS = (
         "another context current after the modes were set",
         "enter_new_context; PixelStorei $alignment 2; leave_new_context",
         is_costly=True,
+    ),
+    Sequence(
+        "across-image-copy",
+        "glCopyImageSubData into the texture",
+        f"CopyImageSubData {_OWN_IMAGE} {_SPARE_IMAGE} $block 1; "
+        f"CopyImageSubData {_SPARE_IMAGE} {_OWN_IMAGE} $block 1",
+        prepare=on_spare_unit(
+            "BindTexture TEXTURE_2D $spare_texture; TexParameteri TEXTURE_2D TEXTURE_MIN_FILTER NEAREST; "
+            "TexParameteri TEXTURE_2D TEXTURE_MAG_FILTER NEAREST; define_one_block"
+        ),
+        needs=Needs("gl4.3"),
+        scope=scopes.NEVER_DRAWN,
     ),
 )
