@@ -5,7 +5,7 @@ from math import prod
 
 from cases.case import CLIPPED_EDGES, Subject, Transfer
 from cases.catalog.availability import is_es
-from cases.catalog.entries import BITMAP, CLEAR_BUFFER, CLEAR_TEXTURE, DRAW, QUERY, READ, Entry
+from cases.catalog.entries import BITMAP, CLEAR_BUFFER, CLEAR_TEXTURE, DRAW, QUERY, READ, Entry, Family
 from cases.catalog.internals import Internal
 from cases.catalog.legal_pairings import pairing_requirement
 from cases.catalog.memories import Memory
@@ -38,18 +38,28 @@ def mode_fields(api: str, direction: Direction) -> tuple[str, ...]:
     return _ES_FIELDS if api == "gles2" else (*_ES_FIELDS, "image_height", "skip_images")
 
 
-@cache
 def takes_target(api: str, entry: Entry, target: Target, internal: Internal) -> bool:
-    return target in _targets_of(api, entry) and _holds(api, entry, target, internal)
+    return target in targets_for(api, entry, internal)
+
+
+def targets_for(api: str, entry: Entry, internal: Internal) -> tuple[Target, ...]:
+    # Colour formats that are not compressed all take the same targets, and they are most of the catalog.
+    is_plain = internal.aspect in ("colour", "integer") and not internal.is_encoded
+    return _targets_for(api, entry.family, entry.targets, None if is_plain else internal)
 
 
 @cache
-def _targets_of(api: str, entry: Entry) -> tuple[Target, ...]:
-    kinds = entry.targets.split()
-    return tuple(row for row in TARGETS.values() if row.kind in kinds and row.needs.on(api) is not None)
+def _targets_for(api: str, family: Family, kinds: str, internal: Internal | None) -> tuple[Target, ...]:
+    if internal is None:
+        return tuple(
+            row for row in TARGETS.values() if row.kind in kinds.split() and row.needs.on(api) is not None
+        )
+    return tuple(
+        [row for row in _targets_for(api, family, kinds, None) if _holds(api, family, row, internal)]
+    )
 
 
-def _holds(api: str, entry: Entry, target: Target, internal: Internal) -> bool:
+def _holds(api: str, family: Family, target: Target, internal: Internal) -> bool:
     native = internal.native
     is_es_extension_depth = is_es(api) and internal.is_unsized and internal.aspect != "colour"
     if internal.is_generic or is_es_extension_depth or internal.name.startswith("ETC1"):
@@ -61,11 +71,11 @@ def _holds(api: str, entry: Entry, target: Target, internal: Internal) -> bool:
     if target.name in ("cube", "cubearray"):
         # Versions of the specifications differ on the other families.
         return native.family in ("BPTC", "ASTC") or (
-            native.family == "S3TC" and target.name == "cube" and entry.family.direction == "pack"
+            native.family == "S3TC" and target.name == "cube" and family.direction == "pack"
         )
     if target.name == "1d":
         # One format stands for all, so that the report shows these calls as unsupported.
-        return entry.family.compressed and native is next(iter(BLOCK_FORMATS.values()))
+        return family.compressed and native is next(iter(BLOCK_FORMATS.values()))
     return target.kind in ("2d", "face", "2darray") or (target.name == "3d" and native.family == "BPTC")
 
 
@@ -79,11 +89,6 @@ def is_s3tc_on_a_cube(subject: Subject) -> bool:
         and target.kind in entry.targets.split()
         and not takes_target(api, entry, target, internal)
     )
-
-
-@cache
-def targets_for(api: str, entry: Entry, internal: Internal) -> tuple[Target, ...]:
-    return tuple([target for target in _targets_of(api, entry) if _holds(api, entry, target, internal)])
 
 
 @lru_cache(maxsize=64)

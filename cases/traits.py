@@ -11,7 +11,7 @@ from cases.catalog.entries import ENTRIES, Entry
 from cases.catalog.internals import Internal, Pixels
 from cases.catalog.memories import CLIENT, MEMORIES
 from cases.catalog.targets import TARGETS, Target
-from cases.legality import subject_problem, takes_target, transfer_problem
+from cases.legality import subject_problem, targets_for, transfer_problem
 from cases.scripts.geometry import has_huge_stride, transfer_layout
 from cases.scripts.obligations import twin
 from reference import BlockFormat, Store
@@ -78,7 +78,7 @@ def _subject_traits(subject: Subject) -> Traits:
         ),
         (
             "target",
-            subject.target is not locations(subject.api, subject.entry, subject.internal)[0][1]
+            subject.target is not _first_target(subject.api, subject.entry, subject.internal)
             and subject.target.kind,
         ),
         (
@@ -117,6 +117,12 @@ def _first_entry(api: str, entry: Entry, target: Target) -> Entry:
 
 
 @cache
+def _first_target(api: str, entry: Entry, internal: Internal) -> Target:
+    taken = {one for row in siblings(api, entry) for one in targets_for(api, row, internal)[:1]}
+    return next(target for target in TARGETS.values() if target in taken)
+
+
+@cache
 def siblings(api: str, entry: Entry) -> tuple[Entry, ...]:
     rows = (row for row in ENTRIES.values() if row.family is entry.family and row.only == entry.only)
     return tuple(row for row in rows if row.needs.on(api) is not None)
@@ -125,13 +131,8 @@ def siblings(api: str, entry: Entry) -> tuple[Entry, ...]:
 @cache
 def locations(api: str, entry: Entry, internal: Internal) -> tuple[tuple[Entry, Target], ...]:
     """The commands and targets of a family that take an internal format, simpler ones first."""
-    rows = siblings(api, entry)
-    return tuple(
-        (row, target)
-        for target in TARGETS.values()
-        for row in rows
-        if takes_target(api, row, target, internal)
-    )
+    rows = {row: targets_for(api, row, internal) for row in siblings(api, entry)}
+    return tuple([(row, target) for target in TARGETS.values() for row in rows if target in rows[row]])
 
 
 def resized(case: Transfer, size: Size) -> Transfer:

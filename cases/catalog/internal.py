@@ -36,7 +36,7 @@ class Internal:
         """Whether it asks for a compression of the driver's choosing."""
         return self.name.startswith("COMPRESSED_") and isinstance(self.native, PixelFormat)
 
-    @property
+    @cached_property
     def is_encoded(self) -> bool:
         """Whether uploaded pixels may pass through a block encoder."""
         return self.is_generic or isinstance(self.native, BlockFormat)
@@ -46,7 +46,7 @@ class Internal:
         """Whether it holds alpha, luminance or intensity."""
         return "compat" in (self.needs.gl or "").split()
 
-    @property
+    @cached_property
     def is_srgb(self) -> bool:
         return self.name.removeprefix("COMPRESSED_").startswith(("SR", "SL"))
 
@@ -54,6 +54,6 @@ class Internal:
     def is_unsized(self) -> bool:
         return not any(map(str.isdigit, self.name)) and isinstance(self.native, PixelFormat)
 
-    @property
+    @cached_property
     def aspect(self) -> str:
         return self.native.format.aspect if isinstance(self.native, PixelFormat) else "colour"

@@ -107,9 +107,10 @@ def _desktop(api: str, family: Family, internals: list[Internal]) -> list[Pairin
     usable = [row for row in internals if _suits(family, row)]
     plain = [row for row in usable if isinstance(row.native, PixelFormat)]
     found = [Pairing(row, row.native) for row in plain]
+    candidates = set(plain)
     for pixels in PIXEL_FORMATS.values():
         if not pixels.format.types and is_in_desktop_api(api, pixels):
-            found += [Pairing(row, pixels) for row in _internals_for(family, pixels, plain)]
+            found += [Pairing(row, pixels) for row in _internals_for(family, pixels, candidates)]
     for row in usable:
         if isinstance(row.native, BlockFormat) and (family is QUERY or row.native.family in _ENCODABLE):
             # S3TC encoders have fast paths for several client formats.
@@ -132,9 +133,9 @@ def _suits(family: Family, internal: Internal) -> bool:
     return True
 
 
-def _internals_for(family: Family, pixels: PixelFormat, usable: list[Internal]) -> list[Internal]:
+def _internals_for(family: Family, pixels: PixelFormat, usable: set[Internal]) -> list[Internal]:
     """The closest format that holds the pixels exactly, if there is one, and one that converts them."""
-    exact = [row for row in usable if holds_exactly(row, pixels)]
+    exact = [row for row in _holding(pixels) if row in usable]
     closest = sorted(exact, key=lambda row: len(_components(row)))[:1]
     aspect = pixels.format.aspect
     if aspect == "integer":
@@ -150,6 +151,17 @@ def _internals_for(family: Family, pixels: PixelFormat, usable: list[Internal]) 
     ]
     converting = [row for row in converting if _shows_a_component(row, pixels)]
     return closest + (converting if aspect in ("stencil", "depth-stencil") else converting[:1])
+
+
+@cache
+def _holding(pixels: PixelFormat) -> list[Internal]:
+    return [row for row in _of_kind(pixels.format.aspect, pixels.type.encoding) if holds_exactly(row, pixels)]
+
+
+@cache
+def _of_kind(aspect: str, encoding: str) -> list[Internal]:
+    plain = ((row, row.native) for row in INTERNALS.values() if isinstance(row.native, PixelFormat))
+    return [row for row, native in plain if (row.aspect, native.type.encoding) == (aspect, encoding)]
 
 
 def _components(internal: Internal) -> str:

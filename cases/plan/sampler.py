@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cache, cached_property
+from itertools import chain, islice
 
 from cases.case import Size, Subject
 from cases.catalog.availability import is_es
@@ -39,8 +40,9 @@ def _one_of_each_kind(targets: tuple[Target, ...], face: int) -> tuple[Target, .
 
 
 @cache
-def usable_pairings(api: str, entry: Entry) -> list[Pairing]:
-    return [row for row in pairings(api, entry) if targets_for(api, entry, row.internal)]
+def usable_pairings(api: str, entry: Entry) -> dict[Pairing, tuple[Target, ...]]:
+    """Those that some target takes, with their targets."""
+    return {row: found for row in pairings(api, entry) if (found := targets_for(api, entry, row.internal))}
 
 
 class Sampler(ModeSampler):
@@ -48,7 +50,8 @@ class Sampler(ModeSampler):
         """Round 0 is `quick`. `covering_api` is another API of the plan that has most of these transfers."""
         self.api, self.entry, self.round = api, entry, round_number
         self.covering_api = covering_api if covering_api and entry.needs.on(covering_api) is not None else ""
-        self.pairings = usable_pairings(api, entry)
+        self._targets = usable_pairings(api, entry)
+        self.pairings = list(self._targets)
         self._by_target: dict[Target, list[Pairing]] = {}
         super().__init__(mode_fields(api, entry.family.direction), f"{api}.{entry.name}.{round_number}")
         self._face = self.pick(range(6))
@@ -104,8 +107,7 @@ class Sampler(ModeSampler):
 
     @cached_property
     def all_targets(self) -> list[Target]:
-        internals = dict.fromkeys(pairing.internal for pairing in self.pairings)
-        targets = tuple(t for row in internals for t in targets_for(self.api, self.entry, row))
+        targets = tuple(chain.from_iterable(self._targets.values()))
         return list(_one_of_each_kind(targets, self._face))
 
     @cached_property
@@ -127,10 +129,14 @@ class Sampler(ModeSampler):
     def pairings_for(self, target: Target) -> list[Pairing]:
         """In the first round, those that need no shader, if there are any."""
         if target not in self._by_target:
-            found = [row for row in self.pairings if target in self.legal_targets(row)]
-            plain = [row for row in found if self.round or not self.needs_shader(row)]
-            self._by_target[target] = plain or found[:1]
+            found = (row for row, targets in self._targets.items() if target in targets)
+            plain = [row for row, targets in self._affordable if target in targets]
+            self._by_target[target] = plain or list(islice(found, 1))
         return self._by_target[target]
+
+    @cached_property
+    def _affordable(self) -> list[tuple[Pairing, tuple[Target, ...]]]:
+        return [row for row in self._targets.items() if self.round or not self.needs_shader(row[0])]
 
     def one_per_shape(self, among: list[Pairing]) -> list[Pairing]:
         """A pairing for each size of pixel and element. The first round takes the commonest."""

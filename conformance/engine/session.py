@@ -42,10 +42,11 @@ class Session:
         limits = Limits(options.timeout, _FLOODING_SECONDS)
         try:
             self.driver, first = discover(driver, options.plan.apis, self._launcher, limits)
-            others = [Worker(self._launcher, self.driver.route, limits) for _ in range(options.jobs - 1)]
             self._issues = known_issues(self.driver)
             endless = [one.endless_output for one in self._issues if one.endless_output]
-            self.pool = WorkerPool([first, *others], endless)
+            first.limits = limits = limits._replace(endless_outputs=endless)
+            others = [Worker(self._launcher, self.driver.route, limits) for _ in range(options.jobs - 1)]
+            self.pool = WorkerPool([first, *others])
             check_renderer(self.driver, options.renderer_check)
         except BaseException:
             self.close()

@@ -27,7 +27,7 @@ assert sys.platform == "linux"
 
 _LLVM = re.compile(r"/\S*/libLLVM\S*")
 _MESSAGE_BYTES = 256
-_LOOKS_FOR_LLVM, _SECONDS_BETWEEN_LOOKS = 20, 0.05
+_LOOKS_FOR_LLVM, _SECONDS_BETWEEN_LOOKS = 20, 0.01
 _PR_SET_PDEATHSIG = 1
 
 
@@ -102,7 +102,7 @@ def main() -> NoReturn:
     living: set[int] = set()
     parent, server = socket.socket(fileno=0), os.getpid()
     # Whatever the server does while it is idle, no later worker has to repeat.
-    pauses = chain((0.0 for _ in warm_up()), _borrow_compiler(living))
+    pauses = chain(_borrow_compiler(living), (0.0 for _ in warm_up()))
     with contextlib.suppress(OSError):
         while (received := socket.recv_fds(parent, _MESSAGE_BYTES, 4))[0]:
             (command, argument), descriptors = received[0].decode().split(), received[1]

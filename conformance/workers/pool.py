@@ -1,6 +1,6 @@
 """The workers of one driver, and the rules that hold across all of them."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from queue import LifoQueue
@@ -25,9 +25,8 @@ _LONGEST_FLOOD_SECONDS = 0.75
 
 
 class WorkerPool:
-    def __init__(self, workers: list[Worker], endless_outputs: Sequence[str] = ()) -> None:
-        """`endless_outputs` are what the driver is known to print in a loop that never ends."""
-        self.workers, self._endless_outputs = workers, endless_outputs
+    def __init__(self, workers: list[Worker]) -> None:
+        self.workers = workers
         self.resets = ResetLimit()
         self._deaths_of_queues = 0
         self._has_endless_flood = False
@@ -65,16 +64,21 @@ class WorkerPool:
 
     def flood_means_hang(self, worker: Worker, case_id: str, output: str) -> bool:
         """Whether a case that floods the output does so for good. If not, floods get the whole timeout."""
-        if any(one in output for one in self._endless_outputs):
+        if worker.limits.is_endless(output):
             return True
-        seconds = worker.limits.seconds
+        limits = worker.limits
         try:
             if not self._has_endless_flood:
-                self.call(worker, "run", Request([case_id]), Limits(seconds, _LONGEST_FLOOD_SECONDS))
+                self.call(
+                    worker,
+                    "run",
+                    Request([case_id]),
+                    limits._replace(flooding_seconds=_LONGEST_FLOOD_SECONDS),
+                )
         except WorkerDied:
             self._has_endless_flood = True
         for each in self.workers if not self._has_endless_flood else ():
-            each.limits = Limits(seconds, seconds)
+            each.limits = limits._replace(flooding_seconds=limits.seconds)
         return self._has_endless_flood
 
     def _moves_pixels(self, worker: Worker, api: str) -> bool:

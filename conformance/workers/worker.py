@@ -4,6 +4,7 @@ import contextlib
 import os
 import pickle
 import threading
+from collections.abc import Sequence
 from math import prod
 from time import monotonic
 from typing import Any, NamedTuple
@@ -22,6 +23,7 @@ OUTPUT_CAP = 4096
 """Bytes kept of what the driver prints."""
 FLOODED = "did not return, and flooded its output"
 _FLOOD_BYTES = 1 << 20
+_ENDLESS_REPEATS = 20
 _START_SECONDS = 30.0
 _TICK_SECONDS = 0.01
 _PIXELS_PER_SECOND = 1 << 21
@@ -33,6 +35,11 @@ class Limits(NamedTuple):
     seconds: float
     flooding_seconds: float
     """The limit once it has printed a megabyte, which is the mark of an endless loop."""
+    endless_outputs: Sequence[str] = ()
+    """What the driver is known to print in a loop that never ends."""
+
+    def is_endless(self, output: str) -> bool:
+        return any(output.count(one) > _ENDLESS_REPEATS for one in self.endless_outputs)
 
 
 class WorkerDied(Exception):
@@ -64,8 +71,9 @@ class Worker:
 
     def open(self, api: str) -> Any:
         """Make the API current and describe it. Raises ContextError if that fails in any way."""
+        seconds = max(self.limits.seconds, _START_SECONDS)
         try:
-            identity = self.call("open", api, limits=Limits(*[max(self.limits.seconds, _START_SECONDS)] * 2))
+            identity = self.call("open", api, limits=Limits(seconds, seconds))
         except WorkerDied as death:
             raise ContextError(f"the driver {death} while starting") from None
         self.api = api
@@ -174,13 +182,15 @@ class _WatchedProcess:
             if call is None or self.progress.count != count:
                 count, since, printed = self.progress.count, monotonic(), self._printed
                 continue
-            (timeout, flood_seconds), elapsed = call, monotonic() - since
+            timeout, elapsed, flooded = call.seconds, monotonic() - since, self._printed - printed
             if not self.progress.case_id:
                 # No case has started: the worker is planning, which a short timeout must not cut off.
                 timeout = max(timeout, _START_SECONDS)
             if elapsed > timeout and elapsed > timeout + _seconds_for_size(self.progress.case_id):
                 self.hang = f"did not return within {timeout:g} s"
-            elif elapsed > flood_seconds and self._printed - printed > _FLOOD_BYTES:
+            elif (elapsed > call.flooding_seconds and flooded > _FLOOD_BYTES) or (
+                flooded > OUTPUT_CAP and call.is_endless(self.output())
+            ):
                 self.hang = FLOODED
             if self.hang:
                 self.process.kill()
