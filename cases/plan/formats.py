@@ -90,11 +90,15 @@ def depth_of(sampler: Sampler, pairing: Pairing) -> Depth:
 
 def _is_typical(sampler: Sampler, pairing: Pairing) -> bool:
     """Entry points that share the code of a classic one go deep on these alone."""
-    return sampler.is_classic or sampler.entry.name in _DEEP_ENTRIES or pairing.pixels in _typical(sampler)
+    return (
+        sampler.is_classic
+        or sampler.entry.name in _DEEP_ENTRIES
+        or pairing.pixels in typical_formats(sampler)
+    )
 
 
 @lru_cache(maxsize=1)
-def _typical(sampler: Sampler) -> frozenset[Pixels]:
+def typical_formats(sampler: Sampler) -> frozenset[Pixels]:
     """The everyday client formats, and others until each format, type and shape of pixel has appeared."""
     chosen, met = set(), set[object]()
     rows = list(sampler.first_pairings)

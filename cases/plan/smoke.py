@@ -9,7 +9,7 @@ from cases.catalog.internals import Pixels
 from cases.catalog.pairings import Pairing
 from cases.catalog.sequences import SEQUENCES
 from cases.plan import conversions, edges, interactions, sequences, surfaces, values
-from cases.plan.formats import EVERYDAY, Depth, depth_of, format_cases
+from cases.plan.formats import EVERYDAY, Depth, depth_of, format_cases, typical_formats
 from cases.plan.levels import family_cases
 from cases.plan.sampler import Sampler
 from cases.probes import probes, value_token
@@ -17,22 +17,29 @@ from reference import BlockFormat
 
 _LEADING_CASES = {
     interactions.mode_pairs: (21, 56),
-    interactions.calm: (4, 14),
-    values.each_class: (28, 28),
+    interactions.calm: (0, 14),
+    values.each_class: (14, 28),
     values.equal_lengths: (4, 8),
     values.far: (5, 5),
     values.through_blocks: (0, 46),
-    edges.widths: (0, 36),
+    edges.widths: (0, 20),
     edges.bits: (8, 8),
     edges.pointers: (4, 12),
-    edges.tight: (12, 24),
+    edges.tight: (8, 24),
     edges.blocks: (30, 30),
-    edges.large: (0, 10),
+    edges.large: (0, 6),
     edges.clipped: (6, 12),
     edges.listed: (6, 20),
 }
 """How many cases to take of a family, for other and for classic entry points. Simple subjects come first."""
-_CLASSIC_BLOCK_ENTRIES = ("CompressedTexImage3D", "GetCompressedTexImage")
+_MAIN_ENTRIES = (
+    "TexSubImage3D",
+    "GetTexImage",
+    "ReadPixels",
+    "DrawPixels",
+    "CompressedTexImage3D",
+    "GetCompressedTexImage",
+)
 _EVERY_FORMAT_ENTRIES = ("TexSubImage2D", "ReadPixels")
 _SHADER_ENTRY = "TexSubImage3D"
 """Formats that ES can read back only through a shader are tried here alone, where every mode applies."""
@@ -111,21 +118,20 @@ def _needs_shader(sampler: Sampler, subject: Subject) -> bool:
 
 
 def _depths(sampler: Sampler) -> dict[Pairing, Depth]:
-    """Each mode alone on the simplest format; and on one of each class, alone for classic entry points."""
-    firsts = list(sampler.first_pairings.values())
-    simplest = sampler.pairings[0]
+    """Each mode alone on the simplest format; and on one of each class, alone on the main entry points."""
+    name, simplest = sampler.entry.name, sampler.pairings[0]
     if sampler.covering_api and not sampler.is_classic:
         return {simplest: Depth.ONCE}
-    own = [row for row in firsts if not sampler.repeats(row)]
+    own = [row for row in sampler.first_pairings.values() if not sampler.repeats(row)]
     cheap = [row for row in own if not sampler.needs_shader(row)]
-    depths = dict.fromkeys(cheap if sampler.entry.name in _EVERY_FORMAT_ENTRIES else (), Depth.ONCE)
-    chosen = _one_of_each_class(sampler, own if sampler.entry.name == _SHADER_ENTRY else cheap)
-    if sampler.is_classic or sampler.entry.name in _CLASSIC_BLOCK_ENTRIES:
-        depths |= dict.fromkeys(
-            (*chosen, *(row for row in cheap if row.pixels in EVERYDAY)), Depth.EACH_MODE_ALONE
-        )
-    else:
-        depths |= dict.fromkeys(chosen, Depth.BOTH_MEMORIES)
+    typical = (row for row in cheap if row.pixels in typical_formats(sampler))
+    depths = dict.fromkeys(typical if name in _EVERY_FORMAT_ENTRIES else (), Depth.ONCE)
+    chosen = _one_of_each_class(sampler, own if name == _SHADER_ENTRY else cheap)
+    depths |= dict.fromkeys(chosen, Depth.EACH_MODE_ALONE if name in _MAIN_ENTRIES else Depth.ONCE)
+    for row in islice((row for row in chosen if _can_be_swapped(row.pixels)), 1):
+        depths[row] = max(depths[row], Depth.EVERY_MODE)
+    if sampler.is_classic:
+        depths |= dict.fromkeys((row for row in cheap if row.pixels in EVERYDAY), Depth.EACH_MODE_ALONE)
     return depths | {simplest: Depth.EACH_MODE_ALONE}
 
 
@@ -140,6 +146,10 @@ def _one_of_each_class(sampler: Sampler, pairings: list[Pairing]) -> list[Pairin
         padded = [row for row in rows if _can_be_padded(row.pixels)] or rows
         chosen.append(sampler.pick([row for row in padded if not sampler.needs_shader(row)] or padded))
     return chosen
+
+
+def _can_be_swapped(pixels: Pixels) -> bool:
+    return not isinstance(pixels, BlockFormat) and pixels.type.size > 1
 
 
 def _can_be_padded(pixels: Pixels) -> bool:

@@ -1,6 +1,7 @@
 """The `pixelstore` command."""
 
 import argparse
+import gc
 import os
 import re
 import sys
@@ -61,6 +62,8 @@ def _nearest(word: str, choices: list[str]) -> str:
 def main(argv: Sequence[str] | None = None) -> int:
     # The model's arrays are tiny, and starting a thread for each core takes longer than `layout` does.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports and verdicts make many objects and few cycles.
+    gc.set_threshold(50_000)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")

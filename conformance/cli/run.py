@@ -13,6 +13,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    from conformance.cli.running import run
+    from conformance.workers.launching import early_launcher
 
-    return run(arguments)
+    with early_launcher():
+        from conformance.cli.running import run
+
+        return run(arguments)

@@ -63,6 +63,11 @@ def values_for_unset_modes(case: Transfer) -> dict[str, int]:
     return {field: value for field, value in values.items() if field in fields}
 
 
+def has_simplest_format(case: Transfer) -> bool:
+    subject = case.subject
+    return pairings(subject.api, subject.entry)[0] == (subject.internal, subject.pixels)
+
+
 def failing_formats(minimal: Transfer, necessary: Traits, experiments: Experiments) -> str:
     """In words, if the case passes in other formats that could show the same fault."""
     subject, own = minimal.subject, minimal.subject.pixels
@@ -71,8 +76,7 @@ def failing_formats(minimal: Transfer, necessary: Traits, experiments: Experimen
         return _either([family for family, _ in families.failing]) if families.passing else ""
     if is_costly(minimal):
         # Shrinking has tried the simplest format, and no more can be afforded.
-        is_simplest = next(iter(pairings(subject.api, subject.entry))) == (subject.internal, own)
-        return "" if is_simplest else f"{own} on {subject.internal.name}"
+        return "" if has_simplest_format(minimal) else f"{own} on {subject.internal.name}"
     is_encoded = isinstance(subject.internal.native, BlockFormat)
 
     def varying(name: str) -> _Split:

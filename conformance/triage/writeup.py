@@ -9,7 +9,12 @@ from conformance.comparison.verdict import MISMATCHES
 from conformance.triage import wording
 from conformance.triage.experiments import Experiments
 from conformance.triage.reduction import Cause
-from conformance.triage.surroundings import failing_formats, irrelevant_modes, needs_client_memory
+from conformance.triage.surroundings import (
+    failing_formats,
+    has_simplest_format,
+    irrelevant_modes,
+    needs_client_memory,
+)
 from conformance.triage.workarounds import workaround
 from reference import Store
 from reference.mistakes import MISTAKES
@@ -33,7 +38,9 @@ def write_up(name: str, causes: list[Cause], driver: DriverInfo, experiments: Ex
             if verdict.symptom in MISMATCHES and cause.diagnosis != NO_EFFECT and not is_costly(minimal):
                 irrelevant = irrelevant_modes(minimal, verdict, necessary, experiments)
             is_client_only = needs_client_memory(minimal, necessary, experiments)
-            formats = _formats(causes[:1] if issue else causes, experiments)
+            # A known issue that shows in the simplest format, and names none, is in all of them.
+            if not (issue and has_simplest_format(minimal)) or issue.formats or issue.case:
+                formats = _formats(causes[:1] if issue else causes, experiments)
     diagnosis = in_words(cause.diagnosis, minimal) if isinstance(minimal, Transfer) else ""
     conditions = wording.conditions(minimal, necessary, formats, is_client_only, cause.after)
     title = issue.title if issue else wording.title(minimal, conditions, cause.explanation, diagnosis)

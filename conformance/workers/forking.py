@@ -5,6 +5,8 @@ Every crash and every confirmation needs a fresh process, and this makes one sev
 
 import contextlib
 import ctypes
+import gc
+import json
 import os
 import pickle
 import re
@@ -26,7 +28,7 @@ from conformance.workers.processes import Process, start_python
 assert sys.platform == "linux"
 
 _LLVM = re.compile(r"/\S*/libLLVM\S*")
-_MESSAGE_BYTES = 256
+_MESSAGE_BYTES = 1 << 16
 _LOOKS_FOR_LLVM, _SECONDS_BETWEEN_LOOKS = 20, 0.01
 _PR_SET_PDEATHSIG = 1
 
@@ -34,6 +36,7 @@ _PR_SET_PDEATHSIG = 1
 class ForkServer:
     def __init__(self, environment: dict[str, str]) -> None:
         self._environment = environment
+        self.variables: dict[str, str] = {}
         self._lock = threading.Lock()
         self._start()
 
@@ -44,9 +47,9 @@ class ForkServer:
                 __name__, [], self._environment, stdin=theirs, stdout=subprocess.DEVNULL
             )
 
-    def _ask(self, message: str, descriptors: list[int]) -> int:
+    def _ask(self, message: list[object], descriptors: list[int]) -> int:
         with self._lock:
-            socket.send_fds(self._socket, [message.encode()], descriptors)
+            socket.send_fds(self._socket, [json.dumps(message).encode()], descriptors)
             answer = self._socket.recv(_MESSAGE_BYTES)
         if not answer:
             raise BrokenPipeError("the process that starts workers has died")
@@ -66,7 +69,7 @@ class ForkServer:
         os.ftruncate(shared, progress.SIZE)
         theirs = [their_requests, their_replies, their_output]
         try:
-            pid = self._ask(f"fork {route}", [*theirs, shared])
+            pid = self._ask(["fork", route, self.variables], [*theirs, shared])
         finally:
             for descriptor in theirs:
                 os.close(descriptor)
@@ -75,7 +78,7 @@ class ForkServer:
 
     def _reap(self, pid: int) -> int:
         try:
-            return self._ask(f"reap {pid}", [])
+            return self._ask(["reap", pid], [])
         except OSError:
             return -signal.SIGKILL
 
@@ -92,6 +95,7 @@ def _kill(pid: int) -> None:
 
 def main() -> NoReturn:
     """The server. It ends when the parent's socket closes, and the kernel then ends its workers."""
+    gc.disable()
     import resource
 
     from conformance.contexts.opening import preload
@@ -105,12 +109,13 @@ def main() -> NoReturn:
     pauses = chain(_borrow_compiler(living), (0.0 for _ in warm_up()))
     with contextlib.suppress(OSError):
         while (received := socket.recv_fds(parent, _MESSAGE_BYTES, 4))[0]:
-            (command, argument), descriptors = received[0].decode().split(), received[1]
+            (command, argument, *variables), descriptors = json.loads(received[0]), received[1]
             if command == "reap":
-                living.discard(int(argument))
-                answer = os.waitstatus_to_exitcode(os.waitpid(int(argument), 0)[1])
+                living.discard(argument)
+                answer = os.waitstatus_to_exitcode(os.waitpid(argument, 0)[1])
             elif (answer := os.fork()) == 0:
                 parent.close()
+                os.environ.update(*variables)
                 _become_worker(argument, server, *descriptors)
             else:
                 living.add(answer)

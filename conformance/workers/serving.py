@@ -46,6 +46,7 @@ def serve(route: str, next_request: Callable[[], Request], replies: BinaryIO, pr
     # Scripts make many short-lived objects and few cycles.
     gc.freeze()
     gc.set_threshold(200_000)
+    gc.enable()
     try:
         while True:
             method, arguments = next_request()

@@ -20,13 +20,14 @@ from conformance.workers.processes import Process, start_python
 class Spawner:
     def __init__(self, environment: dict[str, str]) -> None:
         self._environment = environment
+        self.variables: dict[str, str] = {}
         self._folder = tempfile.TemporaryDirectory(prefix="pixelstore-", ignore_cleanup_errors=True)
 
     def launch(self, route: str) -> Process:
         shared, path = tempfile.mkstemp(dir=self._folder.name)
         os.write(shared, bytes(progress.SIZE))
         pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-        child = start_python(__name__, [route, path], self._environment, **pipes)
+        child = start_python(__name__, [route, path], self._environment | self.variables, **pipes)
         assert child.stdin
         assert child.stdout
         assert child.stderr
