@@ -21,6 +21,10 @@ def rows_of(case: Transfer) -> list[State | Sequence]:
     return [*(STATES[name] for name in case.state), *([SEQUENCES[case.sequence]] if case.sequence else [])]
 
 
+def has_costly_sequence(case: Transfer) -> bool:
+    return bool(case.sequence) and SEQUENCES[case.sequence].is_costly
+
+
 def circumstances_requirement(case: Transfer) -> str:
     """What a context needs for the case's states and sequence; see `Profile.has`."""
     clauses = [row.needs.on(case.api) or "" for row in rows_of(case)]

@@ -73,6 +73,8 @@ def depth_of(sampler: Sampler, pairing: Pairing) -> Depth:
         sampler.reseed(f"depth.{pairing.internal.name}.{pairing.pixels}")
         return Depth.EACH_MODE_ALONE if is_first or sampler.chance(0.5) else Depth.BOTH_MEMORIES
     is_typical = _is_typical(sampler, pairing)
+    if _repeats_a_shader(sampler, pairing, is_first):
+        return Depth.NOTHING
     if not sampler.obeys_modes:
         return Depth.ONCE if sampler.repeats(pairing) or not is_typical else Depth.BOTH_MEMORIES
     if sampler.repeats(pairing):
@@ -86,6 +88,23 @@ def depth_of(sampler: Sampler, pairing: Pairing) -> Depth:
     if is_native or sampler.is_classic:
         return Depth.BOTH_MEMORIES
     return Depth.ONCE if is_typical else Depth.NOTHING
+
+
+def _repeats_a_shader(sampler: Sampler, pairing: Pairing, is_first: bool) -> bool:
+    """Whether another API or entry point has this compressed format, and one of its family will do here."""
+    block = pairing.internal.native
+    if not isinstance(block, BlockFormat) or not sampler.needs_shader(pairing):
+        return False
+    is_elsewhere = sampler.repeats(pairing) or not (
+        is_first or sampler.is_classic or sampler.entry.name in _DEEP_ENTRIES
+    )
+    return is_elsewhere and pairing is not _first_of_families(sampler)[block.family]
+
+
+@lru_cache(maxsize=1)
+def _first_of_families(sampler: Sampler) -> dict[str, Pairing]:
+    rows = ((row.internal.native, row) for row in reversed(sampler.pairings))
+    return {block.family: row for block, row in rows if isinstance(block, BlockFormat)}
 
 
 def _is_typical(sampler: Sampler, pairing: Pairing) -> bool:

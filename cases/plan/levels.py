@@ -5,6 +5,8 @@ from itertools import groupby
 
 from cases.case import Transfer
 from cases.catalog.entries import Entry
+from cases.catalog.pairings import Pairing
+from cases.circumstances import has_costly_sequence
 from cases.legality import subject_problem, transfer_problem
 from cases.plan import conversions, edges, formats, interactions, sequences, sizes, surfaces, values
 from cases.plan.sampler import FULL_ROUNDS, Sampler
@@ -72,17 +74,20 @@ def family_cases(sampler: Sampler, family: Family) -> Iterator[Transfer]:
     """A family has a seed of its own, so its cases do not depend on which others are planned."""
     sampler.reseed(family.__name__)
     cases = family(sampler)
-    return _sample(cases, sampler.covering_api) if sampler.covering_api and family not in _COVERING else cases
+    return _sample(cases, sampler) if sampler.covering_api and family not in _COVERING else cases
 
 
-def _sample(cases: Iterable[Transfer], covering_api: str) -> Iterator[Transfer]:
-    """All that the other API cannot run; of the rest, two cases in three of every few subjects."""
+def _sample(cases: Iterable[Transfer], sampler: Sampler) -> Iterator[Transfer]:
+    """All that the other API cannot run; of the cheap rest, two cases in three of every few subjects."""
     for index, (subject, group) in enumerate(groupby(cases, lambda case: case.subject)):
-        there = subject._replace(api=covering_api)
+        there = subject._replace(api=sampler.covering_api)
         if subject_problem(there):
             yield from group
             continue
+        is_chosen = index % _SAMPLE_STEP == 0 and not sampler.needs_shader(
+            Pairing(subject.internal, subject.pixels)
+        )
         for position, case in enumerate(group):
-            is_sampled = index % _SAMPLE_STEP == 0 and position % 3 != 2
+            is_sampled = is_chosen and position % 3 != 2 and not has_costly_sequence(case)
             if is_sampled or transfer_problem(case._replace(subject=there)):
                 yield case

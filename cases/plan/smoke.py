@@ -7,7 +7,7 @@ from cases.case import Probe, Subject, Transfer
 from cases.catalog.entries import DRAW, Entry
 from cases.catalog.internals import Pixels
 from cases.catalog.pairings import Pairing
-from cases.catalog.sequences import SEQUENCES
+from cases.circumstances import has_costly_sequence
 from cases.plan import conversions, edges, interactions, sequences, surfaces, values
 from cases.plan.formats import EVERYDAY, Depth, depth_of, format_cases, typical_formats
 from cases.plan.levels import family_cases
@@ -90,7 +90,7 @@ def _each_circumstance_once(sampler: Sampler) -> Iterator[Transfer]:
     yield from _with_most_modes(_without_more_shaders(sampler, conversion_cases), lambda case: case.subject)
     for family in (*surfaces.FAMILIES, *sequences.FAMILIES):
         cases = _without_more_shaders(sampler, family_cases(sampler, family))
-        cheap = (case for case in cases if not (case.sequence and SEQUENCES[case.sequence].is_costly))
+        cheap = (case for case in cases if not has_costly_sequence(case))
         yield from _with_most_modes(cheap, lambda case: (case.subject.surface, case.state, case.sequence))
 
 

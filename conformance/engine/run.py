@@ -23,7 +23,7 @@ def run_stage(
     batches: Iterable[Batch], begin: Callable[[Batch], BatchRun], pool: WorkerPool
 ) -> Generator[RawBatch, None, None]:
     """The results are in the order of the batches."""
-    upcoming, window = map(begin, batches), 1 + _BATCHES_AHEAD * (len(pool.workers) - 1)
+    upcoming, window = map(begin, batches), 2 + _BATCHES_AHEAD * (len(pool.workers) - 1)
     schedule = _Schedule(pool)
     with pool.threads() as threads:
         try:
@@ -31,10 +31,8 @@ def run_stage(
             schedule.add(islice(upcoming, window))
             while schedule.runs:
                 raw = schedule.take_first(loops)
-                if window > 1:
-                    schedule.add(islice(upcoming, 1))
+                schedule.add(islice(upcoming, 1))
                 yield raw
-                schedule.add(islice(upcoming, window - len(schedule.runs)))
         finally:
             schedule.close()
 

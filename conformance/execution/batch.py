@@ -150,8 +150,11 @@ class BatchJudge:
                     waiting.append((index, script, seen))
                 elif (status := _status(script, seen, trial)) is not Status.PASS:
                     suspects[index] = status
-                if script and (script.refusal or seen[-1]):
-                    judge.clean_up_after(script, seen)
+                if script:
+                    # Freed now, their memory is used again while it is still in the processor's cache.
+                    script.steps = []
+                    if script.refusal or seen[-1]:
+                        judge.clean_up_after(script, seen)
                 end = perf_counter()
                 seconds[index] += end - start
                 start = end

@@ -5,6 +5,7 @@ import pickle
 import sys
 import traceback
 from collections.abc import Callable, Iterator
+from importlib import import_module
 from itertools import product
 from typing import Any, BinaryIO, NoReturn
 
@@ -25,7 +26,8 @@ Request = tuple[str, tuple[Any, ...]]
 
 def warm_up() -> Iterator[object]:
     """Fill the caches of test data and of the catalog, a little with each step."""
-    yield queue_prefill()
+    # Some functions of numpy import this on their first call.
+    yield queue_prefill(), import_module("numpy.ma")
     for type_name in TYPES:
         pixels = next(row for (_, name), row in PIXEL_FORMATS.items() if name == type_name)
         yield pool(value_mask_for(pixels), False, pixels.type.size), pool(value_mask_for(pixels), True)
