@@ -50,7 +50,9 @@ _PROBE_VALUES = ("", *map(value_token, (2, -1, 0.25, 2.7)))
 
 def smoke(api: str, entry: Entry, covering_api: str = "") -> Iterator[Transfer]:
     sampler = Sampler(api, entry, 0, covering_api)
-    yield from _once_on_each_target(sampler)
+    # Drivers share the code behind two names of a command, and behind two APIs of a kind.
+    is_second = entry.is_alias or sampler.covering_api
+    yield from islice(_once_on_each_target(sampler), 1 if is_second else None)
     if entry.is_alias:
         return
     for pairing, depth in _depths(sampler).items():
@@ -121,15 +123,16 @@ def _depths(sampler: Sampler) -> dict[Pairing, Depth]:
     """Each mode alone on the simplest format; and on one of each class, alone on the main entry points."""
     name, simplest = sampler.entry.name, sampler.pairings[0]
     if sampler.covering_api and not sampler.is_classic:
-        return {simplest: Depth.ONCE}
+        return {}
     own = [row for row in sampler.first_pairings.values() if not sampler.repeats(row)]
     cheap = [row for row in own if not sampler.needs_shader(row)]
     typical = (row for row in cheap if row.pixels in typical_formats(sampler))
     depths = dict.fromkeys(typical if name in _EVERY_FORMAT_ENTRIES else (), Depth.ONCE)
     chosen = _one_of_each_class(sampler, own if name == _SHADER_ENTRY else cheap)
-    depths |= dict.fromkeys(chosen, Depth.EACH_MODE_ALONE if name in _MAIN_ENTRIES else Depth.ONCE)
+    if name in _MAIN_ENTRIES:
+        depths |= dict.fromkeys(chosen, Depth.EACH_MODE_ALONE)
     for row in islice((row for row in chosen if _can_be_swapped(row.pixels)), 1):
-        depths[row] = max(depths[row], Depth.EVERY_MODE)
+        depths[row] = max(depths.get(row, Depth.NOTHING), Depth.EVERY_MODE)
     if sampler.is_classic:
         depths |= dict.fromkeys((row for row in cheap if row.pixels in EVERYDAY), Depth.EACH_MODE_ALONE)
     return depths | {simplest: Depth.EACH_MODE_ALONE}
