@@ -80,8 +80,6 @@ def depth_of(sampler: Sampler, pairing: Pairing) -> Depth:
     if sampler.repeats(pairing):
         if is_first and pairing.pixels in EVERYDAY:
             return Depth.EACH_MODE_ALONE
-        if is_first and sampler.is_classic and not sampler.needs_shader(pairing):
-            return Depth.BOTH_MEMORIES
         return Depth.ONCE if is_typical and (is_first or is_native) else Depth.NOTHING
     if is_first or (is_native and pairing.pixels in EVERYDAY and sampler.is_classic):
         return Depth.EACH_MODE_ALONE if is_typical else Depth.EVERY_MODE

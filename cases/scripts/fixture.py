@@ -15,6 +15,9 @@ from cases.scripts.surface_choice import make_surface
 from reference import PixelFormat, Profile
 from reference.parameters import ALIGNMENTS, INITIAL, opposite
 
+_BINDINGS = ("glBindTexture", "glBindFramebuffer")
+_OBJECT_STATE = ("glTex", "glCompressedTex", "glFramebufferTexture", "glDrawBuffer", "glReadBuffer")
+
 
 class Fixture:
     """Joins the parts of a subject's scripts: the surface, its contents, the call and the controls."""
@@ -48,6 +51,13 @@ class Fixture:
     @cached_property
     def teardown(self) -> list[Step]:
         return [*self.surface.teardown, change_alignments(TIGHT, INITIAL.alignment)]
+
+    @property
+    def bindings(self) -> list[Step] | None:
+        """The steps of the set-up that bind its objects. None if it sets other state of the context."""
+        if not all(name.startswith((*_BINDINGS, *_OBJECT_STATE)) for name, _ in self.surface.setup):
+            return None
+        return [step for step in self.setup if step[0] in _BINDINGS]
 
     @cached_property
     def buffer(self) -> int:

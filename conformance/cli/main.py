@@ -68,6 +68,15 @@ def main(argv: Sequence[str] | None = None) -> int:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
     arguments = _parse(sys.argv[1:] if argv is None else argv)
+    if arguments.command != "run":
+        return _execute(arguments)
+    from conformance.workers.launching import early_launcher
+
+    with early_launcher():
+        return _execute(arguments)
+
+
+def _execute(arguments: argparse.Namespace) -> int:
     from reference import InputError
     from reports.text import one_line
 

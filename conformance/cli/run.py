@@ -13,9 +13,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    from conformance.workers.launching import early_launcher
+    from conformance.cli.running import run
 
-    with early_launcher():
-        from conformance.cli.running import run
-
-        return run(arguments)
+    return run(arguments)

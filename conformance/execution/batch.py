@@ -66,17 +66,23 @@ class BatchJudge:
                 rounds[depth].append(index)
         found: dict[int, Outcome] = {}
         seconds = [0.0] * len(everything)
-        for depth in sorted(rounds):
-            for index in rounds[depth] if depth else ():
-                if before := found.get(twins[index]):
-                    found[index] = Outcome(before.verdict, before.twin_id or everything[twins[index]].case_id)
-                seconds[index] = seconds[twins[index]]
-            ready = [one for one in rounds[depth] if one not in found or _lets_run(found[one].verdict)]
-            for index, in_queue in self._mismatches(everything, ready, seconds).items():
-                started = perf_counter()
-                if (result := self._second_try(everything[index], in_queue)) is not PASS:
-                    found[index] = Outcome(result)
-                seconds[index] += perf_counter() - started
+        with_twins = (everything[index].trial.case for index in twins)
+        with self.judge.preparation.keeping(
+            case.subject for case in with_twins if not isinstance(case, Probe)
+        ):
+            for depth in sorted(rounds):
+                for index in rounds[depth] if depth else ():
+                    if before := found.get(twins[index]):
+                        found[index] = Outcome(
+                            before.verdict, before.twin_id or everything[twins[index]].case_id
+                        )
+                    seconds[index] = seconds[twins[index]]
+                ready = [one for one in rounds[depth] if one not in found or _lets_run(found[one].verdict)]
+                for index, in_queue in self._mismatches(everything, ready, seconds).items():
+                    started = perf_counter()
+                    if (result := self._second_try(everything[index], in_queue)) is not PASS:
+                        found[index] = Outcome(result)
+                    seconds[index] += perf_counter() - started
         return {index: one for index, one in found.items() if index < len(jobs)}, seconds[: len(jobs)]
 
     def alone(self, job: Job) -> Judgement:

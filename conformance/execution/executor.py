@@ -20,6 +20,9 @@ _read = ctypes.PYFUNCTYPE(ctypes.py_object, _POINTER, ctypes.c_ssize_t)(
     ("PyBytes_FromStringAndSize", ctypes.pythonapi)
 )
 
+Names = list[tuple[str, ctypes.c_uint]]
+"""GL objects, each with its kind."""
+
 
 class ShaderError(Exception):
     """The driver refused a shader that the harness needs."""
@@ -33,7 +36,8 @@ class Executor:
         self.context = open_context()
         self.gl = gl = Functions(self.context)
         self._is_es = gl.identity.version_string.startswith("OpenGL ES")
-        self._names: list[tuple[str, ctypes.c_uint]] = []
+        self.names: Names = []
+        """The objects of the present subject."""
         self._programs: dict[tuple[str, str], int] = {}
         self._client = ClientMemory()
         self._other_context: Context | None = None
@@ -75,24 +79,25 @@ class Executor:
 
     def release(self) -> None:
         """Delete the objects of the last subject."""
-        for kind, name in reversed(self._names):
+        self.delete(self.names)
+        self.names = []
+        self._client.release()
+
+    def delete(self, names: Names) -> None:
+        for kind, name in reversed(names):
             if kind == "Framebuffers":
                 # Deleting one that is bound makes gl4es crash later, which is no fault of a transfer.
                 self.gl["glBindFramebuffer"](GL["FRAMEBUFFER"], 0)
             self.gl[f"glDelete{kind}"](1, ctypes.addressof(name))
-        self._names.clear()
-        self._client.release()
 
     def abandon(self, buffer: int) -> None:
         """Never delete this buffer."""
-        self._names = [
-            (kind, name) for kind, name in self._names if (kind, name.value) != ("Buffers", buffer)
-        ]
+        self.names = [(kind, name) for kind, name in self.names if (kind, name.value) != ("Buffers", buffer)]
 
     def name(self, kind: str, label: str) -> int:
         name = ctypes.c_uint()
         self.gl[f"glGen{kind}"](1, ctypes.addressof(name))
-        self._names.append((kind, name))
+        self.names.append((kind, name))
         return name.value
 
     def memory(self, size: int, placement: Placement) -> int:

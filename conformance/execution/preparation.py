@@ -1,7 +1,8 @@
 """Getting a context ready for a case: is it supported, and are the objects of its subject there?"""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from math import prod
 from typing import get_args
 
 from cases.case import Subject, Transfer
@@ -9,13 +10,15 @@ from cases.catalog.memories import MEMORIES
 from cases.circumstances import circumstances_requirement
 from cases.legality import mode_fields, subject_requirement
 from cases.scripts.fixture import Fixture
-from cases.scripts.steps import GET_ERROR, Precondition
+from cases.scripts.steps import GET_ERROR, Precondition, Step
 from cases.scripts.surface_choice import has_second_reading
 from conformance.comparison.transfers import judge_setup_error
 from conformance.comparison.verdict import PASS, Verdict, skipped
-from conformance.execution.executor import Executor
+from conformance.execution.executor import Executor, Names
 from reference import Profile, Store
 from reference.parameters import BY_FIELD, INITIAL, Direction
+
+_MOST_PIXELS_KEPT = 1 << 12
 
 
 class Preparation:
@@ -31,13 +34,15 @@ class Preparation:
         self._fixture: Fixture | None = None
         self._obstacle = PASS
         """The verdict that the subject's set-up imposes on all its cases."""
+        self._wanted_again: set[Subject] = set()
+        self._set_aside: dict[Subject, tuple[Fixture, list[Step], Names]] = {}
 
     def fixture_for(self, case: Transfer) -> Fixture | Verdict:
         """The fixture, set up, or the verdict of a case that cannot run."""
         subject = case.subject
         if subject is not self._subject and subject != self._subject:
-            self.tear_down()
-            self._obstacle = self._set_up(subject)
+            self._leave()
+            self._obstacle = self._take_up(subject) if subject in self._set_aside else self._set_up(subject)
             self._subject = subject
         if self._obstacle is not PASS or self._fixture is None:
             return self._obstacle
@@ -50,6 +55,29 @@ class Preparation:
             return lacking
         support = self._memory_support[case.memory]
         return self._fixture if support is PASS else support
+
+    @contextmanager
+    def keeping(self, subjects: Iterable[Subject]) -> Iterator[None]:
+        """Meanwhile, the objects of these subjects outlive their first turn, to be used in a second."""
+        self._wanted_again = {one for one in subjects if prod(one.size) <= _MOST_PIXELS_KEPT}
+        yield
+        self._wanted_again = set()
+        while self._set_aside:
+            self._executor.delete(self._set_aside.popitem()[1][2])
+
+    def _leave(self) -> None:
+        fixture = self._fixture if self._obstacle is PASS else None
+        if fixture and fixture.subject in self._wanted_again and (bindings := fixture.bindings):
+            self._wanted_again.remove(fixture.subject)
+            self._executor.run([(name, (target, 0)) for name, (target, _) in bindings])
+            self._set_aside[fixture.subject] = fixture, bindings, self._executor.names
+            self._executor.names = []
+        self.tear_down()
+
+    def _take_up(self, subject: Subject) -> Verdict:
+        self._fixture, bindings, self._executor.names = self._set_aside.pop(subject)
+        self._executor.run([self._fixture.setup[0], *bindings])
+        return PASS
 
     @contextmanager
     def second_reading(self, subject: Subject) -> Iterator[Fixture | None]:
