@@ -76,10 +76,6 @@ class Relatives:
     scope: Scope
     trigger: Traits
 
-    def are_near(self, case: Case) -> bool:
-        """The same for all the cases of a subject."""
-        return self.scope.items() <= scope_of(case).items()
-
     def have_trigger(self, case: Case) -> bool:
         if isinstance(case, Probe) or not self.trigger:
             return not self.trigger
@@ -97,9 +93,12 @@ def memberships(cases: Sequence[Case], sets: Sequence[Relatives]) -> dict[int, i
     found: dict[int, int] = {}
     subject: object = None
     near: list[tuple[int, Relatives]] = []
-    for position, case in enumerate(cases if sets else ()):
+    families = {None, *map(family_name, cases if sets else ())}
+    possible = [row for row in enumerate(sets) if row[1].scope.get("family") in families]
+    for position, case in enumerate(cases if possible else ()):
         if case[0] is not subject or isinstance(case, Probe):
-            subject, near = case[0], [row for row in enumerate(sets) if row[1].are_near(case)]
+            subject, scope = case[0], scope_of(case).items()
+            near = [row for row in possible if row[1].scope.items() <= scope]
         for index, relatives in near:
             if relatives.have_trigger(case):
                 found[position] = index

@@ -7,6 +7,7 @@ from itertools import cycle
 from random import Random
 
 from cases.case import Subject, Transfer
+from cases.catalog.entries import QUERY
 from cases.catalog.internals import Pixels, alike
 from cases.catalog.memories import Memory
 from cases.catalog.pairings import Pairing
@@ -93,10 +94,22 @@ def _repeats_a_shader(sampler: Sampler, pairing: Pairing, is_first: bool) -> boo
     block = pairing.internal.native
     if not isinstance(block, BlockFormat) or not sampler.needs_shader(pairing):
         return False
-    is_elsewhere = sampler.repeats(pairing) or not (
-        is_first or sampler.is_classic or sampler.entry.name in _DEEP_ENTRIES
+
+    first, entry = _first_of_families(sampler)[block.family], sampler.entry
+    if sampler.repeats(pairing) or not (is_first or _goes_deep(sampler)):
+        return pairing is not first
+    if not sampler.obeys_modes:
+        return entry.name != "CompressedTexImage2D" and pairing is not first
+    # An encoder has paths for several client formats. A decoder has one, and a conversion after it.
+    return (
+        entry.family is QUERY
+        and pairing.internal is not first.internal
+        and pairing.pixels is not first.pixels
     )
-    return is_elsewhere and pairing is not _first_of_families(sampler)[block.family]
+
+
+def _goes_deep(sampler: Sampler) -> bool:
+    return sampler.is_classic or sampler.entry.name in _DEEP_ENTRIES
 
 
 @lru_cache(maxsize=1)
@@ -107,11 +120,7 @@ def _first_of_families(sampler: Sampler) -> dict[str, Pairing]:
 
 def _is_typical(sampler: Sampler, pairing: Pairing) -> bool:
     """Entry points that share the code of a classic one go deep on these alone."""
-    return (
-        sampler.is_classic
-        or sampler.entry.name in _DEEP_ENTRIES
-        or pairing.pixels in typical_formats(sampler)
-    )
+    return _goes_deep(sampler) or pairing.pixels in typical_formats(sampler)
 
 
 @lru_cache(maxsize=1)

@@ -78,7 +78,7 @@ def family_cases(sampler: Sampler, family: Family) -> Iterator[Transfer]:
 
 
 def _sample(cases: Iterable[Transfer], sampler: Sampler) -> Iterator[Transfer]:
-    """All that the other API cannot run; of the cheap rest, two cases in three of every few subjects."""
+    """All that the other API cannot run; of the cheap rest, every other case of every few subjects."""
     for index, (subject, group) in enumerate(groupby(cases, lambda case: case.subject)):
         there = subject._replace(api=sampler.covering_api)
         if subject_problem(there):
@@ -88,6 +88,6 @@ def _sample(cases: Iterable[Transfer], sampler: Sampler) -> Iterator[Transfer]:
             Pairing(subject.internal, subject.pixels)
         )
         for position, case in enumerate(group):
-            is_sampled = is_chosen and position % 3 != 2 and not has_costly_sequence(case)
+            is_sampled = is_chosen and position % 2 == 0 and not has_costly_sequence(case)
             if is_sampled or transfer_problem(case._replace(subject=there)):
                 yield case

@@ -128,23 +128,19 @@ class ModeSampler:
         self, subject: Subject | Shape, fields: Iterable[str], enable_blocks: bool = True, /, **given: int
     ) -> Store:
         """Telling values for the fields that the API has, with all block parameters if `enable_blocks`."""
-        modes = {
-            field: self.value(subject, field)
-            for field in fields
-            if field in self.fields and field not in given
-        }
-        if enable_blocks and isinstance(subject.pixels, BlockFormat) and "block_size" in self.fields:
+        modes, known = {}, self.fields
+        for field in fields:
+            if field in known and field not in given:
+                modes[field] = self.value(subject, field)
+        if enable_blocks and isinstance(subject.pixels, BlockFormat) and "block_size" in known:
             modes |= block_modes(subject.pixels)
-        if (
-            len(subject.size) == 1
-            and "skip_rows" in self.fields
-            and (modes.keys() | given.keys()) & {"alignment", "row_length"}
-        ):
+        if len(subject.size) == 1 and "skip_rows" in known and {*modes, *given} & {"alignment", "row_length"}:
             # With one row, the stride shows only through skipped rows.
             modes.setdefault("skip_rows", 1)
-        return INITIAL.updated(
-            **modes | {field: value for field, value in given.items() if field in self.fields}
-        )
+        for field, value in given.items():
+            if field in known:
+                modes[field] = value
+        return INITIAL.updated(**modes)
 
     def some_modes(self, subject: Subject, probability: float = 0.5, /, **given: int) -> Store:
         """Like `store`, for modes drawn at random."""

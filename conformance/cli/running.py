@@ -8,7 +8,6 @@ from itertools import islice
 from pathlib import Path
 
 from cases.ids import parse_case
-from conformance import __version__
 from conformance.cli.progress import ProgressLine
 from conformance.cli.summary import summarise
 from conformance.contexts.catalog import DRIVERS, Driver
@@ -209,9 +208,9 @@ def triage_later(arguments: argparse.Namespace) -> int:
 
 def _triage_folder(folder: Path, jobs: int | None, timeout: float | None) -> int:
     earlier = load_result(folder)
-    if earlier.tool_version != __version__ or not (folder / VERDICTS_FILE).is_file():
+    if not (folder / VERDICTS_FILE).is_file():
         raise InputError(
-            f"cannot triage {folder}: it needs the verdicts that `pixelstore run` {__version__} stores"
+            f"cannot triage {folder}: it needs the verdicts that `pixelstore run` stores from 0.3.0 on"
         )
     if not earlier.complete:
         raise InputError(
