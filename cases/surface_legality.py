@@ -4,6 +4,7 @@ from functools import cache
 from itertools import combinations
 
 from cases.case import Subject, Transfer
+from cases.catalog.availability import is_es
 from cases.catalog.entries import BITMAP, Entry
 from cases.catalog.surfaces import EMPTY_OPTIONS, SURFACE_OPTIONS, WINDOW_SIDE, SurfaceOption
 from reference import PixelFormat
@@ -64,10 +65,29 @@ def _unmet_need(subject: Subject, row: SurfaceOption) -> str:
             row.name != "unwritten" or _shows_in_texels(subject),
             "pixels with a component that the texture has",
         ),
+        (
+            row.name != "extremes" or _keeps_extremes(subject),
+            "unsigned or float components, in ES of a sized colour",
+        ),
         (row.name != "border" or min(subject.size) > 2, "at least 3 pixels each way"),
         (row.name not in EMPTY_OPTIONS or is_native, f"pixels of {subject.internal.native}"),
     )
     return next((words for holds, words in needs if not holds), "")
+
+
+def _keeps_extremes(subject: Subject) -> bool:
+    """Versions differ on a signed zero and on luminance, and a shared exponent can spell 0 in many ways."""
+    internal = subject.internal
+    if is_es(subject.api) and (internal.is_unsized or internal.aspect != "colour"):
+        return False
+    return all(
+        isinstance(one, PixelFormat)
+        and one.format.aspect == internal.aspect
+        and one.type.encoding != "signed"
+        and one.type.fields != (9, 9, 9)
+        and "L" not in one.format.components
+        for one in (internal.native, subject.pixels)
+    )
 
 
 def _shows_in_texels(subject: Subject) -> bool:

@@ -10,6 +10,11 @@ from reference.formats import PixelFormat, Type
 
 Numbers = NDArray[np.float64]
 
+_PACKED_ONES: dict[tuple[int, ...], tuple[int, ...]] = {
+    (11, 11, 10): (0x3C0, 0x3C0, 0x1E0),
+    (9, 9, 9): (0x100,) * 3,
+}
+
 
 def decode(data: bytes, pixels: PixelFormat) -> Numbers:
     """Tightly packed pixels as an array of shape (pixels, components), normalized where GL does so."""
@@ -34,6 +39,24 @@ def convert(data: bytes, source: PixelFormat, destination: PixelFormat) -> bytes
     result[:] = defaults
     result[:, kept] = given[:, taken]
     return join(result, destination.type)
+
+
+def convert_extremes(data: bytes, source: PixelFormat, destination: PixelFormat) -> bytes:
+    """Like `convert`, for components that are all 0 or 1, which every unsigned or float encoding keeps."""
+    given = decode(data, source) > 0.5
+    kept, taken, defaults = _mapping(source, destination)
+    is_one = np.tile(defaults != 0, (len(given), 1))
+    is_one[:, kept] = given[:, taken]
+    return join(is_one * ones(destination), destination.type)
+
+
+@cache
+def ones(pixels: PixelFormat) -> Numbers:
+    """The stored value of 1.0 in each component. A shared exponent must be 16."""
+    type_ = pixels.type
+    if type_.encoding == "float":
+        return np.array(_PACKED_ONES.get(type_.fields) or [1] * len(pixels.format.components), np.float64)
+    return np.round(1 / steps(pixels))
 
 
 @cache

@@ -41,7 +41,7 @@ class Condition(NamedTuple):
 # Traits, or trait=value. Whatever is in neither set, a new trait included, is occasional.
 _ORDINARY = {
     *("alignment", "row_length", "skip_pixels", "skip_rows", "padding"),
-    *("size=large", "immutable", "place=inset", "window", "renderbuffer", "unwritten", "null"),
+    *("size=large", "immutable", "place=inset", "window", "renderbuffer", "unwritten", "null", "extremes"),
     *("sequence=then-overwritten", "sequence=then-inspected", "sequence=again-new-data"),
 }
 _RARE = {

@@ -37,6 +37,10 @@ _RENDERABLE = Formats(
         )
     ),
 )
+_NORMALIZED = Formats(
+    "an uncompressed colour or depth format of the core profile",
+    lambda row: row.aspect in ("colour", "depth") and not (row.is_encoded or row.is_legacy),
+)
 _VIEWABLE = Formats(
     "a sized format of the core profile, other than ETC2 and ASTC",
     lambda row: (
@@ -181,6 +185,14 @@ SURFACE_OPTIONS = {
         ),
         _empty("nowidth", "a width of zero", _EVERY_TARGET),
         _empty("noheight", "a height of zero", _EVERY_TARGET.removeprefix("1d ")),
+        SurfaceOption(
+            "extremes",
+            "components of 0 and 1, which any conversion must keep",
+            (UPLOAD, QUERY, READ),
+            f"{_WHOLE} size",
+            formats=_NORMALIZED,
+            targets="2d 3d 2darray",
+        ),
     )
 }
 EMPTY_OPTIONS = frozenset(("null", "nowidth", "noheight"))

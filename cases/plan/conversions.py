@@ -6,9 +6,10 @@ from functools import lru_cache
 from cases.case import Subject, Transfer
 from cases.catalog.availability import is_es
 from cases.catalog.entries import DRAW, READ, Entry
-from cases.catalog.internals import INTERNALS, Internal
+from cases.catalog.internals import INTERNALS, Internal, converts_exactly
 from cases.catalog.legal_pairings import ES_READ_EXTENSIONS, legal_pairings, pairing_requirement
 from cases.catalog.pairings import Pairing, es_read_format
+from cases.legality import subject_problem
 from cases.plan.crossing import all_together, briefly, thoroughly
 from cases.plan.sampler import FULL_ROUNDS, Sampler
 from reference import PIXEL_FORMATS, PixelFormat, Store, pixel_format
@@ -58,6 +59,7 @@ _LATER_ROUNDS = FULL_ROUNDS - 1
 _WITH_EVERY_PAIRING = ("TexImage2D", "TexSubImage2D", "GetTexImage", "ReadPixels")
 _OTHER_ENTRIES_SHARE = 32
 """On desktop GL, any other entry point meets one uncompressed pairing in so many."""
+_EXTREMES_SHARE = 5
 
 
 def _is_legal(sampler: Sampler, pairing: Pairing) -> bool:
@@ -84,6 +86,22 @@ def everyday(sampler: Sampler) -> Iterator[Transfer]:
         if is_wanted and _is_legal(sampler, pairing) and _is_sure_to_run(sampler, pairing):
             crossing = briefly if sampler.entry.name == "TexSubImage3D" else thoroughly
             yield from crossing(sampler, _subject(sampler, pairing))
+
+
+def extremes(sampler: Sampler) -> Iterator[Transfer]:
+    """Elsewhere the values of an inexact conversion come from a control, which may be wrong alike."""
+    if sampler.entry.name not in _WITH_EVERY_PAIRING:
+        return
+    step = _LATER_ROUNDS * _EXTREMES_SHARE
+    later = _listed(sampler.api, sampler.entry)[sampler.pick(range(step)) :: step] if sampler.round else ()
+    for pairing in later or EVERYDAY_CONVERSIONS:
+        if _is_legal(sampler, pairing) and _is_sure_to_run(sampler, pairing):
+            subject = _subject(sampler, pairing)._replace(surface=("extremes",))
+            if not subject_problem(subject) and (is_es(sampler.api) or not converts_exactly(*pairing)):
+                for memory in sampler.roomy_memories:
+                    yield Transfer(
+                        subject, all_together(sampler, subject) if sampler.chance(0.5) else Store(), memory
+                    )
 
 
 def _is_sure_to_run(sampler: Sampler, pairing: Pairing) -> bool:
@@ -148,4 +166,4 @@ def every_pairing(sampler: Sampler) -> Iterator[Transfer]:
             yield Transfer(subject, store, sampler.pick(sampler.roomy_memories))
 
 
-FAMILIES = (everyday, rare_formats, es_extensions, every_pairing)
+FAMILIES = (everyday, extremes, rare_formats, es_extensions, every_pairing)

@@ -11,10 +11,9 @@ from cases.scripts.geometry import control_layout
 from cases.scripts.surface import Surface
 from reference import PixelFormat
 from reference.transfer import as_array
-from reference.values import element_type, join, steps
+from reference.values import element_type, join, ones
 
-# The fields of 1.0 in the packed float types, and the bits that hold a shared exponent.
-_PACKED_ONES = {(11, 11, 10): ((0x3C0, 0x3C0, 0x1E0), 0), (9, 9, 9): ((0x100,) * 3, 16 << 27)}
+_EXPONENT_OF_ONE = 16 << 27
 _ASYMMETRIC_LEVELS = (16.25 / 255, 161.25 / 255)
 """Values that change when their bytes are swapped, and that rounding and truncation take to the same byte."""
 
@@ -31,8 +30,13 @@ class Contents(NamedTuple):
 def contents(surface: Surface) -> Contents:
     subject, stored = surface.subject, surface.fill_format
     size = control_layout(surface.extent, stored).required_bytes
+    has_extremes = "extremes" in subject.surface
     if subject.entry.family.direction == "pack":
-        return Contents(_source_pool(stored, subject.pixels), size, (pool(prefill=True),) * 2)
+        source = _two_level_pool(stored) if has_extremes else _source_pool(stored, subject.pixels)
+        return Contents(source, size, (pool(prefill=True),) * 2)
+    if has_extremes:
+        pools = _two_level_pool(subject.pixels), _two_level_pool(subject.pixels, True)
+        return Contents(_two_level_pool(stored), size, pools)
     fill = ZEROS if surface.is_blank else pool(value_mask_for(stored), True)
     return Contents(fill, size, _upload_pools(subject.pixels, subject.internal))
 
@@ -53,7 +57,12 @@ def _upload_pools(pixels: Pixels, internal: Internal) -> tuple[Pool, Pool]:
         return (pool(value_mask_for(pixels)),) * 2
     is_converted = pixels.type.name != "UNSIGNED_BYTE" or "SIGNED" in internal.name
     if internal.is_encoded and is_converted and pixels.format.aspect == "colour":
-        return _two_level_pool(pixels, False), _two_level_pool(pixels, True)
+        # An encoder would amplify one step of rounding.
+        type_ = pixels.type
+        is_symmetric = type_.size > 1 and not type_.fields and type_.encoding != "float"
+        return _two_level_pool(pixels), _two_level_pool(
+            pixels, True, _ASYMMETRIC_LEVELS if is_symmetric else (0, 1)
+        )
     native = internal.native
     mask = _fitting(pixels, native) if isinstance(native, PixelFormat) else value_mask_for(pixels)
     if not pixels.has_unused_bytes:
@@ -91,18 +100,14 @@ def _narrowed(pixels: PixelFormat, most_bits: dict[str, int]) -> ValueMask:
 
 
 @cache
-def _two_level_pool(pixels: PixelFormat, is_swapped: bool) -> Pool:
-    """Components of 0 and 1, which every conversion keeps. An encoder would amplify one step of rounding."""
+def _two_level_pool(
+    pixels: PixelFormat, is_swapped: bool = False, levels: tuple[float, float] = (0, 1)
+) -> Pool:
+    """Components of 0 and 1, which every conversion keeps. Other levels are for normalized types."""
     type_ = pixels.type
     count = len(type_.fields) or 1
     choices = (noise(False)[: 1 << 16] >> 4 & 1)[: (1 << 14) * count].reshape(-1, count)
-    low, high, exponent = np.zeros(count), np.ones(count), 0
-    if type_.fields in _PACKED_ONES:
-        ones, exponent = _PACKED_ONES[type_.fields]
-        high = np.array(ones)
-    elif type_.encoding != "float":
-        largest = 1 / steps(pixels)[:count]
-        is_symmetric = is_swapped and type_.size > 1 and not type_.fields
-        low, high = (np.round(level * largest) for level in (_ASYMMETRIC_LEVELS if is_symmetric else (0, 1)))
-    words = np.frombuffer(join(np.where(choices, high, low), type_), f"u{type_.size}") | exponent
+    low, high = (np.round(level * ones(pixels)[:count]) for level in levels)
+    words = np.frombuffer(join(np.where(choices, high, low), type_), f"u{type_.size}")
+    words = words | (_EXPONENT_OF_ONE if type_.fields == (9, 9, 9) else 0)
     return Pool(as_array((words.byteswap() if is_swapped else words).tobytes() * 4))

@@ -20,6 +20,11 @@ class ControlFormats(NamedTuple):
 
 
 def control_formats(subject: Subject, profile: Profile, reading: Reading) -> ControlFormats:
+    found = _for_any_values(subject, profile, reading)
+    return found._replace(is_exact=True) if "extremes" in subject.surface else found
+
+
+def _for_any_values(subject: Subject, profile: Profile, reading: Reading) -> ControlFormats:
     internal, pixels = subject.internal, subject.pixels
     is_upload = subject.entry.family.direction == "unpack"
     # In ES an unsized format takes its precision from the type, so all uploads must use one type.

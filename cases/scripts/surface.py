@@ -10,7 +10,7 @@ from cases.scripts.geometry import Region, region
 from cases.scripts.steps import Precondition, Resources, Step
 from reference import PixelFormat, Profile, pixel_format
 from reference.transfer import as_array
-from reference.values import convert
+from reference.values import convert, convert_extremes
 
 Upload = Callable[[bytes], list[Step]]
 """Gives a new list of the steps that upload some data."""
@@ -104,6 +104,11 @@ class Surface(ABC):
         """Upload a region from client memory. Only surfaces that have a control for uploads can."""
         raise NotImplementedError
 
+    def observed(self, image: bytes) -> bytes:
+        """What an exact read-back returns of the data that `fill` was given."""
+        is_same = self.fill_format is self.observed_format or "extremes" not in self.subject.surface
+        return image if is_same else self._converted(image, self.fill_format, self.observed_format)
+
     def painted(self, image: bytes, region: Region, values: bytes) -> bytes:
         """The image after an exact upload."""
         if self.is_empty:
@@ -114,19 +119,22 @@ class Surface(ABC):
 
     def _written(self, image: bytes, region: Region, values: bytes) -> bytes:
         if self._converts:
-            values = _converted(values, self.subject.pixels, self.observed_format)
+            values = self._converted(values, self.subject.pixels, self.observed_format)
         return region.places.write(image, values)
 
     def values(self, image: bytes, region: Region) -> bytes:
         """What an exact read-back returns."""
         values = b"" if self.is_empty else region.places.read(image)
-        return _converted(values, self.observed_format, self.subject.pixels) if self._converts else values
+        return (
+            self._converted(values, self.observed_format, self.subject.pixels) if self._converts else values
+        )
 
-
-def _converted(values: bytes, source: Pixels, destination: Pixels) -> bytes:
-    assert isinstance(source, PixelFormat)
-    assert isinstance(destination, PixelFormat)
-    return convert(values, source, destination)
+    def _converted(self, values: bytes, source: Pixels, destination: Pixels) -> bytes:
+        assert isinstance(source, PixelFormat)
+        assert isinstance(destination, PixelFormat)
+        return (convert_extremes if "extremes" in self.subject.surface else convert)(
+            values, source, destination
+        )
 
 
 def upload(command: str, *arguments: int) -> Upload:

@@ -64,12 +64,13 @@ class Script:
     def modelled_surface(self) -> bytes:
         """What an exact control read-back must return."""
         fixture = self.fixture
-        if fixture.is_pack or self.refusal:
-            return self.image
+        if fixture.is_plain_copy and not (fixture.is_pack or self.refusal):
+            return self.values
+        image = fixture.surface.observed(self.image)
         return (
-            self.values
-            if fixture.is_plain_copy
-            else fixture.surface.painted(self.image, fixture.region, self.values)
+            image
+            if fixture.is_pack or self.refusal
+            else fixture.surface.painted(image, fixture.region, self.values)
         )
 
     def expected(self, surface: bytes) -> bytes:

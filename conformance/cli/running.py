@@ -209,9 +209,7 @@ def triage_later(arguments: argparse.Namespace) -> int:
 def _triage_folder(folder: Path, jobs: int | None, timeout: float | None) -> int:
     earlier = load_result(folder)
     if not (folder / VERDICTS_FILE).is_file():
-        raise InputError(
-            f"cannot triage {folder}: it needs the verdicts that `pixelstore run` stores from 0.3.0 on"
-        )
+        raise InputError(f"cannot triage {folder}: it needs the verdicts that `pixelstore run` stores")
     if not earlier.complete:
         raise InputError(
             f"cannot triage {folder}: the run was stopped; `pixelstore run --resume` finishes it"

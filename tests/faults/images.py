@@ -2,6 +2,7 @@
 
 from math import prod
 
+from cases.scripts.tokens import GL
 from tests.faults import attachments
 from tests.faults.commands import READS
 from tests.faults.fault import (
@@ -108,8 +109,29 @@ _CONVERSIONS = (
         all_of(on_es, lambda call: call.format == "DEPTH_COMPONENT", _into("DEPTH_COMPONENT", "")),
         hint="skip_rows",
     ),
-    # A control transfer has this bug too, so only the model's own values can show it.
+    # A control transfer has these bugs too, so only the model's own values can show them.
     Fault("added-alpha-is-zero", "GetTexImage", _leave_alpha_zero, all_of(IN_RGBA, _into("RGB8"))),
+    Fault(
+        "floats-to-halves-swap-red-and-blue",
+        "Tex(Sub)?Image2D",
+        lambda call: call.run(format=GL["BGRA"]),
+        all_of(of_format("RGBA", "FLOAT"), _into("RGBA16F"), on_desktop),
+        hint="extremes",
+    ),
+    Fault(
+        "floats-to-halves-come-upside-down-in-es",
+        "Tex(Sub)?Image2D",
+        upside_down,
+        all_of(of_format("RGBA", "FLOAT"), _into("RGBA16F"), on_es),
+        hint="extremes",
+    ),
+    Fault(
+        "floats-read-as-bytes-swap-red-and-blue",
+        "GetTexImage",
+        lambda call: call.run(format=GL["BGR"]),
+        all_of(_RGB, _into("RGBA32F")),
+        hint="extremes",
+    ),
 )
 _SIZES = (
     Fault(

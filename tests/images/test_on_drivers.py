@@ -25,6 +25,8 @@ _PROGRAMS = {
         "gl-core.TexSubImage2D.2d.rgba8.rgba-ubyte.3x2-widest-noheight.client",
         "gl-core.TexImage2D.face4.rgb8.rgb-ubyte.3x3-incomplete.client",
         "gl-core.TexImage2D.2d.rgba8.rgba-ubyte.3x2-null.client",
+        "gl-core.TexSubImage2D.2d.r11f_g11f_b10f.bgra-ushort_1_5_5_5_rev.3x2-inset-extremes.buffer",
+        "gl-core.ReadPixels.2d.depth_component24.depth_component-float.3x2-extremes.client",
     ],
     "core-window": [
         "gl-core.ReadPixels.2d.rgba8.rgb-ubyte.3x2-top-window-split.client",
@@ -43,6 +45,7 @@ _PROGRAMS = {
         "gles3.TexImage3DOES.3d.luminance.luminance-half_float_oes.3x2x2.client",
         "gles3.TexSubImage2D.2d.rgba8.rgba-ubyte.3x2-inset-view.client",
         "gles3.ReadPixels.2d.rgba8.bgra-ubyte.3x2.client",
+        "gles3.TexSubImage2D.2d.rgb16f.rgb-float.3x2-inset-extremes.client",
     ],
     "es-etc1": ["gles3.CompressedTexImage2D.2d.etc1_rgb8.blocks.8x4.buffer"],
     "es-multisampled": ["gles3.ReadPixels.2d.rgba8.rgba-ubyte.3x2-inset-multisampled.buffer"],
