@@ -126,7 +126,9 @@ def states(sampler: Sampler) -> Iterator[Transfer]:
     # A driver is likeliest to draw when it has a buffer to draw from, or to.
     memories = sampler.memories("buffer", "client")
     if not sampler.is_classic:
-        fast, others = fast[:1], [sampler.pick(others)]
+        # Some states suit only a depth-stencil texture.
+        depths = [one for one in others if one.internal.aspect == "depth-stencil"]
+        fast, others = fast[:1], [sampler.pick(others), *depths[:1]]
     met: set[str] = set()
     for subject in dict.fromkeys((*fast, *others)):
         alone = _legal(sampler, (Transfer(subject, INITIAL, memories[0], state=(name,)) for name in STATES))
