@@ -7,7 +7,8 @@ from cases.catalog.availability import is_es
 from cases.catalog.entries import Entry
 from cases.catalog.internals import Internal, Pixels
 from cases.catalog.targets import Target
-from reference import BlockFormat, Layout, Store, compressed_layout, layout
+from cases.scripts.geometry import image_layout
+from reference import Layout, Store
 from reference.parameters import INITIAL
 
 
@@ -39,13 +40,7 @@ class Call(NamedTuple):
 
     def layout(self) -> Layout:
         is_ignored = not self.entry.family.obeys_modes or (self.entry.family.compressed and is_es(self.api))
-        return layout_of(self.size, self.pixels, Store(alignment=1) if is_ignored else self.store)
-
-
-def layout_of(size: Size, pixels: Pixels, store: Store) -> Layout:
-    if isinstance(pixels, BlockFormat):
-        return compressed_layout(size, pixels, store)
-    return layout(size, pixels, store)
+        return image_layout(self.size, self.pixels, Store(alignment=1) if is_ignored else self.store)
 
 
 def mipmap_size(size: Size, target: Target, levels_down: int) -> Size:

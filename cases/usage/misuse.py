@@ -4,7 +4,8 @@ from cases.catalog.availability import is_es
 from cases.catalog.entries import READ
 from cases.catalog.legal_pairings import pairing_requirement
 from cases.legality import mode_fields
-from cases.usage.call import Call, layout_of, shape
+from cases.scripts.geometry import image_layout
+from cases.usage.call import Call, shape
 from reference import RULES, BlockFormat, InputError, Parameter, PixelFormat, Rule, Strength
 from reference.addressing import skips_whole_blocks
 from reference.buffers import is_legal_offset
@@ -135,7 +136,7 @@ def _check_blocks(call: Call) -> None:
         raise IllegalCall(str(error), "", "wrong-block-parameters") from None
     if call.entry.family.direction == "pack":
         return
-    right = layout_of(call.size, call.pixels, INITIAL).required_bytes
+    right = image_layout(call.size, call.pixels, INITIAL).required_bytes
     if call.size_argument not in (None, right):
         raise IllegalCall(
             f"imageSize is {call.size_argument:,}, but {shape(call.size)} {call.pixels} takes {right:,}",

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from cases.usage.call import layout_of
+from cases.scripts.geometry import image_layout
 from conformance.cli import layout
 from conformance.cli.layout.strides import modes_for_stride
 from reference import InputError, Store, pixel_format
@@ -148,11 +148,11 @@ def test_the_modes_for_a_stride(answer, image, stride, modes):
 def test_a_stride_is_refused_only_if_no_modes_give_it(format, type):
     pixels = pixel_format(format, type)
     stores = (Store(alignment, length) for alignment in (1, 2, 4, 8) for length in range(5, 130))
-    possible = {layout_of((5, 2), pixels, store).row_stride for store in stores}
+    possible = {image_layout((5, 2), pixels, store).row_stride for store in stores}
     for stride in range(128):
         changes = modes_for_stride((5, 2), pixels, Store(), stride)
         assert (changes is not None) == (stride in possible)
-        assert changes is None or layout_of((5, 2), pixels, Store(**changes)).row_stride == stride
+        assert changes is None or image_layout((5, 2), pixels, Store(**changes)).row_stride == stride
 
 
 @pytest.mark.parametrize(

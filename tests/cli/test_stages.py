@@ -1,5 +1,6 @@
 """The stages of a run can be stopped, left out and done later."""
 
+import json
 import subprocess
 import sys
 
@@ -59,9 +60,11 @@ def test_triage_can_be_left_for_later(tmp_path):
     assert _outcome(tmp_path / "out/llvmpipe") == _outcome(expected)
 
 
-def test_a_later_triage_recognises_known_issues(tmp_path):
+def test_a_later_triage_and_release_recognise_known_issues(tmp_path):
     require_the_bug()
     assert run_llvmpipe(tmp_path, *cases(FAILING), "--no-triage").returncode == 1
+    stored = tmp_path / "out/llvmpipe/result.json"
+    stored.write_text(json.dumps(json.loads(stored.read_text()) | {"tool_version": "0.3.0"}))
     assert pixelstore(tmp_path, "triage", "out/llvmpipe").returncode == 0
     assert verdicts(tmp_path / "out/llvmpipe") == [(FAILING, "ExpectedFail")]
 

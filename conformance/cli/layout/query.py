@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 from cases.catalog.internals import Pixels
 from cases.catalog.targets import TARGETS, Target
 from cases.names import parameter_named, target_named
-from cases.usage.call import layout_of, mipmap_size
+from cases.scripts.geometry import image_layout
+from cases.usage.call import mipmap_size
 from cases.usage.misuse import check_mode_value
 from conformance.cli.layout.strides import LARGEST_GLINT, modes_for_stride, why_no_modes
 from reference import BlockFormat, InputError, Layout, Store
@@ -31,10 +32,10 @@ class Query:
 
     def layout(self, **changes: int) -> Layout:
         """The layout asked about, or the one with some modes changed."""
-        return layout_of(self.size, self.pixels, self.store.updated(**changes))
+        return image_layout(self.size, self.pixels, self.store.updated(**changes))
 
     def tight(self) -> Layout:
-        return layout_of(self.size, self.pixels, Store(alignment=1))
+        return image_layout(self.size, self.pixels, Store(alignment=1))
 
     @property
     def most_levels(self) -> int:

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from cases.catalog.internals import Pixels
-from cases.usage.call import layout_of
+from cases.scripts.geometry import image_layout
 from reference import BlockFormat, Store
 from reference.parameters import ALIGNMENTS, BY_FIELD
 
@@ -24,7 +24,7 @@ def modes_for_stride(
     size: tuple[int, ...], pixels: Pixels, store: Store, stride: int, fixed: Collection[str] = ()
 ) -> Changes | None:
     """The changes to `store` that give a stride, leaving the `fixed` modes alone. None if there are none."""
-    if stride < layout_of(size, pixels, Store(alignment=1)).row_bytes:
+    if stride < image_layout(size, pixels, Store(alignment=1)).row_bytes:
         return None
     alignments = dict.fromkeys((store.alignment, *ALIGNMENTS))
     if isinstance(pixels, BlockFormat):
@@ -39,14 +39,14 @@ def modes_for_stride(
     for choice in choices:
         changes = {field: value for field, value in choice.items() if value != getattr(store, field)}
         is_allowed = changes.keys().isdisjoint(fixed) and changes.get("row_length", 0) <= LARGEST_GLINT
-        if is_allowed and layout_of(size, pixels, store.updated(**changes)).row_stride == stride:
+        if is_allowed and image_layout(size, pixels, store.updated(**changes)).row_stride == stride:
             return changes
     return None
 
 
 def why_no_modes(size: tuple[int, ...], pixels: Pixels, store: Store, stride: int) -> str:
     """For a stride that `modes_for_stride` could not reach: the cause, and what to do."""
-    tight = layout_of(size, pixels, Store(alignment=1))
+    tight = image_layout(size, pixels, Store(alignment=1))
     if stride < tight.row_bytes:
         remedy = "if it counts pixels, give it as --row-length" if stride >= size[0] else "check the format"
         return f"a stride of {stride:,} bytes is less than one row, which has {tight.row_bytes:,}; {remedy}"
