@@ -85,6 +85,8 @@ def test_a_hang_is_paid_for_once_and_its_relatives_are_not_passed():
     assert set(statuses.values()) == {Status.TIMEOUT, Status.MISSING}
     assert finding.held_back == result.counts[Status.MISSING] > 50
     assert 0 < len(finding.driver_output) <= 4096
+    (line,) = filter(None, (one.endless_output for one in known_issues(result.driver)))
+    assert line in finding.driver_output
 
 
 @pytest.mark.parametrize(

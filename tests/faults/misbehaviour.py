@@ -53,6 +53,11 @@ def _resetting(says_so):
     return act
 
 
+def _flood_for_ever(call):
+    while True:
+        os.write(2, _FLOOD_LINE * 1000)
+
+
 def _flood(call):
     for _ in range(3):
         os.write(2, _FLOOD_LINE * 20_000)
@@ -97,6 +102,7 @@ MISBEHAVIOUR = (
     _upload("hangs", _hang, when=with_set("skip_rows")),
     _upload("loses-its-context", lambda call: call.refuse("CONTEXT_LOST"), when=with_set("skip_rows")),
     _upload("runs-out-of-memory", lambda call: call.refuse("OUT_OF_MEMORY"), when=with_set("skip_rows")),
+    _upload("floods-for-ever", _flood_for_ever, when=with_set("skip_rows")),
     _upload("floods-stderr", _flood, when=with_only("skip_rows")),
     _upload("spoils-later-results", _spoiling(ignoring("skip_pixels"))),
     _upload("spoils-later-calls-fatally", _spoiling(_crash)),

@@ -78,7 +78,12 @@ def _new_findings(run, clean):
 
 @pytest.mark.parametrize(
     ("name", "status"),
-    [("crashes", Status.CRASH), ("hangs", Status.TIMEOUT), ("loses-its-context", Status.CRASH)],
+    [
+        ("crashes", Status.CRASH),
+        ("hangs", Status.TIMEOUT),
+        ("floods-for-ever", Status.TIMEOUT),
+        ("loses-its-context", Status.CRASH),
+    ],
 )
 def test_a_death_that_many_cases_share_is_paid_for_a_few_times(tmp_path, clean, name, status):
     run = _run(tmp_path, name)
