@@ -33,7 +33,8 @@ class Experiments:
     def verdicts(self, trials: Iterable[Trial]) -> list[Verdict]:
         trials = list(trials)
         new = [trial for trial in dict.fromkeys(trials) if trial not in self.known]
-        held = memberships([trial.case for trial in new], self._held)
+        # A hypothesis is only ever tried on a case that has run without harm.
+        held = [at for at in memberships([trial.case for trial in new], self._held) if not new[at].hypothesis]
         self.known |= {new[position]: HELD_BACK for position in held}
         if new := [trial for position, trial in enumerate(new) if position not in held]:
             self.known.update(zip(new, self.driver.run(new), strict=True))
