@@ -30,7 +30,7 @@ def widths(sampler: Sampler) -> Iterator[Transfer]:
     if not (sampler.obeys_modes or sampler.round):
         return
     target = sampler.pick(sampler.all_targets) if sampler.round else sampler.all_targets[0]
-    pairings = sampler.one_per_shape(sampler.pairings_for(target))
+    pairings = sampler.some_shapes(sampler.pairings_for(target))
     for pairing, width in product(pairings, _WIDTHS):
         # A vectorised path for one size of pixel begins only at some width.
         is_widest = width == _WIDTHS[-1]
@@ -65,7 +65,7 @@ def bits(sampler: Sampler) -> Iterator[Transfer]:
 def pointers(sampler: Sampler) -> Iterator[Transfer]:
     """Unaligned pointers and offsets, legal and not."""
     has_buffers = BUFFER in sampler.roomy_memories and sampler.entry.family.uses_buffers
-    for subject in sampler.subject_for_each_shape():
+    for subject in sampler.subjects(sampler.some_shapes(sampler.pairings)):
         element = _element(subject)
         for memory in sampler.memories("client", sampler.pick(("buffer", "buffer-exact"))):
             yield Transfer(subject, sampler.some_modes(subject, 0.3), memory, element * sampler.pick((1, 3)))
@@ -77,7 +77,7 @@ def pointers(sampler: Sampler) -> Iterator[Transfer]:
 def tight(sampler: Sampler) -> Iterator[Transfer]:
     """Memory that is only just enough, and one byte less; wrong size arguments; mapped buffers."""
     memories = [memory for memory in sampler.memories(*MEMORIES) if memory.twin or memory.is_mapped]
-    for index, subject in enumerate(sampler.subject_for_each_shape()):
+    for index, subject in enumerate(sampler.subjects(sampler.some_shapes(sampler.pairings))):
         for memory in memories:
             stores = [sampler.store(subject, ()), sampler.some_modes(subject, 0.7)]
             # Where the end lies depends on the size of a pixel. The other kinds need fewer shapes.
@@ -185,7 +185,7 @@ def clipped(sampler: Sampler) -> Iterator[Transfer]:
         return
     reversals = [mode for mode in REVERSALS if mode in sampler.fields]
     for place in CLIPPED_EDGES:
-        for index, pairing in enumerate(sampler.one_per_shape(sampler.pairings)):
+        for index, pairing in enumerate(sampler.some_shapes(sampler.pairings)):
             width, height, _ = sampler.size(pairing.pixels)
             size = (width + 8, height + 2, 1)
             subject = sampler.subject(pairing, sampler.targets(pairing)[0], size, place=place)
@@ -199,7 +199,7 @@ def listed(sampler: Sampler) -> Iterator[Transfer]:
     """Uploads compiled into a display list. The first size of pixel meets each mode alone."""
     if sampler.api == "gl-compat" and sampler.entry.is_listable:
         alone = [(), *((mode,) for mode in (*ADDRESSING, *ORDERS))]
-        for index, subject in enumerate(sampler.subject_for_each_shape(listed=True)):
+        for index, subject in enumerate(sampler.subjects(sampler.some_shapes(sampler.pairings), listed=True)):
             for memory in sampler.roomy_memories:
                 chosen = [sampler.pick(alone)] if index and not sampler.round else alone
                 for modes in (*chosen, (*ADDRESSING, *ORDERS * (index > 0))):

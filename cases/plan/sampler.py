@@ -17,6 +17,7 @@ from reference import BlockFormat, PixelFormat, Store, layout
 
 FULL_ROUNDS = 4
 """The first is `quick`. Each later one draws other sizes, targets and values for the same families."""
+_SHAPE_STEP = 4
 _USUAL_TARGETS = ("2d", "3d", "2darray")
 CLASSIC_ENTRIES = ("TexImage2D", "TexSubImage2D", "TexSubImage3D", "GetTexImage", "ReadPixels", "DrawPixels")
 
@@ -147,8 +148,15 @@ class Sampler(ModeSampler):
             shapes.setdefault(shape, []).append(pairing)
         return [self.pick(group) if self.round else group[0] for group in shapes.values()]
 
-    def subject_for_each_shape(self, **fixed: object) -> Iterator[Subject]:
-        for pairing in self.one_per_shape(self.pairings):
+    def some_shapes(self, among: list[Pairing]) -> list[Pairing]:
+        """Like `one_per_shape`. In the first round, only a classic entry point gets them all."""
+        shapes = self.one_per_shape(among)
+        if self.round or self.is_classic or len(shapes) <= _SHAPE_STEP:
+            return shapes
+        return [shapes[0], *shapes[1 + self.pick(range(_SHAPE_STEP)) :: _SHAPE_STEP]]
+
+    def subjects(self, pairings: list[Pairing], **fixed: object) -> Iterator[Subject]:
+        for pairing in pairings:
             yield self.subject(pairing, self.pick(self.targets(pairing)), None, **fixed)
 
     def size(self, pixels: Pixels) -> Size:

@@ -16,17 +16,17 @@ from cases.probes import probes, value_token
 from reference import BlockFormat
 
 _LEADING_CASES = {
-    interactions.mode_pairs: (21, 56),
+    interactions.mode_pairs: (0, 56),
     interactions.calm: (0, 14),
-    values.each_class: (14, 28),
-    values.equal_lengths: (4, 8),
+    values.each_class: (0, 28),
+    values.equal_lengths: (2, 8),
     values.far: (5, 5),
     values.through_blocks: (0, 46),
-    edges.widths: (0, 20),
+    edges.widths: (0, 12),
     edges.bits: (8, 8),
-    edges.pointers: (4, 12),
-    edges.tight: (8, 24),
-    edges.blocks: (30, 30),
+    edges.pointers: (2, 8),
+    edges.tight: (8, 16),
+    edges.blocks: (24, 24),
     edges.large: (0, 6),
     edges.clipped: (6, 12),
     edges.listed: (6, 20),
@@ -40,6 +40,7 @@ _MAIN_ENTRIES = (
     "CompressedTexImage3D",
     "GetCompressedTexImage",
 )
+_EVERYDAY_ENTRIES = ("TexImage2D", "TexSubImage2D", "ReadPixels")
 _EVERY_FORMAT_ENTRIES = ("TexSubImage2D", "ReadPixels")
 _SHADER_ENTRY = "TexSubImage3D"
 """Formats that ES can read back only through a shader are tried here alone, where every mode applies."""
@@ -58,7 +59,7 @@ def smoke(api: str, entry: Entry, covering_api: str = "") -> Iterator[Transfer]:
     for pairing, depth in _depths(sampler).items():
         yield from format_cases(sampler, pairing, min(depth, depth_of(sampler, pairing)))
     for family, counts in _LEADING_CASES.items() if entry.family.obeys_modes else ():
-        if not sampler.covering_api or family is edges.listed:
+        if counts[sampler.is_classic] and (not sampler.covering_api or family is edges.listed):
             leading = islice(family_cases(sampler, family), counts[sampler.is_classic])
             yield from leading if family is values.through_blocks else _without_more_shaders(sampler, leading)
     if entry.name in _CIRCUMSTANCE_ENTRIES and not sampler.covering_api:
@@ -133,7 +134,7 @@ def _depths(sampler: Sampler) -> dict[Pairing, Depth]:
         depths |= dict.fromkeys(chosen, Depth.EACH_MODE_ALONE)
     for row in islice((row for row in chosen if _can_be_swapped(row.pixels)), 1):
         depths[row] = max(depths.get(row, Depth.NOTHING), Depth.EVERY_MODE)
-    if sampler.is_classic:
+    if name in _EVERYDAY_ENTRIES:
         depths |= dict.fromkeys((row for row in cheap if row.pixels in EVERYDAY), Depth.EACH_MODE_ALONE)
     return depths | {simplest: Depth.EACH_MODE_ALONE}
 

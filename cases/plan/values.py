@@ -63,7 +63,7 @@ def equal_length_store(sampler: Sampler, subject: Subject) -> Store:
 
 def equal_lengths(sampler: Sampler) -> Iterator[Transfer]:
     """That store on each size of pixel."""
-    for subject in sampler.subject_for_each_shape() if sampler.obeys_modes else ():
+    for subject in sampler.subjects(sampler.one_per_shape(sampler.pairings)) if sampler.obeys_modes else ():
         store = equal_length_store(sampler, subject)
         yield from (Transfer(subject, store, memory) for memory in sampler.roomy_memories)
 

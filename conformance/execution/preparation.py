@@ -15,10 +15,12 @@ from cases.scripts.surface_choice import has_second_reading
 from conformance.comparison.transfers import judge_setup_error
 from conformance.comparison.verdict import PASS, Verdict, skipped
 from conformance.execution.executor import Executor, Names
+from conformance.memory.heap import scribble_on_heap
 from reference import Profile, Store
 from reference.parameters import BY_FIELD, INITIAL, Direction
 
 _MOST_PIXELS_KEPT = 1 << 12
+_MOST_PIXELS_SCRIBBLED = 1 << 15
 
 
 class Preparation:
@@ -42,6 +44,7 @@ class Preparation:
         subject = case.subject
         if subject is not self._subject and subject != self._subject:
             self._leave()
+            scribble_on_heap(prod(subject.size) <= _MOST_PIXELS_SCRIBBLED)
             self._obstacle = self._take_up(subject) if subject in self._set_aside else self._set_up(subject)
             self._subject = subject
         if self._obstacle is not PASS or self._fixture is None:

@@ -20,8 +20,8 @@ from conformance.execution.executor import Executor
 from conformance.execution.judge import Judge
 from conformance.execution.messages import NO_CASE, Planned, Request, Results
 from conformance.execution.resets import ContextLost, check_reset_status, moves_pixels
+from conformance.memory.heap import scribble_on_heap
 from conformance.outcomes import HELD_BACK, Explanation
-from conformance.workers.heap import scribble_on_heap
 
 _VERSION_OVERRIDES = {"gl": "MESA_GL_VERSION_OVERRIDE", "es": "MESA_GLES_VERSION_OVERRIDE"}
 

@@ -4,6 +4,7 @@ import ctypes
 import os
 import sys
 import sysconfig
+from functools import cache
 from pathlib import Path
 
 VARIABLE = "PIXELSTORE_HEAP_CHECKS"
@@ -36,7 +37,12 @@ def heap_checks(environment: dict[str, str]) -> dict[str, str]:
 def scribble_on_heap(is_on: bool) -> None:
     """Fill memory as it is allocated and freed, so that a driver reading it gives the same bytes every time.
 
-    It is left off while a context is made, which allocates much that is never touched.
+    It is left off while a context is made or a large image is tested, where it would take too long.
     """
-    if _LIBRARY in os.environ.get("LD_PRELOAD", ""):
-        ctypes.CDLL(None).mallopt(_M_PERTURB, _SCRIBBLE * is_on)
+    if library := _checking_library():
+        library.mallopt(_M_PERTURB, _SCRIBBLE * is_on)
+
+
+@cache
+def _checking_library() -> ctypes.CDLL | None:
+    return ctypes.CDLL(None) if _LIBRARY in os.environ.get("LD_PRELOAD", "") else None
