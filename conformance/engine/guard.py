@@ -66,7 +66,9 @@ class Guard:
         after = shortest_history(history(), lambda cases: self._dies(*cases, self._case)) if history else []
         if not after:
             return None
-        found = self._trigger(after[0], [], [self._case]) if len(after) == 1 else None
+        # A huge stride is likelier to be at fault than any call before it.
+        suspects_earlier = len(after) == 1 and "stride" not in traits_of(self._case)
+        found = self._trigger(after[0], [], [self._case]) if suspects_earlier else None
         if found and stands_out(after[0], found.relatives.trigger):
             found.symptom = BREAKS_LATER_CALLS.symptom
             found.detail = f"after this case, in the same process, {self._case.id} fails; alone, it passes"
