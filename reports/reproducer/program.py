@@ -4,6 +4,7 @@ import re
 import sys
 from functools import cache
 from importlib.resources import files
+from itertools import groupby
 from string import Template
 from textwrap import fill, indent
 
@@ -91,16 +92,20 @@ def c_source(cases: list[Case], driver: DriverInfo, title: str, rule: str, statu
     profile = Profile(cases[0].api, context.version, frozenset(context.extensions))
     functions: dict[str, int] = {}
     blocks = []
-    for number, case in enumerate(cases, 1):
+    runs = [
+        list(run) for _, run in groupby(cases, lambda one: one if isinstance(one, Probe) else one.subject)
+    ]
+    for number, run in enumerate(runs, 1):
         statements = Statements(profile, checks_modes=rule in _RULES_THAT_QUERY_MODES)
-        if isinstance(case, Probe):
-            statements.probe(case)
+        if isinstance(run[0], Probe):
+            statements.probe(run[0])
         else:
-            statements.transfer(case)
+            statements.transfers([case for case in run if not isinstance(case, Probe)])
         functions |= statements.argument_counts
         body = "\n".join([*statements.declarations.lines, *statements.lines, "return 0;"])
-        name = "run" if len(cases) == 1 else f"run{number}"
-        blocks.append((name, f"/* {case.id} */\nstatic int {name}(void)\n{{\n{indent(body, '    ')}\n}}"))
+        name = "run" if len(runs) == 1 else f"run{number}"
+        ids = "".join(f"/* {case.id} */\n" for case in run)
+        blocks.append((name, f"{ids}static int {name}(void)\n{{\n{indent(body, '    ')}\n}}"))
     code = "\n\n".join(text for _, text in blocks)
     prologue = "    check_heap(argv);\n" if status is Status.CRASH else ""
     helpers = _needed_helpers(code + prologue)

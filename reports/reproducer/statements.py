@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import pairwise, starmap
 from operator import eq, le
+from textwrap import indent
 from typing import Any
 
 import numpy as np
@@ -92,13 +93,18 @@ class Statements:
             else:
                 self.lines.append(f"EXPECT({call}, {_argument(expected)});")
 
-    def transfer(self, case: Transfer) -> None:
-        fixture = Fixture(case.subject, self.profile, self.declarations)
-        script = build(case, case.id, fixture, refusal(case), legible=True)
+    def transfers(self, cases: list[Transfer]) -> None:
+        """Of one subject. They share its objects, as they do in a run."""
+        fixture = Fixture(cases[0].subject, self.profile, self.declarations)
         self.lines += self._preconditions(fixture.surface.limits)
         self.lines += [self._call(step) + ";" for step in _spelt_out(fixture.setup)]
         self.lines += self._preconditions(fixture.surface.preconditions)
-        self.lines += ["", *self._steps(script), "", *self._comparison(script)]
+        for case in cases:
+            script = build(case, case.id, fixture, refusal(case), legible=True)
+            lines = [*self._steps(script), "", *self._comparison(script)]
+            self.lines += (
+                ["", *lines] if len(cases) == 1 else ["", "{", indent("\n".join(lines), "    "), "}"]
+            )
         self.lines += [self._call(step) + ";" for step in _spelt_out(fixture.teardown)]
         self.declarations.drop_unused_memory(self.lines)
 

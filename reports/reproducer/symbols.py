@@ -2,6 +2,7 @@
 
 import json
 import re
+from itertools import chain, count
 
 from cases.scripts.steps import ROOM, Placement, room_before
 
@@ -47,9 +48,8 @@ class Declarations:
         self._names: set[str] = set()
 
     def _fresh(self, label: str) -> str:
-        name = next(
-            name for name in (label, *(f"{label}{n}" for n in range(2, 99))) if name not in self._names
-        )
+        numbered = (f"{label}{number}" for number in count(2))
+        name = next(name for name in chain([label], numbered) if name not in self._names)
         self._names.add(name)
         return name
 

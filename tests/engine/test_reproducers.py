@@ -194,8 +194,8 @@ def test_it_gets_the_default_framebuffer_that_its_case_needs(flags, llvmpipe, tm
 _DRIVER_OF = {"mesa": "llvmpipe", "angle-vulkan": "angle"} | {
     one: one for one in ("softpipe", "zink", "angle")
 }
-_ELSEWHERE = ("swaps red and blue", "from a pixel buffer crashes", "packed into a bitmap")
-"""These need Mesa 26, or a driver on which stencil bitmaps do not hang."""
+_ELSEWHERE = ("packed into a bitmap", "as uninitialised memory", "whatever an earlier read left")
+"""These need a driver on which stencil bitmaps do not hang, or a heap that holds the right leftovers."""
 
 
 def _listed_bugs():
@@ -204,7 +204,9 @@ def _listed_bugs():
         pytest.param(issue["title"], _DRIVER_OF[name], issue["example"], id=f"{name}-{issue['example']}")
         for issue in tomllib.loads(text)["issue"]
         for name in issue["drivers"]
-        if name in _DRIVER_OF and not any(words in issue["title"] for words in _ELSEWHERE)
+        if name in _DRIVER_OF
+        and issue.get("tested") != ["26.2.6"]
+        and not any(words in issue["title"] for words in _ELSEWHERE)
     ]
 
 

@@ -52,3 +52,13 @@ def test_the_draw_pixels_cache_is_found_and_reproduced(tmp_path):
     assert finding.case == "gl-compat.DrawPixels.2d.rgba8.rgb-ubyte.1x2.client.again-new-end.calm"
     assert (finding.rule, finding.traits["sequence"]) == ("call-order", "again-new-end")
     assert on("llvmpipe", finding.c_source, tmp_path).returncode == 1
+
+
+def test_cases_of_one_subject_share_its_texture_as_in_a_run(tmp_path):
+    subject = "gl-core.GetTexImage.2d.rgba8.rgb-float.3x2"
+    ids = [f"{subject}.client.align8", f"{subject}.buffer.skiprows1"]
+    source = c_source(
+        list(map(read_case, ids)), run("llvmpipe", cases=ids)[0].driver, "", "addressing", Status.FAIL
+    )
+    assert (source.count("glGenTextures(1"), source.count("/* The call under test. */")) == (1, 2)
+    assert on("llvmpipe", source, tmp_path).returncode == 0
