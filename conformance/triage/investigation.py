@@ -12,7 +12,7 @@ from conformance.comparison.verdict import CRASHED, HUNG, MISMATCHES
 from conformance.outcomes import BREAKS_LATER_CALLS, FATAL, Explanation, Hold
 from conformance.triage.diagnosis import diagnose
 from conformance.triage.experiments import Driver, Experiments
-from conformance.triage.known import KnownIssue
+from conformance.triage.known import KnownIssue, issue_covering
 from conformance.triage.reduction import Cause, reduce
 from reports.records import Status
 
@@ -80,9 +80,7 @@ class Investigator:
         experiments, diagnosis = self._experiments, ""
         if isinstance(minimal, Transfer) and symptom in MISMATCHES:
             diagnosis = diagnose(minimal, necessary, experiments)
-        issue = next(
-            (one for one in self._issues if one.covers(minimal, necessary, symptom, diagnosis)), None
-        )
+        issue = issue_covering(self._issues, minimal, necessary, symptom, diagnosis)
         explanation = experiments.driver.explain(minimal, afresh=issue is None)
         cause = Cause(minimal, necessary, explanation, diagnosis, issue)
         if explanation.verdict.symptom == symptom:

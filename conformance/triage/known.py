@@ -86,6 +86,12 @@ class KnownIssue:
         return None
 
 
+def issue_covering(
+    issues: Iterable[KnownIssue], case: Case, necessary: Traits, symptom: str, diagnosis: str = ""
+) -> KnownIssue | None:
+    return next((one for one in issues if one.covers(case, necessary, symptom, diagnosis)), None)
+
+
 def command_of(case: Case) -> str:
     return f"state.{case.kind}" if isinstance(case, Probe) else case.subject.entry.name
 

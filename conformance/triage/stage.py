@@ -15,7 +15,7 @@ from conformance.outcomes import UNREPEATED, Hold
 from conformance.triage.attribution import Attribution, Group
 from conformance.triage.experiments import Driver, Experiments
 from conformance.triage.investigation import cause_of_hold, cause_of_issue
-from conformance.triage.known import KnownIssue, command_of
+from conformance.triage.known import KnownIssue, command_of, issue_covering
 from conformance.triage.reduction import Cause
 from conformance.triage.sequences import OrderBug, order_bugs
 from conformance.triage.signatures import finding_name
@@ -148,8 +148,7 @@ class TriageStage:
             if hold.cause in spare_deaths:
                 case, trigger = read_case(hold.case), hold.relatives.trigger
                 issues = (one for one in self._issues if len(hold.example) > len(one.after))
-                issue = next((one for one in issues if one.covers(case, trigger, hold.symptom)), None)
-                sharing[issue or hold.cause].append(index)
+                sharing[issue_covering(issues, case, trigger, hold.symptom) or hold.cause].append(index)
 
         def reduce(driver: Driver, source: KnownIssue | int) -> Cause:
             hold, issue = holds[sharing[source][0]], source if isinstance(source, KnownIssue) else None
@@ -179,6 +178,10 @@ class TriageStage:
 
         for bugs in self._in_parallel("replaying sequences", search, [left] if left else []):
             for cause, cases, culprit in bugs:
+                if culprit:
+                    cause.issue = issue_covering(
+                        self._issues, cause.minimal, cause.necessary, cause.verdict.symptom
+                    )
                 blame = Blame({self._name(cause): cause.necessary}, True, cause.verdict)
                 result.of_cases |= {case.id: Blame({}, True, PASS) if culprit else blame for case in cases}
                 if culprit:
