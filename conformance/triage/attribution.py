@@ -97,7 +97,7 @@ class Attribution:
         trigger, issue = as_found_in(case, cause.necessary), cause.issue
 
         def trigger_in(other: Case, present: Traits) -> Traits | None:
-            is_covered = isinstance(other, Transfer) and (issue is None or issue.is_near(other))
+            is_covered = isinstance(other, Transfer) and (issue is None or issue.may_cover(other))
             return trigger if is_covered and trigger.items() <= present.items() else None
 
         diagnoses = [cause.diagnosis] * bool(cause.diagnosis)

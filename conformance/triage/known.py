@@ -52,6 +52,10 @@ class KnownIssue:
         """Whether it was confirmed for this command and class of format."""
         return _is_near(self, command_of(case), class_of(case))
 
+    def may_cover(self, case: Case) -> bool:
+        """Whatever the case's traits."""
+        return self.is_near(case) and bool(re.search(self.case, case.id))
+
     def resembles(self, case: Case, symptom: str) -> bool:
         return (symptom in self.symptoms or self.depends_on_history) and self.is_near(case)
 

@@ -47,6 +47,12 @@ def test_angles_front_end_is_the_same_on_every_back_end():
     assert 0 < len(on_metal) < len(on_vulkan)
 
 
+def test_an_issue_of_some_formats_takes_in_no_others():
+    issue = issues("zink", "4.6 Mesa 26.2.6")["An upload of packed BGRA from a buffer swaps red and blue"]
+    upload = "gl-core.TexImage2D.2d.rgba8.{}-ushort_4_4_4_4_rev.1x1.buffer"
+    assert [issue.may_cover(parse_case(upload.format(one))) for one in ("bgra", "rgba")] == [True, False]
+
+
 def test_another_vendors_driver_has_none():
     assert not issues("NVIDIA GeForce RTX 4090/PCIe/SSE2", "4.6.0 NVIDIA 560.35.03")
 
