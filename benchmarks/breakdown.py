@@ -41,7 +41,6 @@ def main(driver: str, output: str) -> None:
         timed(BatchRun, "_list_cases", "Run: planning"),
         timed(BatchRun, "_run_chunk", "Run: the cases"),
         timed(BatchRun, "look_into_death", "Run: the guard"),
-        timed(Journal, "record", "Run: storing verdicts"),
         timed(Session, "triage", "Triage"),
         timed(Journal, "finish", "Report"),
         redirect_stdout(StringIO()),
@@ -49,7 +48,7 @@ def main(driver: str, output: str) -> None:
         status = pixelstore(["run", "--driver", driver, "--jobs", "1", "--output", output, *sys.argv[3:]])
     if status not in (0, 1):
         raise SystemExit(f"the run for the breakdown exited with status {status}")
-    seconds["Imports and the HTML page"] = perf_counter() - start - sum(seconds.values())
+    seconds["Imports, the HTML page and the rest"] = perf_counter() - start - sum(seconds.values())
     print(json.dumps(seconds | {SERIAL: seconds["Starting the driver"] + process_time()}))
 
 

@@ -25,7 +25,7 @@ from cases.traits import Traits
 from conformance.comparison.verdict import HUNG, LOST_CONTEXT
 from conformance.engine.experiments import WorkerDriver
 from conformance.outcomes import BREAKS_LATER_CALLS, FATAL, Hold
-from conformance.workers.worker import FLOODED, WorkerDied
+from conformance.workers.worker import WorkerDied
 
 _MOST_CRASHES = 20
 _MOST_COSTLY_DEATHS = {HUNG.symptom: 5, LOST_CONTEXT.symptom: 6}
@@ -49,8 +49,7 @@ class Guard:
         self._case, self._death, self._holds, self._driver = case, death, holds, driver
         self._symptom = death.verdict.symptom
         self._deaths = 1
-        # A loop that floods its output is noticed at once, and so costs no more than a crash.
-        self._is_costly = self._symptom in _MOST_COSTLY_DEATHS and death.how != FLOODED
+        self._is_costly = death.is_costly
         self._most_deaths = _MOST_COSTLY_DEATHS[self._symptom] if self._is_costly else _MOST_CRASHES
 
     def hold(self, history: Callable[[], list[Case]] | None, earlier_deaths: int = 0) -> Hold | None:

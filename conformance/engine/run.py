@@ -15,7 +15,7 @@ from conformance.engine.batch import BatchRun
 from conformance.engine.verdicts import RawBatch
 from conformance.workers.pool import POLL_SECONDS, WorkerPool
 
-_BATCHES_AHEAD = 12
+_BATCHES_AHEAD = 80
 """For each further worker."""
 
 
@@ -97,7 +97,9 @@ class _Schedule:
             return run is self.runs[0]
 
     def _may_go_on(self, run: BatchRun) -> bool:
-        """Not while an earlier batch of its family has a death to look into, which it would likely repeat."""
+        """Not while an earlier batch has a death to look into that is likely, or costly, to repeat."""
         with self._changed:
             earlier = islice(self.runs, self.runs.index(run))
-            return not any(other.death and other.family == run.family for other in earlier)
+            return not any(
+                other.death and (other.family == run.family or other.death.is_costly) for other in earlier
+            )

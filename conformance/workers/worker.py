@@ -47,6 +47,8 @@ class WorkerDied(Exception):
         super().__init__(f"{how}: {output.strip()[-300:]}" if output.strip() else how)
         self.verdict, self.case_id, self.how, self.output = verdict, case_id, how, output
         self.status = status
+        # A loop that floods its output is noticed at once, and so costs no more than a crash.
+        self.is_costly = verdict != CRASHED and how != FLOODED
 
 
 class HarnessError(Exception):
