@@ -85,6 +85,7 @@ class QueuedControls(Controls):
     """Tightly packed controls whose read-backs go into a queue. Each observes its place there."""
 
     def __init__(self, plain: Controls, queue: ReadQueue) -> None:
+        # A copy, since working out the fill again would slow every subject.
         vars(self).update(vars(plain))
         self._queue = queue
         self._size = control_layout(self._surface.extent, self._read_format).required_bytes

@@ -66,10 +66,8 @@ class BatchJudge:
                 rounds[depth].append(index)
         found: dict[int, Outcome] = {}
         seconds = [0.0] * len(everything)
-        with_twins = (everything[index].trial.case for index in twins)
-        with self.judge.preparation.keeping(
-            case.subject for case in with_twins if not isinstance(case, Probe)
-        ):
+        cases = (everything[index].trial.case for index in twins)
+        with self.judge.preparation.keeping(one.subject for one in cases if not isinstance(one, Probe)):
             for depth in sorted(rounds):
                 for index in rounds[depth] if depth else ():
                     if before := found.get(twins[index]):

@@ -9,7 +9,9 @@ from cases.case import Subject, Transfer
 from cases.catalog.memories import MEMORIES
 from cases.circumstances import circumstances_requirement
 from cases.legality import mode_fields, subject_requirement
+from cases.scripts.controls import TIGHT
 from cases.scripts.fixture import Fixture
+from cases.scripts.modes import change_alignments
 from cases.scripts.steps import GET_ERROR, Precondition, Step
 from cases.scripts.surface_choice import has_second_reading
 from conformance.comparison.transfers import judge_setup_error
@@ -79,7 +81,7 @@ class Preparation:
 
     def _take_up(self, subject: Subject) -> Verdict:
         self._fixture, bindings, self._executor.names = self._set_aside.pop(subject)
-        self._executor.run([self._fixture.setup[0], *bindings])
+        self._executor.run([change_alignments(INITIAL.alignment, TIGHT), *bindings])
         return PASS
 
     @contextmanager
