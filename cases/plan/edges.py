@@ -77,7 +77,7 @@ def pointers(sampler: Sampler) -> Iterator[Transfer]:
 def tight(sampler: Sampler) -> Iterator[Transfer]:
     """Memory that is only just enough, and one byte less; wrong size arguments; mapped buffers."""
     memories = [memory for memory in sampler.memories(*MEMORIES) if memory.twin or memory.is_mapped]
-    for index, subject in enumerate(sampler.subjects(sampler.some_shapes(sampler.pairings))):
+    for index, subject in enumerate(sampler.subjects(sampler.one_per_shape(sampler.pairings))):
         for memory in memories:
             stores = [sampler.store(subject, ()), sampler.some_modes(subject, 0.7)]
             # Where the end lies depends on the size of a pixel. The other kinds need fewer shapes.

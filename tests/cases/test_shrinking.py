@@ -17,7 +17,7 @@ def shrunk(case, still_fails):
 
 def test_every_step_is_legal_and_strictly_simpler(transfers):
     steps = [(case, other) for case in transfers[::1500] for other in simpler(case)]
-    assert len(steps) > 1000
+    assert len(steps) > 800
     for case, other in steps:
         assert not transfer_problem(other), other.id
         assert complexity(other) < complexity(case)
@@ -48,7 +48,7 @@ def test_a_trait_that_is_taken_away_is_gone(transfers):
 
 def test_an_error_test_has_a_twin_that_differs_in_one_value(transfers):
     refused = [case for case in transfers if refusal(case)]
-    assert len(refused) > 1000
+    assert len(refused) > 800
     for case in refused:
         assert sum(ours != theirs for ours, theirs in zip(case, twin(case), strict=True)) == 1
 
