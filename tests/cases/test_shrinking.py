@@ -17,7 +17,7 @@ def shrunk(case, still_fails):
 
 def test_every_step_is_legal_and_strictly_simpler(transfers):
     steps = [(case, other) for case in transfers[::1500] for other in simpler(case)]
-    assert len(steps) > 800
+    assert len(steps) > 1000
     for case, other in steps:
         assert not transfer_problem(other), other.id
         assert complexity(other) < complexity(case)
