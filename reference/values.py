@@ -65,7 +65,7 @@ def _mapping(source: PixelFormat, destination: PixelFormat) -> tuple[list[int], 
     given, wanted, type_ = source.format.components, destination.format.components, destination.type
     shared = [name for name in wanted if name in given]
     is_normalized = type_.encoding != "float" and not whole(destination).all()
-    one = np.round(1 / steps(destination)) if is_normalized else 1
+    one = ones(destination) if is_normalized else 1
     defaults = (np.array([name == "A" for name in wanted]) * one).astype(element_type(type_))
     return [wanted.index(name) for name in shared], [given.index(name) for name in shared], defaults
 
