@@ -131,8 +131,12 @@ ROWS = (
     ),
     _draw("multi-draw", "MultiDrawArrays TRIANGLES [0,0] [3,3] 2", Needs("gl3.0")),
     _draw("indirect", "DrawArraysIndirect TRIANGLES NULL", Needs("gl4.0", "es3.1"), _INDIRECT),
-    # ANGLE on lavapipe draws nothing with this command, transfer or none, so ES is left out.
-    _draw("indirect-elements", "DrawElementsIndirect TRIANGLES UNSIGNED_INT NULL", Needs("gl4.0"), _INDIRECT),
+    _draw(
+        "indirect-elements",
+        "DrawElementsIndirect TRIANGLES UNSIGNED_INT NULL",
+        Needs("gl4.0", "es3.1"),
+        _INDIRECT,
+    ),
     _draw("multi-indirect", "MultiDrawArraysIndirect TRIANGLES NULL 1 0", Needs("gl4.3"), _INDIRECT),
     _change(
         "compute",
