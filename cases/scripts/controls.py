@@ -85,8 +85,9 @@ class QueuedControls(Controls):
     """Tightly packed controls whose read-backs go into a queue. Each observes its place there."""
 
     def __init__(self, plain: Controls, queue: ReadQueue) -> None:
-        # A copy, since working out the fill again would slow every subject.
-        vars(self).update(vars(plain))
+        # Taken over, since working out the fill again would slow every subject.
+        self._surface, self.alignment, self.fill = plain._surface, TIGHT, plain.fill
+        self._put_format, self._read_format = plain._put_format, plain._surface.queued_format
         self._queue = queue
         self._size = control_layout(self._surface.extent, self._read_format).required_bytes
 

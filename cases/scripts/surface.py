@@ -64,6 +64,11 @@ class Surface(ABC):
         return self.control_format if is_pack and self.has_control and not self.is_exact else self.read_format
 
     @property
+    def queued_format(self) -> Pixels:
+        """That in which a queue reads it back. Where it is another, only equal bytes tell anything."""
+        return self.observed_format
+
+    @property
     def result_format(self) -> Pixels:
         """The format of the bytes that a case compares."""
         return self.control_format if self.subject.entry.family.direction == "pack" else self.observed_format

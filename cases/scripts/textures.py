@@ -85,6 +85,14 @@ class Texture(Surface):
         self.framebuffer = framebuffer.name
         return framebuffer
 
+    @property
+    def queued_format(self) -> Pixels:
+        """Equal blocks hold equal texels, and the driver need not compile a decoder to show it."""
+        subject = self.subject
+        is_encoded = isinstance(self.fill_format, BlockFormat) and subject.entry.family.direction == "unpack"
+        is_plain = isinstance(self._reader, QueryReader) and not subject.surface
+        return self.fill_format if is_encoded and is_plain else self.observed_format
+
     def fill(self) -> Upload:
         return self.storage.fill()
 

@@ -1,5 +1,6 @@
 """Judging what a transfer's script observed."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -36,7 +37,9 @@ class Comparison(NamedTuple):
     wrong: NDArray[np.bool_] | None = None
 
 
+_Judge = Callable[[Script, Bytes, Bytes, NDArray[np.bool_]], Comparison]
 _PASSED = Comparison(PASS)
+_DIFFERS = Comparison(broken("addressing", verdict.WRONG_PIXELS))
 
 
 def changed_mode(seen: list[Any]) -> str:
@@ -64,8 +67,17 @@ def passes_plainly(script: Script, seen: list[Any]) -> bool:
     return len(seen) == 5 and seen == [control, 0, 0, script.expected(control), 0]
 
 
+def passes(script: Script, seen: list[Any], trust_control: bool = False) -> bool:
+    """Quicker than `compare`, which also finds the rule that wrong bytes break."""
+    return _compare(script, seen, trust_control, _any_difference) is _PASSED
+
+
 def compare(script: Script, seen: list[Any], trust_control: bool = False) -> Comparison:
     """`trust_control` is for a script written under a hypothesis, whose values the model cannot vouch for."""
+    return _compare(script, seen, trust_control, _judge_difference)
+
+
+def _compare(script: Script, seen: list[Any], trust_control: bool, judge: _Judge) -> Comparison:
     if changed_mode(seen):
         return Comparison(
             broken("ignored-state" if script.case.state else "set-and-get", verdict.WRONG_STATE)
@@ -76,12 +88,12 @@ def compare(script: Script, seen: list[Any], trust_control: bool = False) -> Com
         if by_errors is not PASS:
             return Comparison(by_errors)
     if not script.is_controlled:
-        return _compare_bytes(script, script.expected(script.modelled_surface()), observed.actual)
+        return _compare_bytes(script, script.expected(script.modelled_surface()), observed.actual, judge)
     control = observed.control
     of_control = _PASSED if trust_control else _judge_control(script, control)
     if of_control.verdict.status is Status.FAIL:
         return of_control
-    result = _compare_bytes(script, script.expected(control), observed.actual)
+    result = _compare_bytes(script, script.expected(control), observed.actual, judge)
     return of_control if result is _PASSED else result
 
 
@@ -149,13 +161,19 @@ def _judge_control(script: Script, observed: bytes) -> Comparison:
     )
 
 
-def _compare_bytes(script: Script, predicted: bytes, observed: bytes) -> Comparison:
+def _compare_bytes(script: Script, predicted: bytes, observed: bytes, judge: _Judge) -> Comparison:
     if predicted == observed:
         return _PASSED
     expected, actual = as_array(predicted), as_array(observed)
     wrong = (expected ^ actual) & checked_bits(script, actual.size) != 0
-    if not wrong.any():
-        return _PASSED
+    return judge(script, expected, actual, wrong) if wrong.any() else _PASSED
+
+
+def _any_difference(*_: object) -> Comparison:
+    return _DIFFERS
+
+
+def _judge_difference(script: Script, expected: Bytes, actual: Bytes, wrong: NDArray[np.bool_]) -> Comparison:
     case, fixture = script.case, script.fixture
     if not fixture.is_pack and _reads_differ_by_rounding(script, expected, actual, wrong):
         return Comparison(broken("conversion", verdict.WRONG_PIXELS), expected, actual, wrong)
@@ -164,7 +182,7 @@ def _compare_bytes(script: Script, predicted: bytes, observed: bytes) -> Compari
     pixels = pixel_bytes(script, actual.size)
     has_wrong_pixels = (wrong & pixels).any()
     if has_wrong_pixels and not _only_rounded(script, expected, actual, wrong):
-        did_nothing = observed == (script.memory if fixture.is_pack else script.image)
+        did_nothing = actual.tobytes() == (script.memory if fixture.is_pack else script.image)
         rule = doubt(case) or rule_for_pixels(case, script.footprint.true_layout, did_nothing)
         return Comparison(broken(rule, verdict.WRONG_PIXELS), expected, actual, wrong)
     stray = wrong & ~pixels & ~padding_bytes(script, actual.size)

@@ -11,7 +11,7 @@ from cases.hypotheses import Trial
 from cases.scripts.controls import QueuedControls
 from cases.scripts.obligations import twin
 from cases.scripts.transfer import Script
-from conformance.comparison.transfers import compare, passes_plainly
+from conformance.comparison.transfers import compare, passes, passes_plainly
 from conformance.comparison.verdict import LOST_CONTEXT, PASS, Verdict
 from conformance.execution.judge import HARMLESS, OBSTACLES, Judge, Judgement
 from conformance.execution.messages import NO_CASE
@@ -32,6 +32,11 @@ class Outcome(NamedTuple):
     verdict: Verdict
     twin_id: str = ""
     """If the verdict is that of a twin, and the case itself was not run."""
+
+
+class Mismatch(NamedTuple):
+    script: Script
+    seen: list[Any]
 
 
 Outcomes = tuple[dict[int, Outcome], list[float]]
@@ -110,9 +115,9 @@ class BatchJudge:
             raise ContextLost
         return judgement
 
-    def _second_try(self, job: Job, in_queue: Status | None) -> Verdict:
+    def _second_try(self, job: Job, in_queue: Mismatch | None) -> Verdict:
         result = self._plainly(job).verdict
-        if result is not PASS or job.trial.hypothesis or in_queue is not Status.FAIL:
+        if result is not PASS or job.trial.hypothesis or not _is_failure(in_queue):
             return result
         # If it mismatches again in a queue of its own, the fault is in reading into a buffer.
         return PASS if self._mismatches([job], [0], [0.0]) else UNREPEATED
@@ -123,9 +128,9 @@ class BatchJudge:
 
     def _mismatches(
         self, jobs: list[Job], chosen: list[int], seconds: list[float]
-    ) -> dict[int, Status | None]:
-        """Queue the chosen jobs, wait once, and give the status of each that did not pass, if it ran."""
-        suspects: dict[int, Status | None] = {}
+    ) -> dict[int, Mismatch | None]:
+        """Queue the chosen jobs, wait once, and give those that did not pass. None did not even run."""
+        suspects: dict[int, Mismatch | None] = {}
         waiting: list[tuple[int, Script, list[Any]]] = []
         judge, run, announce = self.judge, self.judge.executor.run, self._announce
         fixture_for = judge.preparation.fixture_for
@@ -152,8 +157,8 @@ class BatchJudge:
                     raise ContextLost
                 elif slice in map(type, seen):
                     waiting.append((index, script, seen))
-                elif (status := _status(script, seen, trial)) is not Status.PASS:
-                    suspects[index] = status
+                elif not _passes(script, seen, trial):
+                    suspects[index] = Mismatch(script, seen)
                 if script:
                     # Freed now, their memory is used again while it is still in the processor's cache.
                     script.steps = []
@@ -166,17 +171,26 @@ class BatchJudge:
         data = self._queue.collect()
         for index, script, seen in waiting:
             observed = [data[one] if type(one) is slice else one for one in seen]
-            if (status := _status(script, observed, jobs[index].trial)) is not Status.PASS:
-                suspects[index] = status
+            if not _passes(script, observed, jobs[index].trial):
+                suspects[index] = Mismatch(script, observed)
         return dict(sorted(suspects.items()))
 
 
-def _status(script: Script, seen: list[Any], trial: Trial) -> Status:
-    return (
-        Status.PASS
-        if passes_plainly(script, seen)
-        else compare(script, seen, bool(trial.hypothesis)).verdict.status
+def _passes(script: Script, seen: list[Any], trial: Trial) -> bool:
+    return passes_plainly(script, seen) or (
+        _is_comparable(script) and passes(script, seen, bool(trial.hypothesis))
     )
+
+
+def _is_failure(mismatch: Mismatch | None) -> bool:
+    return bool(
+        mismatch and _is_comparable(mismatch.script) and compare(*mismatch).verdict.status is Status.FAIL
+    )
+
+
+def _is_comparable(script: Script) -> bool:
+    surface = script.fixture.surface
+    return surface.queued_format is surface.observed_format
 
 
 def _twin_of(job: Job) -> Job | None:

@@ -14,7 +14,7 @@ from cases.scripts.state import StateScript, probe_requirement, reason_to_skip
 from cases.scripts.transfer import Script, build
 from conformance.comparison import verdict
 from conformance.comparison.state import compare_state
-from conformance.comparison.transfers import Comparison, changed_mode, compare, passes_plainly
+from conformance.comparison.transfers import Comparison, changed_mode, compare, passes, passes_plainly
 from conformance.comparison.verdict import PASS, Verdict, broken, skipped
 from conformance.contexts.functions import MissingFunction
 from conformance.execution.executor import Executor, ShaderError
@@ -146,26 +146,27 @@ class Judge:
         if first.verdict.symptom != verdict.CONTROL_FAILED and self._controls_are_sound(script):
             return self._allowing_for_rounding(first)
         if not script.is_controlled and fixture.surface.has_control:
-            second = self._controlled(script, case_id, TIGHT)
+            second = _compared(*self._run_controlled(script, case_id, TIGHT))
             if second.verdict.rule in ("conversion", "control-transfer"):
                 judgement = second
         # A driver that mistakes ALIGNMENT may have disturbed only the tight controls.
         for alignment in fixture.padding_alignments if judgement.verdict.status is Status.FAIL else ():
-            padded = self._controlled(script, case_id, alignment)
-            if padded.verdict is PASS:
-                tight = self._controlled(script, case_id, TIGHT)
-                return judgement if tight.verdict is PASS else _PASSED
+            padded = self._run_controlled(script, case_id, alignment)
+            if passes(*padded):
+                return judgement if passes(*self._run_controlled(script, case_id, TIGHT)) else _PASSED
             if judgement.verdict.symptom == verdict.CONTROL_FAILED and (
-                padded.verdict.symptom in verdict.MISMATCHES
+                (other := _compared(*padded)).verdict.symptom in verdict.MISMATCHES
             ):
-                return padded
+                return other
         is_control_wrong = judgement.verdict.symptom == verdict.CONTROL_FAILED
         return self._read_another_way(script, case_id) or judgement if is_control_wrong else judgement
 
     def _read_another_way(self, script: Script, case_id: str) -> Judgement | None:
         """If the control works with another command for reading, that tells which call is wrong."""
         with self.preparation.second_reading(script.case.subject) as fixture:
-            second = fixture and self._controlled(replace(script, fixture=fixture), case_id, TIGHT)
+            second = fixture and _compared(
+                *self._run_controlled(replace(script, fixture=fixture), case_id, TIGHT)
+            )
         return (
             second if second and (second.verdict is PASS or second.verdict.symptom in _WRONG_BYTES) else None
         )
@@ -180,8 +181,10 @@ class Judge:
             scripts = (
                 build(plain, plain.id, fixture, None, False, fixture.controls_at(one)) for one in alignments
             )
-            verdicts = (compare(one, self.executor.run(one.steps)).verdict for one in scripts)
-            self._checked_controls = subject, all(one is PASS for one in verdicts)
+            self._checked_controls = (
+                subject,
+                all(passes(one, self.executor.run(one.steps)) for one in scripts),
+            )
         return self._checked_controls[1]
 
     def _allowing_for_rounding(self, first: Judgement) -> Judgement:
@@ -195,11 +198,15 @@ class Judge:
         second = compare(replace(script, is_controlled=True), seen, trust_control=True)
         return Judgement(second.verdict, script, second) if second.verdict.rule == "conversion" else first
 
-    def _controlled(self, first: Script, case_id: str, alignment: int) -> Judgement:
+    def _run_controlled(self, first: Script, case_id: str, alignment: int) -> tuple[Script, list[Any]]:
         fixture = first.fixture
         script = build(first.case, case_id, fixture, first.refusal, True, fixture.controls_at(alignment))
-        comparison = compare(script, self.executor.run(script.steps))
-        return Judgement(comparison.verdict, script, comparison)
+        return script, self.executor.run(script.steps)
+
+
+def _compared(script: Script, seen: list[Any]) -> Judgement:
+    comparison = compare(script, seen)
+    return Judgement(comparison.verdict, script, comparison)
 
 
 def _is_right(layout: Layout | None, case: Transfer) -> bool:

@@ -30,6 +30,8 @@ class BufferQueue:
         self._name = ctypes.c_uint()
         gl["glGenBuffers"](1, ctypes.addressof(self._name))
         self._used = 0
+        self._overwritten: int | None = None
+        """How much of the prefill is gone; None until the buffer has storage."""
         self._read_now = gl["read_buffer"]
         self.binding: Step = ("glBindBuffer", (GL["PIXEL_PACK_BUFFER"], self._name.value))
         gl.update(observe_later=lambda place: place)
@@ -39,10 +41,16 @@ class BufferQueue:
         if not 0 < size <= min(_LARGEST_READ, _CAPACITY - start):
             return None
         if not start:
-            self._gl["glBindBuffer"](_TARGET, self._name.value)
-            self._gl["glBufferData"](_TARGET, _CAPACITY, queue_prefill(), GL["STREAM_READ"])
-        self._used += size + -size % _ALIGNMENT
+            self._prefill()
+        self._used = self._overwritten = start + size + -size % _ALIGNMENT
         return slice(start, start + size)
+
+    def _prefill(self) -> None:
+        self._gl["glBindBuffer"](_TARGET, self._name.value)
+        if self._overwritten is None:
+            self._gl["glBufferData"](_TARGET, _CAPACITY, queue_prefill(), GL["STREAM_READ"])
+        else:
+            self._gl["glBufferSubData"](_TARGET, 0, self._overwritten, queue_prefill())
 
     @contextmanager
     def gathering(self) -> Iterator[None]:

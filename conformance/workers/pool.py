@@ -17,7 +17,7 @@ Result = TypeVar("Result")
 
 POLL_SECONDS = 0.2
 """On Windows, Ctrl-C does not end a wait that has no time limit."""
-_CASES_PER_PROCESS = 12_000
+_CASES_PER_PROCESS = 30_000
 """Then it is replaced, because drivers keep what they compile and seldom give memory back."""
 _MOST_INNOCENT_RESETS = 3
 _MOST_DEATHS_OF_QUEUES = 3
