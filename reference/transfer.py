@@ -12,6 +12,7 @@ from reference.errors import InputError
 Bytes = NDArray[np.uint8]
 Buffer = bytes | bytearray | memoryview | Bytes
 
+_LONG_ROW = 512
 _WORD_TYPES = {array(code).itemsize: code for code in "HIQ"}
 
 
@@ -25,7 +26,9 @@ class Rows:
 
     def read(self, memory: bytes) -> bytes:
         length = self._length
-        values = b"".join([memory[start : start + length] for start in self._starts])
+        # A view is slower to slice, but spares a large image one copy.
+        source = memoryview(memory) if length > _LONG_ROW else memory
+        values = b"".join([source[start : start + length] for start in self._starts])
         return values if self._swap_size == 1 else _swapped(values, self._swap_size)
 
     def write(self, memory: bytes, values: bytes) -> bytes:

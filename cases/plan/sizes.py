@@ -36,12 +36,14 @@ _FRAMES = (
     _Frame(_BLOCKS, "COMPRESSED_RED_RGTC1", "", (2048, 1024, 1)),
     _Frame(_COMMON, "RGBA8", "BGRA", (1280, 720, 1), 1),
     _Frame(_COMMON, "RGBA8", "", (1920, 1080, 1), 1),
-    _Frame(_COMMON, "RGBA16F", "", (1920, 1080, 1), 2),
-    _Frame(_COMMON, "RGB8", "", (2561, 1440, 1), 3),
+    _Frame(_COMMON, "RGBA16F", "", (1280, 720, 1), 2),
+    _Frame(_COMMON, "RGB8", "", (2561, 1080, 1), 3),
     _Frame("TexImage3D TexSubImage3D", "RGBA8", "", (129, 129, 129), 2),
-    _Frame(f"{_COMMON} DrawPixels", "RGBA8", "", (3840, 2160, 1), 3),
-    _Frame(_COMMON, "DEPTH_COMPONENT32F", "", (1920, 1080, 1), 2),
+    _Frame(_COMMON, "R8", "", (3840, 2160, 1), 3),
+    _Frame("DrawPixels", "RGBA8", "", (1920, 1080, 1), 3),
+    _Frame(_COMMON, "DEPTH_COMPONENT32F", "", (1280, 720, 1), 2),
 )
+"""A case holds some eight copies of its image, so none is much larger than 8 MiB."""
 LONG_SIDES = (2048, 4096, 8192, 16384, 32768)
 """Every driver's largest texture is one of these, and it skips those that are longer."""
 _LONG_DEPTHS = (256, 2048)

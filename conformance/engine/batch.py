@@ -19,6 +19,8 @@ from conformance.workers.worker import FLOODED, Worker, WorkerDied
 from reports.records import Status
 
 SKIPPED_BY_USER = skipped("listed in the skips file")
+_LONGEST_IN_ONE_PROCESS = 12_000
+"""Within a shorter batch, what ran before a case never depends on how much memory the driver took."""
 
 
 class BatchRun:
@@ -55,6 +57,8 @@ class BatchRun:
         while self._position < len(raw.ids):
             if not may_go_on():
                 return
+            if len(raw.ids) > _LONGEST_IN_ONE_PROCESS:
+                worker.restart_if_large()
             try:
                 self._run_chunk(worker)
             except WorkerDied as death:

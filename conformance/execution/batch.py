@@ -140,7 +140,7 @@ class BatchJudge:
             for index in chosen:
                 trial, case_id, announced_id = jobs[index]
                 announce(announced_id or case_id)
-                script = None
+                script, seen = None, []
                 try:
                     fixture = None if isinstance(trial.case, Probe) else fixture_for(trial.case)
                     if fixture is not None and not isinstance(fixture, Verdict):

@@ -17,8 +17,6 @@ Result = TypeVar("Result")
 
 POLL_SECONDS = 0.2
 """On Windows, Ctrl-C does not end a wait that has no time limit."""
-_CASES_PER_PROCESS = 30_000
-"""Then it is replaced, because drivers keep what they compile and seldom give memory back."""
 _MOST_INNOCENT_RESETS = 3
 _MOST_DEATHS_OF_QUEUES = 3
 _LONGEST_FLOOD_SECONDS = 0.75
@@ -93,8 +91,7 @@ class WorkerPool:
     def lease(self) -> Iterator[Worker]:
         worker = self._idle.get()
         try:
-            if worker.cases_started > _CASES_PER_PROCESS:
-                worker.stop()
+            worker.restart_if_large()
             yield worker
         finally:
             self._idle.put(worker)

@@ -15,6 +15,7 @@ from cases.scripts.data import pool, value_mask_for
 from conformance.contexts.context import ContextError
 from conformance.execution.queue import queue_prefill
 from conformance.execution.resets import ContextLost
+from conformance.memory.usage import private_bytes
 from conformance.workers.exits import exit_at_once, exit_status_for
 from conformance.workers.progress import INNOCENT_RESET_STATUS, RESET_STATUS, SUSPECTED_RESET_STATUS, Progress
 from conformance.workers.service import Service
@@ -45,13 +46,12 @@ def _status_after(lost: ContextLost) -> int:
 def serve(route: str, next_request: Callable[[], Request], replies: BinaryIO, progress: Progress) -> NoReturn:
     """Answer requests until the parent goes away. A reply is its kind and a value."""
     service = Service(route, progress.announce)
-    # Scripts make many short-lived objects and few cycles.
-    gc.freeze()
-    gc.set_threshold(200_000)
-    gc.enable()
+    # Scripts make many objects and few cycles, and the pool replaces a worker before those add up.
+    gc.disable()
     try:
         while True:
             method, arguments = next_request()
+            before = private_bytes()
             try:
                 reply = "result", getattr(service, method)(*arguments)
             except ContextError as error:
@@ -64,6 +64,8 @@ def serve(route: str, next_request: Callable[[], Request], replies: BinaryIO, pr
                 exit_at_once(exit_status_for(error))
             except Exception:
                 reply = "bug", traceback.format_exc()
+            if method != "open":
+                progress.add_growth(private_bytes() - before)
             pickle.dump(reply, replies, pickle.HIGHEST_PROTOCOL)
             replies.flush()
     finally:

@@ -27,6 +27,8 @@ _ENDLESS_REPEATS = 20
 _START_SECONDS = 30.0
 _TICK_SECONDS = 0.01
 _PIXELS_PER_SECOND = 1 << 21
+_FEWEST_CASES, _MOST_CASES = 1_000, 40_000
+_MOST_GROWTH = 90_000_000
 
 
 class Limits(NamedTuple):
@@ -70,6 +72,12 @@ class Worker:
     def cases_started(self) -> int:
         """By the present process."""
         return self._running.progress.count if self._running else 0
+
+    def restart_if_large(self) -> None:
+        """Drivers keep what they compile and seldom give memory back, so no process lives for long."""
+        started, growth = self.cases_started, self._running.progress.growth if self._running else 0
+        if started > _MOST_CASES or (started > _FEWEST_CASES and growth > _MOST_GROWTH):
+            self.stop()
 
     def open(self, api: str) -> Any:
         """Make the API current and describe it. Raises ContextError if that fails in any way."""
