@@ -75,8 +75,10 @@ class Layout(NamedTuple):
 
     def row_addresses(self, pointer: int = 0) -> list[int]:
         """The offset of each row, image after image, added to `pointer`."""
-        first = pointer + self.offset
-        rows = _rows(self.height, self.depth, self.row_stride, self.image_stride, self.inverted)
+        first, stride = pointer + self.offset, self.row_stride
+        if stride and self.depth == 1 and not self.inverted:
+            return list(range(first, first + self.height * stride, stride))
+        rows = _rows(self.height, self.depth, stride, self.image_stride, self.inverted)
         return [first + distance for distance in rows]
 
     def addresses(self) -> Addresses:

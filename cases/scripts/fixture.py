@@ -43,12 +43,12 @@ class Fixture:
         self.is_plain_copy = surface.is_plain_copy
         self.needs_control = surface.has_control and not surface.is_exact
 
-    @cached_property
+    @property
     def setup(self) -> list[Step]:
         source = self._copy_source.setup if self._copy_source else []
         return [change_alignments(INITIAL.alignment, TIGHT), *source, *self.surface.setup]
 
-    @cached_property
+    @property
     def teardown(self) -> list[Step]:
         return [*self.surface.teardown, change_alignments(TIGHT, INITIAL.alignment)]
 

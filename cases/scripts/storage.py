@@ -38,11 +38,22 @@ def at_most(limit: str, needed: int) -> list[Precondition]:
     return [Precondition(("get_integer", (GL[limit],)), partial(le, needed), f"exceeds {limit}")]
 
 
+@cache
+def parameters(target: Target, level: int) -> list[Step]:
+    values = {
+        "TEXTURE_MIN_FILTER": GL["NEAREST_MIPMAP_NEAREST" if level else "NEAREST"],
+        "TEXTURE_MAG_FILTER": GL["NEAREST"],
+        **({"TEXTURE_MAX_LEVEL": level} if level else {}),
+    }
+    return [("glTexParameteri", (GL[target.binding], GL[name], value)) for name, value in values.items()]
+
+
 def _placement(subject: Subject, extent: Size) -> tuple[Target, Size, Size]:
     """The target of the texture, the size of its level, and where in that the image lies."""
-    rows = (SURFACE_OPTIONS[name] for name in subject.surface)
-    row = next((one for one in rows if one.least_storage), None)
-    if not row:
+    for name in subject.surface:
+        if (row := SURFACE_OPTIONS[name]).least_storage:
+            break
+    else:
         return subject.target, extent, (0,) * len(extent)
     target = TARGETS[row.storage_target] if row.storage_target else subject.target
     least = (max(extent),) * 2 if target.is_cube else row.least_storage
@@ -70,7 +81,7 @@ class Storage:
 
     def setup(self) -> list[Step]:
         """Leaves the texture bound."""
-        return [self.bind, *self._parameters(), *self._allocation()]
+        return [self.bind, *parameters(self.target, self._subject.level), *self._allocation()]
 
     def limits(self) -> list[Precondition]:
         target, base = self.target, self._level_size(0)
@@ -90,18 +101,11 @@ class Storage:
     def before_reading(self, alignment: int) -> list[Step]:
         return []
 
-    def _parameters(self) -> list[Step]:
-        level = self._subject.level
-        values = {
-            "TEXTURE_MIN_FILTER": GL["NEAREST_MIPMAP_NEAREST" if level else "NEAREST"],
-            "TEXTURE_MAG_FILTER": GL["NEAREST"],
-            **({"TEXTURE_MAX_LEVEL": level} if level else {}),
-        }
-        return [("glTexParameteri", (self.binding, GL[name], value)) for name, value in values.items()]
-
     def _level_size(self, level: int) -> Size:
         shift, halved = self._subject.level - level, self.target.mipmapped_dimensions
-        size = tuple([length << shift if axis < halved else length for axis, length in enumerate(self.size)])
+        size = self.size
+        if shift:
+            size = tuple([length << shift if axis < halved else length for axis, length in enumerate(size)])
         return size[:2] if self.target.name == "cube" else size
 
     def _allocation(self) -> list[Step]:

@@ -73,7 +73,7 @@ class Surface(ABC):
         """The format of the bytes that a case compares."""
         return self.control_format if self.subject.entry.family.direction == "pack" else self.observed_format
 
-    @cached_property
+    @property
     def region(self) -> Region:
         subject = self.subject
         extent = subject.extent if subject.entry.family.surface == "stipple" else self.extent

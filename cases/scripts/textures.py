@@ -36,6 +36,8 @@ class QueryReader:
 
     def read(self, pointer: int, pixels: Pixels, alignment: int) -> list[Step]:
         storage = self._storage
+        if storage.size == self._extent and storage.target.name != "cube":
+            return [self._get_image(storage.image_target, pointer, pixels)]
         image = control_layout(self._extent, pixels, alignment)
         if storage.size != self._extent:
             assert isinstance(pixels, PixelFormat)
@@ -44,8 +46,6 @@ class QueryReader:
             return [
                 ("glGetTextureSubImage", (storage.texture, self._level, *box, *pair(pixels), size, pointer))
             ]
-        if storage.target.name != "cube":
-            return [self._get_image(storage.image_target, pointer, pixels)]
         return [
             self._get_image(GL[face], pointer + image.address(0, 0, z), pixels)
             for z, face in enumerate(CUBE_FACES)

@@ -1,6 +1,7 @@
 """The `pixelstore` command."""
 
 import argparse
+import atexit
 import gc
 import os
 import re
@@ -62,8 +63,9 @@ def _nearest(word: str, choices: list[str]) -> str:
 def main(argv: Sequence[str] | None = None) -> int:
     # The model's arrays are tiny, and starting a thread for each core takes longer than `layout` does.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Imports and verdicts make many objects and few cycles.
+    # Imports and verdicts make many objects and few cycles, which are not worth collecting at the end.
     gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")

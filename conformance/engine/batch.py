@@ -21,6 +21,7 @@ from reports.records import Status
 SKIPPED_BY_USER = skipped("listed in the skips file")
 _LONGEST_IN_ONE_PROCESS = 12_000
 """Within a shorter batch, what ran before a case never depends on how much memory the driver took."""
+_MOST_GROWTH = 85_000_000
 
 
 class BatchRun:
@@ -35,7 +36,7 @@ class BatchRun:
         self.death: WorkerDied | None = None
         self._is_planned = False
         self._position = 0
-        self._holds_applied = len(holds)
+        self._holds_applied = 0
         self._decided: dict[int, Verdict] = {}
         self._careful_until = 0
         """Up to here, cases run one at a time."""
@@ -58,7 +59,7 @@ class BatchRun:
             if not may_go_on():
                 return
             if len(raw.ids) > _LONGEST_IN_ONE_PROCESS:
-                worker.restart_if_large()
+                worker.restart_if_large(_MOST_GROWTH)
             try:
                 self._run_chunk(worker)
             except WorkerDied as death:
@@ -130,7 +131,7 @@ class BatchRun:
             self._decided = dict.fromkeys(skips, SKIPPED_BY_USER)
             raw.verdicts |= self._decided
         self.family = family_name(read_case(raw.ids[0])) if raw.ids else ""
-        self._is_planned = True
+        self._is_planned, self._holds_applied = True, len(self._holds)
 
     def _chunk(self) -> list[int]:
         end = min(self._position + CHUNK, len(self.raw.ids))

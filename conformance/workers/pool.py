@@ -17,6 +17,8 @@ Result = TypeVar("Result")
 
 POLL_SECONDS = 0.2
 """On Windows, Ctrl-C does not end a wait that has no time limit."""
+_MOST_GROWTH = 115_000_000
+"""Bytes, before a batch or a step of triage."""
 _MOST_INNOCENT_RESETS = 3
 _MOST_DEATHS_OF_QUEUES = 3
 _LONGEST_FLOOD_SECONDS = 0.75
@@ -91,7 +93,7 @@ class WorkerPool:
     def lease(self) -> Iterator[Worker]:
         worker = self._idle.get()
         try:
-            worker.restart_if_large()
+            worker.restart_if_large(_MOST_GROWTH)
             yield worker
         finally:
             self._idle.put(worker)

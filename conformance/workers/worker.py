@@ -28,7 +28,6 @@ _START_SECONDS = 30.0
 _TICK_SECONDS = 0.01
 _PIXELS_PER_SECOND = 1 << 21
 _FEWEST_CASES, _MOST_CASES = 1_000, 40_000
-_MOST_GROWTH = 90_000_000
 
 
 class Limits(NamedTuple):
@@ -73,10 +72,10 @@ class Worker:
         """By the present process."""
         return self._running.progress.count if self._running else 0
 
-    def restart_if_large(self) -> None:
+    def restart_if_large(self, most_growth: int) -> None:
         """Drivers keep what they compile and seldom give memory back, so no process lives for long."""
         started, growth = self.cases_started, self._running.progress.growth if self._running else 0
-        if started > _MOST_CASES or (started > _FEWEST_CASES and growth > _MOST_GROWTH):
+        if started > _MOST_CASES or (started > _FEWEST_CASES and growth > most_growth):
             self.stop()
 
     def open(self, api: str) -> Any:
