@@ -8,10 +8,10 @@ from math import prod
 
 from cases.case import CLIPPED_EDGES, Size, Subject, Transfer
 from cases.catalog.entries import ENTRIES, Entry
-from cases.catalog.internals import Internal, Pixels
+from cases.catalog.internals import Internal, Pixels, unit_of
 from cases.catalog.memories import CLIENT, MEMORIES
 from cases.catalog.targets import TARGETS, Target
-from cases.legality import subject_problem, targets_for, transfer_problem
+from cases.legality import mode_fields, subject_problem, targets_for, transfer_problem
 from cases.scripts.geometry import has_huge_stride, transfer_layout
 from cases.scripts.obligations import twin
 from reference import BlockFormat, Store
@@ -144,6 +144,23 @@ def resized(case: Transfer, size: Size) -> Transfer:
         if getattr(store, field)
     }
     return case._replace(subject=case.subject._replace(size=size), store=store.updated(**changes))
+
+
+def values_for_unset_modes(case: Transfer) -> dict[str, int]:
+    (width, height), pixels = (*case.subject.size, 1)[:2], case.subject.pixels
+    across, down = unit_of(pixels)
+    values = {
+        "alignment": 8,
+        "row_length": width + 4 * across,
+        "image_height": height + 2 * down,
+        "skip_pixels": 2 * across,
+        "skip_rows": down,
+        "skip_images": 1,
+        "swap_bytes": True,
+        "lsb_first": True,
+    }
+    fields = mode_fields(case.api, case.subject.entry.family.direction) - case.store.changed().keys()
+    return {field: value for field, value in values.items() if field in fields}
 
 
 def changed(case: Transfer, **options: object) -> Transfer:

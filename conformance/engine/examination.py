@@ -13,7 +13,7 @@ from conformance.engine.session import Session
 from conformance.engine.verdicts import RawBatch
 from conformance.outcomes import FATAL, HELD_BACK
 from conformance.triage.experiments import Experiments
-from conformance.triage.workarounds import workaround
+from conformance.writeup.workarounds import workaround
 from reports.records import Finding, Status
 
 

@@ -24,6 +24,7 @@ from conformance.triage.stage import Triage, TriageStage
 from conformance.workers.launching import Launcher, make_launcher
 from conformance.workers.pool import WorkerPool
 from conformance.workers.worker import Limits, Worker
+from conformance.writeup.findings import write_findings
 from reference import InputError
 from reports.expectations import Expectations
 from reports.records import PlanInfo, RunResult
@@ -79,7 +80,10 @@ class Session:
         if not failures.verdicts and not failures.spare_deaths:
             return Triage()
         issues = [] if self.options.strict else self._issues
-        return TriageStage(failures, self.driver, issues, self.in_parallel).run()
+        triage = TriageStage(failures, self.driver, issues, self.in_parallel).run()
+        held = [hold.relatives for hold in self.holds]
+        triage.findings = write_findings(triage.causes, self.driver, held, self.in_parallel)
+        return triage
 
     def report(self) -> Report:
         return Report(self.blank_result, self.options.expectations)

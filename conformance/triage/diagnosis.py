@@ -9,9 +9,8 @@ from cases.hypotheses import hypotheses
 from cases.legality import mode_fields, transfer_problem
 from cases.scripts.obligations import doubt
 from cases.shrinking import is_costly
-from cases.traits import Traits, changed, resized
+from cases.traits import Traits, changed, resized, values_for_unset_modes
 from conformance.triage.experiments import Experiments
-from conformance.triage.surroundings import values_for_unset_modes
 from reference import BlockFormat, PixelFormat
 from reference.mistakes import COUNTS, MISTAKES
 from reference.parameters import ALIGNMENTS

@@ -1,7 +1,7 @@
 """How triage sees a driver."""
 
-from collections.abc import Iterable, Sequence
-from typing import Protocol
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, Protocol
 
 from cases.case import Case, Transfer
 from cases.hypotheses import Trial
@@ -21,6 +21,11 @@ class Driver(Protocol):
 
     def explain(self, case: Case, after: Sequence[Case] = (), afresh: bool = True) -> Explanation:
         """The verdict of one case, with its diff. `afresh` means that only `after` has run before it."""
+
+
+class InParallel(Protocol):
+    def __call__(self, doing: str, function: Callable[[Driver, Any], Any], items: Sequence[Any]) -> list[Any]:
+        """Apply a function to each item, on some driver. The results are in the order of the items."""
 
 
 class Experiments:

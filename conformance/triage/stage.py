@@ -1,31 +1,24 @@
 """The triage stage: from failed cases to findings, and the cases that each explains."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple
 
-from cases.case import Case, Transfer
+from cases.case import Case
 from cases.ids import read_case
 from cases.relatives import class_of, family_name, memberships, traits_of
-from cases.shrinking import complexity
 from cases.traits import Traits
 from conformance.comparison.verdict import PASS, Verdict
 from conformance.outcomes import UNREPEATED, Hold
 from conformance.triage.attribution import Attribution, Group
-from conformance.triage.experiments import Driver, Experiments
+from conformance.triage.experiments import Driver, Experiments, InParallel
 from conformance.triage.investigation import cause_of_hold, cause_of_issue
 from conformance.triage.known import KnownIssue, command_of, issue_covering
 from conformance.triage.reduction import Cause
 from conformance.triage.sequences import OrderBug, order_bugs
 from conformance.triage.signatures import finding_name
-from conformance.triage.writeup import write_up
 from reports.records import DriverInfo, Finding, Status
-
-
-class InParallel(Protocol):
-    def __call__(self, doing: str, function: Callable[[Driver, Any], Any], items: Sequence[Any]) -> list[Any]:
-        """Apply a function to each item, on some driver. The results are in the order of the items."""
 
 
 @dataclass
@@ -55,8 +48,10 @@ class Blame(NamedTuple):
 
 @dataclass
 class Triage:
+    causes: dict[str, list[Cause]] = field(default_factory=dict)
+    """By the name of their finding."""
     findings: dict[str, Finding] = field(default_factory=dict)
-    """By name, as yet with no cases."""
+    """The causes once they are written up, as yet with no cases."""
     of_cases: dict[str, Blame] = field(default_factory=dict)
     of_holds: dict[int, Blame] = field(default_factory=dict)
     culprits: list[str] = field(default_factory=list)
@@ -73,8 +68,6 @@ class TriageStage:
         self._held = [hold.relatives for hold in failures.holds]
         self._issues: dict[KnownIssue, Cause | None] = dict.fromkeys(issues)
         """Each has a cause once its example has been seen to fail on this driver."""
-        self._causes: defaultdict[str, list[Cause]] = defaultdict(list)
-        """Those with one name are one finding."""
         self._names: dict[Cause, str] = {}
         self._result = Triage()
 
@@ -86,19 +79,12 @@ class TriageStage:
         self._explain_victims(
             [case for case in verdicts if verdicts[case] == UNREPEATED or case in unrepeated]
         )
-
-        def write(driver: Driver, name: str) -> Finding:
-            causes = sorted(self._causes[name], key=_complexity)
-            return write_up(name, causes, self._driver, Experiments(driver, self._held))
-
-        findings = self._in_parallel("writing findings", write, list(self._causes))
-        self._result.findings = {finding.name: finding for finding in findings}
         return self._result
 
     def _name(self, cause: Cause) -> str:
         if cause not in self._names:
             self._names[cause] = finding_name(cause)
-            self._causes[self._names[cause]].append(cause)
+            self._result.causes.setdefault(self._names[cause], []).append(cause)
         return self._names[cause]
 
     def _confirm_known_issues(self) -> None:
@@ -195,7 +181,3 @@ class TriageStage:
             if cause and is_near and (trigger := issue.trigger_in(case, traits_of(case))) is not None:
                 return Blame({self._name(cause): trigger}, True, cause.verdict)
         return None
-
-
-def _complexity(cause: Cause) -> tuple[int, ...]:
-    return complexity(cause.minimal) if isinstance(cause.minimal, Transfer) else ()

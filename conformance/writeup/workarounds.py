@@ -10,7 +10,7 @@ from cases.trait_words import condition, parameter_name
 from cases.traits import Traits, changed, locations, relocated, traits, without
 from conformance.comparison.verdict import Verdict
 from conformance.triage.experiments import Experiments
-from conformance.triage.surroundings import through_a_buffer
+from conformance.writeup.surroundings import through_a_buffer
 from reference import PIXEL_FORMATS, PixelFormat, Store
 from reports.records import Status
 

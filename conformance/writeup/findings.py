@@ -1,21 +1,22 @@
-"""Writing a cause up as a finding."""
+"""Writing causes up as findings."""
 
 from cases.case import Case, Probe, Transfer
 from cases.hypotheses import NO_EFFECT, in_words
-from cases.shrinking import is_costly
+from cases.relatives import Relatives
+from cases.shrinking import complexity, is_costly
 from cases.trait_words import parameter_name
 from cases.traits import Traits
 from conformance.comparison.verdict import MISMATCHES
-from conformance.triage import wording
-from conformance.triage.experiments import Experiments
+from conformance.triage.experiments import Driver, Experiments, InParallel
 from conformance.triage.reduction import Cause
-from conformance.triage.surroundings import (
+from conformance.writeup import wording
+from conformance.writeup.surroundings import (
     failing_formats,
     has_simplest_format,
     irrelevant_modes,
     needs_client_memory,
 )
-from conformance.triage.workarounds import workaround
+from conformance.writeup.workarounds import workaround
 from reference import Store
 from reference.mistakes import MISTAKES
 from reports.records import DriverInfo, Finding, Status
@@ -24,7 +25,20 @@ from reports.severity import severity
 from reports.terminal import rerun_command
 
 
-def write_up(name: str, causes: list[Cause], driver: DriverInfo, experiments: Experiments) -> Finding:
+def write_findings(
+    causes: dict[str, list[Cause]], driver: DriverInfo, held: list[Relatives], in_parallel: InParallel
+) -> dict[str, Finding]:
+    def write(running: Driver, name: str) -> Finding:
+        return _write_up(name, sorted(causes[name], key=_complexity), driver, Experiments(running, held))
+
+    return dict(zip(causes, in_parallel("writing findings", write, list(causes)), strict=True))
+
+
+def _complexity(cause: Cause) -> tuple[int, ...]:
+    return complexity(cause.minimal) if isinstance(cause.minimal, Transfer) else ()
+
+
+def _write_up(name: str, causes: list[Cause], driver: DriverInfo, experiments: Experiments) -> Finding:
     """The finding of causes that are one bug, the simplest first. It has no cases yet."""
     cause = causes[0]
     minimal, necessary, verdict, issue = cause.minimal, cause.necessary, cause.verdict, cause.issue

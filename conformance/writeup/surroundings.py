@@ -8,12 +8,12 @@ from cases.catalog.internals import unit_of
 from cases.catalog.memories import BUFFER
 from cases.catalog.pairings import Pairing, pairings
 from cases.hypotheses import Trial
-from cases.legality import mode_fields, transfer_problem
+from cases.legality import transfer_problem
 from cases.scripts.geometry import transfer_layout
 from cases.scripts.obligations import doubt
 from cases.shrinking import is_costly
 from cases.trait_words import parameter_name
-from cases.traits import Traits, changed, without
+from cases.traits import Traits, changed, values_for_unset_modes, without
 from conformance.comparison.verdict import Verdict
 from conformance.triage.experiments import Experiments
 from reference import BlockFormat, PixelFormat
@@ -44,23 +44,6 @@ def irrelevant_modes(
         and seen.symptom == verdict.symptom
         and not (passing and (alone := with_mode(passing, field, value)) and alone.status is Status.FAIL)
     ]
-
-
-def values_for_unset_modes(case: Transfer) -> dict[str, int]:
-    (width, height), pixels = (*case.subject.size, 1)[:2], case.subject.pixels
-    across, down = unit_of(pixels)
-    values = {
-        "alignment": 8,
-        "row_length": width + 4 * across,
-        "image_height": height + 2 * down,
-        "skip_pixels": 2 * across,
-        "skip_rows": down,
-        "skip_images": 1,
-        "swap_bytes": True,
-        "lsb_first": True,
-    }
-    fields = mode_fields(case.api, case.subject.entry.family.direction) - case.store.changed().keys()
-    return {field: value for field, value in values.items() if field in fields}
 
 
 def has_simplest_format(case: Transfer) -> bool:
