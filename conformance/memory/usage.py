@@ -1,10 +1,8 @@
 """How much memory this process has."""
 
+import os
 import sys
 from mmap import PAGESIZE
-from pathlib import Path
-
-_STATISTICS = Path("/proc/self/statm")
 
 
 def private_bytes() -> int:
@@ -12,7 +10,9 @@ def private_bytes() -> int:
     if sys.platform != "linux":
         return 0
     try:
-        _, resident, shared, *_ = _STATISTICS.read_bytes().split()
+        descriptor = os.open("/proc/self/statm", os.O_RDONLY)
     except OSError:
         return 0
+    _, resident, shared, *_ = os.read(descriptor, 256).split()
+    os.close(descriptor)
     return (int(resident) - int(shared)) * PAGESIZE

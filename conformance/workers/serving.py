@@ -48,10 +48,10 @@ def serve(route: str, next_request: Callable[[], Request], replies: BinaryIO, pr
     service = Service(route, progress.announce)
     # Scripts make many objects and few cycles, and the pool replaces a worker before those add up.
     gc.disable()
+    size = private_bytes()
     try:
         while True:
             method, arguments = next_request()
-            before = private_bytes()
             try:
                 reply = "result", getattr(service, method)(*arguments)
             except ContextError as error:
@@ -64,8 +64,9 @@ def serve(route: str, next_request: Callable[[], Request], replies: BinaryIO, pr
                 exit_at_once(exit_status_for(error))
             except Exception:
                 reply = "bug", traceback.format_exc()
+            before, size = size, private_bytes()
             if method != "open":
-                progress.add_growth(private_bytes() - before)
+                progress.add_growth(size - before)
             pickle.dump(reply, replies, pickle.HIGHEST_PROTOCOL)
             replies.flush()
     finally:
