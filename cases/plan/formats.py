@@ -79,14 +79,20 @@ def depth_of(sampler: Sampler, pairing: Pairing) -> Depth:
     if not sampler.obeys_modes:
         return Depth.ONCE if sampler.repeats(pairing) or not is_typical else Depth.BOTH_MEMORIES
     if sampler.repeats(pairing):
-        if is_first and pairing.pixels in EVERYDAY:
-            return Depth.EACH_MODE_ALONE
-        return Depth.ONCE if is_typical and (is_first or is_native) else Depth.NOTHING
+        return _depth_of_repeat(sampler, pairing) if is_first else Depth.NOTHING
     if is_first or (is_native and pairing.pixels in EVERYDAY and sampler.is_classic):
         return Depth.EACH_MODE_ALONE if is_typical else Depth.EVERY_MODE
     if is_native or sampler.is_classic:
         return Depth.BOTH_MEMORIES
     return Depth.ONCE if is_typical else Depth.NOTHING
+
+
+def _depth_of_repeat(sampler: Sampler, pairing: Pairing) -> Depth:
+    """For a pairing that another API of the plan goes into."""
+    if pairing.pixels in EVERYDAY:
+        return Depth.EACH_MODE_ALONE if sampler.is_classic or pairing is sampler.pairings[0] else Depth.ONCE
+    is_sampled = sampler.is_classic or sampler.entry.family.compressed
+    return Depth.ONCE if is_sampled and pairing.pixels in typical_formats(sampler) else Depth.NOTHING
 
 
 def _repeats_a_shader(sampler: Sampler, pairing: Pairing, is_first: bool) -> bool:

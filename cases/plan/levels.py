@@ -78,15 +78,14 @@ def family_cases(sampler: Sampler, family: Family) -> Iterator[Transfer]:
 
 
 def _sample(cases: Iterable[Transfer], sampler: Sampler) -> Iterator[Transfer]:
-    """All that the other API cannot run; of the cheap rest, every other case of every few subjects."""
+    """All that the other API cannot run; on a classic entry point, also a part of the cheap rest."""
     for index, (subject, group) in enumerate(groupby(cases, lambda case: case.subject)):
         there = subject._replace(api=sampler.covering_api)
         if subject_problem(there):
             yield from group
             continue
-        is_chosen = index % _SAMPLE_STEP == 0 and not sampler.needs_shader(
-            Pairing(subject.internal, subject.pixels)
-        )
+        is_cheap = not sampler.needs_shader(Pairing(subject.internal, subject.pixels))
+        is_chosen = sampler.is_classic and is_cheap and index % _SAMPLE_STEP == 0
         for position, case in enumerate(group):
             is_sampled = is_chosen and position % 2 == 0 and not has_costly_sequence(case)
             if is_sampled or transfer_problem(case._replace(subject=there)):

@@ -91,7 +91,7 @@ def _each_circumstance_once(sampler: Sampler) -> Iterator[Transfer]:
     """Each everyday conversion, surface, state and sequence in each kind of memory, under the most modes."""
     conversion_cases = family_cases(sampler, conversions.everyday)
     yield from _with_most_modes(_without_more_shaders(sampler, conversion_cases), lambda case: case.subject)
-    for family in (*surfaces.FAMILIES, *sequences.FAMILIES):
+    for family in (*surfaces.FAMILIES, sequences.states, sequences.sequences):
         cases = _without_more_shaders(sampler, family_cases(sampler, family))
         cheap = (case for case in cases if not has_costly_sequence(case))
         yield from _with_most_modes(cheap, lambda case: (case.subject.surface, case.state, case.sequence))

@@ -11,6 +11,12 @@ VARIABLE = "PIXELSTORE_HEAP_CHECKS"
 _LIBRARY = "libc_malloc_debug.so.0"
 _M_PERTURB = -6
 _SCRIBBLE = 0x72
+_TUNABLES = (
+    "glibc.malloc.hugetlb=1",
+    f"glibc.malloc.mmap_threshold={4 << 20}",
+    f"glibc.malloc.trim_threshold={16 << 20}",
+)
+"""The checks touch all that is allocated. Huge pages, and pages that are used again, make that cheaper."""
 
 
 def heap_checks(environment: dict[str, str]) -> dict[str, str]:
@@ -29,8 +35,7 @@ def heap_checks(environment: dict[str, str]) -> dict[str, str]:
     return {
         "LD_PRELOAD": f"{preloaded} {_LIBRARY}".strip(),
         "MALLOC_CHECK_": "3",
-        # The checks touch all that is allocated, and huge pages make that much cheaper.
-        "GLIBC_TUNABLES": environment.get("GLIBC_TUNABLES", "glibc.malloc.hugetlb=1"),
+        "GLIBC_TUNABLES": environment.get("GLIBC_TUNABLES", ":".join(_TUNABLES)),
     }
 
 

@@ -1,6 +1,6 @@
 """What the neighbours of a failing case show: which formats, modes and kinds of memory matter."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 from cases.case import Transfer
@@ -14,7 +14,7 @@ from cases.scripts.obligations import doubt
 from cases.shrinking import is_costly
 from cases.trait_words import parameter_name
 from cases.traits import Traits, changed, values_for_unset_modes, without
-from conformance.comparison.verdict import Verdict
+from conformance.comparison.verdict import PASS, Verdict
 from conformance.triage.experiments import Experiments
 from reference import BlockFormat, PixelFormat
 from reports.records import Status
@@ -33,17 +33,18 @@ def irrelevant_modes(
     """The modes with which the case fails all the same, and which do not make it fail by themselves."""
     passing = next(filter(None, (without(minimal, name) for name in necessary)), None)
 
-    def with_mode(case: Transfer, field: str, value: int) -> Verdict | None:
-        other = case._replace(store=case.store.updated(**{field: value}))
-        return None if doubt(other) or transfer_problem(other) else experiments.verdict(other)
+    values = values_for_unset_modes(minimal)
 
-    return [
-        parameter_name(minimal, field)
-        for field, value in values_for_unset_modes(minimal).items()
-        if (seen := with_mode(minimal, field, value))
-        and seen.symptom == verdict.symptom
-        and not (passing and (alone := with_mode(passing, field, value)) and alone.status is Status.FAIL)
-    ]
+    def with_each(case: Transfer, fields: Iterable[str]) -> dict[str, Verdict]:
+        others = {
+            field: case._replace(store=case.store.updated(**{field: values[field]})) for field in fields
+        }
+        judged = {field: one for field, one in others.items() if not (doubt(one) or transfer_problem(one))}
+        return dict(zip(judged, experiments.verdicts(map(Trial, judged.values())), strict=True))
+
+    same = [field for field, seen in with_each(minimal, values).items() if seen.symptom == verdict.symptom]
+    alone = with_each(passing, same) if passing else {}
+    return [parameter_name(minimal, one) for one in same if alone.get(one, PASS).status is not Status.FAIL]
 
 
 def has_simplest_format(case: Transfer) -> bool:

@@ -15,6 +15,7 @@ from cases.catalog.pairings import pairings
 from cases.catalog.targets import TARGETS
 from cases.legality import mode_fields, subject_problem, takes_memory, targets_for
 from cases.plan import Batch, Plan
+from cases.plan.formats import EVERYDAY
 from cases.plan.sampler import CLASSIC_ENTRIES
 from cases.plan.smoke import client_class
 from cases.probes import PROBE_KINDS
@@ -149,15 +150,20 @@ def test_in_an_api_alone_they_also_meet_each_mode_with_the_others_at_rest(unaide
     )
 
 
-def test_beside_its_sibling_an_api_keeps_what_only_it_has_and_every_format_of_the_rest(transfers, unaided):
+def test_beside_its_sibling_an_api_keeps_what_only_it_has_and_a_sample_of_the_rest(transfers, unaided):
     kept = set(transfers)
     assert not [case.id for case in kept.difference(unaided)]
     siblings = {"gl-compat": "gl-core", "gles2": "gles3"}
     shed = {case.subject for case in unaided if case not in kept}
     assert {subject.api for subject in shed} == set(siblings)
     assert not [one.id for one in shed if subject_problem(one._replace(api=siblings[one.api]))]
-    met = {view[:3] for case in transfers for view in views_of(cell_of(case))}
-    assert_none_lacking((view, view[:3] not in met) for cell, _ in cells(siblings) for view in views_of(cell))
+
+    def sampled(api, entry, pixels, _):
+        parts = (pixels.format, pixels.type) if entry.name in CLASSIC_ENTRIES else ()
+        return [(api, entry, part) for part in (*parts, *[pixels] * (pixels in EVERYDAY))]
+
+    met = {view for case in transfers for view in sampled(*cell_of(case))}
+    assert_none_lacking((view, view not in met) for cell, _ in cells(siblings) for view in sampled(*cell))
 
 
 def wanted_classes(api, entry):
