@@ -111,6 +111,10 @@ class Bench:
             self._hanging_subjects.add(_subject(case_id))
         return status is Status.PASS
 
+    def status(self, case_id, *faults):
+        """In the worker that ran the last case."""
+        return self._status(self._worker, case_id, *faults)
+
     def _status(self, worker, case_id, *faults):
         self.switch.select(*faults)
         try:

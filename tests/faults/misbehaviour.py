@@ -88,6 +88,13 @@ def _depend_on_history(call):
     return ignoring("skip_rows")(call) if len(sizes) > 2 and with_only("skip_rows")(call) else call.run()
 
 
+def _leak(call):
+    """The system ends a process that has taken 200 MB."""
+    kept = call.driver.notes.setdefault("kept", [])
+    kept.append(b"x" * 20_000)
+    return _crash(call) if len(kept) > 10_000 else call.run()
+
+
 def _once(consequence):
     """Only the first time in any process."""
     return lambda call: consequence(call) if call.driver.switch.triggers == 1 else call.run()
@@ -112,6 +119,7 @@ MISBEHAVIOUR = (
     Fault("resets-and-says-so", "|".join(TRANSFERS), _resetting(True)),
     Fault("resets-in-silence", "|".join(TRANSFERS), _resetting(False)),
     Fault("hangs-in-every-upload", UPLOADS, _logged_hang, when=with_set("skip_rows")),
+    Fault("leaks-memory", "TexSubImage2D", _leak),
     Fault("reads-nothing", READS, lambda call: None),
     Fault("dies-at-start-up", "GetString", _crash),
 )

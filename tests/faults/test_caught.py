@@ -4,7 +4,8 @@ from itertools import islice
 
 import pytest
 
-from tests.faults.catalog import LISTED
+from reports.records import Status
+from tests.faults.catalog import BY_NAME, LISTED
 from tests.faults.family import FAMILY
 from tests.faults.planned import in_scope
 
@@ -41,3 +42,9 @@ def test_smoke_catches_nine_in_ten(bench):
     sample = [fault for fault in (*LISTED, *FAMILY) if not fault.unobservable][::_SMOKE_SAMPLE_STEP]
     missed = [fault.name for fault in sample if not bench.first_broken(fault, in_scope(fault, "smoke"))]
     assert len(missed) <= len(sample) / 10, missed
+
+
+def test_what_a_queue_read_earlier_does_not_pass_for_a_new_read(bench):
+    case_id = "gles3.TexSubImage2D.2d.rgba8.rgba-ubyte.5x3.client.skiprows1"
+    assert bench.status(case_id) is Status.PASS
+    assert bench.status(case_id, BY_NAME["reads-nothing"]) is Status.FAIL

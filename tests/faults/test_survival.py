@@ -1,6 +1,7 @@
 """`pixelstore run` ends with true verdicts whatever the driver does."""
 
 import csv
+import sys
 from collections import Counter
 from typing import NamedTuple
 
@@ -164,3 +165,11 @@ def test_the_number_of_jobs_changes_nothing(tmp_path):
         (f.name, f.case, f.cases) for f in two.findings
     ]
     assert one.process.returncode == two.process.returncode == 1
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux tells a worker's size")
+def test_a_worker_that_grows_is_replaced_within_a_long_batch(tmp_path):
+    small = ("--include-tests", r"^gl-core\.TexSubImage2D\.2d\.r[gba]*\d", "--exclude-tests", r"swap|\d{4}")
+    run = _run(tmp_path, "leaks-memory", selection=("--api", "gl-core", "--level", "full", *small))
+    assert run.triggers > 20_000
+    assert set(run.statuses.values()) <= {Status.PASS, Status.SKIP, Status.WARN}
