@@ -1,10 +1,10 @@
 """What each level holds for one API and entry point."""
 
 from collections.abc import Callable, Iterable, Iterator
-from itertools import groupby
+from itertools import chain, groupby
 
-from cases.case import Transfer
-from cases.catalog.entries import Entry
+from cases.case import Subject, Transfer
+from cases.catalog.entries import QUERY, Entry
 from cases.catalog.pairings import Pairing
 from cases.circumstances import has_costly_sequence
 from cases.legality import subject_problem, transfer_problem
@@ -56,12 +56,20 @@ def quick(api: str, entry: Entry, covering_api: str = "") -> Iterator[Transfer]:
     return _round(Sampler(api, entry, 0, covering_api))
 
 
-def full(api: str, entry: Entry) -> Iterator[Transfer]:
+def full(api: str, entry: Entry, covering_api: str = "") -> Iterator[Transfer]:
+    """Only the later rounds' decoding is left to `covering_api`: it costs a shader for each pairing."""
     for number in range(FULL_ROUNDS):
         sampler = Sampler(api, entry, number)
-        yield from _round(sampler)
+        cases = _round(sampler)
         if number % 2:
-            yield from family_cases(sampler, interactions.mode_triples)
+            cases = chain(cases, family_cases(sampler, interactions.mode_triples))
+        if number and covering_api and entry.family is QUERY:
+            cases = (case for case in cases if not _decodes_in(covering_api, case.subject))
+        yield from cases
+
+
+def _decodes_in(api: str, subject: Subject) -> bool:
+    return subject.internal.is_encoded and not subject_problem(subject._replace(api=api))
 
 
 def _round(sampler: Sampler) -> Iterator[Transfer]:

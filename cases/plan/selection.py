@@ -138,10 +138,8 @@ class Plan:
             example = parse_case(batch.prefix + "client")
             assert isinstance(example, Transfer)
             return exhaustive.transfers(example.subject)
-        if self.level == "full":
-            return levels.full(api, ENTRIES[batch.entry])
         covering = _COVERING_APIS.get(api, "")
-        level = smoke.smoke if self.level == "smoke" else levels.quick
+        level = {"smoke": smoke.smoke, "quick": levels.quick, "full": levels.full}[self.level]
         return level(api, ENTRIES[batch.entry], covering if covering in self.apis else "")
 
     def _may_match(self, batch: Batch) -> bool:

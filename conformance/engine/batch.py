@@ -19,9 +19,8 @@ from conformance.workers.worker import FLOODED, Worker, WorkerDied
 from reports.records import Status
 
 SKIPPED_BY_USER = skipped("listed in the skips file")
-_LONGEST_IN_ONE_PROCESS = 12_000
-"""Within a shorter batch, what ran before a case never depends on how much memory the driver took."""
-_MOST_GROWTH = 85_000_000
+_MOST_GROWTH = 70_000_000
+"""Bytes, within a batch of `full`, which is long and has large images."""
 
 
 class BatchRun:
@@ -58,7 +57,7 @@ class BatchRun:
         while self._position < len(raw.ids):
             if not may_go_on():
                 return
-            if len(raw.ids) > _LONGEST_IN_ONE_PROCESS:
+            if self._plan.level == "full":
                 worker.restart_if_large(_MOST_GROWTH)
             try:
                 self._run_chunk(worker)

@@ -43,13 +43,11 @@ class Service:
         return batch.judge.executor.gl.identity
 
     def plan(self, plan: Plan, batch: Batch) -> Planned:
-        # The batches of higher levels are too big to keep, so their cases are read back from the ids.
-        self._planned = dict(plan.cases(batch)) if plan.level in ("smoke", "quick") else {}
-        planned = Planned(list(self._planned) or plan.ids(batch), [], [])
-        for case in self._planned.values() or map(read_case, planned.ids):
-            planned.masks.append(parameter_mask(case))
-            planned.formats.append(format_label(case))
-        return planned
+        self._planned.clear()
+        cases = self._planned = dict(plan.cases(batch))
+        return Planned(
+            list(cases), list(map(parameter_mask, cases.values())), list(map(format_label, cases.values()))
+        )
 
     def run(self, request: Request) -> Results:
         ids, known = request.ids, self._planned

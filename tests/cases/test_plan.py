@@ -357,3 +357,10 @@ def test_the_digest_and_the_selection_tell_of_every_filter():
     plans = [Plan(), Plan(include="a"), Plan(include="a\nb"), Plan(exclude="a"), Plan(case_ids=("x",))]
     assert len({plan.digest for plan in plans}) == len({plan.selection for plan in plans}) == len(plans)
     assert Plan(include="b\na", fraction=2).digest == plans[2].digest
+
+
+def test_full_leaves_only_decoding_to_the_other_profile():
+    batch = Batch("gl-compat.GetTextureImage.")
+    alone, beside = (dict(Plan("full", apis).cases(batch)) for apis in (("gl-compat",), APIS))
+    assert beside.keys() < alone.keys()
+    assert all(alone[one].subject.internal.is_encoded for one in alone.keys() - beside.keys())

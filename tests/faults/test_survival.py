@@ -168,7 +168,7 @@ def test_the_number_of_jobs_changes_nothing(tmp_path):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux tells a worker's size")
-def test_a_worker_that_grows_is_replaced_within_a_long_batch(tmp_path):
+def test_a_worker_that_grows_is_replaced_within_a_batch_of_full(tmp_path):
     small = ("--include-tests", r"^gl-core\.TexSubImage2D\.2d\.r[gba]*\d", "--exclude-tests", r"swap|\d{4}")
     run = _run(tmp_path, "leaks-memory", selection=("--api", "gl-core", "--level", "full", *small))
     assert run.triggers > 20_000
