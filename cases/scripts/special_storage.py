@@ -6,7 +6,7 @@ from cases.case import Size
 from cases.catalog.internals import Pixels
 from cases.scripts.geometry import control_layout
 from cases.scripts.steps import Precondition, Step
-from cases.scripts.storage import Storage, at_most, parameters
+from cases.scripts.storage import Storage, at_most, texture_parameters
 from cases.scripts.surface import Surface, Upload, upload
 from cases.scripts.tokens import GL
 
@@ -38,7 +38,7 @@ class View(Storage):
                 (self.texture, self.binding, self._parent, internal, 1, levels, *layers),
             ),
             self.bind,
-            *parameters(self.target, self._subject.level),
+            *texture_parameters(self.target, self._subject.level),
         ]
 
     def limits(self) -> list[Precondition]:

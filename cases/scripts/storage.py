@@ -39,7 +39,7 @@ def at_most(limit: str, needed: int) -> list[Precondition]:
 
 
 @cache
-def parameters(target: Target, level: int) -> list[Step]:
+def texture_parameters(target: Target, level: int) -> list[Step]:
     values = {
         "TEXTURE_MIN_FILTER": GL["NEAREST_MIPMAP_NEAREST" if level else "NEAREST"],
         "TEXTURE_MAG_FILTER": GL["NEAREST"],
@@ -50,10 +50,9 @@ def parameters(target: Target, level: int) -> list[Step]:
 
 def _placement(subject: Subject, extent: Size) -> tuple[Target, Size, Size]:
     """The target of the texture, the size of its level, and where in that the image lies."""
-    for name in subject.surface:
-        if (row := SURFACE_OPTIONS[name]).least_storage:
-            break
-    else:
+    rows = (SURFACE_OPTIONS[name] for name in subject.surface)
+    row = next((one for one in rows if one.least_storage), None)
+    if not row:
         return subject.target, extent, (0,) * len(extent)
     target = TARGETS[row.storage_target] if row.storage_target else subject.target
     least = (max(extent),) * 2 if target.is_cube else row.least_storage
@@ -81,7 +80,7 @@ class Storage:
 
     def setup(self) -> list[Step]:
         """Leaves the texture bound."""
-        return [self.bind, *parameters(self.target, self._subject.level), *self._allocation()]
+        return [self.bind, *texture_parameters(self.target, self._subject.level), *self._allocation()]
 
     def limits(self) -> list[Precondition]:
         target, base = self.target, self._level_size(0)

@@ -57,7 +57,7 @@ class BatchRun:
         while self._position < len(raw.ids):
             if not may_go_on():
                 return
-            if self._plan.level == "full":
+            if self._plan.level == "full" and self._position >= self._careful_until:
                 worker.restart_if_large(_MOST_GROWTH)
             try:
                 self._run_chunk(worker)

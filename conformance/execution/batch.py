@@ -129,7 +129,7 @@ class BatchJudge:
     def _mismatches(
         self, jobs: list[Job], chosen: list[int], seconds: list[float]
     ) -> dict[int, Mismatch | None]:
-        """Queue the chosen jobs, wait once, and give those that did not pass. None did not even run."""
+        """Queue the chosen jobs, wait once, and give those that did not pass: None if it never ran."""
         suspects: dict[int, Mismatch | None] = {}
         waiting: list[tuple[int, Script, list[Any]]] = []
         judge, run, announce = self.judge, self.judge.executor.run, self._announce
