@@ -136,14 +136,16 @@ def _with_odd_pixels(case: Transfer) -> Transfer:
     subject = case.subject
     if isinstance(subject.pixels, BlockFormat) or subject.pixels.is_bitmap or subject.pixels.pixel_bytes % 2:
         return case
-    is_encoded = isinstance(subject.internal.native, BlockFormat)
-    odd = [
-        row
+    is_encoded, encoding = isinstance(subject.internal.native, BlockFormat), subject.pixels.type.encoding
+    likeness = {
+        row: (
+            isinstance(row.internal.native, BlockFormat) == is_encoded,
+            row.pixels.type.encoding == encoding,
+        )
         for row in pairings(case.api, subject.entry)
         if isinstance(row.pixels, PixelFormat) and row.pixels.pixel_bytes % 2 and not row.pixels.is_bitmap
-    ]
-    alike = [row for row in odd if isinstance(row.internal.native, BlockFormat) == is_encoded]
-    return changed(case, **(alike or odd)[0]._asdict()) if odd else case
+    }
+    return changed(case, **max(likeness, key=likeness.__getitem__)._asdict()) if likeness else case
 
 
 def _with_every_count(case: Transfer) -> Transfer:

@@ -35,6 +35,8 @@ _HARD = (
     "pack-encoded.alignment.unpadded",
     "GetTexImage.alignment.high",
     "unpack-signed.alignment.high",
+    "pack-signed.alignment.low",
+    "pack-signed.alignment.unpadded",
     # It fails in a fresh process, and crashes when it runs there again.
     "unpack-astc.block_height.low",
 )
