@@ -19,6 +19,8 @@ _MOST_FRUITLESS_SEARCHES = 3
 _MOST_REPLAYS = 40
 """For shrinking one case of a sequence. Each needs a new process."""
 _MOST_SHRUNK = 3
+_RETRIES = 10
+"""To tell the reader of a finding that it is a race."""
 
 
 class OrderBug(NamedTuple):
@@ -87,6 +89,8 @@ def _shrunk_sequence(after: list[Case], victim: Case, fails: Callable[..., bool]
     explanation = driver.explain(minimal, after)
     if explanation.verdict.status not in FAILURES:
         detail = "it fails only if nothing waits for the GPU between these cases"
+        if (repeats := sum(fails(*after, minimal) for _ in range(_RETRIES))) < _RETRIES:
+            detail += f", and then not always: in {repeats} of {_RETRIES} further tries"
         explanation = Explanation(broken("addressing", WRONG_PIXELS), detail)
     return Cause(minimal, necessary, explanation, after=after)
 
