@@ -92,8 +92,8 @@ def _sample(cases: Iterable[Transfer], sampler: Sampler) -> Iterator[Transfer]:
         if subject_problem(there):
             yield from group
             continue
-        is_cheap = not sampler.needs_shader(Pairing(subject.internal, subject.pixels))
-        is_chosen = sampler.is_classic and is_cheap and index % _SAMPLE_STEP == 0
+        is_due = sampler.is_classic and index % _SAMPLE_STEP == 0
+        is_chosen = is_due and not sampler.needs_shader(Pairing(subject.internal, subject.pixels))
         for position, case in enumerate(group):
             is_sampled = is_chosen and position % 2 == 0 and not has_costly_sequence(case)
             if is_sampled or transfer_problem(case._replace(subject=there)):
