@@ -46,9 +46,9 @@ def test_a_trait_that_is_taken_away_is_gone(transfers):
     assert not [(trait, other.id) for trait, other in pairs if trait in traits(other) and trait != "memory"]
 
 
-def test_an_error_test_has_a_twin_that_differs_in_one_value(transfers):
-    refused = [case for case in transfers if refusal(case)]
-    assert len(refused) > 800
+def test_an_error_test_has_a_twin_that_differs_in_one_value(unaided):
+    refused = [case for case in unaided if refusal(case)]
+    assert len(refused) > 1000
     for case in refused:
         assert sum(ours != theirs for ours, theirs in zip(case, twin(case), strict=True)) == 1
 
