@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from cases.relatives import Relatives
-from conformance.comparison.verdict import CRASHED, HUNG, LOST_CONTEXT, Verdict
+from conformance.verdict import CRASHED, HUNG, LOST_CONTEXT, Verdict
 from reports.records import Evidence, Status
 
 HELD_BACK = Verdict(Status.MISSING, "legal-call", "held back")

@@ -15,11 +15,11 @@ def execute(arguments: argparse.Namespace) -> int:
     from cases.ids import parse_case
     from conformance.cli.check import exit_status
     from conformance.cli.sessions import one_driver, open_session
-    from conformance.comparison.verdict import LOST_CONTEXT
     from conformance.contexts.context import ContextError
-    from conformance.execution.messages import Request
-    from conformance.execution.resets import ContextLost
+    from conformance.judging.messages import Request
+    from conformance.judging.resets import ContextLost
     from conformance.outcomes import Explanation
+    from conformance.verdict import LOST_CONTEXT
     from conformance.workers.service import Service
     from reference import InputError
     from reports.terminal import introduction, plain

@@ -6,14 +6,14 @@ from cases.case import Case
 from cases.ids import read_case
 from cases.plan import Batch, Plan
 from cases.relatives import family_name, memberships
-from conformance.comparison.verdict import Verdict, skipped
 from conformance.contexts.context import ContextError
 from conformance.engine.experiments import CHUNK, WorkerDriver, not_run
 from conformance.engine.guard import Guard
 from conformance.engine.verdicts import RawBatch
-from conformance.execution.messages import Request, Results
+from conformance.judging.messages import Request, Results
 from conformance.options.checked import Options
 from conformance.outcomes import FATAL, HELD_BACK, UNREPEATED, Hold
+from conformance.verdict import Verdict, skipped
 from conformance.workers.pool import WorkerPool
 from conformance.workers.worker import FLOODED, Worker, WorkerDied
 from reports.records import Status

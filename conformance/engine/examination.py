@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 from cases.case import Case, Transfer
 from cases.ids import read_case
 from cases.relatives import traits_of
-from conformance.comparison.verdict import PASS, Verdict, skipped
 from conformance.engine.experiments import WorkerDriver
 from conformance.engine.report import blame_for
 from conformance.engine.session import Session
 from conformance.engine.verdicts import RawBatch
 from conformance.outcomes import FATAL, HELD_BACK
 from conformance.triage.experiments import Experiments
+from conformance.verdict import PASS, Verdict, skipped
 from conformance.writeup.workarounds import workaround
 from reports.records import Finding, Status
 

@@ -5,10 +5,10 @@ from itertools import groupby
 
 from cases.case import Case
 from cases.hypotheses import Trial
-from conformance.comparison.verdict import PASS, Verdict
 from conformance.contexts.context import ContextError
-from conformance.execution.messages import Request
+from conformance.judging.messages import Request
 from conformance.outcomes import Explanation
+from conformance.verdict import PASS, Verdict
 from conformance.workers.pool import WorkerPool
 from conformance.workers.worker import Worker, WorkerDied
 from reports.records import Status

@@ -22,9 +22,9 @@ from cases.relatives import (
     traits_of,
 )
 from cases.traits import Traits
-from conformance.comparison.verdict import HUNG, LOST_CONTEXT
 from conformance.engine.experiments import WorkerDriver
 from conformance.outcomes import BREAKS_LATER_CALLS, FATAL, Hold
+from conformance.verdict import HUNG, LOST_CONTEXT
 from conformance.workers.worker import WorkerDied
 
 _MOST_CRASHES = 20

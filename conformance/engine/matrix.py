@@ -7,8 +7,8 @@ from functools import lru_cache
 from cases.catalog.entries import ENTRIES
 from cases.labels import PARAMETER_BITS, entry_label
 from cases.traits import Traits
-from conformance.comparison.verdict import Verdict
 from conformance.engine.verdicts import RawBatch
+from conformance.verdict import Verdict
 from reference import PARAMETERS
 from reference.parameters import BY_FIELD
 from reports.records import AXES, FAILURES, Cell, Finding, RunResult, Status

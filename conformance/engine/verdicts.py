@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from cases.plan import Batch
-from conformance.comparison.verdict import Verdict
 from conformance.outcomes import Hold
+from conformance.verdict import Verdict
 from reference import InputError
 from reports.plain import field_values, from_plain
 from reports.records import Status

@@ -13,11 +13,11 @@ from cases.case import Case, Probe, Transfer
 from cases.hypotheses import Trial
 from cases.relatives import cured, traits_of
 from cases.traits import Traits
-from conformance.comparison.verdict import MISMATCHES, Verdict
 from conformance.triage.experiments import Experiments, roomy
 from conformance.triage.investigation import Investigator
 from conformance.triage.known import KnownIssue
 from conformance.triage.reduction import Cause, as_found_in
+from conformance.verdict import MISMATCHES, Verdict
 from reports.records import Status
 
 _MOST_INVESTIGATIONS = 150

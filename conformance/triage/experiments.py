@@ -7,8 +7,8 @@ from cases.case import Case, Transfer
 from cases.hypotheses import Trial
 from cases.relatives import Relatives, memberships
 from cases.scripts.obligations import twin
-from conformance.comparison.verdict import Verdict
 from conformance.outcomes import HELD_BACK, Explanation
+from conformance.verdict import Verdict
 from reports.records import Status
 
 

@@ -8,12 +8,12 @@ from cases.ids import read_case
 from cases.relatives import traits_of
 from cases.shrinking import is_costly
 from cases.traits import Traits, without
-from conformance.comparison.verdict import CRASHED, HUNG, MISMATCHES
 from conformance.outcomes import BREAKS_LATER_CALLS, FATAL, Explanation, Hold
 from conformance.triage.diagnosis import diagnose
 from conformance.triage.experiments import Driver, Experiments
 from conformance.triage.known import KnownIssue, issue_covering
 from conformance.triage.reduction import Cause, reduce
+from conformance.verdict import CRASHED, HUNG, MISMATCHES
 from reports.records import Status
 
 _MOST_CRASHES = 12

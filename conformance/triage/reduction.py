@@ -8,9 +8,9 @@ from cases.case import Case, Transfer
 from cases.relatives import in_plain_formats, traits_of
 from cases.shrinking import simpler
 from cases.traits import Traits, without
-from conformance.comparison.verdict import Verdict
 from conformance.outcomes import Explanation
 from conformance.triage.known import KnownIssue
+from conformance.verdict import Verdict
 
 MOST_TRIALS = 600
 

@@ -8,10 +8,10 @@ from cases.case import Case
 from cases.histories import shortest_history
 from cases.relatives import family_name, stands_out, stripped, traits_of
 from cases.traits import Traits
-from conformance.comparison.verdict import WRONG_PIXELS, Verdict, broken
 from conformance.outcomes import BREAKS_LATER_CALLS, HELD_BACK, Explanation
 from conformance.triage.experiments import Driver
 from conformance.triage.reduction import Cause, as_found_in, reduce
+from conformance.verdict import WRONG_PIXELS, Verdict, broken
 from reports.records import FAILURES, Status
 
 _MOST_SEARCHES = 8

@@ -10,8 +10,8 @@ from zlib import crc32
 from cases.case import Case, Probe
 from cases.hypotheses import NO_EFFECT
 from cases.traits import PLAIN_CLASSES, Traits, format_class
-from conformance.comparison.verdict import MISMATCHES, Verdict
 from conformance.triage.reduction import Cause
+from conformance.verdict import MISMATCHES, Verdict
 from reference import PARAMETERS, Store
 from reference.mistakes import MISTAKES
 from reports.records import Status

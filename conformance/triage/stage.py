@@ -9,7 +9,6 @@ from cases.case import Case
 from cases.ids import read_case
 from cases.relatives import class_of, family_name, memberships, traits_of
 from cases.traits import Traits
-from conformance.comparison.verdict import PASS, Verdict
 from conformance.outcomes import UNREPEATED, Hold
 from conformance.triage.attribution import Attribution, Group
 from conformance.triage.experiments import Driver, Experiments, InParallel
@@ -18,6 +17,7 @@ from conformance.triage.known import KnownIssue, command_of, issue_covering
 from conformance.triage.reduction import Cause
 from conformance.triage.sequences import OrderBug, order_bugs
 from conformance.triage.signatures import finding_name
+from conformance.verdict import PASS, Verdict
 from reports.records import DriverInfo, Finding, Status
 
 

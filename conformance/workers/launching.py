@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Protocol
 
-from conformance.memory.heap import heap_checks
+from conformance.judging.memory.heap import heap_checks
 from conformance.workers.processes import Process
 
 

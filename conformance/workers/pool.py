@@ -6,8 +6,8 @@ from contextlib import contextmanager
 from queue import LifoQueue
 from typing import Any, TypeVar
 
-from conformance.comparison.verdict import LOST_CONTEXT
-from conformance.execution.messages import Request
+from conformance.judging.messages import Request
+from conformance.verdict import LOST_CONTEXT
 from conformance.workers.progress import INNOCENT_RESET_STATUS, SUSPECTED_RESET_STATUS
 from conformance.workers.resets import ResetLimit
 from conformance.workers.worker import Limits, Worker, WorkerDied

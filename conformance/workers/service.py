@@ -10,18 +10,18 @@ from cases.ids import read_case
 from cases.labels import format_label, parameter_mask
 from cases.plan import Batch, Plan
 from cases.relatives import memberships
-from conformance.comparison.evidence import evidence, hex_diff
-from conformance.comparison.verdict import PASS, Verdict, skipped
 from conformance.contexts.context import Context, ContextError
 from conformance.contexts.functions import Identity
 from conformance.contexts.opening import open_context
-from conformance.execution.batch import BatchJudge, Job
-from conformance.execution.executor import Executor
-from conformance.execution.judge import Judge
-from conformance.execution.messages import NO_CASE, Planned, Request, Results
-from conformance.execution.resets import ContextLost, check_reset_status, moves_pixels
-from conformance.memory.heap import scribble_on_heap
+from conformance.judging.batch import BatchJudge, Job
+from conformance.judging.comparison.evidence import evidence, hex_diff
+from conformance.judging.executor import Executor
+from conformance.judging.judge import Judge
+from conformance.judging.memory.heap import scribble_on_heap
+from conformance.judging.messages import NO_CASE, Planned, Request, Results
+from conformance.judging.resets import ContextLost, check_reset_status, moves_pixels
 from conformance.outcomes import HELD_BACK, Explanation
+from conformance.verdict import PASS, Verdict, skipped
 
 _VERSION_OVERRIDES = {"gl": "MESA_GL_VERSION_OVERRIDE", "es": "MESA_GLES_VERSION_OVERRIDE"}
 

@@ -13,9 +13,9 @@ from cases.catalog.entries import ENTRIES
 from cases.plan.sampler import usable_pairings
 from cases.scripts.data import pool, value_mask_for
 from conformance.contexts.context import ContextError
-from conformance.execution.queue import queue_prefill
-from conformance.execution.resets import ContextLost
-from conformance.memory.usage import private_bytes
+from conformance.judging.memory.usage import private_bytes
+from conformance.judging.queue import queue_prefill
+from conformance.judging.resets import ContextLost
 from conformance.workers.exits import exit_at_once, exit_status_for
 from conformance.workers.progress import INNOCENT_RESET_STATUS, RESET_STATUS, SUSPECTED_RESET_STATUS, Progress
 from conformance.workers.service import Service

@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 
 from cases.case import Transfer
 from cases.ids import read_case
-from conformance.comparison.verdict import CRASHED, HUNG, LOST_CONTEXT, Verdict
 from conformance.contexts.context import ContextError
-from conformance.execution.messages import NO_CASE
+from conformance.judging.messages import NO_CASE
+from conformance.verdict import CRASHED, HUNG, LOST_CONTEXT, Verdict
 from conformance.workers.exits import describe_exit
 from conformance.workers.launching import Launcher
 from conformance.workers.processes import Process

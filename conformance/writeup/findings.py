@@ -6,9 +6,9 @@ from cases.relatives import Relatives
 from cases.shrinking import complexity, is_costly
 from cases.trait_words import parameter_name
 from cases.traits import Traits
-from conformance.comparison.verdict import MISMATCHES
 from conformance.triage.experiments import Driver, Experiments, InParallel
 from conformance.triage.reduction import Cause
+from conformance.verdict import MISMATCHES
 from conformance.writeup import wording
 from conformance.writeup.surroundings import (
     failing_formats,

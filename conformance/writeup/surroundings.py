@@ -14,8 +14,8 @@ from cases.scripts.obligations import doubt
 from cases.shrinking import is_costly
 from cases.trait_words import parameter_name
 from cases.traits import Traits, changed, values_for_unset_modes, without
-from conformance.comparison.verdict import PASS, Verdict
 from conformance.triage.experiments import Experiments
+from conformance.verdict import PASS, Verdict
 from reference import BlockFormat, PixelFormat
 from reports.records import Status
 

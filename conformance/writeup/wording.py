@@ -6,7 +6,7 @@ from cases.case import Case, Probe, Transfer
 from cases.probes import probe_value
 from cases.trait_words import condition
 from cases.traits import PLAIN_CLASSES, Traits, format_class
-from conformance.comparison import verdict
+from conformance import verdict
 from conformance.outcomes import BREAKS_LATER_CALLS, Explanation
 
 _SYMPTOMS = {

@@ -8,8 +8,8 @@ from cases.scripts.geometry import transfer_layout
 from cases.scripts.obligations import refusal
 from cases.trait_words import condition, parameter_name
 from cases.traits import Traits, changed, locations, relocated, traits, without
-from conformance.comparison.verdict import Verdict
 from conformance.triage.experiments import Experiments
+from conformance.verdict import Verdict
 from conformance.writeup.surroundings import through_a_buffer
 from reference import PIXEL_FORMATS, PixelFormat, Store
 from reports.records import Status

@@ -10,9 +10,9 @@ from cases.scripts.obligations import refusal
 from cases.scripts.state import StateScript
 from cases.scripts.tokens import GL
 from cases.scripts.transfer import build
-from conformance.comparison.evidence import evidence, hex_diff
-from conformance.comparison.state import compare_state
-from conformance.comparison.transfers import compare
+from conformance.judging.comparison.evidence import evidence, hex_diff
+from conformance.judging.comparison.state import compare_state
+from conformance.judging.comparison.transfers import compare
 from reference import Profile
 from reports.records import Status
 from reports.reproducer.symbols import Declarations

@@ -4,10 +4,10 @@ import sys
 
 import pytest
 
-from conformance.memory import GuardedArena
+from conformance.judging.memory import GuardedArena
 from tests.support import run_python
 
-PRELUDE = "import ctypes; from conformance.memory import GuardedArena; "
+PRELUDE = "import ctypes; from conformance.judging.memory import GuardedArena; "
 
 
 @pytest.mark.parametrize(("size", "pages"), [(0, 1), (1, 1), (mmap.PAGESIZE, 1), (mmap.PAGESIZE + 1, 2)])

@@ -4,12 +4,12 @@ from itertools import islice
 from typing import NamedTuple
 
 from cases.plan import Plan
-from conformance.comparison.verdict import PASS
 from conformance.contexts.catalog import DRIVERS
 from conformance.drivers.discovery import discover
 from conformance.engine.session import Session
-from conformance.execution.messages import Request
+from conformance.judging.messages import Request
 from conformance.options.checked import Options
+from conformance.verdict import PASS
 from conformance.workers.launching import make_launcher
 from conformance.workers.worker import Limits, Worker, WorkerDied
 from reference import APIS

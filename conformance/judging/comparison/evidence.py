@@ -7,8 +7,8 @@ from cases.catalog.internals import Pixels
 from cases.scripts.geometry import control_layout
 from cases.scripts.masks import checked_bits, padding_bytes, pixel_bytes
 from cases.scripts.transfer import Script
-from conformance.comparison.transfers import Comparison
-from conformance.comparison.verdict import CONTROL_FAILED
+from conformance.judging.comparison.transfers import Comparison
+from conformance.verdict import CONTROL_FAILED
 from reference import BlockFormat, Layout, Place
 from reports.records import Evidence
 

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from cases.relatives import Relatives
-from conformance.comparison.verdict import Verdict
+from conformance.verdict import Verdict
 
 NO_CASE = "?"
 """Stands for the running case while the driver works on many at once."""

@@ -9,7 +9,7 @@ from cases.scripts.steps import Placement, Settings, Steps
 from cases.scripts.tokens import GL
 from conformance.contexts.context import Context
 from conformance.contexts.functions import Functions
-from conformance.memory.client import ClientMemory
+from conformance.judging.memory.client import ClientMemory
 
 _MOST_ERRORS = 16
 

@@ -11,9 +11,9 @@ from cases.scripts.masks import FIRST_UNUSED_BYTE, checked_bits, padding_bytes, 
 from cases.scripts.obligations import doubt, doubt_about_error, rule_for_error, rule_for_pixels
 from cases.scripts.tokens import GL, error_name
 from cases.scripts.transfer import Script
-from conformance.comparison import verdict
-from conformance.comparison.rounding import differ_by_rounding, is_roughly
-from conformance.comparison.verdict import PASS, Verdict, broken
+from conformance import verdict
+from conformance.judging.comparison.rounding import differ_by_rounding, is_roughly
+from conformance.verdict import PASS, Verdict, broken
 from reference import PixelFormat
 from reference.transfer import Bytes, as_array
 from reports.records import Status

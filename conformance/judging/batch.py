@@ -11,13 +11,13 @@ from cases.hypotheses import Trial
 from cases.scripts.controls import QueuedControls
 from cases.scripts.obligations import twin
 from cases.scripts.transfer import Script
-from conformance.comparison.transfers import compare, passes, passes_plainly
-from conformance.comparison.verdict import LOST_CONTEXT, PASS, Verdict
-from conformance.execution.judge import HARMLESS, OBSTACLES, Judge, Judgement
-from conformance.execution.messages import NO_CASE
-from conformance.execution.queue import REQUIREMENT, BufferQueue
-from conformance.execution.resets import CONTEXT_LOST, ContextLost
+from conformance.judging.comparison.transfers import compare, passes, passes_plainly
+from conformance.judging.judge import HARMLESS, OBSTACLES, Judge, Judgement
+from conformance.judging.messages import NO_CASE
+from conformance.judging.queue import REQUIREMENT, BufferQueue
+from conformance.judging.resets import CONTEXT_LOST, ContextLost
 from conformance.outcomes import UNREPEATED
+from conformance.verdict import LOST_CONTEXT, PASS, Verdict
 from reports.records import Status
 
 

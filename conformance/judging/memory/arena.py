@@ -4,9 +4,9 @@ import sys
 from mmap import PAGESIZE
 
 if sys.platform == "win32":
-    from conformance.memory import windows as pages
+    from conformance.judging.memory import windows as pages
 else:
-    from conformance.memory import posix as pages
+    from conformance.judging.memory import posix as pages
 
 
 class GuardedArena:

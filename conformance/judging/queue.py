@@ -8,7 +8,7 @@ from hashlib import shake_128
 
 from cases.scripts.steps import Step
 from cases.scripts.tokens import GL
-from conformance.execution.executor import Executor
+from conformance.judging.executor import Executor
 
 REQUIREMENT = "gl2.1|es3.0 gl3.1|es3.0|ARB_copy_buffer"
 

@@ -1,7 +1,7 @@
 """The client memory of one context's scripts."""
 
 from cases.scripts.steps import ROOM, Placement, room_before
-from conformance.memory.arena import GuardedArena
+from conformance.judging.memory.arena import GuardedArena
 
 
 class ClientMemory:

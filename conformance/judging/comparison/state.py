@@ -4,7 +4,7 @@ from typing import Any
 
 from cases.scripts.state import Check, StateScript
 from cases.scripts.tokens import GL, error_name
-from conformance.comparison.verdict import LOST_CONTEXT, NO_ERROR_RAISED, PASS, WRONG_STATE, Verdict, broken
+from conformance.verdict import LOST_CONTEXT, NO_ERROR_RAISED, PASS, WRONG_STATE, Verdict, broken
 from reference import RULES, Strength
 
 

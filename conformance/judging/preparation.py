@@ -14,10 +14,10 @@ from cases.scripts.fixture import Fixture
 from cases.scripts.modes import change_alignments
 from cases.scripts.steps import GET_ERROR, Precondition, Step
 from cases.scripts.surface_choice import has_second_reading
-from conformance.comparison.transfers import judge_setup_error
-from conformance.comparison.verdict import PASS, Verdict, skipped
-from conformance.execution.executor import Executor, Names
-from conformance.memory.heap import scribble_on_heap
+from conformance.judging.comparison.transfers import judge_setup_error
+from conformance.judging.executor import Executor, Names
+from conformance.judging.memory.heap import scribble_on_heap
+from conformance.verdict import PASS, Verdict, skipped
 from reference import Profile, Store
 from reference.parameters import BY_FIELD, INITIAL, Direction
 

@@ -1,5 +1,5 @@
 """Client memory between inaccessible pages, so that a stray read or write faults."""
 
-from conformance.memory.arena import GuardedArena
+from conformance.judging.memory.arena import GuardedArena
 
 __all__ = ["GuardedArena"]

@@ -4,9 +4,9 @@ from cases.case import Transfer
 from cases.hypotheses import Trial
 from cases.ids import parse_case
 from cases.scripts.tokens import GL
-from conformance.comparison.verdict import Verdict
 from conformance.contexts.functions import MissingFunction
-from conformance.execution.judge import Judge
+from conformance.judging.judge import Judge
+from conformance.verdict import Verdict
 from reference import available_parameters
 
 CONTEXT_LOST = GL["CONTEXT_LOST"]

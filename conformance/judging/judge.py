@@ -12,13 +12,13 @@ from cases.scripts.geometry import transfer_layout
 from cases.scripts.obligations import Refusal, refusal
 from cases.scripts.state import StateScript, probe_requirement, reason_to_skip
 from cases.scripts.transfer import Script, build
-from conformance.comparison import verdict
-from conformance.comparison.state import compare_state
-from conformance.comparison.transfers import Comparison, changed_mode, compare, passes, passes_plainly
-from conformance.comparison.verdict import PASS, Verdict, broken, skipped
+from conformance import verdict
 from conformance.contexts.functions import MissingFunction
-from conformance.execution.executor import Executor, ShaderError
-from conformance.execution.preparation import Preparation
+from conformance.judging.comparison.state import compare_state
+from conformance.judging.comparison.transfers import Comparison, changed_mode, compare, passes, passes_plainly
+from conformance.judging.executor import Executor, ShaderError
+from conformance.judging.preparation import Preparation
+from conformance.verdict import PASS, Verdict, broken, skipped
 from reference import Layout, Profile, Store
 from reports.records import Status
 

@@ -1,1 +1,0 @@
-"""Running scripts on a driver. All of this runs inside a worker process."""

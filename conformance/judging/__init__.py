@@ -1,0 +1,1 @@
+"""What runs in a worker: the execution of scripts, guarded memory, and the comparison."""
