@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from cases.relatives import Relatives
+from cases.analysis.relatives import Relatives
 from conformance.verdict import CRASHED, HUNG, LOST_CONTEXT, Verdict
 from reports.records import Evidence, Status
 

@@ -6,14 +6,14 @@ from enum import IntEnum
 from functools import lru_cache
 from typing import NamedTuple
 
+from cases.analysis.trait_words import condition, parameter_name
+from cases.analysis.traits import PLAIN_CLASSES, Traits, format_class, traits
 from cases.case import Case, Probe, Transfer
 from cases.catalog.entries import ENTRIES, QUERY, UPLOAD
 from cases.ids import parse_case
 from cases.labels import entry_label
 from cases.probes import probe_value
 from cases.scripts.obligations import refusal
-from cases.trait_words import condition, parameter_name
-from cases.traits import PLAIN_CLASSES, Traits, format_class, traits
 from reference import PARAMETERS, BlockFormat, InputError, PixelFormat, Store
 from reference.formats import FORMATS
 from reference.parameters import BLOCK_MODES
@@ -29,7 +29,7 @@ class Rarity(IntEnum):
 
 class Condition(NamedTuple):
     trait: str
-    """As `cases.traits` names it, or a name of this module's, such as "command" or "illegal"."""
+    """As `cases.analysis.traits` names it, or a name of this module's, such as "command" or "illegal"."""
     words: str
     rarity: Rarity
     is_plain_mode: bool = False

@@ -137,7 +137,7 @@ class Finding:
     symptom: str = ""
     """What kind of thing went wrong, in the comparator's fixed words. Empty in older results."""
     traits: dict[str, str] = field(default_factory=dict)
-    """The necessary conditions as `cases.traits` names them, with "format" if only some formats fail."""
+    """The keys and values of the necessary traits, with "format" if only some formats fail."""
     after: list[str] = field(default_factory=list)
     """The ids of the cases that must run before the minimal one, if it passes alone."""
     known_issue_note: str = ""

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from itertools import chain
 
+from cases.analysis.traits import format_class
 from cases.case import Subject, Transfer
 from cases.catalog.pairings import Pairing
 from cases.catalog.sequences import SEQUENCES, Sequence
@@ -16,7 +17,6 @@ from cases.catalog.states import STATES
 from cases.circumstances import circumstances_problem
 from cases.plan.modes import IMAGE_MODES, REVERSALS, ROW_MODES
 from cases.plan.sampler import Sampler
-from cases.traits import format_class
 from reference import BlockFormat, PixelFormat, Profile, Store
 from reference.parameters import INITIAL
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import islice
 
+from cases.analysis.traits import format_class
 from cases.case import CLIPPED_EDGES, Size, Subject, Transfer
 from cases.catalog.entries import BITMAP, DRAW
 from cases.catalog.pairings import Pairing
@@ -12,7 +13,6 @@ from cases.legality import subject_problem, transfer_problem
 from cases.plan.crossing import all_together, briefly, thoroughly
 from cases.plan.sampler import Sampler
 from cases.surface_legality import takes_option
-from cases.traits import format_class
 from reference import PixelFormat, Store
 
 # Options that a driver handles in one place, so that a fault may need both.

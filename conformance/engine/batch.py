@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 
+from cases.analysis.relatives import family_name, memberships
 from cases.case import Case
 from cases.ids import read_case
 from cases.plan import Batch, Plan
-from cases.relatives import family_name, memberships
 from conformance.contexts.context import ContextError
 from conformance.engine.experiments import CHUNK, WorkerDriver, not_run
 from conformance.engine.guard import Guard

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from cases.analysis.relatives import traits_of
 from cases.case import Case, Transfer
 from cases.ids import read_case
-from cases.relatives import traits_of
 from conformance.engine.experiments import WorkerDriver
 from conformance.engine.report import blame_for
 from conformance.engine.session import Session

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from itertools import groupby
 
+from cases.analysis.hypotheses import Trial
 from cases.case import Case
-from cases.hypotheses import Trial
 from conformance.contexts.context import ContextError
 from conformance.judging.messages import Request
 from conformance.outcomes import Explanation

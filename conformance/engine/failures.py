@@ -3,8 +3,8 @@
 from collections import deque
 from collections.abc import Callable, Iterable
 
+from cases.analysis.histories import LONGEST_HISTORY
 from cases.case import Case
-from cases.histories import LONGEST_HISTORY
 from cases.ids import read_case
 from conformance.engine.experiments import CHUNK
 from conformance.engine.guard import deaths_of

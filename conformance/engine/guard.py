@@ -5,11 +5,9 @@ Experiments that a worker survives cost next to nothing, so they are ordered to 
 
 from collections.abc import Callable, Sequence
 
-from cases.case import Case, Transfer
-from cases.circumstances import earlier_call
-from cases.histories import shortest_history
-from cases.hypotheses import Trial
-from cases.relatives import (
+from cases.analysis.histories import shortest_history
+from cases.analysis.hypotheses import Trial
+from cases.analysis.relatives import (
     Relatives,
     Scope,
     cured,
@@ -21,7 +19,9 @@ from cases.relatives import (
     stripped,
     traits_of,
 )
-from cases.traits import Traits
+from cases.analysis.traits import Traits
+from cases.case import Case, Transfer
+from cases.circumstances import earlier_call
 from conformance.engine.experiments import WorkerDriver
 from conformance.outcomes import BREAKS_LATER_CALLS, FATAL, Hold
 from conformance.verdict import HUNG, LOST_CONTEXT

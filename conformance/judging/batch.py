@@ -6,8 +6,8 @@ from functools import cached_property
 from time import perf_counter
 from typing import Any, NamedTuple
 
+from cases.analysis.hypotheses import Trial
 from cases.case import Probe
-from cases.hypotheses import Trial
 from cases.scripts.controls import QueuedControls
 from cases.scripts.obligations import twin
 from cases.scripts.transfer import Script

@@ -3,8 +3,8 @@
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from cases.analysis.hypotheses import Trial, layout_under
 from cases.case import Probe, Subject, Transfer
-from cases.hypotheses import Trial, layout_under
 from cases.legality import is_s3tc_on_a_cube
 from cases.scripts.controls import TIGHT, Controls
 from cases.scripts.fixture import Fixture

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from cases.relatives import Relatives
+from cases.analysis.relatives import Relatives
 from conformance.verdict import Verdict
 
 NO_CASE = "?"

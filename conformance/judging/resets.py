@@ -1,7 +1,7 @@
 """Noticing that the GPU was reset, whether or not the driver says so."""
 
+from cases.analysis.hypotheses import Trial
 from cases.case import Transfer
-from cases.hypotheses import Trial
 from cases.ids import parse_case
 from cases.scripts.tokens import GL
 from conformance.contexts.functions import MissingFunction

@@ -9,10 +9,10 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from cases.analysis.hypotheses import Trial
+from cases.analysis.relatives import cured, traits_of
+from cases.analysis.traits import Traits
 from cases.case import Case, Probe, Transfer
-from cases.hypotheses import Trial
-from cases.relatives import cured, traits_of
-from cases.traits import Traits
 from conformance.triage.experiments import Experiments, roomy
 from conformance.triage.investigation import Investigator
 from conformance.triage.known import KnownIssue

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 
+from cases.analysis.hypotheses import hypotheses
+from cases.analysis.shrinking import is_costly
+from cases.analysis.traits import Traits, changed, resized, values_for_unset_modes
 from cases.case import Transfer
 from cases.catalog.internals import unit_of
 from cases.catalog.pairings import pairings
-from cases.hypotheses import hypotheses
 from cases.legality import mode_fields, transfer_problem
 from cases.scripts.obligations import doubt
-from cases.shrinking import is_costly
-from cases.traits import Traits, changed, resized, values_for_unset_modes
 from conformance.triage.experiments import Experiments
 from reference import BlockFormat, PixelFormat
 from reference.mistakes import COUNTS, MISTAKES

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, Protocol
 
+from cases.analysis.hypotheses import Trial
+from cases.analysis.relatives import Relatives, memberships
 from cases.case import Case, Transfer
-from cases.hypotheses import Trial
-from cases.relatives import Relatives, memberships
 from cases.scripts.obligations import twin
 from conformance.outcomes import HELD_BACK, Explanation
 from conformance.verdict import Verdict

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable, Sequence
 
+from cases.analysis.hypotheses import Trial, hypotheses
+from cases.analysis.relatives import traits_of
+from cases.analysis.shrinking import is_costly
+from cases.analysis.traits import Traits, without
 from cases.case import Case, Transfer
-from cases.hypotheses import Trial, hypotheses
 from cases.ids import read_case
-from cases.relatives import traits_of
-from cases.shrinking import is_costly
-from cases.traits import Traits, without
 from conformance.outcomes import BREAKS_LATER_CALLS, FATAL, Explanation, Hold
 from conformance.triage.diagnosis import diagnose
 from conformance.triage.experiments import Driver, Experiments

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from importlib.resources import files
 
+from cases.analysis.relatives import class_of
+from cases.analysis.traits import Traits
 from cases.case import Case, Probe
 from cases.ids import parse_case
-from cases.relatives import class_of
-from cases.traits import Traits
 from reference import InputError
 from reports.records import DriverInfo
 

@@ -4,10 +4,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from itertools import chain
 
+from cases.analysis.relatives import in_plain_formats, traits_of
+from cases.analysis.shrinking import simpler
+from cases.analysis.traits import Traits, without
 from cases.case import Case, Transfer
-from cases.relatives import in_plain_formats, traits_of
-from cases.shrinking import simpler
-from cases.traits import Traits, without
 from conformance.outcomes import Explanation
 from conformance.triage.known import KnownIssue
 from conformance.verdict import Verdict

@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
+from cases.analysis.histories import shortest_history
+from cases.analysis.relatives import family_name, stands_out, stripped, traits_of
+from cases.analysis.traits import Traits
 from cases.case import Case
-from cases.histories import shortest_history
-from cases.relatives import family_name, stands_out, stripped, traits_of
-from cases.traits import Traits
 from conformance.outcomes import BREAKS_LATER_CALLS, HELD_BACK, Explanation
 from conformance.triage.experiments import Driver
 from conformance.triage.reduction import Cause, as_found_in, reduce

@@ -7,9 +7,9 @@ The command and the format count only where nothing else tells causes apart.
 import re
 from zlib import crc32
 
+from cases.analysis.hypotheses import NO_EFFECT
+from cases.analysis.traits import PLAIN_CLASSES, Traits, format_class
 from cases.case import Case, Probe
-from cases.hypotheses import NO_EFFECT
-from cases.traits import PLAIN_CLASSES, Traits, format_class
 from conformance.triage.reduction import Cause
 from conformance.verdict import MISMATCHES, Verdict
 from reference import PARAMETERS, Store

@@ -5,10 +5,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from cases.analysis.relatives import class_of, family_name, memberships, traits_of
+from cases.analysis.traits import Traits
 from cases.case import Case
 from cases.ids import read_case
-from cases.relatives import class_of, family_name, memberships, traits_of
-from cases.traits import Traits
 from conformance.outcomes import UNREPEATED, Hold
 from conformance.triage.attribution import Attribution, Group
 from conformance.triage.experiments import Driver, Experiments, InParallel

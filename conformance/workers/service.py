@@ -3,13 +3,13 @@
 import os
 from collections.abc import Callable
 
+from cases.analysis.hypotheses import Trial
+from cases.analysis.relatives import memberships
 from cases.case import Case, Probe
 from cases.catalog.surfaces import window_samples
-from cases.hypotheses import Trial
 from cases.ids import read_case
 from cases.labels import format_label, parameter_mask
 from cases.plan import Batch, Plan
-from cases.relatives import memberships
 from conformance.contexts.context import Context, ContextError
 from conformance.contexts.functions import Identity
 from conformance.contexts.opening import open_context

@@ -1,11 +1,11 @@
 """Writing causes up as findings."""
 
+from cases.analysis.hypotheses import NO_EFFECT, in_words
+from cases.analysis.relatives import Relatives
+from cases.analysis.shrinking import complexity, is_costly
+from cases.analysis.trait_words import parameter_name
+from cases.analysis.traits import Traits
 from cases.case import Case, Probe, Transfer
-from cases.hypotheses import NO_EFFECT, in_words
-from cases.relatives import Relatives
-from cases.shrinking import complexity, is_costly
-from cases.trait_words import parameter_name
-from cases.traits import Traits
 from conformance.triage.experiments import Driver, Experiments, InParallel
 from conformance.triage.reduction import Cause
 from conformance.verdict import MISMATCHES

@@ -3,17 +3,17 @@
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
+from cases.analysis.hypotheses import Trial
+from cases.analysis.shrinking import is_costly
+from cases.analysis.trait_words import parameter_name
+from cases.analysis.traits import Traits, changed, values_for_unset_modes, without
 from cases.case import Transfer
 from cases.catalog.internals import unit_of
 from cases.catalog.memories import BUFFER
 from cases.catalog.pairings import Pairing, pairings
-from cases.hypotheses import Trial
 from cases.legality import transfer_problem
 from cases.scripts.geometry import transfer_layout
 from cases.scripts.obligations import doubt
-from cases.shrinking import is_costly
-from cases.trait_words import parameter_name
-from cases.traits import Traits, changed, values_for_unset_modes, without
 from conformance.triage.experiments import Experiments
 from conformance.verdict import PASS, Verdict
 from reference import BlockFormat, PixelFormat

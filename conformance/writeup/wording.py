@@ -2,10 +2,10 @@
 
 import re
 
+from cases.analysis.trait_words import condition
+from cases.analysis.traits import PLAIN_CLASSES, Traits, format_class
 from cases.case import Case, Probe, Transfer
 from cases.probes import probe_value
-from cases.trait_words import condition
-from cases.traits import PLAIN_CLASSES, Traits, format_class
 from conformance import verdict
 from conformance.outcomes import BREAKS_LATER_CALLS, Explanation
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
+from cases.analysis.trait_words import condition, parameter_name
+from cases.analysis.traits import Traits, changed, locations, relocated, traits, without
 from cases.case import Transfer
 from cases.legality import transfer_problem
 from cases.scripts.geometry import transfer_layout
 from cases.scripts.obligations import refusal
-from cases.trait_words import condition, parameter_name
-from cases.traits import Traits, changed, locations, relocated, traits, without
 from conformance.triage.experiments import Experiments
 from conformance.verdict import Verdict
 from conformance.writeup.surroundings import through_a_buffer

@@ -4,6 +4,8 @@ from itertools import product
 
 import pytest
 
+from cases.analysis.trait_words import condition
+from cases.analysis.traits import traits, without
 from cases.catalog.entries import ENTRIES
 from cases.catalog.sequences import SEQUENCES
 from cases.catalog.states import STATES
@@ -13,8 +15,6 @@ from cases.legality import transfer_problem
 from cases.scripts.fixture import Fixture
 from cases.scripts.steps import GET_ERROR
 from cases.scripts.transfer import build
-from cases.trait_words import condition
-from cases.traits import traits, without
 from reference import InputError, Profile
 from reference.parameters import INITIAL
 from reports.reproducer.symbols import Declarations

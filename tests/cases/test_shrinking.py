@@ -1,12 +1,12 @@
 import pytest
 
+from cases.analysis.shrinking import complexity, simpler
+from cases.analysis.traits import traits, without
 from cases.case import Transfer
 from cases.ids import parse_case
 from cases.legality import transfer_problem
 from cases.probes import probe_value
 from cases.scripts.obligations import refusal, twin
-from cases.shrinking import complexity, simpler
-from cases.traits import traits, without
 
 
 def shrunk(case, still_fails):

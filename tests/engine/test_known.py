@@ -2,8 +2,8 @@
 
 import pytest
 
+from cases.analysis.relatives import traits_of
 from cases.ids import parse_case
-from cases.relatives import traits_of
 from conformance.triage.known import known_issues
 from reports.records import ContextInfo, DriverInfo
 

@@ -4,6 +4,8 @@ from collections.abc import Callable, ItemsView, Iterable, Iterator
 from itertools import combinations, islice
 from math import prod
 
+from cases.analysis.simpler_formats import format_rank, is_core, other_formats
+from cases.analysis.traits import changed, locations, mode_traits, relocated, resized, traits, without
 from cases.case import PLACES, Case, Probe, Transfer
 from cases.catalog.entries import ENTRIES
 from cases.catalog.internals import unit_of
@@ -15,8 +17,6 @@ from cases.circumstances import earlier_call
 from cases.legality import transfer_problem
 from cases.probes import probe_value, probes
 from cases.scripts.obligations import doubt, refusal, twin
-from cases.simpler_formats import format_rank, is_core, other_formats
-from cases.traits import changed, locations, mode_traits, relocated, resized, traits, without
 from reference import PARAMETERS, PixelFormat
 from reference.parameters import BLOCK_MODES, BY_FIELD, INITIAL
 

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from functools import cache, partial
 
+from cases.analysis.traits import changed, format_class, resized
 from cases.case import Transfer
 from cases.catalog.entries import Entry
 from cases.catalog.internals import INTERNALS
 from cases.catalog.legal_pairings import pairing_rank, pairing_requirement
 from cases.catalog.pairings import Pairing, pairings
-from cases.traits import changed, format_class, resized
 from reference import BlockFormat, PixelFormat, Profile
 
 _PLAINEST = ("RGBA8", "RGBA32F")

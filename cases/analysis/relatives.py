@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import combinations
 
+from cases.analysis.traits import PLAIN_CLASSES, Traits, changed, format_class, mode_traits, traits, without
 from cases.case import Case, Probe, Subject, Transfer, pixels_token
 from cases.catalog.availability import is_es
 from cases.catalog.internals import INTERNALS
 from cases.circumstances import earlier_call
 from cases.legality import transfer_problem
 from cases.scripts.obligations import doubt
-from cases.traits import PLAIN_CLASSES, Traits, changed, format_class, mode_traits, traits, without
 
 Scope = dict[str, str]
 

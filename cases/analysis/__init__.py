@@ -1,0 +1,1 @@
+"""What triage asks of a case: its traits, its relatives, simpler cases and wrong rules."""
