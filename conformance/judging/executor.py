@@ -44,7 +44,7 @@ class Executor:
         self._new_buffer = ctypes.c_uint()
         self._kept = b""
         gl.update(
-            write=_write,
+            write=self._client.write,
             fill=_fill,
             read=_read,
             read_buffer=self._read_buffer,

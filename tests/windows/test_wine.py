@@ -1,5 +1,6 @@
 """The Windows code, run by a Windows Python under Wine. `tools/bootstrap.py wine` sets this up."""
 
+import json
 import os
 import shutil
 import subprocess
@@ -21,6 +22,12 @@ pytestmark = pytest.mark.skipif(not FOLDER, reason="run by `tools/bootstrap.py w
 SLICE = ["--api=gl-core", r"--include-tests=^gl-core\.(TexSubImage2D|ReadPixels)\.2d\.rgba?8\.(?!.*\.swap)"]
 CRASHING = "gl-compat.TexImage2D.2d.rgba8.color_index-uint.2x2.client-end.rowlen1.calm"
 GUARDED = "gl-core.TexSubImage2D.2d.rgb8.rgb-ubyte.3x2.client-end.rowlen5"
+
+HUGE = [
+    f"gl-compat.{command}.2d.rgba8.rgba-ubyte.3x2.{memory}.rowlen{length}"
+    for command in ("TexSubImage2D", "ReadPixels")
+    for memory, length in (("client-end", 67108869), ("client", 268435461))
+]
 
 
 class Wine:
@@ -116,3 +123,19 @@ def test_pytest_runs_on_angle_and_direct3d(wine, tmp_path):
     assert status == 0, printed
     assert verdicts(tmp_path / "angle") == [(PASSING, "Pass")]
     assert "Direct3D11" in load_result(tmp_path / "angle").driver.renderer
+
+
+def test_a_huge_stride_commits_only_its_rows_and_may_be_touched_anywhere(wine):
+    status, printed = wine.python("wgl", ROOT, "tests/windows/huge_memory.py")
+    assert status == 0, printed
+    assert json.loads(printed) == {
+        "rows": ["row0", "row1"],
+        "faults": [True, False, False, True],
+        "megabytes": 8,
+        "is_released": True,
+    }
+
+
+def test_huge_strides_pass_on_a_windows_driver(wine, tmp_path):
+    status, printed = wine.run("mesa", tmp_path, "--strict", *cases(*HUGE))
+    assert (status, dict(verdicts(tmp_path / "default"))) == (0, dict.fromkeys(HUGE, "Pass")), printed

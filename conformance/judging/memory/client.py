@@ -1,32 +1,33 @@
 """The client memory of one context's scripts."""
 
+import ctypes
+
 from cases.scripts.steps import ROOM, Placement, room_before
 from conformance.judging.memory.arena import GuardedArena
+from conformance.judging.memory.sparse import SparseArena
 
 
 class ClientMemory:
     def __init__(self) -> None:
         self._arena = GuardedArena(4 * ROOM)
-        self._huge_arena: GuardedArena | None = None
+        self._huge_arena: SparseArena | None = None
         self._scratch = GuardedArena(4 * ROOM)
         self._large_scratch: list[GuardedArena] = []
 
     def memory(self, size: int, placement: Placement) -> int:
-        arena, room = self._arena, room_before(size)
-        if size > ROOM:
-            if not self._huge_arena or self._huge_arena.end - self._huge_arena.start < room + size + ROOM:
-                if self._huge_arena:
-                    self._huge_arena.close()
-                self._huge_arena = None
-                self._huge_arena = GuardedArena(room + size + ROOM)
-            arena = self._huge_arena
-        return (
-            arena.start + room
-            if placement == "roomy"
-            else arena.start
-            if placement == "start"
-            else arena.end - size
-        )
+        """An address for `size` bytes. Of a huge layout, only what `write` has filled keeps its contents."""
+        room = room_before(size)
+        arena = self._huge_arena_of(room + size + ROOM) if size > ROOM else self._arena
+        if placement == "roomy":
+            return arena.start + room
+        if placement == "start":
+            return arena.start
+        return arena.end - size
+
+    def write(self, address: int, data: bytes, size: int) -> None:
+        if self._huge_arena:
+            self._huge_arena.commit(address, size)
+        ctypes.memmove(address, data, size)
 
     def scratch(self, size: int) -> int:
         if size <= 2 * ROOM:
@@ -41,6 +42,15 @@ class ClientMemory:
         """Give back what only the last subject needed."""
         while self._large_scratch:
             self._large_scratch.pop().close()
+        self._close_huge_arena()
+
+    def _huge_arena_of(self, size: int) -> SparseArena:
+        if not self._huge_arena or self._huge_arena.end - self._huge_arena.start < size:
+            self._close_huge_arena()
+            self._huge_arena = SparseArena(size)
+        return self._huge_arena
+
+    def _close_huge_arena(self) -> None:
         if self._huge_arena:
             self._huge_arena.close()
             self._huge_arena = None

@@ -1,0 +1,14 @@
+"""The arena for a huge layout, of which a case touches only a few rows."""
+
+import sys
+
+__all__ = ["SparseArena"]
+
+if sys.platform == "win32":
+    from conformance.judging.memory.windows_sparse import SparseArena
+else:
+    from conformance.judging.memory.arena import GuardedArena
+
+    class SparseArena(GuardedArena):
+        def commit(self, address: int, size: int) -> None:
+            """Does nothing: these systems give a page its memory when it is first touched."""
