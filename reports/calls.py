@@ -42,6 +42,10 @@ _COMMENTS = {
     "discard_errors": "call glGetError until it gives GL_NO_ERROR",
     "enter_new_context": "make a new context current",
     "leave_new_context": "make the first context current again",
+    "enter_shared_context": "make a second context current, which shares objects with the first",
+    "leave_shared_context": "make the first context current again",
+    "attach_egl_image": "make an EGL image of {0}, and pass it to glEGLImageTargetTexture2DOES",
+    "attach_immutable_egl_image": "make an EGL image of {0}, and pass it to glEGLImageTargetTexStorageEXT",
 }
 _BOOKKEEPING = ("write", "fill", "read", "check_modes", "glGetError")
 _ROUTINE_SETUP = (

@@ -14,6 +14,9 @@ A step is a name and its arguments. Most names are GL commands; these few are no
     kept() -> the bytes that the last of those three read, at its own moment
     check_query(query) -> a complaint, if it counted anything
     discard_errors()
+    has_shared_context() -> bool          enter_shared_context(), leave_shared_context()
+    attach_egl_image, attach_immutable_egl_image(texture)
+    has_egl_image() -> whether the last of those two gave the bound texture that one's storage
 
 Whatever the steps return, in order, is what a script observes.
 """

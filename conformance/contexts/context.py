@@ -1,5 +1,6 @@
 """What every route to a driver provides."""
 
+from collections.abc import Callable
 from typing import Protocol
 
 # Some drivers give exactly the version asked for, so ask from the top. A request for 1.0 is the
@@ -35,6 +36,12 @@ class Context(Protocol):
 
     def address(self, function_name: str) -> int:
         """Where a function is, or 0. The context must be current; the answer may be a stub."""
+
+    def open_shared(self) -> "Context":
+        """A second context that shares this one's objects. This one stays current."""
+
+    def lend_image(self, texture: int, use: Callable[[int], object]) -> bool:
+        """Calls `use` with an EGL image of a 2D texture. False if no such image can be made."""
 
     def close(self) -> None:
         """Destroy the context. Others stay usable, and a second call does nothing."""

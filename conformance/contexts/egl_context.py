@@ -1,5 +1,6 @@
 """A context on an EGL display, with a pbuffer or with no surface."""
 
+from collections.abc import Callable
 from ctypes import byref, c_int, c_void_p
 from itertools import product
 
@@ -16,19 +17,23 @@ _PROFILE_MASK, _CORE_PROFILE_BIT = 0x30FD, 0x1
 _RESET_STRATEGY, _RESET_STRATEGY_EXT, _LOSE_CONTEXT_ON_RESET = 0x31BD, 0x3138, 0x31BF
 _OPENGL_API, _OPENGL_BIT = 0x30A2, 0x8
 _OPENGL_ES_API, _OPENGL_ES2_BIT = 0x30A0, 0x4
+_GL_TEXTURE_2D = 0x30B1
 _MOST_CONFIGS = 1024
 
 
 class EglContext:
-    def __init__(self, route: str, egl: Egl, display: int, api: str, samples: int | None) -> None:
+    def __init__(
+        self, route: str, egl: Egl, display: int, api: str, samples: int | None, share: int | None = None
+    ) -> None:
         self.route = route
         self.remarks: tuple[str, ...] = ()
         self._egl = egl
         self._display = display
+        self._api, self._samples = api, samples
         self._is_es = api.startswith("gles")
         needs_surface = samples is not None or "EGL_KHR_surfaceless_context" not in egl.extensions(display)
         config = self._choose_config(api, samples, needs_surface)
-        self._handle: int | None = self._create(api, config)
+        self._handle: int | None = self._create(api, config, share)
         self._surface: int | None = None
         if needs_surface:
             size = attribute_list([_WIDTH, WINDOW_SIZE, _HEIGHT, WINDOW_SIZE])
@@ -62,7 +67,7 @@ class EglContext:
         self._egl["eglGetConfigAttrib"](self._display, config, name, byref(value))
         return value.value
 
-    def _create(self, api: str, config: int) -> int:
+    def _create(self, api: str, config: int, share: int | None) -> int:
         profile = [_PROFILE_MASK, _CORE_PROFILE_BIT] if api == "gl-core" else []
         # Robust buffer access is not asked for: it would change the driver's paths.
         resets = [_RESET_STRATEGY_EXT if self._is_es else _RESET_STRATEGY, _LOSE_CONTEXT_ON_RESET]
@@ -71,7 +76,7 @@ class EglContext:
                 # An EGL without EGL_KHR_create_context refuses any minor version, even 0.
                 version = [_MAJOR_VERSION, major, *([_MINOR_VERSION, minor] if minor else [])]
                 request = attribute_list([*version, *profile, *optional])
-                if handle := self._egl["eglCreateContext"](self._display, config, None, request):
+                if handle := self._egl["eglCreateContext"](self._display, config, share, request):
                     return int(handle)
         raise self._egl.failure(f"the driver does not offer {api}")
 
@@ -86,6 +91,22 @@ class EglContext:
 
     def address(self, function_name: str) -> int:
         return self._egl.gl_address(function_name)
+
+    def open_shared(self) -> "EglContext":
+        return EglContext(self.route, self._egl, self._display, self._api, self._samples, self._handle)
+
+    def lend_image(self, texture: int, use: Callable[[int], object]) -> bool:
+        if "EGL_KHR_gl_texture_2D_image" not in self._egl.extensions(self._display):
+            return False
+        no_attributes = attribute_list([])
+        image = self._egl["eglCreateImageKHR"](
+            self._display, self._handle, _GL_TEXTURE_2D, texture, no_attributes
+        )
+        if not image:
+            return False
+        use(image)
+        self._egl["eglDestroyImageKHR"](self._display, image)
+        return True
 
     def close(self) -> None:
         if self._handle is None:

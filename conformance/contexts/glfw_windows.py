@@ -2,6 +2,7 @@
 
 import os
 import sys
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from importlib import import_module
@@ -62,7 +63,13 @@ def initialise(*, headless: bool) -> None:
 
 
 def _create_window(
-    api: str, version: tuple[int, int], samples: int | None, creation_api: int, reports_resets: bool
+    api: str,
+    version: tuple[int, int],
+    samples: int | None,
+    creation_api: int,
+    share: Any,
+    *,
+    reports_resets: bool,
 ) -> Any:
     glfw = load_glfw()
     glfw.default_window_hints()
@@ -83,16 +90,19 @@ def _create_window(
     # A title bar has a least width, and a high-density screen would scale the framebuffer.
     glfw.window_hint(glfw.DECORATED, False)
     glfw.window_hint(glfw.SCALE_FRAMEBUFFER, False)
-    return glfw.create_window(WINDOW_SIZE, WINDOW_SIZE, "pixelstore", None, None)
+    return glfw.create_window(WINDOW_SIZE, WINDOW_SIZE, "pixelstore", None, share)
 
 
 class GlfwContext:
-    def __init__(self, route: str, api: str, samples: int | None, creation_apis: list[int]) -> None:
+    def __init__(
+        self, route: str, api: str, samples: int | None, creation_apis: list[int], share: Any = None
+    ) -> None:
         self.route = route
         self.remarks: tuple[str, ...] = ()
         self._glfw = load_glfw()
+        self._api = api
         attempts = (
-            _create_window(api, version, samples, creation_api, reports_resets)
+            _create_window(api, version, samples, creation_api, share, reports_resets=reports_resets)
             for creation_api in creation_apis
             for version in VERSIONS_TO_REQUEST[api]
             for reports_resets in (True, False)
@@ -116,6 +126,15 @@ class GlfwContext:
 
     def address(self, function_name: str) -> int:
         return self._glfw.get_proc_address(function_name) or 0
+
+    def open_shared(self) -> "GlfwContext":
+        # Contexts of two window systems cannot share, and GLFW does not check that.
+        own = self._glfw.get_window_attrib(self._window, self._glfw.CONTEXT_CREATION_API)
+        return GlfwContext(self.route, self._api, None, [own], self._window)
+
+    def lend_image(self, texture: int, use: Callable[[int], object]) -> bool:
+        """GLFW's contexts are mostly those of GLX, WGL or CGL, which have no EGL images."""
+        return False
 
     def close(self) -> None:
         if self._window is not None:

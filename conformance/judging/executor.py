@@ -10,6 +10,7 @@ from cases.scripts.tokens import GL
 from conformance.contexts.context import Context
 from conformance.contexts.functions import Functions
 from conformance.judging.memory.client import ClientMemory
+from conformance.judging.sharing import Sharing
 
 _MOST_ERRORS = 16
 
@@ -65,6 +66,7 @@ class Executor:
             get_boolean=lambda name: self._query("glGetBooleanv", ctypes.c_ubyte(77), name),
             enter_new_context=self._enter_new_context,
             leave_new_context=self._leave_new_context,
+            **Sharing(self.context, gl).steps(),
         )
 
     def run(self, steps: Steps) -> list[Any]:

@@ -48,7 +48,7 @@ static int use_platform(unsigned platform, void *native, const int *attributes)
 static int has_the_renderer(void)
 {
     const char *(CALL *get_string)(GLenum) = get_function("glGetString");
-    make_current(open_context());
+    make_current(open_context(NULL));
     int has_it = get_string(GL_RENDERER) && !strcmp(get_string(GL_RENDERER), RENDERER);
     eglMakeCurrent(display, NULL, NULL, NULL);
     return has_it;
@@ -75,11 +75,20 @@ static void open_display(void)
     if (!use_platform(EGL_PLATFORM_SURFACELESS, NULL, NULL) && !use_display(eglGetDisplay(NULL))) unsupported("no fitting EGL display");
 }
 
-static void *create_context(int major, int minor)
+static void *create_context(int major, int minor, void *share)
 {
     int attributes[7] = {EGL_CONTEXT_MAJOR_VERSION, major}, *next = attributes + 2;
     if (minor) *next++ = EGL_CONTEXT_MINOR_VERSION, *next++ = minor;
     if (!API_ES && 10 * major + minor >= 32) *next++ = EGL_CONTEXT_OPENGL_PROFILE_MASK, *next++ = API_CORE ? 1 : 2;
     *next = EGL_NONE;
-    return eglCreateContext(display, config, NULL, attributes);
+    return eglCreateContext(display, config, share, attributes);
 }
+
+#ifdef USES_EGL_IMAGES
+static void *create_egl_image(GLuint texture)
+{
+    const int texture_2d = 0x30B1, none[] = {EGL_NONE};
+    void *(CALL *create)(void *, void *, unsigned, void *, const int *) = get_function("eglCreateImageKHR");
+    return create ? create(display, first_context, texture_2d, (void *)(size_t)texture, none) : NULL;
+}
+#endif

@@ -6,7 +6,7 @@ static void open_display(void) { if (!glfwInit()) unsupported("no display"); }
 
 static void make_current(void *context) { glfwMakeContextCurrent(context); }
 
-static void *create_context(int major, int minor)
+static void *create_context(int major, int minor, void *share)
 {
     int profile = API_ES || 10 * major + minor < 32 ? GLFW_OPENGL_ANY_PROFILE
         : API_CORE ? GLFW_OPENGL_CORE_PROFILE : GLFW_OPENGL_COMPAT_PROFILE;
@@ -21,5 +21,9 @@ static void *create_context(int major, int minor)
 #ifdef __APPLE__
     glfwWindowHint(GLFW_OPENGL_FORWARD_COMPAT, API_CORE);
 #endif
-    return glfwCreateWindow(64, 64, "", NULL, NULL);
+    return glfwCreateWindow(64, 64, "", NULL, share);
 }
+
+#ifdef USES_EGL_IMAGES
+static void *create_egl_image(GLuint texture) { (void)texture; return NULL; }
+#endif

@@ -35,9 +35,13 @@ static void open_display(void)
     open_window(format);
 }
 
-static void *create_context(int major, int minor)
+static void *create_context(int major, int minor, void *share)
 {
     const int attributes[] = {0x2091, major, 0x2092, minor, 0x9126, API_ES ? 4 : API_CORE ? 1 : 2, 0};
-    if (major == 1) return wglCreateContext(window);
-    return create_with_attributes ? create_with_attributes(window, NULL, attributes) : NULL;
+    if (major == 1 && !share) return wglCreateContext(window);
+    return create_with_attributes ? create_with_attributes(window, share, attributes) : NULL;
 }
+
+#ifdef USES_EGL_IMAGES
+static void *create_egl_image(GLuint texture) { (void)texture; return NULL; }
+#endif

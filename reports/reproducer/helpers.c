@@ -105,9 +105,39 @@ static GLfloat get_float(GLenum name) { GLfloat value = -77; glGetFloatv(name, &
 
 static GLboolean get_boolean(GLenum name) { GLboolean value = 77; glGetBooleanv(name, &value); return value; }
 
-static void enter_new_context(void) { make_current(open_context()); }
+static void enter_new_context(void) { make_current(open_context(NULL)); }
 
 static void leave_new_context(void) { make_current(first_context); }
+
+static void enter_shared_context(void)
+{
+    static void *context;
+    if (!context && !(context = open_context(first_context))) unsupported("no shared context");
+    make_current(context);
+}
+
+static void leave_shared_context(void) { make_current(first_context); }
+
+#define USES_EGL_IMAGES
+static void *create_egl_image(GLuint texture);
+static void *egl_image_of(GLuint texture)
+{
+    void *image = create_egl_image(texture);
+    if (!image) unsupported("no EGL image of a texture");
+    return image;
+}
+
+static void attach_egl_image(GLuint texture)
+{
+    glEGLImageTargetTexture2DOES(GL_TEXTURE_2D, egl_image_of(texture));
+    if (glGetError()) unsupported("the EGL image is refused");
+}
+
+static void attach_immutable_egl_image(GLuint texture)
+{
+    glEGLImageTargetTexStorageEXT(GL_TEXTURE_2D, egl_image_of(texture), NULL);
+    if (glGetError()) unsupported("the EGL image is refused");
+}
 
 static GLuint link_compute_program(const char *source)
 {

@@ -57,6 +57,8 @@ _SIGNATURES = {
     "glDrawElementsIndirect": "v uup",
     "glDrawElementsInstanced": "v uiupi",
     "glDrawRangeElements": "v uuuiup",
+    "glEGLImageTargetTexStorageEXT": "v uPp",
+    "glEGLImageTargetTexture2DOES": "v uP",
     "glGenBuffers": "v iP",
     "glGenFramebuffers": "v iP",
     "glGenQueries": "v iP",

@@ -29,7 +29,7 @@ static const int versions[] = {$versions, 0};
 
 static int failures, version;
 static void *first_context;
-static void *open_context(void);
+static void *open_context(void *share);
 static void make_current(void *context);
 
 static void unsupported(const char *what)
@@ -50,10 +50,10 @@ $wgl
 $egl
 #endif
 
-static void *open_context(void)
+static void *open_context(void *share)
 {
     void *context = NULL;
-    for (const int *wanted = versions; *wanted && !context; wanted++) context = create_context(*wanted / 10, *wanted % 10);
+    for (const int *wanted = versions; *wanted && !context; wanted++) context = create_context(*wanted / 10, *wanted % 10, share);
     return context;
 }
 
@@ -76,7 +76,7 @@ int main(int argc, char **argv)
 {
     (void)argc, (void)argv;
 $prologue    open_display();
-    if (!(first_context = open_context())) unsupported("no context");
+    if (!(first_context = open_context(NULL))) unsupported("no context");
     make_current(first_context);
     LOAD(glGetString)
     const char *text = (const char *)glGetString(GL_VERSION);
