@@ -34,10 +34,14 @@ class Situation(NamedTuple):
 
 
 class Mistake(NamedTuple):
+    key: str
+    """Its name in stored results and known issues, which no rewording changes."""
     text: str
     fields: tuple[str, ...]
     """The modes that it is about; none if it is about whichever are set."""
     layout: Callable[[Situation], Layout]
+    applies_ignored_modes: bool = False
+    """Whether it can show in a call that must ignore the modes."""
 
 
 def _ignoring(fields: tuple[str, ...], given: Situation) -> Layout:
@@ -165,69 +169,131 @@ def _block_dimensions_independent(given: Situation) -> Layout:
     return given.layout(**unset, block_width=block.width, block_height=block.height, block_depth=1)
 
 
-def _mistakes() -> Iterator[Mistake]:
-    fields: tuple[str, ...]
-    for field in ("alignment", *COUNTS, *_SWITCHES):
-        name, fields = _NAMES.get(field, field.upper()), (field,)
-        yield Mistake(f"{name} is ignored", fields, partial(_ignoring, fields))
-        yield Mistake(f"{name} is taken from the {{opposite}} state", fields, partial(_borrowing, fields))
-        for error, word in ((1, "high"), (-1, "low")) if field in COUNTS else ():
-            yield Mistake(f"{name} is one too {word}", fields, partial(_off_by, field, error))
+def _of_one_mode(field: str) -> Iterator[Mistake]:
+    name, fields = _NAMES.get(field, field.upper()), (field,)
+    yield Mistake(f"{field}-ignored", f"{name} is ignored", fields, partial(_ignoring, fields))
     yield Mistake(
-        "ALIGNMENT is ignored: rows are never padded", ("alignment",), lambda given: given.layout(alignment=1)
+        f"{field}-from-opposite",
+        f"{name} is taken from the {{opposite}} state",
+        fields,
+        partial(_borrowing, fields),
     )
-    yield Mistake("the row stride is rounded down to whole pixels", ("alignment",), _stride_in_whole_pixels)
-    yield Mistake("ALIGNMENT is doubled", ("alignment",), partial(_scaling_alignment, 2))
-    yield Mistake("ALIGNMENT is halved", ("alignment",), partial(_scaling_alignment, 0.5))
-    yield Mistake("ROW_LENGTH is taken as bytes", ("row_length",), _row_length_in_bytes)
-    yield Mistake(
-        "ROW_LENGTH is taken as the stride in bytes", ("row_length",), _row_length_in_unpadded_bytes
-    )
-    yield Mistake("ROW_LENGTH is rounded down to whole blocks", ("row_length",), _blocks_rounded_down)
-    yield Mistake("SKIP_PIXELS is taken as bytes", ("skip_pixels",), _skip_pixels_in_bytes)
-    yield Mistake("SKIP_ROWS is subtracted when rows are reversed", ("skip_rows",), _skipped_rows_subtracted)
-    yield Mistake(
-        "SKIP_IMAGES is applied to a transfer that has no images", ("skip_images",), _as_three_dimensional
-    )
-    yield Mistake(
+    if field in COUNTS:
+        yield Mistake(f"{field}-one-high", f"{name} is one too high", fields, partial(_off_by, field, 1))
+        yield Mistake(f"{field}-one-low", f"{name} is one too low", fields, partial(_off_by, field, -1))
+
+
+_ALIGNMENT, _ROW_LENGTH = ("alignment",), ("row_length",)
+_ROWS = (
+    *(row for field in ("alignment", *COUNTS, *_SWITCHES) for row in _of_one_mode(field)),
+    Mistake(
+        "rows-never-padded",
+        "ALIGNMENT is ignored: rows are never padded",
+        _ALIGNMENT,
+        lambda given: given.layout(alignment=1),
+    ),
+    Mistake(
+        "stride-rounded-down",
+        "the row stride is rounded down to whole pixels",
+        _ALIGNMENT,
+        _stride_in_whole_pixels,
+    ),
+    Mistake("alignment-doubled", "ALIGNMENT is doubled", _ALIGNMENT, partial(_scaling_alignment, 2)),
+    Mistake("alignment-halved", "ALIGNMENT is halved", _ALIGNMENT, partial(_scaling_alignment, 0.5)),
+    Mistake("row_length-in-bytes", "ROW_LENGTH is taken as bytes", _ROW_LENGTH, _row_length_in_bytes),
+    Mistake(
+        "row_length-as-stride",
+        "ROW_LENGTH is taken as the stride in bytes",
+        _ROW_LENGTH,
+        _row_length_in_unpadded_bytes,
+    ),
+    Mistake(
+        "row_length-rounded-down",
+        "ROW_LENGTH is rounded down to whole blocks",
+        _ROW_LENGTH,
+        _blocks_rounded_down,
+    ),
+    Mistake("skip_pixels-in-bytes", "SKIP_PIXELS is taken as bytes", ("skip_pixels",), _skip_pixels_in_bytes),
+    Mistake(
+        "skip_rows-subtracted",
+        "SKIP_ROWS is subtracted when rows are reversed",
+        ("skip_rows",),
+        _skipped_rows_subtracted,
+    ),
+    Mistake(
+        "taken-as-3d",
+        "SKIP_IMAGES is applied to a transfer that has no images",
+        ("skip_images",),
+        _as_three_dimensional,
+    ),
+    Mistake(
+        "skip_images-in-2d",
         "SKIP_IMAGES alone is applied to a transfer that has no images",
         ("skip_images",),
         _skipped_images_applied,
-    )
-    yield Mistake(
-        "IMAGE_HEIGHT spaces the rows, as if each were an image", ("image_height",), _rows_as_images
-    )
-    yield Mistake("IMAGE_HEIGHT moves only the first image", ("image_height",), _images_contiguous)
-    yield Mistake("the image stride is rounded once, not row by row", ("alignment",), _image_rounded_once)
-    yield Mistake("the row stride comes from the clipped width", ("row_length",), _clipped_stride)
-    yield Mistake("each row is taken to follow the last directly", (), _rows_contiguous)
-    for fields, names in (
-        (_SKIPS[:2], "SKIP_PIXELS and SKIP_ROWS"),
-        (_SKIPS, "all skips"),
-        (("row_length", *_SKIPS), "ROW_LENGTH and the skips"),
-        (COUNTS, "all lengths and skips"),
-    ):
-        yield Mistake(f"{names} are ignored", (), partial(_ignoring, fields))
-    yield Mistake("every mode is ignored", (), partial(_ignoring, Store._fields))
-    yield Mistake("addresses come from the {opposite} state", (), partial(_borrowing, ("alignment", *COUNTS)))
-    yield Mistake(
+    ),
+    Mistake(
+        "rows-as-images",
+        "IMAGE_HEIGHT spaces the rows, as if each were an image",
+        ("image_height",),
+        _rows_as_images,
+    ),
+    Mistake(
+        "images-contiguous", "IMAGE_HEIGHT moves only the first image", ("image_height",), _images_contiguous
+    ),
+    Mistake(
+        "image-rounded-once",
+        "the image stride is rounded once, not row by row",
+        _ALIGNMENT,
+        _image_rounded_once,
+    ),
+    Mistake("clipped-stride", "the row stride comes from the clipped width", _ROW_LENGTH, _clipped_stride),
+    Mistake("rows-contiguous", "each row is taken to follow the last directly", (), _rows_contiguous),
+    Mistake("2d-skips-ignored", "SKIP_PIXELS and SKIP_ROWS are ignored", (), partial(_ignoring, _SKIPS[:2])),
+    Mistake("skips-ignored", "all skips are ignored", (), partial(_ignoring, _SKIPS)),
+    Mistake(
+        "row_length-and-skips-ignored",
+        "ROW_LENGTH and the skips are ignored",
+        (),
+        partial(_ignoring, ("row_length", *_SKIPS)),
+    ),
+    Mistake("lengths-and-skips-ignored", "all lengths and skips are ignored", (), partial(_ignoring, COUNTS)),
+    Mistake("modes-ignored", "every mode is ignored", (), partial(_ignoring, Store._fields)),
+    Mistake(
+        "addresses-from-opposite",
+        "addresses come from the {opposite} state",
+        (),
+        partial(_borrowing, ("alignment", *COUNTS)),
+    ),
+    Mistake(
+        "modes-from-opposite",
         "every mode comes from the {opposite} state",
         (),
         partial(_borrowing, ("alignment", *COUNTS, *_SWITCHES[:2])),
-    )
-    yield Mistake(
+    ),
+    Mistake(
+        "block-dimensions-independent",
         "a block dimension enables its modes even if an earlier one is zero",
         (),
         _block_dimensions_independent,
-    )
-    yield Mistake("the modes are applied where they must be ignored", (), partial(_blocks_enabled, COUNTS))
-    for field in COUNTS:
-        yield Mistake(
+    ),
+    Mistake(
+        "modes-applied",
+        "the modes are applied where they must be ignored",
+        (),
+        partial(_blocks_enabled, COUNTS),
+        applies_ignored_modes=True,
+    ),
+    *(
+        Mistake(
+            f"{field}-applied",
             f"{field.upper()} is applied where it must be ignored",
             (field,),
             partial(_blocks_enabled, (field,)),
+            applies_ignored_modes=True,
         )
-
-
-MISTAKES = {mistake.text: mistake for mistake in _mistakes()}
+        for field in COUNTS
+    ),
+)
+MISTAKES = {row.key: row for row in _ROWS}
 """Simpler ones first. In a text, {opposite} stands for the other direction."""

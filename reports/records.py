@@ -142,6 +142,8 @@ class Finding:
     """The ids of the cases that must run before the minimal one, if it passes alone."""
     known_issue_note: str = ""
     """Says so if the driver is of a version on which the known issue was never confirmed."""
+    diagnosis_key: str = ""
+    """The diagnosis as known issues name it. Empty in older results."""
     severity: Severity | None = field(default=None, compare=False)
     """It follows from the other fields, and `load_result` derives it for results that lack it."""
 

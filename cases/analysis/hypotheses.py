@@ -10,8 +10,8 @@ from reference import Layout, Profile, Store
 from reference.mistakes import MISTAKES, Situation
 from reference.parameters import opposite
 
-NO_EFFECT = "the call does nothing"
-_MODES_APPLIED = "the modes are applied where they must be ignored"
+NO_EFFECT = "no-effect"
+"""The one hypothesis that is no key of `MISTAKES`: the call does nothing."""
 
 
 class Trial(NamedTuple):
@@ -25,7 +25,7 @@ def hypotheses(case: Transfer) -> list[str]:
     """Those worth trying, simpler ones first."""
     if obeys_modes(case.subject):
         return [NO_EFFECT, *MISTAKES]
-    return [NO_EFFECT, *(text for text in MISTAKES if "must be ignored" in text)]
+    return [NO_EFFECT, *(row.key for row in MISTAKES.values() if row.applies_ignored_modes)]
 
 
 def layout_under(hypothesis: str, case: Transfer, profile: Profile) -> Layout | None:
@@ -39,11 +39,13 @@ def layout_under(hypothesis: str, case: Transfer, profile: Profile) -> Layout | 
         if case.calm
         else decoys(opposite(subject.entry.family.direction), profile, block).against(store)
     )
-    if not block and not obeys_modes(subject) and hypothesis != _MODES_APPLIED:
+    if not block and not obeys_modes(subject) and mistake.fields:
         store = Store(TIGHT).updated(**{field: getattr(store, field) for field in mistake.fields})
     visible = min(subject.extent[0], subject.origin[0] + subject.size[0]) - max(0, subject.origin[0])
     return mistake.layout(Situation(subject.size, subject.pixels, store, other, visible))
 
 
 def in_words(hypothesis: str, case: Transfer) -> str:
-    return hypothesis.format(opposite=opposite(case.subject.entry.family.direction))
+    if hypothesis == NO_EFFECT:
+        return "the call does nothing"
+    return MISTAKES[hypothesis].text.format(opposite=opposite(case.subject.entry.family.direction))

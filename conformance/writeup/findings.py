@@ -55,7 +55,9 @@ def _write_up(name: str, causes: list[Cause], driver: DriverInfo, experiments: E
             # A known issue that shows in the simplest format, and names none, is in all of them.
             if not (issue and has_simplest_format(minimal)) or issue.formats or issue.case:
                 formats = _formats(causes[:1] if issue else causes, experiments)
-    diagnosis = in_words(cause.diagnosis, minimal) if isinstance(minimal, Transfer) else ""
+    diagnosis = (
+        in_words(cause.diagnosis, minimal) if cause.diagnosis and isinstance(minimal, Transfer) else ""
+    )
     conditions = wording.conditions(minimal, necessary, formats, is_client_only, cause.after)
     title = issue.title if issue else wording.title(minimal, conditions, cause.explanation, diagnosis)
     rule = "memory-bounds" if verdict.status is Status.CRASH and "memory" in necessary else verdict.rule
@@ -73,6 +75,7 @@ def _write_up(name: str, causes: list[Cause], driver: DriverInfo, experiments: E
         irrelevant=irrelevant,
         parameters=_parameters(minimal, necessary, cause.diagnosis),
         diagnosis=diagnosis,
+        diagnosis_key=cause.diagnosis,
         workaround=way_around,
         evidence=cause.explanation.evidence,
         driver_output=cause.explanation.output,
