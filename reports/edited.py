@@ -1,4 +1,4 @@
-"""Reading line files that were edited by hand, saved by a spreadsheet or redirected in PowerShell."""
+"""Reading files that were edited by hand, saved by a spreadsheet or redirected in PowerShell."""
 
 import codecs
 import io
@@ -9,6 +9,8 @@ from pathlib import Path
 from reference import InputError
 
 _LONGEST_LINE = 1 << 16
+_LARGEST_TEXT = 4 << 20
+_NOT_TEXT = "not text, or text in two encodings; save the file as UTF-8"
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -40,6 +42,21 @@ def content_lines(path: Path) -> Iterator[tuple[str, str]]:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
 
 
+def read_text(path: Path) -> str:
+    """The whole of a small file, with LF line ends and no invisible marks."""
+    try:
+        with path.open("rb") as binary:
+            data = binary.read(_LARGEST_TEXT + 1)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    if len(data) > _LARGEST_TEXT:
+        raise InputError(f"{path}: the file is over {_LARGEST_TEXT >> 20} MiB")
+    text = io.TextIOWrapper(io.BytesIO(data), _encoding(data[:256]), errors="replace").read()
+    if "\0" in text:
+        raise InputError(f"{path}: {_NOT_TEXT}")
+    return _INVISIBLE.sub("", text).replace("\N{NO-BREAK SPACE}", " ")
+
+
 def cells(line: str) -> list[str]:
     return [unquoted(cell) for cell in _SEPARATOR.split(line)]
 
@@ -50,7 +67,7 @@ def unquoted(cell: str) -> str:
 
 def _content(line: str, place: str) -> str:
     if "\0" in line:
-        raise InputError(f"{place}: not text, or text in two encodings; save the file as UTF-8")
+        raise InputError(f"{place}: {_NOT_TEXT}")
     line = (line if line.isascii() and "\x1a" not in line else _INVISIBLE.sub("", line)).strip()
     if "#" in line:
         line = _COMMENT.sub("", line).strip()

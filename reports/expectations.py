@@ -1,4 +1,4 @@
-"""Baselines, skips and flakes: what a CI job already knows about its driver."""
+"""Baselines, skips, flakes and known issues: what a CI job already knows about its driver."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -10,6 +10,7 @@ from cases.matching import Matcher, check_expression, literal_expression
 from reference import InputError, choose
 from reports.caselists import transfer_id
 from reports.edited import cells, content_lines, unquoted
+from reports.issue_files import IssueFile
 from reports.records import FAILURES, UNEXPECTED, Status
 
 Files = Iterable[Path] | Path | None
@@ -33,9 +34,11 @@ class Expectations:
     skips: tuple[str, ...] = ()
     flakes: tuple[str, ...] = ()
     """Both hold unanchored regular expressions, to be matched in any letter case."""
+    known_issues: tuple[IssueFile, ...] = ()
+    """The user's own. It takes triage to tell which failures they cover."""
 
     def apply(self, case_id: str, observed: Status, known: bool) -> Status:
-        """The status to record. `known` says that a shipped known issue covers the failure."""
+        """The status to record. `known` says that a known issue covers the failure."""
         expected = self.baseline.get(case_id.lower())
         status = observed
         if observed in FAILURES and (known or _is_same_failure(observed, expected)):

@@ -96,6 +96,41 @@ class Evidence:
     """Indices of the wrong bytes."""
 
 
+@dataclass(kw_only=True)
+class IssueEntry:
+    """One entry of a file of known issues. docs/known-issues.md explains the fields."""
+
+    title: str
+    name: str = ""
+    drivers: list[str]
+    example: str
+    after: list[str] = field(default_factory=list)
+    victim: str = ""
+    commands: str
+    symptoms: list[str]
+    needs: list[str] = field(default_factory=list)
+    diagnoses: list[str] = field(default_factory=lambda: [""])
+    formats: str = ""
+    only: dict[str, list[str]] = field(default_factory=dict)
+    excluding: dict[str, list[str]] = field(default_factory=dict)
+    case: str = ""
+    depends_on_history: bool = False
+    endless_output: str = ""
+    tested: list[str] = field(default_factory=list)
+    fixed_in: str = ""
+
+
+@dataclass(frozen=True)
+class StaleEntry:
+    """One of the user's known issues that no longer reproduces."""
+
+    file: str
+    title: str
+    example: str
+    symptom: str
+    """Empty if the example passes; otherwise the other way in which it now fails."""
+
+
 @dataclass
 class Finding:
     """One cause of failures, reduced to a minimal case."""
@@ -125,7 +160,7 @@ class Finding:
     evidence: Evidence | None = None
     driver_output: str = ""
     known_issue: str = ""
-    """The title of the shipped known issue that it matches."""
+    """The title of the known issue that it matches."""
     apis: list[str] = field(default_factory=list)
     entry_points: list[str] = field(default_factory=list)
     formats: list[str] = field(default_factory=list)
@@ -146,6 +181,8 @@ class Finding:
     """The diagnosis as known issues name it. Empty in older results."""
     severity: Severity | None = field(default=None, compare=False)
     """It follows from the other fields, and `load_result` derives it for results that lack it."""
+    entry: IssueEntry | None = None
+    """What would accept it as a known issue, if it is not one."""
 
 
 @dataclass
@@ -196,6 +233,7 @@ class RunResult:
     """The matrix of each API alone. Empty in older results."""
     untriaged: int = 0
     """Failures with no finding. Each counts against every parameter that its case sets."""
+    stale_entries: list[StaleEntry] = field(default_factory=list)
 
     @property
     def unexpected(self) -> int:

@@ -113,6 +113,7 @@ def merge_results(results: list[RunResult]) -> RunResult:
         seconds=sum(result.seconds for result in results),
         counts=dict(counts),
         driver=replace(results[0].driver, remarks=_union(result.driver.remarks for result in results)),
+        stale_entries=list(dict.fromkeys(one for result in results for one in result.stale_entries)),
         untriaged=sum(result.untriaged for result in results),
         matrix=_merge_matrices([result.matrix for result in results]),
         matrix_by_api={

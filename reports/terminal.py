@@ -3,7 +3,7 @@
 import shlex
 from collections.abc import Iterable, Mapping
 
-from reports.records import DriverInfo, Status
+from reports.records import DriverInfo, StaleEntry, Status
 
 
 def plain(text: str) -> str:
@@ -23,6 +23,11 @@ def introduction(driver: DriverInfo) -> str:
 
 def tally(counts: Mapping[Status, int]) -> str:
     return ", ".join(f"{counts[status]:,} {status}" for status in Status if counts.get(status))
+
+
+def about_stale_entry(entry: StaleEntry) -> str:
+    outcome = f"now fails in another way, with {entry.symptom}" if entry.symptom else "passes"
+    return plain(f"No longer reproduces, in {entry.file}: {entry.title} ({entry.example} {outcome})")
 
 
 def rerun_command(driver: DriverInfo, case_id: str, after: Iterable[str] = ()) -> str:

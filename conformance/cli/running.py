@@ -25,12 +25,12 @@ from conformance.options.checked import (
     make_plan,
     nothing_selected,
 )
-from conformance.output.folder import REPORT_FILE, check_writable
+from conformance.options.expected import expectations_from
+from conformance.output.folder import REPORT_FILE, check_not_overwritten, check_writable
 from conformance.output.journal import Journal, read_checkpoint
 from conformance.output.lock import exclusive_use
 from conformance.triage.stage import Triage
 from reference import InputError
-from reports.expectations import load_expectations
 from reports.html import write_report
 from reports.records import Status
 from reports.stored import RESULT_FILE, load_result
@@ -40,9 +40,7 @@ _MOST_DETAILED_CASES = 50
 
 
 def run(arguments: argparse.Namespace) -> int:
-    options = make_options(
-        arguments, load_expectations(arguments.baseline, arguments.skips, arguments.flakes)
-    )
+    options = make_options(arguments, expectations_from(arguments))
     named = choose_drivers(arguments)
     output: Path = arguments.output
     check_writable(output)
@@ -62,6 +60,7 @@ def run(arguments: argparse.Namespace) -> int:
         journals = [Journal(output / session.driver.name, session) for session in sessions]
         for journal in journals:
             check_writable(journal.folder)
+            check_not_overwritten(arguments.known_issues, journal.folder)
         if arguments.resume:
             _resume(journals, output)
         _run_drivers(sessions, journals, output)

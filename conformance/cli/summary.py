@@ -7,7 +7,7 @@ from conformance.output.folder import FINDINGS_FOLDER
 from reports.records import Finding, RunResult, Status
 from reports.severity import ranked
 from reports.tables import FAILURES_FILE
-from reports.terminal import plain, tally
+from reports.terminal import about_stale_entry, plain, tally
 from reports.text import counted
 
 _MARGIN = " " * 11
@@ -33,6 +33,8 @@ def summarise(result: RunResult, folder: Path, details: dict[str, str] | None = 
             print("\n".join(plain(_describe(finding, details)) for finding in members))
     for note in dict.fromkeys(one.known_issue_note for one in findings if one.known_issue_note):
         print(plain(f"Known issues were matched although {note}."))
+    for entry in result.stale_entries:
+        print(about_stale_entry(entry))
     for reason in result.notes if details is not None else []:
         print(plain(f"  {reason.status}: {reason.reason} ({reason.example})"))
     if improved := result.counts.get(Status.UNEXPECTED_IMPROVEMENT):

@@ -49,6 +49,7 @@ class Report:
 
     def add(self, raw: RawBatch, triage: Triage) -> BatchResult:
         """With an empty triage, a failure keeps its raw verdict unless the baseline expects it."""
+        self.result.stale_entries = triage.stale_entries
         counts, rows = BatchCounts(raw), {}
         for position in sorted(
             {*raw.verdicts, *(raw.ids.index(one) for one in triage.culprits if one in raw.ids)}

@@ -19,7 +19,7 @@ from conformance.engine.run import run_stage
 from conformance.engine.verdicts import RawBatch
 from conformance.options.checked import Options
 from conformance.outcomes import Hold
-from conformance.triage.known import known_issues
+from conformance.triage.known_review import KnownIssues
 from conformance.triage.stage import Triage, TriageStage
 from conformance.workers.launching import Launcher, make_launcher
 from conformance.workers.pool import WorkerPool
@@ -43,9 +43,9 @@ class Session:
         limits = Limits(options.timeout, _FLOODING_SECONDS)
         try:
             self.driver, first = discover(driver, options.plan.apis, self._launcher, limits)
-            self._issues = known_issues(self.driver)
-            endless = [one.endless_output for one in self._issues if one.endless_output]
-            first.limits = limits = limits._replace(endless_outputs=endless)
+            self._known = KnownIssues(self.driver, options.expectations)
+            self.driver.remarks += self._known.remarks()
+            first.limits = limits = limits._replace(endless_outputs=self._known.endless_outputs())
             others = [Worker(self._launcher, self.driver.route, limits) for _ in range(options.jobs - 1)]
             self.pool = WorkerPool([first, *others])
             check_renderer(self.driver, options.renderer_check)
@@ -77,12 +77,14 @@ class Session:
     def triage(self, batches: RawBatches, expected_too: bool = False) -> Triage:
         expectations = Expectations() if expected_too else self.options.expectations
         failures = failures_in(batches, self.holds, expectations, self.options.after)
-        if not failures.verdicts and not failures.spare_deaths:
-            return Triage()
-        issues = [] if self.options.strict else self._issues
-        triage = TriageStage(failures, self.driver, issues, self.in_parallel).run()
         held = [hold.relatives for hold in self.holds]
+        own = self._known.review(held, self.plan, self.in_parallel)
+        if not failures.verdicts and not failures.spare_deaths:
+            return Triage(stale_entries=own.stale_entries())
+        issues = own.issues if self.options.strict else [*self._known.shipped, *own.issues]
+        triage = TriageStage(failures, self.driver, issues, self.in_parallel).run()
         triage.findings = write_findings(triage.causes, self.driver, held, self.in_parallel)
+        triage.stale_entries = own.stale_entries(triage.findings)
         return triage
 
     def report(self) -> Report:

@@ -45,6 +45,7 @@ OPTION_GROUPS = {
     },
     "what to expect": {
         "--strict": _switch("ignore the known issues that ship with pixelstore"),
+        "--known-issues": _many("FILE", "bugs to accept, such as an earlier known-issues.toml", Path),
         "--baseline": _many("FILE", "expected failures, such as an earlier failures.csv", Path),
         "--skips": _many("FILE", "regular expressions for cases not to run", Path),
         "--flakes": _many("FILE", "regular expressions for cases that may go either way", Path),

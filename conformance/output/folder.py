@@ -16,6 +16,7 @@ from reports.tables import DETAILS_FILE, FAILURES_FILE, RESULTS_FILE
 
 REPORT_FILE = "report.html"
 CHECKPOINT_FILE = "checkpoint.json"
+KNOWN_ISSUES_FILE = "known-issues.toml"
 FINDINGS_FOLDER = "findings"
 TABLES = (RESULTS_FILE, FAILURES_FILE, DETAILS_FILE)
 
@@ -35,10 +36,17 @@ def check_writable(folder: Path) -> None:
         ) from None
 
 
+def check_not_overwritten(known_issues: list[Path], folder: Path) -> None:
+    """Raise InputError if a file that the user has accepted, and perhaps edited, would be lost."""
+    for path in known_issues:
+        if path.resolve() == (folder / KNOWN_ISSUES_FILE).resolve():
+            raise InputError(f"this run would overwrite {path}; copy it elsewhere, or give another --output")
+
+
 def clear(folder: Path) -> None:
     """Make the folder, and remove what an earlier run wrote there besides the tables."""
     folder.mkdir(parents=True, exist_ok=True)
-    for name in (CHECKPOINT_FILE, VERDICTS_FILE, RESULT_FILE, JUNIT_FILE):
+    for name in (CHECKPOINT_FILE, VERDICTS_FILE, RESULT_FILE, JUNIT_FILE, KNOWN_ISSUES_FILE):
         (folder / name).unlink(missing_ok=True)
     shutil.rmtree(folder / FINDINGS_FOLDER, ignore_errors=True)
 

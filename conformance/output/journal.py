@@ -72,7 +72,8 @@ class Journal:
         checkpoint, settings = read_checkpoint(self.folder)
         if to_plain(settings) != to_plain(self._settings):
             raise InputError(
-                f"cannot resume {self.folder}: --strict, --after, the baseline, skips or flakes differ"
+                f"cannot resume {self.folder}: "
+                "--strict, --after, the known issues, the baseline, skips or flakes differ"
             )
         self.adopt(earlier, checkpoint)
 

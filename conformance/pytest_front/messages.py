@@ -23,5 +23,7 @@ class Message(TypedDict):
     apis: list[str]
     cases: int
     """Run by this process so far."""
+    stale_entries: list[str]
+    """A line for each of the user's known issues that no longer reproduces."""
     results: NotRequired[Results]
     """With --output only."""

@@ -20,6 +20,7 @@ class Reporter:
         self._settings = settings
         self._merger = Merger(settings.output, settings.is_each) if settings.output else None
         self._introductions: dict[str, None] = {}
+        self._stale_entries: set[str] = set()
         self._offered: set[str] = set()
         self._has_cases = False
         self._closing_lines: list[str] = []
@@ -44,6 +45,7 @@ class Reporter:
             report.nodeid += f"@{node}"
         if message:
             self._introductions[f"[{node}] " * self._settings.is_each + message["introduction"]] = None
+            self._stale_entries.update(f"{message['driver']}: {line}" for line in message["stale_entries"])
             self._offered.update(message["apis"])
             self._has_cases |= message["cases"] > 0
             if self._merger and "results" in message:
@@ -61,11 +63,14 @@ class Reporter:
     def pytest_terminal_summary(self, terminalreporter: Any) -> None:
         if self._introductions:
             terminalreporter.write_sep("=", "pixelstore")
-            terminalreporter.write_line("\n".join([*sorted(self._introductions), *self._closing_lines]))
+            terminalreporter.write_line("\n".join([*self._about_drivers(), *self._closing_lines]))
 
     @pytest.hookimpl(optionalhook=True)
     def pytest_html_results_summary(self, prefix: list[str]) -> None:
-        prefix += (f"<pre>{escape(text)}</pre>" for text in sorted(self._introductions))
+        prefix += (f"<pre>{escape(text)}</pre>" for text in self._about_drivers())
+
+    def _about_drivers(self) -> list[str]:
+        return [*sorted(self._introductions), *sorted(self._stale_entries)]
 
     def _may_be_empty(self, session: pytest.Session) -> bool:
         """For a run with no case. Raises InputError unless it is an empty shard or has failed anyway."""

@@ -18,7 +18,7 @@ from conformance.pytest_front.outcomes import Outcome
 from conformance.pytest_front.settings import Settings
 from conformance.triage.stage import Triage
 from reports.plain import field_values
-from reports.terminal import introduction
+from reports.terminal import about_stale_entry, introduction
 
 
 class DriverRun:
@@ -66,6 +66,7 @@ class DriverRun:
             introduction=introduction(result.driver),
             apis=list(result.driver.contexts),
             cases=sum(result.counts.values()),
+            stale_entries=list(map(about_stale_entry, result.stale_entries)),
         )
         if self._tables and not self.breakage:
             text = json.dumps(result, default=field_values)

@@ -12,8 +12,9 @@ from conformance.contexts.catalog import Driver
 from conformance.drivers.discovery import choose_drivers
 from conformance.options.arguments import OPTION_GROUPS
 from conformance.options.checked import Options, make_options, plan_from
-from conformance.output.folder import check_writable
-from reports.expectations import Expectations, load_expectations
+from conformance.options.expected import expectations_from
+from conformance.output.folder import check_not_overwritten, check_writable
+from reports.expectations import Expectations
 from reports.plain import from_plain, to_plain
 
 _PREFIX = "pixelstore_"
@@ -74,11 +75,12 @@ def read_settings(config: pytest.Config) -> Settings:
         is_each = sent["is_each"]
     else:
         plan = plan_from(arguments)
-        expectations = load_expectations(arguments.baseline, arguments.skips, arguments.flakes)
+        expectations = expectations_from(arguments)
         is_each = config.getoption("dist", "no") == "each" and bool(config.getoption("tx", []))
     drivers, options = choose_drivers(arguments), make_options(arguments, expectations, plan)
     output = arguments.output and config.invocation_params.dir / arguments.output
     if output and not is_worker:
         for folder in (output, *(output / driver.name for driver in drivers)):
             check_writable(folder)
+            check_not_overwritten(arguments.known_issues, folder)
     return Settings(drivers, options, output, is_each, knows_its_tests=is_each or not is_worker)

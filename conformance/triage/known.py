@@ -1,60 +1,51 @@
-"""The confirmed driver bugs that ship with the project. known_issues.toml explains the fields."""
+"""Known issues: which of them a driver has, and which failures each covers."""
 
 import re
-import tomllib
-from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
-from functools import lru_cache
-from importlib.resources import files
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cache, lru_cache
 
 from cases.analysis.relatives import class_of
 from cases.analysis.traits import Traits
-from cases.case import Case, Probe
+from cases.case import Case, Probe, Subject
 from cases.ids import parse_case
-from reference import InputError
-from reports.records import DriverInfo
+from cases.matching import Matcher
+from reference import InputError, PixelFormat
+from reports.issue_files import CodeBase, IssueFile
+from reports.plain import field_values
+from reports.records import DriverInfo, IssueEntry
+
+PROPERTIES: dict[str, Callable[[Subject], str]] = {
+    "target": lambda subject: subject.target.kind,
+    "format": lambda subject: subject.pixels.format.name if isinstance(subject.pixels, PixelFormat) else "",
+    "type": lambda subject: subject.pixels.type.name if isinstance(subject.pixels, PixelFormat) else "",
+    "internal_format": lambda subject: subject.internal.name,
+}
+"""What `only` and `excluding` can restrict. Compressed blocks have no format or type."""
 
 
-@dataclass(frozen=True)
-class CodeBase:
-    """Code that several drivers share, or one driver's own."""
+@dataclass(eq=False, kw_only=True)
+class KnownIssue(IssueEntry):
+    """An entry, as it applies to one driver."""
 
-    version: str
-    tested: list[str]
-    renderer: str = ""
-
-    def version_of(self, driver: DriverInfo) -> str:
-        """Empty if the driver is not built from it."""
-        found = (re.search(self.version, context.version_string) for context in driver.contexts.values())
-        return next((match[1] for match in found if match and re.search(self.renderer, driver.renderer)), "")
-
-
-@dataclass(frozen=True, eq=False)
-class KnownIssue:
-    title: str
-    drivers: list[str]
-    example: str
-    commands: str
-    symptoms: list[str]
-    needs: list[str] = field(default_factory=list)
-    formats: str = ""
-    case: str = ""
-    diagnoses: list[str] = field(default_factory=lambda: [""])
-    depends_on_history: bool = False
-    endless_output: str = ""
-    after: list[str] = field(default_factory=list)
-    tested: list[str] = field(default_factory=list)
-    fixed_in: str = ""
+    user_file: str = ""
+    """The file that it came from, unless it ships with the project."""
     note: str = ""
-    """Set for one driver: says so if its version is not among those that were run."""
+    """Says so if the driver's version is not among those that were run."""
+
+    # Two entries that read the same are still two issues.
+    __eq__ = object.__eq__
+    __hash__ = object.__hash__
 
     def is_near(self, case: Case) -> bool:
-        """Whether it was confirmed for this command and class of format."""
-        return _is_near(self, command_of(case), class_of(case))
+        """Whether it was confirmed for this command, target and format."""
+        if not _is_near(self, command_of(case), class_of(case)):
+            return False
+        return isinstance(case, Probe) or self._allows(case.subject)
 
     def may_cover(self, case: Case) -> bool:
-        """Whatever the case's traits."""
-        return self.is_near(case) and bool(re.search(self.case, case.id))
+        """Whether the case is near and its id fits, whatever its traits."""
+        return self.is_near(case) and _matches(self.case, case.id)
 
     def resembles(self, case: Case, symptom: str) -> bool:
         return (symptom in self.symptoms or self.depends_on_history) and self.is_near(case)
@@ -63,11 +54,11 @@ class KnownIssue:
         """Those of a nearby case's traits that the issue needs, or None if one is missing."""
         trigger: Traits = {}
         for need in self.needs:
-            found = {name: value for name, value in present.items() if re.match(need, f"{name}={value}")}
+            found = traits_meeting(need, present)
             if not found:
                 return None
             trigger |= found
-        return trigger if not self.case or re.search(self.case, case.id) else None
+        return trigger if _matches(self.case, case.id) else None
 
     def covers(self, case: Case, necessary: Traits, symptom: str, diagnosis: str = "") -> bool:
         return (
@@ -89,6 +80,11 @@ class KnownIssue:
                 continue
         return None
 
+    def _allows(self, subject: Subject) -> bool:
+        if any(PROPERTIES[key](subject) not in values for key, values in self.only.items()):
+            return False
+        return not any(PROPERTIES[key](subject) in values for key, values in self.excluding.items())
+
 
 def issue_covering(
     issues: Iterable[KnownIssue], case: Case, necessary: Traits, symptom: str, diagnosis: str = ""
@@ -100,31 +96,61 @@ def command_of(case: Case) -> str:
     return f"state.{case.kind}" if isinstance(case, Probe) else case.subject.entry.name
 
 
+def traits_meeting(need: str, traits: Traits) -> Traits:
+    return {name: value for name, value in traits.items() if _matches(f"^(?:{need})", f"{name}={value}")}
+
+
+def names_command(commands: str, command: str) -> bool:
+    return _matches(f"^(?:{'|'.join(commands.split())})$", command)
+
+
+def issues_in(file: IssueFile, driver: DriverInfo) -> list[KnownIssue]:
+    """Those of the code that this driver is built from, unless its version is recorded as mending them."""
+    versions = {name: _version_of(base, driver) for name, base in file.drivers.items()}
+    found = []
+    for entry in file.issues:
+        name = next((one for one in entry.drivers if versions[one] is not None), None)
+        if name is None:
+            continue
+        version = versions[name] or ""
+        if entry.fixed_in and _number(version) >= _number(entry.fixed_in):
+            continue
+        note = _note(version, entry.tested or file.drivers[name].tested)
+        found.append(KnownIssue(**field_values(entry), user_file=file.path, note=note))
+    return found
+
+
 @lru_cache(maxsize=4096)
 def _is_near(issue: KnownIssue, command: str, format_class: str) -> bool:
-    commands = "|".join(issue.commands.split())
-    return bool(re.fullmatch(commands, command) and re.search(issue.formats, format_class))
+    return names_command(issue.commands, command) and _matches(issue.formats, format_class)
+
+
+def _matches(expression: str, text: str) -> bool:
+    return not expression or _matcher(expression).matches(text)
+
+
+@cache
+def _matcher(expression: str) -> Matcher:
+    return Matcher([expression], ignore_case=False)
+
+
+def _version_of(base: CodeBase, driver: DriverInfo) -> str | None:
+    """None if the driver is not built from that code, and empty if the code has no version."""
+    if not _matches(base.renderer, driver.renderer):
+        return None
+    if not base.version:
+        return ""
+    found = (re.search(base.version, context.version_string) for context in driver.contexts.values())
+    return next((match[1] for match in found if match), None)
 
 
 def _number(version: str) -> tuple[int, ...]:
-    return tuple(map(int, re.findall(r"\d+", version.partition(" ")[0])))
+    return tuple(map(int, re.findall(r"\d{1,18}", version.partition(" ")[0])))
 
 
 def _note(version: str, tested: list[str]) -> str:
-    is_between = _number(tested[0]) < _number(version) < _number(tested[-1])
-    if version in tested or is_between:
+    if not version or not tested or version in tested:
+        return ""
+    if _number(tested[0]) < _number(version) < _number(tested[-1]):
         return ""
     return f"{version} is beyond the versions on which this was confirmed ({', '.join(tested)})"
-
-
-def known_issues(driver: DriverInfo) -> list[KnownIssue]:
-    """Those of the code that this driver is built from, unless its version is recorded as mending them."""
-    data = tomllib.loads(files(__package__).joinpath("known_issues.toml").read_text(encoding="utf-8"))
-    bases = {name: CodeBase(**row) for name, row in data["drivers"].items()}
-    versions = {name: version for name, base in bases.items() if (version := base.version_of(driver))}
-    found = []
-    for issue in (KnownIssue(**row) for row in data["issue"]):
-        name = next((one for one in issue.drivers if one in versions), None)
-        if name and not (issue.fixed_in and _number(versions[name]) >= _number(issue.fixed_in)):
-            found.append(replace(issue, note=_note(versions[name], issue.tested or bases[name].tested)))
-    return found

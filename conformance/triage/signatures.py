@@ -75,11 +75,10 @@ def _mark(name: str, value: str) -> str:
 def finding_name(cause: Cause) -> str:
     """The same for one cause in every run, so that shards and runs can be compared."""
     if cause.issue:
-        marks, signature = [cause.issue.title], cause.issue.title
-    else:
-        marks = _marks(cause.minimal, cause.necessary, cause.verdict, cause.diagnosis)
-        marks += ["after other calls"] * bool(cause.after)
-        signature = repr((marks, cause.diagnosis))
+        return cause.issue.name
+    marks = _marks(cause.minimal, cause.necessary, cause.verdict, cause.diagnosis)
+    marks += ["after other calls"] * bool(cause.after)
+    signature = repr((marks, cause.diagnosis))
     words = dict.fromkeys(
         re.findall("[a-z0-9]+", " ".join(mark for mark in marks if not mark.startswith("colour")).lower())
     )

@@ -18,7 +18,7 @@ from conformance.triage.reduction import Cause
 from conformance.triage.sequences import OrderBug, order_bugs
 from conformance.triage.signatures import finding_name
 from conformance.verdict import PASS, Verdict
-from reports.records import DriverInfo, Finding, Status
+from reports.records import DriverInfo, Finding, StaleEntry, Status
 
 
 @dataclass
@@ -56,6 +56,7 @@ class Triage:
     of_holds: dict[int, Blame] = field(default_factory=dict)
     culprits: list[str] = field(default_factory=list)
     """The ids of cases that passed, but made later ones fail."""
+    stale_entries: list[StaleEntry] = field(default_factory=list)
 
 
 class TriageStage:

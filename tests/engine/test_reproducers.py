@@ -8,7 +8,7 @@ import pytest
 
 from cases.ids import parse_case
 from conformance.contexts.catalog import DRIVERS
-from conformance.triage.known import known_issues
+from conformance.triage.known_files import known_issues
 from reports.records import Status
 from reports.reproducer import build_line, c_source
 from tests.engine.running import run
