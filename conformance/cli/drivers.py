@@ -22,6 +22,7 @@ def execute(arguments: argparse.Namespace) -> int:
     from dataclasses import asdict
 
     from conformance.contexts.catalog import DRIVERS
+    from conformance.contexts.interpreter import how_to_choose_a_gpu
     from conformance.contexts.selection import EGL_LIBRARY
     from conformance.drivers.choosing import select
     from conformance.drivers.devices import list_devices
@@ -34,6 +35,8 @@ def execute(arguments: argparse.Namespace) -> int:
         rows = list(pool.map(_describe, drivers))
     rows[0]["devices"] = list(map(asdict, devices.result()))
     print(json.dumps(rows, indent=2) if arguments.json else "\n".join(map(in_words, rows)))
+    if not arguments.json and (advice := how_to_choose_a_gpu()):
+        print(advice)
     return 0 if any(row["available"] for row in rows) else 2
 
 
@@ -48,7 +51,7 @@ def _describe(driver: "Driver") -> dict[str, Any]:
 
     try:
         with closing(make_launcher(driver.environment())) as launcher:
-            info, worker = discover(driver, APIS, launcher, Limits(_START_SECONDS, _START_SECONDS))
+            info, worker = discover(driver, APIS, launcher, Limits(_START_SECONDS))
             worker.stop()
     except DriverUnavailable as error:
         return {"name": driver.name, "available": False, "reason": error.reason, "install": error.hint}

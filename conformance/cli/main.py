@@ -69,13 +69,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
-    arguments = _parse(sys.argv[1:] if argv is None else argv)
-    if arguments.command != "run":
-        return _execute(arguments)
-    from conformance.workers.launching import early_launcher
-
-    with early_launcher():
-        return _execute(arguments)
+    return _execute(_parse(sys.argv[1:] if argv is None else argv))
 
 
 def _execute(arguments: argparse.Namespace) -> int:

@@ -8,6 +8,8 @@ import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from conformance.contexts.interpreter import real_interpreter
+
 
 @dataclass(frozen=True)
 class PackageManager:
@@ -83,7 +85,7 @@ _DESCRIPTIONS = {
     "chromium": "Chromium",
     "virgl": "virglrenderer",
 }
-_MESA_ON_WINDOWS = "put the opengl32.dll of a Windows build of Mesa beside python.exe"
+_MESA_ON_WINDOWS = f"put the opengl32.dll of a Windows build of Mesa beside {real_interpreter()}"
 _SWIFTSHADER = "set PIXELSTORE_SWIFTSHADER_ICD to the vk_swiftshader_icd.json of Chrome"
 # By driver, where there is no package manager. ANGLE needs only its Python package there.
 _STEPS_ELSEWHERE = {

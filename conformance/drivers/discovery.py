@@ -4,6 +4,7 @@ from cases.matching import Matcher
 from conformance.contexts.catalog import Driver
 from conformance.contexts.context import VERSIONS_TO_REQUEST, ContextError
 from conformance.contexts.identity import Identity
+from conformance.contexts.interpreter import how_to_choose_a_gpu
 from conformance.contexts.renderers import is_software
 from conformance.drivers.choosing import choose_drivers, recorded_driver
 from conformance.workers.launching import Launcher
@@ -30,10 +31,12 @@ class DriverUnavailable(InputError):
 def check_renderer(driver: DriverInfo, pattern: str) -> None:
     for renderer in (driver.renderer, *(context.renderer for context in driver.contexts.values())):
         if renderer and not Matcher([pattern], ignore_case=False).matches(renderer):
-            raise InputError(
+            mismatch = (
                 f"driver {driver.name} has the renderer {renderer!r}, "
                 f"which does not match --renderer-check {pattern!r}"
             )
+            advice = how_to_choose_a_gpu()
+            raise InputError(f"{mismatch}. {advice}" if advice else mismatch)
 
 
 def discover(

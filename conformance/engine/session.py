@@ -30,8 +30,6 @@ from reports.expectations import Expectations
 from reports.records import PlanInfo, RunResult
 from reports.text import counted
 
-_FLOODING_SECONDS = 0.03
-
 
 class Session:
     """A context manager. Raises `InputError` if the driver is not usable or not the one expected."""
@@ -40,12 +38,12 @@ class Session:
         self.options = options
         self._launcher = launcher or make_launcher(driver.environment())
         self.pool = WorkerPool([])
-        limits = Limits(options.timeout, _FLOODING_SECONDS)
+        limits = Limits(options.timeout)
         try:
             self.driver, first = discover(driver, options.plan.apis, self._launcher, limits)
             self._known = KnownIssues(self.driver, options.expectations)
             self.driver.remarks += self._known.remarks()
-            first.limits = limits = limits._replace(endless_outputs=self._known.endless_outputs())
+            first.limits = limits = replace(limits, endless_outputs=self._known.endless_outputs())
             others = [Worker(self._launcher, self.driver.route, limits) for _ in range(options.jobs - 1)]
             self.pool = WorkerPool([first, *others])
             check_renderer(self.driver, options.renderer_check)

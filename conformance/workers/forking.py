@@ -9,34 +9,28 @@ import gc
 import json
 import os
 import pickle
-import re
 import select
 import signal
 import socket
 import subprocess
 import sys
 import threading
-from collections.abc import Iterator
 from functools import partial
-from itertools import chain
-from pathlib import Path
 from typing import NoReturn
 
 from conformance.workers import progress
+from conformance.workers.crash_reports import forbid_core_dumps, is_being_debugged
 from conformance.workers.processes import Process, start_python
 
 assert sys.platform == "linux"
 
-_LLVM = re.compile(r"/\S*/libLLVM\S*")
 _MESSAGE_BYTES = 1 << 16
-_LOOKS_FOR_LLVM, _SECONDS_BETWEEN_LOOKS = 20, 0.01
 _PR_SET_PDEATHSIG = 1
 
 
 class ForkServer:
     def __init__(self, environment: dict[str, str]) -> None:
         self._environment = environment
-        self.variables: dict[str, str] = {}
         self._lock = threading.Lock()
         self._start()
 
@@ -69,12 +63,12 @@ class ForkServer:
         os.ftruncate(shared, progress.SIZE)
         theirs = [their_requests, their_replies, their_output]
         try:
-            pid = self._ask(["fork", route, self.variables], [*theirs, shared])
+            pid = self._ask(["fork", route], [*theirs, shared])
         finally:
             for descriptor in theirs:
                 os.close(descriptor)
         streams = os.fdopen(requests, "wb"), os.fdopen(replies, "rb"), os.fdopen(output, "rb", 0)
-        return Process(*streams, shared, partial(_kill, pid), partial(self._reap, pid))
+        return Process(pid, *streams, shared, partial(_kill, pid), partial(self._reap, pid))
 
     def _reap(self, pid: int) -> int:
         try:
@@ -96,49 +90,28 @@ def _kill(pid: int) -> None:
 def main() -> NoReturn:
     """The server. It ends when the parent's socket closes, and the kernel then ends its workers."""
     gc.disable()
-    import resource
-
     from conformance.contexts.opening import preload
     from conformance.workers.serving import warm_up
 
     preload()
-    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-    living: set[int] = set()
     parent, server = socket.socket(fileno=0), os.getpid()
     # Whatever the server does while it is idle, no later worker has to repeat.
-    pauses = chain(_borrow_compiler(living), (0.0 for _ in warm_up()))
+    warming_up = warm_up()
     with contextlib.suppress(OSError):
         while (received := socket.recv_fds(parent, _MESSAGE_BYTES, 4))[0]:
-            (command, argument, *variables), descriptors = json.loads(received[0]), received[1]
+            (command, argument), descriptors = json.loads(received[0]), received[1]
             if command == "reap":
-                living.discard(argument)
                 answer = os.waitstatus_to_exitcode(os.waitpid(argument, 0)[1])
             elif (answer := os.fork()) == 0:
                 parent.close()
-                os.environ.update(*variables)
                 _become_worker(argument, server, *descriptors)
-            else:
-                living.add(answer)
             for descriptor in descriptors:
                 os.close(descriptor)
             parent.send(str(answer).encode())
-            while not select.select([parent], [], [], 0)[0] and (pause := next(pauses, None)) is not None:
-                select.select([parent], [], [], pause)
+            for _ in warming_up:
+                if select.select([parent], [], [], 0)[0]:
+                    break
     os._exit(0)
-
-
-def _borrow_compiler(workers: set[int]) -> Iterator[float]:
-    """Load the LLVM that a worker's driver uses, which holds no GL state and is slow to link.
-
-    Yields how long to wait before it looks again.
-    """
-    for _ in range(_LOOKS_FOR_LLVM):
-        with contextlib.suppress(OSError):
-            for pid in workers:
-                if found := _LLVM.search(Path(f"/proc/{pid}/maps").read_text()):
-                    ctypes.CDLL(found[0])
-                    return
-        yield _SECONDS_BETWEEN_LOOKS
 
 
 def _become_worker(
@@ -146,6 +119,8 @@ def _become_worker(
 ) -> NoReturn:
     from conformance.workers.serving import serve
 
+    if not is_being_debugged():
+        forbid_core_dumps()
     ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     if os.getppid() != server:
         os._exit(0)

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
+from dataclasses import replace
+from math import inf
 from queue import LifoQueue
 from typing import Any, TypeVar
 
@@ -21,7 +23,8 @@ _MOST_GROWTH = 115_000_000
 """Bytes, before a batch or a step of triage."""
 _MOST_INNOCENT_RESETS = 3
 _MOST_DEATHS_OF_QUEUES = 3
-_LONGEST_FLOOD_SECONDS = 0.75
+_LARGEST_FINITE_FLOOD = 1 << 26
+"""Bytes that one case prints."""
 
 
 class WorkerPool:
@@ -64,22 +67,17 @@ class WorkerPool:
 
     def flood_means_hang(self, worker: Worker, case_id: str, output: str) -> bool:
         """Whether a case that floods the output does so for good. If not, floods get the whole timeout."""
-        if worker.limits.is_endless(output):
+        if self._has_endless_flood or worker.limits.is_endless(output):
             return True
-        limits = worker.limits
+        patient = replace(worker.limits, output_bytes=_LARGEST_FINITE_FLOOD)
         try:
-            if not self._has_endless_flood:
-                self.call(
-                    worker,
-                    "run",
-                    Request([case_id]),
-                    limits._replace(flooding_seconds=_LONGEST_FLOOD_SECONDS),
-                )
+            self.call(worker, "run", Request([case_id]), patient)
         except WorkerDied:
             self._has_endless_flood = True
-        for each in self.workers if not self._has_endless_flood else ():
-            each.limits = limits._replace(flooding_seconds=limits.seconds)
-        return self._has_endless_flood
+            return True
+        for each in self.workers:
+            each.limits = replace(each.limits, output_bytes=inf)
+        return False
 
     def _moves_pixels(self, worker: Worker, api: str) -> bool:
         try:

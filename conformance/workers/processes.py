@@ -10,6 +10,7 @@ _ROOT = str(Path(__file__).resolve().parents[2])
 
 
 class Process(NamedTuple):
+    pid: int
     requests: IO[bytes]
     replies: IO[bytes]
     output: IO[bytes]

@@ -12,7 +12,12 @@ from queue import SimpleQueue
 from typing import Any, BinaryIO, NoReturn
 
 from conformance.workers import progress
-from conformance.workers.dialogs import suppress_crash_dialogs, true_status
+from conformance.workers.crash_reports import (
+    forbid_core_dumps,
+    is_being_debugged,
+    suppress_crash_dialogs,
+    true_status,
+)
 from conformance.workers.exits import exit_at_once
 from conformance.workers.processes import Process, start_python
 
@@ -20,19 +25,24 @@ from conformance.workers.processes import Process, start_python
 class Spawner:
     def __init__(self, environment: dict[str, str]) -> None:
         self._environment = environment
-        self.variables: dict[str, str] = {}
         self._folder = tempfile.TemporaryDirectory(prefix="pixelstore-", ignore_cleanup_errors=True)
 
     def launch(self, route: str) -> Process:
         shared, path = tempfile.mkstemp(dir=self._folder.name)
         os.write(shared, bytes(progress.SIZE))
         pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-        child = start_python(__name__, [route, path], self._environment | self.variables, **pipes)
+        child = start_python(__name__, [route, path], self._environment, **pipes)
         assert child.stdin
         assert child.stdout
         assert child.stderr
         return Process(
-            child.stdin, child.stdout, child.stderr, shared, child.kill, lambda: true_status(child.wait())
+            child.pid,
+            child.stdin,
+            child.stdout,
+            child.stderr,
+            shared,
+            child.kill,
+            lambda: true_status(child.wait()),
         )
 
     def close(self) -> None:
@@ -55,7 +65,9 @@ def main() -> NoReturn:
     source = os.fdopen(os.dup(0), "rb")
     with Path(os.devnull).open("rb") as nothing:
         os.dup2(nothing.fileno(), 0)
-    suppress_crash_dialogs()
+    if not is_being_debugged():
+        forbid_core_dumps()
+        suppress_crash_dialogs()
     from conformance.workers.serving import serve
 
     route, path = sys.argv[1:]

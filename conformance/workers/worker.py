@@ -5,9 +5,9 @@ import os
 import pickle
 import threading
 from collections.abc import Sequence
-from math import prod
-from time import monotonic
-from typing import Any, NamedTuple
+from dataclasses import KW_ONLY, dataclass
+from math import inf, prod
+from typing import Any
 
 from cases.case import Transfer
 from cases.ids import read_case
@@ -18,11 +18,11 @@ from conformance.workers.exits import describe_exit
 from conformance.workers.launching import Launcher
 from conformance.workers.processes import Process
 from conformance.workers.progress import INNOCENT_RESET_STATUS, RESET_STATUS, SUSPECTED_RESET_STATUS, Progress
+from conformance.workers.stopwatch import Stopwatch
 
 OUTPUT_CAP = 4096
 """Bytes kept of what the driver prints."""
 FLOODED = "did not return, and flooded its output"
-_FLOOD_BYTES = 1 << 20
 _ENDLESS_REPEATS = 20
 _START_SECONDS = 30.0
 _TICK_SECONDS = 0.01
@@ -30,12 +30,15 @@ _PIXELS_PER_SECOND = 1 << 21
 _FEWEST_CASES, _MOST_CASES = 1_000, 40_000
 
 
-class Limits(NamedTuple):
-    """How long one case may take."""
+@dataclass(frozen=True)
+class Limits:
+    """What one case may do before it counts as hung."""
 
     seconds: float
-    flooding_seconds: float
-    """The limit once it has printed a megabyte, which is the mark of an endless loop."""
+    """By the `Stopwatch`."""
+    _: KW_ONLY
+    output_bytes: float = 1 << 20
+    """To print so much is the mark of an endless loop."""
     endless_outputs: Sequence[str] = ()
     """What the driver is known to print in a loop that never ends."""
 
@@ -80,9 +83,9 @@ class Worker:
 
     def open(self, api: str) -> Any:
         """Make the API current and describe it. Raises ContextError if that fails in any way."""
-        seconds = max(self.limits.seconds, _START_SECONDS)
+        limits = Limits(max(self.limits.seconds, _START_SECONDS), output_bytes=inf)
         try:
-            identity = self.call("open", api, limits=Limits(seconds, seconds))
+            identity = self.call("open", api, limits=limits)
         except WorkerDied as death:
             raise ContextError(f"the driver {death} while starting") from None
         self.api = api
@@ -185,25 +188,34 @@ class _WatchedProcess:
                 self._kept = (self._kept + data)[-OUTPUT_CAP:]
 
     def _watch(self) -> None:
-        count, since, printed = -1, 0.0, 0
+        count = -1
         while not self._has_ended.wait(_TICK_SECONDS):
-            call = self._call
-            if call is None or self.progress.count != count:
-                count, since, printed = self.progress.count, monotonic(), self._printed
-                continue
-            timeout, elapsed, flooded = call.seconds, monotonic() - since, self._printed - printed
-            if not self.progress.case_id:
-                # No case has started: the worker is planning, which a short timeout must not cut off.
-                timeout = max(timeout, _START_SECONDS)
-            if elapsed > timeout and elapsed > timeout + _seconds_for_size(self.progress.case_id):
-                self.hang = f"did not return within {timeout:g} s"
-            elif (elapsed > call.flooding_seconds and flooded > _FLOOD_BYTES) or (
-                flooded > OUTPUT_CAP and call.is_endless(self.output())
-            ):
-                self.hang = FLOODED
+            limits = self._call
+            if limits and self.progress.count == count:
+                self.hang = self._wait_for_progress(count, limits)
             if self.hang:
                 self.process.kill()
                 return
+            count = self.progress.count
+
+    def _wait_for_progress(self, count: int, limits: Limits) -> str:
+        """How the running case hangs, or "" once the worker has gone on."""
+        stopwatch, printed_before = Stopwatch(self.process.pid), self._printed
+        case_id = self.progress.case_id
+        # With no case, the worker is planning or opening a context, which a short timeout must not cut off.
+        timeout = limits.seconds if case_id else max(limits.seconds, _START_SECONDS)
+        while not self._has_ended.wait(_TICK_SECONDS):
+            is_late = stopwatch.has_passed(timeout) and stopwatch.has_passed(
+                timeout + _seconds_for_size(case_id)
+            )
+            printed = self._printed - printed_before
+            if self._call is None or self.progress.count != count:
+                break
+            if is_late:
+                return f"did not return within {timeout:g} s"
+            if printed > limits.output_bytes or (printed > OUTPUT_CAP and limits.is_endless(self.output())):
+                return FLOODED
+        return ""
 
 
 def _seconds_for_size(case_id: str) -> int:

@@ -22,6 +22,8 @@ PASSING_ON_DESKTOP = "gl-core.ReadPixels.2d.rgba8.rgba-ubyte.3x2.buffer.rowlen5"
 FAILING = "gl-core.TexImage2D.2d.r16.red-ushort.2x1.client.skippx1.swap"
 """On llvmpipe, where it is a known issue."""
 MIXED = sorted([PASSING, PASSING_ON_DESKTOP, FAILING, "gles3.state.initial"])
+FINDABLE_WORKERS = {"PIXELSTORE_DEBUG_WORKERS": "1"}
+"""For `processes_in`: otherwise only root may see the working folder of a worker."""
 
 
 def cases(*ids):

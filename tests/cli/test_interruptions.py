@@ -9,6 +9,7 @@ from reports.html import write_report
 from reports.stored import load_result
 from tests.cli.commands import (
     COMMAND,
+    FINDABLE_WORKERS,
     MIXED,
     cases,
     mixed_run,
@@ -39,7 +40,7 @@ def start(folder, prelude="", **variables):
     return subprocess.Popen(
         [sys.executable, "-c", script, *COMMAND, *arguments],
         cwd=folder,
-        env=headless_environment(**variables),
+        env=headless_environment(**FINDABLE_WORKERS, **variables),
         stdout=subprocess.DEVNULL,
         stderr=subprocess.PIPE,
         text=True,
@@ -110,7 +111,8 @@ def test_a_full_disk_gets_one_line_and_leaves_a_run_to_resume(tmp_path, undistur
 
 
 def test_spawned_workers_give_the_same_verdicts_and_end_with_the_run(tmp_path):
-    assert run_llvmpipe(tmp_path, "--strict", *cases(*MIXED), PIXELSTORE_START="spawn").returncode == 1
+    done = run_llvmpipe(tmp_path, "--strict", *cases(*MIXED), PIXELSTORE_START="spawn", **FINDABLE_WORKERS)
+    assert done.returncode == 1
     assert verdicts(tmp_path / "out/llvmpipe") == verdicts(mixed_run()[1] / "llvmpipe")
     assert processes_in(tmp_path) == []
 

@@ -2,7 +2,7 @@ import sys
 
 import pytest
 
-from conformance.workers.dialogs import true_status
+from conformance.workers.crash_reports import true_status
 from conformance.workers.exits import describe_exit, exit_status_for
 from tests.support import run_python
 
@@ -35,7 +35,7 @@ def test_an_exception_inside_a_call_is_named_by_the_exit_status(error, words):
 @pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
 @pytest.mark.parametrize(("crash", "name"), [("ctypes.string_at(1)", "SIGSEGV"), ("os.abort()", "SIGABRT")])
 def test_a_crash_that_the_system_does_not_report_keeps_its_name(crash, name):
-    prelude = "import ctypes, os; from conformance.workers.dialogs import *; suppress_crash_dialogs()"
+    prelude = "import ctypes, os; from conformance.workers.crash_reports import *; suppress_crash_dialogs()"
     status = run_python("-c", f"{prelude}; {crash}").returncode
     assert status > 0
     assert describe_exit(true_status(status)) == f"crashed with {name}"

@@ -22,7 +22,7 @@ NOT_HUGE = r"(?!.*(rowlen|imgheight)\d{5})"
 """Leaves out the few cases with huge strides, which take longer than all the others."""
 
 _LLVMPIPE = DRIVERS["llvmpipe"]
-_LIMITS = Limits(10, 0.1)
+_LIMITS = Limits(10)
 _SUSPECT = FAILURES | {Status.FLAKE}
 _FIRST_CHUNK, _LARGEST_CHUNK = 2, 128
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from conformance.contexts.functions import Functions
 from tests.faults.calls import Call
 from tests.faults.catalog import BY_NAME
+from tests.faults.clock import skip_waits_for_hangs
 from tests.faults.commands import COMMANDS, command_name
 from tests.faults.driver import Driver
 
@@ -53,6 +54,10 @@ class Switch:
     def count_trigger(self):
         self._counters[_TRIGGERS] += 1
 
+    def hang_mark(self, pid):
+        """The file by which a worker says that the present faults have hung it for good."""
+        return Path(self._path).with_name(f"hang-{self._counters[_GENERATION]}-{pid}")
+
 
 @cache
 def _by_command(names):
@@ -62,6 +67,7 @@ def _by_command(names):
 
 def install():
     switch = Switch(os.environ[_VARIABLE])
+    skip_waits_for_hangs(switch)
 
     def bind(functions, name, function):
         if "driver" not in vars(functions):

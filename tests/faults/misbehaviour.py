@@ -17,8 +17,13 @@ def _crash(_):
     ctypes.string_at(8, 1)
 
 
-def _hang(_):
+def _hang_unannounced(_):
     threading.Event().wait()
+
+
+def _hang(call):
+    call.driver.switch.hang_mark(os.getpid()).touch()
+    _hang_unannounced(call)
 
 
 def log_path(switch):
@@ -28,7 +33,7 @@ def log_path(switch):
 
 def _log(call):
     with log_path(call.driver.switch).open("a") as log:
-        print(time.time(), file=log)
+        print(time.monotonic(), file=log)
 
 
 def _logged_hang(call):
@@ -107,6 +112,7 @@ def _upload(name, act, **conditions):
 MISBEHAVIOUR = (
     _upload("crashes", _crash, when=with_set("skip_rows")),
     _upload("hangs", _hang, when=with_set("skip_rows")),
+    _upload("hangs-for-the-whole-timeout", _hang_unannounced, when=with_set("skip_rows")),
     _upload("loses-its-context", lambda call: call.refuse("CONTEXT_LOST"), when=with_set("skip_rows")),
     _upload("runs-out-of-memory", lambda call: call.refuse("OUT_OF_MEMORY"), when=with_set("skip_rows")),
     _upload("floods-for-ever", _flood_for_ever, when=with_set("skip_rows")),

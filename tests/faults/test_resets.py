@@ -35,7 +35,7 @@ def test_resets_are_few_far_apart_and_one_finding(bench, monkeypatch, name, jobs
 
 def test_a_hang_in_many_commands_and_formats_costs_five_timeouts_at_most(bench):
     log_path(bench.switch).write_text("")
-    run = bench.run(r"^gles3\.Tex.*\.(rgba8|rg16f|r32ui)\.", BY_NAME["hangs-in-every-upload"], timeout=0.5)
+    run = bench.run(r"^gles3\.Tex.*\.(rgba8|rg16f|r32ui)\.", BY_NAME["hangs-in-every-upload"])
     (finding,) = [one for one in run.findings.values() if one.status is Status.TIMEOUT]
     assert 1 <= len(_times(bench)) <= 5
     assert (finding.parameters, len(finding.entry_points)) == (["UNPACK_SKIP_ROWS"], 4)

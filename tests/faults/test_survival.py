@@ -45,7 +45,7 @@ def _run(folder, *names, jobs=1, include=_SELECTION, selection=()):
     folder.mkdir(exist_ok=True)
     switch = Switch(folder / "switch")
     switch.select(*(BY_NAME[name] for name in names))
-    options = ("--driver", "llvmpipe", "--api", "gles3", "--strict", "--timeout", 0.4, "--jobs", jobs)
+    options = ("--driver", "llvmpipe", "--api", "gles3", "--strict", "--jobs", jobs)
     arguments = (
         "-m",
         "conformance",
@@ -97,6 +97,13 @@ def test_a_death_that_many_cases_share_is_paid_for_a_few_times(tmp_path, clean, 
     assert (finding.cases, finding.held_back) == (len(changed), Counter(changed.values())[Status.MISSING])
     assert (run.folder / "junit.xml").read_text().count(finding.name) >= finding.held_back
     assert run.process.returncode == 1
+
+
+def test_a_hang_ends_by_the_real_clock(tmp_path):
+    case_id = "gles3.TexSubImage2D.2d.rgba8.rgba-ubyte.3x2.client.skiprows1.calm"
+    options = ("--case", case_id, "--timeout", 0.2, "--no-triage")
+    run = _run(tmp_path, "hangs-for-the-whole-timeout", selection=options)
+    assert (run.statuses, run.process.returncode) == ({case_id: Status.TIMEOUT}, 1)
 
 
 @pytest.mark.parametrize("name", ["spoils-later-results", "spoils-later-calls-fatally"])

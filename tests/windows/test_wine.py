@@ -136,6 +136,16 @@ def test_a_huge_stride_commits_only_its_rows_and_may_be_touched_anywhere(wine):
     }
 
 
+def test_messages_name_the_real_interpreter_and_not_its_launcher(wine, tmp_path):
+    # This Python has no venv, in which sys.executable would be the launcher.
+    script = "import sys; sys.executable = sys.executable.replace('python.exe', 'launcher.exe'); "
+    script += "from conformance.contexts.catalog import DRIVERS; print(DRIVERS['llvmpipe'].install_hint())"
+    interpreter = "Z:" + str(Path(FOLDER, "python", "python.exe").resolve()).replace("/", "\\")
+    assert f"beside {interpreter}" in wine.python("wgl", tmp_path, "-c", script)[1]
+    status, printed = wine.run("wgl", tmp_path, "--renderer-check=GeForce", *cases(GUARDED))
+    assert (status, f"choose it for {interpreter} in Settings" in printed) == (2, True), printed
+
+
 def test_huge_strides_pass_on_a_windows_driver(wine, tmp_path):
     status, printed = wine.run("mesa", tmp_path, "--strict", *cases(*HUGE))
     assert (status, dict(verdicts(tmp_path / "default"))) == (0, dict.fromkeys(HUGE, "Pass")), printed

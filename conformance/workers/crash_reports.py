@@ -1,8 +1,37 @@
-"""Keeping a crashed worker from opening a dialog, which would look like a hang or bury the desktop."""
+"""Keeping a crashed worker from the system's crash reporter.
+
+Its dialogs would bury the desktop, and a slow core dump would look like a hang.
+"""
 
 import ctypes
+import os
+import re
 import signal
 import sys
+from contextlib import suppress
+from pathlib import Path
+
+VARIABLE = "PIXELSTORE_DEBUG_WORKERS"
+_PR_SET_DUMPABLE = 4
+
+
+def is_being_debugged() -> bool:
+    """Whether the user wants to attach a debugger or get a core dump, or a debugger is attached already."""
+    if os.environ.get(VARIABLE) == "1":
+        return True
+    with suppress(OSError):
+        return bool(re.search(rb"TracerPid:\s*[1-9]", Path("/proc/self/status").read_bytes()))
+    return False
+
+
+def forbid_core_dumps() -> None:
+    """On Linux. An RLIMIT_CORE of 0 would not stop a dump that is piped to apport or systemd-coredump.
+
+    Only root can attach a debugger afterwards.
+    """
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_PR_SET_DUMPABLE, ctypes.c_ulong(0))
+
 
 if sys.platform == "win32":
     _NO_ERROR_BOXES = 0x8003
