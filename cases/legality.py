@@ -76,7 +76,9 @@ def _holds(api: str, family: Family, target: Target, internal: Internal) -> bool
     if target.name == "1d":
         # One format stands for all, so that the report shows these calls as unsupported.
         return family.compressed and native is next(iter(BLOCK_FORMATS.values()))
-    return target.kind in ("2d", "face", "2darray") or (target.name == "3d" and native.family == "BPTC")
+    return target.kind in ("2d", "face", "2darray") or (
+        target.name == "3d" and native.family in ("BPTC", "ASTC")
+    )
 
 
 def is_s3tc_on_a_cube(subject: Subject) -> bool:
@@ -111,7 +113,7 @@ def subject_problem(subject: Subject) -> str:
 def _size_problem(subject: Subject) -> str:
     size = subject.size
     if min(size) < 1:
-        return "a size is at least 1; the options nowidth and noheight make a transfer empty"
+        return "a size is at least 1; the options nowidth, noheight and nodepth make a transfer empty"
     if max(size[0], prod(size[1:])) > MAX_ROWS:
         return f"an image has at most {MAX_ROWS} rows, and at most as many pixels in each"
     # The levels below the one under test are allocated too, and so are all faces of a cube.
@@ -247,6 +249,8 @@ def subject_requirement(subject: Subject) -> str:
         and subject.pixels.format.aspect == "stencil"
     ):
         clauses.append("gl4.4|ARB_texture_stencil8")
+    if subject.target.name == "3d" and "ASTC" in internal.name:
+        clauses.append("KHR_texture_compression_astc_sliced_3d|KHR_texture_compression_astc_hdr")
     if family.compressed and subject.target.name == "1d":
         clauses.append(ONE_DIMENSIONAL_BLOCKS)
     if family.surface in ("texture", "framebuffer") and max(map(int.bit_count, subject.extent)) > 1:

@@ -6,11 +6,19 @@ from itertools import combinations
 from cases.case import Subject, Transfer
 from cases.catalog.availability import is_es
 from cases.catalog.entries import BITMAP, Entry
-from cases.catalog.surfaces import EMPTY_OPTIONS, SURFACE_OPTIONS, WINDOW_SIDE, SurfaceOption
+from cases.catalog.surfaces import (
+    EMPTY_OPTIONS,
+    SURFACE_OPTIONS,
+    UNWRITTEN_OPTIONS,
+    WINDOW_SIDE,
+    SurfaceOption,
+    has_smaller_level,
+)
 from reference import PixelFormat
 
 _DEFAULTS = {"level", "mutability"}
 """Options that decide these leave them at their defaults, and so agree."""
+_ARRAY_SAMPLERS = {"1darray": "gl3.0", "2darray": "gl3.0", "cubearray": "gl4.0"}
 
 
 def surface_problem(subject: Subject) -> str:
@@ -41,6 +49,8 @@ def _unmet_by_command(api: str, entry: Entry, row: SurfaceOption) -> str:
         return "one of: " + ", ".join(family.name for family in row.families)
     if row.needs.on(api) is None:
         return f"another API than {api}"
+    if row.name == "eglimage" and entry.defines_storage and not is_es(api):
+        return "a command that takes no new image, since desktop GL makes the texture immutable"
     return "" if takes[row.command_takes] else f"a command that takes {row.command_takes}"
 
 
@@ -49,7 +59,6 @@ def _unmet_need(subject: Subject, row: SurfaceOption) -> str:
     if unmet := _unmet_by_command(subject.api, entry, row):
         return unmet
     is_window = row.window_samples is not None and "holder" in decides
-    is_native = subject.pixels is subject.internal.native or entry.family is BITMAP
     needs = (
         (subject.target.kind in row.targets.split(), f"one of the targets {row.targets}"),
         (row.formats.include(subject.internal), row.formats.words),
@@ -57,22 +66,38 @@ def _unmet_need(subject: Subject, row: SurfaceOption) -> str:
         (not (subject.level and "level" in decides), "level 0"),
         (not (subject.immutable and "mutability" in decides), "storage that is not marked immutable"),
         (not is_window or max(subject.extent) <= WINDOW_SIDE, f"at most {WINDOW_SIDE} pixels each way"),
-        (
-            row.name != "incomplete" or subject.level or subject.target.is_cube,
-            "a level above 0 or a cube face",
-        ),
-        (
-            row.name != "unwritten" or _shows_in_texels(subject),
-            "pixels with a component that the texture has",
-        ),
-        (
-            row.name != "extremes" or _keeps_extremes(subject),
-            "unsigned or float components, in ES of a sized colour",
-        ),
-        (row.name != "border" or min(subject.size) > 2, "at least 3 pixels each way"),
-        (row.name not in EMPTY_OPTIONS or is_native, f"pixels of {subject.internal.native}"),
+        (not row.requires or row.requires in subject.surface, f"the option {row.requires}"),
     )
-    return next((words for holds, words in needs if not holds), "")
+    return next((words for holds, words in needs if not holds), "") or _unmet_own_need(subject, row.name)
+
+
+def _unmet_own_need(subject: Subject, name: str) -> str:
+    """What one option needs that the fields of its row do not say."""
+    entry, target = subject.entry, subject.target
+    if name in UNWRITTEN_OPTIONS and not _shows_in_texels(subject):
+        return "pixels with a component that the texture has"
+    if name in EMPTY_OPTIONS and subject.pixels is not subject.internal.native and entry.family is not BITMAP:
+        return f"pixels of {subject.internal.native}"
+    match name:
+        case "incomplete" if not (subject.level or target.is_cube):
+            return "a level above 0 or a cube face"
+        case "extremes" if not _keeps_extremes(subject):
+            return "unsigned or float components, in ES of a sized colour"
+        case "border" if entry.defines_storage and min(target.grown(subject.size, -2)) < 1:
+            return "at least 3 pixels each way"
+        case "eglimage" if not is_es(subject.api) and subject.internal.is_unsized:
+            return "RGBA8 in desktop GL"
+        case "eglimage" if is_es(subject.api) and subject.pixels is not subject.internal.native:
+            return f"pixels of {subject.internal.native} in ES"
+        case "resized" if max(subject.size[: target.mipmapped_dimensions or 2]) < 2:
+            return "an image of more than one pixel"
+        case "mipmapped" if not (subject.level or target.kind == "face" or has_smaller_level(subject)):
+            return "a texture that can have another level or face"
+        case "belowbase" if not has_smaller_level(subject):
+            return "an image of more than one pixel"
+        case "atbase" if not subject.level:
+            return "a level above 0"
+    return ""
 
 
 def _keeps_extremes(subject: Subject) -> bool:
@@ -103,7 +128,7 @@ def surface_memory_problem(case: Transfer) -> str:
     options, memory, pixels = case.subject.surface, case.memory, case.subject.pixels
     element = pixels.type.size if isinstance(pixels, PixelFormat) else 1
     is_refused = memory.fit == "short" or memory.argument or case.shift % element
-    if is_refused and "unwritten" in options:
+    if is_refused and not UNWRITTEN_OPTIONS.isdisjoint(options):
         return "a refused call would leave unwritten storage undefined"
     if "null" in options and (memory.is_buffer or memory.twin or case.shift):
         return "the option null goes with memory of kind client only"
@@ -118,4 +143,9 @@ def surface_requirement(subject: Subject) -> str:
     if subject.entry.family.surface == "texture" and any(row.least_storage for row in rows):
         # The controls read only their own part of the texture.
         clauses.append("es|gl4.5|ARB_get_texture_sub_image")
+    if "eglimage" in subject.surface and subject.immutable:
+        clauses.append("EXT_EGL_image_storage")
+    if "border" in subject.surface:
+        # The shader that reads it back has no sampler for an array in earlier versions.
+        clauses.append(_ARRAY_SAMPLERS.get(subject.target.name, ""))
     return " ".join(clauses)

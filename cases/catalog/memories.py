@@ -17,6 +17,10 @@ class Memory:
     argument: str = ""
     """The size argument that it sets wrongly on purpose."""
     is_mapped: bool = False
+    extra_offset: int = 0
+    """How much further into a roomy buffer the image lies."""
+    usage: str = ""
+    """The hint of a buffer, if it is not that of a stream in the transfer's direction."""
 
     @property
     def needs(self) -> Needs:
@@ -35,6 +39,9 @@ MEMORIES = {
         Memory("buffer-exact", True, "end", "buffer"),
         Memory("buffer-short", True, "short", "buffer-exact"),
         Memory("buffer-mapped", True, is_mapped=True),
+        Memory("buffer-start", True, "start", "buffer"),
+        Memory("buffer-far", True, twin="buffer", extra_offset=1 << 20),
+        Memory("buffer-static", True, twin="buffer", usage="STATIC_COPY"),
         Memory("bufsize-short", False, twin="client-end", argument="bufSize"),
         Memory("bufsize-negative", False, twin="client", argument="bufSize"),
         Memory("buffer-bufsize-short", True, twin="buffer", argument="bufSize"),

@@ -5,7 +5,7 @@ from operator import ge
 from typing import NamedTuple
 
 from cases.case import Subject
-from cases.catalog.entries import BITMAP, READ
+from cases.catalog.entries import BITMAP, READ, UPLOAD
 from reference import BlockFormat, PixelFormat
 
 _ALWAYS_RENDERABLE = ("RGBA8", "R8", "RG8", "RGB10_A2")
@@ -88,6 +88,15 @@ NEVER_DRAWN = Scope(
     "an existing texture of sized depth, or of at least one S3TC, RGTC or BPTC block", _is_never_drawn
 )
 MIPMAPPED_TEXTURE = Scope("a colour texture that may have levels and need not be complete", _has_free_levels)
+FILTERED_UPLOAD = Scope(
+    "an upload into an uncompressed colour texture that may have levels",
+    lambda one: (
+        one.entry.family is UPLOAD
+        and one.internal.aspect == "colour"
+        and not one.internal.is_encoded
+        and _has_free_levels(one)
+    ),
+)
 COLOUR_READ = Scope(
     "ReadPixels from a colour texture",
     lambda one: one.entry.family is READ and one.internal.aspect in ("colour", "integer") and not one.surface,

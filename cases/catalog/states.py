@@ -244,6 +244,13 @@ _SAMPLING = (
         follows_use=True,
     ),
     State(
+        "under-generate-mipmap",
+        "GENERATE_MIPMAP",
+        *_parameter("GENERATE_MIPMAP", "1", "0"),
+        Needs("compat gl1.4"),
+        scopes.FILTERED_UPLOAD,
+    ),
+    State(
         "under-comparison",
         "depth comparison",
         *_parameter("TEXTURE_COMPARE_MODE", "COMPARE_REF_TO_TEXTURE", "NONE"),

@@ -3,9 +3,11 @@
 from collections.abc import Callable
 from typing import Literal, NamedTuple
 
+from cases.case import Subject
 from cases.catalog.availability import EVERYWHERE, Needs
 from cases.catalog.entries import BITMAP, BLOCK_QUERY, BLOCK_UPLOAD, DRAW, QUERY, READ, UPLOAD, Family
 from cases.catalog.internals import Internal
+from cases.catalog.views import parent_format
 
 WINDOW_SIDE = 64
 
@@ -49,6 +51,8 @@ _VIEWABLE = Formats(
         and not any(family in row.name for family in ("ETC2", "EAC", "ASTC"))
     ),
 )
+_RECASTABLE = Formats("a format that shares a view class", lambda row: parent_format(row) is not None)
+_SPECIFIC = Formats("a format other than a generic compressed one", lambda row: not row.is_generic)
 
 
 class SurfaceOption(NamedTuple):
@@ -70,6 +74,8 @@ class SurfaceOption(NamedTuple):
     """The image lies at the far end of storage of at least this size."""
     window_samples: int | None = None
     """If it needs a context with a default framebuffer: how many samples that has."""
+    requires: str = ""
+    """An option that it refines, and is illegal without."""
 
 
 _RASTER = (READ, DRAW, BITMAP)
@@ -79,6 +85,9 @@ _EVERY_TARGET = "1d 2d rect 1darray face 3d 2darray cubearray"
 _GL3 = Needs("gl3.0", "es3.0")
 _SHADERS = Needs("gl2.0", "")
 _WHOLE = "holder extent"
+_VIEWS = Needs("gl4.3|ARB_texture_view", "es3.1 OES_texture_view|EXT_texture_view")
+_LEVELS = Needs("gl1.2", "es3.0")
+_WITH_LEVELS = "1d 2d 1darray face 3d 2darray cubearray cube"
 
 
 def _window(name: str, words: str, families: tuple[Family, ...], samples: int) -> SurfaceOption:
@@ -100,7 +109,7 @@ def _vast(name: str, words: str, width: int, height: int) -> SurfaceOption:
         name,
         words,
         _REGIONS,
-        "extent level",
+        "extent level images",
         formats=_UNCOMPRESSED,
         command_takes="a region",
         least_storage=(width, height),
@@ -111,6 +120,22 @@ def _empty(name: str, words: str, targets: str) -> SurfaceOption:
     return SurfaceOption(
         name, words, _REGIONS, "size", formats=_RGBA8, targets=targets, command_takes="a region"
     )
+
+
+def _redefined(name: str, words: str) -> SurfaceOption:
+    return SurfaceOption(
+        name,
+        words,
+        (UPLOAD,),
+        f"{_WHOLE} mutability size",
+        formats=_UNCOMPRESSED,
+        targets=_EVERY_TARGET,
+        command_takes="a whole new image",
+    )
+
+
+def _based(name: str, words: str) -> SurfaceOption:
+    return SurfaceOption(name, words, _TEXTURES, "base", _LEVELS, targets=_WITH_LEVELS, requires="mipmapped")
 
 
 SURFACE_OPTIONS = {
@@ -141,12 +166,38 @@ SURFACE_OPTIONS = {
         SurfaceOption(
             "view",
             "a texture view",
-            _TEXTURES,
-            f"{_WHOLE} mutability",
-            Needs("gl4.3|ARB_texture_view", "es3.1 OES_texture_view|EXT_texture_view"),
+            (*_TEXTURES, READ, DRAW),
+            f"{_WHOLE} mutability images",
+            _VIEWS,
             _VIEWABLE,
-            "2d 3d 2darray",
+            _WITH_LEVELS,
             "no new image",
+        ),
+        SurfaceOption(
+            "recast",
+            "a parent of another format",
+            (*_TEXTURES, READ, DRAW),
+            "format",
+            _VIEWS,
+            _RECASTABLE,
+            _WITH_LEVELS,
+            "no new image",
+            requires="view",
+        ),
+        SurfaceOption(
+            "eglimage",
+            "storage from an EGL image",
+            (UPLOAD, QUERY, READ),
+            f"{_WHOLE} level images",
+            Needs("EXT_EGL_image_storage", "OES_EGL_image"),
+            _RGBA8,
+        ),
+        SurfaceOption(
+            "shared",
+            "a texture that a second context uses",
+            (*_TEXTURES, READ),
+            f"{_WHOLE} images",
+            targets=f"{_EVERY_TARGET} cube",
         ),
         SurfaceOption(
             "unwritten",
@@ -156,11 +207,13 @@ SURFACE_OPTIONS = {
             formats=_UNCOMPRESSED,
             targets=_EVERY_TARGET,
         ),
+        _redefined("resized", "a level that had another size"),
+        _redefined("reformatted", "a level that had another format"),
         SurfaceOption(
             "incomplete",
             "a texture with no other level or face",
             _TEXTURES,
-            f"{_WHOLE} mutability",
+            f"{_WHOLE} mutability images",
             Needs(),
             targets="2d face 3d 2darray",
         ),
@@ -168,11 +221,10 @@ SURFACE_OPTIONS = {
             "border",
             "a texture border",
             (UPLOAD,),
-            f"{_WHOLE} level size",
+            f"{_WHOLE} level mutability size images",
             Needs("compat gl2.0"),
             _BYTES,
-            "1d 2d 3d",
-            "a whole new image",
+            _EVERY_TARGET.replace("rect ", ""),
         ),
         SurfaceOption(
             "null",
@@ -185,6 +237,7 @@ SURFACE_OPTIONS = {
         ),
         _empty("nowidth", "a width of zero", _EVERY_TARGET),
         _empty("noheight", "a height of zero", _EVERY_TARGET.removeprefix("1d ")),
+        _empty("nodepth", "a depth of zero", "3d 2darray cubearray"),
         SurfaceOption(
             "extremes",
             "components of 0 and 1, which any conversion must keep",
@@ -193,10 +246,54 @@ SURFACE_OPTIONS = {
             formats=_NORMALIZED,
             targets="2d 3d 2darray",
         ),
+        SurfaceOption(
+            "mipmapped",
+            "data in the other levels and faces",
+            _TEXTURES,
+            "images",
+            _LEVELS,
+            _SPECIFIC,
+            _WITH_LEVELS,
+        ),
+        _based("belowbase", "a base level above the image"),
+        _based("atbase", "the image at a base level above 0"),
     )
 }
-EMPTY_OPTIONS = frozenset(("null", "nowidth", "noheight"))
+EMPTY_OPTIONS = frozenset(("null", "nowidth", "noheight", "nodepth"))
 """Those under which the call moves no pixel."""
+UNWRITTEN_OPTIONS = frozenset(("unwritten", "resized", "reformatted"))
+"""Those under which the texels are undefined until the call has written them."""
+
+# Options that a driver handles in one place, so that a fault may need both.
+_COMBINATIONS = (
+    ("window", "split"),
+    ("multisampled", "split"),
+    ("renderbuffer", "wide"),
+    ("renderbuffer", "besidewindow"),
+    ("unwritten", "mipmapped"),
+    ("resized", "mipmapped"),
+    ("reformatted", "mipmapped"),
+)
+SURFACE_CHOICES: tuple[tuple[str, ...], ...] = (
+    *((row.requires, name) if row.requires else (name,) for name, row in SURFACE_OPTIONS.items()),
+    *_COMBINATIONS,
+)
+"""The values of `Subject.surface` that are worth planning, besides that with no option."""
+
+
+def without_option(options: tuple[str, ...], name: str) -> tuple[str, ...]:
+    """The options less one, and less those that require it."""
+    return tuple(one for one in options if name not in (one, SURFACE_OPTIONS[one].requires))
+
+
+def has_smaller_level(subject: Subject) -> bool:
+    return max(subject.extent[: subject.target.mipmapped_dimensions]) > 1
+
+
+def base_level(subject: Subject) -> int:
+    if "belowbase" in subject.surface:
+        return subject.level + 1
+    return subject.level if "atbase" in subject.surface else 0
 
 
 def window_samples(options: tuple[str, ...]) -> int | None:

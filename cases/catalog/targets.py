@@ -31,6 +31,11 @@ class Target:
     def image_target(self) -> str:
         return self.binding if self.face is None else CUBE_FACES[self.face]
 
+    def grown(self, size: tuple[int, ...], texels: int) -> tuple[int, ...]:
+        """The size with more texels along each axis that a border adds to: all but that of the layers."""
+        axes = self.mipmapped_dimensions
+        return *(side + texels for side in size[:axes]), *size[axes:]
+
 
 _ARRAYS = "gl3.0|EXT_texture_array"
 _CUBES = Needs("gl1.3|ARB_texture_cube_map", "")

@@ -75,8 +75,12 @@ class TextureFramebuffer(Framebuffer):
         self._no_colour: list[Step] = []
         if buffers and not surface.profile.is_es:
             self._no_colour = [("glDrawBuffer", (GL["NONE"],)), ("glReadBuffer", (GL["NONE"],))]
-        surface.setup += [bind_framebuffer(self.name), *self._attach(0), *self._no_colour]
+        surface.setup += self.attach_to(self.name)
         surface.preconditions.append(COMPLETE)
+
+    def attach_to(self, framebuffer: int) -> list[Step]:
+        """Steps that bind a framebuffer and attach the image to it."""
+        return [bind_framebuffer(framebuffer), *self._attach(0), *self._no_colour]
 
     def _attach(self, layer: int) -> list[Step]:
         storage, level = self._storage, self._surface.subject.level

@@ -27,10 +27,8 @@ def _origin(surface: Surface) -> Size:
 
 
 def _size(subject: Subject) -> Size:
-    size = subject.size
-    if "nowidth" in subject.surface:
-        size = (0, *size[1:])
-    return (size[0], 0, *size[2:]) if "noheight" in subject.surface else size
+    sides = zip(subject.size, ("nowidth", "noheight", "nodepth"), strict=False)
+    return tuple([0 if option in subject.surface else side for side, option in sides])
 
 
 _Word = Callable[[Any], tuple[Any, ...]]

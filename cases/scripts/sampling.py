@@ -42,6 +42,7 @@ void main() {{
 """
 _LOOKUPS = {
     "1d": ("1D", "st.x"),
+    "1darray": ("1DArray", "vec2(st.x, floor(gl_FragCoord.y))"),
     "2d": ("2D", "st"),
     "face": ("Cube", "toward(st, z)"),
     "3d": ("3D", "vec3(st, (z + 0.5) / shape.z)"),
@@ -49,8 +50,12 @@ _LOOKUPS = {
     "cubearray": ("CubeArray", "vec4(toward(st, z - 6.0 * cube), cube)"),
 }
 
+_COMPATIBILITY_VERSIONS = {"1darray": "130", "2darray": "130", "cubearray": "400 compatibility"}
+
 
 def _header(profile: Profile, kind: str) -> str:
+    if profile.api == "gl-compat" and kind in _COMPATIBILITY_VERSIONS:
+        return f"#version {_COMPATIBILITY_VERSIONS[kind]}\n#define highp"
     if not profile.is_es:
         return "#version 150" if profile.api == "gl-core" else "#version 110\n#define highp"
     if not profile.has("es3.0"):
@@ -68,7 +73,7 @@ def _sources(profile: Profile, kind: str, internal: Internal, as_words: bool) ->
     shape, coordinates = _LOOKUPS[kind]
     header, prefix = _header(profile, kind), integer_prefix(internal)
     lookup = f"textureLod(image, {coordinates}, shape.w)"
-    is_old = profile.api != "gl-core" and not profile.has("es3.0")
+    is_old = profile.api != "gl-core" and not profile.has("es3.0") and kind not in _COMPATIBILITY_VERSIONS
     if is_old:
         output, assignment = "", f"gl_FragColor = texture{shape}(image, {coordinates})"
     elif as_words:
@@ -119,12 +124,15 @@ class TextureDrawing:
             ("glVertexAttribPointer", (0, 2, GL["FLOAT"], 0, 0, None)),
             ("glEnableVertexAttribArray", (0,)),
             use,
-            ("glUniform4f", (resources.uniform(program, "shape"), *map(float, shape))),
-            ("glUniform4f", (resources.uniform(program, "part"), *map(float, part))),
             *stop,
             ("glDisable", (GL["DITHER"],)),
         ]
-        self._start, self._stop = [*vertices, use], stop
+        # The drawings of a texture's several images share the program.
+        uniforms: list[Step] = [
+            ("glUniform4f", (resources.uniform(program, "shape"), *map(float, shape))),
+            ("glUniform4f", (resources.uniform(program, "part"), *map(float, part))),
+        ]
+        self._start, self._stop = [*vertices, use, *uniforms], stop
         self.teardown: list[Step] = [] if vertices else [("glDisableVertexAttribArray", (0,))]
 
     def steps(self, origin: Size, size: Size) -> list[Step]:

@@ -1,58 +1,16 @@
-"""Textures that are views, are incomplete, have a border, or have never been written to."""
+"""Textures that are incomplete, have a border, or have no data in the level under test."""
 
 from collections.abc import Iterator
 
 from cases.case import Size
 from cases.catalog.internals import Pixels
 from cases.scripts.geometry import control_layout
-from cases.scripts.steps import Precondition, Step
-from cases.scripts.storage import Storage, at_most, texture_parameters
+from cases.scripts.sharing import EglImage, Shared, View
+from cases.scripts.steps import Step
+from cases.scripts.storage import Storage, pair
 from cases.scripts.surface import Surface, Upload, upload
 from cases.scripts.tokens import GL
-
-
-class View(Storage):
-    """Begins at the second level, and the second layer, of its parent.
-
-    It is filled through the parent, so a driver that forgets those offsets cannot forget them twice.
-    """
-
-    def __init__(self, surface: Surface) -> None:
-        super().__init__(surface)
-        self._parent = self._resources.name("Textures", "parent")
-        self._first_layer = int(self.target.name != "3d")
-        self._parent_binding = GL["TEXTURE_2D_ARRAY" if self._first_layer else "TEXTURE_3D"]
-        self._bind_parent: Step = ("glBindTexture", (self._parent_binding, self._parent))
-        width, height, depth = (*self._level_size(-1), 1)[:3]
-        self._parent_size = (width, height, depth + self._first_layer)
-
-    def setup(self) -> list[Step]:
-        internal, levels = GL[self._subject.internal.name], self._subject.level + 1
-        layers = (1, self._parent_size[2] - 1) if self._first_layer else (0, 1)
-        suffix = "" if not self._profile.is_es else "OES" if self._profile.has("OES_texture_view") else "EXT"
-        return [
-            self._bind_parent,
-            ("glTexStorage3D", (self._parent_binding, levels + 1, internal, *self._parent_size)),
-            (
-                f"glTextureView{suffix}",
-                (self.texture, self.binding, self._parent, internal, 1, levels, *layers),
-            ),
-            self.bind,
-            *texture_parameters(self.target, self._subject.level),
-        ]
-
-    def limits(self) -> list[Precondition]:
-        *sides, depth = self._parent_size
-        if not self._first_layer:
-            return at_most("MAX_3D_TEXTURE_SIZE", max(self._parent_size))
-        return at_most("MAX_TEXTURE_SIZE", max(sides)) + at_most("MAX_ARRAY_TEXTURE_LAYERS", depth)
-
-    def fill(self) -> Upload:
-        origin, size = (0, 0, self._first_layer), (*self.size, 1)[:3]
-        write = self._sub_image(
-            self._parent_binding, self._subject.level + 1, origin, size, self._fill_format
-        )
-        return lambda data: [self._bind_parent, *write(data), self.bind]
+from reference import pixel_format
 
 
 class Incomplete(Storage):
@@ -66,10 +24,16 @@ class Bordered(Storage):
     """Only the texels inside the border are filled and read back: a driver may drop the others."""
 
     def _allocation(self) -> list[Step]:
-        return [self._definition(self.image_target, 0, self._subject.size, 1)]
+        return [self._bordered(target) for target in self._image_targets()]
+
+    def _bordered(self, target: int) -> Step:
+        size = self.target.grown(self.size, 2)
+        return self._definition(target, 0, size, border=1)
 
     def put(self, pixels: Pixels, origin: Size, size: Size) -> Upload:
-        ((name, arguments),) = self._allocation()
+        if not self._subject.entry.defines_storage:
+            return super().put(pixels, origin, size)
+        name, arguments = self._bordered(self.image_target)
         return upload(name, *arguments[:-1])
 
 
@@ -80,10 +44,13 @@ class Unwritten(Storage):
     """
 
     def fill(self) -> Upload:
+        step = self._earlier_definition()
+        return lambda _: [step]
+
+    def _earlier_definition(self) -> Step:
         subject = self._subject
         size = (0,) * len(self.size) if subject.entry.defines_storage else self.size
-        step = self._definition(self.image_target, subject.level, size)
-        return lambda _: [step]
+        return self._definition(self.image_target, subject.level, size)
 
     def put(self, pixels: Pixels, origin: Size, size: Size) -> Upload:
         write = super().put(pixels, origin, size)
@@ -105,6 +72,25 @@ class Unwritten(Storage):
         return steps
 
 
+class Resized(Unwritten):
+    """The call replaces a smaller level, so a driver that keeps the storage has too little of it."""
+
+    def _earlier_definition(self) -> Step:
+        axes = self.target.mipmapped_dimensions or 2
+        size = (*(-(-side // 2) for side in self.size[:axes]), *self.size[axes:])
+        return self._definition(self.image_target, self._subject.level, size)
+
+
+class Reformatted(Unwritten):
+    """The call replaces a level of the same size and another format."""
+
+    def _earlier_definition(self) -> Step:
+        base = "RGB" if self._subject.internal.name.startswith("RGBA") else "RGBA"
+        name, (target, level, *_) = super()._earlier_definition()
+        pixels = pixel_format(base, "UNSIGNED_BYTE")
+        return name, (target, level, GL[base], *self.size, 0, *pair(pixels), None)
+
+
 def _boxes_around(extent: Size, origin: Size, size: Size) -> Iterator[tuple[Size, Size]]:
     """The origins and sizes of boxes that cover all but one region."""
     for axis, (whole, start, length) in enumerate(zip(extent, origin, size, strict=True)):
@@ -116,9 +102,13 @@ def _boxes_around(extent: Size, origin: Size, size: Size) -> Iterator[tuple[Size
 
 _BY_OPTION = {
     "view": View,
+    "eglimage": EglImage,
+    "shared": Shared,
     "incomplete": Incomplete,
     "border": Bordered,
     "unwritten": Unwritten,
+    "resized": Resized,
+    "reformatted": Reformatted,
     "null": Unwritten,
 }
 

@@ -57,9 +57,13 @@ def rewritten(staging: list[Step], data: bytes) -> list[Step]:
     return steps
 
 
+def _roomy_offset(case: Transfer) -> int:
+    return BUFFER_BASE + case.memory.extra_offset + case.shift
+
+
 def roomy_buffer_size(case: Transfer, footprint: Footprint, spare: int) -> int:
     """The room lets a driver that strays show wrong bytes without spoiling its heap."""
-    end = BUFFER_BASE + case.shift + footprint.window.end
+    end = _roomy_offset(case) + footprint.window.end
     reach = end + spare + footprint.required * max(_STRAYING, case.store.image_height)
     return max(_LEAST_BUFFER, 1 << reach.bit_length()) if reach < SPARSE_ABOVE else end + spare + SPARSE_ABOVE
 
@@ -68,7 +72,7 @@ def _in_buffer(case: Transfer, fixture: Fixture, footprint: Footprint, data: byt
     is_pack, view = fixture.is_pack, footprint.window
     target = BUFFER_TARGETS[is_pack]
     if case.memory.fit == "roomy":
-        offset, size = BUFFER_BASE + case.shift, roomy_buffer_size(case, footprint, spare)
+        offset, size = _roomy_offset(case), roomy_buffer_size(case, footprint, spare)
     else:
         offset = case.shift
         size = offset + view.end
@@ -81,9 +85,10 @@ def _in_buffer(case: Transfer, fixture: Fixture, footprint: Footprint, data: byt
             ("map_buffer", (target, size, _MAPPED)),
         ]
     else:
+        usage = GL[case.memory.usage] if case.memory.usage else _USAGES[is_pack]
         enter = [
             ("glBindBuffer", (target, fixture.buffer)),
-            ("glBufferData", (target, size, None, _USAGES[is_pack])),
+            ("glBufferData", (target, size, None, usage)),
         ]
     leave: list[Step] = []
     position = 0

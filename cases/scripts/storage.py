@@ -5,7 +5,7 @@ from operator import add, le
 
 from cases.case import CLIPPED_EDGES, Size, Subject
 from cases.catalog.internals import Pixels
-from cases.catalog.surfaces import SURFACE_OPTIONS
+from cases.catalog.surfaces import SURFACE_OPTIONS, base_level, has_smaller_level
 from cases.catalog.targets import CUBE_FACES, TARGETS, Target
 from cases.scripts.geometry import control_layout
 from cases.scripts.steps import Precondition, Step
@@ -39,11 +39,11 @@ def at_most(limit: str, needed: int) -> list[Precondition]:
 
 
 @cache
-def texture_parameters(target: Target, level: int) -> list[Step]:
+def _texture_parameters(target: Target, last_level: int) -> list[Step]:
     values = {
-        "TEXTURE_MIN_FILTER": GL["NEAREST_MIPMAP_NEAREST" if level else "NEAREST"],
+        "TEXTURE_MIN_FILTER": GL["NEAREST_MIPMAP_NEAREST" if last_level else "NEAREST"],
         "TEXTURE_MAG_FILTER": GL["NEAREST"],
-        **({"TEXTURE_MAX_LEVEL": level} if level else {}),
+        **({"TEXTURE_MAX_LEVEL": last_level} if last_level else {}),
     }
     return [("glTexParameteri", (GL[target.binding], GL[name], value)) for name, value in values.items()]
 
@@ -65,14 +65,18 @@ def _placement(subject: Subject, extent: Size) -> tuple[Target, Size, Size]:
 
 
 class Storage:
-    def __init__(self, surface: Surface) -> None:
+    def __init__(self, surface: Surface, texture: int | None = None) -> None:
+        """With `texture`, it stands for an image of one that is already set up."""
         self._subject, self._extent, self._fill_format = surface.subject, surface.extent, surface.fill_format
         self._profile, self._resources = surface.profile, surface.resources
         subject = surface.subject
         self.target, self.size, self.offset = _placement(subject, surface.extent)
-        self.texture = surface.resources.name("Textures", "texture")
+        self.texture = surface.resources.name("Textures", "texture") if texture is None else texture
         self.binding, self.image_target = GL[self.target.binding], GL[self.target.image_target]
         self.bind: Step = ("glBindTexture", (self.binding, self.texture))
+        self.last_level = subject.level
+        if "mipmapped" in subject.surface and has_smaller_level(subject):
+            self.last_level += 1
         # A driver may choose the storage by the type too, and the call under test must not change it.
         redefines = subject.entry.defines_storage and not (subject.internal.is_encoded or subject.entry.only)
         self._defining_format = surface.control_format if redefines else surface.fill_format
@@ -80,16 +84,30 @@ class Storage:
 
     def setup(self) -> list[Step]:
         """Leaves the texture bound."""
-        return [self.bind, *texture_parameters(self.target, self._subject.level), *self._allocation()]
+        return [self.bind, *self._parameters(), *self._allocation()]
+
+    def teardown(self) -> list[Step]:
+        return []
+
+    def set_base_level(self, level: int) -> Step:
+        return "glTexParameteri", (self.binding, GL["TEXTURE_BASE_LEVEL"], level)
+
+    def _parameters(self) -> list[Step]:
+        steps = _texture_parameters(self.target, self.last_level)
+        base = base_level(self._subject)
+        return [*steps, self.set_base_level(base)] if base else steps
 
     def limits(self) -> list[Precondition]:
-        target, base = self.target, self._level_size(0)
+        target, base = self.target, self.level_size(0)
         limit = _SIZE_LIMITS.get(
             target.name, "MAX_CUBE_MAP_TEXTURE_SIZE" if target.is_cube else "MAX_TEXTURE_SIZE"
         )
         if "array" in target.name:
             return at_most(limit, max(base[:-1])) + at_most("MAX_ARRAY_TEXTURE_LAYERS", base[-1])
         return at_most(limit, max(base))
+
+    def preconditions(self) -> list[Precondition]:
+        return []
 
     def fill(self) -> Upload:
         return self._write(self._fill_format, (0,) * len(self._extent), self._extent)
@@ -100,24 +118,29 @@ class Storage:
     def before_reading(self, alignment: int) -> list[Step]:
         return []
 
-    def _level_size(self, level: int) -> Size:
-        shift, halved = self._subject.level - level, self.target.mipmapped_dimensions
-        size = self.size
-        if shift:
-            size = tuple([length << shift if axis < halved else length for axis, length in enumerate(size)])
+    def level_size(self, level: int) -> Size:
+        """That of one face, for a whole cube."""
+        size, axes = self.size, self.target.mipmapped_dimensions
+        if level != self._subject.level:
+            scale = 2.0 ** (self._subject.level - level)
+            sides = [max(1, int(side * scale)) for side in size[:axes]]
+            size = (*sides, *size[axes:])
         return size[:2] if self.target.name == "cube" else size
 
     def _allocation(self) -> list[Step]:
         subject = self._subject
         if subject.immutable:
-            size, internal = self._level_size(0), GL[subject.internal.name]
-            return [(f"glTexStorage{len(size)}D", (self.binding, subject.level + 1, internal, *size))]
-        is_cube = self.target.binding == "TEXTURE_CUBE_MAP"
+            size, internal = self.level_size(0), GL[subject.internal.name]
+            return [(f"glTexStorage{len(size)}D", (self.binding, self.last_level + 1, internal, *size))]
         return [
-            self._definition(face, level, self._level_size(level))
-            for level in range(subject.level + 1)
-            for face in ([GL[face] for face in CUBE_FACES] if is_cube else [self.binding])
+            self._definition(face, level, self.level_size(level))
+            for level in range(self.last_level + 1)
+            for face in self._image_targets()
         ]
+
+    def _image_targets(self) -> list[int]:
+        is_cube = self.target.binding == "TEXTURE_CUBE_MAP"
+        return [GL[face] for face in CUBE_FACES] if is_cube else [self.binding]
 
     def _definition(self, target: int, level: int, size: Size, border: int = 0) -> Step:
         """Allocates one image. Only a compressed one is given data."""

@@ -1,7 +1,7 @@
 """What every place that holds an image in GL has in common."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 from cases.case import Size, Subject
@@ -48,6 +48,8 @@ class Surface(ABC):
         self.preconditions: list[Precondition] = []
         """Limits are checked before the set-up, and these after it."""
         self.teardown: list[Step] = []
+        self.other_images: Sequence[Surface] = ()
+        """The levels and faces that are checked to be left alone."""
 
     @property
     def control_format(self) -> Pixels:

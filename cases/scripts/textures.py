@@ -1,5 +1,6 @@
 """Textures as surfaces."""
 
+from collections.abc import Callable
 from functools import cache
 from typing import Protocol
 
@@ -7,12 +8,13 @@ import numpy as np
 
 from cases.case import Size, Subject
 from cases.catalog.internals import Pixels
-from cases.catalog.surfaces import EMPTY_OPTIONS
-from cases.catalog.targets import CUBE_FACES
-from cases.scripts.attachments import TextureFramebuffer
+from cases.catalog.surfaces import EMPTY_OPTIONS, base_level
+from cases.catalog.targets import CUBE_FACES, TARGETS
+from cases.scripts.attachments import TextureFramebuffer, bind_framebuffer
 from cases.scripts.control_formats import Reading, control_formats
 from cases.scripts.geometry import control_layout
 from cases.scripts.sampling import ShaderReader
+from cases.scripts.sharing import Shared
 from cases.scripts.special_storage import Unwritten, storage_for
 from cases.scripts.steps import Resources, Step
 from cases.scripts.storage import Storage, pair
@@ -57,12 +59,37 @@ class QueryReader:
         return "glGetTexImage", (target, self._level, *pair(pixels), pointer)
 
 
+_READERS: dict[Reading, Callable[[Surface, Storage], Reader]] = {
+    "query": QueryReader,
+    "attachment": TextureFramebuffer,
+    "shader": ShaderReader,
+}
+
+
+class SharedReader:
+    """Reads a texture back in the second context, which has its own modes and framebuffers."""
+
+    def __init__(self, surface: Surface, storage: Shared, reader: Reader) -> None:
+        self._storage, self._reader = storage, reader
+        self._before: list[Step] = []
+        self._after: list[Step] = []
+        if isinstance(reader, TextureFramebuffer):
+            self._before = reader.attach_to(surface.resources.name("Framebuffers", "second_framebuffer"))
+            self._after = [bind_framebuffer(0)]
+
+    def read(self, pointer: int, pixels: Pixels, alignment: int) -> list[Step]:
+        modes: Step = ("glPixelStorei", (GL["PACK_ALIGNMENT"], alignment))
+        reads = self._reader.read(pointer, pixels, alignment)
+        return self._storage.in_second_context([modes, *self._before, *reads, *self._after])
+
+
 class Texture(Surface):
     def __init__(self, subject: Subject, profile: Profile, resources: Resources, reading: Reading) -> None:
         super().__init__(subject, profile, resources)
         self.fill_format, self.read_format, self.is_exact = control_formats(subject, profile, reading)
-        if "border" in subject.surface:
-            self.extent, self.origin = tuple(side - 2 for side in subject.size), (-1,) * len(subject.size)
+        if "border" in subject.surface and subject.entry.defines_storage:
+            self.extent = subject.target.grown(subject.size, -2)
+            self.origin = subject.target.grown(subject.origin, -1)
         if not EMPTY_OPTIONS.isdisjoint(subject.surface):
             self.is_empty, self.is_exact, self.has_control = True, True, False
         self.storage = storage = storage_for(self)
@@ -70,20 +97,32 @@ class Texture(Surface):
         self.is_blank = isinstance(storage, Unwritten)
         self.limits += storage.limits()
         self.setup += storage.setup()
+        self.preconditions += storage.preconditions()
+        self.teardown += storage.teardown()
         if (
             isinstance(subject.pixels, PixelFormat)
             and subject.pixels.format.aspect == "index"
             and self.has_control
         ):
             self.setup += _index_map_steps()
+        self._base_level = base_level(subject)
+        # A framebuffer or a shader reaches no level below the base level.
+        self._lowers_base = bool(self._base_level) and reading != "query"
+        if self._lowers_base:
+            self.setup.append(storage.set_base_level(0))
+        if "mipmapped" in subject.surface:
+            self.other_images = [OtherImage(one, self, reading) for one in _other_subjects(subject, storage)]
         self._reader = self._make_reader(reading)
+        # The harness may make framebuffers in a second context only in ES, which binds any unused name.
+        if isinstance(storage, Shared) and reading == ("attachment" if profile.is_es else "query"):
+            self._reader = SharedReader(self, storage, self._reader)
+            self.reads_into_buffers = False
 
     def _make_reader(self, reading: Reading) -> Reader:
-        if reading != "attachment":
-            return (QueryReader if reading == "query" else ShaderReader)(self, self.storage)
-        framebuffer = TextureFramebuffer(self, self.storage)
-        self.framebuffer = framebuffer.name
-        return framebuffer
+        reader = _READERS[reading](self, self.storage)
+        if isinstance(reader, TextureFramebuffer):
+            self.framebuffer = reader.name
+        return reader
 
     @property
     def queued_format(self) -> Pixels:
@@ -94,13 +133,63 @@ class Texture(Surface):
         return self.fill_format if is_encoded and is_plain else self.observed_format
 
     def fill(self) -> Upload:
-        return self.storage.fill()
+        write = self.storage.fill()
+        if not self._lowers_base:
+            return write
+        return lambda data: [self.storage.set_base_level(self._base_level), *write(data)]
 
     def put(self, pixels: Pixels, origin: Size, size: Size) -> Upload:
         return self.storage.put(pixels, origin, size)
 
     def get(self, pointer: int, pixels: Pixels, alignment: int) -> list[Step]:
-        return self.storage.before_reading(alignment) + self._reader.read(pointer, pixels, alignment)
+        reads = self._reader.read(pointer, pixels, alignment)
+        return self.storage.before_reading(alignment) + self.with_all_levels(reads)
+
+    def with_all_levels(self, reads: list[Step]) -> list[Step]:
+        """The steps of a read-back, with the base level at 0 meanwhile if they need that."""
+        if not self._lowers_base:
+            return reads
+        return [self.storage.set_base_level(0), *reads, self.storage.set_base_level(self._base_level)]
+
+
+class OtherImage(Surface):
+    """Another level or face of a texture, which the call under test must leave alone."""
+
+    def __init__(self, subject: Subject, owner: Texture, reading: Reading) -> None:
+        super().__init__(subject, owner.profile, owner.resources)
+        self._owner = owner
+        self.fill_format, self.read_format, self.is_exact = (
+            owner.fill_format,
+            owner.read_format,
+            owner.is_exact,
+        )
+        self._storage = Storage(self, owner.texture)
+        self._reader = _READERS[reading](self, self._storage)
+        owner.limits += self.limits
+        owner.setup += self.setup
+
+    def fill(self) -> Upload:
+        return self._storage.fill()
+
+    def get(self, pointer: int, pixels: Pixels, alignment: int) -> list[Step]:
+        reads = self._reader.read(pointer, pixels, alignment)
+        if isinstance(self._reader, TextureFramebuffer):
+            reads = [bind_framebuffer(self._reader.name), *reads, bind_framebuffer(self._owner.framebuffer)]
+        return self._owner.with_all_levels(reads)
+
+
+def _other_subjects(subject: Subject, storage: Storage) -> list[Subject]:
+    """The other levels of the image's face, and the other faces of its level."""
+    whole = subject._replace(size=subject.extent, place="whole", surface=())
+    others = []
+    for level in range(storage.last_level + 1):
+        size = storage.level_size(level)
+        if level != subject.level:
+            others.append(whole._replace(level=level, size=size + whole.size[len(size) :]))
+    if subject.target.kind == "face":
+        faces = (one for one in TARGETS.values() if one.kind == "face" and one is not subject.target)
+        others += [whole._replace(target=face) for face in faces]
+    return others
 
 
 @cache

@@ -82,7 +82,7 @@ def test_every_surface_option_meets_every_command_that_takes_it(api):
         wanted = {
             name
             for name, row in SURFACE_OPTIONS.items()
-            if takes_option(api, entry, row) and kinds & set(row.targets.split())
+            if takes_option(api, entry, row) and not row.requires and kinds & set(row.targets.split())
         }
         with_every_mode = {
             name

@@ -21,7 +21,7 @@ _rewritten = partial(Sequence, first_data="other", direction="unpack")
 _in_buffer = partial(_rewritten, memory="buffer")
 
 ROWS = (
-    Sequence("again-unchanged", "a repeated call", "earlier 1", direction="pack"),
+    Sequence("again-unchanged", "a repeated call", "earlier 1"),
     _rewritten("again-new-data", "a repeat on other data", "earlier 1; write $data"),
     *(
         _rewritten(
