@@ -1,12 +1,12 @@
 """Which states and sequences a transfer can have, and what a context needs for them."""
 
 from cases.case import Transfer
-from cases.catalog.internals import unit_of
 from cases.catalog.memories import BUFFER, CLIENT
 from cases.catalog.sequences import SEQUENCES, Sequence
 from cases.catalog.states import STATES, State
+from cases.mode_values import usual_value
 from cases.scripts.geometry import SPARSE_ABOVE, transfer_layout
-from reference import BlockFormat, PixelFormat, Store
+from reference import PixelFormat, Store
 from reference.addressing import skips_whole_blocks
 from reference.parameters import BLOCK_MODES, BY_FIELD, INITIAL
 
@@ -101,17 +101,6 @@ def earlier_call(case: Transfer) -> Transfer | None:
 
 def earlier_store(case: Transfer, mode: str) -> Store:
     """The case's modes, with one of them unset if it is set, and otherwise set."""
-    store, pixels = case.store, case.subject.pixels
-    if getattr(store, mode) != getattr(INITIAL, mode):
-        return store.updated(**{mode: getattr(INITIAL, mode)})
-    (width, height), (across, down) = (*case.subject.size, 1)[:2], unit_of(pixels)
-    is_bitmap = isinstance(pixels, PixelFormat) and pixels.is_bitmap
-    values = {
-        "alignment": 1 if transfer_layout(case.subject, store).padding else 8,
-        "row_length": width + (32 if is_bitmap else 4 * across),
-        "image_height": height + down,
-        "skip_pixels": 8 if is_bitmap else across,
-        "skip_rows": down,
-        "block_size": pixels.size if isinstance(pixels, BlockFormat) else 0,
-    }
-    return store.updated(**{mode: values.get(mode, 1)})
+    initial = getattr(INITIAL, mode)
+    is_set = getattr(case.store, mode) != initial
+    return case.store.updated(**{mode: initial if is_set else usual_value(case, mode)})

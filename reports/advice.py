@@ -2,9 +2,10 @@
 
 from typing import Literal, NamedTuple
 
+from cases.analysis.trait_rows import Rarity
 from reference import PARAMETERS
 from reports.compatibility import ENTRY_AXIS, PARAMETER_AXIS, State, Table
-from reports.conditions import Condition, Rarity
+from reports.conditions import Condition
 from reports.records import Finding
 from reports.severity import is_legacy, rarity
 from reports.text import counted, listed

@@ -5,10 +5,11 @@ from enum import StrEnum
 from functools import lru_cache
 from typing import NamedTuple
 
+from cases.analysis.trait_rows import Rarity
 from cases.catalog.entries import ENTRIES
 from reference import BLOCK_FORMATS, PARAMETERS
 from reference.parameters import BLOCK_MODES
-from reports.conditions import LACKED_NAME, Condition, Rarity, conditions
+from reports.conditions import LACKED_NAME, Condition, conditions
 from reports.records import AXES, Cell, Finding, RunResult
 from reports.severity import is_legacy, ranked
 

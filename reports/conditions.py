@@ -2,29 +2,21 @@
 
 import re
 from collections.abc import Iterator
-from enum import IntEnum
 from functools import lru_cache
 from typing import NamedTuple
 
-from cases.analysis.trait_words import condition, parameter_name
-from cases.analysis.traits import PLAIN_CLASSES, Traits, format_class, traits
+from cases.analysis.trait_rows import SET, TRAITS, Kind, Rarity
+from cases.analysis.traits import PLAIN_CLASSES, Traits, condition, format_class, parameter_name, traits
 from cases.case import Case, Probe, Transfer
 from cases.catalog.entries import ENTRIES, QUERY, UPLOAD
 from cases.ids import parse_case
 from cases.labels import entry_label
 from cases.probes import probe_value
 from cases.scripts.obligations import refusal
-from reference import PARAMETERS, BlockFormat, InputError, PixelFormat, Store
+from reference import PARAMETERS, BlockFormat, InputError, PixelFormat
 from reference.formats import FORMATS
 from reference.parameters import BLOCK_MODES
 from reports.records import Finding, Status
-
-
-class Rarity(IntEnum):
-    ORDINARY = 0
-    """Most programs that move pixels meet it."""
-    OCCASIONAL = 1
-    RARE = 2
 
 
 class Condition(NamedTuple):
@@ -38,16 +30,6 @@ class Condition(NamedTuple):
     """For a format, that of the minimal case."""
 
 
-# Traits, or trait=value. Whatever is in neither set, a new trait included, is occasional.
-_ORDINARY = {
-    *("alignment", "row_length", "skip_pixels", "skip_rows", "padding"),
-    *("size=large", "immutable", "place=inset", "window", "renderbuffer", "unwritten", "null", "extremes"),
-    *("sequence=then-overwritten", "sequence=then-inspected", "sequence=again-new-data"),
-}
-_RARE = {
-    *("invert", "reverse_rows", "lsb_first", *BLOCK_MODES, "row_length=below", "image_height=below"),
-    *("stride", "listed", "target=1darray", "target=cube", "border", "widest", "nowidth", "noheight"),
-}
 _COMMANDS = {
     Rarity.ORDINARY: re.compile("gl(Tex(Sub)?Image[123]D|ReadPixels|GetTexImage)"),
     Rarity.OCCASIONAL: re.compile(
@@ -68,13 +50,6 @@ _PROBE_WORDS = {
     **dict.fromkeys(("attrib", "other-attrib", "attrib-buffers"), "glPopClientAttrib"),
 }
 _REFUSED = {"buffer-offset": "a misaligned offset", "compressed-errors": "a skip inside a block"}
-_SHORTER = {
-    "row_length=below": "overlapping rows",
-    "image_height=below": "overlapping images",
-    "place=clipped": "a clipped region",
-    "place=inset": "a sub-image",
-    "memory=buffer-exact": "an exactly sized buffer",
-}
 _LARGEST_USUAL_COUNT = 64
 """A mode that shrinking could not bring down to this needs its large value."""
 _LONGEST_USUAL_SIDE = 4096
@@ -166,27 +141,23 @@ def _of_traits(case: Transfer, needed: Traits) -> Iterator[Condition]:
         yield Condition("illegal", words or "an illegal call", Rarity.RARE)
 
 
-def _rarity(trait: str, value: str) -> Rarity:
-    keys = {trait, f"{trait}={value}"}
-    return Rarity.RARE if keys & _RARE else Rarity.ORDINARY if keys & _ORDINARY else Rarity.OCCASIONAL
-
-
-def _of_trait(case: Transfer, name: str, value: str) -> Condition:
-    rarity = _rarity(name, value)
-    if name == "shift":
-        return Condition(name, "a buffer offset" if case.memory.is_buffer else "an unaligned pointer", rarity)
-    if name == "size" and max(size := case.subject.size) > _LONGEST_USUAL_SIDE:
-        return Condition(name, f"an image as large as {'x'.join(map(str, size))}", Rarity.OCCASIONAL)
-    try:
-        words = _SHORTER.get(f"{name}={value}") or condition(case, name, value)
-        if name not in Store._fields:
-            return Condition(name, words, rarity)
-        if value == "set" and getattr(case.store, name) <= _LARGEST_USUAL_COUNT:
-            return Condition(name, parameter_name(case, name), rarity, is_plain_mode=True)
-    except (KeyError, ValueError):
+def _of_trait(case: Transfer, key: str, value: str) -> Condition:
+    row = TRAITS.get(key)
+    if row is None or (row.kind is Kind.MODE and not row.value_in(case)):
         # A later version stored the trait.
-        words = name.replace("_", " ") + f" {value}" * (value != "set")
-    return Condition(name, words, max(rarity, Rarity.OCCASIONAL))
+        words = key.replace("_", " ")
+        return Condition(key, words if value == SET else f"{words} {value}", Rarity.OCCASIONAL)
+    rarity = row.rarity_of(value)
+    if key == "shift":
+        return Condition(key, "a buffer offset" if case.memory.is_buffer else "an unaligned pointer", rarity)
+    if key == "size" and max(size := case.subject.size) > _LONGEST_USUAL_SIDE:
+        return Condition(key, f"an image as large as {'x'.join(map(str, size))}", Rarity.OCCASIONAL)
+    words = row.about(value).short_words or condition(case, key, value)
+    if row.kind is not Kind.MODE:
+        return Condition(key, words, rarity)
+    if value == SET and getattr(case.store, key) <= _LARGEST_USUAL_COUNT:
+        return Condition(key, parameter_name(case, key), rarity, is_plain_mode=True)
+    return Condition(key, words, max(rarity, Rarity.OCCASIONAL))
 
 
 def _format(finding: Finding, case: Transfer, needed: Traits) -> Iterator[Condition]:
@@ -236,7 +207,7 @@ def _of_probe(probe: Probe) -> Iterator[Condition]:
         yield Condition(trait, words, Rarity.RARE if is_rare else Rarity.OCCASIONAL)
     if not (parameter := PARAMETERS.get(probe.parameter)):
         return
-    yield Condition(parameter.field, parameter.name, _rarity(parameter.field, "set"), is_plain_mode=True)
+    yield Condition(parameter.field, parameter.name, TRAITS[parameter.field].rarity, is_plain_mode=True)
     value = probe_value(probe) if probe.value else parameter.initial
     if not parameter.accepts(round(value)):
         yield Condition("illegal", "an illegal value", Rarity.RARE)

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable
 
+from cases.analysis.trait_rows import Rarity
 from cases.case import Transfer
 from cases.scripts.obligations import refusal
-from reports.conditions import Rarity, conditions, parsed
+from reports.conditions import conditions, parsed
 from reports.records import Finding, Severity, Status
 
 SEVERITY_WORDS = {

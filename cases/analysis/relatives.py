@@ -5,7 +5,17 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import combinations
 
-from cases.analysis.traits import PLAIN_CLASSES, Traits, changed, format_class, mode_traits, traits, without
+from cases.analysis.trait_rows import TRAITS, Kind
+from cases.analysis.traits import (
+    PLAIN_CLASSES,
+    Traits,
+    format_class,
+    has_traits,
+    mode_traits,
+    traits,
+    without,
+)
+from cases.analysis.variations import changed
 from cases.case import Case, Probe, Subject, Transfer, pixels_token
 from cases.catalog.availability import is_es
 from cases.catalog.internals import INTERNALS
@@ -16,7 +26,6 @@ from cases.scripts.obligations import doubt
 Scope = dict[str, str]
 
 _LARGEST_TRIGGER = 3
-_ORDINARY_TRAITS = {"place", "level", "immutable", "entry", "target", "size"}
 
 
 def family_name(case: Case) -> str:
@@ -38,7 +47,7 @@ def traits_of(case: Case) -> Traits:
 
 def stands_out(case: Case, necessary: Traits) -> bool:
     """Whether more sets it apart from other calls than where its image is, and how large."""
-    return bool(special_class(case) or necessary.keys() - _ORDINARY_TRAITS)
+    return bool(special_class(case)) or any(TRAITS[key].kind is not Kind.IMAGE for key in necessary)
 
 
 def cured(case: Case, trigger: Traits) -> Transfer | None:
@@ -81,11 +90,7 @@ class Relatives:
             return not self.trigger
         if case.sequence and (earlier := earlier_call(case)) and self.have_trigger(earlier):
             return True
-        # Most cases lack a mode or an option, which is much quicker to see than their traits.
-        if "listed" in self.trigger and not case.subject.listed:
-            return False
-        has_modes = all(getattr(case.store, name, True) for name in self.trigger)
-        return has_modes and self.trigger.items() <= traits(case).items()
+        return has_traits(case, self.trigger)
 
 
 def memberships(cases: Sequence[Case], sets: Sequence[Relatives]) -> dict[int, int]:

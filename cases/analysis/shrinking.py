@@ -5,19 +5,21 @@ from itertools import combinations, islice
 from math import prod
 
 from cases.analysis.simpler_formats import format_rank, is_core, other_formats
-from cases.analysis.traits import changed, locations, mode_traits, relocated, resized, traits, without
+from cases.analysis.traits import mode_traits, traits, without
+from cases.analysis.variations import changed, locations, relocated, resized, unset_modes, with_modes
 from cases.case import PLACES, Case, Probe, Transfer
 from cases.catalog.entries import ENTRIES
-from cases.catalog.internals import unit_of
 from cases.catalog.memories import CLIENT, MEMORIES
 from cases.catalog.pairings import Pairing
 from cases.catalog.sequences import SEQUENCES
 from cases.catalog.targets import TARGETS
 from cases.circumstances import earlier_call
 from cases.legality import transfer_problem
+from cases.mode_values import mode_step, neutral_value
 from cases.probes import probe_value, probes
 from cases.scripts.obligations import doubt, refusal, twin
 from reference import PARAMETERS, PixelFormat
+from reference.mistakes import COUNTS
 from reference.parameters import BLOCK_MODES, BY_FIELD, INITIAL
 
 _TARGET_RANKS, _ENTRY_RANKS, _MEMORY_RANKS, _SEQUENCE_RANKS = (
@@ -43,6 +45,7 @@ def complexity(case: Transfer) -> tuple[int, ...]:
         len(case.state) + bool(case.sequence),
         len(_extension_modes(case)),
         len(modes),
+        case.memory.fit in ("end", "short"),
         _MEMORY_RANKS[case.memory.name],
         subject.listed + len(subject.surface),
         _TARGET_RANKS[subject.target.name],
@@ -142,18 +145,10 @@ def _core_modes(case: Transfer) -> Iterator[Transfer]:
     """A core mode in the place of those from extensions, for a bug that either shows."""
     if not (extensions := _extension_modes(case)):
         return
-    store = case.store.updated(**dict.fromkeys(extensions, False))
-    (width, height), (across, down) = (*case.subject.size, 1)[:2], unit_of(case.subject.pixels)
-    values = {
-        "row_length": width + 4 * across,
-        "image_height": height + down,
-        "skip_pixels": across,
-        "skip_rows": down,
-        "skip_images": 1,
-    }
-    for field, value in values.items():
-        if not getattr(store, field):
-            yield case._replace(store=store.updated(**{field: value}))
+    core = with_modes(case, **dict.fromkeys(extensions, False))
+    for field, value in unset_modes(core).items():
+        if field in COUNTS:
+            yield with_modes(core, **{field: value})
 
 
 def _least_size(case: Transfer) -> tuple[int, ...]:
@@ -181,7 +176,11 @@ def _plainer(case: Transfer) -> Iterator[Transfer]:
     yield case._replace(memory=CLIENT, shift=0)
     yield from filter(None, (without(case, trait) for trait in traits(case) if trait not in INITIAL._fields))
     if case.memory.is_buffer and case.memory.fit == "end":
+        # Such a buffer also starts at the pointer, which may be all that matters.
+        yield from (case._replace(memory=row) for row in MEMORIES.values() if row.fit == "start")
         yield case._replace(memory=MEMORIES["client-end"])
+    # A region brings a larger image with it.
+    yield changed(resized(case, case.subject.extent), place="whole")
     for place in PLACES[2:]:
         yield changed(case, place=place)
     yield changed(case, level=1)
@@ -210,17 +209,8 @@ def _smaller(case: Transfer) -> Iterator[Transfer]:
 
 def _lower_values(case: Transfer) -> Iterator[Transfer]:
     """Lengths stay on their side of the width or height: below it, rows overlap, which is another matter."""
-    subject = case.subject
-    width, height = (*subject.size, 1)[:2]
-    across, down = unit_of(subject.pixels)
-    steps = {
-        "row_length": (width, across),
-        "image_height": (height, down),
-        "skip_pixels": (0, across),
-        "skip_rows": (0, down),
-    }
     for field, value in case.store.changed().items():
-        length, step = steps.get(field, (0, 1))
+        length, step = neutral_value(case, field), mode_step(case, field)
         floor = length if value > length else 0
         for lower in (floor + step, floor + 2 * step, floor + 8 * step, (floor + value) // 2 // step * step):
             if floor < lower < value and field not in BLOCK_MODES:

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from functools import cache, partial
 
-from cases.analysis.traits import changed, format_class, resized
+from cases.analysis.traits import format_class
+from cases.analysis.variations import changed, resized
 from cases.case import Transfer
 from cases.catalog.entries import Entry
 from cases.catalog.internals import INTERNALS

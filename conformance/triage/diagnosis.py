@@ -4,11 +4,13 @@ from collections.abc import Iterator
 
 from cases.analysis.hypotheses import hypotheses
 from cases.analysis.shrinking import is_costly
-from cases.analysis.traits import Traits, changed, resized, values_for_unset_modes
+from cases.analysis.traits import Traits
+from cases.analysis.variations import changed, resized, unset_modes
 from cases.case import Transfer
 from cases.catalog.internals import unit_of
 from cases.catalog.pairings import pairings
 from cases.legality import mode_fields, transfer_problem
+from cases.mode_values import mode_step
 from cases.scripts.obligations import doubt
 from conformance.triage.experiments import Experiments
 from reference import BlockFormat, PixelFormat
@@ -68,13 +70,6 @@ def _grown(case: Transfer, shape: tuple[int, int, int]) -> Transfer:
 
 def _relatives(case: Transfer, necessary: Traits) -> Iterator[Transfer]:
     across, down = unit_of(case.subject.pixels)
-    steps = {
-        "row_length": across,
-        "image_height": down,
-        "skip_pixels": across,
-        "skip_rows": down,
-        "skip_images": 1,
-    }
     if len(size := case.subject.size) > 1:
         # At the same width, a fault in the rounding of rows stays as it is.
         taller = resized(case, (size[0], size[1] + 2 * down, *size[2:]))
@@ -85,8 +80,8 @@ def _relatives(case: Transfer, necessary: Traits) -> Iterator[Transfer]:
         grown = _grown(case, shape)
         yield grown
         modes = {
-            field: getattr(grown.store, field) + (1 + extra) * step
-            for field, step in steps.items()
+            field: getattr(grown.store, field) + (1 + extra) * mode_step(case, field)
+            for field in COUNTS
             if necessary.get(field) == "set"
         }
         if "alignment" in necessary or "padding" in necessary:
@@ -149,7 +144,7 @@ def _with_odd_pixels(case: Transfer) -> Transfer:
 
 
 def _with_every_count(case: Transfer) -> Transfer:
-    unset = {field: value for field, value in values_for_unset_modes(case).items() if field in COUNTS}
+    unset = {field: value for field, value in unset_modes(case).items() if field in COUNTS}
     if case.subject.target.face is not None:
         unset.pop("skip_images", None)
     return case._replace(store=case.store.updated(**unset))

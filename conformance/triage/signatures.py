@@ -8,6 +8,7 @@ import re
 from zlib import crc32
 
 from cases.analysis.hypotheses import NO_EFFECT
+from cases.analysis.trait_rows import TRAITS
 from cases.analysis.traits import PLAIN_CLASSES, Traits, format_class
 from cases.case import Case, Probe
 from conformance.triage.reduction import Cause
@@ -17,7 +18,6 @@ from reference.mistakes import MISTAKES
 from reports.records import Status
 
 _LONGEST_NAME = 64
-_GROUPS = {"padding": "alignment", "invert": "reversal", "reverse_rows": "reversal"}
 _ROW_MODES = ("alignment", "padding", "row_length", "skip_pixels", "skip_rows")
 _MODES = (*Store._fields, "padding", "opposite")
 
@@ -25,11 +25,8 @@ _MODES = (*Store._fields, "padding", "opposite")
 def _marks(minimal: Case, necessary: Traits, verdict: Verdict, diagnosis: str) -> list[str]:
     if isinstance(minimal, Probe):
         parameter = PARAMETERS.get(minimal.parameter)
-        name = (
-            _GROUPS["invert"]
-            if parameter and parameter.field in ("invert", "reverse_rows")
-            else minimal.parameter
-        )
+        is_reversal = parameter and TRAITS[parameter.field].group == "reversal"
+        name = "reversal" if is_reversal else minimal.parameter
         return [minimal.kind, name, minimal.value, verdict.symptom]
     subject = minimal.subject
     family = subject.entry.family
@@ -67,8 +64,7 @@ def _mark(name: str, value: str) -> str:
     if value == "below":
         return "overlap"
     value = "set" if value == "out of turn" else value
-    group = "skips" if name.startswith("skip_") else "blocks" if name.startswith("block_") else name
-    group = _GROUPS.get(group, group)
+    group = TRAITS[name].group or name
     return group if value == "set" else f"{group} {value}"
 
 

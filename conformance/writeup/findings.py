@@ -3,8 +3,7 @@
 from cases.analysis.hypotheses import NO_EFFECT, in_words
 from cases.analysis.relatives import Relatives
 from cases.analysis.shrinking import complexity, is_costly
-from cases.analysis.trait_words import parameter_name
-from cases.analysis.traits import Traits
+from cases.analysis.traits import Traits, parameter_name
 from cases.case import Case, Probe, Transfer
 from conformance.triage.experiments import Driver, Experiments, InParallel
 from conformance.triage.reduction import Cause

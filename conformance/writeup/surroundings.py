@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 from cases.analysis.hypotheses import Trial
 from cases.analysis.shrinking import is_costly
-from cases.analysis.trait_words import parameter_name
-from cases.analysis.traits import Traits, changed, values_for_unset_modes, without
+from cases.analysis.traits import Traits, parameter_name, without
+from cases.analysis.variations import changed, unset_modes
 from cases.case import Transfer
 from cases.catalog.internals import unit_of
 from cases.catalog.memories import BUFFER
@@ -33,7 +33,7 @@ def irrelevant_modes(
     """The modes with which the case fails all the same, and which do not make it fail by themselves."""
     passing = next(filter(None, (without(minimal, name) for name in necessary)), None)
 
-    values = values_for_unset_modes(minimal)
+    values = unset_modes(minimal)
 
     def with_each(case: Transfer, fields: Iterable[str]) -> dict[str, Verdict]:
         others = {

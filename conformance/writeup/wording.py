@@ -2,8 +2,7 @@
 
 import re
 
-from cases.analysis.trait_words import condition
-from cases.analysis.traits import PLAIN_CLASSES, Traits, format_class
+from cases.analysis.traits import PLAIN_CLASSES, Traits, condition, format_class
 from cases.case import Case, Probe, Transfer
 from cases.probes import probe_value
 from conformance import verdict

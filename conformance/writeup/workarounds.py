@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
-from cases.analysis.trait_words import condition, parameter_name
-from cases.analysis.traits import Traits, changed, locations, relocated, traits, without
+from cases.analysis.trait_rows import TRAITS
+from cases.analysis.traits import Traits, advice, instead_of_skips, parameter_name, traits, without
+from cases.analysis.variations import changed, locations, relocated
 from cases.case import Transfer
 from cases.legality import transfer_problem
 from cases.scripts.geometry import transfer_layout
@@ -17,13 +18,6 @@ from reports.records import Status
 Change = tuple[str, Transfer | None]
 
 _MOST_COMMANDS = 4
-_ADVICE = {
-    "buffer": "Use client memory",
-    "padding": "Set ALIGNMENT to 1 and pack the rows tightly",
-    "memory": "Leave room after the last pixel",
-    "place": "Transfer the whole image, and nothing outside it",
-    "listed": "Keep the call out of display lists",
-}
 
 
 def workaround(case: Transfer, necessary: Traits, verdict: Verdict, experiments: Experiments) -> str:
@@ -32,9 +26,9 @@ def workaround(case: Transfer, necessary: Traits, verdict: Verdict, experiments:
         return ""
     # Beside a crash, only cases without its trigger are safe to try.
     same_layout = _with_the_same_layout(case, necessary) if verdict.status is Status.FAIL else ()
-    for advice, other in (*same_layout, *_without_a_trait(case, necessary), *_in_another_type(case)):
+    for words, other in (*same_layout, *_without_a_trait(case, necessary), *_in_another_type(case)):
         if other and not transfer_problem(other) and experiments.verdict(other).status is Status.PASS:
-            return f"{advice}: {other.id} passes."
+            return f"{words}: {other.id} passes."
     return ""
 
 
@@ -51,26 +45,15 @@ def _with_the_same_layout(case: Transfer, necessary: Traits) -> Iterator[Change]
 
 
 def _without_a_trait(case: Transfer, necessary: Traits) -> Iterator[Change]:
-    skips = [name for name in traits(case) if name.startswith("skip_")]
+    skips = [name for name in traits(case) if TRAITS[name].group == "skips"]
     # The target is the hardest thing for an application to change.
     for name in sorted(
         necessary, key=lambda name: (name == "target", name in Store._fields, name not in skips)
     ):
-        other = without(case, name)
-        if name in skips:
-            yield f"Instead of {parameter_name(case, name)}, {_moving(case, [name])}", other
-        elif name == "entry" and other:
-            yield f"Use gl{other.subject.entry.name}", other
-        else:
-            yield _ADVICE.get(name) or f"Avoid {condition(case, name, necessary[name])}", other
+        yield advice(case, name, necessary[name]), without(case, name)
     if len(skips) > 1 and necessary.keys() & skips:
         unskipped = case._replace(store=case.store.updated(**dict.fromkeys(skips, 0)))
-        yield f"Instead of the skips, {_moving(case, skips)}", unskipped
-
-
-def _moving(case: Transfer, skips: list[str]) -> str:
-    is_inside_a_byte = "skip_pixels" in skips and transfer_layout(case.subject, case.store).first_bit
-    return "shift the bits in a copy of the image" if is_inside_a_byte else "advance the pointer"
+        yield f"Instead of the skips, {instead_of_skips(case, skips)}", unskipped
 
 
 def _in_another_type(case: Transfer) -> Iterator[Change]:

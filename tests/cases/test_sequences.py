@@ -4,8 +4,7 @@ from itertools import product
 
 import pytest
 
-from cases.analysis.trait_words import condition
-from cases.analysis.traits import traits, without
+from cases.analysis.traits import condition, traits, without
 from cases.catalog.entries import ENTRIES
 from cases.catalog.sequences import SEQUENCES
 from cases.catalog.states import STATES

@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from reports.conditions import Rarity
+from cases.analysis.trait_rows import Rarity
 from reports.records import Severity, Status
 from reports.severity import is_legacy, ranked, rarity, severity
 from reports.stored import load_result
