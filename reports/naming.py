@@ -27,11 +27,17 @@ _QUALIFIERS: tuple[Callable[[RunResult], str], ...] = (
 
 def gpu_name(renderer: str) -> str:
     """GL_RENDERER without its details: "AMD Radeon RX 6800", "zink on llvmpipe"."""
+    layer, gpu = layer_and_gpu(renderer)
+    return f"{layer} on {gpu}" if layer else gpu
+
+
+def layer_and_gpu(renderer: str) -> tuple[str, str]:
+    """The layer is empty unless the driver runs on another."""
     renderer = one_line(renderer)
     for layer, pattern in _LAYERS:
         if match := re.match(pattern, renderer):
-            return f"{layer} on {_without_details(match[1])}"
-    return _without_details(renderer)
+            return layer, _without_details(match[1])
+    return "", _without_details(renderer)
 
 
 def _without_details(renderer: str) -> str:

@@ -181,7 +181,7 @@ class Finding:
     """The diagnosis as known issues name it. Empty in older results."""
     severity: Severity | None = field(default=None, compare=False)
     """It follows from the other fields, and `load_result` derives it for results that lack it."""
-    entry: IssueEntry | None = None
+    issue_entry: IssueEntry | None = None
     """What would accept it as a known issue, if it is not one."""
 
 

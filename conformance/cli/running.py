@@ -13,6 +13,7 @@ from conformance.cli.summary import summarise
 from conformance.contexts.catalog import DRIVERS, Driver
 from conformance.drivers.choosing import choose_drivers, recorded_driver
 from conformance.drivers.discovery import DriverUnavailable
+from conformance.engine.entries import add_entries
 from conformance.engine.examination import details
 from conformance.engine.session import Session, check_something_to_run
 from conformance.engine.verdicts import VERDICTS_FILE
@@ -166,6 +167,7 @@ def _later_stages(
 ) -> None:
     progress.describe = lambda: f"triage: {session.activity or 'reading the verdicts'}"
     triage = session.triage(journal.batches, expected_too) if triages else Triage()
+    add_entries(triage, session, journal.batches)
     session.pool.stop()
     progress.describe = lambda: "report: writing the files"
     journal.finish(triage)

@@ -3,7 +3,7 @@
 from pathlib import Path
 from textwrap import indent
 
-from conformance.output.folder import FINDINGS_FOLDER
+from conformance.output.folder import FINDINGS_FOLDER, KNOWN_ISSUES_FILE
 from reports.records import Finding, RunResult, Status
 from reports.severity import ranked
 from reports.tables import FAILURES_FILE
@@ -41,6 +41,8 @@ def summarise(result: RunResult, folder: Path, details: dict[str, str] | None = 
         print(f"Passing, but in the baseline: {counted(improved, 'case')} in {folder / FAILURES_FILE}")
     if result.findings:
         print(f"Each has a C reproducer and a bug report in {folder / FINDINGS_FOLDER}")
+    if any(one.issue_entry and one.unexpected for one in findings):
+        print(f"To accept the unexpected ones, pass a copy of {folder / KNOWN_ISSUES_FILE} to --known-issues")
     if result.untriaged:
         print(f"Not triaged: {counted(result.untriaged, 'failure')}; see `pixelstore triage {folder.parent}`")
 

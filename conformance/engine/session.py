@@ -41,9 +41,9 @@ class Session:
         limits = Limits(options.timeout)
         try:
             self.driver, first = discover(driver, options.plan.apis, self._launcher, limits)
-            self._known = KnownIssues(self.driver, options.expectations)
-            self.driver.remarks += self._known.remarks()
-            first.limits = limits = replace(limits, endless_outputs=self._known.endless_outputs())
+            self.known_issues = KnownIssues(self.driver, options.expectations)
+            self.driver.remarks += self.known_issues.remarks()
+            first.limits = limits = replace(limits, endless_outputs=self.known_issues.endless_outputs())
             others = [Worker(self._launcher, self.driver.route, limits) for _ in range(options.jobs - 1)]
             self.pool = WorkerPool([first, *others])
             check_renderer(self.driver, options.renderer_check)
@@ -76,10 +76,10 @@ class Session:
         expectations = Expectations() if expected_too else self.options.expectations
         failures = failures_in(batches, self.holds, expectations, self.options.after)
         held = [hold.relatives for hold in self.holds]
-        own = self._known.review(held, self.plan, self.in_parallel)
+        own = self.known_issues.review(held, self.plan, self.in_parallel)
         if not failures.verdicts and not failures.spare_deaths:
             return Triage(stale_entries=own.stale_entries())
-        issues = own.issues if self.options.strict else [*self._known.shipped, *own.issues]
+        issues = own.issues if self.options.strict else [*self.known_issues.shipped, *own.issues]
         triage = TriageStage(failures, self.driver, issues, self.in_parallel).run()
         triage.findings = write_findings(triage.causes, self.driver, held, self.in_parallel)
         triage.stale_entries = own.stale_entries(triage.findings)

@@ -7,6 +7,7 @@ from pathlib import Path
 from conformance.engine.report import BatchResult
 from conformance.engine.verdicts import VERDICTS_FILE
 from reference import InputError
+from reports.code_bases import known_issues_text
 from reports.files import write_atomically
 from reports.junit import JUNIT_FILE, write_junit
 from reports.markdown import finding_markdown
@@ -71,11 +72,12 @@ def table_rows(batch: BatchResult) -> list[bytes]:
 
 
 def write_derived_files(result: RunResult, folder: Path) -> None:
-    """The findings and the JUnit file, which follow from the result and the tables."""
+    """The findings, their known issues and the JUnit file, which follow from the result and the tables."""
     findings = folder / FINDINGS_FOLDER
     shutil.rmtree(findings, ignore_errors=True)
     findings.mkdir(exist_ok=True)
     for finding in result.findings:
         write_atomically(findings / f"{finding.name}.c", finding.c_source)
         write_atomically(findings / f"{finding.name}.md", finding_markdown(finding, result.driver))
+    write_atomically(folder / KNOWN_ISSUES_FILE, known_issues_text(result))
     write_junit(result, folder)

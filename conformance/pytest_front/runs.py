@@ -10,6 +10,8 @@ from time import monotonic
 
 from cases.plan import Batch
 from conformance.contexts.catalog import Driver
+from conformance.engine.entries import add_entries
+from conformance.engine.failures import RawBatches
 from conformance.engine.session import Session, check_something_to_run
 from conformance.engine.verdicts import RawBatch, as_batch, encode, read_records
 from conformance.output.folder import table_rows
@@ -91,9 +93,14 @@ class DriverRun:
                 stored[suite] += 1
         self._stored |= stored
         if session.options.triage:
-            self._triage = session.triage(lambda: (raw for one in suites for raw in self._batches(one)))
+            self._run_triage(lambda: (raw for one in suites for raw in self._batches(one)))
         if self._settings.knows_its_tests:
             session.pool.stop()
+
+    def _run_triage(self, batches: RawBatches) -> None:
+        self._triage = self._session.triage(batches)
+        if self._settings.output:
+            add_entries(self._triage, self._session, batches)
 
     def _path(self, suite: Batch) -> Path:
         return Path(self._spool.name, suite.suite)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cache, lru_cache
 
-from cases.analysis.relatives import class_of
+from cases.analysis.relatives import class_of, traits_of
 from cases.analysis.traits import Traits
 from cases.case import Case, Probe, Subject
 from cases.ids import parse_case
@@ -16,6 +16,7 @@ from reports.plain import field_values
 from reports.records import DriverInfo, IssueEntry
 
 PROPERTIES: dict[str, Callable[[Subject], str]] = {
+    "api": lambda subject: subject.api,
     "target": lambda subject: subject.target.kind,
     "format": lambda subject: subject.pixels.format.name if isinstance(subject.pixels, PixelFormat) else "",
     "type": lambda subject: subject.pixels.type.name if isinstance(subject.pixels, PixelFormat) else "",
@@ -46,6 +47,9 @@ class KnownIssue(IssueEntry):
     def may_cover(self, case: Case) -> bool:
         """Whether the case is near and its id fits, whatever its traits."""
         return self.is_near(case) and _matches(self.case, case.id)
+
+    def may_show_in(self, case: Case) -> bool:
+        return self.is_near(case) and self.trigger_in(case, traits_of(case)) is not None
 
     def resembles(self, case: Case, symptom: str) -> bool:
         return (symptom in self.symptoms or self.depends_on_history) and self.is_near(case)

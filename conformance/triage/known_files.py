@@ -28,7 +28,7 @@ from conformance.triage.known import (
     names_command,
     traits_meeting,
 )
-from reference import PIXEL_FORMATS, InputError, choose
+from reference import APIS, PIXEL_FORMATS, InputError, choose
 from reference.errors import choose_gl_name, hint
 from reference.mistakes import MISTAKES
 from reports.edited import read_text
@@ -48,6 +48,7 @@ SYMPTOMS = (
 )
 DIAGNOSES = ("", NO_EFFECT, *MISTAKES)
 PROPERTY_VALUES = {
+    "api": list(APIS),
     "target": list(dict.fromkeys(target.kind for target in TARGETS.values())),
     "format": [*dict.fromkeys(pixels.format.name for pixels in PIXEL_FORMATS.values()), ""],
     "type": [*dict.fromkeys(pixels.type.name for pixels in PIXEL_FORMATS.values()), ""],

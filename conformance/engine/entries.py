@@ -1,0 +1,48 @@
+"""Giving each new finding of a triage its entry for known-issues.toml."""
+
+from collections import defaultdict
+
+from cases.ids import read_case
+from conformance.engine.failures import RawBatches
+from conformance.engine.session import Session
+from conformance.outcomes import FATAL
+from conformance.triage.experiments import Driver
+from conformance.triage.known_entries import EntryWriter, Failure
+from conformance.triage.stage import Triage
+from reports.records import Finding, Status
+
+
+def add_entries(triage: Triage, session: Session, batches: RawBatches) -> None:
+    new = [finding for finding in triage.findings.values() if not finding.known_issue]
+    if not new:
+        return
+    failures = _failures_by_finding(triage, session, batches)
+    shipped = session.known_issues.shipped
+    # A strict run may be looking at a shipped issue, but it need not walk into the crashes of others.
+    issues = [one for one in shipped if not session.options.strict or FATAL.keys() & one.symptoms]
+    held = [hold.relatives for hold in session.holds]
+    writer = EntryWriter(triage.causes, session.driver, issues, held)
+
+    def add(driver: Driver, finding: Finding) -> None:
+        finding.issue_entry = writer.entry(finding, failures[finding.name], driver)
+
+    session.in_parallel("writing known issues", add, new)
+
+
+def _failures_by_finding(triage: Triage, session: Session, batches: RawBatches) -> dict[str, list[Failure]]:
+    """A case with several causes is left out, since it does not show that each of them reaches it."""
+    found: dict[str, list[Failure]] = defaultdict(list)
+    for raw in batches():
+        for position, verdict in sorted(raw.verdicts.items()):
+            case_id = raw.failing_id(position)
+            blame = triage.of_cases.get(case_id)
+            if not blame or len(blame.findings) != 1:
+                continue
+            if (seen := blame.verdict or verdict).status is Status.FAIL:
+                ((name, necessary),) = blame.findings.items()
+                found[name].append(Failure(read_case(case_id), necessary, seen.symptom))
+    for index, blame in triage.of_holds.items():
+        hold = session.holds[index]
+        for name, necessary in blame.findings.items():
+            found[name].append(Failure(read_case(hold.case), necessary, hold.symptom))
+    return found
