@@ -5,7 +5,17 @@ from typing import Literal, NamedTuple
 
 from cases.case import Subject
 from cases.catalog.availability import EVERYWHERE, Needs
-from cases.catalog.entries import BITMAP, BLOCK_QUERY, BLOCK_UPLOAD, DRAW, QUERY, READ, UPLOAD, Family
+from cases.catalog.entries import (
+    BITMAP,
+    BLOCK_QUERY,
+    BLOCK_UPLOAD,
+    COPY_TEXTURE,
+    DRAW,
+    QUERY,
+    READ,
+    UPLOAD,
+    Family,
+)
 from cases.catalog.internals import Internal
 from cases.catalog.views import parent_format
 
@@ -126,7 +136,7 @@ def _redefined(name: str, words: str) -> SurfaceOption:
     return SurfaceOption(
         name,
         words,
-        (UPLOAD,),
+        (UPLOAD, COPY_TEXTURE),
         f"{_WHOLE} mutability size",
         formats=_UNCOMPRESSED,
         targets=_EVERY_TARGET,
@@ -147,6 +157,23 @@ SURFACE_OPTIONS = {
             needs=Needs("compat gl3.0"), formats=_DEPTH_STENCIL
         ),
         SurfaceOption("renderbuffer", "a renderbuffer", _RASTER, "holder level", _GL3, _RENDERABLE),
+        SurfaceOption(
+            "flipped",
+            "FRAMEBUFFER_FLIP_Y_MESA",
+            _RASTER,
+            "orientation",
+            Needs("gl4.3 MESA_framebuffer_flip_y", "es3.1 MESA_framebuffer_flip_y"),
+            _RENDERABLE,
+            requires="renderbuffer",
+        ),
+        SurfaceOption(
+            "resolving",
+            "multisampled rendering to a texture",
+            (READ,),
+            "holder level",
+            Needs(None, "EXT_multisampled_render_to_texture"),
+            _RGBA8,
+        ),
         SurfaceOption("secondbuffer", "a read buffer other than the first", (READ,), _WHOLE, _GL3, _COLOUR),
         _layered("slice", "a slice of a 3D texture attached", Needs("gl3.0", "es3.0"), _COLOUR, "3d"),
         _layered("layer", "a layer of an array texture attached", _GL3, _RENDERABLE, "2darray"),
@@ -202,7 +229,7 @@ SURFACE_OPTIONS = {
         SurfaceOption(
             "unwritten",
             "storage that was never written",
-            (UPLOAD,),
+            (UPLOAD, COPY_TEXTURE),
             f"{_WHOLE} mutability size",
             formats=_UNCOMPRESSED,
             targets=_EVERY_TARGET,
@@ -212,7 +239,7 @@ SURFACE_OPTIONS = {
         SurfaceOption(
             "incomplete",
             "a texture with no other level or face",
-            _TEXTURES,
+            (*_TEXTURES, COPY_TEXTURE),
             f"{_WHOLE} mutability images",
             Needs(),
             targets="2d face 3d 2darray",
@@ -249,7 +276,7 @@ SURFACE_OPTIONS = {
         SurfaceOption(
             "mipmapped",
             "data in the other levels and faces",
-            _TEXTURES,
+            (*_TEXTURES, COPY_TEXTURE),
             "images",
             _LEVELS,
             _SPECIFIC,

@@ -13,6 +13,7 @@ from reference import PixelFormat, pixel_format
 
 _BUFFERS = {"depth": ("DEPTH",), "stencil": ("STENCIL",), "depth-stencil": ("DEPTH", "STENCIL")}
 _BOTH = GL["FRAMEBUFFER"]
+_FEWEST_SAMPLES = 2
 
 
 def completeness(binding: str) -> Precondition:
@@ -116,6 +117,14 @@ class SecondBuffer(TextureFramebuffer):
         surface.setup.append(("glReadBuffer", (GL[self._colour_point],)))
 
 
+class Resolving(TextureFramebuffer):
+    """It has samples of its own, which the driver loads from the texture and resolves into it."""
+
+    def _attach(self, layer: int) -> list[Step]:
+        image = (self._storage.image_target, self._storage.texture, 0)
+        return [("glFramebufferTexture2DMultisampleEXT", (_BOTH, *self._points, *image, _FEWEST_SAMPLES))]
+
+
 class Renderbuffer(TextureFramebuffer):
     """It is filled by a blit from the texture."""
 
@@ -132,6 +141,8 @@ class Renderbuffer(TextureFramebuffer):
             *(("glFramebufferRenderbuffer", (_BOTH, point, kind, renderbuffer)) for point in self._points),
             *self._no_colour,
         ]
+        if "flipped" in surface.subject.surface:
+            surface.setup.append(("glFramebufferParameteri", (_BOTH, GL["FRAMEBUFFER_FLIP_Y_MESA"], 1)))
         box = (*storage.offset, *map(add, storage.offset, surface.extent))
         self._after_fill = [
             bind_framebuffer(self.name),

@@ -41,7 +41,8 @@ def _for_any_values(subject: Subject, profile: Profile, reading: Reading) -> Con
     else:
         found = _on_desktop(subject)
     # Versions of the specification differ on what legacy and sRGB buffers read as, and a resolve may filter.
-    is_open = internal.is_legacy or internal.is_srgb or "multisampled" in subject.surface
+    is_resolved = "multisampled" in subject.surface or "resolving" in subject.surface
+    is_open = internal.is_legacy or internal.is_srgb or is_resolved
     is_framebuffer = reading == "attachment" or subject.entry.family.surface == "framebuffer"
     return found._replace(is_exact=False) if is_open and is_framebuffer else found
 

@@ -12,6 +12,7 @@ from cases.scripts.attachments import (
     COMPLETE,
     Framebuffer,
     Renderbuffer,
+    Resolving,
     SecondBuffer,
     TextureFramebuffer,
     bind_framebuffer,
@@ -71,6 +72,7 @@ _BY_OPTION: dict[str, type[Framebuffer]] = {
     "multisampled": Window,
     "windowdepth": WindowDepth,
     "renderbuffer": Renderbuffer,
+    "resolving": Resolving,
     "secondbuffer": SecondBuffer,
 }
 

@@ -35,6 +35,7 @@ _PROGRAMS = {
         "gl-core.GetTexImage.2d.rgba8.bgra-ubyte.3x2-eglimage.buffer-static",
         "gl-core.TexSubImage3D.3d.rgb8.rgb-ubyte.3x2x2-inset-shared.buffer",
         "gl-core.TexSubImage3D.3d.rgba8.rgba-ubyte.3x2x2-nodepth.client",
+        "gl-core.ReadPixels.2d.rgba8.rgba-ubyte.3x2-inset-renderbuffer-flipped.client",
         "gl-core.TexImage2D.2d.rgb8.rgb-ubyte.3x2-resized-mipmapped.client",
         "gl-core.TexImage2D.face1.rgb8.rgb-ubyte.3x3-reformatted.client",
         "gl-core.TexImage2D.2d.rgba8.rgba-ubyte.3x2-mipmapped-belowbase.buffer",
@@ -72,6 +73,7 @@ _PROGRAMS = {
     "es-multisampled": ["gles3.ReadPixels.2d.rgba8.rgba-ubyte.3x2-inset-multisampled.buffer"],
 }
 _CASES = [case_id + _MODES for program in _PROGRAMS.values() for case_id in program]
+_ONLY_IN_ANGLE = "gles3.ReadPixels.2d.rgba8.rgba-ubyte.3x2-inset-resolving.buffer" + _MODES
 
 
 @pytest.fixture(scope="module")
@@ -80,10 +82,16 @@ def llvmpipe():
 
 
 def test_every_surface_option_passes(llvmpipe):
-    assert {
-        name for case_id in _CASES for name in parse_case(case_id).subject.surface
-    } == SURFACE_OPTIONS.keys()
+    subjects = [parse_case(case_id).subject for case_id in (*_CASES, _ONLY_IN_ANGLE)]
+    assert {name for subject in subjects for name in subject.surface} == SURFACE_OPTIONS.keys()
     assert llvmpipe[1] == dict.fromkeys(_CASES, "Pass")
+
+
+def test_angle_passes_too_and_skips_what_it_lacks():
+    storage = [case_id + _MODES for case_id in _PROGRAMS["es-storage"]]
+    view = "gles3.TexSubImage2D.2d.rgba8.rgba-ubyte.3x2-view-recast.client"
+    _, statuses = run("angle", cases=[*storage, _ONLY_IN_ANGLE, view])
+    assert statuses == {**dict.fromkeys([*storage, _ONLY_IN_ANGLE], "Pass"), view: "Skip"}
 
 
 @pytest.mark.parametrize("name", _PROGRAMS)
