@@ -48,6 +48,16 @@ class ContextInfo:
 
 
 @dataclass
+class DeviceInfo:
+    """A phone or a board that was reached through adb or ssh."""
+
+    model: str
+    system: str
+    target: str
+    """The triple for which its programs are compiled, such as aarch64-linux-gnu."""
+
+
+@dataclass
 class DriverInfo:
     name: str
     route: str
@@ -62,6 +72,8 @@ class DriverInfo:
     """The options besides --driver that chose it, such as {"device": "1"}."""
     remarks: list[str] = field(default_factory=list)
     """What the user should know about how it was reached, such as a route that failed first."""
+    device: DeviceInfo | None = None
+    """None for a driver on the machine that ran pixelstore."""
 
 
 @dataclass

@@ -75,7 +75,8 @@ def _identity(result: RunResult) -> Hashable:
     versions = frozenset((api, context.version_string) for api, context in driver.contexts.items())
     # Another release may plan other cases, and so divide them differently.
     plan = result.tool_version, result.plan.digest, result.plan.fraction
-    return plan, driver.name, driver.vendor, driver.renderer, versions
+    model = driver.device.model if driver.device else ""
+    return plan, driver.name, driver.vendor, driver.renderer, versions, model
 
 
 def _separate_runs(shards: list[Shard], warnings: list[str]) -> list[list[Shard]]:

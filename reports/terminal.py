@@ -13,6 +13,8 @@ def plain(text: str) -> str:
 
 def introduction(driver: DriverInfo) -> str:
     lines = [f"{driver.name}: {driver.renderer}, through {driver.route}"]
+    if driver.device:
+        lines.append(f"  on {driver.device.model} ({driver.device.system})")
     lines += (f"  {api}: {context.version_string}" for api, context in driver.contexts.items())
     lines += (f"  {api}: not offered ({reason})" for api, reason in driver.unavailable.items())
     lines += (f"  {remark}" for remark in driver.remarks)

@@ -11,6 +11,7 @@ from cases.ids import parse_case
 from conformance.cli.progress import ProgressLine
 from conformance.cli.summary import summarise
 from conformance.contexts.catalog import DRIVERS, Driver
+from conformance.contexts.remote.links import LinkError
 from conformance.drivers.choosing import choose_drivers, recorded_driver
 from conformance.drivers.discovery import DriverUnavailable
 from conformance.engine.entries import add_entries
@@ -20,7 +21,6 @@ from conformance.engine.verdicts import VERDICTS_FILE
 from conformance.options.checked import (
     DEFAULT_TIMEOUT,
     Options,
-    default_jobs,
     is_empty_shard,
     make_options,
     make_plan,
@@ -119,6 +119,8 @@ def _run_drivers(sessions: list[Session], journals: list[Journal], output: Path)
         if any(journal.has_written for journal in journals):
             with suppress(InputError):
                 report()
+        if isinstance(error, LinkError):
+            raise LinkError(f"{error}; once the device is back, --resume finishes the run") from None
         if isinstance(error, OSError) and not isinstance(error, BrokenPipeError):
             raise InputError(
                 f"cannot write to {output}: {error.strerror or error}; "
@@ -219,7 +221,7 @@ def _triage_folder(folder: Path, jobs: int | None, timeout: float | None) -> int
     options = Options(
         make_plan(apis=earlier.plan.apis),
         settings.expectations,
-        default_jobs() if jobs is None else jobs,
+        jobs,
         DEFAULT_TIMEOUT if timeout is None else timeout,
         settings.strict,
         after=tuple(map(parse_case, settings.after)),

@@ -1,18 +1,20 @@
 """An EGL library and its displays."""
 
-import ctypes
-from collections.abc import Callable, Sequence
-from ctypes import c_char_p, c_int, c_uint, c_void_p
+import struct
+from collections.abc import Sequence
+from contextlib import suppress
 from functools import cache
-from pathlib import Path
-from typing import Any
+from pathlib import PurePath
 
-from conformance.contexts.calling import function_type
+from conformance.contexts.c_types import CType, prototype
 from conformance.contexts.context import ContextError
+from conformance.contexts.current_process import current_process
+from conformance.contexts.driver_process import Function, LoadError, Variable
 from conformance.contexts.selection import EGL_LIBRARY, selected
 
 _NONE = 0x3038
 _EXTENSIONS = 0x3055
+_MOST_HANDLES = 1024
 
 _ERRORS = {
     0x3001: "EGL_NOT_INITIALIZED",
@@ -27,74 +29,109 @@ _ERRORS = {
     0x300E: "EGL_CONTEXT_LOST",
 }
 
+_INT, _UINT, _POINTER = CType.INT, CType.UINT, CType.POINTER
 # The result type, then the arguments.
-_PROTOTYPES: dict[str, tuple[Any, ...]] = {
-    "eglBindAPI": (c_uint, c_uint),
-    "eglChooseConfig": (c_uint, c_void_p, c_void_p, c_void_p, c_int, c_void_p),
-    "eglCreateContext": (c_void_p, c_void_p, c_void_p, c_void_p, c_void_p),
-    "eglCreateImageKHR": (c_void_p, c_void_p, c_void_p, c_uint, c_void_p, c_void_p),
-    "eglCreatePbufferSurface": (c_void_p, c_void_p, c_void_p, c_void_p),
-    "eglDestroyContext": (c_uint, c_void_p, c_void_p),
-    "eglDestroyImageKHR": (c_uint, c_void_p, c_void_p),
-    "eglDestroySurface": (c_uint, c_void_p, c_void_p),
-    "eglGetConfigAttrib": (c_uint, c_void_p, c_void_p, c_int, c_void_p),
-    "eglGetCurrentContext": (c_void_p,),
-    "eglGetDisplay": (c_void_p, c_void_p),
-    "eglGetError": (c_int,),
-    "eglGetPlatformDisplayEXT": (c_void_p, c_uint, c_void_p, c_void_p),
-    "eglInitialize": (c_uint, c_void_p, c_void_p, c_void_p),
-    "eglMakeCurrent": (c_uint, c_void_p, c_void_p, c_void_p, c_void_p),
-    "eglQueryDevicesEXT": (c_uint, c_int, c_void_p, c_void_p),
-    "eglQueryDeviceStringEXT": (c_char_p, c_void_p, c_int),
-    "eglQueryString": (c_char_p, c_void_p, c_int),
+_PROTOTYPES = {
+    "eglBindAPI": prototype(_UINT, _UINT),
+    "eglChooseConfig": prototype(_UINT, _POINTER, _POINTER, _POINTER, _INT, _POINTER),
+    "eglCreateContext": prototype(_POINTER, _POINTER, _POINTER, _POINTER, _POINTER),
+    "eglCreateImageKHR": prototype(_POINTER, _POINTER, _POINTER, _UINT, _POINTER, _POINTER),
+    "eglCreatePbufferSurface": prototype(_POINTER, _POINTER, _POINTER, _POINTER),
+    "eglDestroyContext": prototype(_UINT, _POINTER, _POINTER),
+    "eglDestroyImageKHR": prototype(_UINT, _POINTER, _POINTER),
+    "eglDestroySurface": prototype(_UINT, _POINTER, _POINTER),
+    "eglGetConfigAttrib": prototype(_UINT, _POINTER, _POINTER, _INT, _POINTER),
+    "eglGetCurrentContext": prototype(
+        _POINTER,
+    ),
+    "eglGetDisplay": prototype(_POINTER, _POINTER),
+    "eglGetError": prototype(
+        _INT,
+    ),
+    "eglGetPlatformDisplayEXT": prototype(_POINTER, _UINT, _POINTER, _POINTER),
+    "eglInitialize": prototype(_UINT, _POINTER, _POINTER, _POINTER),
+    "eglMakeCurrent": prototype(_UINT, _POINTER, _POINTER, _POINTER, _POINTER),
+    "eglQueryDevicesEXT": prototype(_UINT, _INT, _POINTER, _POINTER),
+    "eglQueryDeviceStringEXT": prototype(_POINTER, _POINTER, _INT),
+    "eglQueryString": prototype(_POINTER, _POINTER, _INT),
 }
 
 
-def attribute_list(values: Sequence[int]) -> ctypes.Array[c_int]:
-    return (c_int * (len(values) + 1))(*values, _NONE)
+def attribute_list(values: Sequence[int]) -> bytes:
+    return struct.pack(f"={len(values) + 1}i", *values, _NONE)
 
 
-class Egl(dict[str, Callable[..., Any]]):
+class Egl(dict[str, Function]):
     """The functions of one EGL library, by name."""
 
     def __init__(self, library: str) -> None:
+        self._process = process = current_process()
+        self._path = library
         try:
-            self._library = ctypes.CDLL(library)
-        except OSError as error:
+            self._exported = process.load(library)
+        except LoadError as error:
             raise ContextError(f"cannot load EGL: {error}") from None
-        if not hasattr(self._library, "eglGetProcAddress"):
+        lookup = self._exported("eglGetProcAddress")
+        if not lookup:
             raise ContextError(f"{library} is not an EGL library: it has no eglGetProcAddress")
-        self._path = Path(library)
-        self._lookup = function_type(c_void_p, c_char_p)(("eglGetProcAddress", self._library))
+        self._lookup = process.bind(lookup, prototype(_POINTER, _POINTER))
+        self._integer = Variable(process, _INT)
+        self._handles = Variable(process, _POINTER, _MOST_HANDLES)
+        self._extensions: dict[int | None, list[str]] = {}
 
-    def __missing__(self, name: str) -> Callable[..., Any]:
-        exported = getattr(self._library, name, None)
-        address = ctypes.cast(exported, c_void_p).value if exported else self.address(name)
+    def __missing__(self, name: str) -> Function:
+        address = self._exported(name) or self.address(name)
         if not address:
             raise ContextError(f"EGL has no {name}: no driver is installed, or it is too old")
-        self[name] = function_type(*_PROTOTYPES[name])(address)
+        self[name] = self._process.bind(address, _PROTOTYPES[name])
         return self[name]
 
     def address(self, name: str) -> int:
-        return self._lookup(name.encode()) or 0
+        return int(self._lookup(name.encode()))
 
     def gl_address(self, name: str) -> int:
         """Before EGL 1.5, core functions may be had only from the ES library beside this one."""
         if address := self.address(name):
             return address
-        es_name = self._path.name.replace("EGL", "GLESv2").replace(".so.1", ".so.2")
-        try:
-            library = ctypes.CDLL(str(self._path.with_name(es_name)))
-            return ctypes.cast(library[name], c_void_p).value or 0
-        except (OSError, AttributeError):
-            return 0
+        # The path may be that of another system, so pathlib must not rewrite it.
+        file_name = PurePath(self._path).name
+        es_name = file_name.replace("EGL", "GLESv2").replace(".so.1", ".so.2")
+        with suppress(LoadError):
+            return self._process.load(self._path.removesuffix(file_name) + es_name)(name)
+        return 0
+
+    def text(self, function: str, *arguments: int | None) -> str:
+        return self._process.read_texts([self[function](*arguments)])[0]
+
+    def configs(self, display: int, attributes: Sequence[int]) -> list[int]:
+        self._integer.set(0)
+        self["eglChooseConfig"](
+            display, attribute_list(attributes), self._handles.address, _MOST_HANDLES, self._integer.address
+        )
+        return self._listed_handles()
+
+    def devices(self) -> list[int]:
+        self._integer.set(0)
+        self["eglQueryDevicesEXT"](_MOST_HANDLES, self._handles.address, self._integer.address)
+        return self._listed_handles()
+
+    def _listed_handles(self) -> list[int]:
+        count = min(max(self._integer.get(), 0), _MOST_HANDLES)
+        return list(filter(None, self._handles.elements(count)))
+
+    def config_attribute(self, display: int, config: int, name: int) -> int:
+        self._integer.set(0)
+        self["eglGetConfigAttrib"](display, config, name, self._integer.address)
+        return int(self._integer.get())
 
     def require(self, extension: str) -> None:
         if extension not in self.extensions(None):
             raise ContextError(f"EGL has no {extension}")
 
     def extensions(self, display: int | None) -> list[str]:
-        return (self["eglQueryString"](display, _EXTENSIONS) or b"").decode(errors="replace").split()
+        if display not in self._extensions:
+            self._extensions[display] = self.text("eglQueryString", display, _EXTENSIONS).split()
+        return self._extensions[display]
 
     def failure(self, what: str) -> ContextError:
         code = self["eglGetError"]()
@@ -122,4 +159,4 @@ def load_egl(library: str) -> Egl:
 
 def chosen_egl() -> Egl:
     """The library that the user named, or the system's."""
-    return load_egl(selected(EGL_LIBRARY) or "libEGL.so.1")
+    return load_egl(selected(EGL_LIBRARY) or current_process().egl_library)

@@ -1,7 +1,6 @@
 """A context on an EGL display, with a pbuffer or with no surface."""
 
 from collections.abc import Callable
-from ctypes import byref, c_int, c_void_p
 from itertools import product
 
 from conformance.contexts.context import VERSIONS_TO_REQUEST, WINDOW_SIZE, ContextError
@@ -18,7 +17,6 @@ _RESET_STRATEGY, _RESET_STRATEGY_EXT, _LOSE_CONTEXT_ON_RESET = 0x31BD, 0x3138, 0
 _OPENGL_API, _OPENGL_BIT = 0x30A2, 0x8
 _OPENGL_ES_API, _OPENGL_ES2_BIT = 0x30A0, 0x4
 _GL_TEXTURE_2D = 0x30B1
-_MOST_CONFIGS = 1024
 
 
 class EglContext:
@@ -50,22 +48,13 @@ class EglContext:
         if samples is not None:
             wanted += [_DEPTH_SIZE, 24, _STENCIL_SIZE, 8]
             exact = dict.fromkeys((_RED_SIZE, _GREEN_SIZE, _BLUE_SIZE, _ALPHA_SIZE), 8) | {_SAMPLES: samples}
-        configs, count = (c_void_p * _MOST_CONFIGS)(), c_int()
-        self._egl["eglChooseConfig"](
-            self._display, attribute_list(wanted), configs, len(configs), byref(count)
-        )
         # To eglChooseConfig, a size is only a minimum.
-        for config in filter(None, configs[: count.value]):
-            if all(self._attribute(config, name) == value for name, value in exact.items()):
-                return int(config)
+        for config in self._egl.configs(self._display, wanted):
+            if all(self._egl.config_attribute(self._display, config, name) == exact[name] for name in exact):
+                return config
         if samples is None:
             raise self._egl.failure(f"the driver does not offer {api}")
         raise ContextError(f"the driver has no RGBA8 pbuffer with depth, stencil and {samples} samples")
-
-    def _attribute(self, config: int, name: int) -> int:
-        value = c_int()
-        self._egl["eglGetConfigAttrib"](self._display, config, name, byref(value))
-        return value.value
 
     def _create(self, api: str, config: int, share: int | None) -> int:
         profile = [_PROFILE_MASK, _CORE_PROFILE_BIT] if api == "gl-core" else []

@@ -3,7 +3,6 @@
 import json
 import sys
 from contextlib import closing, suppress
-from ctypes import byref, c_int, c_void_p
 from dataclasses import dataclass
 
 from conformance.contexts.context import ContextError
@@ -15,7 +14,6 @@ from conformance.contexts.renderers import is_software
 _PLATFORM_DEVICE = 0x313F
 _EXTENSIONS = 0x3055
 _FILE_QUERIES = {"EGL_EXT_device_drm": 0x3233, "EGL_EXT_device_drm_render_node": 0x3377}
-_MOST_DEVICES = 64
 
 
 @dataclass(frozen=True)
@@ -24,7 +22,7 @@ class EglDevice:
     handle: int
 
     def _string(self, name: int) -> str:
-        return (chosen_egl()["eglQueryDeviceStringEXT"](self.handle, name) or b"").decode(errors="replace")
+        return chosen_egl().text("eglQueryDeviceStringEXT", self.handle, name)
 
     @property
     def is_software(self) -> bool:
@@ -53,9 +51,7 @@ class EglDevice:
 def egl_devices() -> list[EglDevice]:
     egl = chosen_egl()
     egl.require("EGL_EXT_platform_device")
-    handles, count = (c_void_p * _MOST_DEVICES)(), c_int()
-    egl["eglQueryDevicesEXT"](_MOST_DEVICES, handles, byref(count))
-    return [EglDevice(*entry) for entry in enumerate(filter(None, handles[: count.value]))]
+    return [EglDevice(*entry) for entry in enumerate(egl.devices())]
 
 
 def main() -> None:

@@ -1,14 +1,11 @@
-"""A context's GL functions as plain ctypes calls, with no wrappers and no error checking."""
+"""A context's GL functions as plain calls, with no wrappers and no error checking."""
 
-import ctypes
-import operator
-import sys
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from conformance.contexts.calling import function_type
 from conformance.contexts.context import Context, ContextError
+from conformance.contexts.current_process import current_process
 from conformance.contexts.identity import Identity, describe
 from conformance.contexts.prototypes import Declaration, declarations
 
@@ -66,18 +63,5 @@ class Functions(dict[str, Callable[..., Any]]):
         return declaration.provider in self._extensions
 
 
-class _Int:
-    """An argument type that leaves a Python int to ctypes, which passes it as a C int.
-
-    That is several times quicker than the converter of `c_int`.
-    """
-
-    from_param = operator.index
-
-
 def _bind(declaration: Declaration, address: int) -> Callable[..., Any]:
-    types = [_Int if one in (ctypes.c_int, ctypes.c_uint) else one for one in declaration.argument_types()]
-    function = function_type(declaration.result_type())(address)
-    # Undeclared arguments are quicker still, but the convention of Windows needs their number.
-    function.argtypes = None if set(types) <= {_Int} and sys.platform != "win32" else types
-    return function  # type: ignore[no-any-return]
+    return current_process().bind(address, declaration.prototype())

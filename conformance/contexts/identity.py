@@ -1,16 +1,17 @@
 """Who a context says it is."""
 
-import ctypes
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
-from conformance.contexts.calling import function_type
+from conformance.contexts.c_types import CType, prototype
 from conformance.contexts.context import Context, ContextError
+from conformance.contexts.current_process import current_process
+from conformance.contexts.driver_process import Calls, Function, Variable
 
 _VENDOR, _RENDERER, _VERSION, _EXTENSIONS = 0x1F00, 0x1F01, 0x1F02, 0x1F03
 _NUM_EXTENSIONS = 0x821D
+_MOST_EXTENSIONS = 10_000
 # A lost context reports an error for ever.
 _MOST_PENDING_ERRORS = 16
 
@@ -25,31 +26,36 @@ class Identity:
     remarks: tuple[str, ...] = ()
 
 
-def _text(address: int) -> str:
-    return ctypes.string_at(address).decode(errors="replace") if address else ""
-
-
 def current_renderer(context: Context) -> str:
-    address = context.address("glGetString")
-    return _text(function_type(ctypes.c_size_t, ctypes.c_uint)(address)(_RENDERER)) if address else ""
+    process, address = current_process(), context.address("glGetString")
+    if not address:
+        return ""
+    get_string = process.bind(address, prototype(CType.POINTER, CType.UINT))
+    return process.read_texts([get_string(_RENDERER)])[0]
 
 
-def describe(functions: Mapping[str, Callable[..., Any]]) -> Identity:
+def _strings(functions: Mapping[str, Function], calls: Calls) -> list[str]:
+    process = current_process()
+    return process.read_texts(process.run(functions, calls))
+
+
+def describe(functions: Mapping[str, Function]) -> Identity:
     """Ask the current context. No GL error is left behind."""
-    get_string = functions["glGetString"]
-    version_string = _text(get_string(_VERSION))
+    vendor, renderer, version_string = _strings(
+        functions, [("glGetString", (name,)) for name in (_VENDOR, _RENDERER, _VERSION)]
+    )
     number = re.search(r"(\d+)\.(\d+)", version_string)
     if number is None:
         raise ContextError(f"the driver reports no usable GL_VERSION: {version_string!r}")
     version = int(number[1]), int(number[2])
     if version >= (3, 0):
-        count = ctypes.c_int()
-        functions["glGetIntegerv"](_NUM_EXTENSIONS, ctypes.addressof(count))
-        names = [_text(functions["glGetStringi"](_EXTENSIONS, index)) for index in range(count.value)]
+        count = Variable(current_process(), CType.INT)
+        functions["glGetIntegerv"](_NUM_EXTENSIONS, count.address)
+        indices = range(min(count.get(), _MOST_EXTENSIONS))
+        names = _strings(functions, [("glGetStringi", (_EXTENSIONS, index)) for index in indices])
     else:
-        names = _text(get_string(_EXTENSIONS)).split()
+        names = _strings(functions, [("glGetString", (_EXTENSIONS,))])[0].split()
     extensions = tuple(sorted({name for name in names if name.startswith("GL_")}))
-    vendor, renderer = _text(get_string(_VENDOR)), _text(get_string(_RENDERER))
     for _ in range(_MOST_PENDING_ERRORS):
         if not functions["glGetError"]():
             break

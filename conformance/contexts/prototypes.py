@@ -3,27 +3,28 @@
 Importing the `OpenGL.raw` modules themselves would load a GL library and tie the process to it.
 """
 
-import ctypes
 import re
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from OpenGL._declarations import declared_commands
 
-_SCALARS: dict[str, Any] = {
+from conformance.contexts.c_types import CType, Prototype
+
+_SCALARS = {
     f"_cs.GL{name}": ctype
     for ctype, names in (
-        (ctypes.c_uint, "enum uint bitfield"),
-        (ctypes.c_int, "int sizei fixed clampx"),
-        (ctypes.c_ubyte, "boolean ubyte"),
-        (ctypes.c_byte, "byte"),
-        (ctypes.c_ushort, "ushort halfNV"),
-        (ctypes.c_short, "short"),
-        (ctypes.c_float, "float clampf"),
-        (ctypes.c_double, "double clampd"),
-        (ctypes.c_ssize_t, "intptr sizeiptr intptrARB sizeiptrARB"),
-        (ctypes.c_int64, "int64 int64EXT"),
-        (ctypes.c_uint64, "uint64 uint64EXT"),
+        (CType.UINT, "enum uint bitfield"),
+        (CType.INT, "int sizei fixed clampx"),
+        (CType.UBYTE, "boolean ubyte"),
+        (CType.BYTE, "byte"),
+        (CType.USHORT, "ushort halfNV"),
+        (CType.SHORT, "short"),
+        (CType.FLOAT, "float clampf"),
+        (CType.DOUBLE, "double clampd"),
+        (CType.INTPTR, "intptr sizeiptr intptrARB sizeiptrARB"),
+        (CType.INT64, "int64 int64EXT"),
+        (CType.UINT64, "uint64 uint64EXT"),
     )
     for name in names.split()
 }
@@ -37,12 +38,9 @@ class Declaration(NamedTuple):
     # PyOpenGL's names for the result type, then the argument types.
     types: tuple[str, ...]
 
-    def result_type(self) -> Any:
-        # A c_void_p result would turn NULL into None.
-        return None if self.types[0] == "None" else _SCALARS.get(self.types[0], ctypes.c_size_t)
-
-    def argument_types(self) -> list[Any]:
-        return [_SCALARS.get(name, ctypes.c_void_p) for name in self.types[1:]]
+    def prototype(self) -> Prototype:
+        result, *arguments = (_SCALARS.get(name, CType.POINTER) for name in self.types)
+        return Prototype(None if self.types[0] == "None" else result, tuple(arguments))
 
 
 @cache

@@ -4,6 +4,7 @@ import json
 import os
 
 DEVICE, EGL_LIBRARY, ANGLE_BACKEND = "device", "egl-library", "angle-backend"
+ADB, SSH = "adb", "ssh"
 _VARIABLE = "_PIXELSTORE_SELECTION"
 
 

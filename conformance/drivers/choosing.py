@@ -5,8 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from conformance.contexts.catalog import DRIVERS, Driver
-from conformance.contexts.selection import ANGLE_BACKEND, DEVICE, EGL_LIBRARY
+from conformance.contexts.selection import ADB, ANGLE_BACKEND, DEVICE, EGL_LIBRARY, SSH
 from conformance.drivers.devices import find_device, list_devices
+from conformance.drivers.remote import remote_driver
 from reference import InputError, choose
 from reports.angle import BACKENDS
 from reports.records import DriverInfo
@@ -18,6 +19,9 @@ def choose_drivers(arguments: Namespace) -> list[Driver]:
         name: getattr(arguments, name.replace("-", "_"), "") for name in (DEVICE, EGL_LIBRARY, ANGLE_BACKEND)
     }
     options = {name: value for name, value in given.items() if value}
+    # With no serial, --adb is empty and still counts.
+    links = {name: getattr(arguments, name, None) for name in (ADB, SSH)}
+    options |= {name: value for name, value in links.items() if value is not None}
     names = list(dict.fromkeys(choose("driver", name, DRIVERS) for name in arguments.driver))
     if getattr(arguments, "all_drivers", False):
         if options:
@@ -36,6 +40,8 @@ def recorded_driver(info: DriverInfo) -> Driver:
 
 def select(driver: Driver, options: dict[str, str]) -> Driver:
     """The driver narrowed by options, which are checked and put in their recorded form."""
+    if ADB in options or SSH in options:
+        return remote_driver(driver, options)
     is_angle = driver.own_route == "angle"
     if (misfit := DEVICE if is_angle else ANGLE_BACKEND) in options:
         raise InputError(f"--{misfit} does not apply to the driver {driver.name}")

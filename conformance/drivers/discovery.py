@@ -7,10 +7,11 @@ from conformance.contexts.identity import Identity
 from conformance.contexts.interpreter import how_to_choose_a_gpu
 from conformance.contexts.renderers import is_software
 from conformance.drivers.choosing import choose_drivers, recorded_driver
+from conformance.drivers.remote import RemoteDriver
 from conformance.workers.launching import Launcher
 from conformance.workers.worker import Limits, Worker
 from reference import InputError
-from reports.records import ContextInfo, DriverInfo
+from reports.records import ContextInfo, DeviceInfo, DriverInfo
 
 __all__ = [
     "DriverUnavailable",
@@ -98,6 +99,8 @@ def describe_driver(
     chosen = min(fitting, key=lambda one: is_software(one.renderer))
     info = DriverInfo(driver.name, route, chosen.vendor, chosen.renderer, is_software(chosen.renderer), {})
     info.unavailable, info.selection, info.remarks = unavailable, dict(driver.selection), list(chosen.remarks)
+    if isinstance(driver, RemoteDriver):
+        info.device = DeviceInfo(driver.device.model, driver.device.system, driver.device.target.triple)
     for api, one in identities.items():
         if one.renderer == chosen.renderer and not objections[api]:
             info.contexts[api] = ContextInfo(

@@ -11,13 +11,14 @@ from cases.plan import Batch
 from conformance import __version__
 from conformance.contexts.catalog import Driver
 from conformance.drivers.discovery import check_renderer, discover
+from conformance.drivers.remote import RemoteDriver
 from conformance.engine.batch import BatchRun
 from conformance.engine.experiments import WorkerDriver
 from conformance.engine.failures import RawBatches, failures_in
 from conformance.engine.report import Report
 from conformance.engine.run import run_stage
 from conformance.engine.verdicts import RawBatch
-from conformance.options.checked import Options
+from conformance.options.checked import Options, default_jobs
 from conformance.outcomes import Hold
 from conformance.triage.known_review import KnownIssues
 from conformance.triage.stage import Triage, TriageStage
@@ -44,7 +45,8 @@ class Session:
             self.known_issues = KnownIssues(self.driver, options.expectations)
             self.driver.remarks += self.known_issues.remarks()
             first.limits = limits = replace(limits, endless_outputs=self.known_issues.endless_outputs())
-            others = [Worker(self._launcher, self.driver.route, limits) for _ in range(options.jobs - 1)]
+            jobs = options.jobs or _default_jobs(driver)
+            others = [Worker(self._launcher, self.driver.route, limits) for _ in range(jobs - 1)]
             self.pool = WorkerPool([first, *others])
             check_renderer(self.driver, options.renderer_check)
         except BaseException:
@@ -105,8 +107,16 @@ class Session:
             plan.level, list(plan.apis), selection, plan.digest, plan.fraction, plan.fraction_start
         )
         started = datetime.now(UTC).isoformat(timespec="seconds")
+        if device := self.driver.device:
+            return RunResult(__version__, started, device.model, device.system, self.driver, info)
         system = f"{platform.system()} {platform.release()} {platform.machine()}"
         return RunResult(__version__, started, platform.node(), system, self.driver, info)
+
+
+def _default_jobs(driver: Driver) -> int:
+    if isinstance(driver, RemoteDriver):
+        return min(default_jobs(), driver.most_default_jobs)
+    return default_jobs()
 
 
 def check_something_to_run(session: Session) -> None:

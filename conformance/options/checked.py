@@ -23,7 +23,8 @@ _MOST_DEFAULT_JOBS = 8
 class Options:
     plan: Plan
     expectations: Expectations = field(default_factory=Expectations)
-    jobs: int = 1
+    jobs: int | None = 1
+    """None for as many as suit the driver's machine."""
     timeout: float = DEFAULT_TIMEOUT
     strict: bool = False
     renderer_check: str = ""
@@ -32,7 +33,7 @@ class Options:
     """Run, unjudged, before the cases of each batch of their API."""
 
     def __post_init__(self) -> None:
-        if self.jobs < 1:
+        if self.jobs is not None and self.jobs < 1:
             raise InputError(f"--jobs is at least 1, not {self.jobs}")
         if not 0 < self.timeout < float("inf"):
             raise InputError(f"the timeout is a number of seconds above 0, not {self.timeout}")
@@ -42,13 +43,12 @@ class Options:
 def make_options(arguments: Namespace, expectations: Expectations, plan: Plan | None = None) -> Options:
     """From arguments named as the options of `pixelstore run`, and their plan if it is already made."""
     plan = plan or plan_from(arguments)
-    jobs = default_jobs() if arguments.jobs is None else arguments.jobs
     timeout = DEFAULT_TIMEOUT if arguments.timeout is None else arguments.timeout
     after = tuple(map(parse_case, arguments.after))
     return Options(
         plan,
         expectations,
-        jobs,
+        arguments.jobs,
         timeout,
         arguments.strict,
         arguments.renderer_check,

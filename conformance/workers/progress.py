@@ -5,7 +5,7 @@ import mmap
 SIZE = 1024
 RESET_STATUS, INNOCENT_RESET_STATUS, SUSPECTED_RESET_STATUS = 86, 87, 88
 """The exit statuses of a worker that has to leave because its context is gone."""
-_COUNTERS_BYTES = 16
+_COUNTERS_BYTES = 24
 
 
 class Progress:
@@ -29,6 +29,14 @@ class Progress:
     def growth(self) -> int:
         """The bytes of memory that the worker's cases have added to it."""
         return self._counters[1]
+
+    def add_link_delay(self, seconds: float) -> None:
+        self._counters[2] += int(seconds * 1e6)
+
+    @property
+    def link_delay(self) -> float:
+        """The seconds that the worker has waited for the link to a device, and not for its driver."""
+        return self._counters[2] / 1e6
 
     @property
     def case_id(self) -> str:

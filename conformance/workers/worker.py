@@ -12,6 +12,7 @@ from typing import Any
 from cases.case import Transfer
 from cases.ids import read_case
 from conformance.contexts.context import ContextError
+from conformance.contexts.remote.links import LinkError
 from conformance.judging.messages import NO_CASE
 from conformance.verdict import CRASHED, HUNG, LOST_CONTEXT, Verdict
 from conformance.workers.exits import describe_exit
@@ -112,11 +113,18 @@ class Worker:
             raise self._death_of(running) from None
         if kind == "no context":
             raise ContextError(value)
+        if kind == "driver ended":
+            raise self._death_of(running, how=value)
+        if kind == "no link":
+            case_id = running.progress.case_id.removeprefix(NO_CASE)
+            self.stop()
+            raise LinkError(f"{value}, during {case_id}" if case_id else value)
         if kind == "bug":
             raise HarnessError(f"while running {running.progress.case_id or method}:\n{value}")
         return value
 
-    def _death_of(self, running: "_WatchedProcess") -> WorkerDied:
+    def _death_of(self, running: "_WatchedProcess", how: str = "") -> WorkerDied:
+        """`how` is what an agent said of the driver's end. Otherwise the worker's own end tells."""
         case_id = running.progress.case_id.removeprefix(NO_CASE)
         status = self.stop()
         if running.hang:
@@ -125,7 +133,7 @@ class Worker:
             return WorkerDied(
                 LOST_CONTEXT, case_id, "reset the GPU, and lost its context", running.output(), status
             )
-        return WorkerDied(CRASHED, case_id, describe_exit(status), running.output())
+        return WorkerDied(CRASHED, case_id, how or describe_exit(status), running.output())
 
     def stop(self) -> int:
         """End the process, if there is one. The next call starts a fresh one."""
@@ -201,12 +209,13 @@ class _WatchedProcess:
     def _wait_for_progress(self, count: int, limits: Limits) -> str:
         """How the running case hangs, or "" once the worker has gone on."""
         stopwatch, printed_before = Stopwatch(self.process.pid), self._printed
-        case_id = self.progress.case_id
+        case_id, delay_before = self.progress.case_id, self.progress.link_delay
         # With no case, the worker is planning or opening a context, which a short timeout must not cut off.
         timeout = limits.seconds if case_id else max(limits.seconds, _START_SECONDS)
         while not self._has_ended.wait(_TICK_SECONDS):
-            is_late = stopwatch.has_passed(timeout) and stopwatch.has_passed(
-                timeout + _seconds_for_size(case_id)
+            allowed = timeout + self.progress.link_delay - delay_before
+            is_late = stopwatch.has_passed(allowed) and stopwatch.has_passed(
+                allowed + _seconds_for_size(case_id)
             )
             printed = self._printed - printed_before
             if self._call is None or self.progress.count != count:

@@ -3,10 +3,12 @@
 import sys
 from mmap import PAGESIZE
 
+from conformance.contexts.remote.c_library import AgentPages
+
 if sys.platform == "win32":
-    from conformance.judging.memory import windows as pages
+    from conformance.judging.memory import windows as own_pages
 else:
-    from conformance.judging.memory import posix as pages
+    from conformance.judging.memory import posix as own_pages
 
 
 class GuardedArena:
@@ -15,21 +17,27 @@ class GuardedArena:
     Pages cost no RAM until touched. Raises MemoryError if the system refuses.
     """
 
-    def __init__(self, size: int) -> None:
+    def __init__(self, size: int, agent_pages: AgentPages | None = None) -> None:
+        """It lies in this process, unless given an agent's pages."""
         if size < 0:
             raise ValueError(f"an arena cannot have {size} bytes")
-        usable = max(1, -(-size // PAGESIZE)) * PAGESIZE
-        self._reserved = usable + 2 * PAGESIZE
+        self._pages = pages = agent_pages or own_pages
+        page_size = agent_pages.page_size if agent_pages else PAGESIZE
+        usable = max(1, -(-size // page_size)) * page_size
+        self._reserved = usable + 2 * page_size
         # ctypes would silently truncate a size that does not fit.
         self._base = pages.reserve(self._reserved) if self._reserved <= sys.maxsize else 0
-        self.start = self._base + PAGESIZE
+        self.start = self._base + page_size
         self.end = self.start + usable
         if not self._base or not pages.allow_access(self.start, usable):
             self.close()
             raise MemoryError(f"the system refused {size} bytes of address space")
 
+    def commit(self, address: int, size: int) -> None:
+        """Does nothing: a page gets its memory when it is first touched."""
+
     def close(self) -> None:
         """Give the memory back. A second call does nothing."""
         if self._base:
-            pages.release(self._base, self._reserved)
+            self._pages.release(self._base, self._reserved)
             self._base = 0

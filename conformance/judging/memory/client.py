@@ -1,17 +1,19 @@
 """The client memory of one context's scripts."""
 
-import ctypes
-
 from cases.scripts.steps import ROOM, Placement, room_before
+from conformance.contexts.current_process import current_agent, current_process
 from conformance.judging.memory.arena import GuardedArena
 from conformance.judging.memory.sparse import SparseArena
 
 
 class ClientMemory:
     def __init__(self) -> None:
-        self._arena = GuardedArena(4 * ROOM)
-        self._huge_arena: SparseArena | None = None
-        self._scratch = GuardedArena(4 * ROOM)
+        agent = current_agent()
+        self._agent_pages = agent.pages if agent else None
+        self._write = current_process().write
+        self._arena = GuardedArena(4 * ROOM, self._agent_pages)
+        self._huge_arena: GuardedArena | SparseArena | None = None
+        self._scratch = GuardedArena(4 * ROOM, self._agent_pages)
         self._large_scratch: list[GuardedArena] = []
 
     def memory(self, size: int, placement: Placement) -> int:
@@ -27,7 +29,7 @@ class ClientMemory:
     def write(self, address: int, data: bytes, size: int) -> None:
         if self._huge_arena:
             self._huge_arena.commit(address, size)
-        ctypes.memmove(address, data, size)
+        self._write(address, data, size)
 
     def scratch(self, size: int) -> int:
         if size <= 2 * ROOM:
@@ -35,7 +37,7 @@ class ClientMemory:
         # Scripts may still point into a smaller one, so none is given back before the subject ends.
         arenas = self._large_scratch
         if not arenas or arenas[-1].end - arenas[-1].start < size + 2 * ROOM:
-            arenas.append(GuardedArena(size + 2 * ROOM))
+            arenas.append(GuardedArena(size + 2 * ROOM, self._agent_pages))
         return arenas[-1].start + ROOM
 
     def release(self) -> None:
@@ -44,10 +46,12 @@ class ClientMemory:
             self._large_scratch.pop().close()
         self._close_huge_arena()
 
-    def _huge_arena_of(self, size: int) -> SparseArena:
+    def _huge_arena_of(self, size: int) -> GuardedArena | SparseArena:
         if not self._huge_arena or self._huge_arena.end - self._huge_arena.start < size:
             self._close_huge_arena()
-            self._huge_arena = SparseArena(size)
+            self._huge_arena = (
+                GuardedArena(size, self._agent_pages) if self._agent_pages else SparseArena(size)
+            )
         return self._huge_arena
 
     def _close_huge_arena(self) -> None:

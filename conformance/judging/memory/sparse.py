@@ -7,8 +7,4 @@ __all__ = ["SparseArena"]
 if sys.platform == "win32":
     from conformance.judging.memory.windows_sparse import SparseArena
 else:
-    from conformance.judging.memory.arena import GuardedArena
-
-    class SparseArena(GuardedArena):
-        def commit(self, address: int, size: int) -> None:
-            """Does nothing: these systems give a page its memory when it is first touched."""
+    from conformance.judging.memory.arena import GuardedArena as SparseArena
