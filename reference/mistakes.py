@@ -107,6 +107,12 @@ def _stride_in_whole_pixels(given: Situation) -> Layout:
     return right._replace(row_stride=right.row_stride // right.pixel_bytes * right.pixel_bytes, padding=0)
 
 
+def _stride_in_whole_words(given: Situation) -> Layout:
+    right = given.layout()
+    excess = right.row_stride % 4
+    return right._replace(row_stride=right.row_stride - excess, padding=0) if excess else right
+
+
 def _as_three_dimensional(given: Situation) -> Layout:
     return given.layout((*given.size, 1, 1)[:3])
 
@@ -185,6 +191,13 @@ def _of_one_mode(field: str) -> Iterator[Mistake]:
 
 _ALIGNMENT, _ROW_LENGTH = ("alignment",), ("row_length",)
 _ROWS = (
+    # Wherever this one makes rows of 2-byte pixels fail, "row_length-one-low" fits too.
+    Mistake(
+        "stride-in-whole-words",
+        "the row stride is rounded down to a multiple of 4",
+        _ALIGNMENT,
+        _stride_in_whole_words,
+    ),
     *(row for field in ("alignment", *COUNTS, *_SWITCHES) for row in _of_one_mode(field)),
     Mistake(
         "rows-never-padded",

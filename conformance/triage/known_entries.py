@@ -133,8 +133,16 @@ def _restrictions(failing: list[Subject], passing: list[Subject]) -> tuple[Restr
     excluding: Restrictions = {}
     failed = {key: _values(key, failing) for key in PROPERTIES}
 
+    failed_pixels = {subject.pixels for subject in failing}
+
     def left_out_by(key: str) -> list[Subject]:
-        return [subject for subject in passing if PROPERTIES[key](subject) not in failed[key]]
+        # If its pixels are not known to fail either, they may be why a subject passes.
+        return [
+            subject
+            for subject in passing
+            if PROPERTIES[key](subject) not in failed[key]
+            and (key in ("format", "type") or subject.pixels in failed_pixels)
+        ]
 
     while left_out := left_out_by(key := max(PROPERTIES, key=lambda key: len(left_out_by(key)))):
         sound = _values(key, left_out)

@@ -113,8 +113,14 @@ class Survey:
             and (probe.parameter == minimal.parameter or probe.value == minimal.value)
             and not self._others.may_show_in(probe)
         ]
-        sights = self._sights([[probe] for probe in alike])
-        self._reach.failing += [one for one, sight in zip(alike, sights, strict=True) if sight is Sight.FAILS]
+        for probe, sight in zip(alike, self._sights([[probe] for probe in alike]), strict=True):
+            if sight is Sight.FAILS:
+                self._reach.failing.append(probe)
+            elif sight is Sight.UNCLEAR and probe.parameter == minimal.parameter:
+                # A value that is converted wrongly may also be refused wrongly.
+                verdict = self._experiments.verdict(probe)
+                if verdict.status is Status.FAIL:
+                    self._reach.take_in(probe, {}, verdict.symptom)
 
     def _try_other_traits(self, minimal: Transfer, need: Need) -> None:
         name, value = next(iter(need))
