@@ -3,11 +3,11 @@
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 
 from cases.analysis.relatives import class_of, traits_of
 from cases.analysis.traits import Traits
-from cases.case import Case, Probe, Subject
+from cases.case import Case, Probe, Transfer
 from cases.ids import parse_case
 from cases.matching import Matcher
 from reference import InputError, PixelFormat
@@ -15,12 +15,19 @@ from reports.issue_files import CodeBase, IssueFile
 from reports.plain import field_values
 from reports.records import DriverInfo, IssueEntry
 
-PROPERTIES: dict[str, Callable[[Subject], str]] = {
-    "api": lambda subject: subject.api,
-    "target": lambda subject: subject.target.kind,
-    "format": lambda subject: subject.pixels.format.name if isinstance(subject.pixels, PixelFormat) else "",
-    "type": lambda subject: subject.pixels.type.name if isinstance(subject.pixels, PixelFormat) else "",
-    "internal_format": lambda subject: subject.internal.name,
+
+def _pixels_name(part: str, case: Transfer) -> str:
+    pixels = case.subject.pixels
+    return getattr(pixels, part).name if isinstance(pixels, PixelFormat) else ""
+
+
+PROPERTIES: dict[str, Callable[[Transfer], str]] = {
+    "api": lambda case: case.api,
+    "memory": lambda case: "buffer" if case.memory.is_buffer else "client",
+    "target": lambda case: case.subject.target.kind,
+    "format": partial(_pixels_name, "format"),
+    "type": partial(_pixels_name, "type"),
+    "internal_format": lambda case: case.subject.internal.name,
 }
 """What `only` and `excluding` can restrict. Compressed blocks have no format or type."""
 
@@ -42,7 +49,7 @@ class KnownIssue(IssueEntry):
         """Whether it was confirmed for this command, target and format."""
         if not _is_near(self, command_of(case), class_of(case)):
             return False
-        return isinstance(case, Probe) or self._allows(case.subject)
+        return isinstance(case, Probe) or self._allows(case)
 
     def may_cover(self, case: Case) -> bool:
         """Whether the case is near and its id fits, whatever its traits."""
@@ -84,10 +91,10 @@ class KnownIssue(IssueEntry):
                 continue
         return None
 
-    def _allows(self, subject: Subject) -> bool:
-        if any(PROPERTIES[key](subject) not in values for key, values in self.only.items()):
+    def _allows(self, case: Transfer) -> bool:
+        if any(PROPERTIES[key](case) not in values for key, values in self.only.items()):
             return False
-        return not any(PROPERTIES[key](subject) in values for key, values in self.excluding.items())
+        return not any(PROPERTIES[key](case) in values for key, values in self.excluding.items())
 
 
 def issue_covering(

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from cases.analysis.relatives import Relatives, special_class
 from cases.analysis.traits import Traits
-from cases.case import Case, Probe, Subject, Transfer
+from cases.case import Case, Probe, Transfer
 from cases.catalog.entries import ENTRIES
 from cases.ids import read_case
 from conformance.outcomes import FATAL
@@ -97,51 +97,51 @@ def _describe(entry: IssueEntry, reach: Reach) -> None:
         entry.case = _probe_expression(failed_probes)
         return
     passing = [case for case in reach.passing if command_of(case) in commands]
-    entry.only, entry.excluding = _restrictions(_subjects(reach.failing), _subjects(passing))
+    entry.only, entry.excluding = _restrictions(_transfers(reach.failing), _transfers(passing))
 
 
 def _describe_untried(entry: IssueEntry, reach: Reach) -> None:
     """With no experiments, the entry takes in the families of commands in which the bug was seen."""
     _describe(entry, reach)
-    subjects = _subjects(reach.failing)
-    if not subjects:
+    cases = _transfers(reach.failing)
+    if not cases:
         return
-    families = {subject.entry.family for subject in subjects}
+    families = {case.subject.entry.family for case in cases}
     entry.commands = " ".join(name for name, row in ENTRIES.items() if row.family in families)
     classes = sorted(set(map(special_class, reach.failing)))
     if all(classes):
         entry.formats = f"^{_any_of(classes)}$"
     elif not reach.needs:
-        entry.only = {key: _values(key, subjects) for key in ("format", "type")}
+        entry.only = {key: _values(key, cases) for key in ("format", "type")}
 
 
 def _command_order(command: str) -> int:
     return list(ENTRIES).index(command) if command in ENTRIES else 0
 
 
-def _subjects(cases: Iterable[Case]) -> list[Subject]:
-    return [case.subject for case in cases if isinstance(case, Transfer)]
+def _transfers(cases: Iterable[Case]) -> list[Transfer]:
+    return [case for case in cases if isinstance(case, Transfer)]
 
 
-def _values(key: str, subjects: Iterable[Subject]) -> list[str]:
-    return sorted(set(map(PROPERTIES[key], subjects)))
+def _values(key: str, cases: Iterable[Transfer]) -> list[str]:
+    return sorted(set(map(PROPERTIES[key], cases)))
 
 
-def _restrictions(failing: list[Subject], passing: list[Subject]) -> tuple[Restrictions, Restrictions]:
-    """`only` and `excluding`, with as few properties as will leave out the passing subjects."""
+def _restrictions(failing: list[Transfer], passing: list[Transfer]) -> tuple[Restrictions, Restrictions]:
+    """`only` and `excluding`, with as few properties as will leave out the passing cases."""
     only: Restrictions = {}
     excluding: Restrictions = {}
     failed = {key: _values(key, failing) for key in PROPERTIES}
 
-    failed_pixels = {subject.pixels for subject in failing}
+    failed_pixels = {case.subject.pixels for case in failing}
 
-    def left_out_by(key: str) -> list[Subject]:
-        # If its pixels are not known to fail either, they may be why a subject passes.
+    def left_out_by(key: str) -> list[Transfer]:
+        # If its pixels are not known to fail either, they may be why a case passes.
         return [
-            subject
-            for subject in passing
-            if PROPERTIES[key](subject) not in failed[key]
-            and (key in ("format", "type") or subject.pixels in failed_pixels)
+            case
+            for case in passing
+            if PROPERTIES[key](case) not in failed[key]
+            and (key in ("format", "type") or case.subject.pixels in failed_pixels)
         ]
 
     while left_out := left_out_by(key := max(PROPERTIES, key=lambda key: len(left_out_by(key)))):
@@ -151,7 +151,7 @@ def _restrictions(failing: list[Subject], passing: list[Subject]) -> tuple[Restr
             only[key] = failed[key]
         else:
             excluding[key] = sound
-        passing = [subject for subject in passing if PROPERTIES[key](subject) in failed[key]]
+        passing = [case for case in passing if PROPERTIES[key](case) in failed[key]]
     return only, excluding
 
 

@@ -49,6 +49,7 @@ SYMPTOMS = (
 DIAGNOSES = ("", NO_EFFECT, *MISTAKES)
 PROPERTY_VALUES = {
     "api": list(APIS),
+    "memory": ["client", "buffer"],
     "target": list(dict.fromkeys(target.kind for target in TARGETS.values())),
     "format": [*dict.fromkeys(pixels.format.name for pixels in PIXEL_FORMATS.values()), ""],
     "type": [*dict.fromkeys(pixels.type.name for pixels in PIXEL_FORMATS.values()), ""],

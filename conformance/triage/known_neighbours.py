@@ -8,7 +8,7 @@ from cases.analysis.variations import changed, relocated, resized, unset_modes, 
 from cases.case import PLACES, Transfer
 from cases.catalog.entries import ENTRIES, Entry
 from cases.catalog.internals import INTERNALS, unit_of
-from cases.catalog.memories import MEMORIES
+from cases.catalog.memories import BUFFER, CLIENT, MEMORIES
 from cases.catalog.pairings import Pairing, pairings
 from cases.catalog.sequences import SEQUENCES
 from cases.catalog.states import STATES
@@ -44,10 +44,11 @@ def in_other_commands(case: Transfer, apis: Iterable[str]) -> Iterator[list[Tran
         )
 
 
-def in_other_subjects(case: Transfer, apis: Iterable[str]) -> Iterator[list[Transfer]]:
-    """The case in each other API, then on each target, in each format, type and internal format."""
+def in_other_settings(case: Transfer, apis: Iterable[str]) -> Iterator[list[Transfer]]:
+    """The case in each API, then in each kind of memory, target, format, type and internal format."""
     subject = case.subject
     yield _first_testable(_in_command(case, subject.entry, [api]) for api in apis if api != case.api)
+    yield _first_testable([case._replace(memory=memory)] for memory in (CLIENT, BUFFER))
     targets = {target.kind: target for target in reversed(TARGETS.values())}.values()
     entries = [subject.entry, *(one for one in ENTRIES.values() if one.family is subject.entry.family)]
     yield _first_testable(

@@ -17,7 +17,7 @@ from conformance.triage.known_neighbours import (
     LAYOUT_TRAITS,
     TraitValue,
     in_other_commands,
-    in_other_subjects,
+    in_other_settings,
     larger_forms,
     with_traits_like,
     without_trait,
@@ -95,7 +95,7 @@ class Survey:
             return
         for need in list(self._reach.needs):
             self._try_other_traits(minimal, need)
-        for cases in (*in_other_commands(minimal, apis), *in_other_subjects(minimal, apis)):
+        for cases in (*in_other_commands(minimal, apis), *in_other_settings(minimal, apis)):
             sights = self._sights([self._forms(case) for case in cases])
             for case, sight in zip(cases, sights, strict=True):
                 if sight is Sight.FAILS:

@@ -4,13 +4,14 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 from cases.analysis.relatives import Relatives, memberships
-from cases.case import Case
+from cases.case import Case, Probe
 from cases.ids import read_case
 from cases.plan import Plan
 from conformance.outcomes import FATAL
-from conformance.triage.experiments import Driver, InParallel
+from conformance.triage.experiments import Driver, Experiments, InParallel
 from conformance.triage.known import KnownIssue, issues_in
 from conformance.triage.known_files import known_issues
+from conformance.verdict import MISMATCHES, Verdict
 from reports.expectations import Expectations
 from reports.records import DriverInfo, StaleEntry, Status
 
@@ -90,6 +91,15 @@ def _stale_entry(driver: Driver, issue: KnownIssue) -> StaleEntry | None:
         if verdict.status in (Status.SKIP, Status.MISSING, Status.FLAKE):
             return None
         has_failed = verdict.status not in (Status.PASS, Status.WARN)
-        if has_failed and (verdict.symptom in issue.symptoms or issue.victim):
+        if has_failed and (issue.victim or _is_as_described(verdict, issue, driver)):
             return None
     return StaleEntry(issue.user_file, issue.title, issue.example, verdict.symptom if has_failed else "")
+
+
+def _is_as_described(verdict: Verdict, issue: KnownIssue, driver: Driver) -> bool:
+    example = read_case(issue.example)
+    if verdict.symptom not in issue.symptoms:
+        return False
+    if "" in issue.diagnoses or verdict.symptom not in MISMATCHES or isinstance(example, Probe):
+        return True
+    return bool(Experiments(driver, []).fitting(example, issue.diagnoses))
