@@ -143,8 +143,11 @@ class PixelFormat:
 
     @property
     def requires(self) -> str:
-        packed_integer = self.format.aspect == "integer" and self.type.fields
-        extra = "gl3.3|ARB_texture_rgb10_a2ui" if packed_integer else ""
+        extra = ""
+        if self.type.fields and self.format.aspect == "integer":
+            extra = "gl3.3|ARB_texture_rgb10_a2ui"
+        elif self.type.fields and self.format.name == "ABGR_EXT":
+            extra = "EXT_packed_pixels"
         return f"{self.format.requires} {self.type.requires} {extra}"
 
     @property

@@ -278,6 +278,22 @@ _AMBIGUOUS = (
         "EXT_texture_compression_s3tc",
         "Whether S3TC may be used in the 3D commands on a cube map or a cube map array.",
     ),
+    (
+        "block-encoder",
+        "§8.5",
+        "How an encoder renders a block of more than two colours. Two calls need not use the same one.",
+    ),
+    (
+        "extension-format-in-3d",
+        "EXT_texture_format_BGRA8888, EXT_texture_rg, EXT_sRGB, OES_texture_float",
+        "Whether the 3D commands of ES 3 must take an unsized format that an extension to ES 2 adds.",
+    ),
+    (
+        "other-call-at-fault",
+        "§8.5, §8.11.4, §18.2; ES 3.2 §8.5, §16.1",
+        "The call under test was right, but a call that filled or read its image was not. That call has "
+        "cases of its own.",
+    ),
     ("clear-modes", "§8.21, §6.2.1", "Whether the unpack modes apply to the value given to a clear command."),
     (
         "conversion",
@@ -299,6 +315,7 @@ _UNDEFINED = (
     ("mapped-buffer", "§6.3.2", "Transfers through a buffer that is mapped, unless persistently."),
     ("outside-framebuffer", "§18.2.3", "The values of pixels read from outside the framebuffer."),
     ("unused-bits", "§8.4.4.2", "The 24 unused bits of FLOAT_32_UNSIGNED_INT_24_8_REV on read-back."),
+    ("unused-texels", "appendix D", "The texels of a partial block that lie outside the image."),
     (
         "wrong-block-parameters",
         "§8.7",

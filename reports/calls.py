@@ -11,7 +11,7 @@ from cases.scripts.fixture import Fixture
 from cases.scripts.modes import change_alignments
 from cases.scripts.obligations import refusal
 from cases.scripts.state import StateScript
-from cases.scripts.steps import GET_ERROR, Step, Steps
+from cases.scripts.steps import GET_ERROR, WAIT_FOR_IDLE_GPU, Step, Steps
 from cases.scripts.tokens import GL, error_name
 from cases.scripts.transfer import Script, build
 from reference import Profile
@@ -72,7 +72,7 @@ def all_calls(case: Case, profile: Profile) -> list[str]:
         "",
         *_marked(script, list(_lines(under_test))),
         "",
-        *_lines([*after, *fixture.teardown]),
+        *_lines([*after, *script.phases.control, *fixture.teardown]),
     ]
 
 
@@ -100,7 +100,7 @@ def key_calls(case: Case, profile: Profile) -> list[str]:
 
 def _read_back(script: Script, before: Steps, middle: list[str], after: Steps) -> list[str]:
     case, opening = script.case, list(_abridged(before))
-    if case.store.alignment == INITIAL.alignment and not (script.is_controlled or case.sequence):
+    if case.store.alignment == INITIAL.alignment and not case.sequence:
         # It is set for controls that are not there, and then put back.
         opening = [line for line in opening if "GL_PACK_ALIGNMENT" not in line]
     fetches = [step for step in after if case.sequence and step[0] != "store_modes"]
@@ -112,9 +112,10 @@ def _read_back(script: Script, before: Steps, middle: list[str], after: Steps) -
 def _upload(
     script: Script, controls: Controls, setup: list[Step], before: Steps, middle: list[str], after: Steps
 ) -> list[str]:
-    # The prefill and the controls only give the comparison something to go by.
-    put = controls.put(script.values) if script.is_controlled and not script.refusal else []
-    routine = [*controls.fill(script.image), *put, *controls.read_back]
+    # The prefill only gives the comparison something to go by.
+    routine = [*script.fixture.surface.use(), *controls.fill(script.image)]
+    if "under-idle-gpu" not in script.case.state:
+        before = [step for step in before if step != WAIT_FOR_IDLE_GPU]
     tested = next(at for at, line in enumerate(middle) if line.endswith(_UNDER_TEST))
     reads = [name for name, _ in after if name.startswith(("glGet", "glRead")) and name != GET_ERROR[0]]
     return [
@@ -146,11 +147,9 @@ def _upload_setup(script: Script, steps: list[Step]) -> list[Step]:
 
 
 def _split(script: Script) -> tuple[list[Step], list[Step], list[Step]]:
-    """The first two error checks enclose the call under test."""
-    steps = script.steps
-    first = steps.index(GET_ERROR)
-    second = steps.index(GET_ERROR, first + 1)
-    return steps[:first], steps[first + 1 : second], steps[second + 1 :]
+    """What comes before the call under test, the call, and what reads its result."""
+    phases = script.phases
+    return phases.before[:-1], phases.call[:-1], phases.after
 
 
 def _marked(script: Script, lines: list[str]) -> list[str]:

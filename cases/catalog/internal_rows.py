@@ -179,7 +179,7 @@ def _compressed(block: BlockFormat) -> Internal:
 
 ROWS = (
     *_series(),
-    _row("RGB565", "RGB UNSIGNED_SHORT_5_6_5", "gl4.1|ARB_ES2_compatibility", "es3.0", "", "UNSIGNED_BYTE"),
+    _row("RGB565", "RGB UNSIGNED_SHORT_5_6_5", "gl4.2|ARB_ES2_compatibility", "es3.0", "", "UNSIGNED_BYTE"),
     _row("RGBA4", "RGBA UNSIGNED_SHORT_4_4_4_4", "", "es3.0", "", "UNSIGNED_BYTE"),
     _row(
         "RGB5_A1", "RGBA UNSIGNED_SHORT_5_5_5_1", "", "es3.0", "", "UNSIGNED_BYTE UNSIGNED_INT_2_10_10_10_REV"

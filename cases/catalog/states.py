@@ -276,14 +276,16 @@ _SAMPLING = (
     State(
         "under-texture-unit",
         "a texture unit other than 0",
-        "BindTexture $binding 0; ActiveTexture TEXTURE3; BindTexture $binding $texture",
+        "BindTexture $binding $on_first_unit; ActiveTexture TEXTURE3; BindTexture $binding $on_active_unit",
         "BindTexture $binding 0; ActiveTexture TEXTURE0; BindTexture $binding $texture",
         Needs("gl1.3", ""),
         scopes.TEXTURE,
     ),
 )
+_IDLE = State("under-idle-gpu", "an idle GPU", "Finish", "", scope=scopes.ANY)
 
 STATES = {
-    row.name: row for row in (*_FRAGMENT_OPERATIONS, *_DRAWING, *_GEOMETRY, *_FIXED_FUNCTION, *_SAMPLING)
+    row.name: row
+    for row in (*_FRAGMENT_OPERATIONS, *_DRAWING, *_GEOMETRY, *_FIXED_FUNCTION, *_SAMPLING, _IDLE)
 }
 """States are entered in this order, and left in the opposite one."""

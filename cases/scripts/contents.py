@@ -6,16 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from cases.catalog.internals import Internal, Pixels
-from cases.scripts.data import ZEROS, Pool, ValueMask, noise, pool, value_mask_for
+from cases.scripts.data import EXPONENT_OF_ONE, ZEROS, Pool, ValueMask, noise, pool, value_mask_for
 from cases.scripts.geometry import control_layout
 from cases.scripts.surface import Surface
 from reference import PixelFormat
 from reference.transfer import as_array
 from reference.values import element_type, join, ones
-
-_EXPONENT_OF_ONE = 16 << 27
-_ASYMMETRIC_LEVELS = (16.25 / 255, 161.25 / 255)
-"""Values that change when their bytes are swapped, and that rounding and truncation take to the same byte."""
 
 
 class Contents(NamedTuple):
@@ -55,14 +51,6 @@ def _source_pool(stored: Pixels, pixels: Pixels) -> Pool:
 def _upload_pools(pixels: Pixels, internal: Internal) -> tuple[Pool, Pool]:
     if not isinstance(pixels, PixelFormat):
         return (pool(value_mask_for(pixels)),) * 2
-    is_converted = pixels.type.name != "UNSIGNED_BYTE" or "SIGNED" in internal.name
-    if internal.is_encoded and is_converted and pixels.format.aspect == "colour":
-        # An encoder would amplify one step of rounding.
-        type_ = pixels.type
-        is_symmetric = type_.size > 1 and not type_.fields and type_.encoding != "float"
-        return _two_level_pool(pixels), _two_level_pool(
-            pixels, True, _ASYMMETRIC_LEVELS if is_symmetric else (0, 1)
-        )
     native = internal.native
     mask = _fitting(pixels, native) if isinstance(native, PixelFormat) else value_mask_for(pixels)
     if not pixels.has_unused_bytes:
@@ -100,14 +88,11 @@ def _narrowed(pixels: PixelFormat, most_bits: dict[str, int]) -> ValueMask:
 
 
 @cache
-def _two_level_pool(
-    pixels: PixelFormat, is_swapped: bool = False, levels: tuple[float, float] = (0, 1)
-) -> Pool:
-    """Components of 0 and 1, which every conversion keeps. Other levels are for normalized types."""
+def _two_level_pool(pixels: PixelFormat, is_swapped: bool = False) -> Pool:
+    """Components of 0 and 1, which every conversion keeps."""
     type_ = pixels.type
     count = len(type_.fields) or 1
     choices = (noise(False)[: 1 << 16] >> 4 & 1)[: (1 << 14) * count].reshape(-1, count)
-    low, high = (np.round(level * ones(pixels)[:count]) for level in levels)
-    words = np.frombuffer(join(np.where(choices, high, low), type_), f"u{type_.size}")
-    words = words | (_EXPONENT_OF_ONE if type_.fields == (9, 9, 9) else 0)
+    words = np.frombuffer(join(np.where(choices, ones(pixels)[:count], 0), type_), f"u{type_.size}")
+    words = words | (EXPONENT_OF_ONE if type_.fields == (9, 9, 9) else 0)
     return Pool(as_array((words.byteswap() if is_swapped else words).tobytes() * 4))

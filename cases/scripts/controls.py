@@ -4,7 +4,7 @@ from functools import cached_property
 from typing import Protocol
 from zlib import crc32
 
-from cases.case import Size, Transfer
+from cases.case import Size
 from cases.catalog.internals import Pixels
 from cases.scripts.geometry import control_layout
 from cases.scripts.steps import Step
@@ -16,7 +16,6 @@ TIGHT = 1
 """The alignment of control transfers, at which both directions rest between cases."""
 UNREAD = 0xCD
 """What scratch memory holds before a control read-back."""
-_IDLE_ONE_IN = 32
 _UNBIND: Step = ("glBindBuffer", (GL["PIXEL_PACK_BUFFER"], 0))
 
 
@@ -40,10 +39,6 @@ class Controls:
     def read_back(self) -> list[Step]:
         """Steps that observe the whole surface, in one piece or a row at a time."""
         return self._into_client_memory
-
-    def before_upload(self, case: Transfer, seed: int) -> list[Step]:
-        """Steps between the controls and an upload under test."""
-        return []
 
     @cached_property
     def _into_client_memory(self) -> list[Step]:
@@ -82,12 +77,15 @@ class ReadQueue(Protocol):
 
 
 class QueuedControls(Controls):
-    """Tightly packed controls whose read-backs go into a queue. Each observes its place there."""
+    """Tightly packed controls whose read-backs go into a queue. Each observes its place there.
+
+    They serve uploads only. A read-back under test is compared with a read into client memory.
+    """
 
     def __init__(self, plain: Controls, queue: ReadQueue) -> None:
         # Taken over, since working out the fill again would slow every subject.
         self._surface, self.alignment, self.fill = plain._surface, TIGHT, plain.fill
-        self._put_format, self._read_format = plain._put_format, plain._surface.queued_format
+        self._put_format, self._read_format = plain._put_format, plain._read_format
         self._queue = queue
         self._size = control_layout(self._surface.extent, self._read_format).required_bytes
 
@@ -98,7 +96,3 @@ class QueuedControls(Controls):
             return self._into_client_memory
         reads = self._surface.get(place.start, self._read_format, TIGHT)
         return [self._queue.binding, *reads, _UNBIND, ("observe_later", (place,))]
-
-    def before_upload(self, case: Transfer, seed: int) -> list[Step]:
-        """A queue keeps the texture busy, and drivers upload to an idle one by another path."""
-        return [("glFinish", ())] if case.calm or seed % _IDLE_ONE_IN == 0 else []

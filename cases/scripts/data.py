@@ -17,6 +17,8 @@ from reference.transfer import Bytes
 
 UNIT = 16
 """Slices start at multiples of this, which keeps every element and block whole."""
+EXPONENT_OF_ONE = 16 << 27
+"""The shared exponent under which the mantissas of `reference.values.ones` are 1.0."""
 _STARTS = 2039
 _POOL_BYTES = 1 << 16
 _ALL = np.arange(256, dtype=np.uint8)
@@ -50,8 +52,9 @@ _FLOAT_INDICES = {
 }
 # Random bits are seldom valid ASTC, and invalid blocks all decode alike. These are blocks of one colour.
 _ASTC = ValueMask(1, (0,) * 8 + (0xFF,) * 8, (0xFC, 0xFD, *[0xFF] * 6, *[0, 0x08] * 4))
-# This selects a valid mode in both BPTC encodings.
-_BPTC = ValueMask(1, (0xE0, *[0xFF] * 15), (0x03, *[0] * 15))
+# These select a valid mode of BPTC in which the last eight bytes hold four bits for each texel.
+_BPTC_FLOAT = ValueMask(1, (0xE0, *[0xFF] * 15), (0x03, *[0] * 15))
+_BPTC_UNORM = ValueMask(1, (0x80, *[0xFF] * 15), (0x40, *[0] * 15))
 # In the differential mode of ETC1, a sum that overflows is undefined. This selects the other mode.
 _ETC1 = ValueMask(1, (0xFF, 0xFF, 0xFF, 0xFD, *[0xFF] * 4), (0,) * 8)
 
@@ -59,7 +62,9 @@ _ETC1 = ValueMask(1, (0xFF, 0xFF, 0xFF, 0xFD, *[0xFF] * 4), (0,) * 8)
 @cache
 def value_mask_for(pixels: Pixels) -> ValueMask:
     if isinstance(pixels, BlockFormat):
-        return {"ASTC": _ASTC, "BPTC": _BPTC, "ETC1": _ETC1}.get(pixels.family, _ANY)
+        if pixels.family == "BPTC":
+            return _BPTC_FLOAT if "FLOAT" in pixels.name else _BPTC_UNORM
+        return {"ASTC": _ASTC, "ETC1": _ETC1}.get(pixels.family, _ANY)
     type_ = pixels.type
     if type_.encoding == "float":
         return (_FLOAT_INDICES if pixels.format.aspect in ("index", "stencil") else _FLOATS)[type_.name]

@@ -8,6 +8,7 @@ from cases.scripts.command import call_on
 from cases.scripts.contents import contents
 from cases.scripts.controls import TIGHT, Controls
 from cases.scripts.copy_source import CopySource
+from cases.scripts.encoded import is_encoded_upload
 from cases.scripts.geometry import control_layout, obeys_modes
 from cases.scripts.modes import block_of, change_alignments, decoys
 from cases.scripts.steps import Resources, Step
@@ -41,6 +42,7 @@ class Fixture:
         self.decoys = decoys(opposite(self.family.direction), profile, self.block)
         self.region = surface.region
         self.is_plain_copy = surface.is_plain_copy
+        self.encodes = is_encoded_upload(subject)
         self.needs_control = surface.has_control and not surface.is_exact
 
     @property

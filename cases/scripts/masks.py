@@ -4,30 +4,48 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cases.case import Size
-from cases.catalog.internals import unit_of
+from cases.scripts.encoded import encoder_block
+from cases.scripts.partial_blocks import defined_bits, has_partial_blocks
 from cases.scripts.transfer import Script
-from reference import PixelFormat
+from reference import BlockFormat, PixelFormat
 from reference.transfer import Bytes, as_array
 
 FIRST_UNUSED_BYTE = 5
-_WIDEST_GENERIC_BLOCK = (8, 4)
-"""That of FXT1, which some drivers choose for COMPRESSED_RGB."""
 
 
 def checked_bits(script: Script, size: int) -> Bytes:
     """For each resulting byte, the bits that must be as expected."""
+    return _checked_in_memory(script, size) if script.fixture.is_pack else checked_in_surface(script, size)
+
+
+def checked_in_surface(script: Script, size: int) -> Bytes:
+    """The bits that are defined when the whole surface is read back."""
+    fixture = script.fixture
+    pixels, extent = fixture.observed_format, fixture.surface.extent
+    if isinstance(pixels, BlockFormat):
+        return defined_bits(pixels, extent)
+    mask = np.full(size, 0xFF, np.uint8)
+    if pixels.has_unused_bytes:
+        mask.reshape(-1, 8)[:, FIRST_UNUSED_BYTE:] = 0
+    if fixture.encodes:
+        _leave_out_partial_blocks(mask, extent, *encoder_block(fixture.subject.internal))
+    return mask
+
+
+def _checked_in_memory(script: Script, size: int) -> Bytes:
+    mask = _unambiguous_in_memory(script, size)
+    block, region = script.fixture.block, script.fixture.size
+    if block and not script.refusal and has_partial_blocks(block, region):
+        mask &= as_array(script.footprint.places.write(b"\xff" * size, defined_bits(block, region).tobytes()))
+    return mask
+
+
+def _unambiguous_in_memory(script: Script, size: int) -> Bytes:
+    """Leaves out what is clipped or unused, and what several pixels write."""
     fixture = script.fixture
     mask = np.full(size, 0xFF, np.uint8)
     pixels = fixture.surface.result_format
     has_unused = isinstance(pixels, PixelFormat) and pixels.has_unused_bytes
-    if not fixture.is_pack:
-        if has_unused:
-            mask.reshape(-1, 8)[:, FIRST_UNUSED_BYTE:] = 0
-        internal = fixture.subject.internal
-        if internal.is_encoded and not fixture.block:
-            block = _WIDEST_GENERIC_BLOCK if internal.is_generic else unit_of(internal.native)
-            _leave_out_partial_blocks(mask, fixture.surface.extent, *block)
-        return mask
     if script.refusal or fixture.surface.is_empty:
         return mask
     memory = script.footprint.layout

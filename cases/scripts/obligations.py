@@ -8,7 +8,8 @@ from cases.catalog.memories import MEMORIES
 from cases.catalog.sequences import SEQUENCES
 from cases.circumstances import earlier_store
 from cases.legality import subject_doubt
-from cases.scripts.geometry import obeys_modes
+from cases.scripts.encoded import has_only_two_colours, is_encoded_upload
+from cases.scripts.geometry import obeys_modes, transfer_layout
 from reference import BlockFormat, Layout, PixelFormat
 from reference.addressing import enabled_block_dimensions, skips_whole_blocks
 from reference.buffers import is_legal_offset
@@ -83,6 +84,8 @@ def doubt(case: Transfer) -> str:
         return "cube-face-skip-images"
     if isinstance(pixels, BlockFormat):
         return _compressed_doubt(case, pixels)
+    if is_encoded_upload(subject) and not has_only_two_colours(subject, transfer_layout(subject, store)):
+        return "block-encoder"
     if pixels.has_unused_bytes and store.swap_bytes:
         return "two-word-swap"
     if store.invert and (store.skip_rows or pixels.is_bitmap or len(subject.size) == 3):

@@ -25,7 +25,7 @@ void main() {{ gl_Position = vec4(corner, 0.0, 1.0); }}
 # first texel to draw and the height of what is drawn of each image.
 _FRAGMENT = """\
 {header}
-uniform highp {sampler} image;
+uniform {precision}{sampler} image;
 uniform vec4 shape, part;
 {output}
 vec3 toward(vec2 st, float face) {{
@@ -51,44 +51,65 @@ _LOOKUPS = {
 }
 
 _COMPATIBILITY_VERSIONS = {"1darray": "130", "2darray": "130", "cubearray": "400 compatibility"}
+# The fragment shaders of ES 2 need not have highp.
+_BEST_PRECISION = """\
+#ifdef GL_FRAGMENT_PRECISION_HIGH
+#define BEST highp
+#else
+#define BEST mediump
+#endif
+precision BEST float;"""
+_MOST_TEXELS_IN_MEDIUM_PRECISION = 128
+"""With ten bits, a coordinate stays well inside one of this many texels."""
 
 
-def _header(profile: Profile, kind: str) -> str:
-    if profile.api == "gl-compat" and kind in _COMPATIBILITY_VERSIONS:
-        return f"#version {_COMPATIBILITY_VERSIONS[kind]}\n#define highp"
-    if not profile.is_es:
-        return "#version 150" if profile.api == "gl-core" else "#version 110\n#define highp"
+def _version(profile: Profile, kind: str) -> str:
+    """The directives that begin a shader which samples a kind of target."""
+    if profile.api == "gl-core":
+        return "#version 150"
+    if profile.api == "gl-compat":
+        return f"#version {_COMPATIBILITY_VERSIONS.get(kind, '110')}"
     if not profile.has("es3.0"):
-        version = "100" + "\n#extension GL_OES_texture_3D : require" * (kind == "3d")
-    elif kind != "cubearray":
-        version = "300 es"
-    elif profile.has("es3.2"):
-        version = "320 es"
-    else:
-        version = "310 es\n#extension GL_EXT_texture_cube_map_array : require"
-    return f"#version {version}\nprecision highp float;"
+        return "#version 100\n#extension GL_OES_texture_3D : require" if kind == "3d" else "#version 100"
+    if kind != "cubearray":
+        return "#version 300 es"
+    if profile.has("es3.2"):
+        return "#version 320 es"
+    return "#version 310 es\n#extension GL_EXT_texture_cube_map_array : require"
 
 
-def _sources(profile: Profile, kind: str, internal: Internal, as_words: bool) -> tuple[str, str]:
+def _sources(profile: Profile, storage: Storage, internal: Internal, *, as_words: bool) -> tuple[str, str]:
+    kind = storage.target.kind
     shape, coordinates = _LOOKUPS[kind]
-    header, prefix = _header(profile, kind), integer_prefix(internal)
+    version, prefix = _version(profile, kind), integer_prefix(internal)
+    # Desktop GLSL has no precision before 1.30, and none for samplers before 4.20.
+    header, precision = version, ""
+    if profile.is_es:
+        header, precision = f"{version}\nprecision highp float;", "highp "
+    if profile.is_es and not profile.has("es3.0") and _fits_medium_precision(storage.size):
+        header, precision = f"{version}\n{_BEST_PRECISION}", "BEST "
     lookup = f"textureLod(image, {coordinates}, shape.w)"
     is_old = profile.api != "gl-core" and not profile.has("es3.0") and kind not in _COMPATIBILITY_VERSIONS
     if is_old:
         output, assignment = "", f"gl_FragColor = texture{shape}(image, {coordinates})"
     elif as_words:
-        output, assignment = (
-            "out highp uvec4 texel;",
-            f"texel = {'uvec4' if prefix else 'floatBitsToUint'}({lookup})",
-        )
+        conversion = "uvec4" if prefix else "floatBitsToUint"
+        output, assignment = f"out {precision}uvec4 texel;", f"texel = {conversion}({lookup})"
     else:
         output, assignment = "out vec4 texel;", f"texel = {lookup}"
-    return (
-        _VERTEX.format(header=header, input="attribute" if is_old else "in"),
-        _FRAGMENT.format(
-            header=header, sampler=f"{prefix}sampler{shape}", output=output, assignment=assignment
-        ),
+    vertex = _VERTEX.format(header=version, input="attribute" if is_old else "in")
+    fragment = _FRAGMENT.format(
+        header=header,
+        precision=precision,
+        sampler=f"{prefix}sampler{shape}",
+        output=output,
+        assignment=assignment,
     )
+    return vertex, fragment
+
+
+def _fits_medium_precision(size: Size) -> bool:
+    return max(size[0], prod(size[1:])) <= _MOST_TEXELS_IN_MEDIUM_PRECISION
 
 
 def integer_prefix(internal: Internal) -> str:
@@ -103,7 +124,7 @@ class TextureDrawing:
 
     def __init__(self, surface: Surface, storage: Storage, origin: Size, size: Size, as_words: bool) -> None:
         profile, resources, subject = surface.profile, surface.resources, surface.subject
-        program = resources.program(*_sources(profile, storage.target.kind, subject.internal, as_words))
+        program = resources.program(*_sources(profile, storage, subject.internal, as_words=as_words))
         self.size = (size[0], prod(size[1:]))
         shape = (*(*storage.size, 1, 1)[:3], subject.level)
         part = (*(*origin, storage.target.face or 0, 0)[:3], (*size, 1)[1])
@@ -167,4 +188,7 @@ class ShaderReader:
 
     def read(self, pointer: int, pixels: Pixels, alignment: int) -> list[Step]:
         reading: Step = ("glReadPixels", (0, 0, *self._drawing.size, *pair(self._carrier), pointer))
-        return [self._bind, *self._drawing.steps((0, 0), self._drawing.size), reading]
+        return [*self.draw(), reading]
+
+    def draw(self) -> list[Step]:
+        return [self._bind, *self._drawing.steps((0, 0), self._drawing.size)]

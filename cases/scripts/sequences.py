@@ -18,7 +18,7 @@ from cases.scripts.modes import change_modes
 from cases.scripts.notation import steps_of
 from cases.scripts.staging import BUFFER_BASE, BUFFER_TARGETS, roomy_buffer_size, stage
 from cases.scripts.states import Words
-from cases.scripts.steps import GET_ERROR, Step
+from cases.scripts.steps import GET_ERROR, Phases, Step
 from cases.scripts.storage import pair
 from cases.scripts.surface import Upload
 from cases.scripts.tokens import GL
@@ -81,20 +81,27 @@ class SequenceWriter(Words):
             result[start : start + length] = bytes(length)
         return bytes(result)
 
-    def steps(self) -> list[Step]:
-        """From the first fill up to the control read-back, with two error checks around all that matters."""
+    def phases(self) -> Phases:
+        """From the first fill up to the control read-back."""
         row, parts = self._row, self._parts
-        steps = [*steps_of(row.prepare, self), *parts.fill(parts.image), *self._staging]
+        before = [*steps_of(row.prepare, self), *parts.fill(parts.image), *self._staging]
+        before += (parts.enter_modes, GET_ERROR)
         self._modes_are_set = True
-        steps += (parts.enter_modes, GET_ERROR, *steps_of(row.before, self), *self.call_at(self._pointer))
-        touch = "" if self.case.memory.is_buffer else "keep" if self.fixture.is_pack else "write $other"
-        after = steps_of(row.after or touch, self)
-        steps += (*after, GET_ERROR, parts.leave_modes)
+        call = [*steps_of(row.before, self), *self.call_at(self._pointer)]
+        at_once = steps_of(row.after or self._use_of_client_memory(), self)
+        call += (*at_once, GET_ERROR)
         self._modes_are_set = False
-        fetch = "kept" if any(name.startswith("keep_") for name, _ in after) else row.fetch
-        steps += steps_of(fetch, self)
-        steps += [step for step in self._unstaging if not (fetch and step[0] in _READS)]
-        return steps + steps_of(row.finish, self)
+        fetch = "kept" if any(name.startswith("keep_") for name, _ in at_once) else row.fetch
+        after = [parts.leave_modes, *steps_of(fetch, self)]
+        after += [step for step in self._unstaging if not (fetch and step[0] in _READS)]
+        after += steps_of(row.finish, self)
+        return Phases(before, call, after, control=[])
+
+    def _use_of_client_memory(self) -> str:
+        """What an application may do to it as soon as the call returns."""
+        if self.case.memory.is_buffer:
+            return ""
+        return "keep" if self.fixture.is_pack else "write $other"
 
     @property
     def buffer(self) -> int:

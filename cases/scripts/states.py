@@ -49,6 +49,15 @@ class Words:
         return self.fixture.surface.texture
 
     @property
+    def on_first_unit(self) -> int:
+        """While another unit is active. The glMultiTex commands name the first unit, and must use that."""
+        return self.texture if "TEXTURE0" in self.case.subject.entry.words else 0
+
+    @property
+    def on_active_unit(self) -> int:
+        return 0 if self.on_first_unit else self.texture
+
+    @property
     def binding(self) -> int:
         return GL[self.case.subject.target.binding]
 

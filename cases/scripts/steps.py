@@ -18,10 +18,11 @@ A step is a name and its arguments. Most names are GL commands; these few are no
     attach_egl_image, attach_immutable_egl_image(texture)
     has_egl_image() -> whether the last of those two gave the bound texture that one's storage
 
-Whatever the steps return, in order, is what a script observes.
+A transfer's steps are grouped in `Phases`. What they return is named by the phase that returns it.
 """
 
 from collections.abc import Callable, Sequence
+from enum import Enum, auto
 from typing import Any, Literal, NamedTuple, Protocol
 
 from cases.scripts.tokens import Token
@@ -32,6 +33,7 @@ Settings = tuple[tuple[Token, int], ...]
 Placement = Literal["roomy", "start", "end"]
 
 GET_ERROR: Step = ("glGetError", ())
+WAIT_FOR_IDLE_GPU: Step = ("glFinish", ())
 ROOM = 1 << 24
 """Bytes on either side of roomy client memory, into which a driver may stray without crashing."""
 
@@ -39,6 +41,32 @@ ROOM = 1 << 24
 def room_before(size: int) -> int:
     """A huge layout gets more, so that an offset that wraps to a negative one lands in our own memory."""
     return 1 << 32 if size > ROOM else ROOM
+
+
+class Phase(Enum):
+    BEFORE = auto()
+    CALL = auto()
+    AFTER = auto()
+    CONTROL = auto()
+
+
+class Phases(NamedTuple):
+    """The steps of a transfer. Each phase that has steps ends with glGetError."""
+
+    before: list[Step]
+    """Fills the surface and the memory, and sets the modes."""
+    call: list[Step]
+    """The call under test, inside its sequence if it has one."""
+    after: list[Step]
+    """Puts the modes at rest, and reads the result."""
+    control: list[Step]
+    """Does the same work with the modes at rest, where the model does not know the values.
+
+    It comes last, so that the way in which it is read cannot change the path of the call under test.
+    """
+
+    def steps(self) -> list[Step]:
+        return [*self.before, *self.call, *self.after, *self.control]
 
 
 class Resources(Protocol):

@@ -66,11 +66,6 @@ class Surface(ABC):
         return self.control_format if is_pack and self.has_control and not self.is_exact else self.read_format
 
     @property
-    def queued_format(self) -> Pixels:
-        """That in which a queue reads it back. Where it is another, only equal bytes tell anything."""
-        return self.observed_format
-
-    @property
     def result_format(self) -> Pixels:
         """The format of the bytes that a case compares."""
         return self.control_format if self.subject.entry.family.direction == "pack" else self.observed_format
@@ -106,6 +101,10 @@ class Surface(ABC):
     @abstractmethod
     def get(self, pointer: int, pixels: Pixels, alignment: int) -> list[Step]:
         """Read the whole image into client memory."""
+
+    def use(self) -> list[Step]:
+        """Steps that have the GPU work with the image, without a transfer. They may change its contents."""
+        return []
 
     def put(self, pixels: Pixels, origin: Size, size: Size) -> Upload:
         """Upload a region from client memory. Only surfaces that have a control for uploads can."""

@@ -124,19 +124,18 @@ class Texture(Surface):
             self.framebuffer = reader.name
         return reader
 
-    @property
-    def queued_format(self) -> Pixels:
-        """Equal blocks hold equal texels, and the driver need not compile a decoder to show it."""
-        subject = self.subject
-        is_encoded = isinstance(self.fill_format, BlockFormat) and subject.entry.family.direction == "unpack"
-        is_plain = isinstance(self._reader, QueryReader) and not subject.surface
-        return self.fill_format if is_encoded and is_plain else self.observed_format
-
     def fill(self) -> Upload:
         write = self.storage.fill()
         if not self._lowers_base:
             return write
         return lambda data: [self.storage.set_base_level(self._base_level), *write(data)]
+
+    def use(self) -> list[Step]:
+        if isinstance(self._reader, ShaderReader):
+            return self.with_all_levels(self._reader.draw())
+        if isinstance(self._reader, TextureFramebuffer) and self.subject.internal.aspect == "colour":
+            return self.with_all_levels([("glClear", (GL["COLOR_BUFFER_BIT"],))])
+        return []
 
     def put(self, pixels: Pixels, origin: Size, size: Size) -> Upload:
         return self.storage.put(pixels, origin, size)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 from zlib import crc32
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from cases.case import Transfer
 from cases.scripts.controls import TIGHT, Controls
 from cases.scripts.data import pool, value_mask_for
+from cases.scripts.encoded import with_two_colours
 from cases.scripts.fixture import Fixture
 from cases.scripts.geometry import (
     CANARY_BYTES,
@@ -22,7 +24,7 @@ from cases.scripts.obligations import Refusal
 from cases.scripts.sequences import Parts, SequenceWriter
 from cases.scripts.staging import rewritten, stage
 from cases.scripts.states import state_steps
-from cases.scripts.steps import GET_ERROR, Step
+from cases.scripts.steps import GET_ERROR, WAIT_FOR_IDLE_GPU, Phases, Step
 from cases.scripts.tokens import GL
 from reference import Layout, PixelFormat, Store
 from reference.addressing import Addresses
@@ -39,18 +41,16 @@ _FURTHEST_HYPOTHESIS = 1 << 20
 _NEAR = 16
 _PLAIN_CANARY = 0xA5
 _TIGHT_STORE = Store(TIGHT)
+_IDLE_ONE_IN = 32
 
 
 @dataclass(slots=True)
 class Script:
-    """The steps observe, in order: the control's bytes, if there is a control; the error state before
-    the call under test and after it; a complaint, if the call changed a mode; the
-    resulting bytes; and the error state at the end.
-    """
+    """The calls of a case, and the data that they work on."""
 
     case: Transfer
     fixture: Fixture
-    steps: list[Step]
+    phases: Phases
     footprint: Footprint
     refusal: Refusal | None
     is_controlled: bool
@@ -60,6 +60,10 @@ class Script:
     """The surface before the call."""
     values: bytes
     """For an upload that is not refused, the pixels that the model takes from memory."""
+
+    @property
+    def steps(self) -> list[Step]:
+        return self.phases.steps()
 
     def modelled_surface(self) -> bytes:
         """What an exact control read-back must return."""
@@ -91,17 +95,27 @@ class Script:
         return indices if visible is None else indices[visible]
 
 
+class _Data(NamedTuple):
+    """What a case starts from."""
+
+    seed: int
+    footprint: Footprint
+    memory: bytes
+    image: bytes
+
+
 def build(
     case: Transfer,
     case_id: str,
     fixture: Fixture,
     refusal: Refusal | None,
+    *,
     controlled: bool = False,
     controls: Controls | None = None,
     hypothesis: Layout | None = None,
     legible: bool = False,
 ) -> Script:
-    """Write the script.
+    """Write the script. Up to the call under test, only a control's alignment can change its calls.
 
     `controlled` takes values from a control transfer even where the model knows them, `controls`
     replaces the fixture's tightly packed ones, and `hypothesis` replaces the model's layout.
@@ -111,79 +125,113 @@ def build(
     prints = _assumed_footprint(case, fixture, hypothesis) if hypothesis else _footprint(case, fixture)
     image = _image(fixture, seed >> 11)
     memory = fixture.contents.memory_pools[prints.layout.swap_size > 1].take(seed, prints.window.size)
+    if fixture.encodes and not refusal:
+        memory = with_two_colours(memory, case.subject, prints, seed)
     if legible:
         image, memory = _repeating(image), _with_plain_canaries(_repeating(memory), prints)
+    data = _Data(seed, prints, memory, image)
     controls = controls or fixture.controls
-    alignment = controls.alignment
-    controlled = fixture.needs_control or (controlled and fixture.surface.has_control)
-    writer = None
-    if case.sequence:
-        enter, leave = mode_steps(fixture.decoys, case.store, case.calm, alignment)
-        other, other_image = _other_data(case, seed, len(memory)), _image(fixture, (seed >> 11) + 1)
-        if legible:
-            other_image, other = _repeating(other_image), _with_plain_canaries(_repeating(other), prints)
-        call = partial(_call_of, fixture)
-        parts = Parts(prints, memory, other, image, other_image, controls.fill, enter, leave, call)
-        writer = SequenceWriter(case, fixture, parts)
-        image = writer.final_image()
-    fill = controls.fill(image) if controlled or not writer else []
     values = b""
-    if fixture.is_pack:
-        steps = [*fill, *controls.read_back] if controlled else fill
+    if not fixture.is_pack and (not refusal or fixture.family.copies):
+        values = prints.places.read(memory)
+
+    if case.sequence:
+        writer = SequenceWriter(
+            case, fixture, _sequence_parts(case, fixture, data, controls, legible=legible)
+        )
+        phases, image = writer.phases(), writer.final_image()
+        if _waits_for_idle_gpu(case, fixture, seed):
+            # Any later, it would end the races that sequences are there to cause.
+            phases.before.insert(0, WAIT_FOR_IDLE_GPU)
     else:
-        if not refusal or fixture.family.copies:
-            values = prints.places.read(memory)
-        steps = fill
-        if controlled:
-            steps = [*fill, *(() if refusal else controls.put(values)), *controls.read_back]
-            steps += () if writer else fill
-        steps += controls.before_upload(case, seed)
-    steps += (
-        writer.steps() if writer else _single_call(case, fixture, prints, seed, memory, values, alignment)
-    )
+        phases = _single_call(case, fixture, data, controls, values)
     if not fixture.is_pack:
-        steps += controls.read_back
-    steps.append(GET_ERROR)
-    if alignment != TIGHT:
-        steps = [change_alignments(TIGHT, alignment), *steps, change_alignments(alignment, TIGHT)]
-    return Script(case, fixture, steps, prints, refusal, controlled, memory, image, values)
+        phases.after.extend(controls.read_back)
+    phases.after.append(GET_ERROR)
+
+    is_controlled = fixture.needs_control or (controlled and fixture.surface.has_control)
+    if is_controlled:
+        if case.sequence or not fixture.is_pack:
+            phases.control.extend(controls.fill(image))
+        if not (fixture.is_pack or refusal):
+            phases.control.extend(controls.put(values))
+        phases.control.extend([*controls.read_back, GET_ERROR])
+    if controls.alignment != TIGHT:
+        phases.before.insert(0, change_alignments(TIGHT, controls.alignment))
+        (phases.control or phases.after).insert(-1, change_alignments(controls.alignment, TIGHT))
+    return Script(case, fixture, phases, prints, refusal, is_controlled, memory, image, values)
 
 
 def _image(fixture: Fixture, seed: int) -> bytes:
     return fixture.contents.fill_pool.take(seed, fixture.contents.fill_size)
 
 
-def _single_call(
-    case: Transfer,
-    fixture: Fixture,
-    prints: Footprint,
-    seed: int,
-    memory: bytes,
-    values: bytes,
-    alignment: int,
-) -> list[Step]:
-    enter, leave = mode_steps(fixture.decoys, case.store, case.calm, alignment)
-    pointer, before, after = stage(case, fixture, prints, memory)
+def _waits_for_idle_gpu(case: Transfer, fixture: Fixture, seed: int) -> bool:
+    """Every calm upload does, and one in 32 of the others. Drivers upload to an idle texture directly."""
+    return not fixture.is_pack and (case.calm or seed % _IDLE_ONE_IN == 0)
+
+
+def _earlier_use(case: Transfer, fixture: Fixture) -> list[Step]:
+    """A driver may copy from a buffer on the GPU only into a texture that the GPU has already used."""
+    is_upload = not fixture.is_pack and fixture.family.surface == "texture" and fixture.family.uses_buffers
+    if is_upload and case.memory.is_buffer and not fixture.surface.is_blank:
+        return fixture.surface.use()
+    return []
+
+
+def _sequence_parts(
+    case: Transfer, fixture: Fixture, data: _Data, controls: Controls, *, legible: bool
+) -> Parts:
+    enter, leave = mode_steps(fixture.decoys, case.store, case.calm, controls.alignment)
+    other, other_image = (
+        _other_data(case, data.seed, len(data.memory)),
+        _image(fixture, (data.seed >> 11) + 1),
+    )
+    if legible:
+        other_image, other = _repeating(other_image), _with_plain_canaries(_repeating(other), data.footprint)
+    return Parts(
+        footprint=data.footprint,
+        data=data.memory,
+        other=other,
+        image=data.image,
+        other_image=other_image,
+        fill=controls.fill,
+        enter_modes=enter,
+        leave_modes=leave,
+        call=partial(_call_of, fixture),
+    )
+
+
+def _single_call(case: Transfer, fixture: Fixture, data: _Data, controls: Controls, values: bytes) -> Phases:
+    enter_modes, leave_modes = mode_steps(fixture.decoys, case.store, case.calm, controls.alignment)
+    pointer, staging, unstaging = stage(case, fixture, data.footprint, data.memory)
     if case.state:
         enter_state, leave_state = state_steps(case, fixture)
-        before, after = enter_state + before, leave_state + after
+        staging, unstaging = enter_state + staging, leave_state + unstaging
     if fixture.family.copies:
         bind, unbind = fixture.copy_from(values)
-        before, after = bind + before, unbind + after
-    steps = [*before, enter, GET_ERROR, _call(case, fixture, prints, pointer)]
+        staging, unstaging = bind + staging, unbind + unstaging
+
+    before = [*_earlier_use(case, fixture), *controls.fill(data.image), *staging]
+    if _waits_for_idle_gpu(case, fixture, data.seed):
+        before.append(WAIT_FOR_IDLE_GPU)
+    before += (enter_modes, GET_ERROR)
+
+    call = [_call(case, fixture, data.footprint, pointer)]
     if fixture.subject.listed:
-        steps[-1:] = _through_list(
-            case, fixture, steps[-1], rewritten(before, _other_data(case, seed, len(memory)))
-        )
-    steps.append(GET_ERROR)
+        overwrite = rewritten(staging, _other_data(case, data.seed, len(data.memory)))
+        call = _through_list(case, fixture, call[0], overwrite)
+    call.append(GET_ERROR)
+
+    after: list[Step] = []
     # Queries are slow: calm cases, which include shrunk ones, check every mode, and tight ones their own.
     if case.calm:
-        steps.append(
-            ("check_modes", (every_mode(fixture.profile, fixture.family.direction, case.store, alignment),))
-        )
+        modes = every_mode(fixture.profile, fixture.family.direction, case.store, controls.alignment)
+        after.append(("check_modes", (modes,)))
     elif case.memory.fit == "end":
-        steps.append(("check_modes", enter[1]))
-    return [*steps, leave, *after]
+        after.append(("check_modes", enter_modes[1]))
+    after += (leave_modes, *unstaging)
+    return Phases(before, call, after, control=[])
 
 
 def _footprint(case: Transfer, fixture: Fixture, extra_room: int = 0) -> Footprint:

@@ -39,7 +39,7 @@ def execute(arguments: argparse.Namespace) -> int:
         raise InputError(f"no context: {error}") from None
     except ContextLost:
         outcome = Explanation(LOST_CONTEXT, "")
-    status, _, symptom = outcome.verdict
+    status, symptom = outcome.verdict.status, outcome.verdict.symptom
     print(plain(": ".join(filter(None, (status, symptom)))))
     if outcome.detail not in ("", symptom):
         print(plain(outcome.detail))

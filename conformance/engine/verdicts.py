@@ -61,7 +61,8 @@ def read_records(path: Path, count: int) -> Iterator[Any]:
 
 def as_batch(record: dict[str, Any]) -> RawBatch:
     raw = RawBatch(**record)
-    distinct = {row: Verdict(Status(row[0]), *row[1:]) for row in set(map(tuple, raw.verdicts.values()))}
+    rows: set[tuple[Any, ...]] = set(map(tuple, raw.verdicts.values()))
+    distinct = {row: Verdict(Status(row[0]), *row[1:]) for row in rows}
     raw.verdicts = {int(position): distinct[tuple(row)] for position, row in raw.verdicts.items()}
     raw.twins = {int(position): one for position, one in raw.twins.items()}
     raw.hold_of = {int(position): one for position, one in raw.hold_of.items()}

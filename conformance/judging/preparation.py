@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import cached_property
 from math import prod
 from typing import get_args
 
@@ -14,10 +15,12 @@ from cases.scripts.fixture import Fixture
 from cases.scripts.modes import change_alignments
 from cases.scripts.steps import GET_ERROR, Precondition, Step
 from cases.scripts.surface_choice import has_second_reading
-from conformance.judging.comparison.transfers import judge_setup_error
+from conformance.judging.comparison.transfers import judge_control_error
 from conformance.judging.executor import Executor, Names
 from conformance.judging.memory.heap import scribble_on_heap
-from conformance.verdict import PASS, Verdict, skipped
+from conformance.judging.other_calls import blaming, first_refused
+from conformance.judging.window import is_spoilt_by_srgb, window_encodes_srgb
+from conformance.verdict import LOST_CONTEXT, PASS, UNSUPPORTED, Verdict, skipped
 from reference import Profile, Store
 from reference.parameters import BY_FIELD, INITIAL, Direction
 
@@ -29,7 +32,7 @@ class Preparation:
     """It keeps the fixture of the last subject, which the next case usually shares."""
 
     def __init__(self, executor: Executor, profile: Profile) -> None:
-        self._executor, self._profile = executor, profile
+        self._executor, self.profile = executor, profile
         self._absent_modes = {one: self._find_absent_modes(one) for one in get_args(Direction)}
         self._memory_support = {
             one: self.support(one.needs.on(profile.api) or "") for one in MEMORIES.values()
@@ -44,6 +47,8 @@ class Preparation:
     def fixture_for(self, case: Transfer) -> Fixture | Verdict:
         """The fixture, set up, or the verdict of a case that cannot run."""
         subject = case.subject
+        if subject.surface and is_spoilt_by_srgb(case) and self._has_srgb_window:
+            return skipped("the window is sRGB, so it does not hold the bytes that are drawn to it")
         if subject is not self._subject and subject != self._subject:
             self._leave()
             scribble_on_heap(prod(subject.size) <= _MOST_PIXELS_SCRIBBLED)
@@ -60,6 +65,11 @@ class Preparation:
             return lacking
         support = self._memory_support[case.memory]
         return self._fixture if support is PASS else support
+
+    @cached_property
+    def _has_srgb_window(self) -> bool:
+        self._leave()
+        return window_encodes_srgb(self._executor, self.profile)
 
     @contextmanager
     def keeping(self, subjects: Iterable[Subject]) -> Iterator[None]:
@@ -88,7 +98,7 @@ class Preparation:
     def second_reading(self, subject: Subject) -> Iterator[Fixture | None]:
         """A fixture that reads the surface back with another command, if there is one."""
         self.tear_down()
-        is_set_up = has_second_reading(subject, self._profile) and self._set_up(subject, True) is PASS
+        is_set_up = has_second_reading(subject, self.profile) and self._set_up(subject, True) is PASS
         yield self._fixture if is_set_up else None
         self.tear_down()
 
@@ -100,14 +110,16 @@ class Preparation:
         self._subject = self._fixture = None
 
     def support(self, requirement: str) -> Verdict:
-        clause = self._profile.lacks(requirement)
-        return skipped("needs " + clause.replace("|", " or ")) if clause else PASS
+        clause = self.profile.lacks(requirement)
+        if not clause:
+            return PASS
+        return skipped("needs " + clause.replace("|", " or "))._replace(rule=UNSUPPORTED)
 
     def _find_absent_modes(self, direction: Direction) -> list[tuple[int, Verdict]]:
         """The place in a `Store` of each mode that the context lacks, and the verdict for using it."""
         verdicts = (
             (Store._fields.index(field), self.support(BY_FIELD[direction, field].requires))
-            for field in mode_fields(self._profile.api, direction)
+            for field in mode_fields(self.profile.api, direction)
         )
         return [(position, lacking) for position, lacking in verdicts if lacking is not PASS]
 
@@ -116,15 +128,25 @@ class Preparation:
             return lacking
         executor = self._executor
         executor.drain_errors()
-        fixture = Fixture(subject, self._profile, executor, second_reading)
+        fixture = Fixture(subject, self.profile, executor, second_reading)
         if reason := self._first_unmet(fixture.surface.limits):
             return skipped(reason)
         self._fixture = fixture
         (error,) = executor.run([*fixture.setup, GET_ERROR])
         if error:
-            return judge_setup_error(error)
+            return self._naming_the_refused_call(judge_control_error(error), subject, second_reading)
         reason = self._first_unmet(fixture.surface.preconditions)
         return skipped(reason) if reason else PASS
+
+    def _naming_the_refused_call(self, failure: Verdict, subject: Subject, second_reading: bool) -> Verdict:
+        """Set the subject up again, with a check after each call."""
+        if failure == LOST_CONTEXT:
+            return failure
+        self.tear_down()
+        self._executor.drain_errors()
+        self._fixture = Fixture(subject, self.profile, self._executor, second_reading)
+        refused = first_refused(self._executor, self._fixture.setup)
+        return blaming(failure, refused) if refused else failure
 
     def _first_unmet(self, preconditions: list[Precondition]) -> str:
         unmet = (one.reason for one in preconditions if not one.accepts(*self._executor.run([one.step])))

@@ -1,11 +1,15 @@
 """Noticing that the GPU was reset, whether or not the driver says so."""
 
-from cases.analysis.hypotheses import Trial
 from cases.case import Transfer
+from cases.catalog.memories import BUFFER
 from cases.ids import parse_case
+from cases.scripts.staging import BUFFER_TARGETS
 from cases.scripts.tokens import GL
+from cases.scripts.transfer import build
 from conformance.contexts.functions import MissingFunction
 from conformance.judging.judge import Judge
+from conformance.judging.judgement import run_script
+from conformance.judging.observation import NO_ERROR, OUT_OF_MEMORY
 from conformance.verdict import Verdict
 from reference import available_parameters
 
@@ -38,19 +42,26 @@ def moves_pixels(judge: Judge) -> bool:
     """Whether what is read back depends on what was uploaded. It need not be right."""
     case = parse_case(f"{judge.profile.api}.TexImage2D.2d.rgba.rgba-ubyte.4x1.client.calm")
     assert isinstance(case, Transfer)
-    # A case that failed may have left modes set.
+    # A case that failed may have left modes set, or a pixel buffer bound.
     judge.preparation.tear_down()
     judge.executor.run(
         [("glPixelStorei", (one.token, one.initial)) for one in available_parameters(judge.profile)]
     )
+    if judge.profile.has(BUFFER.needs.on(judge.profile.api) or ""):
+        judge.executor.run([("glBindBuffer", (target, 0)) for target in BUFFER_TARGETS])
     fixture = judge.preparation.fixture_for(case)
     if isinstance(fixture, Verdict):
-        return False
+        return _is_refusal(fixture.error)
     results = []
     for seed in ("first", "second"):
-        script = judge.script(Trial(case), seed, fixture, fixture.controls)
-        assert script
-        results.append([one for one in judge.executor.run(script.steps) if isinstance(one, bytes)])
-        if results[-1] == [script.values]:
+        script = build(case, seed, fixture, None)
+        observed = run_script(judge.executor, script)
+        if observed.result == script.values or any(map(_is_refusal, observed.errors)):
             return True
+        results.append(observed.result)
     return results[0] != results[1]
+
+
+def _is_refusal(error: int) -> bool:
+    """A context that refuses calls is alive."""
+    return error not in (NO_ERROR, CONTEXT_LOST, OUT_OF_MEMORY)

@@ -78,7 +78,7 @@ class TriageStage:
         self._explain_holds()
         verdicts = self._failures.verdicts
         self._explain_victims(
-            [case for case in verdicts if verdicts[case] == UNREPEATED or case in unrepeated]
+            [case for case in verdicts if verdicts[case].status is Status.FLAKE or case in unrepeated]
         )
         return self._result
 

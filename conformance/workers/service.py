@@ -13,7 +13,7 @@ from cases.plan import Batch, Plan
 from conformance.contexts.context import Context, ContextError
 from conformance.contexts.functions import Identity
 from conformance.contexts.opening import open_context
-from conformance.judging.batch import BatchJudge, Job
+from conformance.judging.batch import BatchJudge, Outcome, job_for
 from conformance.judging.comparison.evidence import evidence, hex_diff
 from conformance.judging.executor import Executor
 from conformance.judging.judge import Judge
@@ -21,7 +21,7 @@ from conformance.judging.memory.heap import scribble_on_heap
 from conformance.judging.messages import NO_CASE, Planned, Request, Results
 from conformance.judging.resets import ContextLost, check_reset_status, moves_pixels
 from conformance.outcomes import HELD_BACK, Explanation
-from conformance.verdict import PASS, Verdict, skipped
+from conformance.verdict import PASS, UNSUPPORTED, Verdict, skipped
 
 _VERSION_OVERRIDES = {"gl": "MESA_GL_VERSION_OVERRIDE", "es": "MESA_GLES_VERSION_OVERRIDE"}
 
@@ -67,16 +67,11 @@ class Service:
             # One at a time, the context is checked after each case, so that a reset has its culprit.
             together = request.queued or request.hypotheses
             for chosen in [positions] if together else [[position] for position in positions]:
-                outcomes, seconds = batch.outcomes(
-                    [Job(trials[at], ids[at]) for at in chosen], request.queued, request.alone_first
-                )
-                for index, (verdict, twin_id) in outcomes.items():
-                    results.verdicts[chosen[index]] = verdict
-                    if twin_id:
-                        results.twins[chosen[index]] = twin_id
-                for position, taken in zip(chosen, seconds, strict=True):
-                    results.microseconds[position] = int(taken * 1e6)
-                if any(not one.verdict.symptom.startswith("needs ") for one in outcomes.values()):
+                jobs = [job_for(trials[position], ids[position]) for position in chosen]
+                outcomes = batch.outcomes(jobs, queued=request.queued, alone_first=request.alone_first)
+                for position, outcome in zip(chosen, outcomes, strict=True):
+                    _store(results, position, outcome)
+                if any(one.verdict is not PASS and one.verdict.rule != UNSUPPORTED for one in outcomes):
                     self._announce(ids[chosen[0]] if len(chosen) == 1 else NO_CASE)
                     self._check_context(batch.judge, request.checks_context)
         return results
@@ -88,7 +83,7 @@ class Service:
         batch = self._enter(_context_kind(case))
         if isinstance(batch, Verdict):
             return Explanation(batch, "")
-        verdict, script, comparison, detail = batch.alone(Job(Trial(case), case_id))
+        verdict, script, comparison, detail = batch.alone(job_for(Trial(case), case_id))
         if verdict is PASS:
             return Explanation(PASS, "")
         self._check_context(batch.judge, request.checks_context)
@@ -137,6 +132,14 @@ class Service:
             return open_context(self._route, *kind)
         finally:
             scribble_on_heap(True)
+
+
+def _store(results: Results, position: int, outcome: Outcome) -> None:
+    results.microseconds[position] = int(outcome.seconds * 1e6)
+    if outcome.verdict is not PASS:
+        results.verdicts[position] = outcome.verdict
+    if outcome.twin_id:
+        results.twins[position] = outcome.twin_id
 
 
 def _context_kind(case: Case) -> ContextKind:

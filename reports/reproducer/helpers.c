@@ -139,14 +139,22 @@ static void attach_immutable_egl_image(GLuint texture)
     if (glGetError()) unsupported("the EGL image is refused");
 }
 
+static GLuint linked(GLuint program)
+{
+    GLint is_linked = 0;
+    glLinkProgram(program);
+    glGetProgramiv(program, GL_LINK_STATUS, &is_linked);
+    if (!is_linked) unsupported("the driver cannot build a shader of this program");
+    return program;
+}
+
 static GLuint link_compute_program(const char *source)
 {
     GLuint program = glCreateProgram(), shader = glCreateShader(GL_COMPUTE_SHADER);
     glShaderSource(shader, 1, &source, NULL);
     glCompileShader(shader);
     glAttachShader(program, shader);
-    glLinkProgram(program);
-    return program;
+    return linked(program);
 }
 
 static GLuint link_program(const char *vertex, const char *fragment)
@@ -159,8 +167,7 @@ static GLuint link_program(const char *vertex, const char *fragment)
         glAttachShader(program, shader);
     }
     glBindAttribLocation(program, 0, "corner");
-    glLinkProgram(program);
-    return program;
+    return linked(program);
 }
 
 #ifdef __GLIBC__

@@ -1,6 +1,6 @@
 """The steps and checks of a script as C statements."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import pairwise, starmap
 from operator import eq, le
@@ -22,7 +22,7 @@ from reports.reproducer.prototypes import pointer_arguments
 from reports.reproducer.symbols import Declarations, Symbol
 
 _QUERIES = ("get_integer", "get_float", "get_boolean")
-_NO_ERROR = "GL_NO_ERROR"
+_NO_ERROR = "NO_ERROR"
 _HELPERS = {"write": "memcpy", "fill": "memset"}
 _OBSERVERS = {
     "read": "observe",
@@ -109,16 +109,24 @@ class Statements:
         self.declarations.drop_unused_memory(self.lines)
 
     def _steps(self, script: Script) -> Iterator[str]:
-        errors = 0
+        phases = script.phases
+        errors = list(dict.fromkeys(script.refusal.errors)) if script.refusal else [_NO_ERROR]
+        yield from self._phase(phases.before, "&observed")
+        yield from ["", f"/* The {'sequence' if script.case.sequence else 'call'} under test. */"]
+        yield from self._phase(phases.call, "&observed", errors)
+        yield ""
+        yield from self._phase(phases.after, "&observed")
+        if phases.control:
+            yield from ["", "/* The same, tightly packed. */"]
+            yield from self._phase(phases.control, "&control")
+
+    def _phase(self, steps: Steps, into: str, errors: Sequence[str] = (_NO_ERROR,)) -> Iterator[str]:
+        """`into` receives the bytes that are read, and glGetError must give one of `errors`."""
         observers = _OBSERVERS | {"read_buffer": "observe_mapped" if self.profile.is_es else "observe_buffer"}
-        heading = f"The {'sequence' if script.case.sequence else 'call'} under test."
-        for step in _spelt_out(script.steps):
+        for step in _spelt_out(steps):
             name, arguments = step
-            into = "&observed" if errors else "&control"
             if name == "glGetError":
-                errors += 1
-                yield self._error_check(script, errors)
-                yield from ["", f"/* {heading} */"] if errors == 1 else [""] if errors == 2 else []
+                yield _error_check([f"GL_{error}" for error in errors])
             elif name == "check_modes":
                 # They only add length to a reproducer for anything else.
                 modes = arguments[0] if self._checks_modes else ()
@@ -127,16 +135,6 @@ class Statements:
                 yield f"{observers[name]}({into}, {', '.join(map(repr, arguments))});"
             elif name != "kept":
                 yield self._call(step) + ";"
-
-    def _error_check(self, script: Script, number: int) -> str:
-        allowed = (
-            [f"GL_{name}" for name in dict.fromkeys(script.refusal.errors)]
-            if script.refusal and number == 2
-            else [_NO_ERROR]
-        )
-        if len(allowed) == 1:
-            return f"EXPECT(glGetError(), {allowed[0]});"
-        return f"{{ GLenum error = glGetError(); if (error != {allowed[1]}) EXPECT(error, {allowed[0]}); }}"
 
     def _comparison(self, script: Script) -> Iterator[str]:
         fixture = script.fixture
@@ -150,12 +148,18 @@ class Statements:
             size, source = len(script.memory), "expected"
             yield f"unsigned char *expected = {hex_literal(script.memory)};"
             if not script.refusal:
-                yield "/* The driver converts these values, so they come from the first read-back. */"
+                yield "/* The driver converts these values, so they come from the second read-back. */"
                 yield from _copies(script)
         mask = np.where(padding_bytes(script, size), 0, checked_bits(script, size)).astype(np.uint8)
         first = script.footprint.window.spans[0][0] if fixture.is_pack else 0
         masked = "NULL" if (mask == 0xFF).all() else hex_literal(mask.tobytes())
         yield f"compare({source}, {masked}, {first});"
+
+
+def _error_check(allowed: list[str]) -> str:
+    if len(allowed) == 1:
+        return f"EXPECT(glGetError(), {allowed[0]});"
+    return f"{{ GLenum error = glGetError(); if (error != {allowed[1]}) EXPECT(error, {allowed[0]}); }}"
 
 
 def _copies(script: Script) -> Iterator[str]:

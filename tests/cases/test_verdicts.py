@@ -13,6 +13,7 @@ from cases.scripts.transfer import build
 from conformance.judging.comparison.evidence import evidence, hex_diff
 from conformance.judging.comparison.state import compare_state
 from conformance.judging.comparison.transfers import compare
+from conformance.judging.observation import Observation
 from reference import Profile
 from reports.records import Status
 from reports.reproducer.symbols import Declarations
@@ -31,7 +32,7 @@ def with_wrong_bytes(script, *offsets):
     actual = bytearray(script.expected(script.modelled_surface()))
     for offset in offsets:
         actual[offset - script.footprint.window.spans[0][0]] ^= 0x80
-    return compare(script, [0, 0, bytes(actual), 0])
+    return compare(script, Observation(result=bytes(actual)))
 
 
 @pytest.mark.parametrize(
@@ -52,12 +53,20 @@ def with_wrong_bytes(script, *offsets):
 )
 def test_a_wrong_pixel_cites_the_rule_that_can_account_for_it(case_id, status, rule):
     script = script_of(case_id)
-    assert with_wrong_bytes(script, script.footprint.layout.offset).verdict == (status, rule, "wrong pixels")
+    assert with_wrong_bytes(script, script.footprint.layout.offset).verdict[:3] == (
+        status,
+        rule,
+        "wrong pixels",
+    )
 
 
 def test_a_call_that_does_nothing_is_no_fault_of_addressing():
     script = script_of(READ + "3x2.client.rowlen4")
-    assert compare(script, [0, 0, script.memory, 0]).verdict == (Status.FAIL, "takes-effect", "wrong pixels")
+    assert compare(script, Observation(result=script.memory)).verdict[:3] == (
+        Status.FAIL,
+        "takes-effect",
+        "wrong pixels",
+    )
 
 
 @pytest.mark.parametrize(
@@ -66,7 +75,10 @@ def test_a_call_that_does_nothing_is_no_fault_of_addressing():
 )
 def test_only_a_layout_that_may_overflow_may_be_refused(row_length, status, rule):
     script = script_of(f"{READ}1x2.client.rowlen{row_length}")
-    assert compare(script, [0, GL["INVALID_OPERATION"], script.memory, 0]).verdict[:2] == (status, rule)
+    assert compare(script, Observation(error=GL["INVALID_OPERATION"], result=script.memory)).verdict[:2] == (
+        status,
+        rule,
+    )
 
 
 @pytest.mark.parametrize("memory", ["client", "buffer-short"])
@@ -77,16 +89,21 @@ def test_untouched_texels_may_be_read_back_one_step_apart(memory, change, status
     control = script.image[::-1]
     actual = (int.from_bytes(control[:2], sys.byteorder) ^ change).to_bytes(2, sys.byteorder) + control[2:]
     error = GL["INVALID_OPERATION"] if script.refusal else 0
-    assert compare(script, [control, 0, error, actual, 0]).verdict.status is status
+    assert (
+        compare(
+            script, Observation(error=error, result=actual, control=control), trust_control=True
+        ).verdict.status
+        is status
+    )
 
 
 @pytest.mark.parametrize("code", [0x506, 0x8031, 0x1234])
-@pytest.mark.parametrize("position", [0, 1, 3])
+@pytest.mark.parametrize("position", ["error_before", "error", "error_after", "control_error"])
 @pytest.mark.parametrize("memory", ["client", "buffer-short"])
 def test_any_error_code_is_a_failure(code, position, memory):
     script = script_of(f"{READ}3x2.{memory}")
-    seen = [0, GL["INVALID_OPERATION"] if script.refusal else 0, script.memory, 0]
-    seen[position] = code
+    seen = Observation(error=GL["INVALID_OPERATION"] if script.refusal else 0, result=script.memory)
+    setattr(seen, position, code)
     assert compare(script, seen).verdict.status is Status.FAIL
 
 
@@ -120,5 +137,5 @@ def test_a_state_test_names_the_query_that_disagreed(probe, what, rule):
     script = StateScript(parse_case(f"gl-core.state.seti.{probe}"), PROFILE, Declarations())
     seen = [7 if check.what == what else check.allowed[0] for check in script.checks]
     verdict, detail = compare_state(script, seen)
-    assert verdict == (Status.FAIL, rule, "wrong state")
+    assert verdict[:3] == (Status.FAIL, rule, "wrong state")
     assert detail.startswith(f"{what} is 7")

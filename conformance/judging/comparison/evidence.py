@@ -23,7 +23,7 @@ _ROLES = {"padding": "alignment padding", "skipped": "skipped"}
 
 def evidence(script: Script, comparison: Comparison) -> Evidence:
     """The bytes around the first wrong one, or around the first that the call had no right to touch."""
-    _, expected, actual, wrong = comparison
+    expected, actual, wrong = comparison.expected, comparison.actual, comparison.wrong
     assert expected is not None
     assert actual is not None
     assert wrong is not None

@@ -6,6 +6,7 @@ import numpy as np
 
 from cases.case import Subject
 from cases.catalog.internals import Internal, Pixels
+from cases.scripts.encoded import ENCODER_TOLERANCE, is_encoded_upload
 from reference import PixelFormat
 from reference.transfer import Bytes
 from reference.values import Numbers, decode, steps, whole
@@ -16,7 +17,7 @@ _DECODERS = 1 / 32
 """Decoders of compressed blocks interpolate with precisions of their own."""
 _CHUNK = 1 << 14
 """Pixels decoded at a time, since a number takes eight bytes."""
-_FEWEST_BITS = 1 / 15
+FEWEST_BITS = 1 / 15
 """A format that GL does not require may be kept in fewer bits than it names."""
 
 
@@ -27,6 +28,8 @@ def differ_by_rounding(expected: Bytes, actual: Bytes, pixels: Pixels, subject: 
     if not isinstance(pixels, PixelFormat):
         return False
     tolerance = _one_step_each(pixels, subject.internal)
+    if is_encoded_upload(subject):
+        tolerance = np.maximum(tolerance, ENCODER_TOLERANCE)
     if subject.internal.is_unsized and not is_pack and isinstance(subject.pixels, PixelFormat):
         # The driver may have chosen the storage to suit the type.
         tolerance = np.maximum(tolerance, steps(pixels) + _coarsest(subject.pixels))
@@ -38,23 +41,29 @@ def _coarsest(pixels: PixelFormat) -> float:
     return float(max((step for name, step in by_name.items() if name not in "SI"), default=0))
 
 
+def stored_steps(internal: Internal, pixels: PixelFormat) -> Numbers:
+    """For each component of the pixels, the widest gap between two values that the storage can hold."""
+    native, names = internal.native, pixels.format.components
+    if internal.least_bits:
+        return np.full(len(names), 1 / ((1 << internal.least_bits) - 1))
+    if not isinstance(native, PixelFormat):
+        return np.full(len(names), _DECODERS)
+    by_name = dict(zip(native.format.components, steps(native), strict=True))
+    return np.array([by_name.get(name, _coarsest(native)) for name in names])
+
+
 @cache
 def _one_step_each(pixels: PixelFormat, internal: Internal) -> Numbers:
-    native = internal.native
-    if internal.least_bits:
-        return steps(pixels) + 1 / ((1 << internal.least_bits) - 1)
-    stored: float | list[float] = _DECODERS
-    if isinstance(native, PixelFormat):
-        by_name = dict(zip(native.format.components, steps(native), strict=True))
-        stored = [by_name.get(name, _coarsest(native)) for name in pixels.format.components]
-    # In the format in which it is stored, a value is rounded only once.
-    return np.maximum(steps(pixels) + (0 if native is pixels else np.array(stored)), _ARITHMETIC)
+    if internal.native is pixels and not internal.least_bits:
+        # In the format in which it is stored, a value is rounded only once.
+        return np.maximum(steps(pixels), _ARITHMETIC)
+    return np.maximum(steps(pixels) + stored_steps(internal, pixels), _ARITHMETIC)
 
 
 def is_roughly(modelled: Bytes, control: Bytes, pixels: Pixels) -> bool:
     """Whether a control's round trip kept every value as well as any conforming storage might."""
     return isinstance(pixels, PixelFormat) and _within(
-        modelled, control, pixels, np.maximum(steps(pixels), _FEWEST_BITS)
+        modelled, control, pixels, np.maximum(steps(pixels), FEWEST_BITS)
     )
 
 
@@ -65,6 +74,9 @@ def _within(expected: Bytes, actual: Bytes, pixels: PixelFormat, tolerance: Numb
         differs = (one != other).reshape(-1, pixels.pixel_bytes).any(1)
         with np.errstate(invalid="ignore", over="ignore"):
             both = decode(one.tobytes() + other.tobytes(), pixels).reshape(2, differs.size, -1)
-            if not (np.abs(both[0] - both[1])[differs] <= limit).all():
+            first, second = both[0][differs], both[1][differs]
+            # Above 1, the steps of a float grow with its value.
+            scale = np.maximum(1, np.minimum(np.abs(first), np.abs(second)))
+            if not ((first == second) | (np.abs(first - second) <= limit * scale)).all():
                 return False
     return True

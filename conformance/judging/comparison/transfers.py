@@ -1,31 +1,25 @@
 """Judging what a transfer's script observed."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cases.scripts.controls import UNREAD
-from cases.scripts.masks import FIRST_UNUSED_BYTE, checked_bits, padding_bytes, pixel_bytes, pixel_values
+from cases.scripts.masks import checked_bits, checked_in_surface, padding_bytes, pixel_bytes, pixel_values
 from cases.scripts.obligations import doubt, doubt_about_error, rule_for_error, rule_for_pixels
 from cases.scripts.tokens import GL, error_name
 from cases.scripts.transfer import Script
 from conformance import verdict
+from conformance.judging.comparison.plausibility import complaint_about_control
 from conformance.judging.comparison.rounding import differ_by_rounding, is_roughly
+from conformance.judging.observation import NO_ERROR, OUT_OF_MEMORY, Observation
 from conformance.verdict import PASS, Verdict, broken
-from reference import PixelFormat
 from reference.transfer import Bytes, as_array
 from reports.records import Status
 
-_OUT_OF_MEMORY, _CONTEXT_LOST = GL["OUT_OF_MEMORY"], GL["CONTEXT_LOST"]
-
-
-class Observation(NamedTuple):
-    control: bytes
-    errors: tuple[int, int, int]
-    """Before the call under test, from it, and after it."""
-    actual: bytes
+_CONTEXT_LOST = GL["CONTEXT_LOST"]
+CONTROL_FAILURE = broken("control-transfer", verdict.CONTROL_FAILED)
 
 
 class Comparison(NamedTuple):
@@ -35,6 +29,8 @@ class Comparison(NamedTuple):
     expected: Bytes | None = None
     actual: Bytes | None = None
     wrong: NDArray[np.bool_] | None = None
+    detail: str = ""
+    """What was wrong, if no bytes show it."""
 
 
 _Judge = Callable[[Script, Bytes, Bytes, NDArray[np.bool_]], Comparison]
@@ -42,123 +38,92 @@ _PASSED = Comparison(PASS)
 _DIFFERS = Comparison(broken("addressing", verdict.WRONG_PIXELS))
 
 
-def changed_mode(seen: list[Any]) -> str:
-    return next((one for one in seen if type(one) is str), "")
-
-
-def sort_observations(seen: list[Any]) -> Observation:
-    first = 0
-    while type(seen[first]) is bytes:
-        first += 1
-    return Observation(
-        b"".join(seen[:first]), (seen[first], seen[first + 1], seen[-1]), b"".join(seen[first + 2 : -1])
-    )
-
-
-def passes_plainly(script: Script, seen: list[Any]) -> bool:
-    """The common case, decided without building anything that only an explanation needs."""
-    if script.refusal:
-        return False
-    if not script.is_controlled:
-        return seen == [0, 0, script.expected(script.modelled_surface()), 0]
-    control = seen[0]
-    if script.fixture.surface.is_exact or _did_nothing(script, control):
-        return False
-    return len(seen) == 5 and seen == [control, 0, 0, script.expected(control), 0]
-
-
-def passes(script: Script, seen: list[Any], trust_control: bool = False) -> bool:
+def passes(script: Script, observed: Observation, *, trust_control: bool = False) -> bool:
     """Quicker than `compare`, which also finds the rule that wrong bytes break."""
-    return _compare(script, seen, trust_control, _any_difference) is _PASSED
+    return _compare(script, observed, _any_difference, trust_control=trust_control) is _PASSED
 
 
-def compare(script: Script, seen: list[Any], trust_control: bool = False) -> Comparison:
+def compare(script: Script, observed: Observation, *, trust_control: bool = False) -> Comparison:
     """`trust_control` is for a script written under a hypothesis, whose values the model cannot vouch for."""
-    return _compare(script, seen, trust_control, _judge_difference)
+    return _compare(script, observed, _judge_difference, trust_control=trust_control)
 
 
-def _compare(script: Script, seen: list[Any], trust_control: bool, judge: _Judge) -> Comparison:
-    if changed_mode(seen):
-        return Comparison(
-            broken("ignored-state" if script.case.state else "set-and-get", verdict.WRONG_STATE)
-        )
-    observed = sort_observations(seen)
-    if any(observed.errors) or script.refusal:
-        by_errors = _judge_errors(script, observed.errors)
+def _compare(script: Script, observed: Observation, judge: _Judge, *, trust_control: bool) -> Comparison:
+    if observed.complaint:
+        rule = "ignored-state" if script.case.state else "set-and-get"
+        return Comparison(broken(rule, verdict.WRONG_STATE), detail=observed.complaint)
+    if script.refusal or any(observed.errors):
+        by_errors = _judge_errors(script, observed)
         if by_errors is not PASS:
             return Comparison(by_errors)
     if not script.is_controlled:
-        return _compare_bytes(script, script.expected(script.modelled_surface()), observed.actual, judge)
-    control = observed.control
-    of_control = _PASSED if trust_control else _judge_control(script, control)
+        return _compare_bytes(script, script.expected(script.modelled_surface()), observed.result, judge)
+    of_control = _PASSED if trust_control else _judge_control(script, observed.control)
     if of_control.verdict.status is Status.FAIL:
         return of_control
-    result = _compare_bytes(script, script.expected(control), observed.actual, judge)
-    return of_control if result is _PASSED else result
+    of_call = _compare_bytes(script, script.expected(observed.control), observed.result, judge)
+    return of_control if of_call is _PASSED else of_call
 
 
-def judge_setup_error(error: int) -> Verdict:
+def judge_control_error(error: int) -> Verdict:
+    """For an error from any other call than the one under test."""
     if error == _CONTEXT_LOST:
         return verdict.LOST_CONTEXT
-    if error == _OUT_OF_MEMORY:
-        return verdict.skipped("out of memory")
-    return broken("control-transfer", f"{verdict.CONTROL_FAILED} with {error_name(error)}")
+    return broken("control-transfer", f"{verdict.CONTROL_FAILED} with {error_name(error)}")._replace(
+        error=error
+    )
 
 
-def _judge_errors(script: Script, errors: tuple[int, int, int]) -> Verdict:
-    before, raised, after = errors
-    for fatal in (_CONTEXT_LOST, _OUT_OF_MEMORY):
-        if fatal in errors:
-            return judge_setup_error(fatal)
-    if before:
-        return judge_setup_error(before)
+def _judge_errors(script: Script, observed: Observation) -> Verdict:
+    if _CONTEXT_LOST in observed.errors:
+        return verdict.LOST_CONTEXT
+    if observed.error_before:
+        return judge_control_error(observed.error_before)
+    of_call = _judge_call_error(script, observed.error)
+    if of_call is not PASS:
+        return of_call
+    # With several errors to record, a driver may report more than one.
+    is_second_error = script.refusal and error_name(observed.error_after) in script.refusal.errors
+    if observed.error_after and not is_second_error:
+        return judge_control_error(observed.error_after)
+    return judge_control_error(observed.control_error) if observed.control_error else PASS
+
+
+def _judge_call_error(script: Script, error: int) -> Verdict:
     case, refusal = script.case, script.refusal
     if refusal:
-        if error_name(raised) not in refusal.errors:
-            symptom = error_name(raised) if raised else verdict.NO_ERROR_RAISED
-            return broken(doubt(case) or _doubt_about_refusal(script) or refusal.rule, symptom)
-        # With several errors to record, a driver may report more than one.
-        return PASS if not after or error_name(after) in refusal.errors else judge_setup_error(after)
-    if raised:
-        rule = (
-            doubt(case)
-            or doubt_about_error(case, script.footprint.layout)
-            or script.fixture.surface.doubt_about_error
-            or rule_for_error(case)
+        if error_name(error) in refusal.errors:
+            return PASS
+        symptom = error_name(error) if error else verdict.NO_ERROR_RAISED
+        return broken(doubt(case) or _doubt_about_refusal(script) or refusal.rule, symptom)._replace(
+            error=error
         )
-        return broken(rule, error_name(raised))
-    return judge_setup_error(after)
+    if error == NO_ERROR:
+        return PASS
+    rule = (
+        doubt(case)
+        or doubt_about_error(case, script.footprint.layout)
+        or script.fixture.surface.doubt_about_error
+        or ("legal-call" if error == OUT_OF_MEMORY else rule_for_error(case))
+    )
+    return broken(rule, error_name(error))._replace(error=error)
 
 
 def _doubt_about_refusal(script: Script) -> str:
     return doubt_about_error(script.case, script.footprint.layout) if script.fixture.block else ""
 
 
-def _did_nothing(script: Script, control: bytes) -> bool:
-    """Whether a control read-back wrote nothing, or a control upload changed nothing."""
-    if type(control) is not bytes or script.refusal:
-        return False
-    # A few converted bytes may match by chance.
-    if len(control) >= 8 and control[0] == UNREAD and control.count(UNREAD) == len(control):
-        return True
-    return len(script.values) >= 32 and control == script.image
-
-
 def _judge_control(script: Script, observed: bytes) -> Comparison:
-    failed = broken("control-transfer", verdict.CONTROL_FAILED)
     if not script.fixture.surface.is_exact:
-        return Comparison(failed) if _did_nothing(script, observed) else _PASSED
+        complaint = complaint_about_control(script, observed)
+        return Comparison(CONTROL_FAILURE, detail=complaint) if complaint else _PASSED
     modelled, control = as_array(script.modelled_surface()), as_array(observed)
-    pixels = script.fixture.observed_format
-    wrong = modelled != control
-    if isinstance(pixels, PixelFormat) and pixels.has_unused_bytes:
-        wrong.reshape(-1, 8)[:, FIRST_UNUSED_BYTE:] = False
+    wrong = (modelled ^ control) & checked_in_surface(script, control.size) != 0
     if not wrong.any():
         return _PASSED
-    is_conversion = is_roughly(modelled, control, pixels)
-    return Comparison(
-        broken("conversion", verdict.WRONG_PIXELS) if is_conversion else failed, modelled, control, wrong
-    )
+    is_conversion = is_roughly(modelled, control, script.fixture.observed_format)
+    found = broken("conversion", verdict.WRONG_PIXELS) if is_conversion else CONTROL_FAILURE
+    return Comparison(found, modelled, control, wrong)
 
 
 def _compare_bytes(script: Script, predicted: bytes, observed: bytes, judge: _Judge) -> Comparison:
