@@ -4,12 +4,13 @@ from dataclasses import replace
 
 from cases.case import Subject, Transfer
 from cases.scripts.controls import TIGHT, Controls
+from cases.scripts.estimates import is_predictable
 from cases.scripts.fixture import Fixture
 from cases.scripts.obligations import doubt
 from cases.scripts.steps import Step
 from cases.scripts.transfer import Script, build
 from conformance import verdict
-from conformance.judging.comparison.plausibility import holds_the_fill, is_predictable
+from conformance.judging.comparison.plausibility import holds_the_fill
 from conformance.judging.comparison.transfers import compare, passes
 from conformance.judging.executor import Executor
 from conformance.judging.judgement import Judgement, judged, run_script

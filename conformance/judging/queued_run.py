@@ -12,11 +12,12 @@ from typing import NamedTuple
 from cases.analysis.hypotheses import Trial
 from cases.case import Probe
 from cases.scripts.controls import Controls, QueuedControls
+from cases.scripts.estimates import is_predictable
 from cases.scripts.fixture import Fixture
 from cases.scripts.steps import GET_ERROR, Phases
 from cases.scripts.transfer import Script
 from conformance import verdict
-from conformance.judging.comparison.plausibility import is_predictable, is_uniform
+from conformance.judging.comparison.plausibility import is_uniform
 from conformance.judging.comparison.transfers import compare, passes
 from conformance.judging.judge import OBSTACLES, Judge
 from conformance.judging.messages import NO_CASE

@@ -90,6 +90,18 @@ static struct bytes observed;
 
 static void set_bit(unsigned char *byte, unsigned char bit, int is_set) { *byte = is_set ? *byte | bit : *byte & ~bit; }
 
+/* Each word of the control, under the mask, must lie between those of two images. */
+static void check_bounds(const unsigned char *low, const unsigned char *high, size_t size, unsigned mask)
+{
+    for (size_t i = 0; i < control.size; i += size) {
+        unsigned least = 0, most = 0, actual = 0;
+        memcpy(&least, low + i, size), memcpy(&most, high + i, size), memcpy(&actual, control.data + i, size);
+        least &= mask, most &= mask, actual &= mask;
+        if ((actual < least || actual > most) && failures++ < 32)
+            printf("word at byte %ld: expected %x to %x, actual %x\n", (long)i, least, most, actual);
+    }
+}
+
 /* Only the bits of the mask, if there is one, are specified. `first` is the offset of the first byte. */
 static void compare(const unsigned char *expected, const unsigned char *mask, long first)
 {

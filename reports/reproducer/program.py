@@ -18,8 +18,6 @@ from reports.reproducer.prototypes import TYPES, prototype
 from reports.reproducer.requirements import requirement_checks, versions_to_request
 from reports.reproducer.statements import Statements
 
-# An error that is blamed on a control may come from the queries.
-_RULES_THAT_QUERY_MODES = ("set-and-get", "control-transfer")
 _WORD = re.compile(r"\w+")
 
 
@@ -96,7 +94,7 @@ def c_source(cases: list[Case], driver: DriverInfo, title: str, rule: str, statu
         list(run) for _, run in groupby(cases, lambda one: one if isinstance(one, Probe) else one.subject)
     ]
     for number, run in enumerate(runs, 1):
-        statements = Statements(profile, checks_modes=rule in _RULES_THAT_QUERY_MODES)
+        statements = Statements(profile, rule)
         if isinstance(run[0], Probe):
             statements.probe(run[0])
         else:

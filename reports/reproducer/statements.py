@@ -17,10 +17,14 @@ from cases.scripts.state import StateScript
 from cases.scripts.steps import Precondition, Step, Steps
 from cases.scripts.transfer import Script, build
 from reference import RULES, Profile, Strength
+from reports.reproducer.bounds import bound_checks
 from reports.reproducer.literals import hex_literal
 from reports.reproducer.prototypes import pointer_arguments
 from reports.reproducer.symbols import Declarations, Symbol
 
+# An error that is blamed on a control may come from the queries.
+_RULES_THAT_QUERY_MODES = ("set-and-get", "control-transfer")
+_RULES_OF_VALUES = ("image-contents", "control-transfer")
 _QUERIES = ("get_integer", "get_float", "get_boolean")
 _NO_ERROR = "NO_ERROR"
 _HELPERS = {"write": "memcpy", "fill": "memset"}
@@ -52,8 +56,11 @@ def _spelt_out(steps: Steps) -> Iterator[Step]:
 
 
 class Statements:
-    def __init__(self, profile: Profile, checks_modes: bool) -> None:
-        self.profile, self._checks_modes = profile, checks_modes
+    def __init__(self, profile: Profile, rule: str) -> None:
+        """Some checks only add length to a program for any other rule than theirs."""
+        self.profile = profile
+        self._checks_modes = rule in _RULES_THAT_QUERY_MODES
+        self._checks_bounds = rule in _RULES_OF_VALUES
         self.declarations = Declarations()
         self.lines: list[str] = []
         self.argument_counts: dict[str, int] = {}
@@ -128,7 +135,6 @@ class Statements:
             if name == "glGetError":
                 yield _error_check([f"GL_{error}" for error in errors])
             elif name == "check_modes":
-                # They only add length to a reproducer for anything else.
                 modes = arguments[0] if self._checks_modes else ()
                 yield from (f"EXPECT(get_integer({mode!r}), {value});" for mode, value in modes)
             elif name in observers:
@@ -150,6 +156,8 @@ class Statements:
             if not script.refusal:
                 yield "/* The driver converts these values, so they come from the second read-back. */"
                 yield from _copies(script)
+        if script.is_controlled and self._checks_bounds:
+            yield from bound_checks(script)
         mask = np.where(padding_bytes(script, size), 0, checked_bits(script, size)).astype(np.uint8)
         first = script.footprint.window.spans[0][0] if fixture.is_pack else 0
         masked = "NULL" if (mask == 0xFF).all() else hex_literal(mask.tobytes())

@@ -7,18 +7,15 @@ import numpy as np
 from cases.case import Subject
 from cases.catalog.internals import Internal, Pixels
 from cases.scripts.encoded import ENCODER_TOLERANCE, is_encoded_upload
+from cases.scripts.estimates import FEWEST_BITS, coarsest_step, stored_steps
 from reference import PixelFormat
 from reference.transfer import Bytes
 from reference.values import Numbers, decode, steps, whole
 
 _ARITHMETIC = 2e-5
 """GL's arithmetic need only be good to about one part in 100,000."""
-_DECODERS = 1 / 32
-"""Decoders of compressed blocks interpolate with precisions of their own."""
 _CHUNK = 1 << 14
 """Pixels decoded at a time, since a number takes eight bytes."""
-FEWEST_BITS = 1 / 15
-"""A format that GL does not require may be kept in fewer bits than it names."""
 
 
 def differ_by_rounding(expected: Bytes, actual: Bytes, pixels: Pixels, subject: Subject) -> bool:
@@ -32,24 +29,8 @@ def differ_by_rounding(expected: Bytes, actual: Bytes, pixels: Pixels, subject: 
         tolerance = np.maximum(tolerance, ENCODER_TOLERANCE)
     if subject.internal.is_unsized and not is_pack and isinstance(subject.pixels, PixelFormat):
         # The driver may have chosen the storage to suit the type.
-        tolerance = np.maximum(tolerance, steps(pixels) + _coarsest(subject.pixels))
+        tolerance = np.maximum(tolerance, steps(pixels) + coarsest_step(subject.pixels))
     return _within(expected, actual, pixels, tolerance)
-
-
-def _coarsest(pixels: PixelFormat) -> float:
-    by_name = dict(zip(pixels.format.components, steps(pixels), strict=True))
-    return float(max((step for name, step in by_name.items() if name not in "SI"), default=0))
-
-
-def stored_steps(internal: Internal, pixels: PixelFormat) -> Numbers:
-    """For each component of the pixels, the widest gap between two values that the storage can hold."""
-    native, names = internal.native, pixels.format.components
-    if internal.least_bits:
-        return np.full(len(names), 1 / ((1 << internal.least_bits) - 1))
-    if not isinstance(native, PixelFormat):
-        return np.full(len(names), _DECODERS)
-    by_name = dict(zip(native.format.components, steps(native), strict=True))
-    return np.array([by_name.get(name, _coarsest(native)) for name in names])
 
 
 @cache
