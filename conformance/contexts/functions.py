@@ -16,7 +16,13 @@ _NEEDED_TO_DESCRIBE = ("glGetString", "glGetStringi", "glGetIntegerv", "glGetErr
 
 
 class MissingFunction(LookupError):
-    """Neither the context's version nor any of its extensions has the function."""
+    """The context has no such function."""
+
+    def __init__(self, name: str, version: str, *, is_promised: bool) -> None:
+        super().__init__(f"{version} has no {name}")
+        self.name = name
+        self.is_promised = is_promised
+        """Its version or one of its extensions declares the function, but the driver gives no address."""
 
 
 class Functions(dict[str, Callable[..., Any]]):
@@ -48,10 +54,13 @@ class Functions(dict[str, Callable[..., Any]]):
                 same_function = not unsuffixed or len(declaration.types) == len(unsuffixed[0].types)
                 if not same_function or not self._offers(declaration, name + suffix):
                     continue
-                if address := self._context.address(name + suffix):
-                    self[name] = _bind(declaration, address)
-                    return self[name]
-        raise MissingFunction(f"{self.identity.version_string} has no {name}")
+                address = self._context.address(name + suffix)
+                if not address:
+                    # Another name is no substitute for one that the context promises.
+                    raise MissingFunction(name + suffix, self.identity.version_string, is_promised=True)
+                self[name] = _bind(declaration, address)
+                return self[name]
+        raise MissingFunction(name, self.identity.version_string, is_promised=False)
 
     def _offers(self, declaration: Declaration, name: str) -> bool:
         """An address proves nothing: loaders hand out stubs for any name."""

@@ -121,7 +121,7 @@ class Executor:
             gl["glBindAttribLocation"](program, 0, b"corner")
             gl["glLinkProgram"](program)
             if not self._query("glGetProgramiv", ctypes.c_int(), program, GL["LINK_STATUS"]):
-                raise ShaderError("a shader of the harness does not link")
+                raise ShaderError("the driver cannot build a shader that the harness needs")
             self._programs[vertex, fragment] = program
         return self._programs[vertex, fragment]
 

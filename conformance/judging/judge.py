@@ -132,9 +132,9 @@ def _obstructed(trial: Trial, obstacle: Exception) -> Judgement:
     """What the harness needs is not under test. Only a function that the driver promises must be there."""
     if isinstance(obstacle, MemoryError):
         return Judgement(verdict.SHORT_OF_MEMORY)
-    if not isinstance(obstacle, MissingFunction):
+    if not (isinstance(obstacle, MissingFunction) and obstacle.is_promised):
         return Judgement(skipped(str(obstacle)))
-    command, case = str(obstacle).rpartition(" gl")[2], trial.case
+    command, case = obstacle.name.removeprefix("gl"), trial.case
     if isinstance(case, Probe) or command.startswith(case.subject.entry.name):
         return Judgement(broken("legal-call", verdict.MISSING_FUNCTION), detail=str(obstacle))
     failure = broken("control-transfer", verdict.MISSING_FUNCTION)._replace(control=command)

@@ -71,6 +71,7 @@ _SIGNATURES = {
     "glGetError": "u v",
     "glGetFloatv": "v uP",
     "glGetIntegerv": "v uP",
+    "glGetProgramiv": "v uuP",
     "glGetQueryObjectuiv": "v uuP",
     "glGetString": "s u",
     "glGetUniformLocation": "i us",

@@ -71,7 +71,7 @@ def test_the_calls_that_matter_are_few_and_hold_the_one_under_test(case_id):
 @pytest.mark.parametrize("case_id", CASES)
 def test_all_calls_are_those_of_the_reproducer_in_its_order(case_id):
     case = parse_case(case_id)
-    statements = Statements(PROFILES[case.api], checks_modes=False)
+    statements = Statements(PROFILES[case.api], "addressing")
     statements.transfers([case])
     in_c, in_text = (
         [name for line in lines for name in re.findall(r"^(gl(?!GetError)\w+)\(", line)]
