@@ -114,8 +114,7 @@ def _upload(
 ) -> list[str]:
     # The prefill only gives the comparison something to go by.
     routine = [*script.fixture.surface.use(), *controls.fill(script.image)]
-    if "under-idle-gpu" not in script.case.state:
-        before = [step for step in before if step != WAIT_FOR_IDLE_GPU]
+    before = [step for step in before if step != WAIT_FOR_IDLE_GPU]
     tested = next(at for at, line in enumerate(middle) if line.endswith(_UNDER_TEST))
     reads = [name for name, _ in after if name.startswith(("glGet", "glRead")) and name != GET_ERROR[0]]
     return [

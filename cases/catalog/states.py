@@ -282,10 +282,8 @@ _SAMPLING = (
         scopes.TEXTURE,
     ),
 )
-_IDLE = State("under-idle-gpu", "an idle GPU", "Finish", "", scope=scopes.ANY)
 
 STATES = {
-    row.name: row
-    for row in (*_FRAGMENT_OPERATIONS, *_DRAWING, *_GEOMETRY, *_FIXED_FUNCTION, *_SAMPLING, _IDLE)
+    row.name: row for row in (*_FRAGMENT_OPERATIONS, *_DRAWING, *_GEOMETRY, *_FIXED_FUNCTION, *_SAMPLING)
 }
 """States are entered in this order, and left in the opposite one."""

@@ -212,10 +212,10 @@ def _single_call(case: Transfer, fixture: Fixture, data: _Data, controls: Contro
         bind, unbind = fixture.copy_from(values)
         staging, unstaging = bind + staging, unbind + unstaging
 
-    before = [*_earlier_use(case, fixture), *controls.fill(data.image), *staging]
+    before = [*_earlier_use(case, fixture), *controls.fill(data.image)]
     if _waits_for_idle_gpu(case, fixture, data.seed):
         before.append(WAIT_FOR_IDLE_GPU)
-    before += (enter_modes, GET_ERROR)
+    before += (*staging, enter_modes, GET_ERROR)
 
     call = [_call(case, fixture, data.footprint, pointer)]
     if fixture.subject.listed:

@@ -41,6 +41,7 @@ _with_spare = partial(_across, prepare=SPARE, needs=GL3_ES3)
 
 ROWS = (
     _across("across-flush", "glFlush after the modes were set", "Flush"),
+    _across("across-finish", "an idle GPU", "Finish"),
     _across(
         "across-refused-modes",
         "refused values after the modes were set",
