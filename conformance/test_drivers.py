@@ -11,6 +11,7 @@ from reference import InputError
 
 # Outside a checkout no conftest.py has done this. Only `-p` does it early enough for the options.
 pytest_plugins = ["conformance.pytest_front.plugin"]
+pytestmark = pytest.mark.driver
 
 
 def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:

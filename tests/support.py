@@ -15,6 +15,8 @@ import pytest
 from conformance.contexts.catalog import DRIVERS
 
 ROOT = Path(__file__).resolve().parent.parent
+STUCK_SECONDS = 900
+"""The one time limit of the tests. It only ends a test that is stuck: no machine is meant to be this slow."""
 _SELECTION_VARIABLES = re.compile(r"(WAYLAND_)?DISPLAY|PIXELSTORE_ROUTE|MESA_GL(ES)?_VERSION_OVERRIDE")
 
 
@@ -44,10 +46,10 @@ def headless_environment(**variables):
     return {**kept, "PYTHONPATH": path, **no_server, **variables}
 
 
-def run_python(*arguments, timeout=120, **variables):
+def run_python(*arguments, **variables):
     command = [sys.executable, *map(str, arguments)]
     environment = headless_environment(**variables)
-    return subprocess.run(command, env=environment, capture_output=True, text=True, timeout=timeout)
+    return subprocess.run(command, env=environment, capture_output=True, text=True, timeout=STUCK_SECONDS)
 
 
 def call_in_subprocess(function, *arguments, driver="llvmpipe", **variables):

@@ -10,6 +10,7 @@ from typing import Any
 
 from conformance.contexts.catalog import Driver
 from conformance.contexts.selection import EGL_LIBRARY
+from conformance.workers.crash_reports import true_status
 from conformance.workers.exits import describe_exit
 from conformance.workers.processes import start_python
 from reference import InputError
@@ -63,4 +64,6 @@ def _ask(environment: dict[str, str], *arguments: str) -> dict[str, Any]:
             child.kill()
     # The driver may print as well.
     answers = [line for line in output.splitlines() if line.startswith(b'{"')]
-    return dict(json.loads(answers[-1])) if answers else {"reason": f"it {describe_exit(child.returncode)}"}
+    if not answers:
+        return {"reason": f"it {describe_exit(true_status(child.returncode))}"}
+    return dict(json.loads(answers[-1]))

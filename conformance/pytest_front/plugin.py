@@ -14,6 +14,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 
 
 def pytest_configure(config: pytest.Config) -> None:
+    config.addinivalue_line("markers", "driver: needs an OpenGL driver or a system tool")
     try:
         settings = config.stash[SETTINGS] = read_settings(config)
     except InputError as error:

@@ -15,22 +15,24 @@ VARIABLE = "PIXELSTORE_DEBUG_WORKERS"
 _PR_SET_DUMPABLE = 4
 
 
-def is_being_debugged() -> bool:
+def avoid_crash_reporter() -> None:
+    """For this process and those that it forks, unless it is being debugged."""
+    if _is_being_debugged():
+        return
+    if sys.platform == "linux":
+        # An RLIMIT_CORE of 0 would not stop a dump that is piped to apport or systemd-coredump.
+        ctypes.CDLL(None).prctl(_PR_SET_DUMPABLE, ctypes.c_ulong(0))
+    else:
+        suppress_crash_dialogs()
+
+
+def _is_being_debugged() -> bool:
     """Whether the user wants to attach a debugger or get a core dump, or a debugger is attached already."""
     if os.environ.get(VARIABLE) == "1":
         return True
     with suppress(OSError):
         return bool(re.search(rb"TracerPid:\s*[1-9]", Path("/proc/self/status").read_bytes()))
     return False
-
-
-def forbid_core_dumps() -> None:
-    """On Linux. An RLIMIT_CORE of 0 would not stop a dump that is piped to apport or systemd-coredump.
-
-    Only root can attach a debugger afterwards.
-    """
-    if sys.platform == "linux":
-        ctypes.CDLL(None).prctl(_PR_SET_DUMPABLE, ctypes.c_ulong(0))
 
 
 if sys.platform == "win32":

@@ -19,7 +19,6 @@ from functools import partial
 from typing import NoReturn
 
 from conformance.workers import progress
-from conformance.workers.crash_reports import forbid_core_dumps, is_being_debugged
 from conformance.workers.processes import Process, start_python
 
 assert sys.platform == "linux"
@@ -119,8 +118,6 @@ def _become_worker(
 ) -> NoReturn:
     from conformance.workers.serving import serve
 
-    if not is_being_debugged():
-        forbid_core_dumps()
     ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     if os.getppid() != server:
         os._exit(0)

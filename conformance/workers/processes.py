@@ -24,10 +24,14 @@ class Process(NamedTuple):
 def start_python(
     module: str, arguments: list[str], environment: dict[str, str], **streams: Any
 ) -> "subprocess.Popen[bytes]":
-    """Run a module's `main` in its own process group, which Ctrl-C leaves to the parent to end."""
+    """Run the `main` of a module that may load a driver, and so may crash.
+
+    It gets its own process group, which Ctrl-C leaves to the parent to end.
+    """
     # -P keeps the working folder, which may have its own `cases` or `reports`, off the path.
     find_us = f"import sys; {_ROOT!r} in sys.path or sys.path.insert(0, {_ROOT!r})"
-    code = f"{find_us}; from {module} import main; main()"
+    crash_quietly = "from conformance.workers import crash_reports; crash_reports.avoid_crash_reporter()"
+    code = f"{find_us}; {crash_quietly}; from {module} import main; main()"
     command = [sys.executable, "-P", "-c", code, *arguments]
     if sys.platform == "win32":
         return subprocess.Popen(

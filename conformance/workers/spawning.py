@@ -12,12 +12,7 @@ from queue import SimpleQueue
 from typing import Any, BinaryIO, NoReturn
 
 from conformance.workers import progress
-from conformance.workers.crash_reports import (
-    forbid_core_dumps,
-    is_being_debugged,
-    suppress_crash_dialogs,
-    true_status,
-)
+from conformance.workers.crash_reports import true_status
 from conformance.workers.exits import exit_at_once
 from conformance.workers.processes import Process, start_python
 
@@ -65,9 +60,6 @@ def main() -> NoReturn:
     source = os.fdopen(os.dup(0), "rb")
     with Path(os.devnull).open("rb") as nothing:
         os.dup2(nothing.fileno(), 0)
-    if not is_being_debugged():
-        forbid_core_dumps()
-        suppress_crash_dialogs()
     from conformance.workers.serving import serve
 
     route, path = sys.argv[1:]

@@ -1,5 +1,6 @@
 """Timing a case by the time that its worker was given, so that a busy machine makes no hang."""
 
+import sys
 from contextlib import suppress
 from pathlib import Path
 from time import monotonic
@@ -49,6 +50,8 @@ class Stopwatch:
 
 def _scheduler_times(pid: int) -> _Times:
     """Zeros where the system does not tell."""
+    if sys.platform != "linux":
+        return _Times(0, 0)
     running = waiting = 0
     # A thread, or the whole process, may end at any moment.
     with suppress(OSError):

@@ -69,7 +69,7 @@ def test_a_bad_id_names_its_fault(old, new, complaint):
         parse_case(EXAMPLE.replace(old, new))
 
 
-@settings(derandomize=True, max_examples=300, deadline=None)
+@settings(max_examples=300)
 @given(
     st.sampled_from([EXAMPLE, "gl-compat.state.setf.PACK_ROW_LENGTH.2_7"]),
     st.integers(0, 100),

@@ -17,7 +17,7 @@ SOURCES = st.builds(
 )
 
 
-@settings(derandomize=True, database=None, deadline=None, max_examples=200)
+@settings(max_examples=200)
 @given(st.lists(SOURCES, max_size=8), st.lists(st.text("aAb1.-", max_size=4), max_size=8), st.booleans())
 def test_a_matcher_agrees_with_python(sources, texts, ignore_case):
     matcher = Matcher(sources, ignore_case)

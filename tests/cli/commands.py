@@ -13,7 +13,7 @@ from tempfile import TemporaryDirectory
 
 import pytest
 
-from tests.support import ROOT, headless_environment, require_driver
+from tests.support import ROOT, STUCK_SECONDS, headless_environment, require_driver
 
 COMMAND = [sys.executable, "-P", "-m", "conformance"]
 
@@ -32,7 +32,9 @@ def cases(*ids):
 
 def execute(command, folder, **variables):
     environment = headless_environment(**variables)
-    return subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True, timeout=300)
+    return subprocess.run(
+        command, cwd=folder, env=environment, capture_output=True, text=True, timeout=STUCK_SECONDS
+    )
 
 
 def pixelstore(folder, *arguments, **variables):
@@ -80,7 +82,7 @@ def contents(folder):
 
 
 def wait_until(condition):
-    deadline = time.monotonic() + 120
+    deadline = time.monotonic() + STUCK_SECONDS
     while not condition():
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.005)

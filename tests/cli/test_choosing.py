@@ -34,6 +34,7 @@ def driver_of_run(folder, *options, case=PASSING, **variables):
 
 
 def refusal(folder, *options, **variables):
+    require_driver("llvmpipe")
     done = pixelstore(folder, "run", "--output=out", *options, *cases(DESKTOP_CASE), **variables)
     assert (done.returncode, done.stderr.count("\n")) == (2, 1), done.stdout + done.stderr
     assert not (folder / "out").exists()

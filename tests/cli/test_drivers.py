@@ -23,6 +23,7 @@ def test_drivers_lists_what_works_and_how_to_get_the_rest(tmp_path):
 
 
 def test_drivers_exits_2_where_none_works(tmp_path):
+    require_driver("llvmpipe")
     hidden = dict.fromkeys(["VK_ICD_FILENAMES", "VK_DRIVER_FILES", "PIXELSTORE_SWIFTSHADER_ICD"], "absent")
     done = pixelstore(tmp_path, "drivers", PIXELSTORE_ROUTE="glfw", **hidden)
     assert (done.returncode, done.stdout.count(": not available")) == (2, len(DRIVERS))

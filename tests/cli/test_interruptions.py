@@ -8,7 +8,6 @@ import pytest
 from reports.html import write_report
 from reports.stored import load_result
 from tests.cli.commands import (
-    COMMAND,
     FINDABLE_WORKERS,
     MIXED,
     cases,
@@ -24,6 +23,15 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="finds workers t
 
 # Five batches, without the huge strides. The first has findings, so a checkpoint holds some.
 SELECTION = ["--strict", "--api=gles2", r"--include-tests=^gles2\.[RTs](?!.*rowlen\d{8})"]
+# However late a signal comes, it finds the run unfinished.
+_NEVER_FINISH = """
+import time
+from conformance.engine.session import Session
+def wait_for_ever(*_, **__):
+    while True:
+        time.sleep(0.1)
+Session.triage = wait_for_ever
+"""
 
 
 @pytest.fixture(scope="module")
@@ -34,11 +42,11 @@ def undisturbed(tmp_path_factory):
 
 def start(folder, prelude="", **variables):
     """The prelude runs in the process first. A shell's background jobs inherit an ignored SIGINT."""
-    script = f"import os, signal, sys; signal.signal(signal.SIGINT, signal.SIG_DFL); {prelude}\n"
-    script += "os.execv(sys.argv[1], sys.argv[1:])"
+    script = f"import signal, sys; signal.signal(signal.SIGINT, signal.default_int_handler); {prelude}\n"
+    script += "from conformance.cli.main import main; sys.exit(main())"
     arguments = ["run", "--driver=llvmpipe", "--output=out", "--jobs=2", *SELECTION]
     return subprocess.Popen(
-        [sys.executable, "-c", script, *COMMAND, *arguments],
+        [sys.executable, "-P", "-c", script, *arguments],
         cwd=folder,
         env=headless_environment(**FINDABLE_WORKERS, **variables),
         stdout=subprocess.DEVNULL,
@@ -72,7 +80,7 @@ def check_resumes(folder, undisturbed):
 
 
 def interrupt(folder, name, **variables):
-    with start(folder, **variables) as process:
+    with start(folder, _NEVER_FINISH, **variables) as process:
         wait_until(lambda: (folder / "out/llvmpipe/junit.xml").exists() or process.poll() is not None)
         assert len(processes_in(folder)) > 1
         process.send_signal(getattr(signal, name))

@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+from itertools import islice
 
 import pytest
 
@@ -20,8 +21,9 @@ from tests.cli.commands import (
     run_llvmpipe,
     verdicts,
 )
-from tests.support import headless_environment
+from tests.support import STUCK_SECONDS, headless_environment
 
+_SECONDS_BETWEEN_LINES = 0.02
 _RUN = ["run", "--driver=llvmpipe", "--output=out", "--strict", *cases(*MIXED)]
 
 
@@ -29,12 +31,12 @@ def _with_patch(owner, method, body):
     """The command line, in a process where a method first runs `body`."""
     module, name = owner.rsplit(".", 1)
     script = f"""
-import os, sys, time
+import os, sys
 from {module} import {name} as owner
 from conformance.cli import progress
 from conformance.cli.main import main
 from conformance.triage.stage import Triage
-progress._SECONDS_BETWEEN_LINES = 0.02
+progress._SECONDS_BETWEEN_LINES = {_SECONDS_BETWEEN_LINES}
 original = owner.{method}
 def patched(*arguments):
     {body}
@@ -83,14 +85,14 @@ def test_triage_of_a_folder_without_results_is_refused(tmp_path):
 
 _TRIAGE = ("conformance.triage.stage.TriageStage", "_explain_holds")
 _REPORT = ("conformance.output.journal.Journal", "_write_tables")
+_IS_NOT_OPENING_TABLES = "arguments[1:] != (Triage(),)"
+"""The run stage also writes the tables once, with an empty triage."""
 
 
 @pytest.mark.parametrize("place", [_TRIAGE, _REPORT], ids=["triage", "report"])
 def test_a_run_that_is_killed_in_a_later_stage_resumes(tmp_path, place):
     expected = mixed_run()[1] / "llvmpipe"
-    assert (
-        execute(_with_patch(*place, "if arguments[1:] != (Triage(),): os._exit(9)"), tmp_path).returncode == 9
-    )
+    assert execute(_with_patch(*place, f"if {_IS_NOT_OPENING_TABLES}: os._exit(9)"), tmp_path).returncode == 9
     assert not load_result(tmp_path / "out/llvmpipe").complete
     assert pixelstore(tmp_path, *_RUN, "--resume").returncode == 1
     assert _outcome(tmp_path / "out/llvmpipe") == _outcome(expected)
@@ -106,7 +108,14 @@ def test_a_run_that_is_killed_in_a_later_stage_resumes(tmp_path, place):
 )
 def test_progress_shows_in_every_stage(tmp_path, place, words):
     require_the_bug()
-    assert words in execute(_with_patch(*place, "time.sleep(0.2)"), tmp_path).stdout
+    # The stage cannot end before the test has seen its line and closed the input.
+    command = _with_patch(*place, f"if {_IS_NOT_OPENING_TABLES}: sys.stdin.read()")
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen(command, cwd=tmp_path, env=headless_environment(), text=True, **pipes) as run:
+        lines = islice(run.stdout, int(STUCK_SECONDS / _SECONDS_BETWEEN_LINES))
+        is_shown = any(words in line for line in lines)
+        run.communicate()
+    assert is_shown
 
 
 def test_a_second_run_into_a_folder_in_use_is_refused_and_changes_nothing(tmp_path):

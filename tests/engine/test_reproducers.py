@@ -14,6 +14,7 @@ from reports.reproducer import build_line, c_source
 from tests.engine.running import run
 from tests.support import (
     ROOT,
+    STUCK_SECONDS,
     headless_environment,
     require_driver,
     require_tool,
@@ -47,13 +48,13 @@ def compiled(source, folder, *flags):
     return folder / "case"
 
 
-def outcome(program, driver, timeout=60, **variables):
+def outcome(program, driver, timeout=STUCK_SECONDS, **variables):
     require_driver(driver)
     environment = headless_environment(**DRIVERS[driver].environment(), **variables)
     return subprocess.run([program], env=environment, capture_output=True, text=True, timeout=timeout)
 
 
-def on(driver, source, folder, timeout=60):
+def on(driver, source, folder, timeout=STUCK_SECONDS):
     if driver != "angle":
         return outcome(compiled(source, folder, "-lEGL"), driver, timeout)
     require_driver(driver)

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from reference import Store, block_format, compressed_layout, layout, pack, pixel_format, unpack
 from tests.reference import oracle
 
-seeded = settings(max_examples=200, derandomize=True, database=None, deadline=None)
+seeded = settings(max_examples=200)
 
 pairs = st.sampled_from(list(oracle.ELEMENTS))
 stores = st.builds(

@@ -10,18 +10,21 @@ from reference import PARAMETERS, RULES
 from reports.html import write_report
 from reports.records import Status
 from tests.reports import samples
-from tests.support import require_tool
+from tests.support import STUCK_SECONDS, require_tool
 
 OFFLINE = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 FINDING = "#driver=llvmpipe&finding=skip-rows-ignored"
 ROW_NAMES = ".matrix tbody th"
+# Playwright waits out the limit for each expectation that fails, so it is less than that of other tests.
+_MILLISECONDS = 1000 * STUCK_SECONDS / 5
 
 
 @pytest.fixture(scope="module")
 def browser():
     chromium = require_tool("chromium")
+    expect.set_options(timeout=_MILLISECONDS)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=OFFLINE)
+        yield playwright.chromium.launch(executable_path=chromium, args=OFFLINE, timeout=1000 * STUCK_SECONDS)
 
 
 @pytest.fixture(scope="module")
@@ -46,6 +49,7 @@ def visit(browser):
         write_report([folder], folder / "report.html")
         address = (folder / "report.html").as_uri()
         page = browser.new_page(**options)
+        page.set_default_timeout(_MILLISECONDS)
         pages.append(page)
         page.on("pageerror", problems.append)
         page.on("console", lambda message: problems.append(message.text))
@@ -194,6 +198,7 @@ def test_the_keyboard_leads_from_the_matrix_to_a_byte_and_back(visit, three_driv
         for key in keys:
             page.keyboard.press(key)
 
+    expect(page.locator(ROW_NAMES).first).to_be_visible()
     press("/", *["Tab"] * 7, *["ArrowDown"] * 4, "ArrowRight", "ArrowLeft")
     expect(focused).to_contain_text("Broken")
     press("Enter")

@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 import pytest
 
 from conformance.contexts.catalog import DRIVERS
-from tests.support import headless_environment, require_driver, require_tool, virtual_display
+from tests.support import STUCK_SECONDS, headless_environment, require_driver, require_tool, virtual_display
 
 _APPLICATIONS = [sys.executable, "-m", "tests.traces.applications"]
 
@@ -32,7 +32,7 @@ def _record(name, window_system, command, **variables):
         env=headless_environment(**DRIVERS["llvmpipe"].environment(), **variables),
         capture_output=True,
         text=True,
-        timeout=300,
+        timeout=STUCK_SECONDS,
     )
     assert done.returncode == 0, done.stderr
     return path
@@ -50,9 +50,13 @@ def mpv_trace():
     video = Path(_folder().name, "video.mp4")
     source = ["-f", "lavfi", "-i", "testsrc=s=854x480:d=0.12", "-pix_fmt", "yuv420p"]
     subprocess.run(
-        [require_tool("ffmpeg"), "-loglevel", "error", "-y", *source, video], check=True, timeout=300
+        [require_tool("ffmpeg"), "-loglevel", "error", "-y", *source, video],
+        check=True,
+        timeout=STUCK_SECONDS,
     )
     player = [require_tool("mpv"), "--no-config", "--vo=gpu", "--gpu-context=x11egl", "--gpu-sw=yes"]
+    # A slow machine would drop frames.
+    player += ["--untimed", "--framedrop=no"]
     with virtual_display() as display:
         return _record("mpv", "egl", [*player, "--opengl-pbo", "--scale=bilinear", video], DISPLAY=display)
 

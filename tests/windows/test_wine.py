@@ -13,7 +13,7 @@ from reports.records import Status
 from reports.reproducer import c_source
 from reports.stored import load_result
 from tests.cli.commands import PASSING, cases, verdicts
-from tests.support import ROOT, headless_environment, require_tool, virtual_display
+from tests.support import ROOT, STUCK_SECONDS, headless_environment, require_tool, virtual_display
 
 FOLDER = os.environ.get("PIXELSTORE_WINE", "")
 pytestmark = pytest.mark.skipif(not FOLDER, reason="run by `tools/bootstrap.py wine`")
@@ -50,7 +50,7 @@ class Wine:
         """The exit status, and all that was printed."""
         with self.start(opengl, folder, *arguments) as process:
             try:
-                printed = process.communicate(timeout=300)[0]
+                printed = process.communicate(timeout=STUCK_SECONDS)[0]
             finally:
                 process.kill()
         assert "Traceback" not in printed, printed
@@ -58,7 +58,15 @@ class Wine:
 
     def run(self, opengl, folder, *options):
         return self.python(
-            opengl, folder, "-m", "conformance", "run", "--output=.", "--jobs=1", "--timeout=60", *options
+            opengl,
+            folder,
+            "-m",
+            "conformance",
+            "run",
+            "--output=.",
+            "--jobs=1",
+            f"--timeout={STUCK_SECONDS}",
+            *options,
         )
 
     def program(self, opengl, folder, source, *flags):
@@ -75,7 +83,7 @@ def wine():
     with virtual_display() as display:
         wine = Wine(display)
         # Otherwise Wine's desktop would start under a test, and keep that test's pipe open.
-        script = "import ctypes, time; print(ctypes.windll.user32.GetDesktopWindow()); time.sleep(3600)"
+        script = "import ctypes, time; print(ctypes.windll.user32.GetDesktopWindow()); time.sleep(86400)"
         resident = wine.start("wgl", ROOT, "-u", "-c", script, stderr=subprocess.DEVNULL)
         try:
             assert resident.stdout.readline().strip().isdecimal(), "Wine does not start"
@@ -116,7 +124,13 @@ def test_a_real_crash_is_named_and_its_reproducer_crashes_too(wine, tmp_path):
 
 
 def test_pytest_runs_on_angle_and_direct3d(wine, tmp_path):
-    options = ["--driver=angle", "--jobs=1", "--case-timeout=60", f"--output=Z:{tmp_path}", *cases(PASSING)]
+    options = [
+        "--driver=angle",
+        "--jobs=1",
+        f"--case-timeout={STUCK_SECONDS}",
+        f"--output=Z:{tmp_path}",
+        *cases(PASSING),
+    ]
     status, printed = wine.python(
         "wgl", ROOT, "-m", "pytest", "conformance", "-p", "no:cacheprovider", *options
     )

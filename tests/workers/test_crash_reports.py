@@ -22,7 +22,7 @@ import ctypes
 from conformance.workers.service import Service
 Service.is_dumpable = lambda self: bool(ctypes.CDLL(None).prctl(3))
 """
-_FORBID = "from conformance.workers.crash_reports import *; is_being_debugged() or forbid_core_dumps()"
+_FORBID = "from conformance.workers.crash_reports import *; avoid_crash_reporter()"
 
 
 @contextmanager
