@@ -4,6 +4,7 @@ import shlex
 from collections.abc import Iterable, Mapping
 
 from reports.records import DriverInfo, StaleEntry, Status
+from reports.text import counted
 
 
 def plain(text: str) -> str:
@@ -30,6 +31,10 @@ def tally(counts: Mapping[Status, int]) -> str:
 def about_stale_entry(entry: StaleEntry) -> str:
     outcome = f"now fails in another way, with {entry.symptom}" if entry.symptom else "passes"
     return plain(f"No longer reproduces, in {entry.file}: {entry.title} ({entry.example} {outcome})")
+
+
+def about_shortage(cases: int) -> str:
+    return f"Skipped for lack of memory: {counted(cases, 'case')}; fewer jobs may help"
 
 
 def rerun_command(driver: DriverInfo, case_id: str, after: Iterable[str] = ()) -> str:

@@ -4,10 +4,11 @@ from pathlib import Path
 from textwrap import indent
 
 from conformance.output.folder import FINDINGS_FOLDER, KNOWN_ISSUES_FILE
+from conformance.verdict import SHORT_OF_MEMORY
 from reports.records import Finding, RunResult, Status
 from reports.severity import ranked
 from reports.tables import FAILURES_FILE
-from reports.terminal import about_stale_entry, plain, tally
+from reports.terminal import about_shortage, about_stale_entry, plain, tally
 from reports.text import counted
 
 _MARGIN = " " * 11
@@ -37,6 +38,8 @@ def summarise(result: RunResult, folder: Path, details: dict[str, str] | None = 
         print(about_stale_entry(entry))
     for reason in result.notes if details is not None else []:
         print(plain(f"  {reason.status}: {reason.reason} ({reason.example})"))
+    if shortage := sum(note.cases for note in result.notes if note.reason == SHORT_OF_MEMORY.symptom):
+        print(about_shortage(shortage))
     if improved := result.counts.get(Status.UNEXPECTED_IMPROVEMENT):
         print(f"Passing, but in the baseline: {counted(improved, 'case')} in {folder / FAILURES_FILE}")
     if result.findings:

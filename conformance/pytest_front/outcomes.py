@@ -7,8 +7,9 @@ from textwrap import indent
 import pytest
 
 from conformance.engine.report import HELD_BACK_NOTE, BatchResult
+from conformance.verdict import SHORT_OF_MEMORY
 from reports.records import UNEXPECTED, Finding, RunResult, Status
-from reports.terminal import plain, rerun_command, tally
+from reports.terminal import about_shortage, plain, rerun_command, tally
 from reports.text import counted, one_line
 
 _MOST_GROUPS_SHOWN = 20
@@ -45,6 +46,8 @@ class Outcome:
         summary = (
             f"{counted(self.counts.total(), 'case')} on {self.result.driver.renderer}: {tally(self.counts)}"
         )
+        if shortage := self._groups.get((Status.SKIP, SHORT_OF_MEMORY.symptom)):
+            summary += f". {about_shortage(shortage.cases)}"
         unexpected = [group for group in self._groups.values() if group.status in UNEXPECTED]
         expected = [group for group in self._groups.values() if group.status is Status.EXPECTED_FAIL]
         if expected:

@@ -130,7 +130,63 @@ def _fill_with_garbage(call):
         call.run_under(TIGHT, pointer=_SCRIBBLE * (call.shape.tight_bytes + 1))
 
 
+def _pulled_towards_grey(values):
+    """As encoders do that inset the ends of a block's line."""
+    return np.round(values * (7 / 8) + 16)
+
+
+def _is_encoded_from_bytes(call):
+    return "COMPRESSED" in call.internal and call.type == "UNSIGNED_BYTE" and call.format in _COLOURS
+
+
+def _upload_uncompressed(call):
+    call.run(internal=GL["RGBA8" if call.internal == "COMPRESSED_RGBA" else "RGB8"])
+
+
+def _has_unused_texels(call):
+    is_plain = call.size[2] == 1 and call.size[0] % 4
+    return is_plain and call.internal.endswith(("_RED_RGTC1", "BPTC_UNORM", "BPTC_SIGNED_FLOAT"))
+
+
+def _flip_an_unused_texel(call):
+    """Both families keep the choice of a block's last texel in the top bits of its last byte."""
+    call.run_by_rows(convert=lambda row: row[:-1] + bytes([row[-1] ^ 0xE0]))
+
+
+def _is_bgra_in_3d(call):
+    return call.is_es and call.format == "BGRA"
+
+
 ODDITIES = (
+    Fault(
+        "has-another-encoder-on-the-strided-path",
+        UPLOADS,
+        _rewriting("u1", _pulled_towards_grey),
+        _is_encoded_from_bytes,
+        _is_strided,
+    ),
+    Fault(
+        "compresses-generic-formats-only-on-the-plain-path",
+        "TexImage2D",
+        _upload_uncompressed,
+        lambda call: call.internal in ("COMPRESSED_RGBA", "COMPRESSED_RGB") and "TIVE_" not in call.target,
+        lambda call: _is_strided(call) and not call.level,
+    ),
+    Fault(
+        "changes-unused-texels",
+        "Getn?CompressedTexImage",
+        _flip_an_unused_texel,
+        _has_unused_texels,
+        lambda call: not (_overlaps(call) or call.modes.invert),
+    ),
+    Fault(
+        "decodes-floats-one-step-apart-on-the-strided-path",
+        QUERIES,
+        _rewriting("f4", lambda values: values * np.float32(1 + 2**-10)),
+        lambda call: call.type == "FLOAT" and call.internal.endswith("_FLOAT"),
+        _is_strided,
+    ),
+    Fault("refuses-bgra-in-3d", "Tex(Sub)?Image3D", _refuse, _is_bgra_in_3d, sees_allocations=True),
     Fault(
         "writes-padding-after-the-pixels", _PACKS, _scribble_after_pixels, has_whole_bytes, _has_plain_padding
     ),

@@ -16,7 +16,16 @@ _MANY_ROWS = re.compile(r"x\d{3}")
 """Oddities work a row at a time, in Python."""
 
 
-@pytest.mark.parametrize("oddity", ODDITIES, ids=lambda fault: fault.name)
+_RARE = (
+    "compresses-generic-formats-only-on-the-plain-path",
+    "decodes-floats-one-step-apart-on-the-strided-path",
+)
+"""A plan need not meet these, so they are tried on named cases, below."""
+
+
+@pytest.mark.parametrize(
+    "oddity", [one for one in ODDITIES if one.name not in _RARE], ids=lambda fault: fault.name
+)
 def test_an_oddity_fails_nothing(bench, oddity):
     ids = [one for one in in_scope(oddity) if not (_LEFT_OUT.search(one) or _MANY_ROWS.search(one))]
     step, before = max(1, len(ids) // _CASES), bench.switch.triggers
@@ -64,3 +73,34 @@ def test_bgra_that_is_refused_is_a_warning(bench):
         r"^gles3\.ReadPixels\.2d\.rgba8\.bgra-ubyte\.", BY_NAME["reads-bgra-only-as-its-own-format"]
     ).rows
     assert {row.status for row in rows.values()} == {Status.WARN}
+
+
+@pytest.mark.parametrize(
+    ("name", "case_id"),
+    [
+        (
+            "has-another-encoder-on-the-strided-path",
+            "gl-core.TexSubImage2D.2d.rgba_s3tc_dxt5.rgba-ubyte.8x8.client",
+        ),
+        (
+            "has-another-encoder-on-the-strided-path",
+            "gl-core.TexImage2D.2d.rgba_bptc_unorm.rgb-ubyte.8x8.client.rowlen3",
+        ),
+        (
+            "compresses-generic-formats-only-on-the-plain-path",
+            "gl-core.TexImage2D.2d.compressed_rgba.rgba-ubyte.8x8.client",
+        ),
+        ("changes-unused-texels", "gl-core.GetCompressedTexImage.2d.red_rgtc1.blocks.7x5.client"),
+        ("changes-unused-texels", "gl-core.CompressedTexImage2D.2d.rgba_bptc_unorm.blocks.7x8.client"),
+        (
+            "decodes-floats-one-step-apart-on-the-strided-path",
+            "gl-core.GetTexImage.2d.rgb_bptc_unsigned_float.rgba-float.8x8.client",
+        ),
+        ("refuses-bgra-in-3d", "gles3.TexImage3D.2darray.bgra.bgra-ubyte.3x2x2.client"),
+    ],
+)
+def test_what_no_text_fixes_is_a_warning_at_most(bench, name, case_id):
+    before = bench.switch.triggers
+    assert bench.status(case_id) is Status.PASS
+    assert bench.status(case_id, BY_NAME[name]) in (Status.PASS, Status.WARN)
+    assert bench.switch.triggers > before
