@@ -112,6 +112,12 @@ _REQUIRED = (
     ),
     ("untouched-texels", "§8.6; ES 3.2 §8.6", "A sub-image upload changes no texel outside its region."),
     (
+        "untouched-images",
+        "§8.5, §8.6, §8.7, §8.11.4; ES 3.2 §8.5, §8.6, §8.7",
+        "A command changes no level or face of a texture other than those that it names, whatever the base "
+        "level.",
+    ),
+    (
         "memory-bounds",
         "§8.4.4.1, §18.2.9; ES 3.2 §8.4.4.1, §16.1",
         "A transfer touches nothing before the pointer or after the last pixel.",

@@ -67,12 +67,13 @@ def all_calls(case: Case, profile: Profile) -> list[str]:
     fixture = Fixture(case.subject, profile, Declarations())
     script = build(case, case.id, fixture, refusal(case), legible=True)
     before, under_test, after = _split(script)
+    phases = script.phases
     return [
         *_lines([*fixture.setup, *before]),
         "",
         *_marked(script, list(_lines(under_test))),
         "",
-        *_lines([*after, *script.phases.control, *fixture.teardown]),
+        *_lines([*after, *phases.other_images, *phases.control, *phases.refilled, *fixture.teardown]),
     ]
 
 
@@ -94,8 +95,10 @@ def key_calls(case: Case, profile: Profile) -> list[str]:
         setup, before = ([step for step in steps if step not in resting] for steps in (setup, before))
     middle = _marked(script, list(_of_list(under_test) if case.subject.listed else _folded(under_test)))
     if fixture.is_pack:
-        return _read_back(script, [*setup, *before], middle, after)
-    return _upload(script, controls, setup, before, middle, after)
+        lines = _read_back(script, [*setup, *before], middle, after)
+    else:
+        lines = _upload(script, controls, setup, before, middle, after)
+    return [*lines, "// the other levels and faces must keep their data"] if controls.others else lines
 
 
 def _read_back(script: Script, before: Steps, middle: list[str], after: Steps) -> list[str]:

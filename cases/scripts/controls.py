@@ -27,6 +27,10 @@ class Controls:
         self._put_format, self._read_format = put_format, read_format
         self.fill = self._padding(surface.fill(), surface.extent, surface.fill_format)
         """Replaces the whole surface."""
+        self.others = [
+            Controls(one, one.read_format, one.read_format, alignment) for one in surface.other_images
+        ]
+        """Those of the other levels and faces that the call under test must leave alone."""
 
     @cached_property
     def put(self) -> Upload:
@@ -86,6 +90,7 @@ class QueuedControls(Controls):
         # Taken over, since working out the fill again would slow every subject.
         self._surface, self.alignment, self.fill = plain._surface, TIGHT, plain.fill
         self._put_format, self._read_format = plain._put_format, plain._read_format
+        self.others = [QueuedControls(one, queue) for one in plain.others]
         self._queue = queue
         self._size = control_layout(self._surface.extent, self._read_format).required_bytes
 

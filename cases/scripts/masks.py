@@ -4,7 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cases.case import Size
+from cases.catalog.internals import Pixels
 from cases.scripts.encoded import encoder_block
+from cases.scripts.geometry import control_layout
 from cases.scripts.partial_blocks import defined_bits, has_partial_blocks
 from cases.scripts.transfer import Script
 from reference import BlockFormat, PixelFormat
@@ -15,20 +17,26 @@ FIRST_UNUSED_BYTE = 5
 
 def checked_bits(script: Script, size: int) -> Bytes:
     """For each resulting byte, the bits that must be as expected."""
-    return _checked_in_memory(script, size) if script.fixture.is_pack else checked_in_surface(script, size)
+    return _checked_in_memory(script, size) if script.fixture.is_pack else checked_in_surface(script)
 
 
-def checked_in_surface(script: Script, size: int) -> Bytes:
+def checked_in_surface(script: Script) -> Bytes:
     """The bits that are defined when the whole surface is read back."""
     fixture = script.fixture
     pixels, extent = fixture.observed_format, fixture.surface.extent
+    mask = defined_in_image(pixels, extent)
+    if fixture.encodes and not isinstance(pixels, BlockFormat):
+        _leave_out_partial_blocks(mask, extent, *encoder_block(fixture.subject.internal))
+    return mask
+
+
+def defined_in_image(pixels: Pixels, extent: Size) -> Bytes:
+    """The bits of a tightly packed image that belong to its texels."""
     if isinstance(pixels, BlockFormat):
         return defined_bits(pixels, extent)
-    mask = np.full(size, 0xFF, np.uint8)
+    mask = np.full(control_layout(extent, pixels).required_bytes, 0xFF, np.uint8)
     if pixels.has_unused_bytes:
         mask.reshape(-1, 8)[:, FIRST_UNUSED_BYTE:] = 0
-    if fixture.encodes:
-        _leave_out_partial_blocks(mask, extent, *encoder_block(fixture.subject.internal))
     return mask
 
 

@@ -95,7 +95,7 @@ class SequenceWriter(Words):
         after = [parts.leave_modes, *steps_of(fetch, self)]
         after += [step for step in self._unstaging if not (fetch and step[0] in _READS)]
         after += steps_of(row.finish, self)
-        return Phases(before, call, after, control=[])
+        return Phases(before, call, after, other_images=[], control=[], refilled=[])
 
     def _use_of_client_memory(self) -> str:
         """What an application may do to it as soon as the call returns."""

@@ -44,10 +44,14 @@ def room_before(size: int) -> int:
 
 
 class Phase(Enum):
+    """In the order of the fields of `Phases`."""
+
     BEFORE = auto()
     CALL = auto()
     AFTER = auto()
+    OTHER_IMAGES = auto()
     CONTROL = auto()
+    REFILLED = auto()
 
 
 class Phases(NamedTuple):
@@ -59,14 +63,18 @@ class Phases(NamedTuple):
     """The call under test, inside its sequence if it has one."""
     after: list[Step]
     """Puts the modes at rest, and reads the result."""
+    other_images: list[Step]
+    """Reads the texture's other levels and faces, if they are checked."""
     control: list[Step]
     """Does the same work with the modes at rest, where the model does not know the values.
 
-    It comes last, so that the way in which it is read cannot change the path of the call under test.
+    It comes after the call under test, so that the way in which it is read cannot change that call's path.
     """
+    refilled: list[Step]
+    """Gives the other levels and faces their data again, and reads what they should have held."""
 
     def steps(self) -> list[Step]:
-        return [*self.before, *self.call, *self.after, *self.control]
+        return [*self.before, *self.call, *self.after, *self.other_images, *self.control, *self.refilled]
 
 
 class Resources(Protocol):

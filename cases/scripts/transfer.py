@@ -15,6 +15,7 @@ from cases.scripts.fixture import Fixture
 from cases.scripts.geometry import (
     CANARY_BYTES,
     Footprint,
+    control_layout,
     footprint,
     image_layout,
     transfer_layout,
@@ -156,14 +157,44 @@ def build(
         if not (fixture.is_pack or refusal):
             phases.control.extend(controls.put(values))
         phases.control.extend([*controls.read_back, GET_ERROR])
+    if controls.others:
+        phases.other_images.extend(_read_other_images(controls))
+        phases.refilled.extend([*_fill_other_images(fixture, controls, seed), *_read_other_images(controls)])
     if controls.alignment != TIGHT:
         phases.before.insert(0, change_alignments(TIGHT, controls.alignment))
-        (phases.control or phases.after).insert(-1, change_alignments(controls.alignment, TIGHT))
+        (phases.refilled or phases.control or phases.after).insert(
+            -1, change_alignments(controls.alignment, TIGHT)
+        )
     return Script(case, fixture, phases, prints, refusal, is_controlled, memory, image, values)
 
 
 def _image(fixture: Fixture, seed: int) -> bytes:
     return fixture.contents.fill_pool.take(seed, fixture.contents.fill_size)
+
+
+def _fill_surface(fixture: Fixture, data: _Data, controls: Controls) -> list[Step]:
+    own = controls.fill(data.image)
+    if not controls.others:
+        return own
+    others = _fill_other_images(fixture, controls, data.seed)
+    if fixture.surface.is_blank:
+        # Its fill redefines the level, and the others are to be written while all the levels match.
+        return others + own
+    # If the image's own fill spoils the others, the call under test must not get the blame.
+    return own + others
+
+
+def _fill_other_images(fixture: Fixture, controls: Controls, seed: int) -> list[Step]:
+    steps: list[Step] = []
+    for number, (image, own) in enumerate(zip(fixture.surface.other_images, controls.others, strict=True)):
+        size = control_layout(image.extent, image.fill_format).required_bytes
+        data = pool(value_mask_for(image.fill_format), True).take(seed + number, size)
+        steps += own.fill(_repeating(data))
+    return steps
+
+
+def _read_other_images(controls: Controls) -> list[Step]:
+    return [*(step for own in controls.others for step in own.read_back), GET_ERROR]
 
 
 def _waits_for_idle_gpu(case: Transfer, fixture: Fixture, seed: int) -> bool:
@@ -212,7 +243,7 @@ def _single_call(case: Transfer, fixture: Fixture, data: _Data, controls: Contro
         bind, unbind = fixture.copy_from(values)
         staging, unstaging = bind + staging, unbind + unstaging
 
-    before = [*_earlier_use(case, fixture), *controls.fill(data.image)]
+    before = [*_earlier_use(case, fixture), *_fill_surface(fixture, data, controls)]
     if _waits_for_idle_gpu(case, fixture, data.seed):
         before.append(WAIT_FOR_IDLE_GPU)
     before += (*staging, enter_modes, GET_ERROR)
@@ -231,7 +262,7 @@ def _single_call(case: Transfer, fixture: Fixture, data: _Data, controls: Contro
     elif case.memory.fit == "end":
         after.append(("check_modes", enter_modes[1]))
     after += (leave_modes, *unstaging)
-    return Phases(before, call, after, control=[])
+    return Phases(before, call, after, other_images=[], control=[], refilled=[])
 
 
 def _footprint(case: Transfer, fixture: Fixture, extra_room: int = 0) -> Footprint:

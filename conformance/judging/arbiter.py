@@ -38,6 +38,9 @@ class Arbiter:
             return self._naming_the_refused_call(first, script, case_id)
         if found.symptom not in (*_WRONG_BYTES, verdict.CONTROL_FAILED) or found.rule == "padding":
             return first
+        if found.rule == "untouched-images":
+            # Both of its read-backs came from the same controls, so those are not at fault.
+            return first
         if self._preparation.fixture_for(script.case) is not script.fixture:
             # Its objects were given up, so nothing more can be tried on them.
             return first

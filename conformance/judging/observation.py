@@ -10,8 +10,7 @@ NO_ERROR, OUT_OF_MEMORY = 0, GL["OUT_OF_MEMORY"]
 Output = Phase | int | str | bytes | slice
 """What a step returns: the phase that begins, a GL error, a complaint, bytes, or their place in a queue."""
 
-_BEGIN: dict[Phase, Step] = {phase: ("begin_phase", (phase,)) for phase in Phase}
-_BEGIN_BEFORE, _BEGIN_CALL, _BEGIN_AFTER, _BEGIN_CONTROL = _BEGIN.values()
+_BEGINNINGS: list[Step] = [("begin_phase", (phase,)) for phase in Phase]
 
 
 @dataclass(slots=True)
@@ -27,6 +26,10 @@ class Observation:
     """The memory after a read-back, or the surface after an upload."""
     control: bytes = b""
     """The surface as the control transfer read it."""
+    other_images: bytes = b""
+    """The texture's other levels and faces after the call."""
+    refilled: bytes = b""
+    """The same, once they had been given their data again."""
 
     @property
     def errors(self) -> tuple[int, int, int, int]:
@@ -35,16 +38,12 @@ class Observation:
 
 def with_phase_marks(phases: Phases) -> list[Step]:
     """The steps to run, so that their outputs can be given to `observe`."""
-    return [
-        _BEGIN_BEFORE,
-        *phases.before,
-        _BEGIN_CALL,
-        *phases.call,
-        _BEGIN_AFTER,
-        *phases.after,
-        _BEGIN_CONTROL,
-        *phases.control,
-    ]
+    marked: list[Step] = []
+    for begin, steps in zip(_BEGINNINGS, phases, strict=True):
+        if steps:
+            marked.append(begin)
+            marked += steps
+    return marked
 
 
 def observe(outputs: list[Output], queue: bytes = b"") -> Observation:
@@ -52,6 +51,8 @@ def observe(outputs: list[Output], queue: bytes = b"") -> Observation:
     observed, phase = Observation(), Phase.BEFORE
     result: list[bytes] = []
     control: list[bytes] = []
+    other_images: list[bytes] = []
+    refilled: list[bytes] = []
     for output in outputs:
         if isinstance(output, int):
             if output != NO_ERROR:
@@ -61,9 +62,16 @@ def observe(outputs: list[Output], queue: bytes = b"") -> Observation:
         elif isinstance(output, str):
             observed.complaint = observed.complaint or output
         else:
-            parts = control if phase is Phase.CONTROL else result
+            parts = result
+            if phase is Phase.CONTROL:
+                parts = control
+            elif phase is Phase.OTHER_IMAGES:
+                parts = other_images
+            elif phase is Phase.REFILLED:
+                parts = refilled
             parts.append(queue[output] if isinstance(output, slice) else output)
     observed.result, observed.control = b"".join(result), b"".join(control)
+    observed.other_images, observed.refilled = b"".join(other_images), b"".join(refilled)
     return observed
 
 
@@ -75,5 +83,5 @@ def _record_error(observed: Observation, phase: Phase, error: int) -> None:
             observed.error = error
         case Phase.AFTER:
             observed.error_after = error
-        case Phase.CONTROL:
-            observed.control_error = error
+        case _:
+            observed.control_error = observed.control_error or error

@@ -14,7 +14,7 @@ from cases.case import Probe
 from cases.scripts.controls import Controls, QueuedControls
 from cases.scripts.estimates import is_predictable
 from cases.scripts.fixture import Fixture
-from cases.scripts.steps import GET_ERROR, Phases
+from cases.scripts.steps import GET_ERROR, Phases, Step
 from cases.scripts.transfer import Script
 from conformance import verdict
 from conformance.judging.comparison.plausibility import is_uniform
@@ -28,7 +28,7 @@ from conformance.verdict import Verdict, broken
 from reference import PixelFormat
 from reports.records import Status
 
-_NO_PHASES = Phases([], [], [], [])
+_NO_PHASES = Phases([], [], [], [], [], [])
 
 
 class Mismatch(NamedTuple):
@@ -128,11 +128,17 @@ class QueuedRun:
         if isinstance(fixture, Verdict) or fixture.is_pack:
             return False
         with self._queue.gathering():
-            after = [*self._controls_for(fixture).read_back, GET_ERROR]
-            control = [*fixture.controls.read_back, GET_ERROR]
-            outputs = self._judge.executor.run(with_phase_marks(Phases([], [], after, control)))
+            phases = _NO_PHASES._replace(
+                after=_read_every_image(self._controls_for(fixture)),
+                control=_read_every_image(fixture.controls),
+            )
+            outputs = self._judge.executor.run(with_phase_marks(phases))
         observed = observe(outputs, self._queue.collect())
         return bool(observed.error_after) or observed.result != observed.control
+
+
+def _read_every_image(controls: Controls) -> list[Step]:
+    return [*(step for own in (controls, *controls.others) for step in own.read_back), GET_ERROR]
 
 
 def _record(case: QueuedCase, script: Script, observed: Observation) -> None:

@@ -111,6 +111,18 @@ static void compare(const unsigned char *expected, const unsigned char *mask, lo
     observed.size = control.size = 0;
 }
 
+static struct bytes other_images;
+
+static struct bytes refilled;
+
+static void compare_other_images(const unsigned char *mask)
+{
+    for (size_t i = 0; i < refilled.size; i++)
+        if ((refilled.data[i] ^ other_images.data[i]) & (mask ? mask[i] : 0xff) && failures++ < 32)
+            printf("other images, byte %d: expected %02x, actual %02x\n", (int)i, refilled.data[i], other_images.data[i]);
+    other_images.size = refilled.size = 0;
+}
+
 static GLint get_integer(GLenum name) { GLint value = -77; glGetIntegerv(name, &value); return value; }
 
 static GLfloat get_float(GLenum name) { GLfloat value = -77; glGetFloatv(name, &value); return value; }

@@ -11,12 +11,13 @@ import numpy as np
 
 from cases.case import Probe, Transfer
 from cases.scripts.fixture import Fixture
-from cases.scripts.masks import checked_bits, padding_bytes
+from cases.scripts.masks import checked_bits, defined_in_image, padding_bytes
 from cases.scripts.obligations import refusal
 from cases.scripts.state import StateScript
 from cases.scripts.steps import Precondition, Step, Steps
 from cases.scripts.transfer import Script, build
 from reference import RULES, Profile, Strength
+from reference.transfer import Bytes
 from reports.reproducer.bounds import bound_checks
 from reports.reproducer.literals import hex_literal
 from reports.reproducer.prototypes import pointer_arguments
@@ -123,9 +124,15 @@ class Statements:
         yield from self._phase(phases.call, "&observed", errors)
         yield ""
         yield from self._phase(phases.after, "&observed")
+        if phases.other_images:
+            yield from ["", "/* The other levels and faces. */"]
+            yield from self._phase(phases.other_images, "&other_images")
         if phases.control:
             yield from ["", "/* The same, tightly packed. */"]
             yield from self._phase(phases.control, "&control")
+        if phases.refilled:
+            yield from ["", "/* What the other levels and faces should have held. */"]
+            yield from self._phase(phases.refilled, "&refilled")
 
     def _phase(self, steps: Steps, into: str, errors: Sequence[str] = (_NO_ERROR,)) -> Iterator[str]:
         """`into` receives the bytes that are read, and glGetError must give one of `errors`."""
@@ -160,8 +167,14 @@ class Statements:
             yield from bound_checks(script)
         mask = np.where(padding_bytes(script, size), 0, checked_bits(script, size)).astype(np.uint8)
         first = script.footprint.window.spans[0][0] if fixture.is_pack else 0
-        masked = "NULL" if (mask == 0xFF).all() else hex_literal(mask.tobytes())
-        yield f"compare({source}, {masked}, {first});"
+        yield f"compare({source}, {_mask_literal(mask)}, {first});"
+        if others := fixture.surface.other_images:
+            defined = np.concatenate([defined_in_image(one.read_format, one.extent) for one in others])
+            yield f"compare_other_images({_mask_literal(defined)});"
+
+
+def _mask_literal(mask: Bytes) -> str:
+    return "NULL" if (mask == 0xFF).all() else hex_literal(mask.tobytes())
 
 
 def _error_check(allowed: list[str]) -> str:

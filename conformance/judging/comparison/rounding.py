@@ -41,6 +41,13 @@ def _one_step_each(pixels: PixelFormat, internal: Internal) -> Numbers:
     return np.maximum(steps(pixels) + stored_steps(internal, pixels), _ARITHMETIC)
 
 
+def differ_by_a_step(expected: Bytes, actual: Bytes, pixels: Pixels, internal: Internal) -> bool:
+    """Whether two read-backs of the same texels differ by no more than their rounding may."""
+    return isinstance(pixels, PixelFormat) and _within(
+        expected, actual, pixels, _one_step_each(pixels, internal)
+    )
+
+
 def is_roughly(modelled: Bytes, control: Bytes, pixels: Pixels) -> bool:
     """Whether a control's round trip kept every value as well as any conforming storage might."""
     return isinstance(pixels, PixelFormat) and _within(

@@ -11,6 +11,7 @@ from cases.scripts.obligations import doubt, doubt_about_error, rule_for_error, 
 from cases.scripts.tokens import GL, error_name
 from cases.scripts.transfer import Script
 from conformance import verdict
+from conformance.judging.comparison.other_images import gravest_change
 from conformance.judging.comparison.plausibility import complaint_about_control
 from conformance.judging.comparison.rounding import differ_by_rounding, is_roughly
 from conformance.judging.observation import NO_ERROR, OUT_OF_MEMORY, Observation
@@ -56,6 +57,20 @@ def _compare(script: Script, observed: Observation, judge: _Judge, *, trust_cont
         by_errors = _judge_errors(script, observed)
         if by_errors is not PASS:
             return Comparison(by_errors)
+    of_image = _compare_image(script, observed, judge, trust_control=trust_control)
+    if of_image.verdict.status is Status.FAIL:
+        return of_image
+    change = gravest_change(script.fixture.surface, observed)
+    if change is None:
+        return of_image
+    if change.is_rounding:
+        return Comparison(broken("conversion", verdict.WRONG_PIXELS), detail=change.words)
+    return Comparison(broken("untouched-images", verdict.STRAY_WRITES), detail=change.words)
+
+
+def _compare_image(
+    script: Script, observed: Observation, judge: _Judge, *, trust_control: bool
+) -> Comparison:
     if not script.is_controlled:
         return _compare_bytes(script, script.expected(script.modelled_surface()), observed.result, judge)
     of_control = _PASSED if trust_control else _judge_control(script, observed.control)
@@ -118,7 +133,7 @@ def _judge_control(script: Script, observed: bytes) -> Comparison:
         complaint = complaint_about_control(script, observed)
         return Comparison(CONTROL_FAILURE, detail=complaint) if complaint else _PASSED
     modelled, control = as_array(script.modelled_surface()), as_array(observed)
-    wrong = (modelled ^ control) & checked_in_surface(script, control.size) != 0
+    wrong = (modelled ^ control) & checked_in_surface(script) != 0
     if not wrong.any():
         return _PASSED
     is_conversion = is_roughly(modelled, control, script.fixture.observed_format)

@@ -1,0 +1,49 @@
+"""Whether a call left alone the other levels and faces of its texture."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cases.scripts.geometry import control_layout
+from cases.scripts.masks import defined_in_image
+from cases.scripts.surface import Surface
+from conformance.judging.comparison.rounding import differ_by_a_step
+from conformance.judging.observation import Observation
+from reference import BlockFormat
+from reference.transfer import Bytes, as_array
+
+
+class Change(NamedTuple):
+    words: str
+    is_rounding: bool
+    """Two read-backs may take different paths, and so round the same texels differently."""
+
+
+def gravest_change(surface: Surface, observed: Observation) -> Change | None:
+    if observed.other_images == observed.refilled:
+        return None
+    expected, actual = as_array(observed.refilled), as_array(observed.other_images)
+    changes, start = [], 0
+    for image in surface.other_images:
+        end = start + control_layout(image.extent, image.read_format).required_bytes
+        if change := _change(image, expected[start:end], actual[start:end]):
+            changes.append(change)
+        start = end
+    return min(changes, key=lambda change: change.is_rounding, default=None)
+
+
+def _change(image: Surface, expected: Bytes, actual: Bytes) -> Change | None:
+    subject, pixels = image.subject, image.read_format
+    wrong = (expected ^ actual) & defined_in_image(pixels, image.extent) != 0
+    if not wrong.any():
+        return None
+    first = int(wrong.argmax())
+    place = control_layout(image.extent, pixels).locate(first)
+    unit = "block" if isinstance(pixels, BlockFormat) else "texel"
+    words = (
+        f"level {subject.level} of {subject.target.image_target} changed, first in {unit} "
+        f"({place.x}, {place.y}, {place.z}). Read back as {pixels}, byte {place.byte} of that "
+        f"should be {expected[first]:02x} and is {actual[first]:02x}"
+    )
+    is_rounding = differ_by_a_step(expected, np.where(wrong, actual, expected), pixels, subject.internal)
+    return Change(words, is_rounding)
