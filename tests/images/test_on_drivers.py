@@ -36,7 +36,7 @@ _PROGRAMS = {
         "gl-core.TexSubImage3D.3d.rgb8.rgb-ubyte.3x2x2-inset-shared.buffer",
         "gl-core.TexSubImage3D.3d.rgba8.rgba-ubyte.3x2x2-nodepth.client",
         "gl-core.ReadPixels.2d.rgba8.rgba-ubyte.3x2-inset-renderbuffer-flipped.client",
-        "gl-core.TexImage2D.2d.rgb8.rgb-ubyte.3x2-resized-mipmapped.client",
+        "gl-core.TexImage2D.2d.rgb8.rgb-ubyte.3x2-resized.client",
         "gl-core.TexImage2D.face1.rgb8.rgb-ubyte.3x3-reformatted.client",
         "gl-core.TexImage2D.2d.rgba8.rgba-ubyte.3x2-mipmapped-belowbase.buffer",
         "gl-core.CompressedTexSubImage2D.face3.red_rgtc1.blocks.6x6-level1-mipmapped-atbase.buffer.plus1",
