@@ -7,9 +7,10 @@ import numpy as np
 
 from cases.catalog.internals import Internal, Pixels
 from cases.scripts.data import EXPONENT_OF_ONE, ZEROS, Pool, ValueMask, noise, pool, value_mask_for
+from cases.scripts.decoded import decodable_mask
 from cases.scripts.geometry import control_layout
 from cases.scripts.surface import Surface
-from reference import PixelFormat
+from reference import BlockFormat, PixelFormat
 from reference.transfer import as_array
 from reference.values import element_type, join, ones
 
@@ -39,6 +40,8 @@ def contents(surface: Surface) -> Contents:
 
 @cache
 def _source_pool(stored: Pixels, pixels: Pixels) -> Pool:
+    if isinstance(stored, BlockFormat) and isinstance(pixels, PixelFormat):
+        return pool(decodable_mask(stored))
     if stored is pixels or not isinstance(stored, PixelFormat) or not isinstance(pixels, PixelFormat):
         return pool(value_mask_for(stored))
     if "L" in pixels.format.components and "G" in stored.format.components:

@@ -1,20 +1,23 @@
 """Roughly what a control transfer must read, where the driver converts the values in its own way."""
 
 from functools import cache
+from math import prod
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cases.catalog.internals import Internal, Pixels
+from cases.catalog.internals import INTERNALS, Internal, Pixels
+from cases.scripts.decoded import can_decode, decode_blocks
 from cases.scripts.encoded import ENCODER_TOLERANCE, encoder_block, has_only_two_colours
 from cases.scripts.transfer import Script
-from reference import PixelFormat
+from reference import BlockFormat, PixelFormat, pixel_format
 from reference.transfer import as_array
 from reference.values import Numbers, decode, steps, whole
 
 FEWEST_BITS = 1 / 15
 """A format that GL does not require may be kept in fewer bits than it names."""
+_MOST_DECODED_TEXELS = 1 << 16
 _DECODERS = 1 / 32
 """Decoders of compressed blocks interpolate with precisions of their own."""
 
@@ -31,6 +34,8 @@ class Written(NamedTuple):
 
     pixels: Pixels
     data: bytes
+    internal: Internal
+    """What stores them, or for decoded blocks a plain format that would do as well."""
     is_region: bool
     """Whether they are the region of the transfer, and not the whole surface."""
 
@@ -47,12 +52,27 @@ class _Conversion(NamedTuple):
 
 
 def written_by_control(script: Script) -> Written:
-    fixture = script.fixture
+    fixture, internal = script.fixture, script.case.subject.internal
+    if block := _decoded_block(script):
+        texels = decode_blocks(script.image, block, fixture.surface.extent)
+        plain = INTERNALS["SRGB8_ALPHA8" if "SRGB" in block.name else "RGBA8"]
+        return Written(pixel_format("RGBA", "FLOAT"), texels, plain, is_region=False)
     if fixture.is_pack or script.refusal:
-        return Written(fixture.surface.fill_format, script.image, is_region=False)
+        return Written(fixture.surface.fill_format, script.image, internal, is_region=False)
     visible = fixture.region.visible
     data = script.values if visible is None else as_array(script.values)[visible].tobytes()
-    return Written(fixture.control_format, data, is_region=True)
+    return Written(fixture.control_format, data, internal, is_region=True)
+
+
+def _decoded_block(script: Script) -> BlockFormat | None:
+    """The format of the blocks that the script reads back as pixels, if the model knows their texels."""
+    surface, pixels = script.fixture.surface, script.case.subject.pixels
+    block = surface.fill_format
+    if not (script.fixture.is_pack and isinstance(block, BlockFormat) and isinstance(pixels, PixelFormat)):
+        return None
+    # Luminance may be red, or the sum of red, green and blue.
+    is_known = can_decode(block) and "L" not in pixels.format.components
+    return block if is_known and prod(surface.extent) <= _MOST_DECODED_TEXELS else None
 
 
 def is_predictable(script: Script) -> bool:
@@ -67,7 +87,7 @@ def is_predictable(script: Script) -> bool:
     if internal.is_legacy and (internal.aspect == "integer" or fixture.surface.framebuffer):
         # Versions of the specification differ on what these read as.
         return False
-    if not internal.is_encoded:
+    if not internal.is_encoded or _decoded_block(script):
         return True
     (width, height), (across, down) = (*fixture.surface.extent, 1)[:2], encoder_block(internal)
     has_whole_blocks = width % across == 0 and height % down == 0

@@ -27,6 +27,7 @@ from reference.parameters import BY_FIELD
 
 _WORD_ROW_BYTES = WORD_BYTES * WORD_COLUMNS
 _OFF_THE_SURFACE = 64
+_CLEAR_TO_WHITE = "ClearColor 1.0 1.0 1.0 1.0; Clear COLOR_BUFFER_BIT; ClearColor 0.0 0.0 0.0 0.0"
 _READS = ("read", "read_buffer")
 
 
@@ -96,6 +97,12 @@ class SequenceWriter(Words):
         after += [step for step in self._unstaging if not (fetch and step[0] in _READS)]
         after += steps_of(row.finish, self)
         return Phases(before, call, after, other_images=[], control=[], refilled=[])
+
+    def draw_alone(self) -> list[Step]:
+        """The sequence's draw on a white surface, with no transfer but the read-back after it."""
+        row = self._row
+        calls = f"{row.prepare}; {_CLEAR_TO_WHITE}; {row.draw}"
+        return [*steps_of(calls, self), *self.fixture.controls.read_back, *steps_of(row.finish, self)]
 
     def _use_of_client_memory(self) -> str:
         """What an application may do to it as soon as the call returns."""

@@ -168,6 +168,14 @@ def build(
     return Script(case, fixture, phases, prints, refusal, is_controlled, memory, image, values)
 
 
+def draw_alone(case: Transfer, fixture: Fixture) -> list[Step]:
+    """The steps that show whether the draw of the case's sequence works."""
+    prints = _footprint(case, fixture)
+    data = _Data(0, prints, bytes(prints.window.size), _image(fixture, 0))
+    parts = _sequence_parts(case, fixture, data, fixture.controls, legible=False)
+    return SequenceWriter(case, fixture, parts).draw_alone()
+
+
 def _image(fixture: Fixture, seed: int) -> bytes:
     return fixture.contents.fill_pool.take(seed, fixture.contents.fill_size)
 

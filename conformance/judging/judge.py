@@ -15,6 +15,7 @@ from conformance.contexts.functions import MissingFunction
 from conformance.judging.arbiter import Arbiter
 from conformance.judging.comparison.state import compare_state
 from conformance.judging.comparison.transfers import compare
+from conformance.judging.draws import OWN_DRAW_FAILS, own_draw_fails
 from conformance.judging.executor import Executor, ShaderError
 from conformance.judging.judgement import HARMLESS, PASSED, Judgement, judged, run_script
 from conformance.judging.observation import NO_ERROR, OUT_OF_MEMORY, Observation
@@ -107,7 +108,10 @@ class Judge:
         if first.verdict is PASS:
             return PASSED
         self.clean_up_after(script, observed)
-        return self._arbiter.decide(first, case_id)
+        final = self._arbiter.decide(first, case_id)
+        if final.verdict.status is Status.FAIL and own_draw_fails(case, self.executor, self.preparation):
+            return Judgement(OWN_DRAW_FAILS)
+        return final
 
     def _under_hypothesis(self, case: Transfer, hypothesis: str, case_id: str, fixture: Fixture) -> Judgement:
         if _is_right(layout_under(hypothesis, case, self.profile), case):

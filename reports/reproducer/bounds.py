@@ -22,7 +22,7 @@ def bound_checks(script: Script) -> Iterator[str]:
     type_ = pixels.type
     if type_.encoding == "float" and type_.fields:
         return
-    bounds = estimate(written.data, written.pixels, fixture.subject.internal, pixels)
+    bounds = estimate(written.data, written.pixels, written.internal, pixels)
     low, high = _as_pixels(bounds.low, pixels), _as_pixels(bounds.high, pixels)
     if written.is_region:
         places = fixture.region.places

@@ -36,6 +36,8 @@ class Sequence(NamedTuple):
     scope: Scope = scopes.ANY
     rule: str = "call-order"
     is_costly: bool = False
+    draw: str = ""
+    """Those of its calls that draw zeros. If they fail with no transfer near, the case is skipped."""
 
     @property
     def kind(self) -> str:

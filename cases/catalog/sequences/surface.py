@@ -60,19 +60,15 @@ def _change(
 
 
 def _draw(name: str, call: str, needs: Needs = GL3_ES3, buffers: str = "") -> Sequence:
-    return _change(
-        name,
-        "gl" + call.split(maxsplit=1)[0],
-        f"for_fragments UseProgram $program; {call}; for_fragments UseProgram 0",
-        needs,
-        prepare=f"{BEGIN_DRAWING}; {buffers}",
-        finish=END_DRAWING,
-    )
+    words = "gl" + call.split(maxsplit=1)[0]
+    calls = f"for_fragments UseProgram $program; {call}; for_fragments UseProgram 0"
+    row = _change(name, words, calls, needs, prepare=f"{BEGIN_DRAWING}; {buffers}", finish=END_DRAWING)
+    return row._replace(draw=calls)
 
 
 def _legacy_draw(name: str, words: str, calls: str, prepare: str = "", finish: str = "") -> Sequence:
     prepare, finish = f"Viewport 0 0 $corner; {_BLACK}; {prepare}", f"{_WHITE}; restore Viewport; {finish}"
-    return _change(name, words, calls, LEGACY, prepare=prepare, finish=finish)
+    return _change(name, words, calls, LEGACY, prepare=prepare, finish=finish)._replace(draw=calls)
 
 
 def _raster(name: str, call: str, scope: Scope = scopes.COLOUR_BUFFER, prepare: str = "") -> Sequence:

@@ -69,7 +69,7 @@ def _must_vary(script: Script, pixels: PixelFormat, read: bytes) -> bool:
 def _far_value(script: Script, written: Written, pixels: PixelFormat, read: bytes) -> str:
     source = written.pixels
     assert isinstance(source, PixelFormat)
-    low, high = estimate(_ends(written.data, source), source, script.case.subject.internal, pixels)
+    low, high = estimate(_ends(written.data, source), source, written.internal, pixels)
     actual = decode(_ends(read, pixels), pixels)
     is_near = (low <= actual) & (actual <= high)
     if is_near.all():
