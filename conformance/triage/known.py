@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cache, lru_cache, partial
+from zlib import crc32
 
 from cases.analysis.relatives import class_of, traits_of
 from cases.analysis.traits import Traits
@@ -127,7 +128,9 @@ def issues_in(file: IssueFile, driver: DriverInfo) -> list[KnownIssue]:
         if entry.fixed_in and _number(version) >= _number(entry.fixed_in):
             continue
         note = _note(version, entry.tested or file.drivers[name].tested)
-        found.append(KnownIssue(**field_values(entry), user_file=file.path, note=note))
+        issue = KnownIssue(**field_values(entry), user_file=file.path, note=note)
+        issue.name = entry.name or f"known-{crc32(entry.example.encode()):08x}"
+        found.append(issue)
     return found
 
 

@@ -6,7 +6,6 @@ from dataclasses import replace
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
-from zlib import crc32
 
 from cases.analysis.hypotheses import NO_EFFECT
 from cases.analysis.relatives import class_of, traits_of
@@ -118,7 +117,6 @@ def _checked_entry(entry: IssueEntry, drivers: dict[str, CodeBase]) -> IssueEntr
     example = parse_case(entry.example)
     entry = replace(
         entry,
-        name=entry.name or f"known-{crc32(example.id.encode()):08x}",
         drivers=[choose("driver", name, drivers) for name in entry.drivers],
         example=example.id,
         commands=" ".join(map(_checked_command, entry.commands.split())),
@@ -129,7 +127,7 @@ def _checked_entry(entry: IssueEntry, drivers: dict[str, CodeBase]) -> IssueEntr
         after=[parse_case(case_id).id for case_id in entry.after],
         victim=entry.victim and parse_case(entry.victim).id,
     )
-    if not _NAME.fullmatch(entry.name):
+    if entry.name and not _NAME.fullmatch(entry.name):
         raise InputError("name becomes a file name, so it takes up to 100 small letters, digits and hyphens")
     if entry.fixed_in and not re.match(r"\d", entry.fixed_in):
         raise InputError(f'fixed_in should be a version such as "24.1.0", not {entry.fixed_in!r}')

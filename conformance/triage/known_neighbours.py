@@ -45,7 +45,7 @@ def in_other_commands(case: Transfer, apis: Iterable[str]) -> Iterator[list[Tran
 
 
 def in_other_settings(case: Transfer, apis: Iterable[str]) -> Iterator[list[Transfer]]:
-    """The case in each API, then in each kind of memory, target, format, type and internal format."""
+    """The case in each API, then in each kind of memory, target, format and type."""
     subject = case.subject
     yield _first_testable(_in_command(case, subject.entry, [api]) for api in apis if api != case.api)
     yield _first_testable([case._replace(memory=memory)] for memory in (CLIENT, BUFFER))
@@ -58,10 +58,16 @@ def in_other_settings(case: Transfer, apis: Iterable[str]) -> Iterator[list[Tran
     if isinstance(subject.pixels, PixelFormat):
         yield _first_testable(_with_pixels(case, "format"))
         yield _first_testable(_with_pixels(case, "type"))
-    if not subject.entry.only:
-        internals = [one for one in INTERNALS.values() if one.needs.on(case.api) is not None]
-        pairs = [Pairing(one, pixels) for one in internals for pixels in (subject.pixels, one.native)]
-        yield _first_testable([_in_pairing(case, pair)] for pair in dict.fromkeys(pairs))
+
+
+def in_other_internal_formats(case: Transfer) -> list[Transfer]:
+    """With the case's pixels. If those need no conversion, also with each format's native pixels."""
+    subject = case.subject
+    internals = [one for one in INTERNALS.values() if one.needs.on(case.api) is not None]
+    pairs = [Pairing(one, subject.pixels) for one in internals]
+    if subject.pixels is subject.internal.native:
+        pairs += [Pairing(one, one.native) for one in internals]
+    return _first_testable([_in_pairing(case, pair)] for pair in dict.fromkeys(pairs))
 
 
 def larger_forms(case: Transfer, *, varies_alignment: bool, sets_every_count: bool) -> list[Transfer]:

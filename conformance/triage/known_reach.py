@@ -9,6 +9,7 @@ from cases.analysis.relatives import class_of, family_name, traits_of
 from cases.analysis.trait_rows import TRAITS
 from cases.analysis.traits import Traits, without
 from cases.case import Case, Probe, Transfer
+from cases.catalog.pairings import pairings
 from cases.probes import probes
 from conformance.outcomes import FATAL, HELD_BACK
 from conformance.triage.experiments import Experiments, roomy
@@ -17,6 +18,7 @@ from conformance.triage.known_neighbours import (
     LAYOUT_TRAITS,
     TraitValue,
     in_other_commands,
+    in_other_internal_formats,
     in_other_settings,
     larger_forms,
     with_traits_like,
@@ -45,7 +47,7 @@ class Reach:
     needs: list[Need]
     symptoms: list[str]
     failing: list[Case]
-    passing: list[Case] = field(default_factory=list)
+    passing: list[Transfer] = field(default_factory=list)
 
     @classmethod
     def of(cls, cause: Cause) -> "Reach":
@@ -76,9 +78,10 @@ class OtherBugs:
     causes: Sequence[Cause]
 
     def may_show_in(self, case: Case) -> bool:
-        if any(issue.may_show_in(case) for issue in self.issues):
+        present = traits_of(case)
+        if any(one.is_near(case) and one.trigger_in(case, present) is not None for one in self.issues):
             return True
-        return any(_resembles(case, cause) for cause in self.causes)
+        return any(_resembles(case, present, cause) for cause in self.causes)
 
 
 class Survey:
@@ -96,12 +99,26 @@ class Survey:
         for need in list(self._reach.needs):
             self._try_other_traits(minimal, need)
         for cases in (*in_other_commands(minimal, apis), *in_other_settings(minimal, apis)):
-            sights = self._sights([self._forms(case) for case in cases])
-            for case, sight in zip(cases, sights, strict=True):
-                if sight is Sight.FAILS:
-                    self._reach.failing.append(case)
-                elif sight is Sight.PASSES:
-                    self._reach.passing.append(case)
+            self._try_cases(cases)
+        # There are hundreds, so they are tried only if there is a sign that the format matters.
+        if self._format_may_matter(minimal):
+            self._try_cases(in_other_internal_formats(minimal))
+
+    def _try_cases(self, cases: list[Transfer]) -> None:
+        for case, sight in zip(cases, self._sights(list(map(self._forms, cases))), strict=True):
+            if sight is Sight.FAILS:
+                self._reach.failing.append(case)
+            elif sight is Sight.PASSES:
+                self._reach.passing.append(case)
+
+    def _format_may_matter(self, minimal: Transfer) -> bool:
+        """If it did not, shrinking would have reached the simplest one, and no other would pass."""
+        subject = minimal.subject
+        is_simplest = pairings(minimal.api, subject.entry)[0] == (subject.internal, subject.pixels)
+        return not is_simplest or any(
+            case.subject.entry is subject.entry and case.subject.pixels is not subject.pixels
+            for case in self._reach.passing
+        )
 
     def _try_probes(self, minimal: Probe, apis: Sequence[str]) -> None:
         """The same parameter with other values, and the same value in other parameters."""
@@ -234,9 +251,9 @@ def _without_each(case: Transfer, needs: Iterable[Need]) -> list[Transfer]:
     return [other for other in others if other]
 
 
-def _resembles(case: Case, cause: Cause) -> bool:
+def _resembles(case: Case, present: Traits, cause: Cause) -> bool:
     if isinstance(case, Probe) or isinstance(cause.minimal, Probe):
         return case.id.partition(".")[2] == cause.minimal.id.partition(".")[2]
     is_near = (family_name(case), class_of(case)) == (family_name(cause.minimal), class_of(cause.minimal))
     has_format = bool(cause.necessary) or case.subject.pixels is cause.minimal.subject.pixels
-    return is_near and has_format and cause.necessary.items() <= traits_of(case).items()
+    return is_near and has_format and cause.necessary.items() <= present.items()
