@@ -115,3 +115,12 @@ def test_a_failure_counts_only_against_the_parameters_that_cause_it(strict):
     assert {"UNPACK_SWAP_BYTES", "UNPACK_SKIP_PIXELS"} <= failing
     assert not failing & {"UNPACK_ALIGNMENT", "UNPACK_IMAGE_HEIGHT", "UNPACK_SKIP_IMAGES"}
     assert cells["UNPACK_ALIGNMENT"].passed
+
+
+def test_a_draw_that_fails_by_itself_is_no_failure_of_the_transfer():
+    """Under ANGLE, lavapipe 22.3.6 draws nothing for glDrawElementsIndirect."""
+    case_id = "gles3.TexSubImage2D.2d.rgba8.rgba-ubyte.7x2-inset.client.again-after-indirect-elements"
+    result, statuses = run("angle", cases=[case_id])
+    if statuses[case_id] == Status.PASS:
+        pytest.skip("this Vulkan driver draws")
+    assert [(note.status, "own draw fails" in note.reason) for note in result.notes] == [(Status.SKIP, True)]
