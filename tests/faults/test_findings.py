@@ -37,6 +37,10 @@ _HARD = (
     "unpack-signed.alignment.high",
     "pack-signed.alignment.low",
     "pack-signed.alignment.unpadded",
+    # Taken from the other direction, where ES lacks the mode, or where an encoder's two levels hide it.
+    "unpack-legacy.image_height.borrowed",
+    "unpack-legacy.skip_images.borrowed",
+    "unpack-encoded.swap_bytes.borrowed",
     # It fails in a fresh process, and crashes when it runs there again.
     "unpack-astc.block_height.low",
 )
@@ -49,6 +53,12 @@ def _is_due_to(fault, finding, bench):
     return names_it or bench.passes_clean(finding.case)
 
 
+def _diagnosis_in(case_id, fault):
+    """ES has no pack modes for images, so there a driver that takes them from the pack state ignores them."""
+    borrowed = re.fullmatch("(IMAGE_HEIGHT|SKIP_IMAGES) is taken from the pack state", fault.diagnosis)
+    return f"{borrowed[1]} is ignored" if borrowed and case_id.startswith("gles") else fault.diagnosis
+
+
 @pytest.mark.parametrize("fault", _TRIAGED.values(), ids=_TRIAGED)
 def test_a_fault_yields_its_finding(bench, fault):
     assert bench.witness(fault)
@@ -56,7 +66,7 @@ def test_a_fault_yields_its_finding(bench, fault):
     own = [finding for finding in findings if _is_due_to(fault, finding, bench)]
     assert own, f"{bench.witness(fault)} is put down only to {[finding.case for finding in findings]}"
     if fault.diagnosis:
-        assert re.fullmatch(fault.diagnosis, own[0].diagnosis), own[0].case
+        assert re.fullmatch(_diagnosis_in(own[0].case, fault), own[0].diagnosis), own[0].case
 
 
 def _blame(run, clean):
