@@ -242,6 +242,11 @@ _AMBIGUOUS = (
         "Whether a bufSize that covers the last pixel, but not the rest of its row or image, may be refused.",
     ),
     (
+        "clipped-size",
+        "§18.2.2, §18.2.9",
+        "Whether a buffer or bufSize must have room for last pixels that lie outside the framebuffer.",
+    ),
+    (
         "buf-size-with-buffer",
         "§8.11.4, ARB_robustness",
         "Whether bufSize counts while a pack buffer is bound.",

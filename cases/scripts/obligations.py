@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from cases.case import CLIPPED_EDGES, Transfer
-from cases.catalog.entries import CLEAR_BUFFER, CLEAR_TEXTURE, QUERY
+from cases.catalog.entries import CLEAR_BUFFER, CLEAR_TEXTURE, QUERY, READ
 from cases.catalog.memories import MEMORIES
 from cases.catalog.sequences import SEQUENCES
 from cases.circumstances import earlier_store
@@ -32,6 +32,7 @@ _BY_MEMORY = {
     "bufsize-negative": (("INVALID_VALUE", "INVALID_OPERATION"), "buf-size"),
     "imagesize-wrong": (("INVALID_VALUE",), "compressed-errors"),
 }
+_A_BYTE_SHORT = ("buffer-short", "bufsize-short")
 
 
 def refusal(case: Transfer) -> Refusal | None:
@@ -80,6 +81,8 @@ def doubt(case: Transfer) -> str:
         return "clear-modes" if store != INITIAL else ""
     if not obeys_modes(subject):
         return ""
+    if family is READ and _ends_outside_the_framebuffer(case) and case.memory.name in _A_BYTE_SHORT:
+        return "clipped-size"
     if family.direction == "pack" and subject.target.face is not None and store.skip_images:
         return "cube-face-skip-images"
     if isinstance(pixels, BlockFormat):
@@ -91,6 +94,12 @@ def doubt(case: Transfer) -> str:
     if store.invert and (store.skip_rows or pixels.is_bitmap or len(subject.size) == 3):
         return "invert-combinations"
     return ""
+
+
+def _ends_outside_the_framebuffer(case: Transfer) -> bool:
+    """Whether the last pixel in memory lies over an edge."""
+    last_edges = "rb" if case.store.invert or case.store.reverse_rows else "rt"
+    return any(edge in last_edges for edge in CLIPPED_EDGES.get(case.subject.place, ""))
 
 
 def _compressed_doubt(case: Transfer, block: BlockFormat) -> str:
