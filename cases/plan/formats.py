@@ -1,271 +1,216 @@
-"""The family that gives `quick` its first guarantee: every format meets every mode."""
+"""The formats that the dimensions of format take their classes from."""
 
-from collections.abc import Iterator, Sequence
-from enum import IntEnum
-from functools import cached_property, lru_cache, partial
-from itertools import cycle
-from random import Random
+from collections.abc import Callable, Hashable, Iterable
+from functools import cache
 
-from cases.case import Subject, Transfer
-from cases.catalog.entries import QUERY
-from cases.catalog.internals import Pixels, alike
-from cases.catalog.memories import Memory
-from cases.catalog.pairings import Pairing
-from cases.catalog.targets import Target
-from cases.plan.modes import (
-    ADDRESSING,
-    IMAGE_MODES,
-    ORDERS,
-    REVERSALS,
-    ROW_MODES,
-    ModeSampler,
-    Shape,
-    ambiguous_modes,
-    moving_alignments,
+from cases.catalog.availability import is_es
+from cases.catalog.entries import DRAW, READ, Entry
+from cases.catalog.internals import INTERNALS, alike
+from cases.catalog.legal_pairings import ES_READ_EXTENSIONS, legal_pairings, pairing_requirement
+from cases.catalog.pairings import Pairing, es_read_format, pairings
+from cases.plan.common_context import COMMON_CONTEXTS
+from reference import PIXEL_FORMATS, BlockFormat, PixelFormat, pixel_format
+
+# In these tables, INTERNAL has its native pixels, and INTERNAL:FORMAT/TYPE has others. The first of the
+# alternatives in A|B that a command takes stands for the class.
+_FAST_PATHS = "RGBA8|RGBA RGBA8:BGRA/UNSIGNED_BYTE|BGRA RGB8|RGB"
+_EVERYDAY = (
+    f"{_FAST_PATHS} R8 RGBA8:BGRA/UNSIGNED_INT_8_8_8_8_REV RGB565|RGB:RGB/UNSIGNED_SHORT_5_6_5 RGBA32F "
+    "ALPHA LUMINANCE RGBA RGB RGB:RGB/UNSIGNED_BYTE"
 )
-from cases.plan.sampler import Sampler
-from cases.plan.values import equal_length_store
-from reference import BlockFormat, PixelFormat, Store, pixel_format
-from reference.parameters import INITIAL
-
-_VARIANTS = 2
-"""Sets of values for each shape in a round. Sharing them between formats makes planning cheap."""
-
-_DEEP_ENTRIES = ("TexImage3D", "CompressedTexSubImage2D", "CompressedTexImage3D", "GetCompressedTexImage")
-"""They have code of their own, although they are not classic."""
-
-EVERYDAY = frozenset(
-    (
-        *(
-            pixel_format(name, "UNSIGNED_BYTE")
-            for name in ("RGBA", "BGRA", "RGB", "RED", "ALPHA", "LUMINANCE")
-        ),
-        pixel_format("BGRA", "UNSIGNED_INT_8_8_8_8_REV"),
-        pixel_format("RGB", "UNSIGNED_SHORT_5_6_5"),
-        pixel_format("RGBA", "FLOAT"),
-    )
+_CLASSES = (
+    f"{_FAST_PATHS} R8 RGBA ALPHA LUMINANCE_ALPHA SRGB8_ALPHA8 RG8_SNORM RGB16 RGBA16F RGBA32F "
+    "RGB565|RGB:RGB/UNSIGNED_SHORT_5_6_5 RGB10_A2 R16UI DEPTH_COMPONENT16 DEPTH_COMPONENT32F "
+    "DEPTH24_STENCIL8 DEPTH24_STENCIL8:STENCIL_INDEX/UNSIGNED_BYTE|STENCIL_INDEX8 "
+    "RGBA8:RGB/UNSIGNED_BYTE|RGB565:RGB/UNSIGNED_BYTE RGBA16F:RGBA/FLOAT"
 )
-"""The client formats that applications use most, and that drivers therefore write fast paths for."""
+_DEPTHS = "DEPTH_COMPONENT/FLOAT DEPTH_COMPONENT/UNSIGNED_INT DEPTH_COMPONENT/UNSIGNED_SHORT"
+_CONVERSIONS = {
+    "RGBA8": "RGB/UNSIGNED_BYTE BGR/UNSIGNED_BYTE RGBA/FLOAT RGB/FLOAT RED/UNSIGNED_BYTE RG/UNSIGNED_BYTE "
+    "LUMINANCE/UNSIGNED_BYTE ALPHA/UNSIGNED_BYTE RGB/UNSIGNED_SHORT_5_6_5 RGBA/UNSIGNED_SHORT",
+    "RGB8": "RGBA/UNSIGNED_BYTE BGRA/UNSIGNED_BYTE BGR/UNSIGNED_BYTE BGRA/UNSIGNED_INT_8_8_8_8_REV RGB/FLOAT",
+    "R8": "RGBA/UNSIGNED_BYTE RGB/UNSIGNED_BYTE RED/FLOAT",
+    "RG8": "RGBA/UNSIGNED_BYTE",
+    "RGBA": "RGB/UNSIGNED_BYTE BGRA/UNSIGNED_BYTE RGBA/FLOAT",
+    "RGB": "RGBA/UNSIGNED_BYTE BGR/UNSIGNED_BYTE",
+    "SRGB8_ALPHA8": "RGBA/UNSIGNED_BYTE RGB/UNSIGNED_BYTE BGRA/UNSIGNED_BYTE",
+    "SRGB8": "RGBA/UNSIGNED_BYTE",
+    "RGBA16F": "RGBA/FLOAT RGB/FLOAT RGB/HALF_FLOAT RGBA/UNSIGNED_BYTE",
+    "RGB16F": "RGB/FLOAT RGBA/FLOAT",
+    "RG16F": "RG/FLOAT",
+    "R16F": "RED/FLOAT",
+    "RGBA32F": "RGB/FLOAT RGBA/HALF_FLOAT RGBA/UNSIGNED_BYTE RGB/UNSIGNED_BYTE",
+    "RGB32F": "RGBA/FLOAT",
+    "R32F": "RGBA/FLOAT RED/UNSIGNED_SHORT",
+    "R11F_G11F_B10F": "RGB/FLOAT",
+    "RGB10_A2": "RGBA/UNSIGNED_BYTE",
+    "RGBA16": "RGBA/UNSIGNED_BYTE RGB/UNSIGNED_SHORT",
+    "RGB565": "RGB/UNSIGNED_BYTE RGBA/UNSIGNED_BYTE",
+    "RGBA4": "RGBA/UNSIGNED_BYTE",
+    "LUMINANCE8": "RGB/UNSIGNED_BYTE",
+    "ALPHA8": "RGBA/UNSIGNED_BYTE",
+    "R8UI": "RGBA_INTEGER/UNSIGNED_INT",
+    "RGBA8UI": "RGB_INTEGER/UNSIGNED_BYTE",
+    "R32UI": "RED_INTEGER/UNSIGNED_BYTE",
+    "DEPTH24_STENCIL8": f"{_DEPTHS} STENCIL_INDEX/UNSIGNED_BYTE",
+    "DEPTH32F_STENCIL8": "DEPTH_COMPONENT/FLOAT DEPTH_COMPONENT/UNSIGNED_SHORT STENCIL_INDEX/UNSIGNED_BYTE",
+    "DEPTH_COMPONENT16": "DEPTH_COMPONENT/FLOAT",
+}
 
 
-class Depth(IntEnum):
-    """How much is tried with a pairing. Each holds the cases of those before it."""
-
-    NOTHING = 0
-    ONCE = 1
-    """All modes together, in one kind of memory."""
-    BOTH_MEMORIES = 2
-    """The same in the other kind, and the byte or bit order."""
-    EVERY_MODE = 3
-    """Also what it takes for each kind of memory to meet every mode."""
-    EACH_MODE_ALONE = 4
-    """A fast path is often taken only while the other modes are at rest."""
+def named(api: str, entry: Entry, table: str) -> list[Pairing]:
+    """The classes of a table that a command takes."""
+    found, usual = [], set(pairings(api, entry))
+    for alternatives in table.split():
+        rows = (_pairing(api, entry, spelling) for spelling in alternatives.split("|"))
+        found += [row for row in rows if row and (row in usual or _is_sure_to_run(api, entry, row))][:1]
+    return list(dict.fromkeys(found))
 
 
-def each_format(sampler: Sampler) -> Iterator[Transfer]:
-    for pairing in sampler.pairings:
-        yield from format_cases(sampler, pairing, depth_of(sampler, pairing))
+def _pairing(api: str, entry: Entry, spelling: str) -> Pairing | None:
+    name, _, pair = spelling.partition(":")
+    internal = INTERNALS[name]
+    pixels = pixel_format(*pair.split("/")) if pair else internal.native
+    if entry.family is DRAW and not any(row.internal is internal for row in pairings(api, entry)):
+        # Applications draw to few formats, so here the class is that of the pixels.
+        return _closest(api, entry).get(pixels)
+    if entry.family is READ and is_es(api) and not pair and internal.es_renderable is not None:
+        pixels = es_read_format(internal)
+    return Pairing(internal, pixels)
 
 
-def depth_of(sampler: Sampler, pairing: Pairing) -> Depth:
-    is_first = sampler.first_pairings[pairing.pixels] is pairing
-    is_native = pairing.pixels is pairing.internal.native
-    if sampler.round:
-        sampler.reseed(f"depth.{pairing.internal.name}.{pairing.pixels}")
-        return Depth.EACH_MODE_ALONE if is_first or sampler.chance(0.5) else Depth.BOTH_MEMORIES
-    is_typical = _is_typical(sampler, pairing)
-    if _repeats_a_shader(sampler, pairing, is_first):
-        return Depth.NOTHING
-    if not sampler.obeys_modes:
-        return Depth.ONCE if sampler.repeats(pairing) or not is_typical else Depth.BOTH_MEMORIES
-    if sampler.repeats(pairing):
-        return _depth_of_repeat(sampler, pairing) if is_first else Depth.NOTHING
-    if is_first or (is_native and pairing.pixels in EVERYDAY and sampler.is_classic):
-        return Depth.EACH_MODE_ALONE if is_typical else Depth.EVERY_MODE
-    if is_native or sampler.is_classic:
-        return Depth.BOTH_MEMORIES
-    return Depth.ONCE if is_typical else Depth.NOTHING
-
-
-def _depth_of_repeat(sampler: Sampler, pairing: Pairing) -> Depth:
-    """For a pairing that another API of the plan goes into."""
-    if pairing.pixels in EVERYDAY:
-        return Depth.EACH_MODE_ALONE if sampler.is_classic or pairing is sampler.pairings[0] else Depth.ONCE
-    is_sampled = sampler.is_classic or sampler.entry.family.compressed
-    return Depth.ONCE if is_sampled and pairing.pixels in typical_formats(sampler) else Depth.NOTHING
-
-
-def _repeats_a_shader(sampler: Sampler, pairing: Pairing, is_first: bool) -> bool:
-    """Whether another API or entry point has this compressed format, and one of its family will do here."""
-    block = pairing.internal.native
-    if not isinstance(block, BlockFormat) or not sampler.needs_shader(pairing):
+def _is_sure_to_run(api: str, entry: Entry, pairing: Pairing) -> bool:
+    """False for an illegal pairing, and for what ES reads only as the driver's own choice of format."""
+    if pairing_requirement(api, entry, *pairing) is None:
         return False
-
-    first, entry = _first_of_families(sampler)[block.family], sampler.entry
-    if sampler.repeats(pairing) or not (is_first or _goes_deep(sampler)):
-        return pairing is not first
-    if not sampler.obeys_modes:
-        return entry.name != "CompressedTexImage2D" and pairing is not first
-    # An encoder has paths for several client formats. A decoder has one, and a conversion after it.
-    return (
-        entry.family is QUERY
-        and pairing.internal is not first.internal
-        and pairing.pixels is not first.pixels
-    )
+    if is_es(api) and entry.family is READ:
+        return pairing.pixels in ES_READ_EXTENSIONS or pairing.pixels is es_read_format(pairing.internal)
+    return True
 
 
-def _goes_deep(sampler: Sampler) -> bool:
-    return sampler.is_classic or sampler.entry.name in _DEEP_ENTRIES
+def _one_of_each(rows: Iterable[Pairing], key: Callable[[Pairing], Hashable]) -> list[Pairing]:
+    first: dict[Hashable, Pairing] = {}
+    for row in rows:
+        first.setdefault(key(row), row)
+    return list(first.values())
 
 
-@lru_cache(maxsize=1)
-def _first_of_families(sampler: Sampler) -> dict[str, Pairing]:
-    rows = ((row.internal.native, row) for row in reversed(sampler.pairings))
-    return {block.family: row for block, row in rows if isinstance(block, BlockFormat)}
+@cache
+def _closest(api: str, entry: Entry) -> dict[object, Pairing]:
+    return {row.pixels: row for row in _one_of_each(pairings(api, entry), lambda row: row.pixels)}
 
 
-def _is_typical(sampler: Sampler, pairing: Pairing) -> bool:
-    """Entry points that share the code of a classic one go deep on these alone."""
-    return _goes_deep(sampler) or pairing.pixels in typical_formats(sampler)
+@cache
+def formats_at_rest(api: str, entry: Entry) -> list[Pairing]:
+    """The simplest first, but those that every driver has before those that need an extension."""
+    context = COMMON_CONTEXTS[api]
+    return sorted(pairings(api, entry), key=lambda row: not context.has(row.internal.needs.on(api) or ""))
 
 
-@lru_cache(maxsize=1)
-def typical_formats(sampler: Sampler) -> frozenset[Pixels]:
-    """The everyday client formats, and others until each format, type and shape of pixel has appeared."""
-    chosen, met = set(), set[object]()
-    rows = list(sampler.first_pairings)
-    Random(f"{sampler.api}.{sampler.entry.name}").shuffle(rows)
+def fast_paths(api: str, entry: Entry) -> list[Pairing]:
+    """RGBA, BGRA and RGB bytes."""
+    return named(api, entry, _FAST_PATHS) or formats_at_rest(api, entry)[:1]
+
+
+def everyday(api: str, entry: Entry) -> list[Pairing]:
+    """What applications use most."""
+    return named(api, entry, _EVERYDAY) or formats_at_rest(api, entry)[:1]
+
+
+def conversions(api: str, entry: Entry) -> list[Pairing]:
+    """Channels added, dropped or swizzled, floats to halves and bytes, one aspect of depth-stencil."""
+    table = " ".join(f"{name}:{pair}" for name, pairs in _CONVERSIONS.items() for pair in pairs.split())
+    return named(api, entry, table)
+
+
+def format_classes(api: str, entry: Entry) -> list[Pairing]:
+    """One for each class of format that tends to have code of its own in a driver."""
+    if entry.only:
+        return list(pairings(api, entry))
+    return named(api, entry, _CLASSES) + compression_families(api, entry)
+
+
+def type_classes(api: str, entry: Entry) -> list[Pairing]:
+    """One for each aspect, and for colours each encoding and size of type, packed or not."""
+
+    def key(row: Pairing) -> Hashable:
+        pixels = row.pixels
+        if isinstance(pixels, BlockFormat):
+            return pixels.family
+        if pixels.format.aspect != "colour":
+            return pixels.format.aspect, pixels.is_bitmap
+        return pixels.type.encoding, pixels.type.size, bool(pixels.type.fields), row.internal.is_legacy
+
+    def modes_without_effect(row: Pairing) -> int:
+        if isinstance(row.pixels, BlockFormat):
+            return 0
+        is_never_padded, is_never_swapped = row.pixels.pixel_bytes % 8 == 0, row.pixels.type.size == 1
+        return [is_never_padded, is_never_swapped].count(True)
+
+    return _one_of_each(sorted(client_formats(api, entry), key=modes_without_effect), key)
+
+
+def compression_families(api: str, entry: Entry) -> list[Pairing]:
+    """One for each family. Compressed data also has each size of block, and a block that is not 4x4."""
+
+    def key(row: Pairing) -> Hashable:
+        block = row.internal.native
+        assert isinstance(block, BlockFormat)
+        return (block.family, block.size, block.width == 4) if entry.family.compressed else block.family
+
+    rows = legal_pairings(api, entry) if entry.family.compressed else pairings(api, entry)
+    return _one_of_each((row for row in rows if isinstance(row.internal.native, BlockFormat)), key)
+
+
+def block_codecs(api: str, entry: Entry) -> list[Pairing]:
+    """Plain pixels into or out of each family of compression, in each usual client format."""
+    rows = (row for row in pairings(api, entry) if row.internal.is_encoded and not entry.family.compressed)
+    return _one_of_each(rows, lambda row: (getattr(row.internal.native, "family", ""), row.pixels))
+
+
+def client_formats(api: str, entry: Entry) -> list[Pairing]:
+    """Each pair of format and type, or each compressed format, on the closest internal format."""
+    return list(_closest(api, entry).values())
+
+
+def formats_and_types(api: str, entry: Entry) -> list[Pairing]:
+    """The everyday formats, and as few others as bring in each format, type and size of pixel or block."""
+    chosen = everyday(api, entry)
+    met = set[object]().union(*map(_properties, chosen))
     for least_new in (3, 2, 1):
-        for pixels in sorted(rows, key=lambda pixels: pixels not in EVERYDAY):
-            if pixels in EVERYDAY or len(_properties(pixels) - met) >= least_new:
-                chosen.add(pixels)
-                met |= _properties(pixels)
-    return frozenset(chosen)
+        for row in client_formats(api, entry):
+            if len(_properties(row) - met) >= least_new:
+                chosen.append(row)
+                met |= _properties(row)
+    return chosen
 
 
-def _properties(pixels: Pixels) -> set[object]:
+def _properties(pairing: Pairing) -> set[object]:
+    pixels = pairing.pixels
     if isinstance(pixels, BlockFormat):
-        return {pixels.family, (pixels.width, pixels.height, pixels.size)}
+        return {pixels.family, alike(pixels)}
     return {pixels.format, pixels.type, alike(pixels)}
 
 
-def format_cases(sampler: Sampler, pairing: Pairing, depth: Depth) -> Iterator[Transfer]:
-    """The choices depend on nothing but the pairing, so that a level can take any part of the family."""
-    if depth is Depth.NOTHING:
-        return
-    sampler.reseed(f"{pairing.internal.name}.{pairing.pixels}")
-    turn = sampler.pick((1, -1))
-    roomy, tight = sampler.roomy_memories[::turn], sampler.tight_memories[::turn]
-    targets = sampler.flat_and_layered(pairing)
-    # The target with images comes first, as every mode moves them and one subject may have to do.
-    subject, stores = _subject_and_stores(sampler, pairing, targets[-1])
-    yield Transfer(subject, stores.together_and_idle, roomy[0])
-    if depth is Depth.ONCE:
-        return
-    is_typical = sampler.round or _is_typical(sampler, pairing)
-    yield Transfer(subject, stores.together, (tight if is_typical else roomy)[-1])
-    yield from _product(subject, stores.orders, roomy[:1])
-    if depth is Depth.BOTH_MEMORIES:
-        return
-    if depth is Depth.EACH_MODE_ALONE and len(subject.size) == 3:
-        yield from _product(subject, stores.alone_in_images, roomy)
-    if len(targets) > 1:
-        subject, stores = _subject_and_stores(sampler, pairing, targets[0])
-    yield from _product(subject, stores.orders, roomy[-1:])
-    yield from _product(subject, stores.reversals, roomy)
-    if depth is Depth.EVERY_MODE:
-        return
-    yield Transfer(subject, stores.together, tight[0])
-    yield from _product(subject, stores.alone_in_rows, roomy)
-    yield from _product(subject, stores.idle, roomy[-1:])
-    yield from map(partial(Transfer, subject), stores.alignments, cycle(roomy))
-    if sampler.is_classic or sampler.round:
-        yield Transfer(subject, stores.everything, roomy[0])
-        yield Transfer(subject, equal_length_store(sampler, subject), roomy[-1])
+def pixel_sizes(api: str, entry: Entry) -> list[Pairing]:
+    """One for each size of pixel and element. For compressed data, one for each family."""
+    if entry.family.compressed:
+        return compression_families(api, entry)
+    return _one_of_each(pairings(api, entry), lambda row: alike(row.pixels))
 
 
-def _product(subject: Subject, stores: Sequence[Store], memories: list[Memory]) -> list[Transfer]:
-    return [Transfer(subject, store, memory) for memory in memories for store in stores]
+def bitmaps(api: str, entry: Entry) -> list[Pairing]:
+    rows = pairings(api, entry)
+    return [row for row in rows if isinstance(row.pixels, PixelFormat) and row.pixels.is_bitmap]
 
 
-def _subject_and_stores(sampler: Sampler, pairing: Pairing, target: Target) -> tuple[Subject, "_Stores"]:
-    subject = sampler.subject(pairing, target)
-    variant = _VARIANTS * sampler.round + sampler.pick(range(_VARIANTS))
-    return subject, _stores(sampler.fields, Shape.of(subject), ambiguous_modes(subject), variant)
-
-
-class _Stores:
-    """The settings tried on one shape."""
-
-    def __init__(
-        self, fields: tuple[str, ...], shape: Shape, ambiguous: tuple[str, ...], variant: int
-    ) -> None:
-        self._shape, pixels = shape, shape.pixels
-        self._fields, self._seed = fields, f"{shape.size}.{pixels}.{variant}"
-        self._addressing = (*ROW_MODES, *(IMAGE_MODES if len(shape.size) == 3 else ()))
-        self._ambiguous = ambiguous
-        self._orders: list[str] = []
-        if isinstance(pixels, PixelFormat):
-            self._orders = ["swap_bytes"] * (pixels.type.size > 1) + ["lsb_first"] * pixels.is_bitmap
-        used = (*self._addressing, *self._orders, *ambiguous)
-        self._idle = [mode for mode in (*IMAGE_MODES, *ORDERS) if mode not in used]
-
-    def _sampler(self, purpose: str) -> ModeSampler:
-        return ModeSampler(self._fields, f"{self._seed}.{purpose}")
-
-    def _telling(self, purpose: str, modes: tuple[str, ...]) -> Store:
-        certain = [mode for mode in modes if mode not in self._ambiguous]
-        return self._sampler(purpose).telling_store(self._shape, certain)
-
-    @cached_property
-    def together(self) -> Store:
-        return self._telling("together", self._addressing)
-
-    @cached_property
-    def together_and_idle(self) -> Store:
-        """With image modes that must have no effect. The orders stay unset, as they turn fast paths off."""
-        return self._telling("both", ADDRESSING)
-
-    @cached_property
-    def everything(self) -> Store:
-        return self._telling("everything", (*ADDRESSING, *ORDERS))
-
-    @cached_property
-    def orders(self) -> list[Store]:
-        """The byte or bit order alone, where it matters."""
-        return [INITIAL.updated(**{mode: True}) for mode in self._orders if mode in self._fields]
-
-    @cached_property
-    def reversals(self) -> list[Store]:
-        return [INITIAL.updated(**{mode: True}) for mode in REVERSALS if mode in self._fields]
-
-    @cached_property
-    def idle(self) -> list[Store]:
-        """Nothing but modes that must have no effect."""
-        sampler, shape = self._sampler("idle"), self._shape
-        stores = [sampler.store(shape, self._idle)]
-        if isinstance(shape.pixels, BlockFormat):
-            stores.append(sampler.store(shape, (*ROW_MODES, *IMAGE_MODES, *ORDERS), False))
-        return stores
-
-    @cached_property
-    def alone_in_images(self) -> list[Store]:
-        sampler = self._sampler("images")
-        return [sampler.store(self._shape, [mode]) for mode in IMAGE_MODES]
-
-    @cached_property
-    def alone_in_rows(self) -> list[Store]:
-        sampler, shape = self._sampler("rows"), self._shape
-        # One row has no stride, so there ROW_LENGTH cannot show alone.
-        modes = ("skip_pixels", "skip_rows", *["row_length"] * (len(shape.size) > 1))
-        return [sampler.store(shape, [mode]) for mode in modes if mode in self._fields]
-
-    @cached_property
-    def alignments(self) -> list[Store]:
-        """The least and the greatest that move a row: one for each kind of memory."""
-        size, pixels = self._shape
-        moving = moving_alignments(pixels, size[0]) if len(size) > 1 else ()
-        return [Store(alignment) for alignment in (*moving[:1], *moving[-1:])]
-
-
-_stores = lru_cache(maxsize=4096)(_Stores)
+def other_formats(api: str, entry: Entry) -> list[Pairing]:
+    """The usual pairings, rare internal formats and pairings of extensions that `client_formats` lacks."""
+    rows = list(pairings(api, entry))
+    if is_es(api):
+        rows += [row for row in legal_pairings(api, entry) if _is_sure_to_run(api, entry, row)]
+    elif entry.family.surface == "texture":
+        rows += [Pairing(row, row.native) for row in INTERNALS.values() if not row.is_usual]
+        rows += [Pairing(INTERNALS["RGBA8"], row) for row in PIXEL_FORMATS.values() if row.format.types]
+    closest = set(client_formats(api, entry))
+    return [row for row in dict.fromkeys(rows) if row not in closest]

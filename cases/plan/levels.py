@@ -1,100 +1,539 @@
-"""What each level holds for one API and entry point."""
+"""What each level guarantees. A level has the guarantees of those before it."""
 
-from collections.abc import Callable, Iterable, Iterator
-from itertools import chain, groupby
-
-from cases.case import Subject, Transfer
-from cases.catalog.entries import QUERY, Entry
-from cases.catalog.pairings import Pairing
-from cases.circumstances import has_costly_sequence
-from cases.legality import subject_problem, transfer_problem
-from cases.plan import conversions, edges, formats, interactions, sequences, sizes, surfaces, values
-from cases.plan.sampler import FULL_ROUNDS, Sampler
-
-Family = Callable[[Sampler], Iterator[Transfer]]
-
-_SAMPLE_STEP = 6
-_COVERING = (
-    formats.each_format,
-    interactions.each_target,
-    interactions.each_mode,
-    values.each_class,
-    values.through_blocks,
+from cases.case import Probe
+from cases.catalog.availability import is_es
+from cases.catalog.entries import BLOCK_QUERY, BLOCK_UPLOAD, QUERY, READ, UPLOAD
+from cases.plan.dimensions import (
+    ANY_MEMORY,
+    BITMAP_FORMAT,
+    BLOCK_CODEC,
+    BLOCK_FIT,
+    CALM,
+    CLASSIC_COMMAND,
+    CLIENT_FORMAT,
+    COMMAND,
+    CONVERSION,
+    COSTLY_SEQUENCE,
+    CUBE_FACE,
+    DISPLAY_LIST,
+    EARLY_RETURN_SEQUENCE,
+    EDGE,
+    EVERYDAY_FORMAT,
+    EXACT_MEMORY,
+    EXTREMES,
+    FAST_FORMAT,
+    FIRST_TWO_LEVELS,
+    FLAT,
+    FORMAT_AND_TYPE,
+    FORMAT_CLASS,
+    FRAME,
+    IN_BUFFER,
+    LARGE_FRAME,
+    LARGE_SIZE,
+    LEGAL_PAIRING,
+    LEVEL,
+    LONG_SIDE,
+    MEMORY,
+    MEMORY_SEQUENCE,
+    OFFSET,
+    OTHER_FORMAT,
+    OTHER_IMAGES,
+    PADDED_BLOCK_CODEC,
+    PIXEL_SIZE,
+    REGION,
+    REPEAT_SEQUENCE,
+    ROWS_OR_IMAGES,
+    SECOND_NAME,
+    SEQUENCE,
+    SEQUENCE_SIZE,
+    SIZE,
+    SPECIAL_MEMORY,
+    STATE,
+    STATE_GROUP,
+    STORAGE,
+    SURFACE,
+    TARGET,
+    TWO_SURFACE_OPTIONS,
+    TYPE_CLASS,
+    WIDE_ROW,
+    WIDTH,
+    WINDOW,
 )
-"""These decide for themselves what to keep where another API has the same transfers. What they keep must
-not differ from what they give otherwise, or `full` would not contain `quick`.
-"""
-_OTHERS = (
-    interactions.calm,
-    interactions.mode_pairs,
-    interactions.other_mode_pairs,
-    values.equal_lengths,
-    values.crossed_lengths,
-    values.far,
-    edges.widths,
-    edges.bits,
-    edges.pointers,
-    edges.tight,
-    edges.blocks,
-    edges.large,
-    edges.huge,
-    edges.clipped,
-    edges.listed,
-    edges.mixtures,
-    *conversions.FAMILIES,
-    sizes.frames,
-    sizes.thin,
-    *surfaces.FAMILIES,
-    *sequences.FAMILIES,
+from cases.plan.mode_dimensions import (
+    ADDRESSING_AND_ORDERS,
+    ALIGNMENT,
+    ALL_MODES,
+    ALL_MODES_MOVING,
+    ALONE_OR_ALL,
+    ANY_MODE_ALONE,
+    BIT_ORDER,
+    BIT_SKIP,
+    BLOCK_PARAMETERS,
+    EACH_MODE,
+    EQUAL_LENGTH,
+    EVERY_MODE_SET,
+    FAR_VALUE,
+    IDLE_MODES,
+    INSIDE_A_BLOCK,
+    MODE_ALONE,
+    MODE_VALUE,
+    NONE_OR_ALL,
+    ORDER_ALONE,
+    STRIDE_OF_2_GIB,
+    STRIDE_OF_256_MIB,
+    THREE_MODES,
+    TWO_LENGTHS,
+    TWO_MODES,
 )
-_FOR_ALIASES = (interactions.each_target, interactions.each_mode, edges.mixtures)
-"""Drivers share the code behind two names of a command, so `quick` has only the first of these."""
+from cases.plan.terms import Guarantee, Kind, any_of
+from cases.probes import probes, value_token
 
 
-def quick(api: str, entry: Entry, covering_api: str = "") -> Iterator[Transfer]:
-    """`covering_api` is also being run, so what it has needs only a sample here."""
-    return _round(Sampler(api, entry, 0, covering_api))
+def _obeys_modes(kind: Kind) -> bool:
+    return kind.family.obeys_modes
 
 
-def full(api: str, entry: Entry, covering_api: str = "") -> Iterator[Transfer]:
-    """Only the later rounds' decoding is left to `covering_api`: it costs a shader for each pairing."""
-    for number in range(FULL_ROUNDS):
-        sampler = Sampler(api, entry, number)
-        cases = _round(sampler)
-        if number % 2:
-            cases = chain(cases, family_cases(sampler, interactions.mode_triples))
-        if number and covering_api and entry.family is QUERY:
-            cases = (case for case in cases if not _decodes_in(covering_api, case.subject))
-        yield from cases
+def _addresses_by_modes(kind: Kind) -> bool:
+    """ES ignores the modes for compressed data."""
+    return kind.family.obeys_modes and not (kind.family.compressed and is_es(kind.api))
 
 
-def _decodes_in(api: str, subject: Subject) -> bool:
-    return subject.internal.is_encoded and not subject_problem(subject._replace(api=api))
+def _has_plain_pixels(kind: Kind) -> bool:
+    return kind.family.obeys_modes and not kind.family.compressed and not kind.entries[0].only
 
 
-def _round(sampler: Sampler) -> Iterator[Transfer]:
-    for_alias = _FOR_ALIASES if sampler.round else _FOR_ALIASES[:1]
-    for family in for_alias if sampler.entry.is_alias else (*_COVERING, *_OTHERS):
-        yield from family_cases(sampler, family)
+def _has_block_parameters(kind: Kind) -> bool:
+    return kind.family.compressed and not is_es(kind.api)
 
 
-def family_cases(sampler: Sampler, family: Family) -> Iterator[Transfer]:
-    """A family has a seed of its own, so its cases do not depend on which others are planned."""
-    sampler.reseed(family.__name__)
-    cases = family(sampler)
-    return _sample(cases, sampler) if sampler.covering_api and family not in _COVERING else cases
+def _updates_or_reads(kind: Kind) -> bool:
+    return kind.family in (UPLOAD, QUERY, READ, BLOCK_UPLOAD, BLOCK_QUERY) and not kind.defines_storage
 
 
-def _sample(cases: Iterable[Transfer], sampler: Sampler) -> Iterator[Transfer]:
-    """All that the other API cannot run; on a classic entry point, also a part of the cheap rest."""
-    for index, (subject, group) in enumerate(groupby(cases, lambda case: case.subject)):
-        there = subject._replace(api=sampler.covering_api)
-        if subject_problem(there):
-            yield from group
-            continue
-        is_due = sampler.is_classic and index % _SAMPLE_STEP == 0
-        is_chosen = is_due and not sampler.needs_shader(Pairing(subject.internal, subject.pixels))
-        for position, case in enumerate(group):
-            is_sampled = is_chosen and position % 2 == 0 and not has_costly_sequence(case)
-            if is_sampled or transfer_problem(case._replace(subject=there)):
-                yield case
+def _updates_or_reads_pixels(kind: Kind) -> bool:
+    return _updates_or_reads(kind) and not kind.family.compressed
+
+
+def _reads_pixels_or_updates_in_desktop_gl(kind: Kind) -> bool:
+    return kind.family is READ or (kind.family is UPLOAD and not kind.defines_storage and not is_es(kind.api))
+
+
+_PLACE = any_of(REGION, EDGE)
+_IMAGE = (TARGET, SIZE, _PLACE, LEVEL, STORAGE, DISPLAY_LIST)
+_EVERY_DIMENSION = (
+    COMMAND,
+    FORMAT_CLASS,
+    *_IMAGE,
+    SURFACE,
+    ANY_MEMORY,
+    OFFSET,
+    *EACH_MODE,
+    CALM,
+    STATE_GROUP,
+    SEQUENCE,
+)
+
+SMOKE = (
+    Guarantee(
+        "each name of a command is called", (any_of(COMMAND, SECOND_NAME),), (ALL_MODES,), in_every_api=True
+    ),
+    Guarantee("each command meets each target", (COMMAND, TARGET), (ALL_MODES,), drawn=(MEMORY, REGION)),
+    Guarantee(
+        "each command meets each mode alone", (COMMAND,), (MEMORY, MODE_ALONE), where=_addresses_by_modes
+    ),
+    Guarantee(
+        "each class of client format meets each mode alone",
+        (any_of(FAST_FORMAT, TYPE_CLASS),),
+        (MEMORY, MODE_ALONE),
+        where=_updates_or_reads,
+    ),
+    Guarantee(
+        "each everyday conversion is made",
+        (CONVERSION,),
+        (ALL_MODES,),
+        drawn=(MEMORY,),
+        where=_updates_or_reads_pixels,
+    ),
+    Guarantee(
+        "each class of every dimension occurs",
+        (any_of(*_IMAGE, SURFACE, OFFSET, CALM, STATE_GROUP, SEQUENCE),),
+        (MEMORY, ALL_MODES),
+        where=_updates_or_reads_pixels,
+    ),
+    Guarantee(
+        "each kind of memory and class of value occurs",
+        (any_of(SPECIAL_MEMORY, MODE_VALUE, TWO_MODES),),
+        drawn=(MEMORY, ALL_MODES),
+        where=_addresses_by_modes,
+    ),
+)
+
+_FORMATS = (
+    Guarantee(
+        "each command, format and type meets every mode",
+        (COMMAND, CLIENT_FORMAT),
+        (MEMORY, any_of(ALL_MODES_MOVING, ORDER_ALONE)),
+        drawn=(TARGET, REGION, STORAGE, LEVEL, BLOCK_FIT),
+        where=_obeys_modes,
+    ),
+    Guarantee(
+        "each classic command, format and type meets each mode alone",
+        (CLASSIC_COMMAND, CLIENT_FORMAT),
+        (MEMORY, MODE_ALONE),
+        drawn=(REGION, STORAGE, BLOCK_FIT),
+        where=_addresses_by_modes,
+    ),
+    Guarantee(
+        "each command meets each mode alone on every format and on every type",
+        (COMMAND, FORMAT_AND_TYPE),
+        (MEMORY, MODE_ALONE),
+        drawn=(REGION, STORAGE),
+        where=_addresses_by_modes,
+    ),
+    Guarantee(
+        "each classic command meets modes that must have no effect on every format and on every type",
+        (CLASSIC_COMMAND, FORMAT_AND_TYPE),
+        (any_of(IDLE_MODES, ADDRESSING_AND_ORDERS),),
+        drawn=(REGION, STORAGE, MEMORY),
+    ),
+    Guarantee(
+        "each internal format is used",
+        (OTHER_FORMAT,),
+        (MEMORY, ALL_MODES),
+        drawn=(REGION,),
+        where=_obeys_modes,
+    ),
+    Guarantee(
+        "each everyday conversion meets each mode alone",
+        (CONVERSION,),
+        (MEMORY, ALONE_OR_ALL),
+        drawn=(REGION,),
+        where=_has_plain_pixels,
+    ),
+    Guarantee(
+        "each everyday format and conversion is read from the window",
+        (any_of(EVERYDAY_FORMAT, CONVERSION), WINDOW),
+        (MEMORY, NONE_OR_ALL),
+        drawn=(REGION,),
+    ),
+    Guarantee(
+        "each everyday conversion keeps 0 and 1", (CONVERSION, EXTREMES), (MEMORY,), drawn=(NONE_OR_ALL,)
+    ),
+    Guarantee(
+        "each block encoder and decoder meets each mode alone",
+        (CLASSIC_COMMAND, BLOCK_CODEC),
+        (MEMORY, ALONE_OR_ALL),
+        where=_has_plain_pixels,
+    ),
+    Guarantee(
+        "each skip of a bitmap meets each bit order",
+        (CLASSIC_COMMAND, BITMAP_FORMAT, BIT_SKIP),
+        (BIT_ORDER,),
+        drawn=(MEMORY,),
+        where=_has_plain_pixels,
+    ),
+    Guarantee(
+        "each skip of a mask meets each bit order",
+        (COMMAND, BIT_SKIP, BIT_ORDER),
+        (any_of(MEMORY, EXACT_MEMORY),),
+        drawn=(WIDTH, ALIGNMENT),
+        where=lambda kind: _obeys_modes(kind) and bool(kind.entries[0].only),
+    ),
+)
+_MODES = (
+    Guarantee(
+        "each command and target meets each mode alone, with or without an effect",
+        (COMMAND, TARGET),
+        (MEMORY, ANY_MODE_ALONE),
+        drawn=(REGION,),
+    ),
+    Guarantee(
+        "each command meets each class of value",
+        (COMMAND, ROWS_OR_IMAGES),
+        (MEMORY, MODE_VALUE),
+        drawn=(REGION,),
+    ),
+    Guarantee(
+        "each command meets each class of value through a block codec",
+        (COMMAND, ROWS_OR_IMAGES, PADDED_BLOCK_CODEC),
+        (MEMORY, MODE_VALUE),
+        where=_has_plain_pixels,
+    ),
+    Guarantee(
+        "a row length equal to the width meets padding on each size of pixel",
+        (COMMAND, PIXEL_SIZE),
+        (MEMORY, EQUAL_LENGTH),
+        drawn=(REGION,),
+        where=_addresses_by_modes,
+    ),
+    Guarantee(
+        "each command meets every two modes alone",
+        (COMMAND,),
+        (MEMORY, TWO_MODES),
+        drawn=(REGION,),
+        where=_addresses_by_modes,
+    ),
+    Guarantee(
+        "each class of ROW_LENGTH meets each of IMAGE_HEIGHT",
+        (COMMAND, ROWS_OR_IMAGES, TWO_LENGTHS),
+        drawn=(any_of(MEMORY, EXACT_MEMORY), TARGET),
+        where=_addresses_by_modes,
+    ),
+    Guarantee(
+        "each command leaves each mode as it was",
+        (COMMAND, CALM),
+        (EXACT_MEMORY, MODE_ALONE),
+        where=_addresses_by_modes,
+    ),
+    Guarantee(
+        "each command and target meets each set of block parameters",
+        (COMMAND, TARGET, BLOCK_PARAMETERS),
+        (ALL_MODES,),
+        drawn=(MEMORY,),
+        where=_has_block_parameters,
+    ),
+    Guarantee(
+        "each family of compression meets skips and lengths inside a block",
+        (COMMAND, FORMAT_CLASS),
+        (MEMORY, INSIDE_A_BLOCK),
+        where=_has_block_parameters,
+    ),
+    Guarantee(
+        "each command meets values past 8 and 16 bits and huge strides",
+        (COMMAND,),
+        (any_of(FAR_VALUE, STRIDE_OF_256_MIB, STRIDE_OF_2_GIB),),
+        where=_has_plain_pixels,
+    ),
+    Guarantee(
+        "a stride of 256 MiB is used in a buffer",
+        (IN_BUFFER,),
+        (STRIDE_OF_256_MIB, FLAT),
+        where=_reads_pixels_or_updates_in_desktop_gl,
+    ),
+)
+_MEMORIES = (
+    Guarantee(
+        "each command meets each kind of memory", (COMMAND,), (SPECIAL_MEMORY, NONE_OR_ALL), drawn=(REGION,)
+    ),
+    Guarantee(
+        "each size of pixel ends with its memory",
+        (COMMAND, PIXEL_SIZE),
+        (EXACT_MEMORY,),
+        drawn=(NONE_OR_ALL, REGION),
+        where=_obeys_modes,
+    ),
+    Guarantee("each command meets each offset", (COMMAND, OFFSET), (MEMORY, NONE_OR_ALL), drawn=(REGION,)),
+)
+_IMAGES = (
+    Guarantee("each command meets each cube face", (COMMAND, CUBE_FACE), drawn=(MEMORY, NONE_OR_ALL)),
+    Guarantee(
+        "each command meets each width",
+        (COMMAND, WIDTH),
+        drawn=(MEMORY, ALIGNMENT, FAST_FORMAT),
+        where=_addresses_by_modes,
+    ),
+    Guarantee(
+        "each size of pixel has a wide row",
+        (CLASSIC_COMMAND, PIXEL_SIZE, WIDE_ROW),
+        (MEMORY,),
+        drawn=(ALIGNMENT,),
+    ),
+    Guarantee(
+        "each command meets large images",
+        (COMMAND, LARGE_SIZE),
+        (MEMORY, ALL_MODES),
+        drawn=(REGION,),
+        where=_obeys_modes,
+    ),
+    Guarantee(
+        "frames of video and of screens are moved", (FRAME,), (MEMORY, ALL_MODES), where=_addresses_by_modes
+    ),
+    Guarantee(
+        "each classic command meets the longest sides",
+        (CLASSIC_COMMAND, LONG_SIDE),
+        (MEMORY, ALL_MODES),
+        where=_has_plain_pixels,
+    ),
+    Guarantee(
+        "each surface meets each command and target",
+        (COMMAND, TARGET, any_of(SURFACE, DISPLAY_LIST)),
+        (MEMORY, ALL_MODES),
+        drawn=(REGION,),
+    ),
+    Guarantee(
+        "each upload leaves the other levels and faces alone",
+        (COMMAND, TARGET, OTHER_IMAGES, FIRST_TWO_LEVELS),
+        (MEMORY,),
+        drawn=(REGION,),
+        where=lambda kind: kind.family.direction == "unpack",
+    ),
+    Guarantee("each surface meets each edge", (EDGE, SURFACE), (MEMORY,), drawn=(NONE_OR_ALL,)),
+)
+_STATES_AND_SEQUENCES = (
+    Guarantee("each command ignores each state", (COMMAND, STATE_GROUP), (MEMORY,), drawn=(NONE_OR_ALL,)),
+    Guarantee("each classic command ignores each state alone", (CLASSIC_COMMAND, STATE), (IN_BUFFER,)),
+    Guarantee(
+        "each classic command ignores each state on each class of format, in a buffer",
+        (CLASSIC_COMMAND, FORMAT_CLASS),
+        (IN_BUFFER, STATE_GROUP),
+    ),
+    Guarantee("each command meets each sequence", (COMMAND, SEQUENCE), drawn=(MEMORY, NONE_OR_ALL)),
+    Guarantee(
+        "no command returns before it is done with memory", (COMMAND,), (MEMORY, EARLY_RETURN_SEQUENCE)
+    ),
+    Guarantee(
+        "each classic command meets each costly sequence", (CLASSIC_COMMAND, COSTLY_SEQUENCE), drawn=(MEMORY,)
+    ),
+    Guarantee(
+        "each classic command meets the sequences about memory with a large image",
+        (CLASSIC_COMMAND, SEQUENCE_SIZE),
+        (MEMORY, any_of(MEMORY_SEQUENCE, REPEAT_SEQUENCE)),
+        where=_has_plain_pixels,
+    ),
+)
+_FAST_PATHS = (
+    Guarantee(
+        "each classic command meets each state and sequence on RGBA, BGRA and RGB bytes",
+        (CLASSIC_COMMAND, FAST_FORMAT),
+        (MEMORY, any_of(STATE_GROUP, SEQUENCE)),
+        drawn=(REGION,),
+    ),
+    Guarantee(
+        "each target, region and offset meets each mode alone on RGBA, BGRA and RGB bytes",
+        (CLASSIC_COMMAND, FAST_FORMAT, any_of(TARGET, REGION, OFFSET)),
+        (MEMORY, MODE_ALONE),
+        where=_has_plain_pixels,
+    ),
+    Guarantee(
+        "each class of image, surface and offset meets each mode alone",
+        (CLASSIC_COMMAND, any_of(*_IMAGE, SURFACE, OFFSET)),
+        (MEMORY, ALONE_OR_ALL),
+        where=_addresses_by_modes,
+    ),
+)
+_COMBINATIONS = (
+    Guarantee("every two classes meet", _EVERY_DIMENSION, at_a_time=2, drawn=(MEMORY,), where=_obeys_modes),
+    Guarantee(
+        "every two classes of format, image, offset and single mode meet in both kinds of memory",
+        (FORMAT_CLASS, *_IMAGE, OFFSET, MODE_ALONE),
+        (MEMORY,),
+        at_a_time=2,
+        where=_obeys_modes,
+    ),
+)
+_IN_EVERY_API = (
+    Guarantee(
+        "each name of a command meets each target, with all modes and with none",
+        (any_of(COMMAND, SECOND_NAME), TARGET),
+        (MEMORY, NONE_OR_ALL),
+        drawn=(REGION,),
+        in_every_api=True,
+    ),
+    Guarantee(
+        "each command and target has every mode set",
+        (COMMAND, TARGET),
+        (EVERY_MODE_SET,),
+        drawn=(MEMORY,),
+        in_every_api=True,
+    ),
+    Guarantee(
+        "each command meets the everyday formats",
+        (COMMAND, EVERYDAY_FORMAT),
+        (ALL_MODES,),
+        drawn=(MEMORY,),
+        in_every_api=True,
+    ),
+    Guarantee(
+        "each classic command meets every format and every type",
+        (CLASSIC_COMMAND, FORMAT_AND_TYPE),
+        (ALL_MODES,),
+        drawn=(MEMORY,),
+        in_every_api=True,
+    ),
+    Guarantee(
+        "each classic command meets each mode alone on the everyday formats",
+        (CLASSIC_COMMAND, EVERYDAY_FORMAT),
+        (MEMORY, MODE_ALONE),
+        where=_addresses_by_modes,
+        in_every_api=True,
+    ),
+)
+QUICK = (
+    *_FORMATS,
+    *_MODES,
+    *_MEMORIES,
+    *_IMAGES,
+    *_STATES_AND_SEQUENCES,
+    *_FAST_PATHS,
+    *_COMBINATIONS,
+    *_IN_EVERY_API,
+)
+
+FULL = (
+    *(guarantee._replace(in_every_api=True) for guarantee in (*SMOKE, *QUICK) if not guarantee.in_every_api),
+    Guarantee("every three classes meet", _EVERY_DIMENSION, at_a_time=3, drawn=(MEMORY,), where=_obeys_modes),
+    Guarantee(
+        "each costly sequence meets each command, target and class of format",
+        (any_of(COMMAND, TARGET, FORMAT_CLASS), COSTLY_SEQUENCE),
+        drawn=(MEMORY,),
+    ),
+    Guarantee(
+        "every three modes are set on each command and target",
+        (COMMAND, TARGET, THREE_MODES),
+        drawn=(MEMORY,),
+        in_every_api=True,
+    ),
+    Guarantee(
+        "each legal pairing of formats is used",
+        (LEGAL_PAIRING,),
+        (ALL_MODES,),
+        drawn=(MEMORY,),
+        where=_obeys_modes,
+    ),
+    Guarantee(
+        "each command meets each mode alone on each usual format",
+        (COMMAND, any_of(CLIENT_FORMAT, OTHER_FORMAT, CONVERSION)),
+        (MEMORY, ALONE_OR_ALL),
+        drawn=(TARGET, REGION, STORAGE, BLOCK_FIT),
+        where=_addresses_by_modes,
+    ),
+    Guarantee(
+        "each command, class of format and target meets each mode alone",
+        (COMMAND, FORMAT_CLASS, TARGET),
+        (MEMORY, ALONE_OR_ALL),
+        drawn=(REGION,),
+        where=_addresses_by_modes,
+    ),
+    Guarantee(
+        "each size of pixel meets each width and alignment",
+        (CLASSIC_COMMAND, PIXEL_SIZE, WIDTH),
+        (MEMORY, ALIGNMENT),
+        where=_addresses_by_modes,
+    ),
+    Guarantee("each usual format keeps 0 and 1", (any_of(CLIENT_FORMAT, OTHER_FORMAT), EXTREMES), (MEMORY,)),
+    Guarantee(
+        "every two surface options meet", (TWO_SURFACE_OPTIONS,), (MEMORY, ALONE_OR_ALL), drawn=(REGION,)
+    ),
+    Guarantee(
+        "each class of format meets large images",
+        (FORMAT_CLASS, LARGE_SIZE),
+        (MEMORY, NONE_OR_ALL),
+        where=_obeys_modes,
+    ),
+    Guarantee("frames of up to 4K are moved", (LARGE_FRAME,), (MEMORY, ALL_MODES)),
+    Guarantee(
+        "each classic command meets a stride of 256 MiB in a buffer",
+        (CLASSIC_COMMAND, IN_BUFFER),
+        (STRIDE_OF_256_MIB,),
+        where=_has_plain_pixels,
+    ),
+)
+
+GUARANTEES = {"smoke": SMOKE, "quick": (*SMOKE, *QUICK), "full": (*SMOKE, *QUICK, *FULL)}
+
+_SMOKE_VALUES = ("", *map(value_token, (2, -1, 0.25, 2.7)))
+"""For the state tests that take one: a legal value, an illegal one, and two to be rounded."""
+
+
+def state_tests(level: str, api: str) -> list[Probe]:
+    return [probe for probe in probes(api) if level != "smoke" or probe.value in _SMOKE_VALUES]

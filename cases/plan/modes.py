@@ -1,49 +1,64 @@
-"""Seeded choices of modes that move addresses."""
+"""How the classes of the storage modes become values."""
 
-from collections.abc import Iterable, Sequence
-from functools import cache
-from random import Random
-from typing import NamedTuple, TypeVar
-from zlib import crc32
+from collections.abc import Callable, Iterable
+from functools import cache, lru_cache
+from typing import NamedTuple
 
-from cases.case import Size, Subject
+from cases.case import Subject
 from cases.catalog.internals import Pixels, alike, unit_of
+from cases.legality import mode_fields
+from cases.plan.draws import Draws
 from reference import BlockFormat, PixelFormat, Store, layout
-from reference.parameters import BLOCK_MODES, INITIAL
+from reference.parameters import ALIGNMENTS, BLOCK_MODES, INITIAL
 
-Item = TypeVar("Item")
-
-_MOST_DRAWS = 60
 ROW_MODES = ("alignment", "row_length", "skip_pixels", "skip_rows")
 IMAGE_MODES = ("image_height", "skip_images")
 ADDRESSING = (*ROW_MODES, *IMAGE_MODES)
 ORDERS = ("swap_bytes", "lsb_first")
 REVERSALS = ("invert", "reverse_rows")
 
+MOVING = "moving"
+"""The class of value that moves an address, if any value does."""
+BLOCKS = "blocks"
+"""The key of the block parameters to be set. Without it, compressed data has all, once any mode is set."""
 
-class Shape(NamedTuple):
-    """All that the choice of modes depends on. Many subjects have one shape."""
+ModeClasses = tuple[tuple[str, int | str | tuple[str, ...]], ...]
+"""For each mode a number or the name of a class, and for `BLOCKS` the names of the parameters."""
 
-    size: Size
+
+class _Shape(NamedTuple):
+    """All that the values depend on. Many subjects have one shape."""
+
+    width: int
+    height: int
+    depth: int
+    dimensions: int
     pixels: Pixels
+    reads_one_face: bool
 
-    @staticmethod
-    def of(subject: Subject) -> "Shape":
-        return Shape(subject.size, alike(subject.pixels))
+    @property
+    def across(self) -> int:
+        return unit_of(self.pixels)[0]
+
+    @property
+    def down(self) -> int:
+        return unit_of(self.pixels)[1]
 
 
 @cache
 def moving_alignments(pixels: Pixels, width: int) -> tuple[int, ...]:
     """The alignments that give rows of this width another stride than the initial one does."""
-    if isinstance(pixels, BlockFormat):
-        return ()
-    stride = {
-        alignment: layout((width, 1), pixels, Store(alignment)).row_stride for alignment in (1, 2, 4, 8)
-    }
-    return tuple(alignment for alignment in stride if stride[alignment] != stride[4])
+    return tuple(one for one in ALIGNMENTS if _stride(pixels, width, one) != _stride(pixels, width, 4))
 
 
-@cache
+def _stride(pixels: Pixels, length: int, alignment: int) -> int:
+    return 0 if isinstance(pixels, BlockFormat) else layout((length, 1), pixels, Store(alignment)).row_stride
+
+
+def _is_bitmap(pixels: Pixels) -> bool:
+    return isinstance(pixels, PixelFormat) and pixels.is_bitmap
+
+
 def _longer_rows(pixels: Pixels, width: int) -> range:
     """Row lengths that outgrow the padding which the row would have had anyway."""
     if isinstance(pixels, BlockFormat):
@@ -54,21 +69,74 @@ def _longer_rows(pixels: Pixels, width: int) -> range:
 
 
 @cache
-def _telling_strides(pixels: Pixels, width: int) -> tuple[tuple[int, int], ...]:
-    """Alignments and row lengths of which neither gives the same stride without the other."""
-    if isinstance(pixels, BlockFormat):
-        return ()
-
-    def stride(alignment: int, length: int) -> int:
-        return layout((length, 1), pixels, Store(alignment)).row_stride
-
+def _alignments_and_lengths(pixels: Pixels, width: int) -> tuple[tuple[int, int], ...]:
+    """Pairs of which neither gives the same stride without the other."""
     shortest = _longer_rows(pixels, width).start
     return tuple(
         (alignment, length)
-        for length in range(shortest, shortest + (32 if pixels.is_bitmap else 8))
+        for length in range(shortest, shortest + (32 if _is_bitmap(pixels) else 8))
         for alignment in moving_alignments(pixels, length)
-        if stride(alignment, length) != stride(alignment, width)
+        if _stride(pixels, length, alignment) != _stride(pixels, width, alignment)
     )
+
+
+def _padding_alignment(shape: _Shape) -> int:
+    return 4 if _stride(shape.pixels, shape.width, 4) > _stride(shape.pixels, shape.width, 1) else 8
+
+
+def _other_heights(shape: _Shape) -> list[int]:
+    taller = [shape.height + extra for extra in (1, shape.down, 2 * shape.down)]
+    if shape.dimensions == 2 and shape.height > shape.down:
+        # Where it must have no effect, a value on either side of the height might have one.
+        return [*taller, shape.height - shape.down, shape.height - shape.down]
+    return taller
+
+
+def _small_skips(shape: _Shape) -> list[int]:
+    return [
+        count * shape.across for count in ((1, 3, 5, 7, 9, 11) if _is_bitmap(shape.pixels) else (1, 2, 3))
+    ]
+
+
+def _pixels_in(shape: _Shape, size: int) -> int:
+    assert isinstance(shape.pixels, PixelFormat)
+    return size // shape.pixels.pixel_bytes
+
+
+HUGE_IMAGE_ROW = 4096
+"""The row length that goes with a huge IMAGE_HEIGHT."""
+
+# For each mode and class, the values among which one is drawn.
+_VALUES: dict[tuple[str, str], Callable[[_Shape], Iterable[int]]] = {
+    ("alignment", MOVING): lambda shape: moving_alignments(shape.pixels, shape.width) or (1, 2, 8),
+    ("alignment", "padding"): lambda shape: [_padding_alignment(shape)],
+    ("row_length", MOVING): lambda shape: _longer_rows(shape.pixels, shape.width),
+    ("row_length", "below"): lambda shape: [shape.width - shape.across],
+    ("row_length", "equal"): lambda shape: [shape.width],
+    ("row_length", "just above"): lambda shape: [shape.width + 1],
+    ("row_length", "double"): lambda shape: [2 * shape.width],
+    ("row_length", "256 MiB"): lambda shape: [_pixels_in(shape, 1 << 28) + 5],
+    ("row_length", "2 GiB"): lambda shape: [_pixels_in(shape, 1 << 31) + 5],
+    ("image_height", MOVING): _other_heights,
+    ("image_height", "below"): lambda shape: [shape.height - shape.down],
+    ("image_height", "equal"): lambda shape: [shape.height],
+    ("image_height", "just above"): lambda shape: [shape.height + 1],
+    ("image_height", "double"): lambda shape: [2 * shape.height],
+    ("image_height", "256 MiB"): lambda shape: [_pixels_in(shape, 1 << 28) // HUGE_IMAGE_ROW + 1],
+    ("image_height", "2 GiB"): lambda shape: [_pixels_in(shape, 1 << 31) // HUGE_IMAGE_ROW + 1],
+    ("skip_pixels", MOVING): _small_skips,
+    ("skip_pixels", "past"): lambda shape: [(shape.width // shape.across + 1) * shape.across],
+    ("skip_pixels", "inside a block"): lambda shape: [1, shape.across + 1],
+    ("skip_rows", MOVING): lambda shape: [shape.down, 2 * shape.down],
+    ("skip_rows", "past"): lambda shape: [(shape.height // shape.down + 1) * shape.down],
+    ("skip_rows", "inside a block"): lambda shape: [1, shape.down + 1],
+    ("skip_images", MOVING): lambda _: [1, 2],
+    ("skip_images", "past"): lambda shape: [shape.depth + 1],
+    # The specification leaves open whether the read-back of one face skips images.
+    ("skip_images", "if defined"): lambda shape: [0] if shape.reads_one_face else [1, 2],
+}
+
+ALL_ADDRESSING = {**dict.fromkeys(ADDRESSING, MOVING), "skip_images": "if defined"}
 
 
 def block_modes(block: BlockFormat, fields: Iterable[str] = BLOCK_MODES) -> dict[str, int]:
@@ -76,81 +144,36 @@ def block_modes(block: BlockFormat, fields: Iterable[str] = BLOCK_MODES) -> dict
     return {field: values[field] for field in fields}
 
 
-def ambiguous_modes(subject: Subject) -> tuple[str, ...]:
-    """Those that would leave a case unable to fail. The family `each_mode` still sets them."""
-    pixels = subject.pixels
-    reads_one_face = subject.target.face is not None and subject.entry.family.direction == "pack"
-    has_no_plain_words = isinstance(pixels, BlockFormat) or pixels.has_unused_bytes
-    return ("skip_images",) * reads_one_face + ("swap_bytes",) * has_no_plain_words
+def store_for(subject: Subject, classes: ModeClasses, seed: str) -> Store | None:
+    """Values for the modes that the API has. None if the subject is too small for one of the classes."""
+    direction = subject.entry.family.direction
+    width, height, depth = (*subject.size, 1, 1)[:3]
+    reads_one_face = direction == "pack" and subject.target.face is not None
+    shape = _Shape(width, height, depth, len(subject.size), alike(subject.pixels), reads_one_face)
+    return _store(shape, mode_fields(subject.api, direction), classes, seed)
 
 
-class ModeSampler:
-    def __init__(self, fields: tuple[str, ...], seed: str) -> None:
-        self.fields, self._seed = fields, seed
-        self._generator = Random(crc32(seed.encode()))
-        # Only Random.random is promised to give the same numbers in every version of Python.
-        self._random = self._generator.random
+@lru_cache(maxsize=16384)
+def _store(shape: _Shape, fields: tuple[str, ...], classes: ModeClasses, seed: str) -> Store | None:
+    draws, wanted = Draws(f"{shape.width} {shape.height} {shape.pixels} {classes} {seed}"), dict(classes)
+    values = _block_values(shape, wanted.pop(BLOCKS, None), draws)
+    for mode, value in wanted.items():
+        if isinstance(value, str):
+            values[mode] = draws.pick(list(_VALUES[mode, value](shape)))
+            if value == "below" and values[mode] < 1:
+                return None
+        elif isinstance(value, int):
+            values[mode] = value
+    are_both_moving = wanted.get("alignment") == wanted.get("row_length") == MOVING
+    if are_both_moving and (pairs := _alignments_and_lengths(shape.pixels, shape.width)):
+        values["alignment"], values["row_length"] = draws.pick(pairs)
+    if shape.dimensions == 1 and values.keys() & {"alignment", "row_length"}:
+        # With one row, the stride shows only through skipped rows.
+        values.setdefault("skip_rows", shape.down)
+    return INITIAL.updated(**{mode: value for mode, value in values.items() if mode in fields})
 
-    def reseed(self, purpose: str) -> None:
-        """Make the choices that follow independent of those before."""
-        self._generator.seed(crc32(f"{self._seed}.{purpose}".encode()))
 
-    def pick(self, items: Sequence[Item]) -> Item:
-        return items[int(self._random() * len(items))]
-
-    def chance(self, probability: float) -> bool:
-        return self._random() < probability
-
-    def value(self, subject: Subject | Shape, field: str) -> int:
-        """A value for a mode that moves an address, if the subject lets any value do so."""
-        width, pixels = subject.size[0], subject.pixels
-        if field == "alignment":
-            return self.pick(moving_alignments(pixels, width) or (1, 2, 8))
-        if field == "row_length":
-            return self.pick(_longer_rows(pixels, width))
-        across, down = unit_of(pixels)
-        if field == "image_height":
-            height = (*subject.size, 1)[1]
-            # Where it must have no effect, a value on either side of the height might have one.
-            if len(subject.size) == 2 and height > down and self.chance(0.5):
-                return height - down
-            return height + self.pick((1, down, 2 * down))
-        if field == "skip_pixels":
-            is_bitmap = isinstance(pixels, PixelFormat) and pixels.is_bitmap
-            return across * self.pick((1, 3, 5, 7, 9, 11) if is_bitmap else (1, 2, 3))
-        if field in ("skip_rows", "skip_images"):
-            return self.pick((1, 2)) * (down if field == "skip_rows" else 1)
-        if field in BLOCK_MODES:
-            return block_modes(pixels)[field] if isinstance(pixels, BlockFormat) else self.pick((2, 4, 8))
-        return True
-
-    def store(
-        self, subject: Subject | Shape, fields: Iterable[str], enable_blocks: bool = True, /, **given: int
-    ) -> Store:
-        """Telling values for the fields that the API has, with all block parameters if `enable_blocks`."""
-        modes, known = {}, self.fields
-        for field in fields:
-            if field in known and field not in given:
-                modes[field] = self.value(subject, field)
-        if enable_blocks and isinstance(subject.pixels, BlockFormat) and "block_size" in known:
-            modes |= block_modes(subject.pixels)
-        if len(subject.size) == 1 and "skip_rows" in known and {*modes, *given} & {"alignment", "row_length"}:
-            # With one row, the stride shows only through skipped rows.
-            modes.setdefault("skip_rows", 1)
-        for field, value in given.items():
-            if field in known:
-                modes[field] = value
-        return INITIAL.updated(**modes)
-
-    def some_modes(self, subject: Subject, probability: float = 0.5, /, **given: int) -> Store:
-        """Like `store`, for modes drawn at random."""
-        modes = [*(mode for mode in ADDRESSING if self.chance(probability)), *ORDERS * self.chance(0.2)]
-        ambiguous = ambiguous_modes(subject)
-        return self.store(subject, [mode for mode in modes if mode not in ambiguous], **given)
-
-    def telling_store(self, shape: Shape, fields: Iterable[str]) -> Store:
-        """Like `store`, with ALIGNMENT and ROW_LENGTH both set so that neither hides the other."""
-        if choices := _telling_strides(shape.pixels, shape.size[0]):
-            alignment, length = self.pick(choices)
-            return self.store(shape, fields, alignment=alignment, row_length=length)
-        return self.store(shape, fields)
+def _block_values(shape: _Shape, wanted: object, draws: Draws) -> dict[str, int]:
+    if isinstance(shape.pixels, BlockFormat):
+        return block_modes(shape.pixels, wanted if isinstance(wanted, tuple) else BLOCK_MODES)
+    return {mode: draws.pick((2, 4, 8)) for mode in wanted} if isinstance(wanted, tuple) else {}

@@ -10,17 +10,16 @@ from itertools import filterfalse
 from typing import NamedTuple
 from zlib import crc32
 
-from cases.case import Case, Transfer
+from cases.case import Case, Probe, Transfer
 from cases.catalog.entries import ENTRIES
 from cases.ids import parse_case, read_case
 from cases.matching import Matcher
-from cases.plan import exhaustive, levels, smoke
-from cases.probes import probes
+from cases.plan import exhaustive
+from cases.plan.levels import GUARANTEES, state_tests
+from cases.plan.planning import planned
 from reference import APIS
 
 LEVELS = ("smoke", "quick", "full", "exhaustive")
-_COVERING_APIS = {"gl-compat": "gl-core", "gles2": "gles3"}
-"""Drivers run both APIs of a pair through the same code, so `quick` need not try everything twice."""
 _AFTER_ANY_ID = "\x7f"
 
 
@@ -91,16 +90,20 @@ class Plan:
 
     def cases(self, batch: Batch) -> list[tuple[str, Case]]:
         """The selected cases of a batch with their ids, sorted."""
-        if self.case_ids:
-            return [(case_id, read_case(case_id)) for case_id in self.ids(batch)]
-        by_id = {case.id: case for case in self._generate(batch)}
-        return [(case_id, by_id[case_id]) for case_id in self._selected(by_id, batch)]
+        return [(case_id, read_case(case_id)) for case_id in self.ids(batch)]
 
     def ids(self, batch: Batch) -> list[str]:
         """The ids alone, which take a fraction of the memory."""
         if self.case_ids:
             return self._selected(self._sorted_ids[self._named(batch)], batch)
-        return self._selected({case.id for case in self._generate(batch)}, batch)
+        return self._selected(self._ids_of_level(batch), batch)
+
+    def guarantee_of(self, case: Case) -> str:
+        """What the level has the case for, in words. Empty if it is not planned."""
+        if isinstance(case, Probe):
+            return "each parameter is set and read back" if case in state_tests(self.level, case.api) else ""
+        position = planned(self.level, case.api, case.subject.entry, self.apis).get(case.id)
+        return "" if position is None else GUARANTEES[self.level][position].words
 
     @cached_property
     def _sorted_ids(self) -> list[str]:
@@ -130,17 +133,14 @@ class Plan:
         rotation = self._named(batch).start if self.case_ids else crc32(batch.prefix.encode())
         return sorted(ids)[(self.fraction_start - 1 - rotation) % self.fraction :: self.fraction]
 
-    def _generate(self, batch: Batch) -> Iterable[Case]:
-        api = batch.api
+    def _ids_of_level(self, batch: Batch) -> Iterable[str]:
         if batch.entry == "state":
-            return smoke.probes_for_smoke(api) if self.level == "smoke" else probes(api)
+            return [probe.id for probe in state_tests(self.level, batch.api)]
         if self.level == "exhaustive":
             example = parse_case(batch.prefix + "client")
             assert isinstance(example, Transfer)
-            return exhaustive.transfers(example.subject)
-        covering = _COVERING_APIS.get(api, "")
-        level = {"smoke": smoke.smoke, "quick": levels.quick, "full": levels.full}[self.level]
-        return level(api, ENTRIES[batch.entry], covering if covering in self.apis else "")
+            return {case.id for case in exhaustive.transfers(example.subject)}
+        return planned(self.level, batch.api, ENTRIES[batch.entry], self.apis)
 
     def _may_match(self, batch: Batch) -> bool:
         """False only if every filter is anchored to other text, which spares planning the batch."""

@@ -1,90 +1,78 @@
-"""Images of the sizes that applications use, and thin ones at the limits of a driver."""
+"""How a class of size becomes a size."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from functools import cache
 
-from cases.case import Size, Transfer
-from cases.catalog.entries import DRAW
-from cases.catalog.internals import INTERNALS
-from cases.catalog.legal_pairings import pairing_requirement
+from cases.case import Size
+from cases.catalog.entries import CLEAR_BUFFER, CLEAR_TEXTURE, Entry
+from cases.catalog.internals import alike, unit_of
 from cases.catalog.pairings import Pairing
-from cases.plan.crossing import all_together
-from cases.plan.sampler import Sampler
-from reference import Store, pixel_format
+from cases.catalog.targets import Target
+from cases.plan.draws import Draws
+from reference import BlockFormat, PixelFormat, Store, layout
+
+BLOCK_FITS = {
+    "whole blocks": "",
+    "a partial column": "width",
+    "a partial row": "height",
+    "a partial column and row": "width height",
+}
+"""The classes of size of a compressed image, each with the sides that end inside a block."""
+
+_STIPPLE = (32, 32, 1)
+_ONE_PIXEL = (1, 1, 1)
+_DEPTH = 3
 
 
-class _Frame(NamedTuple):
-    entries: str
-    internal: str
-    pixels: str
-    """Empty for the native format."""
-    size: Size
-    first_round: int = 0
+def size_for(wanted: Size | str | None, entry: Entry, pairing: Pairing, draws: Draws) -> Size | None:
+    """Three sides, or None if the class cannot be had. At rest, a small size where every mode shows."""
+    if entry.family.surface == "stipple":
+        return None if wanted else _STIPPLE
+    if entry.family in (CLEAR_TEXTURE, CLEAR_BUFFER):
+        return None if wanted else _ONE_PIXEL
+    if isinstance(wanted, tuple):
+        return wanted
+    pixels, block = pairing.pixels, pairing.internal.native
+    if isinstance(block, BlockFormat) and (wanted or pixels is block):
+        return _in_blocks(block, draws, BLOCK_FITS[wanted or "whole blocks"])
+    if wanted:
+        return None
+    if pairing.internal.is_encoded:
+        # Only whole blocks of an encoder's output are compared.
+        return draws.pick((11, 17)), draws.pick((5, 12)), _DEPTH
+    return draws.pick(_widths_with_padding(alike(pixels))), draws.pick((3, 5, 6)), _DEPTH
 
 
-_COMMON = "TexImage2D TexSubImage2D GetTexImage ReadPixels"
-_BLOCKS = "CompressedTexImage2D CompressedTexSubImage2D GetCompressedTexImage"
-_FRAMES = (
-    _Frame(_COMMON, "RGBA8", "", (1280, 1024, 1)),
-    _Frame("ReadPixels", "RGBA8", "RGB", (1366, 768, 1)),
-    _Frame("TexImage2D", "RGB8", "", (1366, 768, 1)),
-    _Frame("TexSubImage2D", "R8", "", (1920, 1080, 1)),
-    _Frame("TexImage2D", "R8", "", (854, 480, 1)),
-    _Frame("TexSubImage3D", "R8", "", (255, 255, 17)),
-    _Frame("DrawPixels", "RGBA8", "RGB", (641, 480, 1)),
-    _Frame("Bitmap", "RGBA8", "", (641, 480, 1)),
-    _Frame(_BLOCKS, "COMPRESSED_RED_RGTC1", "", (2048, 1024, 1)),
-    _Frame(_COMMON, "RGBA8", "BGRA", (1280, 720, 1), 1),
-    _Frame(_COMMON, "RGBA8", "", (1920, 1080, 1), 1),
-    _Frame(_COMMON, "RGBA16F", "", (1280, 720, 1), 2),
-    _Frame(_COMMON, "RGB8", "", (2561, 1080, 1), 3),
-    _Frame("TexImage3D TexSubImage3D", "RGBA8", "", (129, 129, 129), 2),
-    _Frame(_COMMON, "R8", "", (3840, 2160, 1), 3),
-    _Frame("DrawPixels", "RGBA8", "", (1920, 1080, 1), 3),
-    _Frame(_COMMON, "DEPTH_COMPONENT32F", "", (1280, 720, 1), 2),
-)
-"""A case holds some eight copies of its image, so none is much larger than 8 MiB."""
-LONG_SIDES = (2048, 4096, 8192, 16384, 32768)
-"""Every driver's largest texture is one of these, and it skips those that are longer."""
-_LONG_DEPTHS = (256, 2048)
+def _in_blocks(block: BlockFormat, draws: Draws, partial_sides: str) -> Size:
+    width, height = draws.pick((3, 5) if block.width == 4 else (3,)) * block.width, 3 * block.height
+    if "width" in partial_sides:
+        width -= draws.pick((1, 2, 3))
+    if "height" in partial_sides:
+        height -= draws.pick((1, 2, 3))
+    return width, height, _DEPTH
 
 
-def _pairing(sampler: Sampler, frame: _Frame) -> Pairing | None:
-    if sampler.entry.only:
-        return sampler.pairings[0]
-    internal = INTERNALS[frame.internal]
-    pixels = pixel_format(frame.pixels, "UNSIGNED_BYTE") if frame.pixels else internal.native
-    is_legal = pairing_requirement(sampler.api, sampler.entry, internal, pixels) is not None
-    return Pairing(internal, pixels) if is_legal else None
+@cache
+def _widths_with_padding(pixels: PixelFormat) -> tuple[int, ...]:
+    """The small widths at which the alignments give the most different strides."""
+    widths = range(9, 26) if pixels.is_bitmap else (3, 5, 6, 7, 9, 10, 11)
+
+    def strides(width: int) -> int:
+        return len({layout((width, 1), pixels, Store(alignment)).row_stride for alignment in (1, 4, 8)})
+
+    most = max(map(strides, widths))
+    return tuple(width for width in widths if strides(width) == most)
 
 
-def frames(sampler: Sampler) -> Iterator[Transfer]:
-    """A driver may split a large transfer into bands, or stage it, and lose a mode on the way."""
-    if sampler.covering_api or (sampler.entry.family.compressed and not sampler.obeys_modes):
-        return
-    for frame in _FRAMES:
-        is_due = frame.first_round == sampler.round and sampler.entry.name in frame.entries.split()
-        if is_due and (pairing := _pairing(sampler, frame)):
-            subject = sampler.subject(pairing, sampler.legal_targets(pairing)[0], frame.size, level=0)
-            for memory in sampler.roomy_memories:
-                yield Transfer(subject, all_together(sampler, subject), memory)
-            if frame.pixels or frame.internal != "RGBA8":
-                yield Transfer(subject, Store(), sampler.roomy_memories[0])
-
-
-def thin(sampler: Sampler) -> Iterator[Transfer]:
-    """The longest rows, the most rows and the most images."""
-    if not sampler.is_classic or sampler.round > 1:
-        return
-    target, pairing = sampler.main_targets[0], sampler.pairings[0]
-    if sampler.round:
-        pairing = sampler.pick(sampler.pairings_for(target)[:8])
-    if target.dimensions == 3:
-        shapes = [shape for side in _LONG_DEPTHS for shape in ((side, 2, 2), (3, side, 2), (3, 2, side))]
-    else:
-        # DrawPixels has no limit of its own, so the framebuffer's least one will do.
-        sides = LONG_SIDES[1:2] if sampler.entry.family is DRAW else LONG_SIDES
-        shapes = [shape for side in sides for shape in ((side, 2, 1), (3, side, 1))]
-    for shape in shapes:
-        subject = sampler.subject(pairing, target, shape, place="whole", level=0)
-        yield from (Transfer(subject, all_together(sampler, subject), one) for one in sampler.roomy_memories)
+def fitted(size: Size, entry: Entry, target: Target, pairing: Pairing, place: str) -> Size:
+    """The nearest size that the command and the target allow."""
+    width, height, depth = size
+    if target.is_cube and place == "whole":
+        height = width
+        depth = depth if entry.takes_region else 6
+    elif target.is_cube and isinstance(pairing.pixels, PixelFormat):
+        # A face is square, so a region inside it cannot end with the texture on both sides.
+        across, down = unit_of(pairing.internal.native)
+        width, height = width + -width % across, height + -height % down
+    if entry.family.copies:
+        depth = 1
+    return (width, height, depth)[: target.dimensions]

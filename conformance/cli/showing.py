@@ -4,15 +4,15 @@ import argparse
 import re
 
 from cases.case import Case, Probe
-from cases.circumstances import circumstances_requirement
 from cases.ids import parse_case
-from cases.legality import subject_requirement
+from cases.plan import Plan
+from cases.plan.levels import GUARANTEES
+from cases.requirements import transfer_requirement
 from cases.scripts.geometry import transfer_layout
 from cases.scripts.obligations import refusal, rule_for_pixels
 from cases.scripts.state import StateScript, probe_requirement
 from conformance.cli.options import DRIVER_OPTIONS
 from reference import InputError, Profile
-from reference.parameters import BY_FIELD
 from reports.calls import all_calls, profile_of
 from reports.records import ContextInfo, DriverInfo, Status
 from reports.reproducer import c_source
@@ -31,23 +31,26 @@ def show(arguments: argparse.Namespace) -> str:
         raise InputError(f"{case.id} needs {lacking.replace('|', ' or ')}")
     if arguments.c:
         return c_source([case], driver, case.id, _rule(case, profile), Status.FAIL)
-    heading = [f"// {case.id}", f"// for {driver.contexts[case.api].version_string}"]
+    heading = [
+        f"// {case.id}",
+        f"// for {driver.contexts[case.api].version_string}",
+        f"// {_reason_for_planning(case, arguments.highest_level)}",
+    ]
     return "\n".join([*heading, *all_calls(case, profile)])
 
 
 def _requirement(case: Case) -> str:
-    if isinstance(case, Probe):
-        return probe_requirement(case)
-    direction = case.subject.entry.family.direction
-    modes = (BY_FIELD[direction, field].requires for field in case.store.changed())
-    return " ".join(
-        [
-            subject_requirement(case.subject),
-            circumstances_requirement(case),
-            case.memory.needs.on(case.api) or "",
-            *modes,
-        ]
-    )
+    return probe_requirement(case) if isinstance(case, Probe) else transfer_requirement(case)
+
+
+def _reason_for_planning(case: Case, highest_level: str) -> str:
+    """The lowest level that has the case, and the guarantee that it serves there."""
+    for level in GUARANTEES:
+        if words := Plan(level).guarantee_of(case):
+            return f"in {level}, so that {words}"
+        if level == highest_level:
+            break
+    return f"not in {highest_level}"
 
 
 def _rule(case: Case, profile: Profile) -> str:

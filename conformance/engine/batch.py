@@ -15,10 +15,12 @@ from conformance.options.checked import Options
 from conformance.outcomes import FATAL, HELD_BACK, UNREPEATED, Hold
 from conformance.verdict import Verdict, skipped
 from conformance.workers.pool import WorkerPool
-from conformance.workers.worker import FLOODED, Worker, WorkerDied
+from conformance.workers.worker import FLOODED, Limits, Worker, WorkerDied
 from reports.records import Status
 
 SKIPPED_BY_USER = skipped("listed in the skips file")
+_PLANNING = Limits(900)
+"""The first batch of `full` plans its whole kind of command, which takes minutes on a small board."""
 _MOST_GROWTH = 70_000_000
 """Bytes, within a batch of `full`, which is long and has large images."""
 
@@ -119,10 +121,10 @@ class BatchRun:
     def _list_cases(self, worker: Worker) -> None:
         raw = self.raw
         try:
-            planned = worker.call("plan", self._plan, raw.batch)
+            planned = worker.call("plan", self._plan, raw.batch, limits=_PLANNING)
         except WorkerDied:
             # Planning touches no GL, so only what an earlier case left behind can have killed it.
-            planned = worker.call("plan", self._plan, raw.batch)
+            planned = worker.call("plan", self._plan, raw.batch, limits=_PLANNING)
         raw.ids, raw.masks, raw.formats = planned
         raw.microseconds = [0] * len(raw.ids)
         if (expectations := self._options.expectations).skips:

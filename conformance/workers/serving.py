@@ -6,11 +6,8 @@ import sys
 import traceback
 from collections.abc import Callable, Iterator
 from importlib import import_module
-from itertools import product
 from typing import Any, BinaryIO, NoReturn
 
-from cases.catalog.entries import ENTRIES
-from cases.plan.sampler import usable_pairings
 from cases.scripts.data import pool, value_mask_for
 from conformance.contexts.context import ContextError
 from conformance.judging.memory.usage import private_bytes
@@ -19,22 +16,18 @@ from conformance.judging.resets import ContextLost
 from conformance.workers.exits import exit_at_once, exit_status_for
 from conformance.workers.progress import INNOCENT_RESET_STATUS, RESET_STATUS, SUSPECTED_RESET_STATUS, Progress
 from conformance.workers.service import Service
-from reference import APIS
 from reference.formats import PIXEL_FORMATS, TYPES
 
 Request = tuple[str, tuple[Any, ...]]
 
 
 def warm_up() -> Iterator[object]:
-    """Fill the caches of test data and of the catalog, a little with each step."""
+    """Fill the caches of test data, a little with each step."""
     # Some functions of numpy import this on their first call.
     yield queue_prefill(), import_module("numpy.ma")
     for type_name in TYPES:
         pixels = next(row for (_, name), row in PIXEL_FORMATS.items() if name == type_name)
         yield pool(value_mask_for(pixels), False, pixels.type.size), pool(value_mask_for(pixels), True)
-    for api, entry in product(APIS, ENTRIES.values()):
-        if entry.needs.on(api) is not None:
-            yield usable_pairings(api, entry)
 
 
 def _status_after(lost: ContextLost) -> int:

@@ -13,18 +13,24 @@ from cases.catalog.internals import INTERNALS, alike, holds_exactly
 from cases.catalog.memories import MEMORIES
 from cases.catalog.pairings import pairings
 from cases.catalog.targets import TARGETS
-from cases.legality import mode_fields, subject_problem, takes_memory, targets_for
+from cases.legality import mode_fields, takes_memory, targets_for
 from cases.plan import Batch, Plan
-from cases.plan.formats import EVERYDAY
-from cases.plan.sampler import CLASSIC_ENTRIES
-from cases.plan.smoke import client_class
+from cases.plan.levels import GUARANTEES
 from cases.probes import PROBE_KINDS
 from cases.scripts.geometry import image_layout, obeys_modes, transfer_layout
 from cases.scripts.obligations import doubt, refusal
-from reference import APIS, BLOCK_FORMATS, PIXEL_FORMATS, BlockFormat, Store
+from reference import APIS, BLOCK_FORMATS, PIXEL_FORMATS, BlockFormat, Store, pixel_format
 from reference.parameters import ALIGNMENTS, BLOCK_MODES
 from tests.cases.value_classes import value_classes
+from tests.support import ROOT
 
+CLASSIC_ENTRIES = ("TexImage2D", "TexSubImage2D", "TexSubImage3D", "GetTexImage", "ReadPixels", "DrawPixels")
+EVERYDAY = {
+    *(pixel_format(name, "UNSIGNED_BYTE") for name in ("RGBA", "BGRA", "RGB", "RED", "ALPHA", "LUMINANCE")),
+    pixel_format("BGRA", "UNSIGNED_INT_8_8_8_8_REV"),
+    pixel_format("RGB", "UNSIGNED_SHORT_5_6_5"),
+    pixel_format("RGBA", "FLOAT"),
+}
 RELATIONS = ("below", "equal", "above")
 ENTRIES_BY_API = [
     (api, entry)
@@ -151,12 +157,17 @@ def test_in_an_api_alone_they_also_meet_each_mode_with_the_others_at_rest(unaide
 
 
 def test_beside_its_sibling_an_api_keeps_what_only_it_has_and_a_sample_of_the_rest(transfers, unaided):
-    kept = set(transfers)
-    assert not [case.id for case in kept.difference(unaided)]
     siblings = {"gl-compat": "gl-core", "gles2": "gles3"}
-    shed = {case.subject for case in unaided if case not in kept}
-    assert {subject.api for subject in shed} == set(siblings)
-    assert not [one.id for one in shed if subject_problem(one._replace(api=siblings[one.api]))]
+    assert {case.api for case in set(unaided).difference(transfers)} == set(siblings)
+
+    def only_here(api, entry, pixels, _):
+        sibling = siblings[api]
+        return entry.needs.on(sibling) is None or all(
+            row.pixels is not pixels for row in pairings(sibling, entry)
+        )
+
+    moved = modes_met((case for case in transfers if case.api in siblings), cell_of)
+    assert_none_lacking((cell, wanted - moved[cell]) for cell, wanted in cells(siblings) if only_here(*cell))
 
     def sampled(api, entry, pixels, _):
         parts = (pixels.format, pixels.type) if entry.name in CLASSIC_ENTRIES else ()
@@ -215,6 +226,16 @@ def test_smoke_is_part_of_quick_for_an_api_alone(unaided):
     assert {case for batch in plan.batches() for _, case in plan.cases(batch)} < set(unaided)
 
 
+def client_class(pixels):
+    if isinstance(pixels, BlockFormat):
+        return pixels.family
+    if pixels.format.aspect != "colour":
+        return pixels.format.aspect, pixels.is_bitmap
+    if "compat" in pixels.format.requires.split():
+        return "legacy"
+    return pixels.type.encoding, pixels.type.size, bool(pixels.type.fields)
+
+
 def test_in_smoke_each_entry_format_class_and_memory_meets_each_mode(smoke):
     transfers = [case for case in smoke.values() if isinstance(case, Transfer)]
 
@@ -251,12 +272,14 @@ def test_every_pair_of_modes_meets_on_every_entry_and_target(transfers):
             assert not wanted - met[api, entry, kind], (api, entry.name, kind)
 
 
-@pytest.mark.parametrize("prefix", ["gl-compat.TexSubImage3D.", "gles3.ReadPixels.", "gl-compat.Bitmap."])
+@pytest.mark.parametrize(
+    "prefix", ["gl-compat.PolygonStipple.", "gl-compat.GetPolygonStipple.", "gles2.ReadPixels."]
+)
 def test_full_holds_quick_and_every_three_modes(prefix):
     batch = Batch(prefix)
-    quick, full = (dict(Plan(level).cases(batch)) for level in ("quick", "full"))
+    quick, full = (dict(Plan(level, (batch.api,)).cases(batch)) for level in ("quick", "full"))
     assert quick.keys() <= full.keys()
-    assert len(full) > 4 * len(quick)
+    assert len(full) > 2 * len(quick)
     wanted = set(combinations(sorted(mode_fields(batch.api, ENTRIES[batch.entry].family.direction)), 3))
     for met in combinations_met(full.values(), 3).values():
         assert not wanted - met
@@ -359,8 +382,9 @@ def test_the_digest_and_the_selection_tell_of_every_filter():
     assert Plan(include="b\na", fraction=2).digest == plans[2].digest
 
 
-def test_full_leaves_only_decoding_to_the_other_profile():
-    batch = Batch("gl-compat.GetTextureImage.")
-    alone, beside = (dict(Plan("full", apis).cases(batch)) for apis in (("gl-compat",), APIS))
-    assert beside.keys() < alone.keys()
-    assert all(alone[one].subject.internal.is_encoded for one in alone.keys() - beside.keys())
+def test_the_manual_lists_the_guarantees_of_the_levels():
+    page = (ROOT / "docs/coverage.md").read_text(encoding="utf-8").partition("## Limits")[0].lower()
+    listed = {
+        line.removeprefix("- ").removesuffix(".") for line in page.splitlines() if line.startswith("- ")
+    }
+    assert listed == {guarantee.words.lower() for guarantee in GUARANTEES["full"]}

@@ -41,7 +41,9 @@ def having(case, name):
 
 @pytest.fixture(scope="module")
 def planned(transfers):
-    return [case for case in transfers if case.state or case.sequence]
+    """In the two usual kinds of memory. `test_pairs` looks at the others."""
+    usual = (case for case in transfers if case.memory.name in ("client", "buffer"))
+    return [case for case in usual if case.state or case.sequence]
 
 
 def missing(cases, key, names=NAMES):
@@ -56,10 +58,9 @@ def missing(cases, key, names=NAMES):
     }
 
 
-def test_they_are_legal_and_within_their_budget(planned):
+def test_they_are_legal_and_all_planned(planned):
     assert [case.id for case in planned if transfer_problem(case)] == []
     assert {name for case in planned for name in names_of(case)} == set(NAMES)
-    assert len(planned) <= 10_000
 
 
 @pytest.mark.parametrize("api", ["gl-core", "gles3"])

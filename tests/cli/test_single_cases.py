@@ -65,3 +65,16 @@ def test_debug_shows_what_the_driver_prints(tmp_path):
         tmp_path, "debug", "gl-core.state.seti.PACK_ALIGNMENT.3", "--driver=llvmpipe", MESA_DEBUG="1"
     )
     assert "GL_INVALID_VALUE in glPixelStore" in done.stderr
+
+
+def test_show_names_the_guarantee_that_a_case_serves(capsys):
+    def heading(*arguments):
+        assert main(["show", *arguments]) == 0
+        return capsys.readouterr().out.splitlines()[2]
+
+    assert main(["list", r"--include-tests=^gles3\.ReadPixels\..*\.32768x2\.client"]) == 0
+    (longest,) = capsys.readouterr().out.split()
+    assert heading(longest) == "// in quick, so that each classic command meets the longest sides"
+    assert heading(longest, "--level=smoke") == "// not in smoke"
+    assert heading("gles3.state.initial").startswith("// in smoke, so that ")
+    assert heading("gles3.ReadPixels.2d.rgba8.rgba-ubyte.77x2.client") == "// not in quick"

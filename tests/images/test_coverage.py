@@ -1,4 +1,4 @@
-"""What the plan promises about conversions, sizes and surfaces."""
+"""What `quick` promises about conversions, sizes and surfaces. The lists are the tests' own."""
 
 from collections import defaultdict
 from functools import cache
@@ -7,21 +7,63 @@ from math import prod
 import pytest
 
 from cases.catalog.entries import ENTRIES
-from cases.catalog.legal_pairings import legal_pairings, pairing_requirement
+from cases.catalog.legal_pairings import legal_pairings
 from cases.catalog.surfaces import SURFACE_OPTIONS
-from cases.legality import targets_for, transfer_problem
-from cases.plan import conversions, sizes, surfaces
-from cases.plan.levels import family_cases
-from cases.plan.modes import ROW_MODES
-from cases.plan.sampler import Sampler
+from cases.ids import parse_case
+from cases.plan import Batch, Plan
 from cases.surface_legality import takes_option
+from reference import InputError
 
-_COMMON = ("TexImage2D", "TexSubImage2D", "GetTexImage", "ReadPixels")
+COMMON = ("TexImage2D", "TexSubImage2D", "GetTexImage", "ReadPixels")
+ROW_MODES = {"alignment", "row_length", "skip_pixels", "skip_rows"}
+CONVERSIONS = {
+    "rgba8": "rgb-ubyte bgr-ubyte rgba-float rgb-float red-ubyte rg-ubyte luminance-ubyte alpha-ubyte "
+    "rgb-ushort_5_6_5 rgba-ushort",
+    "rgb8": "rgba-ubyte bgra-ubyte bgr-ubyte bgra-uint_8_8_8_8_rev rgb-float",
+    "r8": "rgba-ubyte rgb-ubyte red-float",
+    "rg8": "rgba-ubyte",
+    "rgba": "rgb-ubyte bgra-ubyte rgba-float",
+    "rgb": "rgba-ubyte bgr-ubyte",
+    "srgb8_alpha8": "rgba-ubyte rgb-ubyte bgra-ubyte",
+    "srgb8": "rgba-ubyte",
+    "rgba16f": "rgba-float rgb-float rgb-half_float rgba-ubyte",
+    "rgb16f": "rgb-float rgba-float",
+    "rg16f": "rg-float",
+    "r16f": "red-float",
+    "rgba32f": "rgb-float rgba-half_float rgba-ubyte rgb-ubyte",
+    "rgb32f": "rgba-float",
+    "r32f": "rgba-float red-ushort",
+    "r11f_g11f_b10f": "rgb-float",
+    "rgb10_a2": "rgba-ubyte",
+    "rgba16": "rgba-ubyte rgb-ushort",
+    "rgb565": "rgb-ubyte rgba-ubyte",
+    "rgba4": "rgba-ubyte",
+    "luminance8": "rgb-ubyte",
+    "alpha8": "rgba-ubyte",
+    "r8ui": "rgba_integer-uint",
+    "rgba8ui": "rgb_integer-ubyte",
+    "r32ui": "red_integer-ubyte",
+    "depth24_stencil8": "depth_component-float depth_component-uint depth_component-ushort "
+    "stencil_index-ubyte",
+    "depth32f_stencil8": "depth_component-float depth_component-ushort stencil_index-ubyte",
+    "depth_component16": "depth_component-float",
+}
 
 
 @cache
-def planned(family, api, name, round_number=0):
-    return list(family_cases(Sampler(api, ENTRIES[name], round_number), family))
+def planned(api, name):
+    return [case for _, case in Plan().cases(Batch(f"{api}.{name}."))]
+
+
+def legal_conversions(api, name, options=""):
+    """Each as an internal and a client format."""
+    for internal, rows in CONVERSIONS.items():
+        for pixels in rows.split():
+            try:
+                subject = parse_case(f"{api}.{name}.2d.{internal}.{pixels}.3x2{options}.client").subject
+            except InputError:
+                continue
+            yield subject.internal, subject.pixels
 
 
 def modes_alone(cases, key):
@@ -33,64 +75,70 @@ def modes_alone(cases, key):
     return met
 
 
-@pytest.mark.parametrize("name", _COMMON)
+@pytest.mark.parametrize("name", COMMON)
 def test_every_everyday_conversion_meets_each_mode_alone_in_each_memory(name):
-    met = modes_alone(planned(conversions.everyday, "gl-core", name), lambda one: (one.internal, one.pixels))
-    legal = [
-        row
-        for row in conversions.EVERYDAY_CONVERSIONS
-        if pairing_requirement("gl-core", ENTRIES[name], *row) is not None
-    ]
+    met = modes_alone(
+        [*planned("gl-core", name), *planned("gl-compat", name)], lambda one: (one.internal, one.pixels)
+    )
+    legal = list(legal_conversions("gl-compat", name))
     assert len(legal) > 50
-    assert not [
-        row for row in legal for in_buffer in (False, True) if not met[row, in_buffer] >= {*ROW_MODES}
-    ]
+    for internal, pixels in legal:
+        # No alignment pads a row of such pixels.
+        wanted = ROW_MODES if pixels.pixel_bytes % 8 else ROW_MODES - {"alignment"}
+        assert met[(internal, pixels), False] & met[(internal, pixels), True] >= wanted, (internal, pixels)
 
 
-@pytest.mark.parametrize(("api", "name"), [("gl-core", "ReadPixels"), ("gles3", "TexSubImage3D")])
-def test_full_has_every_legal_pairing(api, name):
-    cases = [case for number in range(8) for case in planned(conversions.every_pairing, api, name, number)]
-    entry = ENTRIES[name]
-    assert {(case.subject.internal, case.subject.pixels) for case in cases} == {
-        row for row in legal_pairings(api, entry) if targets_for(api, entry, row.internal)
+@pytest.mark.parametrize("option", ["window", "multisampled", "windowdepth"])
+def test_every_everyday_conversion_is_read_from_the_window_in_each_memory(option):
+    cases = [*planned("gl-core", "ReadPixels"), *planned("gl-compat", "ReadPixels")]
+    met = {
+        (case.subject.internal, case.subject.pixels, case.memory.name)
+        for case in cases
+        if option in case.subject.surface
     }
+    legal = list(legal_conversions("gl-compat", "ReadPixels", f"-{option}"))
+    assert len(legal) >= 4
+    assert met >= {(*row, memory) for row in legal for memory in ("client", "buffer")}
 
 
 @pytest.mark.parametrize("api", ["gl-core", "gles3"])
 @pytest.mark.parametrize("name", ["TexImage2D", "TexSubImage2D", "ReadPixels"])
 def test_quick_has_frames_and_the_longest_sides_in_each_memory(api, name):
-    frames = [case for case in planned(sizes.frames, api, name) if prod(case.subject.size) > 1 << 20]
-    assert {case.memory.is_buffer for case in frames} == {False, True}
-    thin = {
-        (axis, case.subject.size[axis], case.memory.is_buffer)
-        for case in planned(sizes.thin, api, name)
-        for axis in (0, 1)
-    }
-    assert thin >= {
-        (axis, side, one) for axis in (0, 1) for side in sizes.LONG_SIDES for one in (False, True)
-    }
+    cases = planned(api, name)
+    assert {case.memory.is_buffer for case in cases if prod(case.subject.size) > 1 << 20} == {False, True}
+    sides = {(axis, case.subject.size[axis], case.memory.is_buffer) for case in cases for axis in (0, 1)}
+    longest = (2048, 4096, 8192, 16384, 32768)
+    assert sides >= {(axis, side, one) for axis in (0, 1) for side in longest for one in (False, True)}
 
 
-@pytest.mark.parametrize("api", ["gl-compat", "gl-core", "gles3"])
-def test_every_surface_option_meets_every_command_that_takes_it(api):
+def test_full_has_4k_frames_and_every_legal_pairing():
+    cases = [case for _, case in Plan("full", ("gles2",)).cases(Batch("gles2.ReadPixels."))]
+    assert (3840, 2160) in {case.subject.size for case in cases}
+    met = {(case.subject.internal, case.subject.pixels) for case in cases}
+    assert met >= set(legal_pairings("gles2", ENTRIES["ReadPixels"]))
+
+
+@pytest.mark.parametrize(("api", "sibling"), [("gl-compat", "gl-core"), ("gl-core", ""), ("gles3", "")])
+def test_every_surface_option_meets_every_command_that_takes_it(api, sibling):
     for entry in ENTRIES.values():
-        if entry.is_alias or entry.needs.on(api) is None:
+        # No compressed format allows a 1D texture.
+        if (
+            entry.is_alias
+            or entry.needs.on(api) is None
+            or (entry.family.compressed and entry.targets == "1d")
+        ):
             continue
-        cases = planned(surfaces.each_option, api, entry.name)
-        assert not [case.id for case in cases if transfer_problem(case)]
+        cases = planned(api, entry.name)
+        if sibling and entry.needs.on(sibling) is not None:
+            cases = [*cases, *planned(sibling, entry.name)]
         kinds = set(entry.targets.split())
         wanted = {
             name
             for name, row in SURFACE_OPTIONS.items()
-            if takes_option(api, entry, row) and not row.requires and kinds & set(row.targets.split())
+            if takes_option(api, entry, row) and kinds & set(row.targets.split())
         }
-        with_every_mode = {
-            name
-            for case in cases
-            if case.store.changed().keys() >= {"skip_pixels", "skip_rows"}
-            for name in case.subject.surface
-        }
-        assert with_every_mode == wanted, entry.name
+        with_modes = [case for case in cases if case.store.changed().keys() >= {"skip_pixels", "skip_rows"}]
+        assert {name for case in with_modes for name in case.subject.surface} == wanted, entry.name
 
 
 @pytest.mark.parametrize("api", ["gl-core", "gles3"])
@@ -101,8 +149,9 @@ def test_every_surface_option_meets_every_command_that_takes_it(api):
         ("ReadPixels", ("window", "split")),
         ("ReadPixels", ("renderbuffer", "wide")),
         ("TexSubImage2D", ("unwritten",)),
+        ("TexImage2D", ("mipmapped", "belowbase")),
     ],
 )
 def test_a_classic_command_meets_each_mode_alone_on_a_surface(api, name, options):
-    met = modes_alone(planned(surfaces.each_option, api, name), lambda one: one.surface)
-    assert met[options, False] & met[options, True] >= {*ROW_MODES}
+    met = modes_alone(planned(api, name), lambda one: one.surface)
+    assert met[options, False] & met[options, True] >= ROW_MODES

@@ -1,0 +1,137 @@
+"""The cases that one kind of command can have: which classes are legal, alone and together."""
+
+from collections.abc import Iterable
+from functools import cached_property, lru_cache
+from itertools import product
+from math import prod
+from typing import Any
+
+from cases.case import Transfer
+from cases.catalog.surfaces import EMPTY_OPTIONS, window_samples
+from cases.legality import transfer_problem
+from cases.plan.building import build
+from cases.plan.common_context import lacking_clauses
+from cases.plan.prerequisites import PREREQUISITES
+from cases.plan.terms import Choice, Dimension, Kind
+from cases.scripts.obligations import doubt, refusal
+
+Settings = dict[str, Any]
+
+
+def blind_spot(case: Transfer) -> str:
+    """The rule by which a case moves no pixel or may move them anywhere. Empty for most."""
+    refused = refusal(case)
+    return refused.rule if refused else doubt(case)
+
+
+class Space:
+    def __init__(self, kind: Kind, sibling_api: str) -> None:
+        """`sibling_api` is run too, and drivers give it the same code. It may be empty."""
+        self.kind, self._sibling_api = kind, sibling_api
+        self._classes: dict[Dimension, list[Choice]] = {}
+        self._prerequisites: dict[Choice, list[Choice]] = {}
+        """For a class that is illegal while all else is at rest, the classes of which it needs one."""
+        self.hiding: set[Choice] = set()
+        """A case with such a class may be skipped or refused, or show few faults."""
+        self.left_to_sibling: set[Choice] = set()
+        """The classes that the sibling API has too."""
+        # Covering asks for a tuple several times in a row.
+        self.case = lru_cache(maxsize=16)(self._case)
+
+    def classes(self, dimension: Dimension) -> list[Choice]:
+        """Those that some case of this kind can have."""
+        if dimension not in self._classes:
+            self._classes[dimension] = [one for one in dimension.classes(self.kind) if self._admit(one)]
+        return self._classes[dimension]
+
+    def _case(self, choices: tuple[Choice, ...]) -> Transfer | None:
+        """The simplest case with all these classes, if there is one."""
+        settings = _merged(choices, {})
+        if settings is None:
+            return None
+        if found := self._build(choices, settings):
+            return found
+        needs = [options for one in choices if (options := self._unmet_prerequisites(one, settings))]
+        for added in product(*needs) if needs else ():
+            more = _merged(added, settings)
+            if more is not None and (found := self._build(choices, more)):
+                return found
+        return None
+
+    def _build(self, choices: Iterable[Choice], settings: Settings) -> Transfer | None:
+        case = build(self.kind, settings)
+        if case and all(one.suits(case.subject) for one in choices if one.suits):
+            return case
+        return None
+
+    def _unmet_prerequisites(self, choice: Choice, settings: Settings) -> list[Choice]:
+        """Those that can still be added, unless the settings already have one."""
+        options = self._prerequisites.get(choice)
+        if not options or any(one.settings.items() <= settings.items() for one in options):
+            return []
+        return [one for one in options if _agree(one, settings)]
+
+    def _admit(self, choice: Choice) -> bool:
+        """Whether the class is legal. If it is, note what it needs and what it hides."""
+        case = self.case((choice,))
+        if case is None:
+            options = self._find_prerequisites(choice)
+            if not options:
+                return False
+            self._prerequisites[choice] = options
+            case = self.case((choice, options[0]))
+            assert case
+        if self._hides_faults(case):
+            self.hiding.add(choice)
+        if self._sibling_api and not transfer_problem(_in_api(case, self._sibling_api)):
+            self.left_to_sibling.add(choice)
+        return True
+
+    def _find_prerequisites(self, choice: Choice) -> list[Choice]:
+        for candidates in self._possible_prerequisites:
+            if found := [one for one in candidates if self._enables(one, choice)]:
+                return found
+        return []
+
+    def _enables(self, prerequisite: Choice, choice: Choice) -> bool:
+        settings = _merged([prerequisite, choice], {})
+        return settings is not None and self._build([choice], settings) is not None
+
+    @cached_property
+    def _possible_prerequisites(self) -> list[list[Choice]]:
+        return [
+            [one for one in dimension.classes(self.kind) if self._build([one], dict(one.settings))]
+            for dimension in PREREQUISITES
+        ]
+
+    @cached_property
+    def _at_rest(self) -> Transfer:
+        case = build(self.kind, {})
+        assert case
+        return case
+
+    def _hides_faults(self, case: Transfer) -> bool:
+        subject = case.subject
+        may_be_skipped = bool(lacking_clauses(case) - lacking_clauses(self._at_rest))
+        needs_window = window_samples(subject.surface) is not None
+        has_one_row = prod(subject.size[1:]) == 1 < prod(self._at_rest.subject.size[1:])
+        is_empty = not EMPTY_OPTIONS.isdisjoint(subject.surface)
+        return may_be_skipped or needs_window or has_one_row or is_empty or bool(blind_spot(case))
+
+
+def _agree(choice: Choice, settings: Settings) -> bool:
+    return all(settings.get(key, value) == value for key, value in choice.settings.items())
+
+
+def _merged(choices: Iterable[Choice], start: Settings) -> Settings | None:
+    """None if two of them disagree."""
+    settings = dict(start)
+    for choice in choices:
+        for key, value in choice.settings.items():
+            if settings.setdefault(key, value) != value:
+                return None
+    return settings
+
+
+def _in_api(case: Transfer, api: str) -> Transfer:
+    return case._replace(subject=case.subject._replace(api=api))

@@ -1,0 +1,76 @@
+"""The terms in which a level is stated: kinds of command, dimensions, their classes, and guarantees."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, NamedTuple
+
+from cases.case import Subject
+from cases.catalog.entries import ENTRIES, Entry, Family
+
+
+class Kind(NamedTuple):
+    """A kind of command in one API. Each is planned by itself."""
+
+    api: str
+    family: Family
+    defines_storage: bool
+
+    @staticmethod
+    def of(api: str, entry: Entry) -> "Kind":
+        return Kind(api, entry.family, entry.defines_storage)
+
+    @property
+    def entries(self) -> tuple[Entry, ...]:
+        """The simplest comes first."""
+        return _entries(self)
+
+
+@cache
+def _entries(kind: Kind) -> tuple[Entry, ...]:
+    available = (entry for entry in ENTRIES.values() if entry.needs.on(kind.api) is not None)
+    return tuple(entry for entry in available if Kind.of(kind.api, entry) == kind)
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    """One class of value of a dimension."""
+
+    name: str
+    settings: Mapping[str, Any]
+    """What it asks of `building.build`. Two choices that set one key differently exclude each other."""
+    suits: Callable[[Subject], bool] | None = None
+    """What a subject must be for the class to mean anything, beyond being legal."""
+
+
+@dataclass(frozen=True, eq=False)
+class Dimension:
+    """A way in which cases differ. Where a case has none of its classes, it is at rest."""
+
+    classes: Callable[[Kind], Iterable[Choice]]
+    """Those that a kind of command cannot have are dropped later."""
+
+
+def listing(*choices: Choice) -> Dimension:
+    """A dimension with the same classes for every kind of command."""
+    return Dimension(lambda _: choices)
+
+
+def any_of(*dimensions: Dimension) -> Dimension:
+    """The classes of several dimensions, to be taken one at a time."""
+    return Dimension(lambda kind: [choice for one in dimensions for choice in one.classes(kind)])
+
+
+class Guarantee(NamedTuple):
+    """Every legal tuple of `each` occurs with every legal tuple of `meets`. Other dimensions are at rest."""
+
+    words: str
+    each: tuple[Dimension, ...]
+    meets: tuple[Dimension, ...] = ()
+    drawn: tuple[Dimension, ...] = ()
+    """These get a class by a draw, which is seeded by the tuple of `each`."""
+    at_a_time: int = 0
+    """If set, the tuples are those of any so many dimensions of `each`, and a case holds many of them."""
+    where: Callable[[Kind], bool] | None = None
+    in_every_api: bool = False
+    """If not, an API leaves to its sibling the tuples that both have."""
