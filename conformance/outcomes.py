@@ -1,5 +1,6 @@
 """What running cases can come to, beyond the comparator's verdicts. Run makes them, triage reads them."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from cases.analysis.relatives import Relatives
@@ -8,9 +9,21 @@ from reports.records import Evidence, Status
 
 HELD_BACK = Verdict(Status.MISSING, "legal-call", "held back")
 UNREPEATED = Verdict(Status.FLAKE, symptom="failed once, and passed in a fresh process")
+NOT_TRIED = Verdict(Status.MISSING, symptom="not tried")
+"""That of an experiment for which no budget was left."""
 BREAKS_LATER_CALLS = Verdict(Status.CRASH, "memory-bounds", "spoils later calls")
 FATAL = {one.symptom: one for one in (CRASHED, HUNG, LOST_CONTEXT, BREAKS_LATER_CALLS)}
 """By symptom."""
+
+
+def as_flake(verdict: Verdict) -> Verdict:
+    """The verdict of a case that failed in this way, and passes alone."""
+    return verdict._replace(status=Status.FLAKE)
+
+
+def as_failure(flake: Verdict) -> Verdict:
+    """The verdict of a flake, once its failure has been repeated."""
+    return FATAL.get(flake.symptom) or flake._replace(status=Status.FAIL)
 
 
 @dataclass
@@ -32,10 +45,16 @@ class Hold:
     cause: int
     """The index of the first hold that has the same trigger."""
     example: list[str]
-    """The simplest cases that were seen to end a worker, in the order in which they ran."""
+    """The simplest case that was seen to end a worker. Older results list earlier cases before it."""
     detail: str
     output: str
     deaths: int
     """How many workers it cost."""
     most_deaths: int
     """How many its cause may cost, in the run and its triage together."""
+    dies_alone: bool = True
+    """False if its cases died only after others, so that its trigger is merely what they share."""
+
+
+def deaths_of(cause: int, holds: Iterable[Hold]) -> int:
+    return sum(hold.deaths for hold in holds if hold.cause == cause)

@@ -74,6 +74,7 @@ def _subject_scope(subject: Subject) -> Scope:
         "pixels": pixels_token(subject.pixels),
         "internal": subject.internal.name,
         "target": subject.target.kind,
+        "dimensions": str(subject.target.dimensions),
         "es": str(is_es(subject.api)),
     }
 

@@ -1,7 +1,11 @@
 """Running one batch, a chunk at a time, past the cases that end a worker."""
 
+from collections import deque
 from collections.abc import Callable
+from enum import Enum, auto
+from typing import NamedTuple
 
+from cases.analysis.hypotheses import Trial
 from cases.analysis.relatives import family_name, memberships
 from cases.case import Case
 from cases.ids import read_case
@@ -12,7 +16,7 @@ from conformance.engine.guard import Guard
 from conformance.engine.verdicts import RawBatch
 from conformance.judging.messages import Request, Results
 from conformance.options.checked import Options
-from conformance.outcomes import FATAL, HELD_BACK, UNREPEATED, Hold
+from conformance.outcomes import FATAL, HELD_BACK, Hold, as_flake
 from conformance.verdict import Verdict, skipped
 from conformance.workers.pool import WorkerPool
 from conformance.workers.worker import FLOODED, Limits, Worker, WorkerDied
@@ -25,98 +29,159 @@ _MOST_GROWTH = 70_000_000
 """Bytes, within a batch of `full`, which is long and has large images."""
 
 
+class Pace(Enum):
+    """How a chunk runs. `BatchRun.look_into_death` has the transitions."""
+
+    QUEUED = auto()
+    ONE_AT_A_TIME = auto()
+    """Its queue died, and not of the case that was running: the driver may work behind the calls."""
+    BEFORE_A_VICTIM = auto()
+    """One at a time too. These cases may have spoilt the process, so it ends after them."""
+
+
+class Chunk(NamedTuple):
+    """Cases that go to a worker in one request."""
+
+    positions: range
+    pace: Pace = Pace.QUEUED
+    queue_death: WorkerDied | None = None
+    """The death of its queue, while no case has been found to explain it."""
+
+
 class BatchRun:
-    def __init__(
-        self, batch: Batch, plan: Plan, options: Options, pool: WorkerPool, holds: list[Hold]
-    ) -> None:
-        """`holds` are those of the whole run. Only the earliest unfinished batch adds to them."""
-        self._plan, self._options, self._pool, self._holds = plan, options, pool, holds
+    """One thread at a time works on it. Others only read `family`, `death` and `is_finished`."""
+
+    def __init__(self, batch: Batch, plan: Plan, options: Options, pool: WorkerPool, guard: Guard) -> None:
+        self._plan, self._options, self._pool, self._guard = plan, options, pool, guard
         self.raw = RawBatch(batch.prefix)
         self.family = ""
-        self.is_finished = False
         self.death: WorkerDied | None = None
+        """That of the first chunk, until the batch goes on."""
+        self._chunks: deque[Chunk] = deque()
+        """What is left to run."""
         self._is_planned = False
-        self._position = 0
         self._holds_applied = 0
-        self._decided: dict[int, Verdict] = {}
-        self._careful_until = 0
-        """Up to here, cases run one at a time."""
-        self._suspect: int | None = None
-        """The case at which a queue died, if it does not die alone."""
+        self._decided: set[int] = set()
+        """The positions of the cases that have their verdict and must not run again."""
+
+    @property
+    def is_finished(self) -> bool:
+        return self._is_planned and not self._chunks
 
     @property
     def is_stuck(self) -> bool:
         """Whether it waits for the guard, which takes deaths in the order of the plan."""
-        if self.death is None or not self.death.case_id:
-            return self.death is not None
-        return not memberships([read_case(self.death.case_id)], [hold.relatives for hold in self._holds])
+        death = self.death
+        if death is None:
+            return False
+        return not (death.case_id and memberships([read_case(death.case_id)], self._guard.held))
 
     def advance(self, worker: Worker, may_go_on: Callable[[], bool]) -> None:
         """Until the batch is finished, its worker dies, or it is told to stop."""
-        self.death, raw = None, self.raw
+        self.death = None
         if not self._is_planned:
             self._list_cases(worker)
-        while self._position < len(raw.ids):
-            if not may_go_on():
-                return
-            if self._plan.level == "full" and self._position >= self._careful_until:
-                worker.restart_if_large(_MOST_GROWTH)
+        while self._chunks and may_go_on():
             try:
-                self._run_chunk(worker)
+                self._run(self._chunks[0], worker)
             except WorkerDied as death:
                 self.death = death
                 return
             except ContextError as error:
-                raw.verdicts |= dict.fromkeys(range(self._position, len(raw.ids)), not_run(error))
-                break
-        self.is_finished = True
+                self.raw.verdicts |= dict.fromkeys(range(self._done, len(self.raw.ids)), not_run(error))
+                self._chunks.clear()
+                return
+            self._chunks.popleft()
 
     def apply_earlier_holds(self) -> None:
         """Once all earlier batches are done. What ran ahead of their holds ends as if it had waited."""
         raw, first = self.raw, self._holds_applied
-        late = [hold.relatives for hold in self._holds[first:]]
-        self._holds_applied = len(self._holds)
+        late = self._guard.held[first:]
+        self._holds_applied += len(late)
         if any(one.scope.get("family", self.family) == self.family for one in late):
-            for position, index in memberships(list(map(read_case, raw.ids[: self._position])), late).items():
+            for position, index in memberships(list(map(read_case, raw.ids[: self._done])), late).items():
                 if position not in self._decided and position not in raw.hold_of:
                     raw.verdicts[position], raw.hold_of[position] = HELD_BACK, first + index
 
     def look_into_death(self, worker: Worker) -> None:
-        assert self.death
-        death, raw, driver = self.death, self.raw, WorkerDriver(self._pool, worker)
-        chunk, was_careful = self._chunk(), self._position < self._careful_until
-        position = next((at for at in chunk if raw.ids[at] == death.case_id), None)
-        if position is None and (was_careful or len(chunk) == 1):
-            position = chunk[0]
-        hold = None
+        """Decide how the chunk that died runs next."""
+        death, chunk = self.death, self._chunks[0]
+        assert death
+        position = self._position_of(death, chunk)
         if position is not None:
-            case = read_case(raw.ids[position])
-            if death.how == FLOODED and not self._pool.flood_means_hang(worker, case.id, death.output):
+            case_id = self.raw.ids[position]
+            if death.how == FLOODED and not self._pool.flood_means_hang(worker, case_id, death.output):
                 return
-            history = (lambda: self._history(position)) if was_careful else None
-            hold = Guard(case, death, self._holds, driver).hold(history, int(self._suspect is not None))
-        if hold:
-            self._add(hold, position or 0)
-        elif was_careful and position is not None:
-            verdict = driver.explain(read_case(raw.ids[position])).verdict
-            self._decided[position] = raw.verdicts[position] = (
-                verdict if verdict.status is Status.FAIL else UNREPEATED
-            )
-        else:
-            # The driver may work behind the calls, or an earlier case may have done the harm.
-            self._suspect = chunk[0] if position is None else position
-            self._careful_until = self._position + CHUNK
-            self._position *= position is None
+            if self._hold_back(position, death, worker):
+                self._chunks[0] = Chunk(chunk.positions)
+                return
+        if chunk.pace is Pace.QUEUED or position is None:
+            self._chunks[0] = Chunk(chunk.positions, Pace.ONE_AT_A_TIME, queue_death=death)
+            return
+        self._set_victim_aside(position, death, worker)
+        self._chunks[0] = Chunk(range(position + 1, chunk.positions.stop), chunk.pace)
+        self._chunks.appendleft(Chunk(range(chunk.positions.start, position), Pace.BEFORE_A_VICTIM))
 
-    def _add(self, hold: Hold, position: int) -> None:
-        raw = self.raw
-        if hold.case in raw.ids:
-            position = raw.ids.index(hold.case)
-        self._decided[position] = raw.verdicts[position] = FATAL[hold.symptom]
-        raw.hold_of[position] = len(self._holds)
-        raw.holds.append(hold)
-        self._holds.append(hold)
-        self._holds_applied, self._suspect, self._careful_until = len(self._holds), None, 0
+    @property
+    def _done(self) -> int:
+        """The number of cases before the first chunk."""
+        return self._chunks[0].positions.start if self._chunks else len(self.raw.ids)
+
+    @property
+    def _deaths_of_chunk(self) -> int:
+        return 2 if self._chunks[0].queue_death else 1
+
+    def _undecided(self, chunk: Chunk) -> list[int]:
+        return [position for position in chunk.positions if position not in self._decided]
+
+    def _position_of(self, death: WorkerDied, chunk: Chunk) -> int | None:
+        """None if a queue died while no one case was running."""
+        positions = self._undecided(chunk)
+        for position in positions:
+            if self.raw.ids[position] == death.case_id:
+                return position
+        return positions[0] if chunk.pace is not Pace.QUEUED or len(positions) == 1 else None
+
+    def _hold_back(self, position: int, death: WorkerDied, worker: Worker) -> bool:
+        """False if the case survives alone."""
+        driver, case = WorkerDriver(self._pool, worker), read_case(self.raw.ids[position])
+        hold = self._guard.look_into(
+            case, death, lambda one: driver.run([Trial(one)])[0], self._deaths_of_chunk
+        )
+        if hold:
+            self._decide(position, FATAL[hold.symptom])
+            self.raw.hold_of[position] = len(self._guard.holds) - 1
+            self._record(hold)
+        return hold is not None
+
+    def _set_victim_aside(self, position: int, death: WorkerDied, worker: Worker) -> None:
+        """Give its verdict to a case that died only after others. Triage looks for those."""
+        case = read_case(self.raw.ids[position])
+        alone = WorkerDriver(self._pool, worker).run([Trial(case)])[0]
+        self._decide(position, alone if alone.status is Status.FAIL else as_flake(death.verdict))
+        self._record(self._guard.note_unrepeated(case, death, self._deaths_of_chunk))
+
+    def _blame_the_queue(self, chunk: Chunk, death: WorkerDied) -> None:
+        """Every case of a chunk whose queue died has now survived."""
+        position = self._position_of(death, Chunk(chunk.positions))
+        if position is None:
+            # It died while waiting for all of them, so a replay has to go up to the last.
+            position = self._undecided(chunk)[-1]
+            self._pool.note_death_of_a_queue()
+        else:
+            self._record(self._guard.note_unrepeated(read_case(self.raw.ids[position]), death))
+        known = self.raw.verdicts.get(position)
+        if known is None or known.status is Status.WARN:
+            self._decide(position, as_flake(death.verdict))
+
+    def _decide(self, position: int, verdict: Verdict) -> None:
+        self._decided.add(position)
+        self.raw.verdicts[position] = verdict
+
+    def _record(self, hold: Hold | None) -> None:
+        if hold:
+            self.raw.holds.append(hold)
+            self._holds_applied = len(self._guard.holds)
 
     def _list_cases(self, worker: Worker) -> None:
         raw = self.raw
@@ -128,53 +193,40 @@ class BatchRun:
         raw.ids, raw.masks, raw.formats = planned
         raw.microseconds = [0] * len(raw.ids)
         if (expectations := self._options.expectations).skips:
-            skips = (position for position, one in enumerate(raw.ids) if expectations.is_skipped(one))
-            self._decided = dict.fromkeys(skips, SKIPPED_BY_USER)
-            raw.verdicts |= self._decided
+            for position, case_id in enumerate(raw.ids):
+                if expectations.is_skipped(case_id):
+                    self._decide(position, SKIPPED_BY_USER)
         self.family = family_name(read_case(raw.ids[0])) if raw.ids else ""
-        self._is_planned, self._holds_applied = True, len(self._holds)
-
-    def _chunk(self) -> list[int]:
-        end = min(self._position + CHUNK, len(self.raw.ids))
-        return [position for position in range(self._position, end) if position not in self._decided]
+        everything = range(len(raw.ids))
+        self._chunks += (Chunk(everything[start : start + CHUNK]) for start in everything[::CHUNK])
+        self._is_planned, self._holds_applied = True, len(self._guard.holds)
 
     def _preamble(self) -> list[Case]:
         return [case for case in self._options.after if case.api == self.raw.batch.api]
 
-    def _history(self, position: int) -> list[Case]:
-        raw = self.raw
-        ran = [read_case(raw.ids[at]) for at in range(position) if at not in self._decided]
-        held = memberships(ran, [hold.relatives for hold in self._holds])
-        return [*self._preamble(), *(case for at, case in enumerate(ran) if at not in held)]
+    def _run(self, chunk: Chunk, worker: Worker) -> None:
+        positions, is_queued = self._undecided(chunk), chunk.pace is Pace.QUEUED
+        if not positions:
+            return
+        if self._plan.level == "full" and is_queued:
+            worker.restart_if_large(_MOST_GROWTH)
+        preamble = [case.id for case in self._preamble()] if chunk.positions.start == 0 else []
+        ids = [*preamble, *(self.raw.ids[position] for position in positions)]
+        request = Request(ids, held=self._guard.held, queued=is_queued, alone_first=bool(self._plan.case_ids))
+        self._store(self._pool.call(worker, "run", request), positions, len(preamble))
+        if chunk.queue_death:
+            self._blame_the_queue(chunk, chunk.queue_death)
+        if chunk.pace is Pace.BEFORE_A_VICTIM:
+            worker.stop()
 
-    def _run_chunk(self, worker: Worker) -> None:
-        raw, chunk = self.raw, self._chunk()
-        first = [] if self._position else [case.id for case in self._preamble()]
-        if chunk:
-            ids, held = (
-                [*first, *(raw.ids[at] for at in chunk)],
-                tuple(hold.relatives for hold in self._holds),
-            )
-            queued = self._position >= self._careful_until
-            request = Request(ids, None, held, queued, alone_first=bool(self._plan.case_ids))
-            self._store(self._pool.call(worker, "run", request), chunk, len(first))
-        self._position += CHUNK
-        if self._suspect is not None and self._position >= self._careful_until:
-            raw.verdicts.setdefault(self._suspect, UNREPEATED)
-            self._suspect = None
-            self._pool.note_death_of_a_queue()
-
-    def _store(self, results: Results, chunk: list[int], first: int) -> None:
+    def _store(self, results: Results, positions: list[int], first: int) -> None:
         """`first` is the index in the results of the first case of the chunk."""
         raw = self.raw
-        for position, taken in zip(chunk, results.microseconds[first:], strict=True):
+        for position, taken in zip(positions, results.microseconds[first:], strict=True):
             raw.microseconds[position] = taken
-        for position in chunk if self._careful_until else ():
-            raw.verdicts.pop(position, None)
-            raw.twins.pop(position, None)
         for index, verdict in results.verdicts.items():
             if index >= first:
-                position = chunk[index - first]
+                position = positions[index - first]
                 raw.verdicts[position] = verdict
                 if index in results.twins:
                     raw.twins[position] = results.twins[index]

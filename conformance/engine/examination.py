@@ -31,8 +31,8 @@ class Examination:
 def examine(session: Session, cases: Sequence[Case]) -> list[Examination]:
     """Run the cases, whatever the session's plan holds, and explain those that do not pass."""
     offered = {case.id: case for case in cases if case.api in session.driver.contexts}
-    session.plan = replace(session.plan, case_ids=tuple(sorted(offered)))
-    batches = list(session.run(session.plan.batches())) if offered else []
+    plan = replace(session.plan, case_ids=tuple(sorted(offered)))
+    batches = list(session.run(plan.batches(), plan)) if offered else []
     triage = session.triage(lambda: batches)
 
     def look(driver: WorkerDriver, place: tuple[RawBatch, int]) -> Examination:
@@ -50,7 +50,7 @@ def examine(session: Session, cases: Sequence[Case]) -> list[Examination]:
                 for name, value in traits_of(case).items()
                 if any(name in trigger for trigger in blame.findings.values())
             }
-            experiments = Experiments(driver, [hold.relatives for hold in session.holds])
+            experiments = Experiments(driver, session.held)
             found.workaround = workaround(case, needed, found.verdict, experiments)
         return found
 

@@ -7,7 +7,7 @@ from cases.analysis.hypotheses import Trial
 from cases.case import Case
 from conformance.contexts.context import ContextError
 from conformance.judging.messages import Request
-from conformance.outcomes import Explanation
+from conformance.outcomes import NOT_TRIED, Explanation
 from conformance.verdict import PASS, Verdict
 from conformance.workers.pool import WorkerPool
 from conformance.workers.worker import Worker, WorkerDied
@@ -30,14 +30,19 @@ class WorkerDriver:
     def run(self, trials: Sequence[Trial]) -> list[Verdict]:
         # One case under many hypotheses mostly mismatches, so a queue would only double the work.
         queued = bool(trials) and trials[0].case != trials[-1].case
-        return [verdict for chunk in _chunks(trials) for verdict in self._surviving(chunk, queued)]
+        verdicts: list[Verdict] = []
+        for chunk in _chunks(trials):
+            verdicts += self._surviving(chunk, queued=queued)
+            if NOT_TRIED in verdicts[-len(chunk) :]:
+                break
+        return verdicts + [NOT_TRIED] * (len(trials) - len(verdicts))
 
-    def replay(self, cases: Sequence[Case], queued: bool = True) -> list[Verdict]:
+    def replay(self, cases: Sequence[Case]) -> list[Verdict]:
         self._worker.stop()
         verdicts: list[Verdict] = []
         try:
             for chunk in _chunks([Trial(case) for case in cases]):
-                verdicts += self._verdicts(chunk, queued)
+                verdicts += self._verdicts(chunk, queued=True)
         except WorkerDied as death:
             verdicts += [death.verdict] * (len(cases) - len(verdicts))
         self._worker.stop()
@@ -48,7 +53,7 @@ class WorkerDriver:
             self._worker.stop()
         try:
             for chunk in _chunks([Trial(one) for one in after]):
-                self._verdicts(chunk, False)
+                self._verdicts(chunk, queued=False)
             found: Explanation = self._pool.call(self._worker, "explain", Request([case.id]))
         except WorkerDied as death:
             return Explanation(death.verdict, f"the driver {death.how}", None, death.output)
@@ -59,21 +64,24 @@ class WorkerDriver:
             self._worker.stop()
         return found
 
-    def _surviving(self, trials: list[Trial], queued: bool) -> list[Verdict]:
-        deaths: dict[int, Verdict] = {}
-        while left := [index for index in range(len(trials)) if index not in deaths]:
+    def _surviving(self, trials: list[Trial], *, queued: bool) -> list[Verdict]:
+        """After a death the others run again, one at a time. After a costly one they are left untried."""
+        found: dict[int, Verdict] = {}
+        while left := [index for index in range(len(trials)) if index not in found]:
             try:
-                verdicts = self._verdicts([trials[index] for index in left], queued)
+                found.update(
+                    zip(left, self._verdicts([trials[index] for index in left], queued=queued), strict=True)
+                )
             except WorkerDied as death:
                 guilty = [index for index in left if trials[index].case.id == death.case_id]
                 if guilty or not queued:
-                    deaths |= dict.fromkeys(guilty or left[:1], death.verdict)
+                    found |= dict.fromkeys(guilty or left[:1], death.verdict)
+                    if death.is_costly:
+                        break
                 queued = False
-            else:
-                deaths.update(zip(left, verdicts, strict=True))
-        return [deaths[index] for index in range(len(trials))]
+        return [found.get(index, NOT_TRIED) for index in range(len(trials))]
 
-    def _verdicts(self, trials: list[Trial], queued: bool) -> list[Verdict]:
+    def _verdicts(self, trials: list[Trial], *, queued: bool) -> list[Verdict]:
         names = [trial.hypothesis for trial in trials]
         request = Request([trial.case.id for trial in trials], names if any(names) else None, (), queued)
         try:

@@ -1,16 +1,16 @@
 """What triage is given: the failures among the raw verdicts that the baseline does not expect."""
 
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 
 from cases.analysis.histories import LONGEST_HISTORY
 from cases.case import Case
 from cases.ids import read_case
 from conformance.engine.experiments import CHUNK
-from conformance.engine.guard import deaths_of
 from conformance.engine.verdicts import RawBatch
-from conformance.outcomes import Hold
+from conformance.outcomes import FATAL, Hold
 from conformance.triage.stage import Failures
+from conformance.verdict import PASS
 from reports.expectations import Expectations
 from reports.records import Status
 
@@ -21,7 +21,7 @@ _NOT_RUN = (Status.SKIP, Status.MISSING, Status.CRASH, Status.TIMEOUT)
 
 
 def failures_in(
-    batches: RawBatches, holds: list[Hold], expectations: Expectations, after: tuple[Case, ...]
+    batches: RawBatches, holds: Sequence[Hold], expectations: Expectations, after: tuple[Case, ...]
 ) -> Failures:
     verdicts, causes = {}, set()
     for raw in batches():
@@ -36,14 +36,14 @@ def failures_in(
                 causes.add(holds[raw.hold_of[position]].cause)
             else:
                 verdicts[read_case(raw.failing_id(position))] = verdict
-    spare = {cause: max(0, holds[cause].most_deaths - deaths_of(cause, holds)) for cause in causes}
 
     def history_of(case: Case) -> list[Case]:
         """The latest cases of its API that may have run before it with one job, the likeliest last."""
         case_id, earlier, later = case.id, deque[str](maxlen=LONGEST_HISTORY), list[str]()
         for raw in batches():
             for position, other in enumerate(raw.ids if raw.batch.api == case.api else ()):
-                if position in raw.verdicts and raw.verdicts[position].status in _NOT_RUN:
+                seen = raw.verdicts.get(position, PASS)
+                if seen.status in _NOT_RUN or seen.symptom in FATAL:
                     continue
                 if other < case_id:
                     earlier.append(other)
@@ -54,4 +54,4 @@ def failures_in(
         ran[-CHUNK:-CHUNK] = later
         return [*(one for one in after if one.api == case.api), *map(read_case, ran)]
 
-    return Failures(verdicts, holds, spare, history_of, blames_earlier=not after)
+    return Failures(verdicts, holds, causes, history_of, blames_earlier=not after)

@@ -3,10 +3,10 @@
 Experiments that a worker survives cost next to nothing, so they are ordered to need only one death.
 """
 
-from collections.abc import Callable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 
-from cases.analysis.histories import shortest_history
-from cases.analysis.hypotheses import Trial
 from cases.analysis.relatives import (
     Relatives,
     Scope,
@@ -15,138 +15,235 @@ from cases.analysis.relatives import (
     memberships,
     scope_of,
     special_class,
-    stands_out,
     stripped,
     traits_of,
 )
+from cases.analysis.trait_rows import TRAITS
 from cases.analysis.traits import Traits
 from cases.case import Case, Transfer
 from cases.circumstances import earlier_call
-from conformance.engine.experiments import WorkerDriver
-from conformance.outcomes import BREAKS_LATER_CALLS, FATAL, Hold
-from conformance.verdict import HUNG, LOST_CONTEXT
+from cases.ids import read_case
+from conformance.budget import MOST_DEATHS, Budget
+from conformance.outcomes import Hold, deaths_of
+from conformance.verdict import CRASHED, HUNG, LOST_CONTEXT, Verdict
 from conformance.workers.worker import WorkerDied
 
-_MOST_CRASHES = 20
-_MOST_COSTLY_DEATHS = {HUNG.symptom: 5, LOST_CONTEXT.symptom: 6}
-_COARSE_SCOPES = {
-    HUNG.symptom: ("direction", "family", "entry", "class", "pixels"),
-    LOST_CONTEXT.symptom: ("direction", "family"),
+_FIRST_SCOPES = {
+    HUNG: ("direction", "family", "entry", "class", "pixels", "dimensions"),
+    LOST_CONTEXT: ("direction", "family"),
 }
 """A hold starts as narrow as its case and widens with each death, which these cannot afford."""
-_INCIDENTAL = ("internal", "target")
-"""These go at the first widening."""
-
-
-def deaths_of(cause: int, holds: Sequence[Hold]) -> int:
-    return sum(hold.deaths for hold in holds if hold.cause == cause)
 
 
 class Guard:
-    """It looks into one death. The holds that it is given are those of all earlier ones."""
+    """Owns the holds of a run. Any thread may read them; only the earliest unfinished batch adds one."""
 
-    def __init__(self, case: Case, death: WorkerDied, holds: Sequence[Hold], driver: WorkerDriver) -> None:
-        self._case, self._death, self._holds, self._driver = case, death, holds, driver
-        self._symptom = death.verdict.symptom
-        self._deaths = 1
-        self._is_costly = death.is_costly
-        self._most_deaths = _MOST_COSTLY_DEATHS[self._symptom] if self._is_costly else _MOST_CRASHES
+    def __init__(self, earlier_holds: Iterable[Hold] = ()) -> None:
+        self.holds = tuple(earlier_holds)
+        self._unrepeated: defaultdict[Verdict, list[Case]] = defaultdict(list)
+        """For each death of a case that survives alone, that case."""
 
-    def hold(self, history: Callable[[], list[Case]] | None, earlier_deaths: int = 0) -> Hold | None:
-        """None if the death does not repeat. With a history, the earlier cases may be to blame."""
-        self._deaths += earlier_deaths
-        if alike := self._with_the_same_trigger():
-            return self._widened(alike)
-        earlier = earlier_call(self._case) if isinstance(self._case, Transfer) else None
-        for case in (earlier, self._case) if earlier else (self._case,):
-            if found := self._trigger(case, [], []):
-                found.case = self._case.id
-                return found
-        after = shortest_history(history(), lambda cases: self._dies(*cases, self._case)) if history else []
-        if not after:
-            return None
-        # A huge stride is likelier to be at fault than any call before it.
-        suspects_earlier = len(after) == 1 and "stride" not in traits_of(self._case)
-        found = self._trigger(after[0], [], [self._case]) if suspects_earlier else None
-        if found and stands_out(after[0], found.relatives.trigger):
-            found.symptom = BREAKS_LATER_CALLS.symptom
-            found.detail = f"after this case, in the same process, {self._case.id} fails; alone, it passes"
-            return found
-        # Any earlier call will do, or it takes several, so the fault is that of the case itself.
-        whole = self._new(self._case, traits_of(self._case), [*after, self._case], len(self._holds))
-        return self._trigger(self._case, after, []) or whole
+    @property
+    def held(self) -> tuple[Relatives, ...]:
+        return tuple(hold.relatives for hold in self.holds)
 
-    def _with_the_same_trigger(self) -> Hold | None:
-        case, own = self._case, scope_of(self._case)
-        by_family = sorted(self._holds, key=lambda hold: hold.relatives.scope.get("family") == own["family"])
-        for hold in reversed(by_family):
-            relatives = hold.relatives
-            if (hold.symptom, hold.most_deaths) != (self._symptom, self._most_deaths):
-                continue
-            is_near = relatives.scope.get("family") == own["family"]
-            if not relatives.trigger:
-                # With no trigger, only the format says that the fault is the same.
-                if relatives.scope.get("class") == own.get("class") and (is_near or special_class(case)):
-                    return hold
-            elif (is_near or self._is_costly) and relatives.have_trigger(case):
-                other = cured(case, relatives.trigger)
-                if not (other and self._dies(other)):
-                    return hold
-        return None
-
-    def _widened(self, earlier: Hold) -> Hold:
-        own, before = scope_of(self._case), earlier.relatives.scope
-        shared = [key for key in before if key not in _INCIDENTAL and before[key] == own.get(key)]
-        keys = {"direction", "family", *shared}
-        if self._is_costly and deaths_of(earlier.cause, self._holds) + self._deaths >= self._most_deaths:
-            keys = {"class"} & keys if special_class(self._case) else set()
-            keys = keys or {"direction" if earlier.relatives.trigger else "family"}
-        scope = {key: value for key, value in own.items() if key in keys}
-        hold = self._new(self._case, earlier.relatives.trigger, [self._case], earlier.cause)
-        hold.relatives.scope = scope
+    def look_into(
+        self, case: Case, death: WorkerDied, verdict_of: Callable[[Case], Verdict], deaths: int = 1
+    ) -> Hold | None:
+        """Add a hold, unless the case survives alone. `deaths` are those that it has cost so far."""
+        hold = _TriggerSearch(case, death, self.holds, verdict_of, deaths).hold()
+        if hold:
+            self.holds += (hold,)
         return hold
 
-    def _trigger(self, case: Case, before: list[Case], behind: list[Case]) -> Hold | None:
+    def note_unrepeated(self, case: Case, death: WorkerDied, deaths: int = 1) -> Hold | None:
+        """Count a death that needs earlier cases, and leave it to triage to find them.
+
+        Once such deaths have taken half of a budget, add a hold for what their cases have in common.
+        """
+        victims = self._unrepeated[death.verdict]
+        victims += [case] * deaths
+        if 2 * len(victims) < _most_deaths(death):
+            return None
+        scope = _shared(scope_of(one) for one in victims)
+        kept_keys = ("direction",) if death.is_costly else ("direction", "family")
+        relatives = Relatives(_part(scope, kept_keys), _shared(traits_of(one) for one in victims))
+        if not relatives.scope or not relatives.trigger:
+            relatives.scope = _part(scope_of(case), ("family",))
+        earlier = [one for one in self.holds if not one.dies_alone and one.symptom == death.verdict.symptom]
+        cause = earlier[0].cause if earlier else len(self.holds)
+        hold = _hold(case, death, relatives, cause, len(victims) - deaths_of(cause, self.holds))
+        hold.dies_alone = False
+        self.holds += (hold,)
+        return hold
+
+
+class _TriggerSearch:
+    """Looks into one death. The holds that it is given are those of all earlier ones."""
+
+    def __init__(
+        self,
+        case: Case,
+        death: WorkerDied,
+        holds: Sequence[Hold],
+        verdict_of: Callable[[Case], Verdict],
+        deaths: int,
+    ) -> None:
+        self._case, self._death, self._holds, self._verdict_of = case, death, holds, verdict_of
+        self._scope, self._traits = scope_of(case), traits_of(case)
+        self._deaths = deaths
+        self._budget = Budget({death.verdict: _most_deaths(death) - deaths})
+        kind = (death.verdict.symptom, _most_deaths(death))
+        self._alike = [one for one in holds if one.dies_alone and (one.symptom, one.most_deaths) == kind]
+
+    def hold(self) -> Hold | None:
+        # The latest hold of the same family is the likeliest to have the same cause.
+        for earlier in reversed(sorted(self._alike, key=lambda hold: self._shares(hold, "family"))):
+            if (trigger := self._trigger_like(earlier)) is not None:
+                return self._widened(earlier, trigger)
+        if hold := self._last_resort():
+            return hold
+        earlier_case = earlier_call(self._case) if isinstance(self._case, Transfer) else None
+        return (earlier_case and self._with_new_trigger(earlier_case)) or self._with_new_trigger(self._case)
+
+    def _shares(self, hold: Hold, key: str) -> bool:
+        return hold.relatives.scope.get(key) == self._scope.get(key)
+
+    def _trigger_like(self, earlier: Hold) -> Traits | None:
+        """The trigger of this case, if its death has the cause of an earlier one."""
+        relatives, is_near = earlier.relatives, self._shares(earlier, "family")
+        if not relatives.trigger:
+            # With no trigger, only the format says that the fault is the same.
+            return {} if self._shares(earlier, "class") and (is_near or special_class(self._case)) else None
+        if not (is_near or self._death.is_costly):
+            return None
+        trigger = relatives.trigger if relatives.have_trigger(self._case) else self._counterpart(earlier)
+        if trigger is None:
+            return None
+        other = cured(self._case, trigger)
+        return None if other and self._dies(other) else trigger
+
+    def _counterpart(self, earlier: Hold) -> Traits | None:
+        """The traits of this case that stand in for an earlier trigger; None if it lacks one."""
+        found: Traits = {}
+        for key, value in earlier.relatives.trigger.items():
+            if key == "target" and self._shares(earlier, "dimensions"):
+                own = _part(self._traits, [key])
+            elif self._death.is_costly:
+                # A search for each related trait, such as each skip, would cost too many deaths.
+                own = _part(self._traits, [one for one in self._traits if _group(one) == _group(key)][:1])
+            else:
+                own = {key: value} if self._traits.get(key) == value else {}
+            if not own:
+                return None
+            found |= own
+        return found
+
+    def _widened(self, earlier: Hold, trigger: Traits) -> Hold:
+        shared = {key for key in earlier.relatives.scope if self._shares(earlier, key)}
+        keys = {"direction", "family"} | shared - {"internal", "target"}
+        if self._death.is_costly:
+            keys = self._costly_scope(keys, earlier, trigger)
+            # Where another target or command has died too, the third will not be waited for.
+            moved = [
+                key for key in ("target", "entry") if trigger.get(key) != earlier.relatives.trigger.get(key)
+            ]
+            trigger = {key: value for key, value in trigger.items() if key not in moved}
+            if "target" in moved and self._shares(earlier, "dimensions"):
+                keys.add("dimensions")
+        return self._hold(Relatives(_part(self._scope, keys), trigger), earlier.cause)
+
+    def _costly_scope(self, keys: set[str], earlier: Hold, trigger: Traits) -> set[str]:
+        is_special = bool(special_class(self._case))
+        if deaths_of(earlier.cause, self._holds) + self._deaths < _most_deaths(self._death):
+            if trigger and not is_special:
+                return keys - {"entry", "class", "encoded", "es"}
+            return keys
+        if is_special and "class" in keys:
+            return {"class"}
+        return {"direction"} if trigger.keys() - {"target", "entry"} else {"family"}
+
+    def _last_resort(self) -> Hold | None:
+        """Hold back what the deaths share, if they have spent a budget and no one trigger explains them."""
+        if not self._death.is_costly:
+            return None
+        near = [
+            one
+            for one in self._alike
+            if self._shares(one, "family") and special_class(read_case(one.case)) == special_class(self._case)
+        ]
+        if not near or sum(one.deaths for one in near) + self._deaths < _most_deaths(self._death):
+            return None
+        trigger = _shared([self._traits, *(one.relatives.trigger for one in near)])
+        keys = ("direction", "family", "class") if special_class(self._case) else ("direction", "family")
+        return self._hold(Relatives(_part(self._scope, keys), trigger), near[0].cause)
+
+    def _with_new_trigger(self, case: Case) -> Hold | None:
+        """`case` is the one that died, or the earlier call of its sequence."""
         for other in stripped(case):
             # A case that is held back already counts as dying, at no cost.
-            held = memberships([other], [hold.relatives for hold in self._holds]) if not behind else {}
+            held = memberships([other], [hold.relatives for hold in self._holds])
             known = self._holds[held[0]] if held else None
-            if known.symptom == self._symptom if known else self._dies(*before, other, *behind):
-                trigger = {
-                    name: value for name, value in traits_of(case).items() if name in kept_traits(other)
-                }
-                example = [*before, case if known else other, *behind]
-                hold = self._new(case, trigger, example, known.cause if known else len(self._holds))
-                hold.relatives.scope = dict(hold.relatives.scope.items() & scope_of(other).items())
-                return hold
+            dies = known.symptom == self._death.verdict.symptom if known else self._dies(other)
+            if dies:
+                trigger = _part(traits_of(case), kept_traits(other))
+                scope = _shared([self._first_scope(case, trigger), scope_of(other)])
+                hold = self._hold(Relatives(scope, trigger), known.cause if known else len(self._holds))
+                return replace(hold, example=[(case if known else other).id])
         return None
 
-    def _new(self, case: Case, trigger: Traits, example: list[Case], cause: int) -> Hold:
-        relatives = Relatives(self._first_scope(case, trigger), trigger)
-        death, ids = self._death, [one.id for one in example]
-        return Hold(
-            case.id,
-            self._symptom,
-            relatives,
-            cause,
-            ids,
-            f"the driver {death.how}",
-            death.output,
-            self._deaths,
-            self._most_deaths,
-        )
-
     def _first_scope(self, case: Case, trigger: Traits) -> Scope:
-        keys = _COARSE_SCOPES[self._symptom] if self._is_costly else scope_of(case)
-        wanted = {*keys, *["class"] * bool(special_class(case)), *["class", "pixels"] * (not trigger)}
-        return {key: value for key, value in scope_of(case).items() if key in wanted}
+        if not self._death.is_costly:
+            return scope_of(case)
+        keys = set(_FIRST_SCOPES[self._death.verdict])
+        if special_class(case):
+            keys.add("class")
+        if not trigger:
+            keys |= {"class", "pixels"}
+        if "target" in trigger:
+            keys.add("dimensions")
+        return _part(scope_of(case), keys)
 
-    def _dies(self, *cases: Case) -> bool:
-        if self._deaths >= self._most_deaths:
+    def _hold(self, relatives: Relatives, cause: int) -> Hold:
+        return _hold(self._case, self._death, relatives, cause, self._deaths)
+
+    def _dies(self, case: Case) -> bool:
+        if self._budget.is_spent:
             return False
-        driver = self._driver
-        (*_, verdict) = (
-            driver.replay(cases, queued=False) if len(cases) > 1 else driver.run([Trial(cases[0])])
-        )
-        self._deaths += verdict.symptom in FATAL
-        return verdict.symptom == self._symptom
+        verdict = self._verdict_of(case)
+        self._budget.charge(1, verdict)
+        if verdict in MOST_DEATHS:
+            self._deaths += 1
+        return verdict == self._death.verdict
+
+
+def _hold(case: Case, death: WorkerDied, relatives: Relatives, cause: int, deaths: int) -> Hold:
+    return Hold(
+        case=case.id,
+        symptom=death.verdict.symptom,
+        relatives=relatives,
+        cause=cause,
+        example=[case.id],
+        detail=f"the driver {death.how}",
+        output=death.output,
+        deaths=deaths,
+        most_deaths=_most_deaths(death),
+    )
+
+
+def _most_deaths(death: WorkerDied) -> int:
+    return MOST_DEATHS[death.verdict if death.is_costly else CRASHED]
+
+
+def _group(key: str) -> str:
+    return TRAITS[key].group or key
+
+
+def _part(table: dict[str, str], keys: Iterable[str]) -> dict[str, str]:
+    wanted = set(keys)
+    return {key: value for key, value in table.items() if key in wanted}
+
+
+def _shared(tables: Iterable[dict[str, str]]) -> dict[str, str]:
+    first, *others = tables
+    return {key: value for key, value in first.items() if all(one.get(key) == value for one in others)}

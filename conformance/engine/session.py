@@ -7,7 +7,8 @@ from datetime import UTC, datetime
 from itertools import count
 from typing import Any, Self
 
-from cases.plan import Batch
+from cases.analysis.relatives import Relatives
+from cases.plan import Batch, Plan
 from conformance import __version__
 from conformance.contexts.catalog import Driver
 from conformance.drivers.discovery import check_renderer, discover
@@ -15,6 +16,7 @@ from conformance.drivers.remote import RemoteDriver
 from conformance.engine.batch import BatchRun
 from conformance.engine.experiments import WorkerDriver
 from conformance.engine.failures import RawBatches, failures_in
+from conformance.engine.guard import Guard
 from conformance.engine.report import Report
 from conformance.engine.run import run_stage
 from conformance.engine.verdicts import RawBatch
@@ -54,7 +56,7 @@ class Session:
             raise
         self.plan = replace(options.plan, apis=tuple(self.driver.contexts))
         """The plan, less the APIs that the driver lacks."""
-        self.holds: list[Hold] = []
+        self._guard = Guard()
         self.blank_result = self._blank_result()
         self.activity = ""
         """What triage is doing, for a progress line."""
@@ -69,26 +71,42 @@ class Session:
         self.pool.stop()
         self._launcher.close()
 
-    def run(self, batches: Iterable[Batch]) -> Generator[RawBatch, None, None]:
-        return run_stage(
-            batches, lambda one: BatchRun(one, self.plan, self.options, self.pool, self.holds), self.pool
-        )
+    @property
+    def holds(self) -> tuple[Hold, ...]:
+        """Those of every run of this session so far."""
+        return self._guard.holds
+
+    @property
+    def held(self) -> tuple[Relatives, ...]:
+        return self._guard.held
+
+    def start_from(self, holds: Iterable[Hold]) -> None:
+        """Take up the holds of a stored run in place of the session's own."""
+        self._guard = Guard(holds)
+
+    def run(self, batches: Iterable[Batch], plan: Plan | None = None) -> Generator[RawBatch, None, None]:
+        """The batches are those of `plan`, or else of the session's own."""
+
+        def begin(batch: Batch) -> BatchRun:
+            return BatchRun(batch, plan or self.plan, self.options, self.pool, self._guard)
+
+        return run_stage(batches, begin, self.pool)
 
     def triage(self, batches: RawBatches, expected_too: bool = False) -> Triage:
         expectations = Expectations() if expected_too else self.options.expectations
         failures = failures_in(batches, self.holds, expectations, self.options.after)
-        held = [hold.relatives for hold in self.holds]
-        own = self.known_issues.review(held, self.plan, self.in_parallel)
-        if not failures.verdicts and not failures.spare_deaths:
+        own = self.known_issues.review(self.held, self.plan, self.in_parallel)
+        if not failures.verdicts and not failures.causes_of_death:
             return Triage(stale_entries=own.stale_entries())
         issues = own.issues if self.options.strict else [*self.known_issues.shipped, *own.issues]
         triage = TriageStage(failures, self.driver, issues, self.in_parallel).run()
-        triage.findings = write_findings(triage.causes, self.driver, held, self.in_parallel)
+        triage.findings = write_findings(triage.causes, self.driver, self.held, self.in_parallel)
         triage.stale_entries = own.stale_entries(triage.findings)
         return triage
 
-    def report(self) -> Report:
-        return Report(self.blank_result, self.options.expectations)
+    def report(self, blank: RunResult | None = None) -> Report:
+        """It starts from a copy of `blank`, or else of the session's own blank result."""
+        return Report(blank or self.blank_result, self.options.expectations)
 
     def in_parallel(
         self, doing: str, function: Callable[[WorkerDriver, Any], Any], items: Sequence[Any]
@@ -133,5 +151,7 @@ def check_something_to_run(session: Session) -> None:
 
 
 def _selection(options: Options) -> str:
-    skips = "without the cases that a skips file matches" * bool(options.expectations.skips)
-    return "; ".join(filter(None, (options.plan.selection, skips)))
+    parts = [options.plan.selection]
+    if options.expectations.skips:
+        parts.append("without the cases that a skips file matches")
+    return "; ".join(filter(None, parts))

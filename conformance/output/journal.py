@@ -51,6 +51,7 @@ class Journal:
     def __init__(self, folder: Path, session: Session) -> None:
         self.folder, self._session = folder, session
         self.checkpoint = Checkpoint()
+        self._blank = session.blank_result
         self._report = session.report()
         self._tables: list[BinaryIO] = []
         self._files = ExitStack()
@@ -81,16 +82,15 @@ class Journal:
         """Go on from the verdicts that are in the folder."""
         check_same_driver(self.folder, earlier.driver, self._session.driver)
         self.checkpoint = checkpoint
-        self._session.holds += [hold for raw in self.batches() for hold in raw.holds]
-        blank = replace(
-            self._session.blank_result, started=earlier.started, seconds=earlier.seconds, plan=earlier.plan
+        self._session.start_from(hold for raw in self.batches() for hold in raw.holds)
+        self._blank = replace(
+            self._blank, started=earlier.started, seconds=earlier.seconds, plan=earlier.plan
         )
-        self._session.blank_result = blank
 
     def start(self) -> None:
         """The time before this belongs to other drivers."""
         self._clock = monotonic()
-        self._report = self._session.report()
+        self._report = self._session.report(self._blank)
 
     def batches(self) -> Iterator[RawBatch]:
         return map(
@@ -170,7 +170,7 @@ class Journal:
         """Replace them with the rows of all stored verdicts, and leave them open for more."""
         self.save()
         self._files.close()
-        self._tables, report = [], self._session.report()
+        self._tables, report = [], self._session.report(self._blank)
         report.result.seconds = self.result.seconds
         drafts = [self.folder / f".{name}.tmp" for name in TABLES]
         try:

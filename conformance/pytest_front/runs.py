@@ -42,8 +42,8 @@ class DriverRun:
         self._tables: dict[str, list[list[bytes]]] = {}
         self.breakage = ""
         """Why the session cannot go on."""
-        self._note_deselection()
         self._report = self._session.report()
+        self._note_deselection()
 
     def outcome(self, suite: Batch) -> Outcome:
         result = self._report.result
@@ -121,7 +121,7 @@ class DriverRun:
 
     def _note_deselection(self) -> None:
         """A report must not take the tests that -k or --lf left for the whole level."""
-        info, total = self._session.blank_result.plan, len(self._session.plan.suites())
+        info, total = self._report.result.plan, len(self._session.plan.suites())
         if len(self._wanted) < total:
             chosen = f"{len(self._wanted)} of {total} suites, chosen in pytest"
             info.selection = "; ".join(filter(None, [info.selection, chosen]))

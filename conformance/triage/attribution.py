@@ -13,6 +13,7 @@ from cases.analysis.hypotheses import Trial
 from cases.analysis.relatives import cured, traits_of
 from cases.analysis.traits import Traits
 from cases.case import Case, Probe, Transfer
+from conformance.outcomes import NOT_TRIED
 from conformance.triage.experiments import Experiments, roomy
 from conformance.triage.investigation import Investigator
 from conformance.triage.known import KnownIssue
@@ -75,15 +76,21 @@ class Attribution:
     def explain(self) -> None:
         self._apply_patterns()
         investigations = 0
-        while self._untried and investigations < _MOST_INVESTIGATIONS:
+        while self._untried and investigations < _MOST_INVESTIGATIONS and not self._is_spent:
             case = min(self._untried, key=lambda one: len(self._traits_of(one)))
-            investigations += isinstance(case, Transfer)
+            if isinstance(case, Transfer):
+                investigations += 1
             self._investigate(case)
+
+    @property
+    def _is_spent(self) -> bool:
+        return self._experiments.budget.is_spent
 
     def _investigate(self, case: Case) -> None:
         cause = self._investigator.cause_of(case)
         if cause is None:
-            self._set_aside_the_unrepeated(case)
+            if not self._is_spent:
+                self._set_aside_the_unrepeated(case)
             return
         self._learn(case, cause)
         if case in self._untried and cause.diagnosis:
@@ -100,7 +107,7 @@ class Attribution:
             is_covered = isinstance(other, Transfer) and (issue is None or issue.may_cover(other))
             return trigger if is_covered and trigger.items() <= present.items() else None
 
-        diagnoses = [cause.diagnosis] * bool(cause.diagnosis)
+        diagnoses = [cause.diagnosis] if cause.diagnosis else []
         self._patterns.append(Pattern(cause, [self._group.failures[case].symptom], diagnoses, trigger_in))
         self._apply_patterns()
 
@@ -108,7 +115,7 @@ class Attribution:
         """Where one failure depended on earlier calls, many usually do."""
         cases = list(self._untried)
         for case, verdict in zip(cases, self._experiments.verdicts(map(Trial, cases)), strict=True):
-            if case == first or verdict.status is not Status.FAIL:
+            if case == first or (verdict.status is not Status.FAIL and verdict != NOT_TRIED):
                 self._group.unrepeated.append(case)
                 del self._untried[case], self._group.failures[case]
 
@@ -123,6 +130,8 @@ class Attribution:
             )
             gone = []
             for case, (pattern, trigger) in candidates.items():
+                if verdicts.get(case) == NOT_TRIED:
+                    continue
                 if case not in verdicts or verdicts[case].status is not Status.FAIL:
                     gone.append(case)
                 elif not self._leads_to(remainders[case], case):

@@ -8,16 +8,14 @@ from cases.analysis.shrinking import is_costly
 from cases.analysis.traits import Traits, without
 from cases.case import Case, Transfer
 from cases.ids import read_case
+from conformance.budget import Budget
 from conformance.outcomes import BREAKS_LATER_CALLS, FATAL, Explanation, Hold
 from conformance.triage.diagnosis import diagnose
 from conformance.triage.experiments import Driver, Experiments
 from conformance.triage.known import KnownIssue, issue_covering
 from conformance.triage.reduction import Cause, reduce
-from conformance.verdict import CRASHED, HUNG, MISMATCHES
+from conformance.verdict import MISMATCHES
 from reports.records import Status
-
-_MOST_CRASHES = 12
-"""While one case is shrunk. Each costs a new process."""
 
 
 class Investigator:
@@ -39,50 +37,50 @@ class Investigator:
             return None
         experiments.known[Trial(case)] = alone.verdict
         cause = self._shrunk(case, unexplained_by)
-        return (
-            cause if cause.verdict.symptom == alone.verdict.symptom else Cause(case, traits_of(case), alone)
-        )
+        if cause.verdict.symptom == alone.verdict.symptom:
+            return cause
+        return Cause(case, traits_of(case), alone)
 
     def _shrunk(self, case: Case, unexplained_by: str, avoided: KnownIssue | None = None) -> Cause:
-        experiments = self._experiments
+        budget = Budget(within=self._experiments.budget)
+        experiments = self._experiments.charging(budget.half())
         symptom = experiments.verdict(case).symptom
         # Shrinking keeps to a rule that explains the case, or it may drift to another bug nearby.
         anchors = []
         can_anchor = symptom in MISMATCHES and "stride" not in traits_of(case) and not is_costly(case)
         if isinstance(case, Transfer) and can_anchor:
             anchors = experiments.fitting(case, hypotheses(case))
-        deaths = []
 
         def still_fails(other: Case) -> bool:
             if avoided and avoided.is_near(other):
                 return False
             seen = experiments.verdict(other)
-            deaths.extend([seen] * (seen.symptom in FATAL))
             if seen.status is not Status.FAIL or seen.symptom != symptom:
                 return False
-            if not isinstance(other, Transfer) or not (anchors or unexplained_by):
+            if not isinstance(other, Transfer):
                 return True
-            fitting = experiments.fitting(other, [*anchors, *[unexplained_by] * bool(unexplained_by)])
-            return unexplained_by not in fitting and bool(fitting or not anchors)
-
-        def may_try() -> bool:
-            return len(deaths) < _MOST_CRASHES and set(deaths) <= {CRASHED}
+            if unexplained_by and experiments.fitting(other, [unexplained_by]):
+                return False
+            return not anchors or bool(experiments.fitting(other, anchors))
 
         ends = {minimal: cause.necessary for minimal, cause in self._causes.items()}
-        minimal, necessary = reduce(case, still_fails, may_try, ends=ends)
-        cause = self._causes.get(minimal) or self._cause(minimal, necessary, symptom)
+        minimal, necessary = reduce(case, still_fails, ends=ends)
+        cause = self._causes.get(minimal)
+        if cause is None:
+            cause = self._cause(minimal, necessary, symptom, budget)
+            cause.is_cut_short = experiments.budget.is_spent
         if cause.issue and not cause.issue.is_near(case) and not avoided:
             # The issue was never confirmed for this command, so shrinking keeps clear of it.
             return self._shrunk(case, unexplained_by, cause.issue)
         return cause
 
-    def _cause(self, minimal: Case, necessary: Traits, symptom: str) -> Cause:
-        experiments, diagnosis = self._experiments, ""
+    def _cause(self, minimal: Case, necessary: Traits, symptom: str, budget: Budget) -> Cause:
+        experiments, diagnosis = self._experiments.charging(budget), ""
         if isinstance(minimal, Transfer) and symptom in MISMATCHES:
             diagnosis = diagnose(minimal, necessary, experiments)
         issue = issue_covering(self._issues, minimal, necessary, symptom, diagnosis)
         explanation = experiments.driver.explain(minimal, afresh=issue is None)
-        cause = Cause(minimal, necessary, explanation, diagnosis, issue)
+        cause = Cause(minimal, necessary, explanation, diagnosis, issue, budget=budget)
         if explanation.verdict.symptom == symptom:
             self._causes[minimal] = cause
         return cause
@@ -103,26 +101,28 @@ def cause_of_issue(issue: KnownIssue, driver: Driver, apis: Iterable[str]) -> Ca
     return Cause(example, necessary, explanation, issue.diagnoses[0], issue, after)
 
 
-def cause_of_hold(hold: Hold, spare_deaths: int, experiments: Experiments) -> Cause:
-    """The run has found the trigger. What deaths are left to spend go to shrinking the rest of the case."""
-    verdict, trigger = FATAL[hold.symptom], hold.relatives.trigger
-    *after, case = map(read_case, hold.example)
-    explanation = Explanation(verdict, hold.detail, None, hold.output)
+def cause_of_holds(holds: Sequence[Hold], experiments: Experiments) -> Cause:
+    """The run has found the trigger. Half the deaths that are left go to shrinking the rest of the case."""
+    first, budget = holds[0], experiments.budget
+    verdict, trigger = FATAL[first.symptom], first.relatives.trigger
+    *after, case = map(read_case, first.example)
+    explanation = Explanation(verdict, first.detail, None, first.output)
     if verdict == BREAKS_LATER_CALLS:
         return Cause(after[0], _present(after[0], trigger), explanation, victim=case)
-    deaths = []
-
-    def still_dies(other: Case) -> bool:
-        seen = experiments.verdict(other)
-        deaths.extend([seen] * (seen.symptom in FATAL))
-        return seen == verdict
-
-    # A hang costs a timeout, and a reset may cost a minute of waiting.
-    budget = min(spare_deaths, {CRASHED: _MOST_CRASHES, HUNG: 1}.get(verdict, 0)) * (not after)
-    minimal, necessary = reduce(case, still_dies, lambda: len(deaths) < budget)
-    if len(deaths) >= budget:
-        necessary = _present(minimal, trigger)
-    return Cause(minimal, necessary, explanation, after=after)
+    if after or not first.dies_alone:
+        explanation.detail += ", but only after other cases"
+        return Cause(case, _present(case, trigger), explanation, after=after, is_cut_short=not after)
+    shrinking = experiments.charging(budget.half())
+    minimal, necessary = reduce(case, lambda other: shrinking.verdict(other) == verdict)
+    is_cut_short = shrinking.budget.is_spent
+    return Cause(
+        minimal,
+        _present(minimal, trigger) if is_cut_short else necessary,
+        explanation,
+        also_failing=[case, *(read_case(hold.case) for hold in holds)],
+        budget=budget,
+        is_cut_short=is_cut_short,
+    )
 
 
 def _present(case: Case, trigger: Traits) -> Traits:

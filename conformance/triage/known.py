@@ -60,7 +60,7 @@ class KnownIssue(IssueEntry):
         return self.is_near(case) and self.trigger_in(case, traits_of(case)) is not None
 
     def resembles(self, case: Case, symptom: str) -> bool:
-        return (symptom in self.symptoms or self.depends_on_history) and self.is_near(case)
+        return symptom in self.symptoms and self.is_near(case)
 
     def trigger_in(self, case: Case, present: Traits) -> Traits | None:
         """Those of a nearby case's traits that the issue needs, or None if one is missing."""

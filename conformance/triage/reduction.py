@@ -4,10 +4,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from itertools import chain
 
-from cases.analysis.relatives import in_plain_formats, traits_of
+from cases.analysis.relatives import Relatives, in_plain_formats, traits_of
 from cases.analysis.shrinking import simpler
 from cases.analysis.traits import Traits, without
 from cases.case import Case, Transfer
+from conformance.budget import Budget
 from conformance.outcomes import Explanation
 from conformance.triage.known import KnownIssue
 from conformance.verdict import Verdict
@@ -28,6 +29,16 @@ class Cause:
     """What must run first, if the minimal case passes alone."""
     victim: Case | None = None
     """The later case that fails, if the minimal one only leaves the driver broken."""
+    harm: Verdict | None = None
+    """How the victim fails."""
+    also_failing: list[Case] = field(default_factory=list)
+    """Cases that died of it in the run. They show what it does not need, at no further cost."""
+    avoided: list[Relatives] | None = None
+    """The held cases that its experiments must leave out, if not all. A death has to enter its own."""
+    budget: Budget = field(default_factory=Budget)
+    """What is left for writing it up."""
+    is_cut_short: bool = False
+    """Whether a budget ran out before the case was minimal."""
 
     @property
     def verdict(self) -> Verdict:
@@ -37,7 +48,7 @@ class Cause:
 def reduce(
     case: Case,
     still_fails: Callable[[Case], bool],
-    may_try: Callable[[], bool] = lambda: True,
+    *,
     most_trials: int = MOST_TRIALS,
     ends: Mapping[Case, Traits] | None = None,
 ) -> tuple[Case, Traits]:
@@ -48,7 +59,7 @@ def reduce(
     tried: dict[Case, bool] = {}
 
     def fails(candidate: Case | None) -> bool:
-        if candidate is not None and candidate not in tried and len(tried) < most_trials and may_try():
+        if candidate is not None and candidate not in tried and len(tried) < most_trials:
             tried[candidate] = still_fails(candidate)
         return candidate is not None and tried.get(candidate, False)
 

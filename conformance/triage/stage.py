@@ -1,24 +1,29 @@
 """The triage stage: from failed cases to findings, and the cases that each explains."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from math import inf
 from typing import NamedTuple
 
 from cases.analysis.relatives import class_of, family_name, memberships, traits_of
 from cases.analysis.traits import Traits
 from cases.case import Case
 from cases.ids import read_case
-from conformance.outcomes import UNREPEATED, Hold
+from conformance.budget import MOST_WORK, Budget
+from conformance.outcomes import FATAL, Hold, as_failure, as_flake, deaths_of
 from conformance.triage.attribution import Attribution, Group
 from conformance.triage.experiments import Driver, Experiments, InParallel
-from conformance.triage.investigation import cause_of_hold, cause_of_issue
+from conformance.triage.investigation import cause_of_holds, cause_of_issue
 from conformance.triage.known import KnownIssue, command_of, issue_covering
 from conformance.triage.reduction import Cause
 from conformance.triage.sequences import OrderBug, order_bugs
 from conformance.triage.signatures import finding_name
-from conformance.verdict import PASS, Verdict
+from conformance.verdict import CRASHED, PASS, Verdict
 from reports.records import DriverInfo, Finding, StaleEntry, Status
+
+_WORK_PER_FAILURE = 10
+"""Beyond that of its causes: each failure is run again without a trigger, and under a diagnosis."""
 
 
 @dataclass
@@ -27,9 +32,9 @@ class Failures:
 
     verdicts: dict[Case, Verdict]
     """Fail, or Flake for those that passed alone. In the order of the plan."""
-    holds: list[Hold]
-    spare_deaths: dict[int, int]
-    """For the cause of each hold that needs a finding, how many more workers it may cost."""
+    holds: Sequence[Hold]
+    causes_of_death: set[int]
+    """The `cause` of each hold that needs a finding."""
     history_of: Callable[[Case], list[Case]]
     blames_earlier: bool = True
     """False if the earlier cases are not the run's own, and so cannot take the blame."""
@@ -69,17 +74,20 @@ class TriageStage:
         self._held = [hold.relatives for hold in failures.holds]
         self._issues: dict[KnownIssue, Cause | None] = dict.fromkeys(issues)
         """Each has a cause once its example has been seen to fail on this driver."""
+        self._budget = Budget.for_all_causes()
+        self._order_findings: dict[str, str] = {}
+        """For the id of each victim of earlier cases, the name of its finding."""
         self._names: dict[Cause, str] = {}
         self._result = Triage()
 
     def run(self) -> Triage:
         self._confirm_known_issues()
         unrepeated = self._explain_failures()
-        self._explain_holds()
-        verdicts = self._failures.verdicts
+        verdicts = self._failures.verdicts.items()
         self._explain_victims(
-            [case for case in verdicts if verdicts[case].status is Status.FLAKE or case in unrepeated]
+            {case: seen for case, seen in verdicts if seen.status is Status.FLAKE or case in unrepeated}
         )
+        self._explain_holds()
         return self._result
 
     def _name(self, cause: Cause) -> str:
@@ -115,7 +123,9 @@ class TriageStage:
         groups = list(map(Group, members.values()))
 
         def explain(driver: Driver, group: Group) -> None:
-            Attribution(group, Experiments(driver, self._held), self._issues).explain()
+            work = MOST_WORK + _WORK_PER_FAILURE * len(group.failures)
+            budget = Budget({CRASHED: inf}, work, within=self._budget)
+            Attribution(group, Experiments(driver, self._held, budget), self._issues).explain()
 
         self._in_parallel(
             "explaining failures", explain, sorted(groups, key=lambda group: -len(group.failures))
@@ -129,56 +139,88 @@ class TriageStage:
 
     def _explain_holds(self) -> None:
         """Holds of one cause share a finding, but a known issue takes only those whose cases it covers."""
-        holds, spare_deaths = self._failures.holds, self._failures.spare_deaths
+        holds = self._failures.holds
         sharing: defaultdict[KnownIssue | int, list[int]] = defaultdict(list)
         for index, hold in enumerate(holds):
-            if hold.cause in spare_deaths:
-                case, trigger = read_case(hold.case), hold.relatives.trigger
-                issues = (one for one in self._issues if len(hold.example) > len(one.after))
-                sharing[issue_covering(issues, case, trigger, hold.symptom) or hold.cause].append(index)
+            if hold.cause not in self._failures.causes_of_death:
+                continue
+            if not hold.dies_alone and (name := self._order_findings.get(hold.case)):
+                self._result.of_holds[index] = Blame({name: hold.relatives.trigger})
+            else:
+                sharing[self._issue_of(hold) or hold.cause].append(index)
 
         def reduce(driver: Driver, source: KnownIssue | int) -> Cause:
-            hold, issue = holds[sharing[source][0]], source if isinstance(source, KnownIssue) else None
-            spare = spare_deaths[hold.cause]
-            if issue and spare and (cause := cause_of_issue(issue, driver, self._driver.contexts)):
-                return cause
-            others = [other.relatives for other in holds if other.cause != hold.cause]
-            return replace(
-                cause_of_hold(hold, 0 if issue else spare, Experiments(driver, others)), issue=issue
-            )
+            own = [holds[index] for index in sharing[source]]
+            if isinstance(source, KnownIssue):
+                return self._cause_of_known_holds(source, own, driver)
+            return self._cause_of_new_holds(own, driver)
 
         causes = self._in_parallel("reducing crashes and hangs", reduce, list(sharing))
         for cause, indices in zip(causes, sharing.values(), strict=True):
             for index in indices:
                 self._result.of_holds[index] = Blame({self._name(cause): holds[index].relatives.trigger})
 
-    def _explain_victims(self, victims: list[Case]) -> None:
+    def _issue_of(self, hold: Hold) -> KnownIssue | None:
+        if hold.dies_alone:
+            issues = [one for one in self._issues if len(hold.example) > len(one.after)]
+        else:
+            issues = [one for one in self._issues if one.depends_on_history]
+        return issue_covering(issues, read_case(hold.case), hold.relatives.trigger, hold.symptom)
+
+    def _deaths_left(self, hold: Hold) -> int:
+        return hold.most_deaths - deaths_of(hold.cause, self._failures.holds)
+
+    def _cause_of_known_holds(self, issue: KnownIssue, holds: list[Hold], driver: Driver) -> Cause:
+        """The issue's example, if a death is left to confirm it, and else the run's own."""
+        if self._deaths_left(holds[0]) > 0 and (
+            cause := cause_of_issue(issue, driver, self._driver.contexts)
+        ):
+            return cause
+        return replace(cause_of_holds(holds, Experiments(driver, [], Budget(work=0))), issue=issue)
+
+    def _cause_of_new_holds(self, holds: list[Hold], driver: Driver) -> Cause:
+        """Shrinking may enter the holds of like deaths, so that one bug comes to one minimal case."""
+        first = holds[0]
+        avoided = [
+            other.relatives
+            for other in self._failures.holds
+            if other.symptom != first.symptom or self._issue_of(other)
+        ]
+        budget = Budget({FATAL[first.symptom]: self._deaths_left(first)})
+        return replace(cause_of_holds(holds, Experiments(driver, avoided, budget)), avoided=avoided)
+
+    def _explain_victims(self, victims: dict[Case, Verdict]) -> None:
         """Those failed in the run, and pass alone."""
         failures, result = self._failures, self._result
-        result.of_cases |= {
-            case.id: self._known_to_vary(case) or Blame({}, True, UNREPEATED) for case in victims
-        }
-        left = [case for case in victims if not result.of_cases[case.id].findings]
+        for case, seen in victims.items():
+            result.of_cases[case.id] = self._known_to_vary(case, seen) or Blame({}, verdict=as_flake(seen))
+        left = {case: seen for case, seen in victims.items() if not result.of_cases[case.id].findings}
 
-        def search(driver: Driver, cases: list[Case]) -> list[OrderBug]:
-            return order_bugs(cases, failures.history_of, driver, failures.blames_earlier)
+        def search(driver: Driver, cases: dict[Case, Verdict]) -> list[OrderBug]:
+            return order_bugs(cases, failures.history_of, driver, blames_earlier=failures.blames_earlier)
 
         for bugs in self._in_parallel("replaying sequences", search, [left] if left else []):
-            for cause, cases, culprit in bugs:
-                if culprit:
-                    cause.issue = issue_covering(
-                        self._issues, cause.minimal, cause.necessary, cause.verdict.symptom
-                    )
-                blame = Blame({self._name(cause): cause.necessary}, True, cause.verdict)
-                result.of_cases |= {case.id: Blame({}, True, PASS) if culprit else blame for case in cases}
-                if culprit:
-                    result.of_cases[culprit.id] = blame
-                    result.culprits.append(culprit.id)
+            for bug in bugs:
+                self._record_order_bug(bug)
 
-    def _known_to_vary(self, case: Case) -> Blame | None:
+    def _record_order_bug(self, bug: OrderBug) -> None:
+        cause, result = bug.cause, self._result
+        issues = [one for one in self._issues if bug.culprit or one.depends_on_history or one.after]
+        cause.issue = issue_covering(issues, cause.minimal, cause.necessary, cause.verdict.symptom)
+        name = self._name(cause)
+        blame = Blame({name: cause.necessary}, verdict=cause.verdict)
+        for case in bug.victims:
+            self._order_findings[case.id] = name
+            result.of_cases[case.id] = Blame({}, verdict=PASS) if bug.culprit else blame
+        if bug.culprit:
+            result.of_cases[bug.culprit.id] = blame
+            result.culprits.append(bug.culprit.id)
+
+    def _known_to_vary(self, case: Case, seen: Verdict) -> Blame | None:
         """If a known issue is the reason why the case depends on what ran before it."""
         for issue, cause in self._issues.items():
-            is_near = cause and issue.depends_on_history and issue.is_near(case)
-            if cause and is_near and (trigger := issue.trigger_in(case, traits_of(case))) is not None:
-                return Blame({self._name(cause): trigger}, True, cause.verdict)
+            if not (cause and issue.depends_on_history and issue.resembles(case, seen.symptom)):
+                continue
+            if (trigger := issue.trigger_in(case, traits_of(case))) is not None:
+                return Blame({self._name(cause): trigger}, verdict=as_failure(seen))
         return None

@@ -1,5 +1,7 @@
 """Writing causes up as findings."""
 
+from collections.abc import Sequence
+
 from cases.analysis.hypotheses import NO_EFFECT, in_words
 from cases.analysis.relatives import Relatives
 from cases.analysis.shrinking import complexity, is_costly
@@ -25,7 +27,7 @@ from reports.terminal import rerun_command
 
 
 def write_findings(
-    causes: dict[str, list[Cause]], driver: DriverInfo, held: list[Relatives], in_parallel: InParallel
+    causes: dict[str, list[Cause]], driver: DriverInfo, held: Sequence[Relatives], in_parallel: InParallel
 ) -> dict[str, Finding]:
     def write(running: Driver, name: str) -> Finding:
         return _write_up(name, sorted(causes[name], key=_complexity), driver, Experiments(running, held))

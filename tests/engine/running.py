@@ -7,8 +7,8 @@ from conformance.workers.launching import make_launcher
 from tests.support import require_driver
 
 
-def all_stages(session):
-    raw = list(session.run(session.plan.batches()))
+def all_stages(session, plan=None):
+    raw = list(session.run((plan or session.plan).batches(), plan))
     triage, report = session.triage(lambda: raw), session.report()
     batches = [report.add(one, triage) for one in raw]
     return report.result, batches

@@ -125,11 +125,10 @@ class Bench:
 
     def findings(self, fault):
         """What a session that knows nothing yet makes of the fault's witness."""
-        session = self._session
-        session.plan = Plan(case_ids=(self.witness(fault),))
-        session.holds.clear()
+        plan = Plan(case_ids=(self.witness(fault),))
+        self._session.start_from(holds=())
         self.switch.select(fault)
-        return all_stages(session)[0].findings
+        return all_stages(self._session, plan)[0].findings
 
     def run(self, selection, *faults, strict=True, **options):
         """A whole session on one case, or on the part of `quick` that matches ^API\\.EXPRESSION."""
