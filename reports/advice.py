@@ -30,7 +30,7 @@ class Advice(NamedTuple):
         named = [words for words, _ in self.avoid[:MOST_TO_AVOID]]
         if rest := len(self.avoid) - len(named):
             named.append(f"and {counted(rest, 'other combination')}")
-        return self.statement + f" Avoid {'; '.join(named)}." * bool(named)
+        return f"{self.statement} Avoid {'; '.join(named)}." if named else self.statement
 
 
 def advise(table: Table, is_whole: bool) -> Advice:
@@ -43,14 +43,15 @@ def advise(table: Table, is_whole: bool) -> Advice:
     avoid = _to_avoid(table)
     scope = "" if is_whole else ", as far as the cases that ran show"
     subject = f"{_names(broken)} {'is' if len(broken) == 1 else 'are'}"
-    verdict = f"{subject} broken in ordinary use." * bool(broken)
+    verdict = f"{subject} broken in ordinary use." if broken else ""
     failing = sum(table.result.counts.get(status, 0) for status in FAILING)
     if table.result.untriaged or (failing and not table.result.findings):
         unknown = "Some failures were not analysed, so it is not known what is safe."
         return Advice("unsafe" if ordinary else "unknown", f"{verdict} {unknown}".strip(), avoid)
     if ordinary:
         is_confined = broken and all(set(one.parameters) & set(broken) for one in ordinary)
-        rest = f" The other parameters are safe{scope}." * any(state in _USABLE for state in states.values())
+        has_usable = any(state in _USABLE for state in states.values())
+        rest = f" The other parameters are safe{scope}." if has_usable else ""
         return Advice("unsafe", verdict + rest if is_confined else "Some ordinary calls go wrong.", avoid)
     cells = table.matrix.get(ENTRY_AXIS, {})
     tested = [

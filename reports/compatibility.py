@@ -9,7 +9,7 @@ from cases.analysis.trait_rows import Rarity
 from cases.catalog.entries import ENTRIES
 from reference import BLOCK_FORMATS, PARAMETERS
 from reference.parameters import BLOCK_MODES
-from reports.conditions import LACKED_NAME, Condition, conditions
+from reports.conditions import COMPRESSED_COMMAND, Condition, conditions
 from reports.records import AXES, Cell, Finding, RunResult
 from reports.severity import is_legacy, ranked
 
@@ -18,8 +18,8 @@ Matrix = dict[str, dict[str, Cell]]
 PARAMETER_AXIS, ENTRY_AXIS, FORMAT_AXIS = AXES
 _MOST_CONDITIONS = 2
 _STRIDES_AND_SKIPS = {"row_length", "image_height", "skip_pixels", "skip_rows", "skip_images"}
-_VOLUMES = {"a 3D texture", "a 2D array texture"}
-_COMPRESSED = {entry.family.name for entry in ENTRIES.values() if entry.family.compressed}
+_VOLUMES = {"3d", "2darray"}
+_COMPRESSED = {COMPRESSED_COMMAND}
 _BITMAP_COMMANDS = {"glBitmap", "glDrawPixels", "glPolygonStipple", "glGetPolygonStipple"}
 _IMPLIED = {
     "alignment": {"padding", "RGB/UNSIGNED_BYTE", "RED/UNSIGNED_BYTE"},
@@ -31,7 +31,7 @@ _IMPLIED = {
     "lsb_first": {"COLOR_INDEX/BITMAP", *_BITMAP_COMMANDS},
     **dict.fromkeys(BLOCK_MODES, frozenset({*_STRIDES_AND_SKIPS, *_COMPRESSED})),
 }
-"""For each mode, the traits and the words of the conditions that go with any ordinary use of it."""
+"""For each mode, the traits and the values of the conditions that go with any ordinary use of it."""
 
 
 class State(StrEnum):
@@ -118,11 +118,14 @@ class Table:
         entry = ENTRIES.get(name.removeprefix("gl"))
         return entry is not None and all(entry.needs.on(api) is None for api in self._apis)
 
+    def _is_about_lacked_name(self, caveat: Caveat) -> bool:
+        return any(one.value == "absent" for one in self.conditions[caveat.finding.name])
+
     def _state(self, cell: Cell, caveats: list[Caveat]) -> State:
         if any(caveat.breaks for caveat in caveats):
             return State.BROKEN
         if cell.failed:
-            if not cell.passed and caveats and all(one.words.startswith(LACKED_NAME) for one in caveats):
+            if not cell.passed and caveats and all(self._is_about_lacked_name(one) for one in caveats):
                 return State.FAILS if self.result.untriaged else State.UNSUPPORTED
             # The counts do not say which cells hold the failures that have no finding.
             return State.EXCEPT if caveats and cell.passed and not self.result.untriaged else State.FAILS
@@ -139,7 +142,7 @@ class _Implied(NamedTuple):
     """What using a row brings with it."""
 
     conditions: frozenset[str]
-    """Traits, and the words of conditions."""
+    """Traits, and the values of conditions."""
     mode: str = ""
     """The trait of the row's own mode, if it is a parameter."""
 
@@ -182,7 +185,7 @@ def _stand_ins(needed: tuple[Condition, ...]) -> frozenset[str]:
 
 
 def _is_implied(one: Condition, implied: frozenset[str]) -> bool:
-    if one.words in implied or one.example in implied:
+    if one.value in implied:
         return True
     return one.trait in implied and (one.is_plain_mode or one.trait in ("command", "format", "padding"))
 
@@ -195,9 +198,9 @@ def _narrows(one: Condition) -> bool:
 def _in_few_words(needed: list[Condition]) -> str:
     """The rarest conditions. Each is necessary, so leaving some out never makes a bad call look safe."""
     if any(one.trait == "blocks" for one in needed):
-        needed = [one for one in needed if one.words not in _COMPRESSED]
+        needed = [one for one in needed if one.value not in _COMPRESSED]
     rarest = sorted(needed, key=lambda one: -one.rarity)[:_MOST_CONDITIONS]
-    words = ("compressed data" if one.words in _COMPRESSED else one.words for one in needed if one in rarest)
+    words = ("compressed data" if one.value in _COMPRESSED else one.words for one in needed if one in rarest)
     # The reader has the direction from the row.
     return re.sub(r"\b(UN)?PACK_(COMPRESSED_)?", "", " and ".join(words))
 

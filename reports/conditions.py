@@ -14,7 +14,6 @@ from cases.labels import entry_label
 from cases.probes import probe_value
 from cases.scripts.obligations import refusal
 from reference import PARAMETERS, BlockFormat, InputError, PixelFormat
-from reference.formats import FORMATS
 from reference.parameters import BLOCK_MODES
 from reports.records import Finding, Status
 
@@ -26,8 +25,8 @@ class Condition(NamedTuple):
     rarity: Rarity
     is_plain_mode: bool = False
     """Whether it is no more than setting a mode to a usual value."""
-    example: str = ""
-    """For a format, that of the minimal case."""
+    value: str = ""
+    """What the words name, for code to compare: a command, a format, a target or a kind of state test."""
 
 
 _COMMANDS = {
@@ -37,12 +36,13 @@ _COMMANDS = {
     ),
 }
 """Any other is rare."""
-LACKED_NAME = "a name that the API lacks"
+COMPRESSED_COMMAND = "compressed"
+"""The value of the condition that names a family of compressed commands."""
 _PROBE_WORDS = {
     "initial": "",
     "seti": "",
     "setf": "glPixelStoref",
-    "absent": LACKED_NAME,
+    "absent": "a name that the API lacks",
     "other-names": "a name that is no mode",
     "contexts": "a second context",
     "begin-end": "a call between glBegin and glEnd",
@@ -53,7 +53,10 @@ _REFUSED = {"buffer-offset": "a misaligned offset", "compressed-errors": "a skip
 _LARGEST_USUAL_COUNT = 64
 """A mode that shrinking could not bring down to this needs its large value."""
 _LONGEST_USUAL_SIDE = 4096
+_FEW_TYPES = 3
 _RGBA_BYTES = "RGBA/UNSIGNED_BYTE"
+_OLD_WORDS_FOR_PADDING = "padded rows"
+"""As releases that stored no traits wrote it."""
 _RGBA8 = ("RGBA", "RGBA8")
 
 
@@ -72,6 +75,7 @@ def conditions(finding: Finding) -> list[Condition]:
     if isinstance(case, Transfer):
         needed = _traits(finding, case)
         found = [_command(finding, case, needed), *_of_traits(case, needed), *_format(finding, case, needed)]
+        found = _with_limits(found, finding)
         if finding.rule == "dimensions" and len(case.subject.size) < 3:
             found.append(Condition("dimensions", "a call that is not 3D", Rarity.OCCASIONAL))
     elif isinstance(case, Probe):
@@ -88,13 +92,20 @@ def conditions(finding: Finding) -> list[Condition]:
 def _traits(finding: Finding, case: Transfer) -> Traits:
     """Older results stored none. A minimal case keeps only what it needs, and padding by chance."""
     found = dict(finding.traits) if finding.symptom else traits(case)
-    if not finding.symptom and "padded rows" not in finding.necessary:
+    if not finding.symptom and _OLD_WORDS_FOR_PADDING not in finding.necessary:
         found.pop("padding", None)
-    # Nor does triage try other formats beside a crash, so the formats that failed have to tell.
+    # Nor may other formats have been tried beside a crash, so the formats that failed have to tell.
     is_untried = not finding.symptom or finding.status is not Status.FAIL
     is_particular = isinstance(case.subject.pixels, PixelFormat) and "swap_bytes" not in found
     if is_untried and is_particular and _RGBA_BYTES not in (str(case.subject.pixels), *finding.formats):
         found.setdefault("format", "")
+    return found
+
+
+def _with_limits(found: list[Condition], finding: Finding) -> list[Condition]:
+    """A bug that is confined to some sizes is less likely to be met than one that any large image shows."""
+    if "size" in finding.limits and "size" not in finding.traits:
+        return [*found, Condition("size", finding.limits["size"], Rarity.OCCASIONAL)]
     return found
 
 
@@ -106,7 +117,7 @@ def _command(finding: Finding, case: Transfer, needed: Traits) -> Condition:
     entry = case.subject.entry
     name = "gl" + entry.name
     if "entry" in needed:
-        return Condition("command", name, _command_rarity(name))
+        return Condition("command", name, _command_rarity(name), value=name)
     names = dict.fromkeys((name, *finding.entry_points))
     if entry.only:
         # Other commands fail only with its unusual format, which is not among the conditions.
@@ -118,9 +129,16 @@ def _command(finding: Finding, case: Transfer, needed: Traits) -> Condition:
         # Only unusual commands take this target, and the target is named already.
         rarity = Rarity.ORDINARY
     if rarity and not entry.family.compressed:
-        return Condition("command", f"commands like {name}" if len(names) > 1 else name, rarity)
-    words = "transfers" if len(families) > 1 and not rarity else entry.family.name
-    return Condition("command", "gl" * words[0].isupper() + words, rarity)
+        if len(names) > 1:
+            return Condition("command", f"commands like {name}", rarity)
+        return Condition("command", name, rarity, value=name)
+    if len(families) > 1 and not rarity:
+        return Condition("command", "transfers", rarity)
+    if entry.family.compressed:
+        return Condition("command", entry.family.name, rarity, value=COMPRESSED_COMMAND)
+    # Some families are named after their first command.
+    words = f"gl{entry.family.name}" if entry.family.name in ENTRIES else entry.family.name
+    return Condition("command", words, rarity, value=words)
 
 
 def _of_traits(case: Transfer, needed: Traits) -> Iterator[Condition]:
@@ -134,10 +152,11 @@ def _of_traits(case: Transfer, needed: Traits) -> Iterator[Condition]:
     yield from (_of_trait(case, name, value) for name, value in needed.items() if name not in covered)
     if blocks := [needed[name] for name in BLOCK_MODES if name in needed]:
         is_plain = set(blocks) == {"set"}
-        yield Condition("blocks", "partly set " * (not is_plain) + "block parameters", Rarity.RARE, is_plain)
+        words = "block parameters" if is_plain else "partly set block parameters"
+        yield Condition("blocks", words, Rarity.RARE, is_plain)
     if refused:
         is_memory = case.memory.fit == "short" or case.memory.argument
-        words = condition(case, "memory", case.memory.name) if is_memory else _REFUSED.get(refused.rule)
+        words = condition(case, "memory", case.memory.name) if is_memory else _REFUSED.get(refused.rule, "")
         yield Condition("illegal", words or "an illegal call", Rarity.RARE)
 
 
@@ -154,7 +173,7 @@ def _of_trait(case: Transfer, key: str, value: str) -> Condition:
         return Condition(key, f"an image as large as {'x'.join(map(str, size))}", Rarity.OCCASIONAL)
     words = row.about(value).short_words or condition(case, key, value)
     if row.kind is not Kind.MODE:
-        return Condition(key, words, rarity)
+        return Condition(key, words, rarity, value=value)
     if value == SET and getattr(case.store, key) <= _LARGEST_USUAL_COUNT:
         return Condition(key, parameter_name(case, key), rarity, is_plain_mode=True)
     return Condition(key, words, max(rarity, Rarity.OCCASIONAL))
@@ -167,7 +186,8 @@ def _format(finding: Finding, case: Transfer, needed: Traits) -> Iterator[Condit
     if case.subject.entry.only or (is_plain and "format" not in needed):
         return
     client, stored = _format_words(finding, case)
-    if is_plain and "swap_bytes" in needed and "other than" in client:
+    failing_types = {name.partition("/")[2] for name in finding.formats}
+    if is_plain and "swap_bytes" in needed and len(failing_types) > _FEW_TYPES:
         # Nearly every type that can be swapped at all.
         return
     if isinstance(pixels, BlockFormat):
@@ -180,7 +200,7 @@ def _format(finding: Finding, case: Transfer, needed: Traits) -> Iterator[Condit
     else:
         rarity = Rarity.OCCASIONAL if is_plain or pixels.format.aspect == "depth" else Rarity.RARE
         if str(pixels) != _RGBA_BYTES:
-            yield Condition("format", client, rarity, example=str(pixels))
+            yield Condition("format", client, rarity, value=str(pixels))
         is_usual = internal.name in _RGBA8 or internal.native is pixels or not is_plain
         if str(pixels) == _RGBA_BYTES or (stored and not is_usual):
             yield Condition("internal", f"an image in {stored or internal.name}", rarity)
@@ -188,10 +208,10 @@ def _format(finding: Finding, case: Transfer, needed: Traits) -> Iterator[Condit
 
 def _format_words(finding: Finding, case: Transfer) -> tuple[str, str]:
     """The client formats and the internal ones that triage saw fail, such as "BGRA" and "RGB8 or RGBA8"."""
-    client, _, stored = finding.traits.get("format", "").partition(" on ")
-    pixels, internal = case.subject.pixels, case.subject.internal.name
-    if not stored and internal not in FORMATS and internal in client.split():
-        client, stored = "", client
+    client, stored = finding.limits.get("pixels", ""), finding.limits.get("internal", "")
+    pixels = case.subject.pixels
+    if isinstance(pixels, BlockFormat):
+        return stored or client or str(pixels), ""
     if not client:
         # Without triage's words, the half that all failing formats share.
         halves = zip(*(name.partition("/")[::2] for name in (str(pixels), *finding.formats)), strict=True)
@@ -204,7 +224,7 @@ def _of_probe(probe: Probe) -> Iterator[Condition]:
     if words := _PROBE_WORDS.get(probe.kind, probe.kind.replace("-", " ")):
         is_rare = probe.kind in _PROBE_WORDS and probe.kind != "contexts"
         trait = "illegal" if probe.kind in ("absent", "other-names", "begin-end") else "value"
-        yield Condition(trait, words, Rarity.RARE if is_rare else Rarity.OCCASIONAL)
+        yield Condition(trait, words, Rarity.RARE if is_rare else Rarity.OCCASIONAL, value=probe.kind)
     if not (parameter := PARAMETERS.get(probe.parameter)):
         return
     yield Condition(parameter.field, parameter.name, TRAITS[parameter.field].rarity, is_plain_mode=True)

@@ -191,6 +191,11 @@ class Finding:
     """Says so if the driver is of a version on which the known issue was never confirmed."""
     diagnosis_key: str = ""
     """The diagnosis as known issues name it. Empty in older results."""
+    workaround_advice: str = ""
+    workaround_case: str = ""
+    """The two halves of `workaround`: what to do, and the id of the case that passed with it."""
+    limits: dict[str, str] = field(default_factory=dict)
+    """The formats, sizes, targets, regions and offsets to which the bug is confined, in words."""
     severity: Severity | None = field(default=None, compare=False)
     """It follows from the other fields, and `load_result` derives it for results that lack it."""
     issue_entry: IssueEntry | None = None

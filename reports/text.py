@@ -48,6 +48,9 @@ def trigger(finding: Finding) -> str:
 
 def workaround(finding: Finding) -> tuple[str, str]:
     """The advice, and the id of the case that passed with it."""
+    if finding.workaround_case:
+        return one_line(finding.workaround_advice) + ".", one_line(finding.workaround_case)
+    # Earlier releases stored only the sentence.
     text = one_line(finding.workaround)
     parts = re.fullmatch(r"(.*): (\S+) passes\.", text)
     return (parts[1] + ".", parts[2]) if parts else (text, "")

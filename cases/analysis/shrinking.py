@@ -131,7 +131,7 @@ def _fewer_modes(case: Transfer) -> Iterator[Transfer]:
     enabling = {field: value for field, value in modes.items() if field in BLOCK_MODES}
     others = [field for field in modes if field not in enabling]
     bare = _barest(case)
-    yield resized(bare, _least_size(case))._replace(store=INITIAL, memory=CLIENT, shift=0)
+    yield resized(bare, least_size(case))._replace(store=INITIAL, memory=CLIENT, shift=0)
     for count in range(min(len(others), 2) + 1):
         for kept in combinations(others, count):
             for base in [{}, enabling] if enabling else [{}]:
@@ -151,7 +151,8 @@ def _core_modes(case: Transfer) -> Iterator[Transfer]:
             yield with_modes(core, **{field: value})
 
 
-def _least_size(case: Transfer) -> tuple[int, ...]:
+def least_size(case: Transfer) -> tuple[int, ...]:
+    """The smallest at which its result can be trusted."""
     subject = case.subject
     if subject.entry.family.surface == "stipple":
         return subject.size

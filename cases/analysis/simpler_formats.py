@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import cache, partial
 
 from cases.analysis.traits import format_class
-from cases.analysis.variations import changed, resized
+from cases.analysis.variations import changed, in_other_blocks, resized
 from cases.case import Transfer
 from cases.catalog.entries import Entry
 from cases.catalog.internals import INTERNALS
@@ -32,9 +32,7 @@ def other_formats(case: Transfer) -> Iterator[Transfer]:
     subject = case.subject
     for internal, pixels in _landmarks(subject.api, subject.entry, Pairing(subject.internal, subject.pixels)):
         other = changed(case, internal=internal, pixels=pixels)
-        if isinstance(pixels, BlockFormat) and isinstance(subject.pixels, BlockFormat):
-            other = _in_other_blocks(other, subject.pixels, pixels)
-        yield other
+        yield in_other_blocks(case, internal) if isinstance(pixels, BlockFormat) else other
         if isinstance(pixels, PixelFormat) and subject.size[0] != 3:
             # Whether rows are padded depends on the width as well as on the format.
             yield resized(other, (3, *subject.size[1:]))
@@ -79,23 +77,3 @@ def _properties(pairing: Pairing) -> tuple[object, ...]:
         internal,
         (kind, internal.native is pixels),
     )
-
-
-def _in_other_blocks(case: Transfer, old: BlockFormat, new: BlockFormat) -> Transfer:
-    def across(length: int) -> int:
-        return length * new.width // old.width
-
-    def down(length: int) -> int:
-        return length * new.height // old.height
-
-    store = case.store
-    store = store.updated(
-        **{field: across(getattr(store, field)) for field in ("row_length", "skip_pixels", "block_width")},
-        **{field: down(getattr(store, field)) for field in ("image_height", "skip_rows", "block_height")},
-        block_size=store.block_size and new.size,
-    )
-    width, height, depth = (*case.subject.size, 1, 1)[:3]
-    size = (max(1, across(width)), max(1, down(height)), depth)[: len(case.subject.size)]
-    if case.subject.target.is_cube:
-        size = (size[0], size[0], *size[2:])
-    return changed(case, size=size)._replace(store=store)

@@ -9,6 +9,7 @@ from cases.catalog.memories import MEMORIES
 from cases.catalog.targets import TARGETS, Target
 from cases.legality import mode_fields, subject_problem, targets_for
 from cases.mode_values import usual_value
+from reference import BlockFormat
 from reference.mistakes import COUNTS
 
 _CORE_MODES = ("alignment", *COUNTS, "swap_bytes", "lsb_first")
@@ -19,7 +20,7 @@ def changed(case: Transfer, **options: object) -> Transfer:
     return case._replace(subject=case.subject._replace(**options))  # type: ignore[arg-type]
 
 
-def with_modes(case: Transfer, **modes: int) -> Transfer:
+def with_modes(case: Transfer, /, **modes: int) -> Transfer:
     return case._replace(store=case.store.updated(**modes))
 
 
@@ -53,6 +54,31 @@ def relocated(case: Transfer, entry: Entry, target: Target) -> Transfer:
     if case.memory.argument not in ("", *entry.words):
         moved = moved._replace(memory=MEMORIES[case.memory.twin])
     return moved
+
+
+def in_other_blocks(case: Transfer, internal: Internal) -> Transfer:
+    """A compressed transfer in another format, with as many blocks in each length and skip."""
+    old, new = case.subject.pixels, internal.native
+    assert isinstance(old, BlockFormat)
+    assert isinstance(new, BlockFormat)
+
+    def across(length: int) -> int:
+        return length * new.width // old.width
+
+    def down(length: int) -> int:
+        return length * new.height // old.height
+
+    store = case.store
+    store = store.updated(
+        **{field: across(getattr(store, field)) for field in ("row_length", "skip_pixels", "block_width")},
+        **{field: down(getattr(store, field)) for field in ("image_height", "skip_rows", "block_height")},
+        block_size=store.block_size and new.size,
+    )
+    width, height, depth = (*case.subject.size, 1, 1)[:3]
+    size = (max(1, across(width)), max(1, down(height)), depth)[: len(case.subject.size)]
+    if case.subject.target.is_cube:
+        size = (size[0], size[0], *size[2:])
+    return changed(case, internal=internal, pixels=new, size=size)._replace(store=store)
 
 
 @cache

@@ -51,7 +51,7 @@ def examine(session: Session, cases: Sequence[Case]) -> list[Examination]:
                 if any(name in trigger for trigger in blame.findings.values())
             }
             experiments = Experiments(driver, session.held)
-            found.workaround = workaround(case, needed, found.verdict, experiments)
+            found.workaround = str(workaround(case, needed, found.verdict, experiments) or "")
         return found
 
     places = [(raw, position) for raw in batches for position in sorted(raw.verdicts)]

@@ -98,7 +98,8 @@ class _TriggerSearch:
 
     def hold(self) -> Hold | None:
         # The latest hold of the same family is the likeliest to have the same cause.
-        for earlier in reversed(sorted(self._alike, key=lambda hold: self._shares(hold, "family"))):
+        latest_first = self._alike[::-1]
+        for earlier in sorted(latest_first, key=lambda hold: not self._shares(hold, "family")):
             if (trigger := self._trigger_like(earlier)) is not None:
                 return self._widened(earlier, trigger)
         if hold := self._last_resort():

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from cases.analysis.hypotheses import Trial
-from cases.analysis.relatives import cured, traits_of
+from cases.analysis.relatives import cured, family_name, traits_of
 from cases.analysis.traits import Traits
 from cases.case import Case, Probe, Transfer
 from conformance.outcomes import NOT_TRIED
@@ -101,14 +101,24 @@ class Attribution:
             self._link(case, Link(cause, as_found_in(case, cause.necessary)))
 
     def _learn(self, case: Case, cause: Cause) -> None:
-        trigger, issue = as_found_in(case, cause.necessary), cause.issue
+        failures = self._group.failures
+        trigger, seen = as_found_in(case, cause.necessary), failures[case]
+        # The cause of a control's failure is in another command, so only the control ties cases to it.
+        is_in_control = family_name(cause.minimal) != family_name(case)
+
+        def is_covered(other: Case) -> bool:
+            if is_in_control:
+                return (failures[other].control, failures[other].control_pixels) == (
+                    seen.control,
+                    seen.control_pixels,
+                )
+            return isinstance(other, Transfer) and (cause.issue is None or cause.issue.may_cover(other))
 
         def trigger_in(other: Case, present: Traits) -> Traits | None:
-            is_covered = isinstance(other, Transfer) and (issue is None or issue.may_cover(other))
-            return trigger if is_covered and trigger.items() <= present.items() else None
+            return trigger if is_covered(other) and trigger.items() <= present.items() else None
 
-        diagnoses = [cause.diagnosis] if cause.diagnosis else []
-        self._patterns.append(Pattern(cause, [self._group.failures[case].symptom], diagnoses, trigger_in))
+        diagnoses = [cause.diagnosis] if cause.diagnosis and not is_in_control else []
+        self._patterns.append(Pattern(cause, [seen.symptom], diagnoses, trigger_in))
         self._apply_patterns()
 
     def _set_aside_the_unrepeated(self, first: Case) -> None:

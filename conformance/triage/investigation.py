@@ -10,6 +10,7 @@ from cases.case import Case, Transfer
 from cases.ids import read_case
 from conformance.budget import Budget
 from conformance.outcomes import BREAKS_LATER_CALLS, FATAL, Explanation, Hold
+from conformance.triage.controls import cases_of_control
 from conformance.triage.diagnosis import diagnose
 from conformance.triage.experiments import Driver, Experiments
 from conformance.triage.known import KnownIssue, issue_covering
@@ -24,7 +25,17 @@ class Investigator:
         self._causes: dict[Case, Cause] = {}
 
     def cause_of(self, case: Case, unexplained_by: str = "") -> Cause | None:
-        """None if the failure does not repeat alone."""
+        """None if the failure does not repeat alone. If a control is at fault, the cause is in its call."""
+        cause = self._own_cause(case, unexplained_by)
+        if cause is None or cause.issue:
+            return cause
+        for other in cases_of_control(cause.minimal, cause.verdict):
+            seen = self._experiments.verdict(other)
+            if seen.status is Status.FAIL and not seen.is_undecided:
+                return self._own_cause(other) or cause
+        return cause
+
+    def _own_cause(self, case: Case, unexplained_by: str = "") -> Cause | None:
         experiments = self._experiments
         if experiments.verdict(case).status is Status.FAIL:
             cause = self._shrunk(case, unexplained_by)
@@ -111,7 +122,10 @@ def cause_of_holds(holds: Sequence[Hold], experiments: Experiments) -> Cause:
         return Cause(after[0], _present(after[0], trigger), explanation, victim=case)
     if after or not first.dies_alone:
         explanation.detail += ", but only after other cases"
-        return Cause(case, _present(case, trigger), explanation, after=after, is_cut_short=not after)
+        necessary = _present(case, trigger)
+        return Cause(
+            case, necessary, explanation, after=after, fails_only_in_a_run=True, is_cut_short=not after
+        )
     shrinking = experiments.charging(budget.half())
     minimal, necessary = reduce(case, lambda other: shrinking.verdict(other) == verdict)
     is_cut_short = shrinking.budget.is_spent

@@ -37,12 +37,18 @@ class Cause:
     """The held cases that its experiments must leave out, if not all. A death has to enter its own."""
     budget: Budget = field(default_factory=Budget)
     """What is left for writing it up."""
+    fails_only_in_a_run: bool = False
+    """Whether it passes alone although no earlier case is known to be needed, as a queue's failure may."""
     is_cut_short: bool = False
     """Whether a budget ran out before the case was minimal."""
 
     @property
     def verdict(self) -> Verdict:
         return self.explanation.verdict
+
+    @property
+    def needs_other_cases(self) -> bool:
+        return bool(self.after or self.victim) or self.fails_only_in_a_run
 
 
 def reduce(

@@ -114,7 +114,7 @@ class _Search:
         # If any call at all upsets the victim, the fault is its own.
         if not stands_out(culprit, necessary):
             return None
-        detail = f"after this case, in the same process, {victim.id} fails ({self._seen.symptom}); alone, it passes"
+        detail = f"after this case, in the same process, {victim.id} fails; alone, it passes"
         cause = Cause(culprit, necessary, Explanation(BREAKS_LATER_CALLS, detail), victim=victim)
         cause.harm, cause.is_cut_short = as_failure(self._seen), self._driver.budget.is_spent
         same_api = [one for one in others if one.api == victim.api]
@@ -144,7 +144,12 @@ class _Search:
                 after[index], _ = reduce(earlier, partial(fails_with, index), most_trials=_MOST_REPLAYS // 2)
         is_cut_short = self._driver.budget.is_spent
         return Cause(
-            minimal, necessary, self._explanation(minimal, after), after=after, is_cut_short=is_cut_short
+            minimal,
+            necessary,
+            self._explanation(minimal, after),
+            after=after,
+            fails_only_in_a_run=True,
+            is_cut_short=is_cut_short,
         )
 
     def _explanation(self, minimal: Case, after: list[Case]) -> Explanation:

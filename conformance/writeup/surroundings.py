@@ -1,133 +1,67 @@
-"""What the neighbours of a failing case show: which formats, modes and kinds of memory matter."""
+"""What the neighbours of a minimal case add to the traits that it needs."""
 
-from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field
 
-from cases.analysis.hypotheses import Trial
+from cases.analysis.hypotheses import NO_EFFECT
 from cases.analysis.shrinking import is_costly
-from cases.analysis.traits import Traits, parameter_name, without
-from cases.analysis.variations import changed, unset_modes
 from cases.case import Transfer
-from cases.catalog.internals import unit_of
-from cases.catalog.memories import BUFFER
-from cases.catalog.pairings import Pairing, pairings
-from cases.legality import transfer_problem
-from cases.scripts.geometry import transfer_layout
-from cases.scripts.obligations import doubt
 from conformance.triage.experiments import Experiments
-from conformance.verdict import PASS, Verdict
-from reference import BlockFormat, PixelFormat
-from reports.records import Status
-
-_MOST_NAMED = 3
-
-
-class _Split(NamedTuple):
-    failing: list[Any]
-    passing: list[Any]
+from conformance.triage.reduction import Cause
+from conformance.verdict import MISMATCHES
+from conformance.writeup.absences import absences, irrelevant_modes
+from conformance.writeup.format_limits import format_limits, has_simplest_format, special_format
+from conformance.writeup.limits import Survey
+from conformance.writeup.place_limits import offset_words, place_words, target_words
+from conformance.writeup.size_limits import size_limits
+from reports.text import listed
 
 
-def irrelevant_modes(
-    minimal: Transfer, verdict: Verdict, necessary: Traits, experiments: Experiments
-) -> list[str]:
-    """The modes with which the case fails all the same, and which do not make it fail by themselves."""
-    passing = next(filter(None, (without(minimal, name) for name in necessary)), None)
+@dataclass
+class Surroundings:
+    """All in words."""
 
-    values = unset_modes(minimal)
-
-    def with_each(case: Transfer, fields: Iterable[str]) -> dict[str, Verdict]:
-        others = {
-            field: case._replace(store=case.store.updated(**{field: values[field]})) for field in fields
-        }
-        judged = {field: one for field, one in others.items() if not (doubt(one) or transfer_problem(one))}
-        return dict(zip(judged, experiments.verdicts(map(Trial, judged.values())), strict=True))
-
-    same = [field for field, seen in with_each(minimal, values).items() if seen.symptom == verdict.symptom]
-    alone = with_each(passing, same) if passing else {}
-    return [parameter_name(minimal, one) for one in same if alone.get(one, PASS).status is not Status.FAIL]
+    formats: dict[str, str] = field(default_factory=dict)
+    """The client formats and the internal ones, if only some fail."""
+    exact: dict[str, str] = field(default_factory=dict)
+    """What to say in place of a trait's own words, by its key. Empty words leave the trait out."""
+    absent: dict[str, str] = field(default_factory=dict)
+    """What the case must lack, by the key of the trait."""
+    irrelevant: list[str] = field(default_factory=list)
+    """The parameters that make no difference."""
 
 
-def has_simplest_format(case: Transfer) -> bool:
-    subject = case.subject
-    return pairings(subject.api, subject.entry)[0] == (subject.internal, subject.pixels)
+def surroundings(causes: list[Cause], experiments: Experiments) -> Surroundings:
+    """Those of the first of the causes of one finding."""
+    cause, issue = causes[0], causes[0].issue
+    minimal = cause.minimal
+    if not isinstance(minimal, Transfer):
+        return Surroundings()
+    failing = [*cause.also_failing, *(other.minimal for other in causes[1:] if not issue)]
+    others = [case for case in failing if isinstance(case, Transfer)]
+    survey = Survey(minimal, cause.necessary, cause.verdict, experiments, others)
+    found = Surroundings(special_format(minimal))
+    # The neighbours of a sequence would need a process each, and a known death is not worth more deaths.
+    if cause.needs_other_cases or (issue and survey.is_fatal):
+        return found
+    # A known issue that shows in the simplest format, and names none, is in all of them.
+    if not issue or not has_simplest_format(minimal) or issue.formats or issue.case:
+        found.formats = format_limits(survey)
+    if not issue:
+        _add_limits(found, survey)
+    if cause.verdict.symptom in MISMATCHES and cause.diagnosis != NO_EFFECT and not is_costly(minimal):
+        found.irrelevant = irrelevant_modes(survey)
+    return found
 
 
-def failing_formats(minimal: Transfer, necessary: Traits, experiments: Experiments) -> str:
-    """In words, if the case passes in other formats that could show the same fault."""
-    subject, own = minimal.subject, minimal.subject.pixels
-    if isinstance(own, BlockFormat):
-        families = _failing(minimal, necessary, experiments, lambda row: (row.pixels.family, row.pixels.size))
-        return _either([family for family, _ in families.failing]) if families.passing else ""
-    if is_costly(minimal):
-        # Shrinking has tried the simplest format, and no more can be afforded.
-        return "" if has_simplest_format(minimal) else f"{own} on {subject.internal.name}"
-    is_encoded = isinstance(subject.internal.native, BlockFormat)
-
-    def varying(name: str) -> _Split:
-        """The failing values of the format, the type or the internal format, while the others stay."""
-
-        def key(row: Pairing) -> str | None:
-            pixels = row.pixels
-            assert isinstance(pixels, PixelFormat)
-            if isinstance(row.internal.native, BlockFormat) != is_encoded:
-                return None
-            if name == "internal":
-                return row.internal.name if pixels is own else None
-            is_alike = pixels.type is own.type if name == "format" else pixels.format is own.format
-            return getattr(pixels, name).name if is_alike else None
-
-        return _failing(minimal, necessary, experiments, key)
-
-    formats, types, internals = (varying(name) for name in ("format", "type", "internal"))
-    words = "/".join(filter(None, (_some(formats), _some(types))))
-    if not _some(types) and "UNSIGNED_BYTE" in types.passing and len(types.passing) < _MOST_NAMED:
-        words = f"{words} in " * bool(words) + f"a type other than {_either(types.passing)}"
-    return " on ".join(filter(None, (words, _some(internals))))
-
-
-def _failing(
-    minimal: Transfer, necessary: Traits, experiments: Experiments, key: Callable[[Any], Any]
-) -> _Split:
-    """Of one neighbour for each value of a key, the values that fail and those that pass."""
-    subject = minimal.subject
-    neighbours = {key(Pairing(subject.internal, subject.pixels)): minimal}
-    for row in pairings(subject.api, subject.entry):
-        if (value := key(row)) is not None and value not in neighbours:
-            other = changed(minimal, **row._asdict())
-            if not transfer_problem(other) and not doubt(other) and _could_show(other, minimal, necessary):
-                neighbours[value] = other
-    verdicts = experiments.verdicts(map(Trial, neighbours.values()))
-    statuses = dict(zip(neighbours, (verdict.status for verdict in verdicts), strict=True))
-    return _Split(
-        *([value for value in statuses if statuses[value] is one] for one in (Status.FAIL, Status.PASS))
-    )
-
-
-def _could_show(other: Transfer, minimal: Transfer, necessary: Traits) -> bool:
-    """Whether the necessary modes do to this format what they do to that of the minimal case."""
-    pixels = other.subject.pixels
-    if isinstance(pixels, BlockFormat):
-        return unit_of(pixels) == unit_of(minimal.subject.pixels)
-    ours, theirs = (transfer_layout(one.subject, one.store) for one in (minimal, other))
-    is_padded = bool(theirs.padding) == bool(ours.padding) or not necessary.keys() & {"alignment", "padding"}
-    return is_padded and (theirs.swap_size > 1) == (ours.swap_size > 1) and theirs.is_bitmap == ours.is_bitmap
-
-
-def _some(split: _Split) -> str:
-    return _either(split.failing) if split.passing else ""
-
-
-def _either(names: list[str]) -> str:
-    names = list(dict.fromkeys(names))
-    return " or ".join(names) if len(names) <= _MOST_NAMED else ""
-
-
-def needs_client_memory(minimal: Transfer, necessary: Traits, experiments: Experiments) -> bool:
-    other = through_a_buffer(minimal, necessary)
-    return bool(other and not transfer_problem(other) and experiments.verdict(other).status is Status.PASS)
-
-
-def through_a_buffer(case: Transfer, necessary: Traits) -> Transfer | None:
-    # Unlike client memory, a buffer with a huge stride would take real memory.
-    is_possible = case.subject.entry.family.uses_buffers and not necessary.keys() & {"stride", "memory"}
-    return case._replace(memory=BUFFER) if is_possible and not case.memory.is_buffer else None
+def _add_limits(found: Surroundings, survey: Survey) -> None:
+    """The likeliest to matter come first, since beside a hang the budget does not last."""
+    sizes = size_limits(survey)
+    if sizes:
+        found.exact["size"] = listed([limit.words for limit in sizes])
+    found.absent = absences(survey, sizes)
+    if (words := target_words(survey)) is not None:
+        found.exact["target"] = words
+    if "place" in survey.necessary and (words := place_words(survey)):
+        found.exact["place"] = words
+    if "shift" in survey.necessary and (words := offset_words(survey)):
+        found.exact["shift"] = words

@@ -1,6 +1,7 @@
 """A change to a failing case that was seen to make it pass."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from cases.analysis.trait_rows import TRAITS
 from cases.analysis.traits import Traits, advice, instead_of_skips, parameter_name, traits, without
@@ -11,7 +12,7 @@ from cases.scripts.geometry import transfer_layout
 from cases.scripts.obligations import refusal
 from conformance.triage.experiments import Experiments
 from conformance.verdict import Verdict
-from conformance.writeup.surroundings import through_a_buffer
+from conformance.writeup.absences import through_a_buffer
 from reference import PIXEL_FORMATS, PixelFormat, Store
 from reports.records import Status
 
@@ -20,16 +21,28 @@ Change = tuple[str, Transfer | None]
 _MOST_COMMANDS = 4
 
 
-def workaround(case: Transfer, necessary: Traits, verdict: Verdict, experiments: Experiments) -> str:
+class Workaround(NamedTuple):
+    words: str
+    case: Transfer
+    """The one that passed."""
+
+    def __str__(self) -> str:
+        return f"{self.words}: {self.case.id} passes."
+
+
+def workaround(
+    case: Transfer, necessary: Traits, verdict: Verdict, experiments: Experiments
+) -> Workaround | None:
     """One that keeps the layout in memory is preferred."""
-    if refusal(case):
-        return ""
+    # Where another call is or may be at fault, changing this one proves nothing.
+    if refusal(case) or verdict.control:
+        return None
     # Beside a crash, only cases without its trigger are safe to try.
     same_layout = _with_the_same_layout(case, necessary) if verdict.status is Status.FAIL else ()
     for words, other in (*same_layout, *_without_a_trait(case, necessary), *_in_another_type(case)):
         if other and not transfer_problem(other) and experiments.verdict(other).status is Status.PASS:
-            return f"{words}: {other.id} passes."
-    return ""
+            return Workaround(words, other)
+    return None
 
 
 def _with_the_same_layout(case: Transfer, necessary: Traits) -> Iterator[Change]:

@@ -70,6 +70,7 @@ TRANSFERS = {
 COMMANDS = TRANSFERS | {
     "PixelStorei": Command("", "name value"),
     "PixelStoref": Command("", "name value"),
+    "DeleteBuffers": Command("", "count names"),
     "CallList": Command("", "list"),
     "PopClientAttrib": Command("", ""),
     "GetBooleanv": Command("", "name pointer"),

@@ -13,7 +13,7 @@ _RGBA = of_format("RGBA", "UNSIGNED_BYTE")
 _FLOOD_LINE = b"driver: nothing to worry about\n"
 
 
-def _crash(_):
+def crash(_):
     ctypes.string_at(8, 1)
 
 
@@ -36,7 +36,7 @@ def _log(call):
         print(time.monotonic(), file=log)
 
 
-def _logged_hang(call):
+def logged_hang(call):
     _log(call)
     _hang(call)
 
@@ -97,7 +97,7 @@ def _leak(call):
     """The system ends a process that has taken 200 MB."""
     kept = call.driver.notes.setdefault("kept", [])
     kept.append(b"x" * 20_000)
-    return _crash(call) if len(kept) > 10_000 else call.run()
+    return crash(call) if len(kept) > 10_000 else call.run()
 
 
 def _once(consequence):
@@ -110,7 +110,7 @@ def _upload(name, act, **conditions):
 
 
 MISBEHAVIOUR = (
-    _upload("crashes", _crash, when=with_set("skip_rows")),
+    _upload("crashes", crash, when=with_set("skip_rows")),
     _upload("hangs", _hang, when=with_set("skip_rows")),
     _upload("hangs-for-the-whole-timeout", _hang_unannounced, when=with_set("skip_rows")),
     _upload("loses-its-context", lambda call: call.refuse("CONTEXT_LOST"), when=with_set("skip_rows")),
@@ -118,14 +118,14 @@ MISBEHAVIOUR = (
     _upload("floods-for-ever", _flood_for_ever, when=with_set("skip_rows")),
     _upload("floods-stderr", _flood, when=with_only("skip_rows")),
     _upload("spoils-later-results", _spoiling(ignoring("skip_pixels"))),
-    _upload("spoils-later-calls-fatally", _spoiling(_crash)),
+    _upload("spoils-later-calls-fatally", _spoiling(crash)),
     _upload("depends-on-history", _depend_on_history),
     _upload("fails-once", _once(ignoring("skip_rows")), when=with_set("skip_rows")),
-    _upload("crashes-once", _once(_crash), when=with_set("skip_rows")),
+    _upload("crashes-once", _once(crash), when=with_set("skip_rows")),
     Fault("resets-and-says-so", "|".join(TRANSFERS), _resetting(True)),
     Fault("resets-in-silence", "|".join(TRANSFERS), _resetting(False)),
-    Fault("hangs-in-every-upload", UPLOADS, _logged_hang, when=with_set("skip_rows")),
+    Fault("hangs-in-every-upload", UPLOADS, logged_hang, when=with_set("skip_rows")),
     Fault("leaks-memory", "TexSubImage2D", _leak),
     Fault("reads-nothing", READS, lambda call: None),
-    Fault("dies-at-start-up", "GetString", _crash),
+    Fault("dies-at-start-up", "GetString", crash),
 )
