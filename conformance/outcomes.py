@@ -8,7 +8,6 @@ from conformance.verdict import CRASHED, HUNG, LOST_CONTEXT, Verdict
 from reports.records import Evidence, Status
 
 HELD_BACK = Verdict(Status.MISSING, "legal-call", "held back")
-UNREPEATED = Verdict(Status.FLAKE, symptom="failed once, and passed in a fresh process")
 NOT_TRIED = Verdict(Status.MISSING, symptom="not tried")
 """That of an experiment for which no budget was left."""
 BREAKS_LATER_CALLS = Verdict(Status.CRASH, "memory-bounds", "spoils later calls")

@@ -48,6 +48,7 @@ _COMMENTS = {
     "attach_immutable_egl_image": "make an EGL image of {0}, and pass it to glEGLImageTargetTexStorageEXT",
 }
 _BOOKKEEPING = ("write", "fill", "read", "check_modes", "glGetError")
+_USE_A_FRAMEBUFFER = ("glReadPixels", "glClear", "glDraw", "glBlit", "glCopy")
 _ROUTINE_SETUP = (
     *("glTexParameter", "glDrawBuffer", "glDisable", "glDepthFunc", "glViewport"),
     *("glVertexAttrib", "glEnableVertexAttrib", "glUniform", "glUseProgram"),
@@ -109,7 +110,12 @@ def _read_back(script: Script, before: Steps, middle: list[str], after: Steps) -
     fetches = [step for step in after if case.sequence and step[0] != "store_modes"]
     while fetches and fetches[-1][0].startswith(("glBind", "glGetError")):
         fetches.pop()
-    return [*opening, *middle, *_abridged(fetches)]
+    return [*opening, *middle, *_abridged(fetches or _closing(after))]
+
+
+def _closing(after: Steps) -> list[Step]:
+    """The steps that end a query or a conditional rendering, and check what was counted."""
+    return [step for step in after if step[0].startswith(("glEnd", "check_query"))]
 
 
 def _upload(
@@ -120,22 +126,27 @@ def _upload(
     before = [step for step in before if step != WAIT_FOR_IDLE_GPU]
     tested = next(at for at, line in enumerate(middle) if line.endswith(_UNDER_TEST))
     reads = [name for name, _ in after if name.startswith(("glGet", "glRead")) and name != GET_ERROR[0]]
+    before = list(dropwhile(routine.__contains__, before))
     return [
-        *_abridged([*_upload_setup(script, setup), *dropwhile(routine.__contains__, before)]),
+        *_abridged([*_upload_setup(script, setup, [*before, *script.phases.call]), *before]),
         *middle[:tested],
         *_memory_comment(script),
         *middle[tested:],
+        *_lines(_closing(after)),
         *(f"// read back with {name}, as {script.fixture.observed_format}" for name in reads[-1:]),
     ]
 
 
-def _upload_setup(script: Script, steps: list[Step]) -> list[Step]:
-    """Without what only the read-back needs, and what the call itself replaces."""
+def _upload_setup(script: Script, steps: list[Step], later: Steps) -> list[Step]:
+    """Without what only the read-back needs, and what the call itself replaces. `later` are also shown."""
     fixture, subject = script.fixture, script.case.subject
     if fixture.family.copies or fixture.family.surface != "texture" or subject.surface:
         return steps
-    needless = ["glBindFramebuffer", "glFramebuffer", "glReadBuffer", "glBindBuffer", "glBufferData"]
-    if subject.entry.defines_storage and not (subject.level or script.case.sequence):
+    needless = ["glBindBuffer", "glBufferData"]
+    if not any(name.startswith(_USE_A_FRAMEBUFFER) for name, _ in later):
+        needless += ["glBindFramebuffer", "glFramebuffer", "glReadBuffer"]
+    # A state or a sequence acts on the image that was there before.
+    if subject.entry.defines_storage and not (subject.level or script.case.sequence or script.case.state):
         needless += ["glTexImage", "glCompressedTexImage"]
     binding: Step = ("glBindTexture", (GL[subject.target.binding], fixture.surface.texture))
     kept, is_bound = [binding], False

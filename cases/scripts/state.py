@@ -25,10 +25,17 @@ class Check(NamedTuple):
     what: str
     allowed: tuple[float, ...]
     rule: str
+    step: Step = GET_ERROR
 
     @property
     def is_error(self) -> bool:
-        return self.what == "the error"
+        return self.step == GET_ERROR
+
+    @property
+    def converting_query(self) -> str:
+        """The command, without "gl", if it is a query that converts the value. It may be what is wrong."""
+        name = self.step[0]
+        return _QUERIES[name].removeprefix("gl") if name in ("get_float", "get_boolean") else ""
 
 
 class StateScript:
@@ -53,7 +60,7 @@ class StateScript:
 
     def observe(self, step: Step, what: str, *allowed: float) -> None:
         self.steps.append(step)
-        self.checks.append(Check(what, allowed, self.rule))
+        self.checks.append(Check(what, allowed, self.rule, step))
 
     def expect_state(self, name: str, value: float, query: str = "get_integer") -> None:
         self.observe((query, (GL[name],)), f"{name} from {_QUERIES[query]}", value)

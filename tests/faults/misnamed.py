@@ -112,7 +112,7 @@ _SIZES = (
         Fault(
             "wide-reads-ignore-skip-rows", READS, ignoring("skip_rows"), when=lambda call: call.size[0] >= 40
         ),
-        f"{_READ}.67x3.client.skiprows2.align8",
+        f"{_READ}.67x3.client.align8.skiprows2",
         "glReadPixels with PACK_SKIP_ROWS 1 and a width of at least 40: SKIP_ROWS is ignored",
     ),
     Misnamed(
@@ -142,12 +142,13 @@ _PLACES = (
             sees_allocations=True,
         ),
         "gl-core.TexImage2D.2d.rgba8.rgba-ubyte.5x3.buffer-exact",
-        "glTexImage2D with a pixel buffer at offset zero: the call does nothing",
+        "glTexImage2D with a pixel buffer at offset zero: wrong pixels",
     ),
     Misnamed(
         Fault("right-edge-is-refused", "TexSubImage2D", _refuse, in_buffer, _reaches_the_right_edge),
         f"{_UPLOAD}.5x3.buffer",
-        "glTexSubImage2D with a pixel buffer and a region that reaches the image's edge: raises INVALID_OPERATION",
+        "glTexSubImage2D with a pixel buffer and a region that reaches the image's edge: "
+        "raises INVALID_OPERATION",
     ),
     Misnamed(
         Fault("y-offset-is-refused", "TexSubImage2D", _refuse, in_buffer, lambda call: call.arguments["y"]),

@@ -45,6 +45,20 @@ def test_a_state_and_a_sequence_are_among_the_calls_that_matter():
     assert [line.endswith("under test") for line in lines if line.startswith("glReadPixels")] == [True, False]
 
 
+@pytest.mark.parametrize("command", ["TexImage2D", "GetTexImage"])
+def test_a_query_is_ended_and_its_result_is_checked(command):
+    lines = calls(key_calls, f"gl-compat.{command}.2d.rgba8.rgba-ubyte.1x1.buffer.under-occlusion-query.calm")
+    after = lines[lines.index("glGetError();  // must be GL_NO_ERROR") + 1 :]
+    assert after[:2] == ["glEndQuery(GL_ANY_SAMPLES_PASSED);", "// query must have counted nothing"]
+
+
+def test_a_state_keeps_the_image_that_it_acts_on():
+    lines = calls(key_calls, "gles3.TexImage2D.2d.rgba8.rgba-ubyte.1x1.client.under-base-level.calm")
+    names = [line.partition("(")[0] for line in lines]
+    assert names.index("glTexImage2D") < names.index("glFramebufferTexture2D") < names.index("glReadPixels")
+    assert names.count("glTexImage2D") == 2
+
+
 def test_what_a_shader_needs_for_the_read_back_is_left_out():
     lines = calls(key_calls, "gles3.TexSubImage2D.2d.rgb32f.rgb-float.1x1.client.calm")
     assert [line.partition("(")[0] for line in lines if line.startswith("gl")] == [

@@ -16,7 +16,8 @@ def compare_state(script: StateScript, seen: list[Any]) -> tuple[Verdict, str]:
         if RULES[check.rule].strength is Strength.UNDEFINED:
             break
         if not check.is_error:
-            return broken(check.rule, WRONG_STATE), _describe(check, value)
+            verdict = broken(check.rule, WRONG_STATE)._replace(control=check.converting_query)
+            return verdict, _describe(check, value)
         if value == GL["CONTEXT_LOST"]:
             return LOST_CONTEXT, ""
         return broken(check.rule, error_name(value) if value else NO_ERROR_RAISED), _describe(check, value)
