@@ -19,9 +19,11 @@ from conformance.triage.known import KnownIssue, command_of, issue_covering
 from conformance.triage.reduction import Cause
 from conformance.triage.sequences import OrderBug, order_bugs
 from conformance.triage.signatures import finding_name
-from conformance.verdict import CRASHED, PASS, Verdict
+from conformance.verdict import CRASHED, LOST_CONTEXT, PASS, Verdict
 from reports.records import DriverInfo, Finding, StaleEntry, Status
 
+_UNCOUNTED_RESETS = 2
+"""Those of other workers that met the first at the same moment. Counting them would make findings vary."""
 _WORK_PER_FAILURE = 10
 """Beyond that of its causes: each failure is run again without a trigger, and under a diagnosis."""
 
@@ -168,7 +170,8 @@ class TriageStage:
         return issue_covering(issues, read_case(hold.case), hold.relatives.trigger, hold.symptom)
 
     def _deaths_left(self, hold: Hold) -> int:
-        return hold.most_deaths - deaths_of(hold.cause, self._failures.holds)
+        left = hold.most_deaths - deaths_of(hold.cause, self._failures.holds)
+        return left - _UNCOUNTED_RESETS if hold.symptom == LOST_CONTEXT.symptom else left
 
     def _cause_of_known_holds(self, issue: KnownIssue, holds: list[Hold], driver: Driver) -> Cause:
         """The issue's example, if a death is left to confirm it, and else the run's own."""

@@ -18,7 +18,7 @@ def upload(modes, old="", new="", **fields):
 
 
 IGNORED = upload("rowlen3", row_length="set", parameters=[ROW_LENGTH])
-BGRA = {"old": "rgba-ubyte", "new": "bgra-ubyte", "format": "BGRA"}
+BGRA = {"old": "rgba-ubyte", "new": "bgra-ubyte", "format": "BGRA", "limits": {"pixels": "BGRA"}}
 VOLUME = {"old": "2D.2d.rgba8.rgba-ubyte.2x2", "new": "3D.3d.rgba8.rgba-ubyte.2x2x2", "target": "3d"}
 BLOCKS = "gl-core.CompressedTexImage2D.2d.rgba_bptc_unorm.blocks.4x4.client.skippx{}.blockw4.blocksize16"
 BLOCK_TRAITS = dict.fromkeys(("skip_pixels", "block_width", "block_size"), "set")
@@ -42,7 +42,7 @@ BLOCK_TRAITS = dict.fromkeys(("skip_pixels", "block_width", "block_size"), "set"
                 "rowlen3",
                 row_length="set",
                 formats=["BGRA/FLOAT", "BGRA/UNSIGNED_BYTE"],
-                **BGRA | {"format": ""},
+                **BGRA | {"format": "", "limits": {}},
             ),
             EXCEPT,
             "BGRA",
@@ -135,6 +135,7 @@ BLOCK_TRAITS = dict.fromkeys(("skip_pixels", "block_width", "block_size"), "set"
                 "rgba16.rgba-ushort",
                 swap_bytes="set",
                 format="a type other than INT",
+                formats=[f"RGBA/{name}" for name in ("UNSIGNED_SHORT", "SHORT", "UNSIGNED_INT", "FLOAT")],
             ),
             EXCEPT,
             "SWAP_BYTES",
