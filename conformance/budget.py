@@ -1,6 +1,5 @@
 """What the searches for one cause may cost: in the guard, in shrinking and in the write-up together."""
 
-import threading
 from collections.abc import Mapping
 from math import inf
 
@@ -29,7 +28,6 @@ class Budget:
         self._deaths_left: dict[Verdict, float] = {**MOST_DEATHS, **(deaths or {})}
         self._work_left = work
         self._within = within
-        self._lock = threading.Lock()
 
     @classmethod
     def for_all_causes(cls) -> "Budget":
@@ -44,11 +42,10 @@ class Budget:
 
     def charge(self, work: int, verdict: Verdict | None = None) -> None:
         """The verdict counts only if it is a death."""
-        with self._lock:
-            self._work_left -= work
-            if verdict in self._deaths_left:
-                self._deaths_left[verdict] -= 1
-                self._work_left -= WORK_OF_A_PROCESS
+        self._work_left -= work
+        if verdict in self._deaths_left:
+            self._deaths_left[verdict] -= 1
+            self._work_left -= WORK_OF_A_PROCESS
         if self._within:
             self._within.charge(work, verdict)
 

@@ -10,6 +10,7 @@ from cases.analysis.traits import (
     PLAIN_CLASSES,
     Traits,
     format_class,
+    group_of,
     has_traits,
     mode_traits,
     traits,
@@ -85,12 +86,16 @@ class Relatives:
 
     scope: Scope
     trigger: Traits
+    takes_like_traits: bool = False
+    """Whether any trait of the same group, with any value, will do for each."""
 
     def have_trigger(self, case: Case) -> bool:
         if isinstance(case, Probe) or not self.trigger:
             return not self.trigger
         if case.sequence and (earlier := earlier_call(case)) and self.have_trigger(earlier):
             return True
+        if self.takes_like_traits:
+            return set(map(group_of, self.trigger)) <= set(map(group_of, traits(case)))
         return has_traits(case, self.trigger)
 
 

@@ -30,6 +30,10 @@ def has_traits(case: Transfer, wanted: Traits) -> bool:
     return all(TRAITS[key].value_in(case) == value for key, value in wanted.items())
 
 
+def group_of(key: str) -> str:
+    return TRAITS[key].group or key
+
+
 def without(case: Transfer, key: str) -> Transfer | None:
     """The nearest legal case that lacks a trait, if there is one."""
     other = TRAITS[key].remove(case)

@@ -18,8 +18,7 @@ from cases.analysis.relatives import (
     stripped,
     traits_of,
 )
-from cases.analysis.trait_rows import TRAITS
-from cases.analysis.traits import Traits
+from cases.analysis.traits import Traits, group_of
 from cases.case import Case, Transfer
 from cases.circumstances import earlier_call
 from cases.ids import read_case
@@ -33,6 +32,7 @@ _FIRST_SCOPES = {
     LOST_CONTEXT: ("direction", "family"),
 }
 """A hold starts as narrow as its case and widens with each death, which these cannot afford."""
+_LOCATIONS = {"target", "entry"}
 
 
 class Guard:
@@ -132,7 +132,7 @@ class _TriggerSearch:
                 own = _part(self._traits, [key])
             elif self._death.is_costly:
                 # A search for each related trait, such as each skip, would cost too many deaths.
-                own = _part(self._traits, [one for one in self._traits if _group(one) == _group(key)][:1])
+                own = _part(self._traits, [one for one in self._traits if group_of(one) == group_of(key)][:1])
             else:
                 own = {key: value} if self._traits.get(key) == value else {}
             if not own:
@@ -143,16 +143,20 @@ class _TriggerSearch:
     def _widened(self, earlier: Hold, trigger: Traits) -> Hold:
         shared = {key for key in earlier.relatives.scope if self._shares(earlier, key)}
         keys = {"direction", "family"} | shared - {"internal", "target"}
-        if self._death.is_costly:
-            keys = self._costly_scope(keys, earlier, trigger)
-            # Where another target or command has died too, the third will not be waited for.
-            moved = [
-                key for key in ("target", "entry") if trigger.get(key) != earlier.relatives.trigger.get(key)
-            ]
-            trigger = {key: value for key, value in trigger.items() if key not in moved}
-            if "target" in moved and self._shares(earlier, "dimensions"):
-                keys.add("dimensions")
-        return self._hold(Relatives(_part(self._scope, keys), trigger), earlier.cause)
+        if not self._death.is_costly:
+            return self._hold(Relatives(_part(self._scope, keys), trigger), earlier.cause)
+        # Where a second target, command or like trait has died, the third will not be waited for.
+        before = earlier.relatives.trigger
+        moved = {key for key in {*trigger, *before} if trigger.get(key) != before.get(key)}
+        keys = self._costly_scope(keys, earlier, trigger)
+        if "target" in moved and self._shares(earlier, "dimensions"):
+            keys.add("dimensions")
+        relatives = Relatives(
+            _part(self._scope, keys),
+            _part(trigger, trigger.keys() - (moved & _LOCATIONS)),
+            takes_like_traits=earlier.relatives.takes_like_traits or bool(moved - _LOCATIONS),
+        )
+        return self._hold(relatives, earlier.cause)
 
     def _costly_scope(self, keys: set[str], earlier: Hold, trigger: Traits) -> set[str]:
         is_special = bool(special_class(self._case))
@@ -162,7 +166,7 @@ class _TriggerSearch:
             return keys
         if is_special and "class" in keys:
             return {"class"}
-        return {"direction"} if trigger.keys() - {"target", "entry"} else {"family"}
+        return {"direction"} if trigger.keys() - _LOCATIONS else {"family"}
 
     def _last_resort(self) -> Hold | None:
         """Hold back what the deaths share, if they have spent a budget and no one trigger explains them."""
@@ -234,10 +238,6 @@ def _hold(case: Case, death: WorkerDied, relatives: Relatives, cause: int, death
 
 def _most_deaths(death: WorkerDied) -> int:
     return MOST_DEATHS[death.verdict if death.is_costly else CRASHED]
-
-
-def _group(key: str) -> str:
-    return TRAITS[key].group or key
 
 
 def _part(table: dict[str, str], keys: Iterable[str]) -> dict[str, str]:

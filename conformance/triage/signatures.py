@@ -9,7 +9,7 @@ from zlib import crc32
 
 from cases.analysis.hypotheses import NO_EFFECT
 from cases.analysis.trait_rows import TRAITS
-from cases.analysis.traits import PLAIN_CLASSES, Traits, format_class
+from cases.analysis.traits import PLAIN_CLASSES, Traits, format_class, group_of
 from cases.case import Case, Probe
 from conformance.triage.reduction import Cause
 from conformance.verdict import MISMATCHES, Verdict
@@ -64,7 +64,7 @@ def _mark(name: str, value: str) -> str:
     if value == "below":
         return "overlap"
     value = "set" if value == "out of turn" else value
-    group = TRAITS[name].group or name
+    group = group_of(name)
     return group if value == "set" else f"{group} {value}"
 
 

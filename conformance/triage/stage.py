@@ -10,6 +10,7 @@ from cases.analysis.relatives import class_of, family_name, memberships, traits_
 from cases.analysis.traits import Traits
 from cases.case import Case
 from cases.ids import read_case
+from cases.scripts.tokens import GL
 from conformance.budget import MOST_WORK, Budget
 from conformance.outcomes import FATAL, Hold, as_failure, as_flake, deaths_of
 from conformance.triage.attribution import Attribution, Group
@@ -19,7 +20,7 @@ from conformance.triage.known import KnownIssue, command_of, issue_covering
 from conformance.triage.reduction import Cause
 from conformance.triage.sequences import OrderBug, order_bugs
 from conformance.triage.signatures import finding_name
-from conformance.verdict import CRASHED, LOST_CONTEXT, PASS, Verdict
+from conformance.verdict import CRASHED, LOST_CONTEXT, PASS, SHORT_OF_MEMORY, Verdict
 from reports.records import DriverInfo, Finding, StaleEntry, Status
 
 _UNCOUNTED_RESETS = 2
@@ -195,9 +196,15 @@ class TriageStage:
     def _explain_victims(self, victims: dict[Case, Verdict]) -> None:
         """Those failed in the run, and pass alone."""
         failures, result = self._failures, self._result
+        left = {}
         for case, seen in victims.items():
-            result.of_cases[case.id] = self._known_to_vary(case, seen) or Blame({}, verdict=as_flake(seen))
-        left = {case: seen for case, seen in victims.items() if not result.of_cases[case.id].findings}
+            if seen.error == GL["OUT_OF_MEMORY"]:
+                # A fresh process had room for it.
+                result.of_cases[case.id] = Blame({}, verdict=SHORT_OF_MEMORY)
+            elif known := self._known_to_vary(case, seen):
+                result.of_cases[case.id] = known
+            else:
+                result.of_cases[case.id], left[case] = Blame({}, verdict=as_flake(seen)), seen
 
         def search(driver: Driver, cases: dict[Case, Verdict]) -> list[OrderBug]:
             return order_bugs(cases, failures.history_of, driver, blames_earlier=failures.blames_earlier)

@@ -90,6 +90,18 @@ def _whole_region_words(survey: Survey) -> str:
     return "a region that covers the whole image"
 
 
+def gpu_condition(survey: Survey) -> str:
+    """Whether an upload needs an idle or a busy GPU. A calm one waits for it, and most others do not."""
+    minimal = survey.minimal
+    if minimal.subject.entry.family.direction != "unpack" or minimal.sequence:
+        return ""
+    not_waiting = minimal._replace(calm=False)
+    waiting = not_waiting._replace(sequence="across-finish")
+    if not minimal.calm:
+        return "a busy GPU" if "opposite" in survey.necessary and survey.passes(waiting) else ""
+    return "an idle GPU" if survey.passes(not_waiting) and survey.fails(waiting) else ""
+
+
 def through_a_buffer(case: Transfer, necessary: Traits) -> Transfer | None:
     # Unlike client memory, a buffer with a huge stride would take real memory.
     is_possible = case.subject.entry.family.uses_buffers and not necessary.keys() & {"stride", "memory"}

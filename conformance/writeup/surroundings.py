@@ -8,7 +8,7 @@ from cases.case import Transfer
 from conformance.triage.experiments import Experiments
 from conformance.triage.reduction import Cause
 from conformance.verdict import MISMATCHES
-from conformance.writeup.absences import absences, irrelevant_modes
+from conformance.writeup.absences import absences, gpu_condition, irrelevant_modes
 from conformance.writeup.format_limits import format_limits, has_simplest_format, special_format
 from conformance.writeup.limits import Survey
 from conformance.writeup.place_limits import offset_words, place_words, target_words
@@ -65,3 +65,5 @@ def _add_limits(found: Surroundings, survey: Survey) -> None:
         found.exact["place"] = words
     if "shift" in survey.necessary and (words := offset_words(survey)):
         found.exact["shift"] = words
+    if words := gpu_condition(survey):
+        found.exact["opposite"] = words

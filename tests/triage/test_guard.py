@@ -65,7 +65,7 @@ def test_one_cause_has_one_budget_from_the_run_to_the_write_up(death, is_deadly)
 def test_a_hang_with_any_skip_is_one_cause():
     guard, driver, _ = run(HUNG, with_any_skip)
     assert {hold.cause for hold in guard.holds} == {0}
-    assert driver.deaths[HUNG] <= MOST_DEATHS[HUNG] + 1
+    assert driver.deaths[HUNG] <= MOST_DEATHS[HUNG]
 
 
 @pytest.mark.parametrize("death", [CRASHED, HUNG], ids=lambda death: death.symptom)
