@@ -15,7 +15,7 @@ from conformance.triage.diagnosis import diagnose
 from conformance.triage.experiments import Driver, Experiments
 from conformance.triage.known import KnownIssue, issue_covering
 from conformance.triage.reduction import Cause, reduce
-from conformance.verdict import MISMATCHES
+from conformance.verdict import HUNG, LOST_CONTEXT, MISMATCHES
 from reports.records import Status
 
 
@@ -100,8 +100,15 @@ class Investigator:
 def cause_of_issue(issue: KnownIssue, driver: Driver, apis: Iterable[str]) -> Cause | None:
     """None unless its example fails here as it is said to."""
     example, after = issue.example_on(apis), list(map(read_case, issue.after))
-    explanation = example and driver.explain(example, after, afresh=issue.depends_on_history or bool(after))
-    if not example or not explanation or explanation.verdict.symptom not in issue.symptoms:
+    if not example:
+        return None
+    needs_new_process = issue.depends_on_history or bool(after)
+    explanation = driver.explain(example, after, afresh=needs_new_process)
+    is_cheap_to_repeat = explanation.verdict not in (HUNG, LOST_CONTEXT)
+    if explanation.verdict.symptom not in issue.symptoms and not needs_new_process and is_cheap_to_repeat:
+        # What this worker happened to run before must not decide whether an issue is known.
+        explanation = driver.explain(example)
+    if explanation.verdict.symptom not in issue.symptoms:
         return None
     necessary = traits_of(example)
     # An example is minimal, but even the smallest image may happen to have padded rows.
