@@ -27,6 +27,8 @@ _UNCOUNTED_RESETS = 2
 """Those of other workers that met the first at the same moment. Counting them would make findings vary."""
 _WORK_PER_FAILURE = 10
 """Beyond that of its causes: each failure is run again without a trigger, and under a diagnosis."""
+_MOST_FLAKES_RETRIED = 32
+"""Each needs a new process."""
 
 
 @dataclass
@@ -85,10 +87,14 @@ class TriageStage:
 
     def run(self) -> Triage:
         self._confirm_known_issues()
-        unrepeated = self._explain_failures()
-        verdicts = self._failures.verdicts.items()
+        verdicts = self._failures.verdicts | self._flakes_that_fail_alone()
+        unrepeated = self._explain_failures(verdicts)
         self._explain_victims(
-            {case: seen for case, seen in verdicts if seen.status is Status.FLAKE or case in unrepeated}
+            {
+                case: seen
+                for case, seen in verdicts.items()
+                if seen.status is Status.FLAKE or case in unrepeated
+            }
         )
         self._explain_holds()
         return self._result
@@ -117,10 +123,28 @@ class TriageStage:
         )
         self._issues.update(zip(wanted, causes, strict=True))
 
-    def _explain_failures(self) -> set[Case]:
+    def _flakes_that_fail_alone(self) -> dict[Case, Verdict]:
+        """Those flakes within reach of a known issue that fail in a new process, with that verdict.
+
+        A bug that reads stale memory can pass its second try by luck. It must not become a new order bug.
+        """
+        confirmed = [issue for issue, cause in self._issues.items() if cause and not issue.depends_on_history]
+        flakes = [
+            case
+            for case, seen in self._failures.verdicts.items()
+            if seen.status is Status.FLAKE
+            and seen.symptom not in FATAL
+            and any(issue.may_show_in(case) for issue in confirmed)
+        ][:_MOST_FLAKES_RETRIED]
+        alone = self._in_parallel(
+            "trying flakes again", lambda driver, case: driver.explain(case).verdict, flakes
+        )
+        return {case: seen for case, seen in zip(flakes, alone, strict=True) if seen.status is Status.FAIL}
+
+    def _explain_failures(self, verdicts: dict[Case, Verdict]) -> set[Case]:
         """Returns the cases that do not fail again."""
         members: defaultdict[tuple[str, str], dict[Case, Verdict]] = defaultdict(dict)
-        for case, verdict in self._failures.verdicts.items():
+        for case, verdict in verdicts.items():
             if verdict.status is Status.FAIL:
                 members[family_name(case), class_of(case)][case] = verdict
         groups = list(map(Group, members.values()))
@@ -134,10 +158,12 @@ class TriageStage:
             "explaining failures", explain, sorted(groups, key=lambda group: -len(group.failures))
         )
         for group in groups:
-            for case in filter(self._failures.verdicts.__contains__, group.links):
+            for case in filter(verdicts.__contains__, group.links):
                 chain = list(group.chain(case))[::-1]
                 findings = {self._name(link.cause): link.trigger for link in chain if link}
-                self._result.of_cases[case.id] = Blame(findings, all(chain))
+                was_flake = self._failures.verdicts[case].status is Status.FLAKE
+                corrected = verdicts[case] if was_flake else None
+                self._result.of_cases[case.id] = Blame(findings, all(chain), corrected)
         return {case for group in groups for case in group.unrepeated}
 
     def _explain_holds(self) -> None:

@@ -1,12 +1,13 @@
-"""Whether a known issue is confirmed does not depend on which worker gets its example."""
+"""Whether a known issue is recognised does not depend on what a worker ran before."""
 
 import pytest
 
-from conformance.outcomes import Explanation
+from conformance.outcomes import Explanation, as_flake
 from conformance.triage.investigation import cause_of_issue
 from conformance.triage.known import KnownIssue
+from conformance.triage.stage import Failures, TriageStage
 from conformance.verdict import CRASHED, HUNG, PASS, WRONG_PIXELS
-from tests.triage.scripted import UPLOAD, WRONG
+from tests.triage.scripted import INFO, UPLOAD, WRONG, ScriptedDriver, cases
 
 ISSUE = KnownIssue(
     title="SKIP_ROWS is ignored",
@@ -14,6 +15,7 @@ ISSUE = KnownIssue(
     example=f"{UPLOAD}.client.skiprows1",
     commands="TexSubImage2D",
     symptoms=[WRONG_PIXELS],
+    needs=["skip_rows"],
 )
 
 
@@ -32,3 +34,12 @@ class UsedWorker:
 def test_a_new_process_decides_unless_that_would_cost_another_timeout(now, in_a_new_process, is_confirmed):
     cause = cause_of_issue(ISSUE, UsedWorker(now, in_a_new_process), ["gl-core"])
     assert (cause is not None) == is_confirmed
+
+
+def test_a_known_failure_that_passed_its_second_try_by_luck_stays_known():
+    driver = ScriptedDriver(lambda case, _: WRONG if case.store.skip_rows else PASS)
+    (lucky,) = cases("client.rowlen9.skiprows2")
+    failures = Failures({lucky: as_flake(WRONG)}, [], set(), lambda _: cases("client"))
+    triage = TriageStage(failures, INFO, [ISSUE], driver.in_parallel).run()
+    assert [cause.issue for causes in triage.causes.values() for cause in causes] == [ISSUE]
+    assert triage.of_cases[lucky.id].verdict == WRONG
