@@ -6,6 +6,7 @@ from cases.case import Subject, Transfer
 from cases.scripts.controls import TIGHT, Controls
 from cases.scripts.estimates import is_predictable
 from cases.scripts.fixture import Fixture
+from cases.scripts.geometry import control_layout
 from cases.scripts.obligations import doubt
 from cases.scripts.steps import Step
 from cases.scripts.transfer import Script, build
@@ -58,7 +59,7 @@ class Arbiter:
             return judgement
         is_control_wrong = judgement.verdict.symptom == verdict.CONTROL_FAILED
         # A driver that mistakes ALIGNMENT may have disturbed only the tight controls.
-        for alignment in fixture.padding_alignments:
+        for alignment in _independent_alignments(script):
             padded = self._with_control(script, fixture, case_id, alignment)
             if padded.verdict is PASS:
                 tight_passes = self._with_control(script, fixture, case_id, TIGHT).verdict is PASS
@@ -150,6 +151,22 @@ def _allowing_for_rounding(first: Judgement, script: Script) -> Judgement:
     observed = Observation(result=actual.tobytes(), control=script.modelled_surface())
     second = compare(replace(script, is_controlled=True), observed, trust_control=True)
     return Judgement(second.verdict, script, second) if second.verdict.rule == "conversion" else first
+
+
+def _independent_alignments(script: Script) -> list[int]:
+    """Those at which a padded control can vouch for the call under test.
+
+    With the same stride, both might go wrong alike, and only the model's values would show it.
+    """
+    fixture = script.fixture
+    if fixture.surface.is_exact or is_predictable(script):
+        return fixture.padding_alignments
+    stride = script.footprint.layout.row_stride
+    return [
+        alignment
+        for alignment in fixture.padding_alignments
+        if control_layout(fixture.size, fixture.control_format, alignment).row_stride != stride
+    ]
 
 
 def _control_upload(script: Script) -> Step:
