@@ -12,7 +12,7 @@ from cases.ids import read_case
 from conformance.outcomes import FATAL
 from conformance.triage.experiments import Driver, Experiments
 from conformance.triage.known import PROPERTIES, KnownIssue, command_of
-from conformance.triage.known_reach import Need, OtherBugs, Reach, Survey
+from conformance.triage.known_reach import Need, OtherBugs, Reach, ReachSearch
 from conformance.triage.reduction import Cause
 from conformance.verdict import CRASHED
 from reports.code_bases import code_base_name
@@ -47,6 +47,7 @@ class EntryWriter:
         reach = Reach.of(cause)
         for other in causes:
             reach.take_in(other.minimal, other.necessary, other.verdict.symptom)
+            reach.failing += other.also_failing
         for failure in failures:
             reach.take_in(*failure)
         entry = IssueEntry(
@@ -59,11 +60,14 @@ class EntryWriter:
             commands="",
             symptoms=reach.symptoms,
             diagnoses=[cause.diagnosis],
-            depends_on_history=bool(cause.after),
+            depends_on_history=bool(cause.after) or cause.fails_only_in_a_run,
         )
-        if _can_survey(cause):
+        if _can_search(cause):
             others = self._other_bugs(finding.name, cause)
-            Survey(cause, reach, others, Experiments(driver, self._held)).run(list(self._info.contexts))
+            experiments = Experiments(
+                driver, self._held if cause.avoided is None else cause.avoided, cause.budget
+            )
+            ReachSearch(cause, reach, others, experiments).run(list(self._info.contexts))
             _describe(entry, reach)
         else:
             _describe_untried(entry, reach)
@@ -83,10 +87,10 @@ class EntryWriter:
         return OtherBugs(issues, causes)
 
 
-def _can_survey(cause: Cause) -> bool:
+def _can_search(cause: Cause) -> bool:
     """A hang costs a timeout, a reset may cost a minute, and a sequence costs a process for every try."""
     is_costly = cause.verdict.symptom in FATAL and cause.verdict.symptom != CRASHED.symptom
-    return not is_costly and not cause.after
+    return not (is_costly or cause.needs_other_cases or cause.budget.is_spent)
 
 
 def _describe(entry: IssueEntry, reach: Reach) -> None:

@@ -42,6 +42,7 @@ SYMPTOMS = (
     verdict.REFUSED_BUT_WROTE,
     verdict.WRONG_STATE,
     verdict.CONTROL_FAILED,
+    verdict.MISSING_FUNCTION,
     *FATAL,
     *map(error_name, _ERROR_CODES),
 )

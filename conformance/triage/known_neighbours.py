@@ -1,7 +1,7 @@
 """A minimal case moved to other commands, formats and traits, to see how far its bug reaches."""
 
 from collections.abc import Iterable, Iterator
-from itertools import chain
+from itertools import chain, islice
 
 from cases.analysis.traits import traits, without
 from cases.analysis.variations import changed, relocated, resized, unset_modes, with_modes
@@ -15,6 +15,7 @@ from cases.catalog.states import STATES
 from cases.catalog.surfaces import SURFACE_OPTIONS
 from cases.catalog.targets import TARGETS
 from cases.legality import targets_for, transfer_problem
+from cases.scripts.geometry import transfer_layout
 from cases.scripts.obligations import doubt
 from reference import PixelFormat, Store
 from reference.mistakes import COUNTS
@@ -31,6 +32,10 @@ _MOST_PAIRINGS = 12
 
 def is_testable(case: Transfer) -> bool:
     return not transfer_problem(case) and not doubt(case)
+
+
+def is_padded(case: Transfer) -> bool:
+    return transfer_layout(case.subject, case.store).padding > 0
 
 
 def in_other_commands(case: Transfer, apis: Iterable[str]) -> Iterator[list[Transfer]]:
@@ -101,6 +106,7 @@ def _with_traits_like(name: str, plain: Transfer) -> Iterator[Transfer]:
     subject = plain.subject
     if name in LAYOUT_TRAITS:
         yield from _with_each_mode(plain)
+        yield from islice(filter(is_testable, _with_padded_rows(plain)), 1)
     elif name == "memory":
         yield from (plain._replace(memory=memory) for memory in MEMORIES.values())
     elif name == "sequence":
@@ -131,6 +137,12 @@ def _with_each_mode(case: Transfer) -> Iterator[Transfer]:
     for field, value in settings:
         yield with_modes(case, **{field: value})
     yield case._replace(calm=False)
+
+
+def _with_padded_rows(case: Transfer) -> Iterator[Transfer]:
+    """Pixels of four bytes are never padded at the initial alignment, so that takes another format."""
+    others = (_in_pairing(case, row) for row in pairings(case.api, case.subject.entry))
+    return (other for other in others if "padding" in traits(other))
 
 
 def _grown(case: Transfer) -> Transfer:

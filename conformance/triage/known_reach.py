@@ -11,7 +11,7 @@ from cases.analysis.traits import Traits, without
 from cases.case import Case, Probe, Transfer
 from cases.catalog.pairings import pairings
 from cases.probes import probes
-from conformance.outcomes import FATAL, HELD_BACK
+from conformance.outcomes import FATAL, HELD_BACK, NOT_TRIED
 from conformance.triage.experiments import Experiments, roomy
 from conformance.triage.known import KnownIssue
 from conformance.triage.known_neighbours import (
@@ -20,6 +20,7 @@ from conformance.triage.known_neighbours import (
     in_other_commands,
     in_other_internal_formats,
     in_other_settings,
+    is_padded,
     larger_forms,
     with_traits_like,
     without_trait,
@@ -51,7 +52,8 @@ class Reach:
 
     @classmethod
     def of(cls, cause: Cause) -> "Reach":
-        needs = [{trait: None} for trait in _needed(cause.necessary)]
+        present = traits_of(cause.minimal).items()
+        needs = [{trait: None} for trait in _needed(cause.necessary) if trait in present]
         # Where a wrong layout puts the bytes decides which of the two mismatches is seen.
         symptoms = list(MISMATCHES) if cause.diagnosis else [cause.verdict.symptom]
         return cls(needs, symptoms, [cause.minimal])
@@ -84,7 +86,7 @@ class OtherBugs:
         return any(_resembles(case, present, cause) for cause in self.causes)
 
 
-class Survey:
+class ReachSearch:
     """It widens the reach of one cause by experiments."""
 
     def __init__(self, cause: Cause, reach: Reach, others: OtherBugs, experiments: Experiments) -> None:
@@ -165,11 +167,13 @@ class Survey:
     def _forms(self, case: Transfer) -> list[Case]:
         """Those forms of a case that meet every need, and that no other bug would spoil."""
         needed = {name for need in self._reach.needs for name, _ in need}
+        is_about_alignment, minimal = bool(needed & {"alignment", "padding"}), self._cause.minimal
         forms = larger_forms(
-            case,
-            varies_alignment=bool(needed & {"alignment", "padding"}),
-            sets_every_count=bool(self._cause.diagnosis),
+            case, varies_alignment=is_about_alignment, sets_every_count=bool(self._cause.diagnosis)
         )
+        if is_about_alignment and isinstance(minimal, Transfer) and is_padded(minimal):
+            # Rows that happen to need no padding cannot show the bug, so their passing means nothing.
+            forms = list(filter(is_padded, forms))
         return [one for one in forms if self._meets_needs(one) and not self._others.may_show_in(one)]
 
     def _meets_needs(self, case: Case) -> bool:
@@ -201,7 +205,9 @@ class Survey:
             else:
                 verdict = self._experiments.verdict(forms[0])
                 has_died = verdict.symptom in FATAL
-                sights.append(Sight.FAILS if verdict == HELD_BACK else self._sight(verdict))
+                is_kin = family_name(forms[0]) == family_name(self._cause.minimal)
+                is_presumed = is_kin and verdict in (HELD_BACK, NOT_TRIED)
+                sights.append(Sight.FAILS if is_presumed else self._sight(verdict))
         return sights
 
     def _look_at(self, cases: list[Case]) -> list[Sight]:

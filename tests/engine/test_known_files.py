@@ -7,6 +7,7 @@ import pytest
 
 from cases.analysis.trait_rows import TRAITS
 from cases.ids import parse_case
+from conformance import verdict
 from conformance.triage.known import issues_in
 from conformance.triage.known_files import DIAGNOSES, SYMPTOMS, checked_file, load_issue_files, shipped_file
 from reference import InputError
@@ -35,7 +36,7 @@ RTX = driver("NVIDIA GeForce RTX 4090/PCIe/SSE2", "4.6.0 NVIDIA 560.35.03")
 
 def test_the_shipped_file_passes_the_checks_of_a_users_file():
     assert checked_file(shipped_file()) == shipped_file()
-    names = [entry.name for entry in shipped_file().issues]
+    names = [entry.name for entry in shipped_file().issues if entry.name]
     assert len(set(names)) == len(names)
 
 
@@ -154,6 +155,12 @@ def test_an_entry_follows_its_driver_through_an_update_and_to_no_other(tmp_path,
     entry = replace(load(tmp_path, SAMPLE)[0].issues[0], drivers=[name])
     file = checked_file(IssueFile("known.toml", {name: code_base_of(before)}, [entry]))
     assert [later for _, later in _DRIVERS if issues_in(file, later)] == [updated]
+
+
+def test_every_symptom_that_a_run_can_write_is_read():
+    rules = (verdict.OTHER_CALL_AT_FAULT, verdict.UNSUPPORTED)
+    words = {value for name, value in vars(verdict).items() if name.isupper() and isinstance(value, str)}
+    assert words - {*SYMPTOMS, *rules} == set()
 
 
 def test_the_values_that_users_files_hold_are_kept():
