@@ -106,7 +106,7 @@ def _with_traits_like(name: str, plain: Transfer) -> Iterator[Transfer]:
     subject = plain.subject
     if name in LAYOUT_TRAITS:
         yield from _with_each_mode(plain)
-        yield from islice(filter(is_testable, _with_padded_rows(plain)), 1)
+        yield from islice(filter(is_testable, _with_padded_rows(plain)), _MOST_PAIRINGS)
     elif name == "memory":
         yield from (plain._replace(memory=memory) for memory in MEMORIES.values())
     elif name == "sequence":
