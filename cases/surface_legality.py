@@ -74,8 +74,8 @@ def _unmet_need(subject: Subject, row: SurfaceOption) -> str:
 def _unmet_own_need(subject: Subject, name: str) -> str:
     """What one option needs that the fields of its row do not say."""
     entry, target = subject.entry, subject.target
-    if name in UNWRITTEN_OPTIONS and not _shows_in_texels(subject):
-        return "pixels with a component that the texture has"
+    if name in UNWRITTEN_OPTIONS and (unmet := _unmet_by_unwritten(subject, name)):
+        return unmet
     if name in EMPTY_OPTIONS and subject.pixels is not subject.internal.native and entry.family is not BITMAP:
         return f"pixels of {subject.internal.native}"
     match name:
@@ -97,6 +97,21 @@ def _unmet_own_need(subject: Subject, name: str) -> str:
             return "an image of more than one pixel"
         case "atbase" if not subject.level:
             return "a level above 0"
+    return ""
+
+
+def _unmet_by_unwritten(subject: Subject, name: str) -> str:
+    is_compressed = subject.entry.family.compressed
+    if subject.internal.is_encoded and not is_compressed:
+        return "an uncompressed format"
+    if not _shows_in_texels(subject):
+        return "pixels with a component that the texture has"
+    if name == "unwritten" and is_compressed and not subject.immutable:
+        return "immutable storage, since no other compressed storage is sure to be allowed without data"
+    if subject.immutable and subject.api == "gl-core":
+        return "mutable storage in the core profile, which cannot bind the name of a deleted texture"
+    if subject.immutable and "mipmapped" in subject.surface:
+        return "mutable storage, since a new texture would have no data in its other levels"
     return ""
 
 

@@ -11,7 +11,7 @@ from cases.scripts.fixture import Fixture
 from cases.scripts.modes import change_alignments
 from cases.scripts.obligations import refusal
 from cases.scripts.state import StateScript
-from cases.scripts.steps import GET_ERROR, WAIT_FOR_IDLE_GPU, Step, Steps
+from cases.scripts.steps import GET_ERROR, WAIT_FOR_IDLE_GPU, NameArray, Step, Steps
 from cases.scripts.tokens import GL, error_name
 from cases.scripts.transfer import Script, build
 from reference import Profile
@@ -222,7 +222,7 @@ def _lines(steps: Steps) -> Iterator[str]:
 
 
 def _argument(value: Any) -> str:
-    if isinstance(value, bytes):
+    if isinstance(value, bytes) and not isinstance(value, NameArray):
         return f"{{{value.hex(' ')}}}" if len(value) <= _MOST_BYTES else f"{{{len(value)} bytes}}"
     return "NULL" if value is None else repr(int(value) if isinstance(value, bool) else value)
 

@@ -90,6 +90,7 @@ class SurfaceOption(NamedTuple):
 
 _RASTER = (READ, DRAW, BITMAP)
 _TEXTURES = (UPLOAD, QUERY, BLOCK_UPLOAD, BLOCK_QUERY)
+_WRITES = (UPLOAD, BLOCK_UPLOAD, COPY_TEXTURE)
 _REGIONS = (UPLOAD, QUERY, *_RASTER)
 _EVERY_TARGET = "1d 2d rect 1darray face 3d 2darray cubearray"
 _GL3 = Needs("gl3.0", "es3.0")
@@ -136,9 +137,8 @@ def _redefined(name: str, words: str) -> SurfaceOption:
     return SurfaceOption(
         name,
         words,
-        (UPLOAD, COPY_TEXTURE),
+        _WRITES,
         f"{_WHOLE} mutability size",
-        formats=_UNCOMPRESSED,
         targets=_EVERY_TARGET,
         command_takes="a whole new image",
     )
@@ -229,9 +229,8 @@ SURFACE_OPTIONS = {
         SurfaceOption(
             "unwritten",
             "storage that was never written",
-            (UPLOAD, COPY_TEXTURE),
-            f"{_WHOLE} mutability size",
-            formats=_UNCOMPRESSED,
+            _WRITES,
+            f"{_WHOLE} size",
             targets=_EVERY_TARGET,
         ),
         _redefined("resized", "a level that had another size"),

@@ -6,7 +6,7 @@ from cases.case import Size
 from cases.catalog.internals import Pixels
 from cases.scripts.geometry import control_layout
 from cases.scripts.sharing import EglImage, Shared, View
-from cases.scripts.steps import Step
+from cases.scripts.steps import NameArray, Step
 from cases.scripts.storage import Storage, pair
 from cases.scripts.surface import Surface, Upload, upload
 from cases.scripts.tokens import GL
@@ -54,9 +54,10 @@ class Unwritten(Storage):
 
     def put(self, pixels: Pixels, origin: Size, size: Size) -> Upload:
         write = super().put(pixels, origin, size)
-        whole = [((0,) * len(self.size), self.size)]
         # Zeros go first, so that the control is not itself the first write.
-        first = [self._definition(self.image_target, self._subject.level, self.size), *self._zeros(whole, 8)]
+        first = self._zeros([((0,) * len(self.size), self.size)], 8)
+        if not self._subject.immutable:
+            first.insert(0, self._definition(self.image_target, self._subject.level, self.size))
         return lambda data: first + write(data)
 
     def before_reading(self, alignment: int) -> list[Step]:
@@ -70,6 +71,14 @@ class Unwritten(Storage):
             image = control_layout(size, self._fill_format, alignment)
             steps += self._write(self._fill_format, origin, size)(bytes(image.depth * image.image_stride))
         return steps
+
+
+class Recreated(Unwritten):
+    """Immutable storage is never unwritten again, so each case deletes the texture and reuses its name."""
+
+    def fill(self) -> Upload:
+        steps: list[Step] = [("glDeleteTextures", (1, NameArray(self.texture))), *self.setup()]
+        return lambda _: list(steps)
 
 
 class Resized(Unwritten):
@@ -86,9 +95,9 @@ class Reformatted(Unwritten):
 
     def _earlier_definition(self) -> Step:
         base = "RGB" if self._subject.internal.name.startswith("RGBA") else "RGBA"
-        name, (target, level, *_) = super()._earlier_definition()
+        head = (self.image_target, self._subject.level, GL[base], *self.size, 0)
         pixels = pixel_format(base, "UNSIGNED_BYTE")
-        return name, (target, level, GL[base], *self.size, 0, *pair(pixels), None)
+        return f"glTexImage{len(self.size)}D{self._suffix}", (*head, *pair(pixels), None)
 
 
 def _boxes_around(extent: Size, origin: Size, size: Size) -> Iterator[tuple[Size, Size]]:
@@ -115,4 +124,6 @@ _BY_OPTION = {
 
 def storage_for(surface: Surface) -> Storage:
     options = surface.subject.surface
+    if "unwritten" in options and surface.subject.immutable:
+        return Recreated(surface)
     return next((_BY_OPTION[name] for name in options if name in _BY_OPTION), Storage)(surface)

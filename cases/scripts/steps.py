@@ -21,6 +21,7 @@ A step is a name and its arguments. Most names are GL commands; these few are no
 A transfer's steps are grouped in `Phases`. What they return is named by the phase that returns it.
 """
 
+import struct
 from collections.abc import Callable, Sequence
 from enum import Enum, auto
 from typing import Any, Literal, NamedTuple, Protocol
@@ -41,6 +42,20 @@ ROOM = 1 << 24
 def room_before(size: int) -> int:
     """A huge layout gets more, so that an offset that wraps to a negative one lands in our own memory."""
     return 1 << 32 if size > ROOM else ROOM
+
+
+class NameArray(bytes):
+    """An argument that points to the name of one GL object."""
+
+    name: int
+
+    def __new__(cls, name: int) -> "NameArray":
+        array = super().__new__(cls, struct.pack("=I", name))
+        array.name = name
+        return array
+
+    def __repr__(self) -> str:
+        return f"&{self.name!r}"
 
 
 class Phase(Enum):

@@ -15,7 +15,7 @@ from cases.scripts.control_formats import Reading, control_formats
 from cases.scripts.geometry import control_layout
 from cases.scripts.sampling import ShaderReader
 from cases.scripts.sharing import Shared
-from cases.scripts.special_storage import Unwritten, storage_for
+from cases.scripts.special_storage import Recreated, Unwritten, storage_for
 from cases.scripts.steps import Resources, Step
 from cases.scripts.storage import Storage, pair
 from cases.scripts.surface import Surface, Upload
@@ -126,6 +126,9 @@ class Texture(Surface):
 
     def fill(self) -> Upload:
         write = self.storage.fill()
+        if isinstance(self.storage, Recreated) and isinstance(self._reader, TextureFramebuffer):
+            attach = self._reader.attach_to(self.framebuffer)
+            return lambda data: write(data) + attach
         if not self._lowers_base:
             return write
         return lambda data: [self.storage.set_base_level(self._base_level), *write(data)]

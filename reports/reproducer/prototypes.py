@@ -49,6 +49,7 @@ _SIGNATURES = {
     "glCreateProgram": "u v",
     "glCreateShader": "u u",
     "glDeleteBuffers": "v ip",
+    "glDeleteTextures": "v ip",
     "glDepthMask": "v b",
     "glDrawArraysIndirect": "v up",
     "glDrawBuffers": "v ip",

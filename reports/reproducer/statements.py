@@ -14,7 +14,7 @@ from cases.scripts.fixture import Fixture
 from cases.scripts.masks import checked_bits, defined_in_image, padding_bytes
 from cases.scripts.obligations import refusal
 from cases.scripts.state import StateScript
-from cases.scripts.steps import Precondition, Step, Steps
+from cases.scripts.steps import NameArray, Precondition, Step, Steps
 from cases.scripts.transfer import Script, build
 from reference import RULES, Profile, Strength
 from reference.transfer import Bytes
@@ -41,6 +41,8 @@ _OPERATORS: dict[Callable[..., Any], str] = {eq: "==", le: "<="}
 def _argument(value: Any, is_pointer: bool = False) -> str:
     if value is None:
         return "NULL"
+    if isinstance(value, NameArray):
+        return repr(value)
     if isinstance(value, bytes):
         return hex_literal(value)
     if is_pointer and not isinstance(value, Symbol):

@@ -67,6 +67,8 @@ def test_a_legal_transfer_is_a_case(subject):
         ("gl-core.TexImage2D.2d.rgba8.rgba-ubyte.3x3-mipmapped-atbase.client", "a level above 0"),
         ("gl-core.TexImage2D.2d.rgba8.rgba-ubyte.3x3-level1-incomplete-mipmapped.client", "exclude"),
         ("gl-core.TexImage2D.2d.rgba8.rgba-ubyte.3x3-resized.buffer-short", "undefined"),
+        ("gl-core.TexSubImage2D.2d.rgba8.rgba-ubyte.3x3-immutable-unwritten.client", "core profile"),
+        ("gles3.CompressedTexSubImage2D.2d.rgb8_etc2.blocks.4x4-unwritten.client", "immutable storage"),
         ("gl-core.TexImage2D.2d.rgba8.rgba-ubyte.3x3-null.buffer", "client only"),
         ("gl-core.TexSubImage2D.2d.rgba8.rgba-ubyte.3x3-nowidth.buffer-exact", "empty transfer"),
         ("gl-core.TexSubImage2D.2d.rgba8.rgba-ubyte.3x3-unwritten.buffer-short", "undefined"),

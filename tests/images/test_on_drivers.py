@@ -44,6 +44,9 @@ _PROGRAMS = {
     "es-storage": [
         "gles3.TexImage2D.2d.rgba8.rgba-ubyte.3x2-eglimage.client",
         "gles3.TexSubImage2D.2d.rgba8.rgba-ubyte.3x2-inset-shared.client",
+        "gles3.TexSubImage2D.2d.rgba8.rgba-ubyte.3x2-inset-immutable-unwritten.buffer",
+        "gles3.CompressedTexSubImage2D.2d.rgb8_etc2.blocks.8x4-inset-immutable-unwritten.client",
+        "gles3.CompressedTexImage2D.2d.rgb8_etc2.blocks.8x4-reformatted.client",
         "gles3.TexImage2D.face0.rgba8.rgba-ubyte.3x3-mipmapped-belowbase.client",
         "gles3.TexSubImage3D.2darray.rgb9_e5.rgb-float.3x2x2-level1-immutable-mipmapped-atbase.buffer",
     ],
