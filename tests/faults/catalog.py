@@ -9,10 +9,11 @@ from tests.faults.oddities import ODDITIES
 from tests.faults.relatives import RELATIVES
 from tests.faults.sequences import SEQUENCES
 from tests.faults.shipped import SHIPPED
+from tests.faults.storage import STORAGE
 from tests.faults.unending import UNENDING
 from tests.faults.values import VALUES
 
-LISTED = (*SHIPPED, *RELATIVES, *IMAGES, *SEQUENCES, *VALUES)
+LISTED = (*SHIPPED, *RELATIVES, *IMAGES, *SEQUENCES, *STORAGE, *VALUES)
 _ALL = (*LISTED, *FAMILY, *ODDITIES, *MISBEHAVIOUR, *MISLEADING, *(row.fault for row in MISNAMED), *UNENDING)
 BY_NAME = {fault.name: fault for fault in _ALL}
 assert len(BY_NAME) == len(_ALL), "two faults share a name"

@@ -43,6 +43,8 @@ class Driver:
         self.clock = 0
         self.last = {}
         """For each command, when it was last called, and its first two arguments."""
+        self.last_arguments = {}
+        """For each command, all the arguments of that call."""
         self._queued = None
 
     def called_since(self, moment):
@@ -61,6 +63,7 @@ class Driver:
             work()
         self.clock += 1
         self.last[command] = self.clock, arguments[:2]
+        self.last_arguments[command] = arguments
 
     def __getattr__(self, name):
         """A GL function with no fault in it."""
