@@ -71,7 +71,7 @@ def test_every_constant_has_the_value_that_pyopengl_gives_it():
     script = """
 import importlib, sys
 modules = ["GL", "GL.EXT.texture_compression_s3tc", "GL.EXT.texture_sRGB", "GL.ARB.texture_float"]
-modules += ["GL.KHR.texture_compression_astc_ldr", "GL.MESA.pack_invert"]
+modules += ["GL.KHR.texture_compression_astc_ldr", "GL.MESA.pack_invert", "GL.MESA.framebuffer_flip_y"]
 modules += ["GL.EXT." + name for name in ("abgr", "window_rectangles", "texture_integer")]
 modules += ["GL.EXT.texture_snorm", "GL.EXT.texture_sRGB_R8"]
 modules += ["GLES2.EXT." + name for name in ("sRGB", "texture_sRGB_RG8", "texture_storage")]
