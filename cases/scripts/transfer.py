@@ -8,6 +8,7 @@ from zlib import crc32
 import numpy as np
 
 from cases.case import Transfer
+from cases.catalog.internals import alike
 from cases.scripts.controls import TIGHT, Controls
 from cases.scripts.data import pool, value_mask_for
 from cases.scripts.encoded import with_two_colours
@@ -18,6 +19,7 @@ from cases.scripts.geometry import (
     control_layout,
     footprint,
     image_layout,
+    region,
     transfer_layout,
 )
 from cases.scripts.modes import change_alignments, change_modes, decoys, every_mode, mode_steps
@@ -152,10 +154,10 @@ def build(
 
     is_controlled = fixture.needs_control or (controlled and fixture.surface.has_control)
     if is_controlled:
-        if case.sequence or not fixture.is_pack:
-            phases.control.extend(controls.fill(image))
         if not (fixture.is_pack or refusal):
-            phases.control.extend(controls.put(values))
+            phases.control.extend(_control_upload(fixture, controls, image, values))
+        elif case.sequence or not fixture.is_pack:
+            phases.control.extend(controls.fill(image))
         phases.control.extend([*controls.read_back, GET_ERROR])
     if controls.others:
         phases.other_images.extend(_read_other_images(controls))
@@ -174,6 +176,19 @@ def draw_alone(case: Transfer, fixture: Fixture) -> list[Step]:
     data = _Data(0, prints, bytes(prints.window.size), _image(fixture, 0))
     parts = _sequence_parts(case, fixture, data, fixture.controls, legible=False)
     return SequenceWriter(case, fixture, parts).draw_alone()
+
+
+def _control_upload(fixture: Fixture, controls: Controls, image: bytes, values: bytes) -> list[Step]:
+    """Steps that give the surface what it should hold after the upload under test."""
+    subject, surface = fixture.subject, fixture.surface
+    is_sub_image = fixture.family.surface == "texture" and subject.place == "inset"
+    is_converted = subject.pixels is not surface.fill_format
+    if not is_sub_image or is_converted or surface.is_exact or surface.is_blank:
+        return controls.fill(image) + controls.put(values)
+    # The model places the region, since a driver that misplaces it would do so in a control too.
+    pixels = alike(subject.pixels)
+    part = region(surface.extent, surface.origin, subject.size, pixels, pixels, is_empty=False)
+    return controls.fill(part.places.write(image, values))
 
 
 def _image(fixture: Fixture, seed: int) -> bytes:
