@@ -51,6 +51,8 @@ def _unmet_by_command(api: str, entry: Entry, row: SurfaceOption) -> str:
         return f"another API than {api}"
     if row.name == "eglimage" and entry.defines_storage and not is_es(api):
         return "a command that takes no new image, since desktop GL makes the texture immutable"
+    if row.name == "unwritten" and entry.family.compressed and (entry.defines_storage or api == "gl-core"):
+        return "uncompressed pixels, or a sub-image outside the core profile"
     return "" if takes[row.command_takes] else f"a command that takes {row.command_takes}"
 
 
