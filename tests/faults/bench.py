@@ -115,6 +115,15 @@ class Bench:
         """In the worker that ran the last case."""
         return self._status(self._worker, case_id, *faults)
 
+    def verdicts(self, request, *faults, afresh=False):
+        """By case id. Raises WorkerDied."""
+        self.switch.select(*faults)
+        if afresh:
+            self._worker.stop()
+        worker = self._worker.use(_api(request.ids[0]))
+        found = worker.call("run", request._replace(checks_context=False)).verdicts
+        return {case_id: found.get(position, PASS) for position, case_id in enumerate(request.ids)}
+
     def _status(self, worker, case_id, *faults):
         self.switch.select(*faults)
         try:

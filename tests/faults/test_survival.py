@@ -139,10 +139,19 @@ def test_a_case_that_fails_after_any_other_is_a_failure_with_its_sequence(tmp_pa
     assert again.statuses == {finding.case: Status.FAIL}
 
 
-def test_out_of_memory_is_a_skip(tmp_path, clean):
+def test_out_of_memory_for_a_few_pixels_is_a_failure(tmp_path, clean):
     run = _run(tmp_path, "runs-out-of-memory")
-    assert run.changed_from(clean) == dict.fromkeys(_skipping_rows(clean), Status.SKIP)
-    assert run.process.returncode == clean.process.returncode
+    assert run.changed_from(clean).keys() == _skipping_rows(clean)
+    assert [finding.symptom for finding in _new_findings(run, clean)] == ["OUT_OF_MEMORY"]
+    assert run.process.returncode == 1
+
+
+def test_a_real_shortage_of_memory_is_a_skip_that_the_summary_counts(tmp_path):
+    selection = ("--case", "gles3.TexSubImage2D.2d.rgba8.rgba-ubyte.3x2.client")
+    run = _run(tmp_path, "has-no-memory-at-all", selection=selection)
+    assert list(run.statuses.values()) == [Status.SKIP]
+    assert "Skipped for lack of memory: 1 case" in run.process.stdout
+    assert run.process.returncode == 0
 
 
 def test_a_flood_on_stderr_fails_nothing(tmp_path, clean):
