@@ -9,8 +9,10 @@ from zlib import crc32
 from cases.analysis.relatives import class_of, traits_of
 from cases.analysis.traits import Traits
 from cases.case import Case, Probe, Transfer
-from cases.ids import parse_case
+from cases.catalog.sequences import SEQUENCES
+from cases.ids import parse_case, read_case
 from cases.matching import Matcher
+from conformance.verdict import MISMATCHES
 from reference import InputError, PixelFormat
 from reports.issue_files import CodeBase, IssueFile
 from reports.plain import field_values
@@ -48,9 +50,11 @@ class KnownIssue(IssueEntry):
 
     def is_near(self, case: Case) -> bool:
         """Whether it was confirmed for this command, target and format."""
-        if not _is_near(self, command_of(case), class_of(case)):
-            return False
-        return isinstance(case, Probe) or self._allows(case)
+        if self._takes_call(case):
+            return True
+        # A crash or an error may come from another call of the sequence. Wrong bytes cannot.
+        other = _other_transfer(case)
+        return other is not None and not set(MISMATCHES) & set(self.symptoms) and self._takes_call(other)
 
     def may_cover(self, case: Case) -> bool:
         """Whether the case is near and its id fits, whatever its traits."""
@@ -92,7 +96,11 @@ class KnownIssue(IssueEntry):
                 continue
         return None
 
-    def _allows(self, case: Transfer) -> bool:
+    def _takes_call(self, case: Case) -> bool:
+        if not _is_near(self, command_of(case), class_of(case)):
+            return False
+        if isinstance(case, Probe):
+            return True
         if any(PROPERTIES[key](case) not in values for key, values in self.only.items()):
             return False
         return not any(PROPERTIES[key](case) in values for key, values in self.excluding.items())
@@ -132,6 +140,13 @@ def issues_in(file: IssueFile, driver: DriverInfo) -> list[KnownIssue]:
         issue.name = entry.name or f"known-{crc32(entry.example.encode()):08x}"
         found.append(issue)
     return found
+
+
+def _other_transfer(case: Case) -> Case | None:
+    if isinstance(case, Probe) or not case.sequence:
+        return None
+    subject = SEQUENCES[case.sequence].other_transfer
+    return read_case(f"{case.api}.{subject}.client") if subject else None
 
 
 @lru_cache(maxsize=4096)

@@ -86,6 +86,7 @@ def test_entries_of_smoke_hold_at_quick(run, name, api, commands):
     [
         (READ, "read-ignores-both-skips", "gl-core.ReadnPixels.2d.r32f.red-float.5x3.buffer.skippx3"),
         (UPLOAD, "crashes", "gl-core.TexSubImage2D.rect.rgba8.rgba-ubyte.5x3-inset.buffer.skiprows1"),
+        (UPLOAD, "crashes", "gl-core.TexImage2D.2d.r16.red-ushort.5x3.client.skiprows1.across-upload"),
     ],
 )
 def test_an_entry_from_one_case_holds_wherever_its_bug_shows(run, seen, name, elsewhere):

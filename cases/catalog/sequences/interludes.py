@@ -60,11 +60,13 @@ ROWS = (
         f"unbind; {_ALLOCATION}; "
         + on_spare_unit("TexSubImage2D TEXTURE_2D 0 1 1 1 1 RGBA UNSIGNED_BYTE $spare_memory")
         + "; rebind",
+        other_transfer="TexSubImage2D.2d.rgba.rgba-ubyte.1x1-inset",
     ),
     _with_spare(
         "across-read",
         "another read-back after the modes were set",
         f"unbind; {_on_spare('ReadPixels 0 0 1 1 RGBA UNSIGNED_BYTE $spare_memory')}; rebind; write $data",
+        other_transfer="ReadPixels.2d.rgba8.rgba-ubyte.1x1",
     ),
     *(
         _across(

@@ -36,6 +36,8 @@ class Sequence(NamedTuple):
     scope: Scope = scopes.ANY
     rule: str = "call-order"
     is_costly: bool = False
+    other_transfer: str = ""
+    """The subject of another transfer that it makes under the case's modes: an id's part after the API."""
     draw: str = ""
     """Those of its calls that draw zeros. If they fail with no transfer near, the case is skipped."""
 
