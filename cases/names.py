@@ -5,13 +5,13 @@ from collections.abc import Iterable
 from typing import NoReturn
 
 from cases.case import pixels_token
+from cases.catalog.availability import Needs
 from cases.catalog.entries import ENTRIES, Entry
 from cases.catalog.internals import INTERNALS, Internal, Pixels
 from cases.catalog.memories import MEMORIES, Memory
 from cases.catalog.targets import TARGETS, Target
 from cases.scripts.tokens import GL
 from reference import (
-    BLOCK_FORMATS,
     PARAMETERS,
     PIXEL_FORMATS,
     InputError,
@@ -20,9 +20,10 @@ from reference import (
     choose,
     pixel_format,
 )
+from reference.blocks import ALL_BLOCK_FORMATS
 from reference.errors import IllegalCall, hint
 from reference.formats import FORMATS, TYPES, Type
-from reference.spellings import advice, bare, format_names, gl_name, type_name
+from reference.spellings import advice, bare, format_names, gl_name, type_advice, type_name
 
 _COMPONENT_COUNTS = {"1": "LUMINANCE", "2": "LUMINANCE_ALPHA", "3": "RGB", "4": "RGBA"}
 """GL 1.0 gave the internal format as a number of components."""
@@ -60,16 +61,20 @@ def pixels_named(format_text: str, type_text: str | None = None, default_type: s
     if sized and isinstance(sized.native, PixelFormat):
         # An internal format takes several types, so it only suggests one.
         return _pair(sized.native.format.name, type_text or sized.native.type.name)
-    name, *implied = format_names(_spelled(format_text, [*FORMATS, *BLOCK_FORMATS]) or format_text) or [""]
+    name, *implied = format_names(_spelled(format_text, [*FORMATS, *ALL_BLOCK_FORMATS]) or format_text) or [
+        ""
+    ]
     if not name:
-        _refuse_format("format", format_text, [*FORMATS, *BLOCK_FORMATS, *INTERNALS])
-    if name in BLOCK_FORMATS:
+        _refuse_format("format", format_text, [*FORMATS, *ALL_BLOCK_FORMATS, *INTERNALS])
+    if name in ALL_BLOCK_FORMATS:
         if type_text is not None:
             raise InputError(f"{name} is compressed and has no type; leave --type out")
-        return BLOCK_FORMATS[name]
+        return ALL_BLOCK_FORMATS[name]
     if type_text is None and not (implied or default_type):
         raise InputError(f"format {name} needs a --type, such as UNSIGNED_BYTE")
-    pixels = _pair(name, type_text if type_text is not None else implied[0] if implied else default_type)
+    if type_text is None:
+        type_text = implied[0] if implied else default_type
+    pixels = _pair(name, type_text)
     if implied and pixels.pixel_bytes != (meant := pixel_format(name, implied[0])).pixel_bytes:
         raise InputError(f"{format_text} means {meant}, so its type cannot be {pixels.type.name}")
     return pixels
@@ -77,18 +82,39 @@ def pixels_named(format_text: str, type_text: str | None = None, default_type: s
 
 def type_named(text: str) -> Type:
     name = _spelled(text, TYPES) or type_name(text)
-    if not name:
-        _refuse("type", text, TYPES, "UNSIGNED_BYTE or FLOAT")
-    return TYPES[name]
+    if name:
+        return TYPES[name]
+    if words := type_advice(text):
+        raise InputError(f"{text.strip()} cannot be the type. {words}")
+    if format_names(text) or sized_format(text):
+        raise InputError(f"{text.strip()} is a format, not a type: give it as --format")
+    _refuse("type", text, TYPES, "UNSIGNED_BYTE or FLOAT")
 
 
 def _pair(format_name: str, type_text: str) -> PixelFormat:
-    name = type_named(type_text).name
+    return legal_pair(format_name, type_named(type_text).name)
+
+
+def legal_pair(format_name: str, type_name: str) -> PixelFormat:
+    """Raises `IllegalCall` if the two do not go together."""
     try:
-        return pixel_format(format_name, name)
+        return pixel_format(format_name, type_name)
     except InputError as error:
-        is_enum = name == "BITMAP" or format_name == "DEPTH_STENCIL"
-        raise IllegalCall(str(error), "INVALID_ENUM" if is_enum else "INVALID_OPERATION", "formats") from None
+        is_enum = type_name == "BITMAP" or format_name == "DEPTH_STENCIL"
+        fitting = TYPES[type_name].formats
+        if fitting:
+            cure = f"With this type, pass GL_{fitting[0]} as the format."
+        else:
+            usual_type = next(name for own, name in PIXEL_FORMATS if own == format_name)
+            cure = f"With this format, pass a type such as GL_{usual_type}."
+        code = "INVALID_ENUM" if is_enum else "INVALID_OPERATION"
+        raise IllegalCall(str(error), code, "formats", cure=cure) from None
+
+
+def constant_named(text: str) -> str:
+    """GL_ and the name, if the text is GL's name or value for a format, type or internal format."""
+    name = _spelled(text, [*INTERNALS, *ALL_BLOCK_FORMATS, *FORMATS, *TYPES])
+    return f"GL_{name}" if name else ""
 
 
 def internal_named(text: str) -> Internal:
@@ -97,6 +123,8 @@ def internal_named(text: str) -> Internal:
     if not format_names(text):
         _refuse_format("internal format", text, [row.token for row in INTERNALS.values()])
     internal = usual_internal(pixels_named(text, default_type="UNSIGNED_BYTE"))
+    if internal.name not in INTERNALS:
+        raise InputError(f"no case has the internal format {internal.name}")
     if "SRGB" in text.upper() and "SRGB" not in internal.name:
         return INTERNALS["SRGB8" if internal.name == "RGB8" else "SRGB8_ALPHA8"]
     return internal
@@ -105,7 +133,7 @@ def internal_named(text: str) -> Internal:
 def usual_internal(pixels: Pixels) -> Internal:
     """The internal format that a programmer would choose for these pixels."""
     if not isinstance(pixels, PixelFormat):
-        return INTERNALS[pixels.name]
+        return INTERNALS.get(pixels.name) or Internal(pixels.name, pixels, Needs(None, pixels.requires))
 
     def likeness(row: Internal) -> tuple[bool, ...]:
         native = row.native

@@ -180,9 +180,14 @@ def layout(size: Sequence[int], pixels: PixelFormat, store: Store = INITIAL) -> 
         row_start, first_bit = store.skip_pixels * pixels.pixel_bytes, 0
     padding = -unpadded % store.alignment
     row_stride = unpadded + padding
-    layered = len(size) == 3
-    image_stride = row_stride * ((layered and store.image_height) or height)
-    offset = layered * store.skip_images * image_stride + store.skip_rows * row_stride + row_start
+    image_stride = row_stride * height
+    offset = store.skip_rows * row_stride + row_start
+    if len(size) == 3:
+        image_stride = row_stride * (store.image_height or height)
+        offset += store.skip_images * image_stride
+    swap_size = pixels.type.size if store.swap_bytes else 1
+    inverted = bool(store.invert or store.reverse_rows)
+    lsb_first = bool(pixels.is_bitmap and store.lsb_first)
     return Layout(
         width,
         height,
@@ -192,11 +197,11 @@ def layout(size: Sequence[int], pixels: PixelFormat, store: Store = INITIAL) -> 
         image_stride,
         offset,
         padding,
-        pixels.type.size if store.swap_bytes else 1,
-        bool(store.invert or store.reverse_rows),
+        swap_size,
+        inverted,
         pixels.is_bitmap,
         first_bit,
-        bool(pixels.is_bitmap and store.lsb_first),
+        lsb_first,
         row_start,
     )
 
@@ -205,7 +210,9 @@ def enabled_block_dimensions(store: Store) -> int:
     """How many dimensions of a compressed transfer obey the storage modes."""
     if not (store.block_size and store.block_width):
         return 0
-    return 1 if not store.block_height else 2 if not store.block_depth else 3
+    if not store.block_height:
+        return 1
+    return 3 if store.block_depth else 2
 
 
 def compressed_layout(size: Sequence[int], block: BlockFormat, store: Store = INITIAL) -> Layout:
@@ -217,16 +224,29 @@ def compressed_layout(size: Sequence[int], block: BlockFormat, store: Store = IN
         raise InputError(
             f"the block width, height, depth and size of {block} are {right}; others are undefined"
         )
-    enabled = min(enabled_block_dimensions(store), len(size))
-    layered = len(size) == 3
-    row_stride = block.size * _ceil_div((enabled >= 1 and store.row_length) or width, block.width)
-    image_height = (layered and enabled >= 2 and store.image_height) or height
-    image_stride = row_stride * _ceil_div(image_height, block.height)
-    row_start = (enabled >= 1) * (store.skip_pixels // block.width) * block.size
-    offset = row_start + (enabled >= 2) * (store.skip_rows // block.height) * row_stride
-    offset += (enabled >= 3) * store.skip_images * image_stride
-    columns, rows = _ceil_div(width, block.width), _ceil_div(height, block.height)
+    obeyed = _obeyed_block_modes(store, len(size))
+    row_stride = block.size * _blocks_along(obeyed.row_length or width, block.width, block)
+    image_stride = row_stride * _blocks_along(obeyed.image_height or height, block.height, block)
+    row_start = obeyed.skip_pixels // block.width * block.size
+    offset = obeyed.skip_images * image_stride + obeyed.skip_rows // block.height * row_stride + row_start
+    columns, rows = _blocks_along(width, block.width, block), _blocks_along(height, block.height, block)
     return Layout(columns, rows, depth, block.size, row_stride, image_stride, offset, row_start=row_start)
+
+
+def _obeyed_block_modes(store: Store, dimensions: int) -> Store:
+    """The lengths and skips that a compressed transfer obeys, with the others at zero."""
+    enabled = min(enabled_block_dimensions(store), dimensions)
+    return Store(
+        row_length=store.row_length if enabled >= 1 else 0,
+        skip_pixels=store.skip_pixels if enabled >= 1 else 0,
+        skip_rows=store.skip_rows if enabled >= 2 else 0,
+        image_height=store.image_height if enabled >= 2 and dimensions == 3 else 0,
+        skip_images=store.skip_images if enabled == 3 else 0,
+    )
+
+
+def _blocks_along(texels: int, block_side: int, block: BlockFormat) -> int:
+    return max(_ceil_div(texels, block_side), block.least_blocks) if texels else 0
 
 
 def skips_whole_blocks(dimensions: int, store: Store) -> bool:

@@ -14,6 +14,8 @@ class BlockFormat:
     size: int
     """Bytes per block. Every format here is one texel deep."""
     requires: str
+    least_blocks: int = 1
+    """How many blocks across and down even the smallest image takes."""
 
     def __str__(self) -> str:
         return self.name
@@ -77,7 +79,32 @@ BLOCK_FORMATS = {
     )
 }
 
+_PVRTC = "es IMG_texture_compression_pvrtc"
+_PVRTC_ROWS = (
+    # Name, what it needs, and the least number of blocks each way.
+    ("RGB_PVRTC_{}BPPV1_IMG", _PVRTC, 2),
+    ("RGBA_PVRTC_{}BPPV1_IMG", _PVRTC, 2),
+    ("SRGB_PVRTC_{}BPPV1_EXT", "es EXT_pvrtc_sRGB", 2),
+    ("SRGB_ALPHA_PVRTC_{}BPPV1_EXT", "es EXT_pvrtc_sRGB", 2),
+    ("RGBA_PVRTC_{}BPPV2_IMG", _PVRTC + "2", 1),
+    ("SRGB_ALPHA_PVRTC_{}BPPV2_IMG", _PVRTC + "2 EXT_pvrtc_sRGB", 1),
+)
+_PVRTC_WIDTHS = {4: 4, 2: 8}
+"""The width of a block, by bits a pixel."""
+
+PVRTC_FORMATS = {
+    row.name: row
+    for row in (
+        BlockFormat("COMPRESSED_" + name.format(bits), "PVRTC", width, 4, 8, requires, least_blocks)
+        for name, requires, least_blocks in _PVRTC_ROWS
+        for bits, width in _PVRTC_WIDTHS.items()
+    )
+}
+"""Known for their sizes only. Their blocks are not stored in rows, so no case tests them."""
+
+ALL_BLOCK_FORMATS = BLOCK_FORMATS | PVRTC_FORMATS
+
 
 def block_format(name: str) -> BlockFormat:
     """Look up a compressed format by its GL name, with or without GL_, in any letter case."""
-    return BLOCK_FORMATS[choose_gl_name("compressed format", name, BLOCK_FORMATS)]
+    return ALL_BLOCK_FORMATS[choose_gl_name("compressed format", name, ALL_BLOCK_FORMATS)]

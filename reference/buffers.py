@@ -19,3 +19,13 @@ def trailing_padding(layout: Layout) -> int:
 def is_legal_offset(offset: int, pixels: PixelFormat) -> bool:
     """Only the element size counts: not the pixel size, and not ALIGNMENT."""
     return offset % pixels.type.size == 0
+
+
+def whole_rows_bytes(layout: Layout) -> int:
+    """The size of memory that ends with the last row, its padding and unused pixels included."""
+    return layout.required_bytes - layout.row_bytes - layout.row_start + layout.row_stride
+
+
+def ends_with_last_row(layout: Layout, size: int) -> bool:
+    """Whether memory of this size ends at the last pixel, or at the end of the last row."""
+    return layout.required_bytes <= size and size in (layout.required_bytes, whole_rows_bytes(layout))

@@ -13,11 +13,16 @@ class InputError(ValueError):
 
 
 class IllegalCall(InputError):
-    """A call that the specification forbids. `error` is empty where GL raises none."""
+    """A call that the specification forbids, or that a driver refuses as it may."""
 
-    def __init__(self, message: str, error: str, rule: str) -> None:
+    def __init__(self, message: str, error: str, rule: str, *, cure: str = "", state: str = "") -> None:
         super().__init__(message)
-        self.error, self.rule = error, rule
+        self.error = error
+        """Empty where GL raises none."""
+        self.rule = rule
+        self.cure = cure
+        self.state = state
+        """What an earlier call set up that is to blame: a mode, a buffer's target, or "image"."""
 
 
 def choose(kind: str, text: str, choices: Iterable[str]) -> str:

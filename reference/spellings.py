@@ -6,8 +6,9 @@ A word is listed only if its meaning is plain. Names of words in memory assume a
 import re
 from collections.abc import Iterable
 
-from reference.blocks import BLOCK_FORMATS
+from reference.blocks import ALL_BLOCK_FORMATS
 from reference.formats import FORMATS, TYPES
+from reference.planes import PlanarFormat, planar_format
 
 _TYPES = {
     "UNSIGNED_BYTE": "uint8 uint8_t u8 uchar unsigned_char GLubyte Uint8Array Uint8ClampedArray CV_8U",
@@ -31,7 +32,8 @@ _FORMATS = {
     "STENCIL_INDEX": "stencil",
     "RED UNSIGNED_BYTE": "gray grey gray8 grey8 grayscale grayscale8 mono8 Y8 Y800 V4L2_PIX_FMT_GREY "
     "DRM_FORMAT_R8 STBI_grey FT_PIXEL_MODE_GRAY",
-    "RED UNSIGNED_SHORT": "gray16 gray16le gray10le gray12le grayscale16 mono16 Y16 Z16 V4L2_PIX_FMT_Y16",
+    "RED UNSIGNED_SHORT": "gray16 gray16le gray9le gray10 gray10le gray12 gray12le gray14le grayscale16 "
+    "mono16 Y16 Z16 V4L2_PIX_FMT_Y16",
     "RED FLOAT": "grayf32 grayf32le",
     "LUMINANCE UNSIGNED_BYTE": "L8",
     "ALPHA UNSIGNED_BYTE": "A8 Format_Alpha8",
@@ -76,14 +78,19 @@ _FORMATS = {
     "SRGB8_ALPHA8_ETC2_EAC": "ETC2_R8G8B8A8_SRGB",
     "R11_EAC": "EAC_R11",
     "RG11_EAC": "EAC_RG11 EAC_R11G11",
+    "RGB_PVRTC_4BPPV1_IMG": "PVRTC_RGB4 PVRTC_RGB_4BPP PVRTC1_4_RGB",
+    "RGB_PVRTC_2BPPV1_IMG": "PVRTC_RGB2 PVRTC_RGB_2BPP PVRTC1_2_RGB",
+    "RGBA_PVRTC_4BPPV1_IMG": "PVRTC4 PVRTC_4BPP PVRTC1_4BPP PVRTC_RGBA4 PVRTC_RGBA_4BPP PVRTC1_4_RGBA",
+    "RGBA_PVRTC_2BPPV1_IMG": "PVRTC_2BPP PVRTC1_2BPP PVRTC_RGBA2 PVRTC_RGBA_2BPP PVRTC1_2_RGBA",
+    "RGBA_PVRTC_4BPPV2_IMG": "PVRTC2_4BPP",
+    "RGBA_PVRTC_2BPPV2_IMG": "PVRTC2_2BPP",
 }
 
 # Words that are known, but name no one format of GL's.
 _ADVICE = (
-    (
-        r"NV(12|21|16|24)|I42[02]|IYUV|YV12|YU12|P01[026](LE)?|YUV|YUV[AJ]?4[024]{2}.*",
-        "has planes, which GL takes one at a time: ask about each, as RED, or RG where U and V alternate",
-    ),
+    (r"YUV|YCBCR", "is a family: say which, such as yuv420p, NV12 or P010"),
+    (r"Y21[026](LE)?", "has four bytes a pixel and no GL format: ask about RG, UNSIGNED_SHORT"),
+    (r"PVRTC[12]?", "has 2 or 4 bits a pixel: say PVRTC_2BPP or PVRTC_4BPP"),
     (r"(YUYV|UYVY|YVYU)(422)?|YUY2", "has two bytes a pixel and no GL format: ask about RG, UNSIGNED_BYTE"),
     (
         r"[AX](RGB|BGR)|ARGB8888",
@@ -93,6 +100,20 @@ _ADVICE = (
     (r"ASTC", "needs its block size, as in ASTC_8x5"),
     (r"DXT|S3TC|BCN?|RGTC", "is a family: say which of BC1 to BC7"),
     (r"(FTPIXELMODE)?MONO", "may have one bit a pixel (COLOR_INDEX, BITMAP) or one byte (RED)"),
+)
+
+# Types that programs have and GL's transfers do not.
+_TYPE_ADVICE = (
+    (
+        r"(GL|CV)?(DOUBLE|(FLOAT|FP?)64(ARRAY)?|64F)",
+        "GL has no doubles in transfers: convert the data to float32",
+    ),
+    (
+        r"(GL|BIG)?(U?INT|[UI])64(T|ARRAY)?",
+        "GL has no 64-bit integers in transfers: convert the data to 32 bits",
+    ),
+    (r"BOOL(EAN)?", "GL has no booleans in transfers: convert the data to uint8, as 0 and 255"),
+    (r"BF(LOAT)?16", "GL has no bfloat16: convert the data to float16 or float32"),
 )
 
 # Their names mean the same without the prefix, unless the table says otherwise.
@@ -155,7 +176,7 @@ def format_names(text: str) -> tuple[str, ...]:
 
     Empty if the word is not understood.
     """
-    if name := gl_name(text, [*FORMATS, *BLOCK_FORMATS]):
+    if name := gl_name(text, [*FORMATS, *ALL_BLOCK_FORMATS]):
         return (name,)
     key = _key(_VENDOR.sub("", text.strip()))
     unprefixed = _LIBRARY_PREFIX.sub("", key)
@@ -163,29 +184,62 @@ def format_names(text: str) -> tuple[str, ...]:
     meanings = (_FORMAT_WORDS.get(one) for one in (key, unprefixed, undecorated))
     meaning = next(filter(None, meanings), "") or _astc(undecorated) or _channels(unprefixed) or _opencv(key)
     first, *rest = meaning.split() or [""]
-    name = gl_name(first, [*FORMATS, *BLOCK_FORMATS])
+    name = gl_name(first, [*FORMATS, *ALL_BLOCK_FORMATS])
     return (name, *rest) if name else ()
+
+
+def _unprefixed(text: str) -> str:
+    return re.sub(
+        "^(V4L2PIXFMT|DRMFORMAT|GSTVIDEOFORMAT|SDLPIXELFORMAT)", "", _LIBRARY_PREFIX.sub("", _key(text))
+    )
+
+
+def planar_format_named(text: str) -> PlanarFormat | None:
+    return planar_format(_unprefixed(text))
 
 
 def advice(text: str) -> str:
     """Why a well-known word is not taken for a format, and what to say; or an empty string."""
-    key = re.sub("^(V4L2PIXFMT|DRMFORMAT)", "", _LIBRARY_PREFIX.sub("", _key(text)))
-    return next((words for pattern, words in _ADVICE if re.fullmatch(pattern, key)), "")
+    if planar := planar_format_named(text):
+        formats = dict.fromkeys(str(plane.pixels) for plane in planar.planes)
+        return f"has planes, which GL takes one at a time, as {' and '.join(formats)}"
+    if name := type_name(text):
+        example = " with --format COLOR_INDEX" if name == "BITMAP" else ", and the channels as --format"
+        return f"is a type, not a format: give it as --type{example}"
+    if words := type_advice(text):
+        return f"is a type, not a format, and {words}"
+    return next((words for pattern, words in _ADVICE if re.fullmatch(pattern, _unprefixed(text))), "")
+
+
+def type_advice(text: str) -> str:
+    """Why a well-known type is none of GL's, and what to do; or an empty string."""
+    key = re.sub("C[1-4]$", "", _key(text))
+    return next((words for pattern, words in _TYPE_ADVICE if re.fullmatch(pattern, key)), "")
 
 
 def _astc(key: str) -> str:
     match = re.fullmatch(r"ASTC(\d+X\d+)(SRGB|LDR)?", key)
-    return f"{'SRGB8_ALPHA8' if match[2] == 'SRGB' else 'RGBA'}_ASTC_{match[1]}" if match else ""
+    if not match:
+        return ""
+    texels = "SRGB8_ALPHA8" if match[2] == "SRGB" else "RGBA"
+    return f"{texels}_ASTC_{match[1]}"
 
 
 def _channels(key: str) -> str:
     """Names such as R16G16_SFLOAT and rgba8unorm."""
     match = re.fullmatch(r"([RGBA]+(8|16|32)(?:[RGBA]\2)*)([A-Z]*?)(?:(?<=UNORM)SRGB)?", key)
-    if not match or (match[3] or "UNORM") not in _ENCODINGS or not (match[3] or key.count(match[2]) > 1):
+    if not match:
         return ""
-    types, ending = _ENCODINGS[match[3] or "UNORM"]
-    letters = match[1].replace(match[2], "")
-    return f"{'RED' if letters == 'R' else letters}{ending} {types[match[2]]}" if match[2] in types else ""
+    channels, bits, encoding = match.groups()
+    # With no ending, R8G8B8 is plain, but RGB8 means different things in different libraries.
+    if not encoding and key.count(bits) > 1:
+        encoding = "UNORM"
+    types, ending = _ENCODINGS.get(encoding, ({}, ""))
+    if bits not in types:
+        return ""
+    letters = channels.replace(bits, "")
+    name = "RED" if letters == "R" else letters
+    return f"{name}{ending} {types[bits]}"
 
 
 def _opencv(key: str) -> str:

@@ -1,5 +1,6 @@
 """A transfer as an application makes it, which need not be legal."""
 
+from math import prod
 from typing import NamedTuple
 
 from cases.case import Size
@@ -8,44 +9,87 @@ from cases.catalog.entries import Entry
 from cases.catalog.internals import Internal, Pixels
 from cases.catalog.targets import Target
 from cases.scripts.geometry import image_layout
-from reference import Layout, Store
-from reference.parameters import INITIAL
+from reference import Layout, PixelFormat, Store
+from reference.parameters import INITIAL, Direction
+
+TIGHT = Store(alignment=1)
 
 
-class Call(NamedTuple):
+class ApplicationCall(NamedTuple):
     api: str
     entry: Entry
     target: Target
     internal: Internal
+    """Of the image that the call defines, changes or reads."""
     pixels: Pixels
     size: Size
     store: Store = INITIAL
-    calm: bool = True
-    """Whether the modes of the other direction have their initial values."""
+    other_store: Store = INITIAL
+    """The modes of the other direction."""
     origin: Size = (0, 0, 0)
     extent: Size | None = None
     """The size of the texture level or framebuffer, if it is known."""
     level: int = 0
+    border: int = 0
     immutable: bool = False
+    allocated_as: PixelFormat | None = None
+    """The format and type that defined an existing image. In ES they give an unsized format its size."""
     listed: bool = False
     surface: tuple[str, ...] = ()
     """Names of `SURFACE_OPTIONS`."""
+    is_proxy: bool = False
+    is_null: bool = False
+    """Whether the pointer is NULL and no pixel buffer is bound."""
     is_buffer: bool = False
+    is_mapped: bool = False
     is_persistent: bool = False
+    """Whether the buffer's mapping is persistent."""
     offset: int = 0
+    """Into the pixel buffer. For client memory, the address if it is known to be too low to be one."""
     memory_size: int | None = None
     """Of the pixel buffer or the client memory, if it is known."""
     size_argument: int | None = None
     """imageSize or bufSize."""
 
-    def layout(self) -> Layout:
-        is_ignored = not self.entry.family.obeys_modes or (self.entry.family.compressed and is_es(self.api))
-        return image_layout(self.size, self.pixels, Store(alignment=1) if is_ignored else self.store)
+    @property
+    def direction(self) -> Direction:
+        return self.entry.family.direction
+
+    @property
+    def buffer_target(self) -> str:
+        return f"PIXEL_{self.direction.upper()}_BUFFER"
+
+    @property
+    def moves_pixels(self) -> bool:
+        """False for a proxy, an empty region and an allocation with no data."""
+        return not (self.is_proxy or self.is_null or 0 in self.size)
+
+    @property
+    def rows(self) -> int:
+        """The number of rows in all images together."""
+        return prod(self.size[1:])
+
+    def layout(self, **changes: int) -> Layout:
+        """Where the call's pixels lie in memory, or where they would lie with some modes changed."""
+        family = self.entry.family
+        if not family.obeys_modes or (family.compressed and is_es(self.api)):
+            return self.tight_layout()
+        return image_layout(self.size, self.pixels, self.store.updated(**changes))
+
+    def tight_layout(self) -> Layout:
+        return image_layout(self.size, self.pixels, TIGHT)
 
 
 def mipmap_size(size: Size, target: Target, levels_down: int) -> Size:
+    """The size of a later level. Layers do not shrink, and an empty side stays empty."""
     halved = target.mipmapped_dimensions
-    return *(n and max(1, n >> levels_down) for n in size[:halved]), *size[halved:]
+    sides = [max(1, side >> levels_down) if side else 0 for side in size[:halved]]
+    return *sides, *size[halved:]
+
+
+def mipmap_levels(size: Size, target: Target) -> int:
+    """The number of levels in a whole mipmap chain."""
+    return max([1, *size[: target.mipmapped_dimensions]]).bit_length()
 
 
 def shape(size: Size) -> str:

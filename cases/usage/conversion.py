@@ -4,62 +4,88 @@ from typing import Any
 
 from cases.case import CLIPPED_EDGES, Subject, Transfer
 from cases.catalog.entries import READ
+from cases.catalog.internals import INTERNALS
+from cases.catalog.legal_pairings import pairing_requirement
 from cases.catalog.memories import MEMORIES, Memory
 from cases.catalog.surfaces import SURFACE_OPTIONS
-from cases.legality import MAX_SHIFT, subject_problem, transfer_problem
-from cases.usage.call import Call
+from cases.legality import MAX_SHIFT, is_s3tc_on_a_cube, subject_problem, takes_target, transfer_problem
+from cases.usage.call import ApplicationCall
 from reference import InputError
+from reference.parameters import INITIAL
 
 _DEEPEST_LEVEL = 3
 
 
-def case_for(call: Call) -> Transfer:
+def case_for(call: ApplicationCall) -> Transfer:
     """The formats, size, modes and kind of memory are the call's own. Raises `InputError` if none can be."""
+    if obstacle := _obstacle(call):
+        raise InputError(obstacle)
     subject, memory = _subject(call), _memory(call)
     # A streaming buffer has a new offset for each call, and only its alignment is likely to matter.
-    case = Transfer(subject, call.store, memory, call.offset % (MAX_SHIFT + 1), call.calm)
+    shift = call.offset % (MAX_SHIFT + 1)
+    case = Transfer(subject, call.store, memory, shift, calm=call.other_store == INITIAL)
     if problem := transfer_problem(case):
-        raise InputError(problem)
+        raise InputError(f"no case can stand for it, since in a case {problem}")
     return case
 
 
-def _subject(call: Call) -> Subject:
+def _obstacle(call: ApplicationCall) -> str:
+    """What the call has that no case has, or an empty string. It need not be illegal."""
+    api, entry, internal = call.api, call.entry, call.internal
+    if call.border:
+        return "no case has such a texture with a border"
+    if internal.name not in INTERNALS:
+        return f"no case has the internal format {internal.name}"
+    if pairing_requirement(api, entry, internal, call.pixels) is None:
+        return f"no case has gl{entry.name} with {call.pixels} on {internal.name} in {api}"
+    if internal.is_generic and _place(call) != "whole":
+        return f"the driver chooses the blocks of {internal.name}, so it may refuse a part of the image"
+    subject = Subject(api, entry, call.target, internal, call.pixels, call.size)
+    if not takes_target(api, entry, call.target, internal) and not is_s3tc_on_a_cube(subject):
+        return f"no case has gl{entry.name} with {internal.name} on {call.target.binding} in {api}"
+    return ""
+
+
+def _subject(call: ApplicationCall) -> Subject:
     """With each detail of the call's surroundings that a case can have."""
     subject = Subject(call.api, call.entry, call.target, call.internal, call.pixels, call.size)
     subject = _closer(subject, immutable=call.immutable)
     subject = _closer(subject, place=_place(call))
     subject = _closer(subject, listed=call.listed)
     subject = _closer(subject, level=min(call.level, _DEEPEST_LEVEL))
-    for name in filter(call.surface.__contains__, SURFACE_OPTIONS):
-        subject = _closer(subject, surface=(*subject.surface, name))
+    for name in SURFACE_OPTIONS:
+        if name in call.surface:
+            subject = _closer(subject, surface=(*subject.surface, name))
     return subject
 
 
 def _closer(subject: Subject, **detail: Any) -> Subject:
     """With the detail, unless that is what makes it no case."""
     closer = subject._replace(**detail)
-    return closer if closer == subject or not subject_problem(closer) or subject_problem(subject) else subject
+    if closer != subject and subject_problem(closer) and not subject_problem(subject):
+        return subject
+    return closer
 
 
-def _place(call: Call) -> str:
+def _place(call: ApplicationCall) -> str:
     if not call.entry.takes_region:
         return "whole"
     origin, size = call.origin[: len(call.size)], call.size
     extent = call.extent or tuple(map(sum, zip(origin, size, strict=True)))
     if call.entry.family is READ:
-        crossed = (
-            origin[0] < 0,
-            origin[0] + size[0] > extent[0],
-            origin[1] < 0,
-            origin[1] + size[1] > extent[1],
-        )
-        if edges := "".join(edge for edge, is_crossed in zip("lrbt", crossed, strict=True) if is_crossed):
+        crossed = {
+            "l": origin[0] < 0,
+            "r": origin[0] + size[0] > extent[0],
+            "b": origin[1] < 0,
+            "t": origin[1] + size[1] > extent[1],
+        }
+        if edges := "".join(edge for edge, is_crossed in crossed.items() if is_crossed):
             return next((place for place, own in CLIPPED_EDGES.items() if own == edges), "around")
     return "whole" if size == extent and not any(origin) else "inset"
 
 
-def _memory(call: Call) -> Memory:
-    if call.is_persistent:
+def _memory(call: ApplicationCall) -> Memory:
+    if call.is_mapped:
         return MEMORIES["buffer-mapped"]
     layout = call.layout()
     # Some drivers reach for the rest of the last row, so it matters whether that is there.

@@ -1,170 +1,208 @@
-"""The mistakes that an application can make in a transfer. Each check raises `IllegalCall`."""
+"""The mistakes in a transfer that every driver must refuse. Each check raises `IllegalCall`."""
 
+from cases.case import Size
 from cases.catalog.availability import is_es
-from cases.catalog.entries import READ
-from cases.catalog.legal_pairings import pairing_requirement
+from cases.catalog.entries import Entry
+from cases.catalog.targets import Target
 from cases.legality import mode_fields
-from cases.scripts.geometry import image_layout
-from cases.usage.call import Call, shape
-from reference import RULES, BlockFormat, InputError, Parameter, PixelFormat, Rule, Strength
+from cases.usage.call import ApplicationCall, shape
+from cases.usage.format_misuse import check_formats
+from cases.usage.modes import SPACING_MODES, mode_name, without_mode
+from reference import BlockFormat, InputError, PixelFormat
 from reference.addressing import skips_whole_blocks
 from reference.buffers import is_legal_offset
 from reference.errors import IllegalCall
-from reference.parameters import ALIGNMENTS, BY_FIELD, INITIAL
+from reference.parameters import BY_FIELD
 
-# What binds applications only, so that no case cites it.
-_APPLICATION_RULES = (
-    ("commands", "§2.3.1, appendix E", "A command, target or format that the API lacks cannot be used."),
-    (
-        "formats",
-        "§8.4.4, §8.5, §18.2.2; ES 3.2 §8.4.2",
-        "The format must suit the type, and both must suit the internal format.",
-    ),
-    (
-        "regions",
-        "§8.5, §8.6, §8.7, §8.19",
-        "A region lies inside its image, on whole blocks if that is compressed; a cube's faces are square; "
-        "and immutable storage is not defined again.",
-    ),
-    ("client-memory", "§8.4.4.1, §18.2.9", "Client memory must reach the last pixel. GL cannot check this."),
-)
-MISUSE_RULES = RULES | {
-    name: Rule(name, Strength.REQUIRED, section, text) for name, section, text in _APPLICATION_RULES
-}
+LOWEST_ADDRESS = 1 << 16
+"""No common system puts a program's memory below this."""
+_LARGEST_USUAL_BUFFER = 1 << 32
 
 
-def check_mode_value(parameter: Parameter, value: int, what: str) -> None:
-    if parameter.accepts(value):
-        return
-    legal = ALIGNMENTS if parameter.field == "alignment" else (0,)
-    nearest = min(legal, key=lambda one: abs(one - value))
-    words = "is 1, 2, 4 or 8, not" if parameter.field == "alignment" else "cannot be"
-    raise IllegalCall(
-        f"{what} {words} {value}; the nearest valid choice is {nearest}", "INVALID_VALUE", "bad-value"
-    )
-
-
-def check_call(call: Call, other_extensions: bool = False) -> None:
-    """With `other_extensions`, let pass the formats that an extension unknown to the catalog might allow."""
-    _check_availability(call)
-    _check_formats(call, other_extensions)
-    _check_region(call)
+def check_call(call: ApplicationCall) -> None:
+    check_command(call.api, call.entry, call.target)
+    check_not_negative(call.level, call.size)
+    _check_modes(call)
+    check_formats(call)
+    if call.entry.defines_storage:
+        _check_new_image(call)
+    elif call.entry.family.surface == "texture":
+        _check_level(call)
+        _check_region(call)
     _check_blocks(call)
-    _check_memory(call)
+    if call.moves_pixels:
+        _check_memory(call)
 
 
-def _check_availability(call: Call) -> None:
-    api, entry, target = call.api, call.entry, call.target
+def check_command(api: str, entry: Entry, target: Target) -> None:
     if entry.needs.on(api) is None:
-        raise IllegalCall(f"{api} has no gl{entry.name}", "", "commands")
-    if entry.family.obeys_modes and (
-        target.kind not in entry.targets.split() or target.needs.on(api) is None
-    ):
-        error = "INVALID_ENUM" if "target" in entry.words else "INVALID_OPERATION"
-        raise IllegalCall(f"gl{entry.name} cannot take {target.image_target} in {api}", error, "commands")
-    direction = entry.family.direction
+        cure = "Use a command that this API has."
+        if is_es(api) and entry.family.direction == "pack":
+            cure = "Attach the texture to a framebuffer, and call glReadPixels."
+        raise IllegalCall(f"{api} has no gl{entry.name}", "", "commands", cure=cure)
+    kinds = entry.targets.split()
+    if not entry.family.obeys_modes or (target.kind in kinds and target.needs.on(api) is not None):
+        return
+    cure = f"Use the command for {target.dimensions} dimensions."
+    if target.needs.on(api) is None or target.name == "rect":
+        cure = "Use GL_TEXTURE_2D."
+    if target.name == "cube" and "face" in kinds:
+        cure = "Name one face, such as GL_TEXTURE_CUBE_MAP_POSITIVE_X."
+    error = "INVALID_ENUM" if "target" in entry.words else "INVALID_OPERATION"
+    message = f"gl{entry.name} cannot take {target.image_target} in {api}"
+    raise IllegalCall(message, error, "commands", cure=cure)
+
+
+def check_not_negative(level: int, size: Size) -> None:
+    if level < 0:
+        raise IllegalCall(f"the level is {level}", "INVALID_VALUE", "regions", cure="Count levels from 0.")
+    if min(size, default=0) < 0:
+        cure = "Pass a size of 0 or more. To turn an image over, flip its texture coordinates."
+        raise IllegalCall(f"the size is {shape(size)}", "INVALID_VALUE", "regions", cure=cure)
+
+
+def _check_modes(call: ApplicationCall) -> None:
     for field in call.store.changed():
-        if field not in mode_fields(api, direction):
-            name = (
-                BY_FIELD[direction, field].name if (direction, field) in BY_FIELD else f"{direction} {field}"
-            )
-            raise IllegalCall(f"{api} has no {name}", "INVALID_ENUM", "unknown-name")
-    if call.is_buffer and api == "gles2":
-        raise IllegalCall("gles2 has no pixel buffers", "INVALID_ENUM", "commands")
+        if field not in mode_fields(call.api, call.direction):
+            message = f"{call.api} has no {call.direction.upper()}_{mode_name(field)}"
+            raise IllegalCall(message, "INVALID_ENUM", "unknown-name", cure=without_mode(field))
+    if call.is_buffer and call.api == "gles2":
+        cure = "Use client memory, or ask for ES 3."
+        raise IllegalCall("gles2 has no pixel buffers", "INVALID_ENUM", "commands", cure=cure)
 
 
-def _check_formats(call: Call, other_extensions: bool) -> None:
-    api, entry, internal, pixels = call.api, call.entry, call.internal, call.pixels
-    if entry.only or pairing_requirement(api, entry, internal, pixels) is not None:
-        return
-    needs = pixels.requires.split()
-    if not is_es(api) and ("es" in needs or ("compat" in needs and api == "gl-core")):
-        if other_extensions and "es" in needs:
-            return
-        raise IllegalCall(f"{api} has no {pixels}", "INVALID_ENUM", "commands")
-    if other_extensions and not _is_surely_mismatched(call):
-        return
-    if internal.needs.on(api) is None:
-        raise IllegalCall(f"{api} has no internal format {internal.name}", "INVALID_VALUE", "commands")
-    raise IllegalCall(
-        f"in {api}, gl{entry.name} does not take {pixels} with the internal format {internal.name}",
-        "INVALID_OPERATION",
-        "formats",
-    )
+def _check_level(call: ApplicationCall) -> None:
+    if call.level and call.target.name == "rect":
+        message = f"a rectangle texture has no level {call.level}"
+        raise IllegalCall(message, "INVALID_VALUE", "levels", cure="For mipmaps, use GL_TEXTURE_2D.")
 
 
-def _is_surely_mismatched(call: Call) -> bool:
-    native, pixels = call.internal.native, call.pixels
-    if not isinstance(native, PixelFormat) or not isinstance(pixels, PixelFormat):
+def _check_new_image(call: ApplicationCall) -> None:
+    _check_level(call)
+    size = call.size
+    if call.immutable:
+        cure = "Upload with glTexSubImage. For another size or format, make a new texture."
+        raise IllegalCall("the texture has immutable storage", "INVALID_OPERATION", "regions", cure=cure)
+    if call.target.is_cube and (size[0] != size[1] or any(depth % 6 for depth in size[2:])):
+        cure = "Make the faces square, and give an array six layers for each cube."
+        raise IllegalCall(f"{shape(size)} is not the size of a cube", "INVALID_VALUE", "regions", cure=cure)
+    if call.border and not _may_have_border(call):
+        raise IllegalCall(
+            f"the border is {call.border}", "INVALID_VALUE", "regions", cure="Pass a border of 0."
+        )
+
+
+def _may_have_border(call: ApplicationCall) -> bool:
+    if call.api != "gl-compat" or call.border != 1 or isinstance(call.internal.native, BlockFormat):
         return False
-    if {native.format.aspect, pixels.format.aspect} == {"colour", "integer"}:
-        return True
-    if not is_es(call.api) or call.entry.family is READ:
-        return False
-    has_other_channels = len(native.format.components) != len(pixels.format.components)
-    is_sized_and_known = not call.internal.is_unsized and "es" not in pixels.requires.split()
-    return has_other_channels or (is_sized_and_known and native.format is pixels.format)
+    sides = call.size[: call.target.mipmapped_dimensions]
+    return bool(sides) and min(sides) >= 2
 
 
-def _check_region(call: Call) -> None:
-    entry, size, extent = call.entry, call.size, call.extent
-    if min(size) < 0 or call.level < 0:
-        raise IllegalCall("a size or level is negative", "INVALID_VALUE", "regions")
-    if entry.defines_storage and entry.family.surface == "texture":
-        if call.immutable:
-            raise IllegalCall("the texture has immutable storage", "INVALID_OPERATION", "regions")
-        if call.target.is_cube and (size[0] != size[1] or any(depth % 6 for depth in size[2:])):
-            raise IllegalCall(f"{shape(size)} is not the size of a cube", "INVALID_VALUE", "regions")
-    if extent is None or entry.family.surface != "texture":
+def _check_region(call: ApplicationCall) -> None:
+    if call.extent is None:
         return
-    where = f"{shape(size)} at {call.origin[: len(size)]}"
-    spans = list(zip(call.origin, size, extent, strict=False))
+    where = f"{shape(call.size)} at {call.origin[: len(call.size)]}"
+    spans = list(zip(call.origin, call.size, call.extent, strict=False))
     if any(start < 0 or start + length > whole for start, length, whole in spans):
-        raise IllegalCall(f"{where} leaves the image, which is {shape(extent)}", "INVALID_VALUE", "regions")
-    if isinstance(block := call.pixels, BlockFormat):
-        for (start, length, whole), side in zip(spans, (block.width, block.height), strict=False):
-            if start % side or (length % side and start + length != whole):
-                raise IllegalCall(f"{where} cuts through a block", "INVALID_OPERATION", "regions")
+        message = f"{where} leaves the image, which is {shape(call.extent)}"
+        cure = f"Keep the region inside level {call.level}, or define the texture larger."
+        raise IllegalCall(message, "INVALID_VALUE", "regions", cure=cure, state="image")
+    block = call.internal.native
+    if not isinstance(block, BlockFormat) or (call.direction == "pack" and not call.entry.family.compressed):
+        return
+    for (start, length, whole), side in zip(spans, (block.width, block.height), strict=False):
+        if start % side or (length % side and start + length != whole):
+            cure = f"Keep the position and size to multiples of {block.width}x{block.height}."
+            raise IllegalCall(f"{where} cuts through a block", "INVALID_OPERATION", "regions", cure=cure)
 
 
-def _check_blocks(call: Call) -> None:
+def _check_blocks(call: ApplicationCall) -> None:
     if not isinstance(call.pixels, BlockFormat):
         return
     try:
         call.layout()
     except InputError as error:
-        raise IllegalCall(str(error), "", "wrong-block-parameters") from None
-    if call.entry.family.direction == "pack":
+        cure = "Set the COMPRESSED_BLOCK_ modes to those of this format, or back to 0."
+        raise IllegalCall(str(error), "", "wrong-block-parameters", cure=cure) from None
+    if call.direction == "pack":
         return
-    right = image_layout(call.size, call.pixels, INITIAL).required_bytes
+    right = call.tight_layout().required_bytes
     if call.size_argument not in (None, right):
-        raise IllegalCall(
-            f"imageSize is {call.size_argument:,}, but {shape(call.size)} {call.pixels} takes {right:,}",
-            "INVALID_VALUE",
-            "compressed-errors",
-        )
+        message = f"imageSize is {call.size_argument:,}, but {shape(call.size)} {call.pixels} takes {right:,}"
+        cure = f"Pass an imageSize of {right:,}: the whole blocks of this one level."
+        raise IllegalCall(message, "INVALID_VALUE", "compressed-errors", cure=cure)
     if not skips_whole_blocks(len(call.size), call.store):
-        raise IllegalCall("a skip ends inside a block", "INVALID_OPERATION", "compressed-errors")
+        cure = "Make each skip a multiple of the block's size."
+        raise IllegalCall("a skip ends inside a block", "INVALID_OPERATION", "compressed-errors", cure=cure)
 
 
-def _check_memory(call: Call) -> None:
-    layout, pixels, have = call.layout(), call.pixels, call.memory_size
-    needed = layout.required_bytes
-    if call.is_buffer and isinstance(pixels, PixelFormat) and not is_legal_offset(call.offset, pixels):
-        raise IllegalCall(
-            f"the offset {call.offset:,} is no multiple of the element size, {pixels.type.size}",
-            "INVALID_OPERATION",
-            "buffer-offset",
-        )
-    needs = f"{shape(call.size)} {pixels} with a row stride of {layout.row_stride:,} needs {needed:,} bytes"
-    if have is not None and needed and call.offset + needed > have:
+def _check_memory(call: ApplicationCall) -> None:
+    if call.is_buffer:
+        _check_buffer(call)
+    elif call.offset:
+        message = f"the pointer is {call.offset:,}, but no buffer is bound to {call.buffer_target}"
+        cure = f"Bind the buffer to GL_{call.buffer_target} before passing an offset."
+        raise IllegalCall(message, "", "client-memory", cure=cure)
+    elif "bufSize" in call.entry.words and _is_short(call, call.size_argument):
+        message = f"{_needs(call)}, but bufSize is {call.size_argument:,}"
+        raise _shortage(call, call.size_argument, message, "INVALID_OPERATION", "buf-size")
+    elif _is_short(call, call.memory_size):
+        message = f"{_needs(call)}, but the memory has {call.memory_size:,}"
+        raise _shortage(call, call.memory_size, message, "", "client-memory")
+
+
+def _check_buffer(call: ApplicationCall) -> None:
+    target, size = call.buffer_target, call.memory_size
+    if call.offset > _largest_offset(size):
+        message = f"a client pointer is passed while a buffer is still bound to {target}"
+        cure = f"Call glBindBuffer(GL_{target}, 0) first. While a buffer is bound, the pointer is an offset."
+        raise IllegalCall(message, "INVALID_OPERATION", "buffer-size", cure=cure, state=target)
+    if call.is_mapped and not call.is_persistent:
+        cure = "Call glUnmapBuffer first."
+        raise IllegalCall("the pixel buffer is mapped", "INVALID_OPERATION", "mapped-buffer", cure=cure)
+    if isinstance(call.pixels, PixelFormat) and not is_legal_offset(call.offset, call.pixels):
+        element = call.pixels.type.size
+        message = f"the offset {call.offset:,} is no multiple of the element size, {element}"
+        cure = f"Start the pixels at a multiple of {element} bytes."
+        raise IllegalCall(message, "INVALID_OPERATION", "buffer-offset", cure=cure)
+    if _is_short(call, size):
         start = f" from offset {call.offset:,}" if call.offset else ""
-        unpadded = call._replace(store=call.store.updated(alignment=1)).layout().required_bytes
-        remedy = " (enough at ALIGNMENT 1)" * (call.offset + unpadded <= have)
-        if call.is_buffer:
-            message = f"{needs}{start}, but the pixel buffer has {have:,}{remedy}"
-            raise IllegalCall(message, "INVALID_OPERATION", "buffer-size")
-        raise IllegalCall(f"{needs}, but the memory has {have:,}{remedy}", "", "client-memory")
-    limit = call.size_argument
-    if "bufSize" in call.entry.words and not call.is_buffer and limit is not None and limit < needed:
-        raise IllegalCall(f"{needs}, but bufSize is {limit:,}", "INVALID_OPERATION", "buf-size")
+        message = f"{_needs(call)}{start}, but the pixel buffer has {size:,}"
+        raise _shortage(call, size, message, "INVALID_OPERATION", "buffer-size")
+
+
+def _largest_offset(buffer_size: int | None) -> int:
+    """A greater number is an address. An offset that is merely wrong stays near the size of its buffer."""
+    if buffer_size is None:
+        return _LARGEST_USUAL_BUFFER
+    return 4 * buffer_size + LOWEST_ADDRESS
+
+
+def _needs(call: ApplicationCall) -> str:
+    layout = call.layout()
+    return (
+        f"{shape(call.size)} {call.pixels} with a row stride of {layout.row_stride:,} "
+        f"needs {layout.required_bytes:,} bytes"
+    )
+
+
+def _is_short(call: ApplicationCall, size: int | None, **changes: int) -> bool:
+    return size is not None and call.offset + call.layout(**changes).required_bytes > size
+
+
+def _shortage(call: ApplicationCall, size: int | None, message: str, error: str, rule: str) -> IllegalCall:
+    """The mistake of too little memory. Its cure is the first change of modes that makes the memory do."""
+    prefix = f"GL_{call.direction.upper()}"
+    if not _is_short(call, size, alignment=1):
+        cure = f"If the rows are tightly packed, set {prefix}_ALIGNMENT to 1."
+        return IllegalCall(f"{message} (enough at ALIGNMENT 1)", error, rule, cure=cure)
+    spacing = [field for field in SPACING_MODES if getattr(call.store, field)]
+    if spacing and not _is_short(call, size, alignment=1, **dict.fromkeys(spacing, 0)):
+        modes = " and ".join(f"{prefix}_{mode_name(field)}" for field in spacing)
+        cure = f"If the rows are tightly packed, set {modes} back to 0."
+        return IllegalCall(message, error, rule, cure=cure, state=BY_FIELD[call.direction, spacing[0]].name)
+    cure = f"Provide {call.offset + call.layout().required_bytes:,} bytes, or correct the size or format."
+    if call.is_buffer and call.entry.defines_storage and not call.offset:
+        cure += f" To allocate with NULL, first bind 0 to GL_{call.buffer_target}."
+    return IllegalCall(message, error, rule, cure=cure, state=call.buffer_target if call.is_buffer else "")

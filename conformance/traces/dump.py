@@ -16,7 +16,10 @@ _OPTIONS = ("--verbose", "--color=never", "--thread-ids", "--arg-names=no", "--m
 _HEAD = re.compile(r"(\d+) @([0-9a-f]+) (\w+)\(")
 _TAIL = re.compile(r"(.*?)\)(?: = (.*?))?(?: // [a-z ]+)?$")
 _ARGUMENT = re.compile(r'(?:"(?:\\.|[^"\\])*"|\{[^{}]*\}|[^,"{])+')
+_VENDOR = re.compile("(ARB|EXT|OES|KHR|NV|ANGLE|APPLE|IMG)$")
 _MOST_COMPLAINT_BYTES = 4096
+
+Arguments = list[str]
 
 
 class TracedCall(NamedTuple):
@@ -26,7 +29,12 @@ class TracedCall(NamedTuple):
     rest: str
     """What follows the opening bracket. Most calls are of no interest, so it is split only on demand."""
 
-    def split(self) -> tuple[list[str], str]:
+    @property
+    def is_incomplete(self) -> bool:
+        """Whether the call never returned."""
+        return self.rest.rstrip().endswith(" incomplete")
+
+    def split(self) -> tuple[Arguments, str]:
         """The arguments and the result."""
         match = _TAIL.match(self.rest)
         if not match:
@@ -67,7 +75,8 @@ class Dump:
             raise InputError(f"this apitrace is too old: {complaint.splitlines()[0]}")
         if is_empty:
             raise InputError(
-                f"apitrace finds no call in {self._path}: it is not a trace, or was cut off at its start"
+                f"apitrace finds no call in {self._path}: it is not a trace, or the program crashed before "
+                "apitrace wrote anything, as it does when an early upload overruns its memory"
             )
         self.is_truncated = bool(process.returncode or re.search("unexpected end|error", complaint))
 
@@ -98,9 +107,15 @@ def _start(command: list[str], complaints: int) -> "subprocess.Popen[str]":
 
 def items(text: str) -> list[str]:
     """The elements of an array, which apitrace writes as {a, b}, &a or NULL."""
-    return [] if text == "NULL" else [one for one in text.strip("&{}").split(", ") if one]
+    if text == "NULL":
+        return []
+    return [one for one in text.strip("&{}").split(", ") if one]
 
 
 def constant(text: str) -> str:
     """The name of a constant, without GL_ or its vendor."""
     return re.sub(r"^GL_|_(ARB|EXT|OES|NV|ANGLE|APPLE)$", "", text)
+
+
+def without_vendor(function: str) -> str:
+    return _VENDOR.sub("", function)

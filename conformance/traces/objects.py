@@ -1,14 +1,23 @@
-"""As much of a context's state as decides what a transfer does."""
+"""As much of a context's state as decides what a transfer does.
+
+An object `is_tracked` while the trace shows all that was done to it. Only then is a missing image or
+attachment the application's mistake: a window system or a library can supply one out of apitrace's sight.
+"""
 
 from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from cases.case import Size
-from cases.catalog.targets import Target
-from cases.usage.call import mipmap_size
-from reference import Store
+from cases.catalog.targets import CUBE_FACES, TARGETS
+from cases.usage.call import mipmap_levels, mipmap_size
+from cases.usage.driver_checks import Queried
+from cases.usage.suspicions import ModeHistory
+from reference import PixelFormat, Store
 from reference.parameters import INITIAL, Direction
+
+_BY_BINDING = {row.binding: row for row in TARGETS.values() if row.name != "cube"}
+_INITIAL_MAX_LEVEL = 1000
 
 
 class Image(NamedTuple):
@@ -17,26 +26,62 @@ class Image(NamedTuple):
     size: Size
     is_certain: bool = True
     """Whether the trace gave the size, so that a region outside it is the application's mistake."""
+    defined_by: int | None = None
+    """The number of the call."""
+    allocated_as: PixelFormat | None = None
+    samples: int = 0
 
 
-@dataclass
+class ImageIndex(NamedTuple):
+    level: int
+    face: int = 0
+
+
+@dataclass(eq=False)
 class Texture:
     binding: str = ""
-    images: dict[int, Image] = field(default_factory=dict)
-    """By level. The faces of a cube are taken to be alike."""
+    images: dict[ImageIndex, Image] = field(default_factory=dict)
+    is_tracked: bool = False
     is_immutable: bool = False
     is_view: bool = False
     is_written: bool = False
     """Whether any of its images may have contents."""
+    base_level: int = 0
+    max_level: int = _INITIAL_MAX_LEVEL
+    generates_mipmaps: bool = False
+    """GENERATE_MIPMAP."""
 
-    def image(self, level: int, target: Target) -> Image | None:
-        if level in self.images or not self.images:
-            return self.images.get(level)
-        first = min(self.images)
-        internal, size, is_certain = self.images[first]
-        if level < first:
-            return None
-        return Image(internal, mipmap_size(size, target, level - first), is_certain and self.is_immutable)
+    @property
+    def faces(self) -> range:
+        return range(len(CUBE_FACES) if self.binding == "TEXTURE_CUBE_MAP" else 1)
+
+    def define(self, index: ImageIndex, image: Image) -> None:
+        self.images[index] = image
+        self.note_change(index)
+
+    def note_change(self, index: ImageIndex) -> None:
+        if self.generates_mipmaps and index.level == self.base_level:
+            self.generate_mipmaps(index.face)
+
+    def generate_mipmaps(self, face: int) -> None:
+        base = self.images.get(ImageIndex(self.base_level, face))
+        if base and not self.is_immutable:
+            self.define_chain(ImageIndex(self.base_level, face), base, self.max_level)
+
+    def define_chain(self, first: ImageIndex, image: Image, last_level: int) -> None:
+        """Define one image, and its mipmaps as far as the last level or a single pixel."""
+        target = _BY_BINDING.get(self.binding)
+        self.images[first] = image
+        if target is None:
+            return
+        levels = min(mipmap_levels(image.size, target), last_level - first.level + 1)
+        for down in range(1, levels):
+            smaller = image._replace(size=mipmap_size(image.size, target, down))
+            self.images[ImageIndex(first.level + down, first.face)] = smaller
+
+    def forget(self) -> None:
+        """For a call that gives it images of which the trace, or the catalog, says too little."""
+        self.images, self.is_tracked = {}, False
 
 
 @dataclass
@@ -48,24 +93,33 @@ class Buffer:
     """Of the mapping."""
 
 
-@dataclass
+@dataclass(eq=False)
 class Renderbuffer:
     image: Image | None = None
+    is_tracked: bool = False
 
 
 class Attachment(NamedTuple):
     source: Texture | Renderbuffer
-    level: int = 0
+    index_in_texture: ImageIndex = ImageIndex(0)
     option: str = ""
     """The surface option for such an attachment, if there is one."""
 
+    @property
+    def image(self) -> Image | None:
+        if isinstance(self.source, Renderbuffer):
+            return self.source.image
+        return self.source.images.get(self.index_in_texture)
 
-@dataclass
+
+@dataclass(eq=False)
 class Framebuffer:
     attachments: dict[str, Attachment] = field(default_factory=dict)
     selected: dict[str, str] = field(
         default_factory=lambda: dict.fromkeys(("READ", "DRAW"), "COLOR_ATTACHMENT0")
     )
+    """The buffer for each use. It may be NONE."""
+    is_tracked: bool = False
 
 
 @dataclass
@@ -76,14 +130,15 @@ class SharedObjects:
     buffers: defaultdict[str, Buffer] = field(default_factory=lambda: defaultdict(Buffer))
     renderbuffers: defaultdict[str, Renderbuffer] = field(default_factory=lambda: defaultdict(Renderbuffer))
     lists_bind_textures: bool = False
+    has_unseen_images: bool = False
+    """Whether a call that is not followed may have given any object an image or an attachment."""
 
 
 @dataclass
 class Capabilities:
     """What the application has been told about desktop GL, or about ES, in any of its contexts."""
 
-    version: tuple[int, int] | None = None
-    extensions: frozenset[str] = frozenset()
+    queried: Queried = field(default_factory=Queried)
 
 
 class TextureBindings(NamedTuple):
@@ -91,15 +146,31 @@ class TextureBindings(NamedTuple):
     bound: dict[tuple[int, str], Texture]
 
 
+class ClientAttributes(NamedTuple):
+    """What CLIENT_PIXEL_STORE_BIT saves."""
+
+    stores: dict[Direction, Store]
+    buffers: dict[str, Buffer]
+    bound_by: dict[str, int]
+    history: ModeHistory
+
+
 @dataclass
 class Context:
     api: str
     """The one that was asked for; "gles1" is possible too."""
     capabilities: Capabilities
+    is_held_to_es2: bool = False
+    """Whether to judge it as plain ES 2, whatever it is."""
     shared: SharedObjects = field(default_factory=SharedObjects)
+    call_number: int = 0
+    """Of the call that is being followed."""
     stores: dict[Direction, Store] = field(default_factory=lambda: {"pack": INITIAL, "unpack": INITIAL})
+    history: ModeHistory = field(default_factory=ModeHistory)
     buffers: dict[str, Buffer] = field(default_factory=dict)
     """By target."""
+    bound_by: dict[str, int] = field(default_factory=dict)
+    """The number of the call that bound the buffer of each target."""
     unit: int = 0
     textures: dict[tuple[int, str], Texture] = field(default_factory=dict)
     """By unit and target."""
@@ -108,9 +179,9 @@ class Context:
     framebuffer_names: defaultdict[str, Framebuffer] = field(default_factory=lambda: defaultdict(Framebuffer))
     framebuffers: dict[str, Framebuffer] = field(default_factory=dict)
     """READ and DRAW, unless it is the window."""
-    client_attribs: list[tuple[dict[Direction, Store], dict[str, Buffer]] | None] = field(
-        default_factory=list
-    )
+    window: Framebuffer = field(default_factory=Framebuffer)
+    has_window: bool = True
+    client_attribs: list[ClientAttributes | None] = field(default_factory=list)
     attribs: list[TextureBindings | None] = field(default_factory=list)
     list_mode: str = ""
     before_list: TextureBindings | None = None
@@ -120,12 +191,21 @@ class Context:
         return bound or self.default_texture(binding)
 
     def default_texture(self, binding: str) -> Texture:
-        return self.default_textures.setdefault(binding, Texture(binding))
+        if binding not in self.default_textures:
+            self.default_textures[binding] = Texture(binding, is_tracked=True)
+        return self.default_textures[binding]
 
     def texture_bindings(self) -> TextureBindings:
         return TextureBindings(self.unit, dict(self.textures))
 
+    def shows_all_of(self, one: Texture | Renderbuffer | Framebuffer) -> bool:
+        return one.is_tracked and not self.shared.has_unseen_images
+
     @property
-    def apis(self) -> tuple[str, ...]:
-        """A request for ES 2 usually gets ES 3, and applications use that."""
-        return ("gles2", "gles3") if self.api == "gles2" else (self.api,)
+    def judging_api(self) -> str:
+        """The API whose rules apply. A request for ES 2 usually gets ES 3, and applications use that."""
+        if self.is_held_to_es2:
+            return "gles2"
+        if self.api == "gles2" and self.capabilities.queried.version != (2, 0):
+            return "gles3"
+        return self.api

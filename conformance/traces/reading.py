@@ -1,126 +1,227 @@
-"""Going through a trace, and sorting its transfers into cases, mistakes and the rest."""
+"""Going through a trace, and sorting its transfers into cases, mistakes, warnings and the rest."""
 
 import re
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from functools import lru_cache, partial
 from pathlib import Path
 
 from cases.case import Transfer
 from cases.catalog.entries import ENTRIES, Entry
-from cases.usage.call import Call
+from cases.usage.call import ApplicationCall
 from cases.usage.conversion import case_for
+from cases.usage.driver_checks import DriverAnswers, NoDriver, Queried, check_on_driver
 from cases.usage.misuse import check_call
-from conformance.traces import modes, window_systems
-from conformance.traces.bindings import HANDLERS, Handler, forget_images
-from conformance.traces.dump import Dump, TracedCall
-from conformance.traces.summary import Misuse, TraceSummary, Unchecked
+from cases.usage.suspicions import LENGTH_IN_BYTES, suspicions
+from conformance.traces import bindings, modes, storage, textures, window_systems
+from conformance.traces.dump import Dump, TracedCall, without_vendor
+from conformance.traces.ending import Crash, crash_before_upload, crash_in_transfer, is_unfinished
+from conformance.traces.objects import Context, Image
+from conformance.traces.summary import MOST_CASES, Misuse, Origin, Suspect, TraceSummary, Unchecked
 from conformance.traces.transfers import TracedTransfer
-from reference import InputError
+from reference import PARAMETERS, InputError
 from reference.errors import IllegalCall
 
-_VENDOR = re.compile("(ARB|EXT|OES|KHR|NV|ANGLE|APPLE|IMG)$")
 _QUERIES = ("glGetString", "glGetStringi", "glGetIntegerv")
+_STORAGE = re.compile(r"glTex(?:ture)?Storage(?:Mem)?(\d)D")
 _OTHER_TRANSFERS = re.compile(
     r"gl((Getn?)?(Compressed)?(Multi)?Tex(ture)?(Sub)?Image(\dD)?(Robust)?|Readn?PixelsRobust"
     r"|(Getn?)?(Color(Sub)?Table|(Convolution|Separable)Filter(\dD)?)|Getn?(Histogram|Minmax))"
 )
+_OTHER_DEFINITIONS = re.compile(r"gl(Compressed)?(Multi)?Tex(ture)?Image")
 
 Step = Callable[[TracedCall], None]
 
 
-def read_trace(path: Path, api: str = "") -> TraceSummary:
-    """With `api`, the cases are for that API, whichever the application used."""
-    dump = Dump(path)
-    summary = summarise(dump, api)
-    summary.is_truncated = dump.is_truncated
-    return summary
+def read_trace(path: Path, api: str = "", driver: DriverAnswers | None = None) -> TraceSummary:
+    """With `api`, the cases are for that API. Without a `driver`, what depends on one is not judged."""
+    dump, reader = Dump(path), _Reader(api, driver or NoDriver())
+    reader.read_all(dump)
+    reader.summary.is_truncated = dump.is_truncated
+    reader.summary.is_unfinished = is_unfinished(path)
+    return reader.finish()
 
 
-def summarise(calls: Iterable[TracedCall], api: str = "") -> TraceSummary:
-    reader = _Reader(api)
-    summary = reader.summary
-    step_for = lru_cache(maxsize=4096)(reader.step_for)
-    for call in calls:
-        summary.calls += 1
-        if not (step := step_for(call.function)):
-            continue
-        try:
-            step(call)
-        except IllegalCall as illegal:
-            summary.add_misuse(call.number, Misuse(call.function, illegal.error, illegal.rule, str(illegal)))
-        except InputError as error:
-            summary.add_unchecked(call.number, Unchecked(call.function, str(error)))
-        except (ValueError, IndexError, OverflowError, TypeError):
-            summary.add_unchecked(call.number, Unchecked(call.function, "its arguments cannot be read"))
-    return summary
+def summarise(
+    calls: Iterable[TracedCall], api: str = "", driver: DriverAnswers | None = None
+) -> TraceSummary:
+    reader = _Reader(api, driver or NoDriver())
+    reader.read_all(calls)
+    return reader.finish()
+
+
+def _entry_of(function: str) -> Entry | None:
+    if entry := ENTRIES.get(function.removeprefix("gl")):
+        return entry
+    # The commands of EXT_direct_state_access take other arguments than their namesakes.
+    if function.endswith("EXT") and "Texture" in function:
+        return None
+    return ENTRIES.get(without_vendor(function).removeprefix("gl"))
 
 
 class _Reader:
-    def __init__(self, api: str) -> None:
+    def __init__(self, api: str, driver: DriverAnswers) -> None:
         self.summary = TraceSummary()
-        self._api = api
-        self._window_system = window_systems.WindowSystem()
+        self._api, self._driver = api, driver
+        self._window_system = window_systems.WindowSystem(holds_to_es2=api == "gles2")
+        self._lengths_in_pixels: set[int] = set()
+        """The row lengths that were used with SKIP_PIXELS, and so are the widths of larger images."""
+        self._last: TracedCall | None = None
+        self._step_for = lru_cache(maxsize=4096)(self._find_step)
+        self._checked_case = lru_cache(maxsize=1024)(self._check)
 
-    def step_for(self, function: str) -> Step | None:
-        plain = _VENDOR.sub("", function)
+    def read_all(self, calls: Iterable[TracedCall]) -> None:
+        for call in calls:
+            self.summary.calls += 1
+            # A loader may look a function up just before its first use.
+            if "GetProcAddress" not in call.function:
+                self._last = call
+            if step := self._step_for(call.function):
+                self._take(step, call)
+
+    def _take(self, step: Step, call: TracedCall) -> None:
+        try:
+            step(call)
+        except IllegalCall as illegal:
+            self._add_misuse(call, illegal)
+        except InputError as error:
+            self.summary.add_unchecked(call.number, Unchecked(call.function, str(error)))
+        except (ValueError, IndexError, OverflowError, TypeError):
+            self.summary.add_unchecked(call.number, Unchecked(call.function, "its arguments cannot be read"))
+
+    def finish(self) -> TraceSummary:
+        summary = self.summary
+        summary.lacks_contexts = summary.transfers > 0 and not self._window_system.has_made_current
+        summary.suspects = {
+            suspect: where
+            for suspect, where in summary.suspects.items()
+            if suspect.row_length not in self._lengths_in_pixels
+        }
+        if self._last and (context := self._context_of(self._last)):
+            self._note_crash(self._last, context)
+        return summary
+
+    def _note_crash(self, last: TracedCall, context: Context) -> None:
+        entry = _entry_of(last.function)
+        if entry and entry.family.obeys_modes and last.is_incomplete:
+            crash: Crash | None = crash_in_transfer(last, context, entry.family.direction)
+        else:
+            crash = crash_before_upload(last, context, unfinished=self.summary.is_unfinished)
+        if crash:
+            self.summary.crash = crash.message
+            suspect = Suspect(last.function, "crash", crash.message, crash.cure)
+            self.summary.add_suspect(last.number, suspect, crash.origin)
+
+    def _find_step(self, function: str) -> Step | None:
+        plain = without_vendor(function)
         if function in window_systems.FUNCTIONS:
-            return lambda call: self._window_system.follow(call.thread, function, *call.split())
+            return self._follow_window_system
         if plain in _QUERIES:
             return self._query
-        if plain in HANDLERS:
-            return partial(self._change_state, HANDLERS[plain])
-        entry = ENTRIES.get(function.removeprefix("gl"))
-        # The commands of EXT_direct_state_access take other arguments than their namesakes.
-        if not entry and not (function.endswith("EXT") and "Texture" in function):
-            entry = ENTRIES.get(plain.removeprefix("gl"))
-        if entry:
+        if handler := bindings.handler_for(function):
+            return partial(self._change_state, handler)
+        if match := _STORAGE.fullmatch(plain):
+            allocate = partial(storage.allocate, dimensions=int(match[1]), driver=self._driver)
+            return partial(self._change_state, allocate)
+        if entry := _entry_of(function):
             return partial(self._transfer, entry) if entry.family.obeys_modes else None
-        return self._other_transfer if _OTHER_TRANSFERS.fullmatch(plain) else None
+        if _OTHER_TRANSFERS.fullmatch(plain):
+            return self._other_transfer
+        if bindings.may_give_images(function):
+            return partial(self._change_state, bindings.note_unseen_images)
+        return None
+
+    def _context_of(self, call: TracedCall) -> Context | None:
+        context = self._window_system.current.get(call.thread)
+        if context:
+            context.call_number = call.number
+        return context
+
+    def _follow_window_system(self, call: TracedCall) -> None:
+        self._window_system.follow(call.thread, call.function, *call.split())
 
     def _query(self, call: TracedCall) -> None:
-        context = self._window_system.current.get(call.thread)
-        if context and call.rest.startswith(("GL_EXTENSIONS", "GL_VERSION", "GL_MAJOR_VERSION")):
+        context = self._context_of(call)
+        if context and call.rest.startswith(modes.QUERIED_NAMES):
             arguments, result = call.split()
             modes.learn(context, arguments[0], result or arguments[-1])
 
-    def _change_state(self, handler: Handler, call: TracedCall) -> None:
-        if context := self._window_system.current.get(call.thread):
+    def _change_state(self, handler: bindings.Handler, call: TracedCall) -> None:
+        if context := self._context_of(call):
             arguments, result = call.split()
             if result != "NULL":
                 handler(context, arguments)
 
     def _other_transfer(self, call: TracedCall) -> None:
         self.summary.transfers += 1
-        if re.match(r"gl(Compressed)?(Multi)?Tex(ture)?Image", call.function):
-            self._change_state(forget_images, call)
+        if _OTHER_DEFINITIONS.match(call.function):
+            self._change_state(textures.forget_images, call)
         raise InputError("no case has this command")
 
     def _transfer(self, entry: Entry, traced: TracedCall) -> None:
-        context = self._window_system.current.get(traced.thread)
+        context = self._context_of(traced)
         if context is None or context.api == "gles1":
             self.summary.transfers += 1
             raise InputError("ES 1 is not covered" if context else "its thread has no current context")
         transfer = TracedTransfer(context, entry, traced.split()[0])
+        if transfer.moves_pixels:
+            self.summary.transfers += 1
         try:
-            if transfer.moves_pixels:
-                self.summary.transfers += 1
-                case = _case(transfer.call(), context.apis, self._api)
-                self.summary.add_case(traced.number, traced.function, case)
+            self._judge(traced, transfer, context)
+        except IllegalCall as illegal:
+            self._add_misuse(traced, illegal, _origin(illegal.state, context, transfer.image))
+            return
         except InputError as error:
-            if not isinstance(error, IllegalCall):
-                transfer.take_effect()
-            raise
+            # An allocation that cannot be judged is no transfer that was left out.
+            if transfer.moves_pixels:
+                self.summary.add_unchecked(traced.number, Unchecked(traced.function, str(error)))
         transfer.take_effect()
 
+    def _judge(self, traced: TracedCall, transfer: TracedTransfer, context: Context) -> None:
+        call = transfer.call()
+        apis = (self._api,) if self._api else (context.api, context.judging_api)
+        outcome = self._checked_case(call, context.capabilities.queried, apis)
+        for suspicion in suspicions(call, context.history, transfer.place):
+            length = call.store.row_length if suspicion.kind == LENGTH_IN_BYTES else 0
+            suspect = Suspect(
+                traced.function, suspicion.kind, suspicion.message, suspicion.cure(call), length
+            )
+            self.summary.add_suspect(traced.number, suspect, _origin(suspicion.state, context))
+        if not call.moves_pixels:
+            return
+        context.history.note_transfer(call, transfer.place, traced.number)
+        if call.store.skip_pixels and call.store.row_length and len(self._lengths_in_pixels) < MOST_CASES:
+            self._lengths_in_pixels.add(call.store.row_length)
+        if isinstance(outcome, Transfer):
+            self.summary.add_case(traced.number, traced.function, outcome)
+        else:
+            self.summary.add_unchecked(traced.number, Unchecked(traced.function, outcome))
 
-@lru_cache(maxsize=1024)
-def _case(call: Call, apis: tuple[str, ...], wanted_api: str) -> Transfer:
-    """Mistakes are judged by the last of the APIs, which allows most; the case has the first that will do."""
-    check_call(call._replace(api=apis[-1]), other_extensions=True)
-    *earlier, last = (wanted_api,) if wanted_api else apis
-    for api in earlier:
+    def _check(self, call: ApplicationCall, queried: Queried, apis: tuple[str, ...]) -> Transfer | str:
+        """The case, in the first of the APIs that has one; or why there is none. Raises `IllegalCall`."""
+        check_call(call)
         try:
-            return case_for(call._replace(api=api))
-        except InputError:
-            continue
-    return case_for(call._replace(api=last))
+            check_on_driver(call, self._driver, queried)
+            for api in apis[:-1]:
+                with suppress(InputError):
+                    return case_for(call._replace(api=api))
+            return case_for(call._replace(api=apis[-1]))
+        except IllegalCall:
+            raise
+        except InputError as error:
+            return str(error)
+
+    def _add_misuse(self, call: TracedCall, illegal: IllegalCall, origin: Origin | None = None) -> None:
+        misuse = Misuse(call.function, illegal.error, illegal.rule, str(illegal), illegal.cure)
+        self.summary.add_misuse(call.number, misuse, origin)
+
+
+def _origin(state: str, context: Context, image: Image | None = None) -> Origin | None:
+    """The call that set up a state, which is named as in `IllegalCall.state`."""
+    if state in PARAMETERS and state in context.history.set_by:
+        return Origin(context.history.set_by[state], f"set {state}")
+    if state in context.buffers:
+        return Origin(context.bound_by[state], "bound the buffer")
+    if state == "image" and image and image.defined_by is not None:
+        return Origin(image.defined_by, "defined the texture")
+    return None

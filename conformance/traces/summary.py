@@ -12,11 +12,21 @@ _MOST_NUMBERS = 10
 Key = TypeVar("Key")
 
 
+class Origin(NamedTuple):
+    """The earlier call that set up the state to blame."""
+
+    number: int
+    action: str
+    """What it did, as in "set UNPACK_ROW_LENGTH"."""
+
+
 @dataclass(slots=True)
 class Occurrences:
     count: int = 0
     numbers: list[int] = field(default_factory=list)
     """Of the first few calls."""
+    origin: Origin | None = None
+    """For the first call."""
 
 
 class Misuse(NamedTuple):
@@ -24,6 +34,18 @@ class Misuse(NamedTuple):
     error: str
     rule: str
     message: str
+    cure: str = ""
+
+
+class Suspect(NamedTuple):
+    """A legal call that probably does not do what was meant."""
+
+    function: str
+    kind: str
+    message: str
+    cure: str
+    row_length: int = 0
+    """The ROW_LENGTH that was taken for bytes, if that is the suspicion."""
 
 
 class Unchecked(NamedTuple):
@@ -36,8 +58,15 @@ class TraceSummary:
     calls: int = 0
     transfers: int = 0
     is_truncated: bool = False
+    is_unfinished: bool = False
+    """Whether the program crashed, or was killed, before apitrace had written its last calls."""
+    lacks_contexts: bool = False
+    """Whether it has GL calls, but none that makes a context current."""
+    crash: str = ""
+    """What its end shows of a crash in a transfer, in words."""
     cases: dict[Transfer, Occurrences] = field(default_factory=dict)
     misuses: dict[Misuse, Occurrences] = field(default_factory=dict)
+    suspects: dict[Suspect, Occurrences] = field(default_factory=dict)
     unchecked: dict[Unchecked, Occurrences] = field(default_factory=dict)
 
     def add_case(self, number: int, function: str, case: Transfer) -> None:
@@ -46,10 +75,15 @@ class TraceSummary:
         else:
             self.add_unchecked(number, Unchecked(function, f"it is not among the first {MOST_CASES:,} cases"))
 
-    def add_misuse(self, number: int, misuse: Misuse) -> None:
+    def add_misuse(self, number: int, misuse: Misuse, origin: Origin | None) -> None:
         if misuse not in self.misuses and len(self.misuses) >= _MOST_REMARKS:
-            misuse = misuse._replace(message="more mistakes against this rule")
-        _count(self.misuses, misuse, number)
+            misuse, origin = misuse._replace(message="more mistakes against this rule", cure=""), None
+        _count(self.misuses, misuse, number, origin)
+
+    def add_suspect(self, number: int, suspect: Suspect, origin: Origin | None) -> None:
+        if suspect not in self.suspects and len(self.suspects) >= _MOST_REMARKS:
+            suspect, origin = Suspect(suspect.function, suspect.kind, "more warnings of this kind", ""), None
+        _count(self.suspects, suspect, number, origin)
 
     def add_unchecked(self, number: int, unchecked: Unchecked) -> None:
         if unchecked not in self.unchecked and len(self.unchecked) >= _MOST_REMARKS:
@@ -57,8 +91,8 @@ class TraceSummary:
         _count(self.unchecked, unchecked, number)
 
 
-def _count(table: dict[Key, Occurrences], key: Key, number: int) -> None:
-    occurrences = table.get(key) or table.setdefault(key, Occurrences())
+def _count(table: dict[Key, Occurrences], key: Key, number: int, origin: Origin | None = None) -> None:
+    occurrences = table.get(key) or table.setdefault(key, Occurrences(origin=origin))
     occurrences.count += 1
     if len(occurrences.numbers) < _MOST_NUMBERS:
         occurrences.numbers.append(number)

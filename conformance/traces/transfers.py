@@ -1,52 +1,29 @@
-"""From the arguments of a traced transfer, and the state of its context, to a `Call`."""
+"""From the arguments of a traced transfer, and the state of its context, to an `ApplicationCall`."""
 
 import re
-from functools import cache, lru_cache
-from operator import ge
+from collections.abc import Hashable
+from contextlib import suppress
+from functools import cache
 
 from cases import names
 from cases.case import Size
-from cases.catalog.entries import BITMAP, Entry
-from cases.catalog.internals import Internal, Pixels
+from cases.catalog.entries import BLOCK_QUERY, Entry
+from cases.catalog.internals import INTERNALS, Internal, Pixels
 from cases.catalog.surfaces import SURFACE_OPTIONS
-from cases.catalog.targets import TARGETS, Target
-from cases.usage.call import Call
-from conformance.traces.bindings import texture_of
-from conformance.traces.objects import Attachment, Buffer, Context, Image, Renderbuffer, Texture
-from reference import InputError, PixelFormat, pixel_format
+from cases.catalog.targets import CUBE_FACES, TARGETS, Target
+from cases.usage import enums
+from cases.usage.call import ApplicationCall
+from cases.usage.misuse import LOWEST_ADDRESS, check_command, check_not_negative
+from conformance.traces.dump import Arguments
+from conformance.traces.framebuffers import image_in_use
+from conformance.traces.objects import Buffer, Context, Image, ImageIndex, Texture
+from conformance.traces.textures import face_of, texture_of
+from reference import BlockFormat, InputError, PixelFormat, pixel_format
 from reference.errors import IllegalCall
-from reference.parameters import INITIAL, opposite
+from reference.parameters import opposite
 
-_STIPPLE_SIZE = (32, 32)
-_ATTACHMENT_POINTS = {
-    "depth": "DEPTH_ATTACHMENT",
-    "depth-stencil": "DEPTH_ATTACHMENT",
-    "stencil": "STENCIL_ATTACHMENT",
-}
+_STIPPLE = Image("GL_RGBA8", (32, 32), is_certain=False)
 _TEXTURE_WORDS = ("TEXTURE0", "texture", "target")
-
-Values = dict[str, list[str]]
-
-_target = lru_cache(maxsize=64)(names.target_named)
-
-
-@lru_cache(maxsize=256)
-def _pixels(format_text: str, type_text: str) -> Pixels:
-    try:
-        return names.pixels_named(format_text, type_text)
-    except IllegalCall:
-        raise
-    except InputError:
-        raise InputError(f"no case has {format_text} with {type_text}") from None
-
-
-@lru_cache(maxsize=256)
-def _internal(text: str) -> Internal:
-    # apitrace takes the 1 of GL 1.0 for a constant.
-    try:
-        return names.internal_named("1" if text == "GL_ONE" else text)
-    except InputError:
-        raise InputError(f"no case has the internal format {text}") from None
 
 
 @cache
@@ -54,22 +31,35 @@ def _positions(entry: Entry) -> dict[str, slice]:
     """Where each word of the signature has its arguments."""
     named = re.search(r"(\d)D", entry.name)
     dimensions = int(named[1]) if named else 2
+    counts = {"size": dimensions, "origin": dimensions, "size3": 3, "origin3": 3}
     positions, start = {}, 0
     for word in entry.arguments.split():
-        count = 3 if word.endswith("3") else dimensions if word in ("size", "origin") else 1
-        positions[word.rstrip("3")] = slice(start, start + count)
+        count = counts.get(word, 1)
+        # The signature of a compressed upload spells its border as the only legal value.
+        name = "border" if word == "0" and entry.family.compressed else word.rstrip("3")
+        positions[name] = slice(start, start + count)
         start += count
     return positions
 
 
 class TracedTransfer:
-    def __init__(self, context: Context, entry: Entry, arguments: list[str]) -> None:
+    def __init__(self, context: Context, entry: Entry, arguments: Arguments) -> None:
         self._context, self._entry = context, entry
         self._values = {word: arguments[place] for word, place in _positions(entry).items()}
         self._buffer = context.buffers.get(f"PIXEL_{entry.family.direction.upper()}_BUFFER")
-        self._level = self._number("level") or 0
         leading = [value for word in _TEXTURE_WORDS for value in self._values.get(word, ())]
-        self._texture = texture_of(context, leading)[0] if leading else Texture()
+        self._index = ImageIndex(self._number("level") or 0, face_of(leading))
+        self._is_proxy = "PROXY" in self._text("target")
+        self._texture = Texture()
+        if leading and not self._is_proxy:
+            self._texture, _ = texture_of(context, leading, has_target=len(leading) > 1)
+        self.image: Image | None = None
+        """The existing image that it changes or reads, once `call` has found it."""
+        self.place: Hashable = (self._texture, self._index)
+        """Tells that image from all others."""
+
+    def _text(self, word: str) -> str:
+        return self._values[word][0] if word in self._values else ""
 
     def _number(self, word: str) -> int | None:
         return int(self._values[word][0]) if word in self._values else None
@@ -78,112 +68,186 @@ class TracedTransfer:
         return tuple(map(int, self._values.get(word, ())))
 
     @property
+    def _is_null(self) -> bool:
+        return self._buffer is None and self._text("pointer") == "NULL"
+
+    @property
     def moves_pixels(self) -> bool:
-        """False for a proxy, an empty region, and an allocation with no data."""
-        is_proxy = "PROXY" in self._values.get("target", [""])[0]
-        has_memory = self._buffer or self._values["pointer"][0] != "NULL"
-        return bool(has_memory) and not is_proxy and 0 not in self._numbers("size")
+        return not (self._is_null or self._is_proxy or 0 in self._numbers("size"))
 
     def take_effect(self) -> None:
-        self._texture.is_written |= self.moves_pixels and self._entry.family.direction == "unpack"
-        if self._entry.defines_storage and not self._texture.is_immutable:
-            image = Image(self._values["internal"][0], self._numbers("size"), not self._number("border"))
-            self._texture.images[self._level] = image
+        """Do to the texture what the call does, if GL accepts it."""
+        texture, entry = self._texture, self._entry
+        if entry.family.direction == "pack":
+            return
+        if self.moves_pixels:
+            texture.is_written = True
+        is_deferred = self._context.list_mode == "COMPILE"
+        if not entry.defines_storage:
+            texture.note_change(self._index)
+        elif not texture.is_immutable:
+            is_certain = not self._number("border") and not is_deferred
+            image = Image(
+                self._text("internal"), self._numbers("size"), is_certain, self._context.call_number
+            )
+            with suppress(InputError):
+                pixels = self._given_pixels()
+                image = image._replace(allocated_as=pixels if isinstance(pixels, PixelFormat) else None)
+            texture.define(self._index, image)
+            texture.is_tracked = texture.is_tracked or not texture.is_view
+            # A list can define an image of whichever texture is bound when it is called.
+            self._context.shared.has_unseen_images |= bool(self._context.list_mode)
 
-    def call(self) -> Call:
-        """Raises `InputError` if the trace does not say enough, or uses what the catalog lacks."""
-        context, entry, values = self._context, self._entry, self._values
-        direction = entry.family.direction
-        if self._number("border"):
-            raise InputError("the texture has a border")
-        pixels: Pixels | None = None
-        if entry.only:
-            pixels = pixel_format(*entry.only.split()[1:])
-        elif "format" in values:
-            pixels = _pixels(values["format"][0], values["type"][0])
+    def call(self) -> ApplicationCall:
+        """Raises `IllegalCall` for a wrong constant or a missing image, and `InputError` if in doubt."""
+        context, entry, api = self._context, self._entry, self._context.judging_api
+        check_not_negative(self._index.level, self._numbers("size"))
+        pixels = self._given_pixels()
         target = TARGETS["2d"]
         if entry.family.surface == "texture":
-            target = _target(values["target"][0] if "target" in values else self._known_binding())
+            target = self._target()
             image, surface = self._texture_image(target), self._texture_options()
         else:
             image, surface = self._framebuffer_image(pixels)
-        internal = _internal(values["internal"][0] if "internal" in values else image.internal)
+        internal = self._internal(image, pixels)
         size = (self._numbers("size") or image.size)[: target.dimensions]
-        if not size:
-            raise InputError("the trace does not give the size of the image")
         buffer = self._buffer or Buffer()
-        if buffer.is_mapped and not buffer.is_persistent:
-            raise IllegalCall("the pixel buffer is mapped", "INVALID_OPERATION", "mapped-buffer")
-        pointer = values["pointer"][0]
-        return Call(
-            context.api,
-            entry,
-            target,
-            internal,
-            pixels or internal.native,
-            size,
-            context.stores[direction],
-            context.stores[opposite(direction)] == INITIAL,
-            self._numbers("origin") or (0, 0, 0),
-            image.size if image.is_certain and entry.takes_region else None,
-            self._level,
-            self._texture.is_immutable,
-            bool(context.list_mode) and entry.is_listable,
-            (*surface, *_size_options(image)),
-            self._buffer is not None,
-            buffer.is_mapped,
-            int(pointer, 16) if self._buffer and pointer.startswith("0x") else 0,
-            buffer.size,
-            self._number("imageSize" if "imageSize" in values else "bufSize"),
+        return ApplicationCall(
+            api=api,
+            entry=entry,
+            target=target,
+            internal=internal,
+            pixels=pixels or internal.native,
+            size=size,
+            store=context.stores[entry.family.direction],
+            other_store=context.stores[opposite(entry.family.direction)],
+            origin=self._numbers("origin") or (0, 0, 0),
+            extent=image.size if image.is_certain and entry.takes_region else None,
+            level=self._index.level,
+            border=self._number("border") or 0,
+            immutable=self._texture.is_immutable,
+            allocated_as=image.allocated_as,
+            listed=bool(context.list_mode) and entry.is_listable,
+            surface=(*surface, *_size_options(image)),
+            is_proxy=self._is_proxy,
+            is_null=self._is_null,
+            is_buffer=self._buffer is not None,
+            is_mapped=buffer.is_mapped,
+            is_persistent=buffer.is_persistent,
+            offset=self._offset(),
+            memory_size=buffer.size,
+            size_argument=self._number("imageSize" if "imageSize" in self._values else "bufSize"),
         )
 
-    def _known_binding(self) -> str:
-        if not self._texture.binding:
-            raise InputError("the trace does not give the texture's target")
-        return self._texture.binding
+    def _offset(self) -> int:
+        pointer = self._text("pointer")
+        number = int(pointer, 16) if pointer.startswith("0x") else 0
+        return number if self._buffer or number < LOWEST_ADDRESS else 0
+
+    def _given_pixels(self) -> Pixels | None:
+        """None for a compressed read-back, which names no format."""
+        if self._entry.only:
+            return pixel_format(*self._entry.only.split()[1:])
+        if "format" in self._values:
+            return enums.pixels_of(self._context.judging_api, self._text("format"), self._text("type"))
+        return enums.blocks_of(self._text("internal")) if "internal" in self._values else None
+
+    def _internal(self, image: Image, pixels: Pixels | None) -> Internal:
+        if not image.internal:
+            # The level is missing, and so any format suits it.
+            return names.usual_internal(pixels) if pixels else INTERNALS["RGBA8"]
+        internal = enums.internal_of(self._context.judging_api, image.internal)
+        if self._entry.family.compressed and internal.is_generic:
+            raise InputError(f"the trace does not say which blocks the driver chose for {image.internal}")
+        if self._entry.family is BLOCK_QUERY and not isinstance(internal.native, BlockFormat):
+            message = f"the texture is {internal.name}, which is not compressed"
+            raise IllegalCall(message, "INVALID_OPERATION", "formats", cure="Read it with glGetTexImage.")
+        return internal
+
+    def _target(self) -> Target:
+        context, entry, texture = self._context, self._entry, self._texture
+        if self._is_proxy and (not entry.defines_storage or context.api.startswith("gles")):
+            message = f"gl{entry.name} cannot take {self._text('target')} in {context.judging_api}"
+            raise IllegalCall(message, "INVALID_ENUM", "commands", cure="Pass the target without PROXY_.")
+        if "target" not in self._values and not texture.binding:
+            if context.shared.has_unseen_images:
+                raise InputError("the trace does not give the texture's target")
+            cure = "Make the texture with glCreateTextures, or bind it once."
+            message = f"no texture has the name {self._text('texture')}"
+            raise IllegalCall(message, "INVALID_OPERATION", "commands", cure=cure)
+        target = enums.target_of(self._text("target") or f"GL_{texture.binding}")
+        check_command(context.judging_api, entry, target)
+        if texture.binding not in ("", target.binding):
+            message = f"the texture is a {texture.binding}, not a {target.binding}"
+            raise IllegalCall(message, "INVALID_OPERATION", "commands", cure="Pass the texture's own target.")
+        return target
 
     def _texture_options(self) -> tuple[str, ...]:
-        is_unwritten = self._entry.takes_region and not self._texture.is_written
-        return ("view",) * self._texture.is_view + ("unwritten",) * is_unwritten
+        options = []
+        if self._texture.is_view:
+            options.append("view")
+        if self._entry.takes_region and not self._texture.is_written:
+            options.append("unwritten")
+        return tuple(options)
 
     def _texture_image(self, target: Target) -> Image:
         if self._entry.defines_storage:
-            return Image("", (), False)
-        image = self._texture.image(self._level, target)
-        if image is None:
-            raise InputError("the trace does not give the texture's format")
+            return Image(self._text("internal"), (), is_certain=False)
         if target.name == "cube":
-            return image._replace(size=(*image.size[:2], 6))
-        return image
+            return self._whole_cube()
+        self.image = self._texture.images.get(self._index)
+        return self.image or self._missing_image(target)
+
+    def _whole_cube(self) -> Image:
+        texture, level = self._texture, self._index.level
+        faces = [texture.images.get(ImageIndex(level, face)) for face in texture.faces]
+        self.image = next(filter(None, faces), None)
+        if self.image is None:
+            return self._missing_image(TARGETS["cube"])
+        are_alike = all(face and face.size == self.image.size for face in faces)
+        if not are_alike and self._context.shows_all_of(texture):
+            cure = "Define all six faces with one size and format first."
+            message = f"level {level} of the cube map is incomplete"
+            raise IllegalCall(message, "INVALID_OPERATION", "levels", cure=cure)
+        return self.image._replace(size=(*self.image.size[:2], len(CUBE_FACES)))
+
+    def _missing_image(self, target: Target) -> Image:
+        """An empty image where GL reads such a level as one. Otherwise it raises an exception."""
+        texture, family = self._texture, self._entry.family
+        if not self._context.shows_all_of(texture) or self._context.list_mode:
+            raise InputError("the trace does not give the texture's format")
+        if family.direction == "pack" and not family.compressed and target.name != "cube":
+            return Image("", (0,) * target.dimensions)
+        levels = sorted({index.level for index in texture.images if index.face == self._index.face})
+        message = f"level {self._index.level} of the texture does not exist"
+        cure = "Define the level with glTexImage, or with glGenerateMipmap."
+        if texture is self._context.default_textures.get(texture.binding) and not levels:
+            message = f"no texture is bound to {texture.binding} on the active unit"
+            cure = "Bind the texture first, after any glActiveTexture."
+        elif not levels:
+            message = "the texture has no image yet"
+            cure = "Allocate it with glTexImage or glTexStorage first, and check that this succeeds."
+        elif texture.is_immutable:
+            message += f": its storage ends at level {levels[-1]}"
+            cure = f"Ask glTexStorage for at least {self._index.level + 1} levels."
+        self.image = next(iter(texture.images.values()), None)
+        raise IllegalCall(message, "INVALID_OPERATION", "levels", cure=cure, state="image")
 
     def _framebuffer_image(self, pixels: Pixels | None) -> tuple[Image, tuple[str, ...]]:
         """With the surface options that say where the image is."""
         assert isinstance(pixels, PixelFormat)
-        family = self._entry.family
-        if family.surface == "stipple":
-            return Image("RGBA8", _STIPPLE_SIZE, False), ()
-        use = "READ" if family.direction == "pack" else "DRAW"
-        framebuffer = self._context.framebuffers.get(use)
-        point = _ATTACHMENT_POINTS.get(pixels.format.aspect)
-        other = self._context.framebuffers.get("DRAW" if use == "READ" else "READ")
-        binding = "" if other is framebuffer else "split" if other else "besidewindow"
-        if framebuffer is None or family is BITMAP:
-            colour = "RGBA" if self._context.api == "gles2" else "RGBA8"
-            return Image("DEPTH24_STENCIL8" if point else colour, (), False), (
-                binding,
-                "" if framebuffer else "window",
-            )
-        point = point or framebuffer.selected[use]
-        source, level, holder = framebuffer.attachments.get(point) or Attachment(Renderbuffer())
-        image = source.image if isinstance(source, Renderbuffer) else source.image(level, TARGETS["2d"])
-        if image is None:
-            raise InputError("the trace does not give the framebuffer's format")
-        is_later = point.startswith("COLOR") and point != "COLOR_ATTACHMENT0"
-        return image._replace(size=(*image.size, 1)[:2]), (holder, binding, "secondbuffer" * is_later)
+        check_command(self._context.judging_api, self._entry, TARGETS["2d"])
+        if self._entry.family.surface == "stipple":
+            return _STIPPLE, ()
+        self.image, options, self.place = image_in_use(self._context, self._entry.family, pixels)
+        return self.image, options
 
 
 def _size_options(image: Image) -> list[str]:
-    """The surface options for very large storage that this image reaches."""
-    size = (*image.size, 1, 1)[:2]
-    vast = (SURFACE_OPTIONS[name] for name in ("widest", "wide", "tall"))
-    return [row.name for row in vast if all(map(ge, size, row.least_storage))][:1]
+    """The surface option for very large storage that this image reaches, if any."""
+    width, height = (*image.size, 1, 1)[:2]
+    for name in ("widest", "wide", "tall"):
+        least_width, least_height = SURFACE_OPTIONS[name].least_storage
+        if width >= least_width and height >= least_height:
+            return [name]
+    return []

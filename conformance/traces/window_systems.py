@@ -38,13 +38,16 @@ _FAILURES = ("EGL_FALSE", "False", "FALSE", "NULL")
 
 
 class WindowSystem:
-    def __init__(self) -> None:
+    def __init__(self, *, holds_to_es2: bool) -> None:
+        """With `holds_to_es2`, every ES context is judged as one of plain ES 2."""
+        self._holds_to_es2 = holds_to_es2
+        self.has_made_current = False
         self.current: dict[str, Context] = {}
         """By thread."""
         self._contexts: dict[str, Context] = {}
         self._desktop_threads: set[str] = set()
         self._core_pixel_formats: set[str] = set()
-        self._capabilities = {True: Capabilities(), False: Capabilities()}
+        self._desktop_capabilities, self._es_capabilities = Capabilities(), Capabilities()
 
     def follow(self, thread: str, function: str, arguments: list[str], result: str) -> None:
         if result in _FAILURES or result.startswith("kCGLBad"):
@@ -52,9 +55,7 @@ class WindowSystem:
         if function in _CREATIONS:
             self._create(thread, function, arguments, result)
         elif function in _MAKE_CURRENT and arguments[-1] != "NULL":
-            # A context that was made out of apitrace's sight is most likely an old-style one.
-            known = self._contexts.get(arguments[-1]) or self._add(arguments[-1], "gl-compat")
-            self.current[thread] = known
+            self._make_current(thread, function, arguments)
         elif function in (*_MAKE_CURRENT, "eglReleaseThread"):
             self.current.pop(thread, None)
         elif function in _DESTROY:
@@ -62,31 +63,49 @@ class WindowSystem:
         elif function == "wglShareLists" and self._contexts.keys() >= set(arguments):
             self._contexts[arguments[1]].shared = self._contexts[arguments[0]].shared
         elif function == "eglBindAPI":
-            is_desktop = arguments[0] == "EGL_OPENGL_API"
-            (self._desktop_threads.add if is_desktop else self._desktop_threads.discard)(thread)
+            _include(self._desktop_threads, thread, wanted=arguments[0] == "EGL_OPENGL_API")
         elif function == "CGLChoosePixelFormat":
-            is_core = "_Core" in arguments[0]
-            (self._core_pixel_formats.add if is_core else self._core_pixel_formats.discard)(arguments[1][1:])
+            _include(self._core_pixel_formats, arguments[1].lstrip("&"), wanted="_Core" in arguments[0])
+
+    def _make_current(self, thread: str, function: str, arguments: list[str]) -> None:
+        handle = arguments[-1]
+        if handle not in self._contexts:
+            # A context that was made out of apitrace's sight is most likely an old-style one.
+            self._add(handle, "gl-compat").shared.has_unseen_images = True
+        context = self.current[thread] = self._contexts[handle]
+        context.has_window = function != "eglMakeCurrent" or arguments[1] != "NULL"
+        self.has_made_current = True
 
     def _add(self, handle: str, api: str) -> Context:
-        self._contexts[handle] = Context(api, self._capabilities[api.startswith("gles")])
-        return self._contexts[handle]
+        if api.startswith("gles"):
+            context = Context(api, self._es_capabilities, is_held_to_es2=self._holds_to_es2)
+        else:
+            context = Context(api, self._desktop_capabilities)
+        self._contexts[handle] = context
+        return context
 
     def _create(self, thread: str, function: str, arguments: list[str], result: str) -> None:
         share, attributes = _CREATIONS[function]
         if function.startswith("CGL"):
             api = "gl-core" if arguments[0] in self._core_pixel_formats else "gl-compat"
-            result = arguments[2][1:]
+            result = arguments[2].lstrip("&")
         else:
             is_es = function.startswith("egl") and thread not in self._desktop_threads
-            api = _requested_api([] if attributes is None else items(arguments[attributes]), is_es)
+            api = _requested_api([] if attributes is None else items(arguments[attributes]), is_es=is_es)
         partner = None if share is None else self._contexts.get(arguments[share])
         context = self._add(result, api)
         if partner:
             context.shared = partner.shared
 
 
-def _requested_api(attributes: list[str], is_es: bool) -> str:
+def _include(members: set[str], member: str, *, wanted: bool) -> None:
+    if wanted:
+        members.add(member)
+    else:
+        members.discard(member)
+
+
+def _requested_api(attributes: list[str], *, is_es: bool) -> str:
     def value(pattern: str) -> str:
         pairs = zip(attributes[::2], attributes[1::2], strict=False)
         return next((given for name, given in pairs if re.search(pattern, name)), "")

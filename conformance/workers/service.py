@@ -10,9 +10,12 @@ from cases.catalog.surfaces import window_samples
 from cases.ids import read_case
 from cases.labels import format_label, parameter_mask
 from cases.plan import Batch, Plan
+from cases.scripts.tokens import GL
+from cases.usage.trial import FormatTrial
 from conformance.contexts.context import Context, ContextError
 from conformance.contexts.functions import Identity
 from conformance.contexts.opening import open_context
+from conformance.judging.acceptance import error_for
 from conformance.judging.batch import BatchJudge, Outcome, job_for
 from conformance.judging.comparison.evidence import evidence, hex_diff
 from conformance.judging.executor import Executor
@@ -95,6 +98,20 @@ class Service:
         return Explanation(
             verdict, detail or (f"expected no error, got {verdict.symptom}" if script else verdict.symptom)
         )
+
+    def limit(self, api: str, name: str) -> int:
+        """The value of a limit such as MAX_TEXTURE_SIZE, or a negative number if the context lacks it."""
+        executor = self._judge_of(api).executor
+        (value,) = executor.run([("get_integer", (GL[name],)), ("discard_errors", ())])
+        return int(value)
+
+    def error_for(self, api: str, trial: FormatTrial) -> str:
+        return error_for(self._judge_of(api), trial)
+
+    def _judge_of(self, api: str) -> Judge:
+        batch = self._enter((api, None))
+        assert isinstance(batch, BatchJudge)
+        return batch.judge
 
     def moves_pixels(self) -> bool:
         """Whether a plain transfer works in the current context."""

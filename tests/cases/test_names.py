@@ -45,12 +45,11 @@ def test_plain_meanings(words, meaning):
         ("ARGB", "order in memory"),
         ("ASTC", "block size"),
         ("RGB888 FLOAT", "means RGB/UNSIGNED_BYTE"),
-        *(
-            (word, "unknown format")
-            for word in ("BC8", "RGBE", "PVRTC", "0x1234", "AV_PIX_FMT_RGB8", "", "_")
-        ),
+        *((word, "unknown format") for word in ("BC8", "RGBE", "0x1234", "AV_PIX_FMT_RGB8", "", "_")),
         ("SDL_PIXELFORMAT_RGB888", "unknown format"),
-        ("RGB double", "unknown type"),
+        ("PVRTC", "2 or 4 bits"),
+        ("RGB double", "no doubles"),
+        ("RGB quad", "unknown type"),
     ],
 )
 def test_no_guess(words, message):

@@ -1,13 +1,16 @@
 import json
+import re
 
 import pytest
 
 from conformance.cli.main import main
+from conformance.traces.dump import Dump, TracedCall
 from tests.cli.commands import FAILING, pixelstore, require_the_bug, run_llvmpipe, verdicts
 from tests.support import require_driver
-from tests.traces.recording import application_trace, mpv_trace
+from tests.traces.recording import application_trace, crash_trace, mpv_trace
 
 UNLUCKY = "glTexImage2D --size 20x10 --format R16 --row-length 32 --skip-pixels 4 --swap-bytes"
+PADDED_FOR_ES2 = "glTexSubImage2D --size 720x568 --format LUMINANCE --stride 736 --api gles2"
 
 
 def check(folder, words, driver="llvmpipe", **variables):
@@ -95,6 +98,22 @@ def test_what_the_driver_lacks_is_no_pass(tmp_path):
         ("glTexImage2D --size 3x2 --format LUMINANCE --have 6", "", "client-memory"),
         ("glReadPixels --size 3x2 --type float --buffer --offset 2", "INVALID_OPERATION", "buffer-offset"),
         ("glGetTexImage --size 3x2 --api gles3", "", "commands"),
+        ("glTexImage2D --size 4x2 --format BGR --internal GL_BGR", "INVALID_VALUE", "commands"),
+        ("glTexImage2D --size 4x2 --internal rgba_integer", "INVALID_VALUE", "commands"),
+        ("glTexImage2D --size 4x2 --internal 0x1401", "INVALID_VALUE", "commands"),
+        ("glTexImage2D --size 4x2 --internal 4 --api gl-core", "INVALID_VALUE", "commands"),
+        ("glTexImage2D --size 4x2 --format GL_RGBA8 --type GL_UNSIGNED_BYTE", "INVALID_ENUM", "commands"),
+        ("glTexImage2D --size 4x4 --target GL_TEXTURE_CUBE_MAP", "INVALID_ENUM", "commands"),
+        ("glTexImage2D --size 4x4 --target rect --mip-level 1", "INVALID_VALUE", "levels"),
+        ("glTexImage3D --size 4x4x4 --format depth --type float", "INVALID_OPERATION", "formats"),
+        ("glTexImage2D --size 4x2 --internal R8 --api gles2", "INVALID_VALUE", "commands"),
+        (PADDED_FOR_ES2, "INVALID_ENUM", "unknown-name"),
+        (
+            "glTexImage2D --size 4x4 --buffer --have 64 --offset 0x55e3a0001000",
+            "INVALID_OPERATION",
+            "buffer-size",
+        ),
+        ("glCompressedTexImage2D --size 4x4 --format PVRTC4 --have 8", "INVALID_VALUE", "compressed-errors"),
         (
             "glCompressedTexImage2D --size 256x256 --format ASTC_8x5 --have 34592",
             "INVALID_VALUE",
@@ -114,6 +133,46 @@ def test_an_illegal_call_gets_its_error_and_rule(without_driver, words, error, r
     text = without_driver(words)[1]
     assert error in text
     assert answer["rule_text"] in text
+    assert text.startswith(f"Illegal: {answer['cure']}")
+    assert answer["cure"]
+
+
+@pytest.mark.parametrize(
+    ("words", "driver", "error", "message"),
+    [
+        ("glTexImage2D --size 64x20650", "llvmpipe", "INVALID_VALUE", "MAX_TEXTURE_SIZE, which is 16,384"),
+        (
+            "glReadPixels --size 4x4 --format RGB --api gles3",
+            "llvmpipe",
+            "INVALID_OPERATION",
+            "does not read",
+        ),
+        ("glTexImage2D --size 4x4 --format BGR", "angle", "INVALID_ENUM", "does not take BGR"),
+    ],
+)
+def test_what_depends_on_the_driver_is_tried_on_it(tmp_path, words, driver, error, message):
+    done = check(tmp_path, words + " --json", driver)
+    answer = json.loads(done.stdout)
+    assert (done.returncode, answer["status"], answer["error"]) == (1, "Illegal", error)
+    assert message in answer["message"]
+
+
+def test_es2_with_an_extension_that_the_program_checks_for(tmp_path):
+    done = check(tmp_path, f"{PADDED_FOR_ES2} --extension GL_EXT_unpack_subimage --strict")
+    assert done.returncode == 0
+    assert "does not show that your data fits" in done.stdout
+
+
+def test_a_warning_fails_only_with_strict(tmp_path):
+    words = "glTexImage2D --size 13x17 --format RED --set PACK_ALIGNMENT=1"
+    done = check(tmp_path, f"{words} --json")
+    (warning,) = json.loads(done.stdout)["warnings"]
+    assert (done.returncode, warning["kind"]) == (0, "other-direction")
+    done = check(tmp_path, f"{words} --strict")
+    assert done.returncode == 1
+    assert (
+        "Warning: If the rows are tightly packed, call glPixelStorei(GL_UNPACK_ALIGNMENT, 1)" in done.stdout
+    )
 
 
 @pytest.mark.parametrize(
@@ -122,7 +181,8 @@ def test_an_illegal_call_gets_its_error_and_rule(without_driver, words, error, r
         ("", "either a function"),
         ("glTexImage2D", "needs a --size"),
         ("glTexImage2D --size 2x2x2", "is WxH"),
-        ("glTexImage2D --size 40000x40000", "the limit is"),
+        ("glTexImage2D --size 2x2 --extension EXT_unpack_subimage", "needs --api gles2"),
+        ("glTexImage2D --size 2x2 --internal GL_RGB888", "GL has no constant"),
         ("glTexImage2D --size 4x4 --format BC7", "as --internal"),
         ("glTexImage2D --size 2x2 --set PACK_ALIGNMENT=1", "it obeys UNPACK_ALIGNMENT"),
         ("glTexImage2D --size 2x2 --offset 4", "needs --buffer"),
@@ -169,7 +229,39 @@ def test_a_trace_with_mistakes(without_driver):
     status, output, _ = without_driver(f"--trace {application_trace('mistaken')}")
     assert status == 1
     assert "needs 79 bytes, but the pixel buffer has 75 (enough at ALIGNMENT 1)" in output
-    assert "Not checked (1)" in output
+    assert re.search(r"still bound to PIXEL_UNPACK_BUFFER; call \d+ bound the buffer", output)
+    assert "Not checked" not in output
+
+
+def test_a_sheared_picture(tmp_path):
+    words = f"--trace {application_trace('sheared')}"
+    done = check(tmp_path, f"{words} --json")
+    padded, overlap = json.loads(done.stdout)["warnings"]
+    assert (done.returncode, padded["kind"], padded["set_by"]) == (0, "padded-rows", None)
+    assert overlap["call_numbers"] == [overlap["set_by"] + 2]
+    assert f"call {overlap['set_by']} set UNPACK_ROW_LENGTH" in overlap["message"]
+    assert check(tmp_path, f"{words} --strict").returncode == 1
+
+
+@pytest.mark.parametrize(
+    ("direction", "where"), [("UNPACK", "ends after call"), ("PACK", "ends inside call")]
+)
+def test_a_trace_that_ends_in_a_crash(tmp_path, direction, where):
+    done = check(tmp_path, f"--trace {crash_trace(direction)}")
+    assert done.returncode == 2
+    assert where in done.stderr
+    assert ("The last calls are missing" in done.stdout) == (direction == "UNPACK")
+    assert f"with {direction}_ROW_LENGTH 7680 in force" in done.stderr
+
+
+def test_a_trace_of_the_wrong_window_system(without_driver, monkeypatch, tmp_path):
+    # This is what apitrace sees of an EGL program that is linked against libGL.
+    calls = [TracedCall(0, "0", "glReadPixels", "0, 0, 1, 1, GL_RGBA, GL_UNSIGNED_BYTE, 0x80000)")]
+    monkeypatch.setattr(Dump, "__iter__", lambda _: iter(calls))
+    (tmp_path / "app.trace").touch()
+    status, _, complaint = without_driver(f"--trace {tmp_path / 'app.trace'}")
+    assert status == 2
+    assert "record again with `apitrace trace --api egl`" in complaint
 
 
 def test_a_truncated_trace_is_no_pass(tmp_path):

@@ -5,8 +5,8 @@ import re
 import pytest
 
 from cases.scripts.geometry import image_layout
+from cases.usage.modes import modes_for_stride
 from conformance.cli import layout
-from conformance.cli.layout.strides import modes_for_stride
 from reference import InputError, Store, pixel_format
 from tests.reference.known_layouts import KNOWN_LAYOUTS
 from tests.support import ROOT, run_python
@@ -93,12 +93,12 @@ def test_the_one_likely_setting(answer, image, have, modes):
     [
         ("174x100 --format R8", 26_100, "4:2:0 frame. Upload the planes one by one, at alignment 1"),
         ("175x101 --format R8", 175 * 101 + 2 * 88 * 51, "two of 88x51"),
-        ("1920x1080 --format R16", 1920 * 1088 * 3, "padded to 1920x1088: probably a 4:2:0"),
+        ("1920x1080 --format R16", 1920 * 1088 * 3, "4:2:0 frame, padded to 1920x1088"),
         ("424x240 --format R8 --stride 448", 448 * 360, "4:2:0"),
         ("640x480 --format RGBA8", 460_800, "4:2:0"),
-        ("640x480 --format RGB8", 1_228_800, "Four bytes a pixel: the data is probably RGBA."),
-        ("641x480 --format RGBA8", 641 * 480 * 3, "probably RGB, at ALIGNMENT 1"),
-        ("641x480 --format RGBA8", 1924 * 480, "probably RGB, with rows padded to 4 bytes"),
+        ("640x480 --format RGB8", 1_228_800, "Four bytes a pixel: the data may be RGBA."),
+        ("641x480 --format RGBA8", 641 * 480 * 3, "may be RGB, at ALIGNMENT 1"),
+        ("641x480 --format RGBA8", 1924 * 480, "may be RGB, with rows padded to 4 bytes"),
         ("640x480 --format RGB8", 614_400, "YUYV"),
         ("64x48 --format RGBA32F", 64 * 48 * 4, "RGBA/UNSIGNED_BYTE, unless you counted elements"),
         ("13x17 --format FT_PIXEL_MODE_GRAY", 34, "One bit a pixel"),
@@ -115,6 +115,92 @@ def test_causes_that_no_row_length_mends(answer, image, have, words):
     found = answer(f"--size {image} --have {have}")
     assert words in found["explanations"][0]["text"]
     assert not [one for one in found["suggestions"] if one["exact"] or "row_length" in one["modes"]]
+
+
+@pytest.mark.parametrize(
+    ("image", "have", "rivals"),
+    [
+        ("480x200 --format R16", 576_000, ["may be RGB", "three planes of 480x200"]),
+        ("1000x1400 --format RGBA8", 2_800_000, ["Two bytes a pixel", "exactly 700 of the 1,400 rows"]),
+        ("64x48 --format R8", 64 * 48 * 2, ["Two bytes a pixel", "4:2:2 frame. Upload"]),
+        ("64x48 --format R8", 64 * 48 * 3, ["may be RGB", "three planes", "10 to 16 bits"]),
+        ("30x20 --format R32F", 30 * 20 * 8, ["doubles", "may be RG"]),
+    ],
+)
+def test_nothing_is_likely_when_another_explanation_fits(answer, image, have, rivals):
+    found = answer(f"--size {image} --have {have}")["explanations"]
+    assert {one["likelihood"] for one in found} == {"possible"}
+    assert all(any(words in one["text"] for one in found) for words in rivals)
+
+
+@pytest.mark.parametrize(
+    ("image", "have", "rows", "likely"),
+    [
+        ("512x512 --format RGBA8", 557_056, 272, "exactly 272 of the 512 rows"),
+        ("512x512 --format RGBA8", 557_055, 271, None),
+        ("5x90 --format RGB8 --skip-rows 2", 16 * 8 + 15, 7, "exactly 7 of the 90 rows"),
+        ("8x6x7 --format RGBA8", 8 * 6 * 5 * 4, 30, "exactly 5 of the 7 images"),
+        ("8x8 --format RGBA8", 31, 0, None),
+    ],
+)
+def test_the_whole_rows_of_a_short_buffer(answer, image, have, rows, likely):
+    found = answer(f"--size {image} --have {have}")
+    assert found["whole_rows"] == rows
+    texts = [one["text"] for one in found["explanations"] if one["likelihood"] == "likely"]
+    assert [likely in text for text in texts] == ([True] if likely else [])
+
+
+@pytest.mark.parametrize(
+    ("name", "planes"),
+    [
+        ("yuv444p10le", [("R16", 480, 200)] * 3),
+        ("AV_PIX_FMT_YUV420P16BE", [("R16", 480, 200), ("R16", 240, 100), ("R16", 240, 100)]),
+        ("I422_12LE", [("R16", 480, 200), ("R16", 240, 200), ("R16", 240, 200)]),
+        ("P010", [("R16", 480, 200), ("RG16", 240, 100)]),
+        ("I410", [("R16", 480, 200)] * 3),
+        ("gbrap12le", [("R16", 480, 200)] * 4),
+        ("V4L2_PIX_FMT_NV12", [("R8", 480, 200), ("RG8", 240, 100)]),
+        ("yuv410p", [("R8", 480, 200), ("R8", 120, 50), ("R8", 120, 50)]),
+    ],
+)
+def test_planar_video(answer, name, planes):
+    found = answer(f"--size 480x200 --format {name} --stride 960")
+    assert [(one["internal"], *one["size"]) for one in found["planes"]] == planes
+    assert found["modes"]["row_length"] == (0 if planes[0][0] == "R16" else 960)
+
+
+def test_a_whole_frame_needs_no_explanation(text):
+    assert text("--size 175x101 --format I420 --have 26651").endswith("is exactly the whole frame.\n")
+
+
+@pytest.mark.parametrize(
+    ("image", "size"),
+    [
+        ("4x4 --format COMPRESSED_RGB_PVRTC_4BPPV1_IMG", 32),
+        ("64x1 --format GL_COMPRESSED_RGBA_PVRTC_4BPPV1_IMG", 64 * 8 * 4 // 8),
+        ("8x32 --format PVRTC_2BPP", 16 * 32 * 2 // 8),
+        ("256x256 --format PVRTC_RGB2", 256 * 256 * 2 // 8),
+        ("4x4 --format PVRTC2_4BPP", 8),
+    ],
+)
+def test_pvrtc(answer, image, size):
+    assert answer(f"--size {image}")["image_size"] == size
+
+
+@pytest.mark.parametrize(
+    ("command", "words"),
+    [
+        ("--format L8 --stride 736 --api gles2", "no UNPACK_ROW_LENGTH: it needs EXT_unpack_subimage"),
+        ("--format L8 --have 418,048 --api gles2", "But plain OpenGL ES 2.0 has no UNPACK_ROW_LENGTH"),
+        ("--format gray --api gles2", "it needs EXT_texture_rg"),
+        ("--format BGR8 --api gles3", "gles3 cannot upload BGR"),
+        ("--format L8 --api gl-core", "gl-core cannot upload LUMINANCE"),
+        ("--format R16 --swap-bytes --api gles3", "has no UNPACK_SWAP_BYTES"),
+    ],
+)
+def test_what_an_api_lacks(text, command, words):
+    assert words in text(f"--size 720x568 {command}")
+    assert words not in text(f"--size 720x568 {command.partition(' --api')[0]} --api gl-compat")
 
 
 def test_a_guess_is_not_called_exact(text, answer):
@@ -221,6 +307,13 @@ def test_notes(text, command, expected):
         ("--size 1 --format RBGA --type BYTE", "unknown format 'RBGA'; the nearest"),
         ("--size 1 --format RGB --type UNSIGNED_BITE", "choice is UNSIGNED_BYTE"),
         ("--size 1 --format RGB", "needs a --type"),
+        ("--size 1 --format RGB --type float64", "GL has no doubles .* convert"),
+        ("--size 1 --format CV_64FC3", "GL has no doubles"),
+        ("--size 1 --format RGB --type int64", "no 64-bit integers"),
+        ("--size 1 --format uint8", "is a type, not a format"),
+        ("--size 1 --format GL_BITMAP", "is a type, .* COLOR_INDEX"),
+        ("--size 1 --format RGB --type GL_RGBA", "is a format, not a type"),
+        ("--size 4x4 --format P010 --type uint8", "are UNSIGNED_SHORT"),
         (f"--size 4 {RGTC} --type BYTE", "has no type"),
         (f"--size 1 {RGB} --alignment 7", "choice is 8"),
         (f"--size 1 {RGB} --alignment -1", "choice is 1"),

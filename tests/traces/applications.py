@@ -1,12 +1,20 @@
 """Small GL programs, some with deliberate mistakes, for apitrace to record. Run one by its name."""
 
 import ctypes
+import mmap
 import sys
 from threading import Thread
 
 from cases.scripts.tokens import GL
 
-CONSTANTS = {**GL, "TEXTURE1": 0x84C1, "TEXTURE0": 0x84C0, "RENDERBUFFER": 0x8D41, "PROXY_TEXTURE_2D": 0x8064}
+CONSTANTS = {
+    **GL,
+    "TEXTURE1": 0x84C1,
+    "TEXTURE0": 0x84C0,
+    "RENDERBUFFER": 0x8D41,
+    "PROXY_TEXTURE_2D": 0x8064,
+    "GENERATE_MIPMAP": 0x8191,
+}
 MEMORY = ctypes.create_string_buffer(1 << 20)
 RGBA, RGB = "RGBA UNSIGNED_BYTE", "RGB UNSIGNED_BYTE"
 _SURFACELESS, _NONE, _MAJOR_VERSION, _MINOR_VERSION = 0x31DD, 0x3038, 0x3098, 0x30FB
@@ -147,6 +155,8 @@ def mistaken(gl):
         gl.expect("INVALID_OPERATION")
     gl.upload(1, 1, "RGB FLOAT", 2)
     gl.expect("INVALID_OPERATION")
+    gl.upload(1, 1, RGB)
+    gl.expect("INVALID_OPERATION")
     gl.MapBufferRange("PIXEL_UNPACK_BUFFER", 0, 4, "MAP_READ_BIT")
     gl.upload(1, 1, RGB, None)
     gl.expect("INVALID_OPERATION")
@@ -159,6 +169,68 @@ def mistaken(gl):
     gl.upload(1, 1)
     gl.context(es=True, version=(2, 0))
     gl.PixelStorei("PACK_ROW_LENGTH", 8)
+
+
+def refused(gl):
+    """Each transfer is wrong in a way that only its constants, or the state of its objects, show."""
+    gl.context(version=(3, 3))
+    gl.new("Texture", "TEXTURE_2D")
+    gl.TexImage2D("TEXTURE_2D", 0, "BGR", 4, 4, 0, "BGR UNSIGNED_BYTE", MEMORY)
+    gl.TexImage2D("TEXTURE_2D", 0, "RGBA8", 4, 4, 0, "RGBA8 UNSIGNED_BYTE", MEMORY)
+    gl.TexImage2D("TEXTURE_2D", 0, "R16UI", 4, 4, 0, "RED UNSIGNED_SHORT", None)
+    gl.TexImage2D("TEXTURE_2D", 0, "RGBA8", 4, 1 << 17, 0, RGBA, None)
+    gl.upload(4, 4)
+    gl.TexStorage2D("TEXTURE_2D", 1, "RGBA", 8, 8)
+    gl.TexStorage2D("TEXTURE_2D", 1, "RGBA8", 8, 8)
+    gl.upload(4, 4, level=1)
+    gl.ReadPixels(0, 0, 4, 4, RGBA, MEMORY)
+    _attach_renderbuffer(gl, samples=4)
+    gl.ReadPixels(0, 0, 4, 4, RGBA, MEMORY)
+    gl.context(es=True, version=(3, 0))
+    _attach_renderbuffer(gl, samples=0)
+    gl.ReadPixels(0, 0, 4, 4, RGB, MEMORY)
+    gl.ReadPixels(0, 0, 4, 4, RGBA, MEMORY)
+
+
+def _attach_renderbuffer(gl, samples):
+    gl.new("Framebuffer", "FRAMEBUFFER")
+    name = gl.new("Renderbuffer", "RENDERBUFFER")
+    gl.RenderbufferStorageMultisample("RENDERBUFFER", samples, "RGBA8", 8, 8)
+    gl.FramebufferRenderbuffer("FRAMEBUFFER COLOR_ATTACHMENT0 RENDERBUFFER", name)
+
+
+def regenerated(gl):
+    """Correct: GL makes level 1 anew when level 0 grows."""
+    gl.context()
+    gl.texture("RGBA8", 4, 4)
+    gl.TexImage2D("TEXTURE_2D", 1, "RGBA8", 2, 2, 0, RGBA, MEMORY)
+    gl.TexParameteri("TEXTURE_2D GENERATE_MIPMAP", 1)
+    gl.TexImage2D("TEXTURE_2D", 0, "RGBA8", 16, 16, 0, RGBA, MEMORY)
+    gl.upload(8, 8, level=1)
+    gl.expect("NO_ERROR")
+
+
+def sheared(gl):
+    gl.context(version=(3, 3))
+    gl.TexImage2D("TEXTURE_2D", 0, "RGB8", 333, 200, 0, RGB, MEMORY)
+    gl.PixelStorei("UNPACK_ROW_LENGTH", 64)
+    gl.TexImage2D("TEXTURE_2D", 0, "RGBA8", 32, 32, 0, RGBA, MEMORY)
+    gl.TexImage2D("TEXTURE_2D", 0, "RGBA8", 256, 32, 0, RGBA, MEMORY)
+    gl.expect("NO_ERROR")
+
+
+def crashing(gl, direction):
+    """Gives its row length in bytes, and so runs into memory that it may not touch."""
+    size = 1920 * 256 * 4
+    memory = mmap.mmap(-1, 5 * size)
+    address = ctypes.addressof(ctypes.c_char.from_buffer(memory))
+    ctypes.CDLL(None).mprotect(ctypes.c_void_p(address + size), ctypes.c_size_t(4 * size), 0)
+    gl.context(version=(3, 3))
+    gl.texture("RGBA8", 1920, 256)
+    gl.PixelStorei(f"{direction}_ROW_LENGTH", 1920 * 4)
+    if direction == "PACK":
+        gl.GetTexImage("TEXTURE_2D", 0, RGBA, address)
+    gl.upload(1920, 256, source=address)
 
 
 def unlucky(gl):

@@ -10,6 +10,8 @@ from tempfile import TemporaryDirectory
 import pytest
 
 from conformance.contexts.catalog import DRIVERS
+from conformance.traces.dump import TracedCall
+from conformance.traces.reading import summarise
 from tests.support import STUCK_SECONDS, headless_environment, require_driver, require_tool, virtual_display
 
 _APPLICATIONS = [sys.executable, "-m", "tests.traces.applications"]
@@ -22,7 +24,7 @@ def _folder():
     return folder
 
 
-def _record(name, window_system, command, **variables):
+def record(name, window_system, command, *, crashes=False, **variables):
     if sys.platform != "linux":
         pytest.skip("the traced programs are written for Linux")
     require_driver("llvmpipe")
@@ -34,14 +36,18 @@ def _record(name, window_system, command, **variables):
         text=True,
         timeout=STUCK_SECONDS,
     )
-    assert done.returncode == 0, done.stderr
+    assert bool(done.returncode) == crashes, done.stderr
     return path
 
 
 @cache
 def application_trace(*arguments):
     """Of a function in `applications`."""
-    return _record("-".join(arguments), "egl", [*_APPLICATIONS, *arguments])
+    return record("-".join(arguments), "egl", [*_APPLICATIONS, *arguments])
+
+
+def crash_trace(direction):
+    return record(f"crash-{direction}", "egl", [*_APPLICATIONS, "crashing", direction], crashes=True)
 
 
 @cache
@@ -58,9 +64,17 @@ def mpv_trace():
     # A slow machine would drop frames.
     player += ["--untimed", "--framedrop=no"]
     with virtual_display() as display:
-        return _record("mpv", "egl", [*player, "--opengl-pbo", "--scale=bilinear", video], DISPLAY=display)
+        return record("mpv", "egl", [*player, "--opengl-pbo", "--scale=bilinear", video], DISPLAY=display)
 
 
 def glx_trace():
     with virtual_display() as display:
-        return _record("glx", "gl", [*_APPLICATIONS, "through_glx"], DISPLAY=display)
+        return record("glx", "gl", [*_APPLICATIONS, "through_glx"], DISPLAY=display)
+
+
+def from_text(text, api="", driver=None):
+    """For what cannot be traced here, or needs no driver. The lines are written as apitrace prints them."""
+    lines = (line.strip().partition("(") for line in text.strip().splitlines())
+    return summarise(
+        (TracedCall(n, "0", function, rest) for n, (function, _, rest) in enumerate(lines)), api, driver
+    )

@@ -5,11 +5,9 @@ import pytest
 
 from cases.ids import parse_case
 from conformance.traces import read_trace, summary
-from conformance.traces.dump import TracedCall
-from conformance.traces.reading import summarise
 from reference import InputError
 from tests.support import require_tool, run_python
-from tests.traces.recording import application_trace, glx_trace, mpv_trace
+from tests.traces.recording import application_trace, from_text, glx_trace, mpv_trace
 
 
 def counts(found):
@@ -23,7 +21,7 @@ def test_a_video_player():
     assert planes == {((854, 480), True), ((427, 240), True)}
     assert all(case.store.row_length > case.subject.size[0] for case in found.cases)
     assert sum(counts(found).values()) == found.transfers >= 3
-    assert (found.misuses, found.unchecked, found.is_truncated) == ({}, {}, False)
+    assert (found.misuses, found.suspects, found.unchecked, found.is_truncated) == ({}, {}, {}, False)
 
 
 def test_contexts_threads_and_shared_objects():
@@ -62,12 +60,14 @@ def test_the_applications_own_mistakes():
         ("INVALID_OPERATION", "formats", 1),
         ("INVALID_OPERATION", "buffer-size", 2),
         ("INVALID_OPERATION", "buffer-offset", 1),
+        ("INVALID_OPERATION", "buffer-size", 1),
         ("INVALID_OPERATION", "mapped-buffer", 1),
         ("INVALID_ENUM", "unknown-name", 1),
         ("INVALID_OPERATION", "formats", 1),
+        ("INVALID_OPERATION", "levels", 1),
         ("INVALID_ENUM", "unknown-name", 1),
     ]
-    assert [one.reason for one in found.unchecked] == ["the trace does not give the texture's format"]
+    assert not found.unchecked
     assert not found.cases
     dump = subprocess.check_output([require_tool("apitrace"), "dump", path], text=True)
     functions = dict(re.findall(r"^(\d+) (\w+)", dump, re.MULTILINE))
@@ -108,14 +108,8 @@ def test_what_is_no_trace(tmp_path, content):
         read_trace(tmp_path / "-x")
 
 
-def from_text(text):
-    """For window systems that cannot be traced here. The lines are written as apitrace prints them."""
-    lines = (line.strip().partition("(") for line in text.strip().splitlines())
-    return summarise(TracedCall(n, "0", function, rest) for n, (function, _, rest) in enumerate(lines))
-
-
 STORAGE = "glBindTexture(GL_TEXTURE_2D, 1)\nglTexStorage2D(GL_TEXTURE_2D, 1, GL_RG8, 4, 4)"
-QUERY = "glBindTexture(GL_TEXTURE_2D, 1)\nglGetTexImage(GL_TEXTURE_2D, 0, GL_RG, GL_UNSIGNED_BYTE, 0x8000)"
+QUERY = "glBindTexture(GL_TEXTURE_2D, 1)\nglGetTexImage(GL_TEXTURE_2D, 0, GL_RG, GL_UNSIGNED_BYTE, 0x80000)"
 
 
 @pytest.mark.parametrize(
@@ -146,12 +140,12 @@ def test_other_window_systems(text):
 def test_what_cannot_be_followed_is_listed(monkeypatch):
     monkeypatch.setattr(summary, "MOST_CASES", 1)
     found = from_text("""
-        glReadPixels(0, 0, 1, 1, GL_RGBA, GL_UNSIGNED_BYTE, 0x80)
+        glReadPixels(0, 0, 1, 1, GL_RGBA, GL_UNSIGNED_BYTE, 0x80000)
         wglMakeCurrent(0x9, 0x10000) = TRUE
         glPixelStorei(GL_UNPACK_CLIENT_STORAGE_APPLE, 1)
         glColorTable(GL_COLOR_TABLE, GL_RGB, 2, GL_RGB, GL_UNSIGNED_BYTE, blob(6))
-        glReadPixels(0, 0, 1, 1, GL_RGBA, GL_UNSIGNED_BYTE, 0x80)
-        glReadPixels(0, 0, 2, 1, GL_RGBA, GL_UNSIGNED_BYTE, 0x80)
+        glReadPixels(0, 0, 1, 1, GL_RGBA, GL_UNSIGNED_BYTE, 0x80000)
+        glReadPixels(0, 0, 2, 1, GL_RGBA, GL_UNSIGNED_BYTE, 0x80000)
         glReadPixels(0, 0, ?, ?) // incomplete
     """)
     expected = ["no current context", "vendor's mode", "no case has", "first 1 cases", "cannot be read"]

@@ -20,6 +20,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
     call.add_argument("--mip-level", metavar="N", help="the mipmap level; --size is that of the level")
     call.add_argument("--inset", action="store_true", help="the region is part of a larger image")
     call.add_argument("--immutable", action="store_true", help="the texture comes from glTexStorage")
+    call.add_argument(
+        "--extension",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="with --api gles2: one that your program checks for, such as EXT_unpack_subimage",
+    )
+    parser.add_argument("--strict", action="store_true", help="exit with status 1 if there is a warning")
     trace = parser.add_argument_group("a whole application")
     trace.add_argument(
         "--trace", type=Path, metavar="FILE", help="check every transfer in an apitrace capture"
@@ -38,7 +46,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def exit_status(status: str) -> int:
     """For the status of one case, or of an illegal call."""
-    return WORKS if status in ("Pass", "Warn") else NO_ANSWER if status == "Skip" else FAILS
+    if status in ("Pass", "Warn"):
+        return WORKS
+    return NO_ANSWER if status == "Skip" else FAILS
 
 
 def execute(arguments: argparse.Namespace) -> int:

@@ -1,9 +1,9 @@
-"""A driver's verdict, or a call's illegality, as JSON and in words."""
+"""A driver's verdict, a mistake or a warning, as JSON and in words."""
 
 from textwrap import indent
 from typing import Any
 
-from cases.usage.misuse import MISUSE_RULES
+from cases.usage.rules import MISUSE_RULES
 from conformance.engine.examination import Examination
 from reports.records import DriverInfo
 
@@ -40,24 +40,39 @@ def about_examination(examination: Examination) -> Answer:
     }
 
 
-def about_misuse(error: str, rule: str, message: str) -> Answer:
-    return {"status": ILLEGAL, "error": error, "message": message, **about_rule(rule)}
+def about_misuse(error: str, rule: str, message: str, cure: str) -> Answer:
+    return {"status": ILLEGAL, "error": error, "message": message, "cure": cure, **about_rule(rule)}
 
 
-def headline(answer: Answer) -> str:
-    if answer["status"] == ILLEGAL:
-        outcome = f"GL_{answer['error']}" if answer["error"] else "undefined behaviour"
-        return f"{outcome}: {answer['message']}"
-    return str(answer["symptom"])
+def about_warning(kind: str, message: str, cure: str) -> Answer:
+    return {"kind": kind, "message": message, "cure": cure}
 
 
-def particulars(answer: Answer, with_diff: bool = True) -> str:
+def renderer_words(driver: Answer) -> str:
+    if driver["software"]:
+        return f"{driver['renderer']} (a software renderer, not a GPU)"
+    return str(driver["renderer"])
+
+
+def misuse_words(answer: Answer) -> str:
+    """The cure, then an indented line for what is wrong and one for the rule."""
+    outcome = f"GL_{answer['error']}" if answer["error"] else "Undefined behaviour"
+    return f"{answer['cure']}\n  {outcome}: {answer['message']}\n{particulars(answer)}"
+
+
+def warning_words(answer: Answer) -> str:
+    """The cure, then an indented line for the reason."""
+    return f"{answer['cure']}\n  Reason: {answer['message']}\n"
+
+
+def particulars(answer: Answer, *, with_diff: bool = True) -> str:
     """Indented lines, or an empty string."""
     lines = []
     if answer["rule"]:
         lines.append(f"Rule {answer['rule']} ({answer['section']}): {answer['rule_text']}")
     if answer.get("finding"):
-        lines.append(f"{'Known issue' if answer['known_issue'] else 'Cause'}: {answer['finding']}")
+        label = "Known issue" if answer["known_issue"] else "Cause"
+        lines.append(f"{label}: {answer['finding']}")
     if with_diff and answer.get("detail") and answer["rule"]:
         lines.append(answer["detail"])
     if answer.get("workaround"):

@@ -2,111 +2,162 @@
 
 import argparse
 import json
+from typing import NamedTuple
 
-from cases.case import Case, Transfer
+from cases.case import Case
 from cases.catalog.availability import is_es
 from cases.catalog.entries import READ
 from cases.catalog.pairings import es_read_format
 from cases.ids import parse_case
-from cases.names import entry_named
+from cases.usage.call import ApplicationCall
 from cases.usage.conversion import case_for
-from cases.usage.misuse import check_call
-from conformance.cli.check import answers, exit_status
+from cases.usage.driver_checks import LEAST_VERSIONS, check_on_driver, format_requirement, requirement_words
+from conformance.cli.check import FAILS, answers, exit_status
 from conformance.cli.check.answers import Answer
-from conformance.cli.check.question import call_in, image_asked, is_case_id
-from conformance.cli.layout.notes import notes
+from conformance.cli.check.driver import AskedDriver
+from conformance.cli.check.question import Question, is_case_id
+from conformance.cli.layout.notes import image_notes
 from conformance.cli.layout.output import buffer_verdict
-from conformance.cli.layout.query import Query
-from conformance.cli.sessions import open_session
+from conformance.cli.sessions import one_driver
 from conformance.engine.examination import examine
-from reference import APIS, InputError, choose
+from reference import InputError, Profile
 from reference.errors import IllegalCall
 from reports.text import printable
 
-_PREFERRED_APIS = ("gl-core", "gl-compat", "gles3", "gles2")
+_WHAT_A_PASS_SHOWS = "this driver does the call right. That does not show that your data fits the call."
 
-Readings = dict[str, Case | InputError]
-"""By API, in order of preference: the case, or why there is none."""
+
+class _Attempt(NamedTuple):
+    """The call in one API."""
+
+    api: str
+    call: ApplicationCall | None = None
+    error: InputError | None = None
 
 
 def check_single(arguments: argparse.Namespace) -> int:
-    query = None
-    try:
-        if is_case_id(arguments.call):
-            case = parse_case(arguments.call)
-            readings: Readings = {case.api: case}
-        else:
-            query = image_asked(arguments, entry_named(arguments.call))
-            readings = _readings(query, arguments)
-        answer = _ask_driver(readings, arguments)
-    except IllegalCall as illegal:
-        answer = answers.about_misuse(illegal.error, illegal.rule, str(illegal))
-    about_image = [*notes(query), *map(str.strip, buffer_verdict(query))] if query else []
-    answer["notes"] = [*answer.get("notes", ()), *about_image]
+    if is_case_id(arguments.call):
+        answer = _answer_for_id(parse_case(arguments.call), arguments)
+    else:
+        try:
+            answer = _answer_for_call(Question(arguments), arguments)
+        except IllegalCall as illegal:
+            answer = _about_illegal(illegal)
+    answer = {**answer, "notes": answer.get("notes", []), "warnings": answer.get("warnings", [])}
     print(json.dumps(answer, indent=2) if arguments.json else printable(_in_words(answer)))
+    if arguments.strict and answer["warnings"]:
+        return FAILS
     return exit_status(answer["status"])
 
 
-def _readings(query: Query, arguments: argparse.Namespace) -> Readings:
-    readings: Readings = {}
-    for api in [choose("API", arguments.only_api, APIS)] if arguments.only_api else _PREFERRED_APIS:
-        call = call_in(api, entry_named(arguments.call), query, arguments)
-        try:
-            check_call(call)
-            readings[api] = case_for(call)
-        except InputError as error:
-            readings[api] = error
-    return readings
+def _about_illegal(illegal: IllegalCall) -> Answer:
+    return answers.about_misuse(illegal.error, illegal.rule, str(illegal), illegal.cure)
 
 
-def _first_case(readings: Readings) -> Case:
-    errors = []
-    for reading in readings.values():
-        if not isinstance(reading, InputError):
-            return reading
-        errors.append(reading)
-    # That one API lacks the call matters less than what is wrong with it in another.
-    raise min(errors, key=lambda error: (isinstance(error, IllegalCall), _is_about_api(error)))
+def _about_case(case: Case, driver: AskedDriver) -> Answer:
+    (examination,) = examine(driver.session(), [case])
+    return {**answers.about_examination(examination), "driver": answers.about_driver(driver.session().driver)}
 
 
-def _is_about_api(error: InputError) -> bool:
-    return isinstance(error, IllegalCall) and error.rule in ("commands", "unknown-name")
+def _answer_for_id(case: Case, arguments: argparse.Namespace) -> Answer:
+    with AskedDriver(arguments, [case.api]) as driver:
+        return _about_case(case, driver)
 
 
-def _ask_driver(readings: Readings, arguments: argparse.Namespace) -> Answer:
-    # A call that no API allows needs no driver.
-    _first_case(readings)
-    with open_session(arguments, readings) as session:
-        driver = session.driver
-        case = _first_case({api: one for api, one in readings.items() if api in driver.contexts})
-        (examination,) = examine(session, [case])
-    return {
-        **answers.about_examination(examination),
-        "driver": answers.about_driver(driver),
-        "notes": _portability(case),
-    }
+def _answer_for_call(question: Question, arguments: argparse.Namespace) -> Answer:
+    one_driver(arguments)
+    attempts = [_by_specification(question, api) for api in question.apis]
+    calls = [attempt.call for attempt in sorted(attempts, key=_preference) if attempt.call]
+    warnings = question.warnings(calls[0]) if calls else []
+    with AskedDriver(arguments, question.apis) as driver:
+        # A call that no API allows needs no driver.
+        if any(attempt.error is None for attempt in attempts):
+            offered = driver.session().driver.contexts
+            attempts = [_on_driver(attempt, driver) for attempt in attempts if attempt.api in offered]
+        chosen = min(attempts, key=_preference)
+        answer = _about_attempt(chosen, driver)
+    notes = [*_other_api_notes(chosen, attempts[0]), *question.notes(), *image_notes(question.query)]
+    if chosen.call and not chosen.error:
+        notes += _portability_notes(chosen.call)
+    notes += [line.strip() for line in buffer_verdict(question.query)]
+    return {**answer, "notes": notes, "warnings": warnings}
 
 
-def _portability(case: Case) -> list[str]:
-    if not isinstance(case, Transfer) or not is_es(case.api) or case.subject.entry.family is not READ:
+def _by_specification(question: Question, api: str) -> _Attempt:
+    call = None
+    try:
+        call = question.call_in(api)
+        question.check(call)
+    except IllegalCall as illegal:
+        return _Attempt(api, call, illegal)
+    return _Attempt(api, call)
+
+
+def _on_driver(attempt: _Attempt, driver: AskedDriver) -> _Attempt:
+    if attempt.error or attempt.call is None:
+        return attempt
+    try:
+        check_on_driver(attempt.call, driver)
+        case_for(attempt.call)
+    except InputError as error:
+        return attempt._replace(error=error)
+    return attempt
+
+
+def _preference(attempt: _Attempt) -> int:
+    """Least for the attempt that tells most. That one API lacks the call tells less than another mistake."""
+    if attempt.error is None:
+        return 0
+    if not isinstance(attempt.error, IllegalCall):
+        return 1
+    return 3 if attempt.error.rule in ("commands", "unknown-name") else 2
+
+
+def _about_attempt(attempt: _Attempt, driver: AskedDriver) -> Answer:
+    if isinstance(attempt.error, IllegalCall):
+        return _about_illegal(attempt.error)
+    if attempt.error:
+        raise InputError(f"no mistake is known in this call, but it cannot be run: {attempt.error}")
+    assert attempt.call
+    return _about_case(case_for(attempt.call), driver)
+
+
+def _other_api_notes(chosen: _Attempt, first: _Attempt) -> list[str]:
+    if chosen.error or not isinstance(first.error, IllegalCall):
         return []
-    subject = case.subject
-    if subject.internal.aspect not in ("colour", "integer") or subject.pixels is es_read_format(
-        subject.internal
-    ):
+    return [f"This ran in {chosen.api}, because {first.api} refuses it: {first.error}. Give yours as --api."]
+
+
+def _portability_notes(call: ApplicationCall) -> list[str]:
+    if not is_es(call.api):
         return []
-    return [
-        f"ES promises {es_read_format(subject.internal)} here. Without an extension, any other pair gives "
-        "GL_INVALID_OPERATION unless it is the driver's IMPLEMENTATION_COLOR_READ_FORMAT and TYPE."
-    ]
+    if call.entry.family is READ:
+        is_colour = call.internal.aspect in ("colour", "integer")
+        if not is_colour or call.pixels is es_read_format(call.internal):
+            return []
+        return [
+            f"ES promises {es_read_format(call.internal)} here. Without an extension, any other pair gives "
+            "GL_INVALID_OPERATION unless it is the driver's IMPLEMENTATION_COLOR_READ_FORMAT and TYPE."
+        ]
+    version = LEAST_VERSIONS[call.api]
+    lack = Profile(call.api, version).lacks(format_requirement(call) or "")
+    if not lack:
+        return []
+    return [f"Plain ES {version[0]}.0 does not allow this call: check for {requirement_words(lack)}."]
 
 
 def _in_words(answer: Answer) -> str:
-    text = ": ".join(filter(None, (answer["status"], answers.headline(answer)))) + "\n"
-    if driver := answer.get("driver"):
-        software = " (a software renderer, not a GPU)" * driver["software"]
+    status = answer["status"]
+    if status == answers.ILLEGAL:
+        text = f"{status}: {answers.misuse_words(answer)}"
+    else:
+        driver = answer["driver"]
         version = driver["apis"][answer["case"].partition(".")[0]]
-        text += f"  Case: {answer['case']}\n  Driver: {driver['renderer']}, {version}{software}\n"
-    return (
-        text + answers.particulars(answer) + "".join(f"  Note: {note}\n" for note in answer["notes"])
-    ).rstrip()
+        text = (
+            f"{status}: {_WHAT_A_PASS_SHOWS if status == 'Pass' else answer['symptom']}\n"
+            f"  Case: {answer['case']}\n"
+            f"  Driver: {answers.renderer_words(driver)}, {version}\n{answers.particulars(answer)}"
+        )
+    text += "".join(f"  Note: {note}\n" for note in answer["notes"])
+    warnings = "".join(f"Warning: {answers.warning_words(one)}" for one in answer["warnings"])
+    return (text + warnings).rstrip()

@@ -3,24 +3,18 @@
 import argparse
 import json
 import sys
-from collections import Counter
-from collections.abc import Iterator
 from pathlib import Path
-from textwrap import indent
 
 from conformance.cli.check import FAILS, NO_ANSWER, WORKS, answers, exit_status
 from conformance.cli.check.answers import Answer
-from conformance.cli.sessions import one_driver, open_session
+from conformance.cli.check.driver import AskedDriver
+from conformance.cli.check.trace_text import trace_lines
+from conformance.cli.sessions import one_driver
 from conformance.engine.examination import examine
 from conformance.traces import Occurrences, TraceSummary, read_trace
 from reference import APIS, InputError, choose
 from reports.files import write_atomically
-from reports.records import Status
-from reports.terminal import tally
 from reports.text import counted, one_line, printable
-
-_MOST_DIFFS = 3
-_MOST_LISTED = 20
 
 
 def check_trace(arguments: argparse.Namespace) -> int:
@@ -28,39 +22,45 @@ def check_trace(arguments: argparse.Namespace) -> int:
     one_driver(arguments)
     if arguments.write_caselist and arguments.write_caselist.resolve() == path.resolve():
         raise InputError("--write-caselist would overwrite the trace")
-    summary = read_trace(path, choose("API", arguments.only_api, APIS) if arguments.only_api else "")
-    if arguments.write_caselist and summary.cases:
-        _write_caselist(arguments.write_caselist, summary)
-    answer = {
-        "calls": summary.calls,
-        "transfers": summary.transfers,
-        "truncated": summary.is_truncated,
-        **_ask_driver(summary, arguments),
-        "mistakes": [
-            {
-                "function": one.function,
-                **answers.about_misuse(one.error, one.rule, one.message),
-                **_calls(where),
-            }
-            for one, where in summary.misuses.items()
-        ],
-        "not_checked": [{**one._asdict(), **_calls(where)} for one, where in summary.unchecked.items()],
-    }
-    print(json.dumps(answer, indent=2) if arguments.json else printable("\n".join(_in_words(path, answer))))
+    api = choose("API", arguments.only_api, APIS) if arguments.only_api else ""
+    with AskedDriver(arguments, APIS) as driver:
+        summary = read_trace(path, api, driver)
+        if arguments.write_caselist and summary.cases:
+            _write_caselist(arguments.write_caselist, summary)
+        answer = _answer(summary, driver)
+    print(json.dumps(answer, indent=2) if arguments.json else printable("\n".join(trace_lines(path, answer))))
     statuses = {exit_status(case["status"]) for case in answer["cases"]}
     has_failed = bool(summary.misuses) or FAILS in statuses
-    complaint = ""
-    if summary.is_truncated:
-        complaint = f"{path} is truncated: only its first {counted(summary.calls, 'call')} could be read"
-    elif not has_failed and WORKS not in statuses:
-        complaint = (
-            f"no transfer in {path} could be checked" if summary.transfers else f"{path} has no transfer"
-        )
-        if any(case.api not in answer["driver"]["apis"] for case in summary.cases):
-            complaint += "; --api runs them on an API that the driver has"
+    complaint = _why_incomplete(path, summary)
+    if not complaint and not has_failed and WORKS not in statuses:
+        complaint = _why_nothing_ran(path, summary, answer)
     if complaint:
         print(f"pixelstore: error: {one_line(complaint)}", file=sys.stderr)
-    return FAILS if has_failed else NO_ANSWER if complaint else WORKS
+    if has_failed or (arguments.strict and summary.suspects):
+        return FAILS
+    return NO_ANSWER if complaint else WORKS
+
+
+def _why_incomplete(path: Path, summary: TraceSummary) -> str:
+    if summary.is_truncated:
+        return f"{path} is truncated: only its first {counted(summary.calls, 'call')} could be read"
+    if summary.crash:
+        return f"the program seems to have crashed in a transfer: {summary.crash}"
+    if summary.lacks_contexts:
+        return (
+            f"{path} has GL calls, but never makes a context current, so it was recorded with the wrong API: "
+            "record again with `apitrace trace --api egl` for EGL, or `--api gl` for GLX, WGL or CGL"
+        )
+    return ""
+
+
+def _why_nothing_ran(path: Path, summary: TraceSummary, answer: Answer) -> str:
+    if not summary.transfers:
+        return f"{path} has no transfer"
+    complaint = f"no transfer in {path} could be checked"
+    if any(case.api not in answer["driver"]["apis"] for case in summary.cases):
+        return f"{complaint}; --api runs them on an API that the driver has"
+    return complaint
 
 
 def _write_caselist(path: Path, summary: TraceSummary) -> None:
@@ -70,69 +70,38 @@ def _write_caselist(path: Path, summary: TraceSummary) -> None:
         raise InputError(f"cannot write to {path}: {error.strerror}") from None
 
 
+def _answer(summary: TraceSummary, driver: AskedDriver) -> Answer:
+    examined = examine(driver.session(), list(summary.cases)) if summary.cases else []
+    return {
+        "calls": summary.calls,
+        "transfers": summary.transfers,
+        "truncated": summary.is_truncated,
+        "unfinished": summary.is_unfinished,
+        "driver": answers.about_driver(driver.session().driver) if driver.has_started else None,
+        "cases": [
+            {**answers.about_examination(one), **_calls(where)}
+            for one, where in zip(examined, summary.cases.values(), strict=True)
+        ],
+        "mistakes": [
+            _remark(one.function, answers.about_misuse(one.error, one.rule, one.message, one.cure), where)
+            for one, where in summary.misuses.items()
+        ],
+        "warnings": [
+            _remark(one.function, answers.about_warning(one.kind, one.message, one.cure), where)
+            for one, where in summary.suspects.items()
+        ],
+        "not_checked": [{**one._asdict(), **_calls(where)} for one, where in summary.unchecked.items()],
+    }
+
+
 def _calls(where: Occurrences) -> Answer:
     return {"count": where.count, "call_numbers": where.numbers}
 
 
-def _ask_driver(summary: TraceSummary, arguments: argparse.Namespace) -> Answer:
-    if not summary.cases:
-        return {"driver": None, "cases": []}
-    with open_session(arguments, APIS) as session:
-        driver = session.driver
-        examined = examine(session, list(summary.cases))
-    cases = [
-        {**answers.about_examination(one), **_calls(where)}
-        for one, where in zip(examined, summary.cases.values(), strict=True)
-    ]
-    return {"driver": answers.about_driver(driver), "cases": cases}
-
-
-def _numbers(*rows: Answer) -> str:
-    count = sum(row["count"] for row in rows)
-    shown = sorted(number for row in rows for number in row["call_numbers"])[:5]
-    more = f" and {count - len(shown):,} more" if count > len(shown) else ""
-    return f"call{'s' * (count > 1)} {', '.join(map(str, shown))}{more}"
-
-
-def _in_words(path: Path, answer: Answer) -> Iterator[str]:
-    cases, driver = answer["cases"], answer["driver"]
-    counts = (counted(answer["calls"], "call"), counted(answer["transfers"], "transfer"))
-    yield f"{path}: {', '.join(counts)}, {counted(len(cases), 'distinct case')}"
-    if driver:
-        software = " (a software renderer, not a GPU)" * driver["software"]
-        yield f"{driver['renderer']}{software}: {tally(Counter(case['status'] for case in cases))}"
-    failures = [case for case in cases if exit_status(case["status"]) == FAILS]
-    yield from _section("The driver gets these wrong", _verdicts(failures))
-    yield from _section(
-        "Mistakes of the application",
-        [
-            f"{_numbers(one)}, {one['function']}: {answers.headline(one)}\n{answers.particulars(one)}"
-            for one in answer["mistakes"]
-        ],
-    )
-    warnings = [case for case in cases if case["status"] is Status.WARN]
-    yield from _section("Warnings", _verdicts(warnings))
-    skips: dict[str, list[Answer]] = {}
-    for case in cases:
-        if case["status"] is Status.SKIP:
-            skips.setdefault(case["symptom"], []).append(case)
-    unchecked = [f"{_numbers(one)}, {one['function']}: {one['reason']}" for one in answer["not_checked"]]
-    yield from _section(
-        "Not checked", unchecked + [f"{_numbers(*rows)}: {why}" for why, rows in skips.items()]
-    )
-
-
-def _verdicts(cases: list[Answer]) -> list[str]:
-    return [
-        f"{_numbers(case)}: {case['status']}, {answers.headline(case)}\n"
-        f"  Case: {case['case']}\n{answers.particulars(case, with_diff=position < _MOST_DIFFS)}"
-        for position, case in enumerate(cases)
-    ]
-
-
-def _section(heading: str, entries: list[str]) -> Iterator[str]:
-    if entries:
-        yield f"\n{heading} ({len(entries):,}):"
-        yield from (indent(entry.rstrip(), "  ") for entry in entries[:_MOST_LISTED])
-    if len(entries) > _MOST_LISTED:
-        yield f"  and {len(entries) - _MOST_LISTED:,} more, which --json lists"
+def _remark(function: str, about: Answer, where: Occurrences) -> Answer:
+    """A mistake or a warning, with its calls and the call that set up the state to blame."""
+    remark = {"function": function, **about, "set_by": None, **_calls(where)}
+    if origin := where.origin:
+        remark["set_by"] = origin.number
+        remark["message"] += f"; call {origin.number} {origin.action}"
+    return remark

@@ -28,9 +28,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--mipmaps", nargs="?", const="all", metavar="LEVELS", help="also list the sizes of a mipmap chain"
     )
+    parser.add_argument("--api", help="gl-core, gl-compat, gles3 or gles2: say what it lacks for this image")
 
 
-def add_image_options(parser: argparse.ArgumentParser, required: bool) -> None:
+def add_image_options(parser: argparse.ArgumentParser, *, required: bool) -> None:
     """The options that `check` shares."""
     parser.add_argument("--size", required=required, metavar="WxH[xD]", help="in pixels; W alone is 1D")
     parser.add_argument("--format", required=required, help="such as RGB, GL_BGRA_EXT, RGB565 or BC7")
@@ -54,10 +55,9 @@ def add_image_options(parser: argparse.ArgumentParser, required: bool) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    from cases.names import pixels_named
     from conformance.cli.layout.output import as_json, as_text
-    from conformance.cli.layout.query import parse_query
+    from conformance.cli.layout.query import layout_query
 
-    query = parse_query(arguments, pixels_named(arguments.format, arguments.type), arguments.mipmaps)
+    query = layout_query(arguments)
     print(as_json(query) if arguments.json else as_text(query))
     return 0

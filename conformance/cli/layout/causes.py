@@ -3,16 +3,21 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from enum import IntEnum
-from itertools import accumulate, combinations
+from itertools import accumulate, combinations, product
 from math import prod
 from typing import NamedTuple
 
+from cases.usage.call import shape
+from cases.usage.modes import SPACING_MODES, Changes, modes_for_stride
+from conformance.cli.layout.frames import placed_planes
 from conformance.cli.layout.query import Query
-from conformance.cli.layout.strides import Changes, modes_for_stride, why_no_modes
-from reference import BLOCK_FORMATS, PIXEL_FORMATS, BlockFormat, Layout, PixelFormat, Store, pixel_format
+from conformance.cli.layout.strides import why_no_modes
+from reference import PIXEL_FORMATS, BlockFormat, Layout, PixelFormat, Store, pixel_format
+from reference.blocks import ALL_BLOCK_FORMATS
+from reference.buffers import ends_with_last_row, whole_rows_bytes
 from reference.parameters import ALIGNMENTS
+from reference.planes import PlanarFormat, frame_format
 
-_SPACING_MODES = ("row_length", "image_height", "skip_pixels", "skip_rows", "skip_images")
 _ROW_MULTIPLES = (16, 32, 64, 128, 256, 512)
 _HEIGHT_MULTIPLES = (16, 32, 64)
 _USUAL_FORMATS = ("RED", "RG", "RGB", "RGBA")
@@ -25,8 +30,9 @@ _NUMBERS = {
     6: "six bytes",
     8: "eight bytes",
 }
-_BLOCK_HEADERS = {128: "a DDS", 148: "a DDS (DX10)", 16: "an ASTC or PKM", 68: "a KTX"}
-_PIXEL_HEADERS = {128: "a DDS", 148: "a DDS (DX10)", 54: "a BMP", 18: "a TGA", 68: "a KTX"}
+# By the alignment of a file's rows: the size of each header, and the kind of file that has it.
+_BLOCK_HEADERS = {1: {128: "a DDS", 148: "a DDS (DX10)", 16: "an ASTC or PKM", 68: "a KTX"}}
+_PIXEL_HEADERS = {1: {128: "a DDS", 148: "a DDS (DX10)", 18: "a TGA"}, 4: {54: "a BMP", 68: "a KTX"}}
 
 
 class Likelihood(IntEnum):
@@ -35,7 +41,7 @@ class Likelihood(IntEnum):
     GUESS = 2
 
 
-class Cause(NamedTuple):
+class SizeCause(NamedTuple):
     kind: str
     likelihood: Likelihood
     text: str
@@ -43,61 +49,65 @@ class Cause(NamedTuple):
     """The modes that deal with it, if any do."""
 
 
-def is_exact(layout: Layout, have: int) -> bool:
-    """Whether the buffer ends at the last pixel or with the last row."""
-    return layout.required_bytes <= have and have in (layout.required_bytes, _to_end_of_last_row(layout))
-
-
-def _to_end_of_last_row(layout: Layout) -> int:
-    return layout.required_bytes - layout.row_bytes - layout.row_start + layout.row_stride
-
-
 def _round_up(value: int, multiple: int) -> int:
     return value + -value % multiple
 
 
-def other_modes(query: Query, have: int) -> Iterator[Cause]:
+def other_modes(query: Query, have: int) -> Iterator[SizeCause]:
     """Every way to reset spacing modes and choose another alignment, fewest changes first."""
     steps = [("alignment", value) for value in ALIGNMENTS if value != query.store.alignment]
-    steps += [(mode, 0) for mode in _SPACING_MODES if getattr(query.store, mode)]
+    steps += [(mode, 0) for mode in SPACING_MODES if getattr(query.store, mode)]
     if query.stride is not None:
         steps = [step for step in steps if step[0] not in ("alignment", "row_length")]
     needed = query.layout().required_bytes
     for count in range(1, len(steps) + 1):
         for changes in (dict(chosen) for chosen in combinations(steps, count) if len(dict(chosen)) == count):
             layout = query.layout(**changes)
-            if is_exact(layout, have):
-                yield Cause("modes", Likelihood.LIKELY, "", changes)
+            if ends_with_last_row(layout, have):
+                yield SizeCause("modes", Likelihood.LIKELY, "", changes)
             elif layout.required_bytes <= have < needed:
-                yield Cause("modes", Likelihood.GUESS, "", changes)
+                yield SizeCause("modes", Likelihood.GUESS, "", changes)
 
 
-def other_pixels(query: Query, have: int) -> Iterator[Cause]:
+def other_pixels(query: Query, have: int) -> Iterator[SizeCause]:
     """The data has more or fewer channels, or wider or narrower ones."""
     pixels = query.pixels
-    if not isinstance(pixels, PixelFormat) or query.stride is not None:
+    if not isinstance(pixels, PixelFormat) or query.stride is not None or query.planar:
         return
-    ending = "_INTEGER" * (pixels.format.aspect == "integer")
+    if pixels.type.name == "FLOAT" and have == 2 * query.tight().required_bytes:
+        yield SizeCause(
+            "type", Likelihood.LIKELY, "The data may be doubles. GL has none, so convert to float32."
+        )
+    by_size = _rival_pixels(pixels)
+    for alignment, likelihood in ((1, Likelihood.LIKELY), (4, Likelihood.POSSIBLE)):
+        for size, other in by_size.items():
+            layout = replace(query, pixels=other, store=Store(alignment)).layout()
+            if (size != pixels.pixel_bytes or pixels.is_bitmap) and have == whole_rows_bytes(layout):
+                yield SizeCause("format", likelihood, _pixel_size_text(pixels, other, layout))
+        bits = replace(query, pixels=pixel_format("COLOR_INDEX", "BITMAP"), store=Store(alignment)).layout()
+        if pixels.pixel_bytes == 1 and not pixels.is_bitmap and have == whole_rows_bytes(bits):
+            yield SizeCause("format", likelihood, "One bit a pixel: expand this monochrome bitmap to bytes.")
+
+
+def _rival_pixels(pixels: PixelFormat) -> dict[int, PixelFormat]:
+    """For each size of a pixel, the format that is most easily mistaken for this one."""
+    ending = "_INTEGER" if pixels.format.aspect == "integer" else ""
     channels = [(name + ending, pixels.type.name) for name in _USUAL_FORMATS]
     types = [(pixels.format.name, name) for name in _USUAL_TYPES]
     # Bytes are so usual that any other type is the first suspect.
     pairs = channels + types if pixels.type.size == 1 else types + channels
     pairs += [(name, kind) for kind in _USUAL_TYPES for name in _USUAL_FORMATS]
-    by_size = {row.pixel_bytes: row for row in map(PIXEL_FORMATS.get, reversed(pairs)) if row}
-    for alignment, likelihood in ((1, Likelihood.LIKELY), (4, Likelihood.POSSIBLE)):
-        for size, other in by_size.items():
-            layout = replace(query, pixels=other, store=Store(alignment)).layout()
-            if (size != pixels.pixel_bytes or pixels.is_bitmap) and have == _to_end_of_last_row(layout):
-                yield Cause("format", likelihood, _pixel_size_text(pixels, other, layout))
-        bits = replace(query, pixels=pixel_format("COLOR_INDEX", "BITMAP"), store=Store(alignment)).layout()
-        if pixels.pixel_bytes == 1 and not pixels.is_bitmap and have == _to_end_of_last_row(bits):
-            yield Cause("format", likelihood, "One bit a pixel: expand this monochrome bitmap to bytes.")
+    by_size: dict[int, PixelFormat] = {}
+    for pair in pairs:
+        if pair in PIXEL_FORMATS:
+            by_size.setdefault(PIXEL_FORMATS[pair].pixel_bytes, PIXEL_FORMATS[pair])
+    return by_size
 
 
 def _pixel_size_text(asked: PixelFormat, other: PixelFormat, layout: Layout) -> str:
     size = other.pixel_bytes
     name = other.format.name if other.type is asked.type else str(other)
-    text = f"{_NUMBERS.get(size, f'{size} bytes').capitalize()} a pixel: the data is probably {name}"
+    text = f"{_NUMBERS.get(size, f'{size} bytes').capitalize()} a pixel: the data may be {name}"
     if size == 2 and asked.type.size == 1:
         text += ", or 16-bit, RGB565 or a 4:2:2 frame such as YUYV"
     elif size * asked.type.size == asked.pixel_bytes and asked.type.size > 1:
@@ -107,37 +117,84 @@ def _pixel_size_text(asked: PixelFormat, other: PixelFormat, layout: Layout) -> 
     return f"{text}, at ALIGNMENT 1." if layout.row_bytes % 4 else f"{text}."
 
 
-def video_planes(query: Query, have: int) -> Iterator[Cause]:
-    """A whole 4:2:0 frame: the luma plane, then two chroma planes of half the width and height."""
+def video_planes(query: Query, have: int) -> Iterator[SizeCause]:
+    """A whole video frame: the luma plane, and then the chroma."""
     pixels = query.pixels
     if len(query.size) != 2 or not isinstance(pixels, PixelFormat) or pixels.is_bitmap or min(query.size) < 2:
         return
+    if query.planar:
+        yield from _frame_causes(query, have, query.planar, "whole frame")
+        return
+    if len(pixels.format.components) > 1:
+        yield from _frame_causes(query, have, frame_format("420"), "4:2:0 frame of 8-bit samples")
+        return
+    if pixels.type.size <= 2:
+        for subsampling in ("420", "422", "444"):
+            frame = frame_format(subsampling, 8 * pixels.type.size)
+            yield from _frame_causes(query, have, frame, f"{':'.join(subsampling)} frame")
+    if pixels.type.size == 1:
+        yield from _frame_causes(query, have, frame_format("420", 16), "4:2:0 frame of 10 to 16 bits (R16)")
+
+
+def _frame_causes(query: Query, have: int, frame: PlanarFormat, name: str) -> Iterator[SizeCause]:
+    """That the buffer is such a frame, perhaps with its rows or its height padded."""
     width, height = query.size
-    is_plane = len(pixels.format.components) == 1
-    sample = pixels.pixel_bytes if is_plane else 1
-    chroma = f"{-(-width // 2)}x{-(-height // 2)}"
-    planes = f"{width}x{height}, then two of {chroma} (I420) or one of {chroma} RG (NV12)"
-    known = query.store.row_length if is_plane else 0
-    lengths = [known] if known else [width, *(_round_up(width, n) for n in _ROW_MULTIPLES)]
-    for rows in dict.fromkeys((height, *(_round_up(height, n) for n in _HEIGHT_MULTIPLES))):
-        for length in dict.fromkeys(lengths):
-            if have != sample * (length * rows + 2 * -(-length // 2) * -(-rows // 2)):
-                continue
-            is_plain = (length, rows) == (known or width, height)
-            padded = "" if is_plain else f" padded to {length}x{rows}"
-            changes = {"alignment": 1} | ({} if length == (known or width) else {"row_length": length})
-            yield Cause(
-                "planes",
-                Likelihood.LIKELY
-                if length * rows < 1.25 * width * height or is_plain
-                else Likelihood.POSSIBLE,
-                f"1.5 times the image{padded}{'' if is_plane else ' at one byte a pixel'}: probably a 4:2:0 "
-                f"frame. Upload the planes one by one, at alignment 1: {planes}.",
-                changes if is_plane else None,
-            )
+    is_first_plane = query.tight().pixel_bytes == frame.planes[0].pixels.pixel_bytes
+    own_length = query.store.row_length if is_first_plane else 0
+    lengths = [own_length] if own_length else [width, *(_round_up(width, n) for n in _ROW_MULTIPLES)]
+    heights = [height, *(_round_up(height, n) for n in _HEIGHT_MULTIPLES)]
+    for rows, length in product(dict.fromkeys(heights), dict.fromkeys(lengths)):
+        is_padded = (length, rows) != (lengths[0], height)
+        is_far_fetched = is_padded and length * rows >= 1.25 * width * height
+        if is_far_fetched or have != placed_planes(frame, (length, rows))[-1].end:
+            continue
+        changes = {"alignment": 1} if length == lengths[0] else {"alignment": 1, "row_length": length}
+        padded = f", padded to {length}x{rows}" if is_padded else ""
+        text = f"That is the size of a {name}{padded}. {_how_to_upload(query, frame)}"
+        yield SizeCause("planes", Likelihood.LIKELY, text, changes if is_first_plane else None)
 
 
-def padded_rows(query: Query, have: int) -> Iterator[Cause]:
+def _how_to_upload(query: Query, frame: PlanarFormat) -> str:
+    sizes = [shape(one.size) for one in placed_planes(frame, query.size)]
+    if query.planar:
+        planes = ", ".join(sizes)
+    elif sizes[0] == sizes[1]:
+        planes = f"three planes of {sizes[0]}"
+    else:
+        planes = f"{sizes[0]}, then two of {sizes[1]}, or one of RG as in NV12"
+    return f"Upload the planes one by one, at alignment 1: {planes}."
+
+
+def whole_rows(query: Query) -> int:
+    """How many of the image's rows the buffer holds to their last pixel, counted through all images."""
+    layout = query.layout()
+    room = (query.have or 0) - layout.offset - layout.row_bytes
+    if room < 0 or not layout.row_stride:
+        return 0
+    images = min(room // layout.image_stride, layout.depth - 1)
+    rows_in_last = (room - images * layout.image_stride) // layout.row_stride + 1
+    return images * layout.height + min(rows_in_last, layout.height)
+
+
+def fewer_rows(query: Query, have: int) -> Iterator[SizeCause]:
+    """The buffer ends with a row, but an earlier one than the last."""
+    layout, rows = query.layout(), whole_rows(query)
+    if not rows or have >= layout.required_bytes or isinstance(query.pixels, BlockFormat):
+        return
+    if have == query.store.row_length * layout.height * layout.depth:
+        # A row length that was given in bytes always leaves a whole fraction of the rows.
+        return
+    images, rows_in_last = divmod(rows - 1, layout.height)
+    end = layout._replace(depth=images + 1, height=rows_in_last + 1)
+    if not ends_with_last_row(end, have):
+        return
+    text = f"That is exactly {rows:,} of the {layout.height * layout.depth:,} rows: check the height"
+    if layout.depth > 1 and rows % layout.height == 0:
+        text = f"That is exactly {images + 1:,} of the {layout.depth:,} images: check the depth"
+    yield SizeCause("rows", Likelihood.LIKELY, f"{text}, and whether all the data has arrived.")
+
+
+def padded_rows(query: Query, have: int) -> Iterator[SizeCause]:
     """Rows further apart than any alignment puts them, as decoders and cameras leave them."""
     current, tight = query.layout(), query.tight()
     if query.stride is not None or not current.row_stride:
@@ -158,7 +215,7 @@ def padded_rows(query: Query, have: int) -> Iterator[Cause]:
             continue
         if changes is None:
             text += f" But {why_no_modes(query.size, query.pixels, query.store, stride)}."
-        yield Cause("stride", likelihood, text, changes)
+        yield SizeCause("stride", likelihood, text, changes)
 
 
 def _judge_stride(query: Query, stride: int) -> tuple[Likelihood, str]:
@@ -181,7 +238,7 @@ def _judge_stride(query: Query, stride: int) -> tuple[Likelihood, str]:
     )
 
 
-def padded_height(query: Query, have: int) -> Iterator[Cause]:
+def padded_height(query: Query, have: int) -> Iterator[SizeCause]:
     """Spare rows after the last, as when a decoder keeps 1080 rows in 1088."""
     current = query.layout()
     if len(query.size) != 2 or current.offset or isinstance(query.pixels, BlockFormat):
@@ -194,53 +251,67 @@ def padded_height(query: Query, have: int) -> Iterator[Cause]:
         text = f"The buffer has {rows:,} rows, and those after the image do no harm."
         if stride == current.row_stride:
             is_slight = rows < 1.25 * current.height
-            yield Cause("height", Likelihood.LIKELY if is_slight else Likelihood.POSSIBLE, text)
+            yield SizeCause("height", Likelihood.LIKELY if is_slight else Likelihood.POSSIBLE, text)
         elif stride in wider and (changes := modes_for_stride(query.size, query.pixels, query.store, stride)):
-            yield Cause("stride", Likelihood.POSSIBLE, f"Rows are padded. {text}", changes)
+            yield SizeCause("stride", Likelihood.POSSIBLE, f"Rows are padded. {text}", changes)
 
 
-def whole_file(query: Query, have: int) -> Iterator[Cause]:
+def whole_file(query: Query, have: int) -> Iterator[SizeCause]:
     """More than the one image: its mipmaps, the other faces of a cube, or the header of its file."""
-    headers = _BLOCK_HEADERS if isinstance(query.pixels, BlockFormat) else _PIXEL_HEADERS
+    by_alignment = _BLOCK_HEADERS if isinstance(query.pixels, BlockFormat) else _PIXEL_HEADERS
     is_square = len(query.size) == 2 and query.size[0] == query.size[1]
-    for alignment in (1, 4):
+    for alignment, headers in by_alignment.items():
         base = replace(query, store=Store(alignment))
-        sizes = (_to_end_of_last_row(base.level(n).layout()) for n in range(query.most_levels))
+        sizes = (whole_rows_bytes(base.level(n).layout()) for n in range(query.most_levels))
         for levels, total in enumerate(accumulate(sizes), 1):
             for faces in (1, 6) if is_square else (1,):
                 header = have - faces * total
                 if (header and header not in headers) or (header, faces, levels) == (0, 1, 1):
                     continue
-                parts = [f"{headers[header]} file's header of {header} bytes"] if header else []
-                image = f"a mipmap chain of {levels} levels" if levels > 1 else "the image"
-                parts.append(image + " for each of a cube's six faces" * (faces > 1))
                 is_usual = levels == query.most_levels or (levels, faces) == (1, 1)
-                yield Cause(
-                    "file",
-                    Likelihood.LIKELY if is_usual else Likelihood.POSSIBLE,
-                    f"That is {', then '.join(parts)}. Give each call the bytes of one image"
-                    + ("; --mipmaps lists their sizes." if levels > 1 else "."),
-                )
+                text = _file_text(headers.get(header, ""), header, levels, faces)
+                yield SizeCause("file", Likelihood.LIKELY if is_usual else Likelihood.POSSIBLE, text)
 
 
-def other_blocks(query: Query, have: int) -> Iterator[Cause]:
+def _file_text(kind_of_file: str, header: int, levels: int, faces: int) -> str:
+    contents = f"a mipmap chain of {levels} levels" if levels > 1 else "the image"
+    if faces > 1:
+        contents += " for each of a cube's six faces"
+    if header:
+        contents = f"{kind_of_file} file's header of {header} bytes, then {contents}"
+    ending = "; --mipmaps lists their sizes." if levels > 1 else "."
+    return f"That is {contents}. Give each call the bytes of one image{ending}"
+
+
+def other_blocks(query: Query, have: int) -> Iterator[SizeCause]:
     """Another compressed format, or a size that was worked out without rounding up to whole blocks."""
     block = query.pixels
     if not isinstance(block, BlockFormat):
         return
-    texels, (width, height) = prod(query.size), (*query.size, 1)[:2]
+    texels = prod(query.size)
+    width, height = (*query.size, 1)[:2]
     whole_blocks = (width // block.width) * (height // block.height) * prod(query.size[2:])
     if have in (texels * block.size // (block.width * block.height), whole_blocks * block.size):
-        yield Cause("blocks", Likelihood.LIKELY, "The size was not rounded up to whole blocks.")
-    for other in sorted(BLOCK_FORMATS.values(), key=lambda row: row.family != block.family):
-        if have == replace(query, pixels=other).tight().required_bytes != query.tight().required_bytes:
-            shape = f"{other.width}x{other.height} blocks of {other.size} bytes"
-            yield Cause("format", Likelihood.LIKELY, f"That is the size with {shape}, as in {other}.")
+        yield SizeCause("blocks", Likelihood.LIKELY, "The size was not rounded up to whole blocks.")
+    for other in sorted(ALL_BLOCK_FORMATS.values(), key=lambda row: row.family != block.family):
+        other_size = replace(query, pixels=other).tight().required_bytes
+        if have == other_size and other_size != query.tight().required_bytes:
+            blocks = f"{other.width}x{other.height} blocks of {other.size} bytes"
+            yield SizeCause("format", Likelihood.LIKELY, f"That is the size with {blocks}, as in {other}.")
             break
     if have in (3 * texels, 4 * texels):
-        text = f"{_NUMBERS[have // texels].capitalize()} a pixel: the data is probably not compressed."
-        yield Cause("format", Likelihood.LIKELY, text)
+        text = f"{_NUMBERS[have // texels].capitalize()} a pixel: the data may be uncompressed."
+        yield SizeCause("format", Likelihood.LIKELY, text)
 
 
 # Among causes that are equally likely, the earlier is the commoner.
-CAUSES = (other_modes, other_pixels, video_planes, padded_rows, padded_height, whole_file, other_blocks)
+SIZE_CAUSES = (
+    other_modes,
+    other_pixels,
+    video_planes,
+    padded_rows,
+    padded_height,
+    whole_file,
+    other_blocks,
+    fewer_rows,
+)

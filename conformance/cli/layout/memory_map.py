@@ -30,8 +30,10 @@ def _ends(count: int, leading: int) -> list[int | None]:
 def _rows(layout: Layout) -> Iterator[tuple[str, str, str]]:
     # Where the previous row's line ended; None after rows that are left out.
     drawn_to: int | None = 0
+    leading_rows = 3 if layout.depth == 1 else 2
     for z in _ends(layout.depth, 1):
-        for position in [None] if z is None else _ends(layout.height, 3 if layout.depth == 1 else 2):
+        positions = [None] if z is None else _ends(layout.height, leading_rows)
+        for position in positions:
             if z is None or position is None:
                 yield ":", "", ""
                 drawn_to = None
@@ -42,11 +44,11 @@ def _rows(layout: Layout) -> Iterator[tuple[str, str, str]]:
                 yield f"{drawn_to:,}", "", f"({start - drawn_to:,} bytes skipped)"
             is_last = (z, position) == (layout.depth - 1, layout.height - 1)
             label = f"image {z} row {y}" if layout.depth > 1 else f"row {y}"
-            yield f"{start:,}", label, _bar(layout, is_last)
+            yield f"{start:,}", label, _bar(layout, is_last=is_last)
             drawn_to = start + layout.row_stride
 
 
-def _bar(layout: Layout, is_last: bool) -> str:
+def _bar(layout: Layout, *, is_last: bool) -> str:
     tail = max(0, layout.row_stride - layout.row_start - layout.row_bytes)
     padding = min(tail, layout.padding)
     runs = [(".", layout.row_start), ("#", layout.row_bytes), (".", tail - padding), ("p", padding)]

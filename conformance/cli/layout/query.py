@@ -4,15 +4,18 @@ import argparse
 import re
 from dataclasses import dataclass, replace
 
+from cases.catalog.entries import ENTRIES
 from cases.catalog.internals import Pixels
 from cases.catalog.targets import TARGETS, Target
-from cases.names import parameter_named, target_named
+from cases.names import parameter_named, pixels_named, target_named, type_named, usual_internal
 from cases.scripts.geometry import image_layout
-from cases.usage.call import mipmap_size
-from cases.usage.misuse import check_mode_value
-from conformance.cli.layout.strides import LARGEST_GLINT, modes_for_stride, why_no_modes
-from reference import BlockFormat, InputError, Layout, Store
-from reference.parameters import BY_FIELD
+from cases.usage.call import TIGHT, ApplicationCall, mipmap_levels, mipmap_size
+from cases.usage.modes import LARGEST_GLINT, Changes, check_mode_value, modes_for_stride
+from conformance.cli.layout.strides import why_no_modes
+from reference import APIS, BlockFormat, InputError, Layout, Store, choose
+from reference.parameters import BY_FIELD, INITIAL
+from reference.planes import PlanarFormat
+from reference.spellings import planar_format_named
 
 _LARGEST_BUFFER = 2**128
 _TRUTH = {"true": 1, "gl_true": 1, "false": 0, "gl_false": 0}
@@ -29,38 +32,80 @@ class Query:
     """If it was given, `store` has the modes for it."""
     levels: int = 0
     """How many mipmap levels to list."""
+    given_fields: tuple[str, ...] = ()
+    """The modes that the user set, be it to their initial values."""
+    planar: PlanarFormat | None = None
+    """If a video frame was named. The rest of the query is then about its first plane."""
+    api: str = ""
 
     def layout(self, **changes: int) -> Layout:
         """The layout asked about, or the one with some modes changed."""
         return image_layout(self.size, self.pixels, self.store.updated(**changes))
 
     def tight(self) -> Layout:
-        return image_layout(self.size, self.pixels, Store(alignment=1))
+        return image_layout(self.size, self.pixels, TIGHT)
 
     @property
     def most_levels(self) -> int:
-        return max([1, *self.size[: self.target.mipmapped_dimensions]]).bit_length()
+        return mipmap_levels(self.size, self.target)
 
     def level(self, number: int) -> "Query":
         return replace(self, size=mipmap_size(self.size, self.target, number))
 
+    def as_call(self) -> ApplicationCall:
+        """An upload of the image, for the rules that `layout` shares with `check`."""
+        entry = ENTRIES["CompressedTexImage2D" if isinstance(self.pixels, BlockFormat) else "TexImage2D"]
+        internal = usual_internal(self.pixels)
+        call = ApplicationCall("gl-compat", entry, self.target, internal, self.pixels, self.size, self.store)
+        return call._replace(memory_size=self.have)
 
-def parse_query(arguments: argparse.Namespace, pixels: Pixels, mipmaps: str | None = None) -> Query:
-    size, modes = _size(arguments.size), _modes(arguments)
-    have = None if arguments.have is None else number("--have", arguments.have, _LARGEST_BUFFER)
-    query = Query(size, pixels, Store().updated(**modes), _target(arguments.target, size, pixels), have)
+
+def layout_query(arguments: argparse.Namespace) -> Query:
+    """From the options of `layout`."""
+    query = parse_query(arguments, pixels_asked(arguments.format, arguments.type))
+    if arguments.mipmaps == "all":
+        query = replace(query, levels=query.most_levels)
+    elif arguments.mipmaps is not None:
+        query = replace(query, levels=number("--mipmaps", arguments.mipmaps, query.most_levels))
+    return replace(query, api=choose("API", arguments.api, APIS) if arguments.api else "")
+
+
+def pixels_asked(format_text: str, type_text: str | None, default_type: str = "") -> Pixels:
+    """For a planar format, those of its first plane."""
+    planar = planar_format_named(format_text)
+    if planar is None:
+        return pixels_named(format_text, type_text, default_type)
+    pixels = planar.planes[0].pixels
+    if type_text is not None and type_named(type_text) is not pixels.type:
+        raise InputError(f"the samples of {format_text} are {pixels.type.name}, so leave --type out")
+    return pixels
+
+
+def parse_query(arguments: argparse.Namespace, pixels: Pixels) -> Query:
+    """From the options that `layout` and `check` share."""
+    size = _size(arguments.size)
+    modes = given_modes({field: getattr(arguments, field) for field in Store._fields}, arguments.set)
+    query = Query(
+        size,
+        pixels,
+        INITIAL.updated(**modes),
+        _target(arguments.target, size, pixels),
+        have=None if arguments.have is None else number("--have", arguments.have, _LARGEST_BUFFER),
+        given_fields=tuple(modes),
+        planar=planar_format_named(arguments.format or ""),
+    )
+    if query.planar and len(size) != 2:
+        raise InputError("--size for a video frame is WxH")
+    # This raises an error if the block modes are not those of the format.
     query.layout()
-    if arguments.stride is not None:
-        query = _with_stride(query, arguments.stride, modes)
-    if mipmaps is not None:
-        levels = query.most_levels if mipmaps == "all" else number("--mipmaps", mipmaps, query.most_levels)
-        query = replace(query, levels=levels)
-    return query
+    return query if arguments.stride is None else _with_stride(query, arguments.stride, modes)
 
 
 def _target(text: str | None, size: tuple[int, ...], pixels: Pixels) -> Target:
+    if text is None and len(size) == 3 and isinstance(pixels, BlockFormat):
+        return TARGETS["2darray"]
     if text is None:
-        return TARGETS["2darray" if len(size) == 3 and isinstance(pixels, BlockFormat) else f"{len(size)}d"]
+        return TARGETS[f"{len(size)}d"]
     target = target_named(text)
     if target.name == "cube" and len(size) == 2:
         return TARGETS["face0"]
@@ -83,6 +128,8 @@ def _with_stride(query: Query, text: str, given: dict[str, int]) -> Query:
 
 
 def number(what: str, text: str, largest: int = LARGEST_GLINT) -> int:
+    if re.fullmatch(r"0[xX][0-9a-fA-F]{1,16}", text.strip()):
+        text = str(int(text, 16))
     # Thousands separators are allowed, so that the command's own output can be pasted back.
     if not re.fullmatch(r"-?[0-9]{1,40}([,_][0-9]{3}){0,13}", text.strip()):
         raise InputError(f"{what} takes a whole number, not {text!r}")
@@ -100,13 +147,12 @@ def _size(text: str) -> tuple[int, ...]:
     return tuple(number("--size", part) for part in parts)
 
 
-def _modes(arguments: argparse.Namespace) -> dict[str, int]:
+def given_modes(options: dict[str, str | None], settings: list[str]) -> Changes:
+    """From the option for each field of `Store`, and from each --set."""
     given = [
-        ("--" + field.replace("_", "-"), field, getattr(arguments, field))
-        for field in Store._fields
-        if getattr(arguments, field) is not None
+        (f"--{field.replace('_', '-')}", field, text) for field, text in options.items() if text is not None
     ]
-    for setting in arguments.set:
+    for setting in settings:
         name, equals, text = setting.partition("=")
         if not equals:
             raise InputError(f"--set takes NAME=VALUE, such as UNPACK_ALIGNMENT=1, not {setting!r}")
@@ -121,7 +167,7 @@ def _modes(arguments: argparse.Namespace) -> dict[str, int]:
 
 
 def _mode_value(what: str, field: str, text: str) -> int:
-    if not isinstance(getattr(Store(), field), bool):
+    if not isinstance(getattr(INITIAL, field), bool):
         value = int(text) if re.fullmatch(r"-[0-9]{1,10}", text) else number(what, text)
         check_mode_value(BY_FIELD["pack", field], value, what)
         return value

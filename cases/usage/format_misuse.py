@@ -1,0 +1,132 @@
+"""Formats that the specification forbids for a call, whatever extensions a driver has."""
+
+from cases import names
+from cases.catalog.availability import is_es
+from cases.catalog.entries import DRAW, READ, UPLOAD
+from cases.catalog.internals import INTERNALS, Internal
+from cases.catalog.legal_pairings import legal_pixels, pairing_requirement
+from cases.catalog.pairings import desktop_allows, es_read_format, is_in_desktop_api
+from cases.usage.call import ApplicationCall
+from reference import BlockFormat, PixelFormat
+from reference.errors import IllegalCall
+
+_FLAT_TARGETS = ("1d", "1darray", "rect")
+_MOST_PAIRS_NAMED = 3
+
+
+def check_formats(call: ApplicationCall) -> None:
+    """Raises `IllegalCall`. What passes may still depend on the driver; see `driver_checks`."""
+    if call.entry.only:
+        return
+    if isinstance(call.pixels, PixelFormat):
+        _check_api_has_pixels(call.api, call.pixels)
+    if call.entry.defines_storage:
+        _check_api_has_internal(call.api, call.internal)
+        _check_target_holds_internal(call)
+    if isinstance(call.pixels, BlockFormat):
+        _check_same_blocks(call)
+    elif _is_mismatched(call, call.pixels):
+        message = (
+            f"in {call.api}, gl{call.entry.name} does not take {call.pixels} "
+            f"with the internal format {call.internal.name}"
+        )
+        raise IllegalCall(message, "INVALID_OPERATION", "formats", cure=pairing_cure(call))
+
+
+def _check_api_has_pixels(api: str, pixels: PixelFormat) -> None:
+    if is_es(api):
+        is_offered = api != "gles2" or pixels.format.aspect != "integer"
+    else:
+        is_offered = is_in_desktop_api(api, pixels)
+    if is_offered:
+        return
+    cure = "Use a format and a type that this API has, such as GL_RGBA with GL_UNSIGNED_BYTE."
+    if pixels.type.name == "HALF_FLOAT_OES":
+        cure = "Pass GL_HALF_FLOAT, which has another value than GL_HALF_FLOAT_OES."
+    elif pixels.format.components in ("L", "A", "LA"):
+        cure = "Use GL_RED or GL_RG, and a texture swizzle to put the channels in place."
+    raise IllegalCall(f"{api} has no {pixels}", "INVALID_ENUM", "commands", cure=cure)
+
+
+def _check_api_has_internal(api: str, internal: Internal) -> None:
+    # Extensions add many of desktop GL's formats to ES 3, so there the driver decides.
+    if api == "gles3" or internal.needs.on(api) is not None:
+        return
+    if api == "gles2" and isinstance(internal.native, BlockFormat):
+        if internal.needs.es is not None:
+            return
+        cure = "Use a compressed format that ES 2 has, such as ETC1."
+    elif api == "gles2":
+        cure = "In ES 2, pass the format as the internal format too, as in GL_RGBA or GL_LUMINANCE."
+    elif internal.is_legacy:
+        cure = "Use GL_R8, GL_RG8 or the like, and a texture swizzle to put the channels in place."
+    else:
+        cure = "Use an internal format of desktop GL, such as GL_RGBA8."
+    message = f"{api} has no internal format {internal.name}"
+    raise IllegalCall(message, "INVALID_VALUE", "commands", cure=cure)
+
+
+def _check_target_holds_internal(call: ApplicationCall) -> None:
+    internal, target = call.internal, call.target
+    message = f"{target.binding} cannot hold {internal.name}"
+    if target.name == "3d" and internal.aspect not in ("colour", "integer"):
+        raise IllegalCall(message, "INVALID_OPERATION", "formats", cure="Use GL_TEXTURE_2D_ARRAY.")
+    if isinstance(internal.native, BlockFormat) and target.name in _FLAT_TARGETS:
+        raise IllegalCall(message, "INVALID_ENUM", "formats", cure="Use GL_TEXTURE_2D.")
+
+
+def _check_same_blocks(call: ApplicationCall) -> None:
+    internal = call.internal
+    if internal.native is call.pixels:
+        return
+    cure = f"Define the texture as {call.pixels}, or pass data in the texture's own format."
+    message = f"the data is {call.pixels}, but the texture is {internal.name}"
+    raise IllegalCall(message, "INVALID_OPERATION", "formats", cure=cure)
+
+
+def _is_mismatched(call: ApplicationCall, pixels: PixelFormat) -> bool:
+    family, internal = call.entry.family, call.internal
+    if pairing_requirement(call.api, call.entry, internal, pixels) is not None:
+        return False
+    if family is DRAW:
+        # Drawing colours into an integer buffer is undefined, but no error.
+        return pixels.format.aspect == "integer"
+    native = internal.native
+    if not isinstance(native, PixelFormat):
+        # Whether pixels can be compressed on upload depends on the driver. That they are colours does not.
+        return not desktop_allows(family, INTERNALS["RGBA8"], pixels)
+    if not desktop_allows(family, internal, pixels):
+        return True
+    if not is_es(call.api) or family is READ or (pixels is native and call.api != "gles2"):
+        return False
+    if call.api == "gles2" and call.entry.defines_storage:
+        return True
+    has_other_channels = len(native.format.components) != len(pixels.format.components)
+    is_sized_in_es = not internal.is_unsized and internal.needs.es is not None
+    is_extensions_type = "es" in pixels.requires.split()
+    return has_other_channels or (
+        is_sized_in_es and native.format is pixels.format and not is_extensions_type
+    )
+
+
+def pairing_cure(call: ApplicationCall) -> str:
+    """What to pass instead of a format and a type that do not suit the internal format."""
+    internal, family = call.internal, call.entry.family
+    if family is DRAW:
+        return "Draw colours, or upload the integers to a texture."
+    if isinstance(internal.native, BlockFormat):
+        if family is UPLOAD:
+            return "Upload blocks with glCompressedTexImage or glCompressedTexSubImage."
+        return "Read GL_RGBA with GL_UNSIGNED_BYTE."
+    pairs = [internal.native]
+    if is_es(call.api) and family is READ:
+        pairs = [es_read_format(internal)]
+    elif is_es(call.api):
+        pairs = [one for one in legal_pixels(call.api, call.entry, internal) if isinstance(one, PixelFormat)]
+    choices = [f"GL_{one.format.name} with GL_{one.type.name}" for one in pairs[:_MOST_PAIRS_NAMED]]
+    cures = [f"For {internal.name}, pass {' or '.join(choices)}."] if choices else []
+    usual = names.usual_internal(call.pixels)
+    suits_usual = pairing_requirement(call.api, call.entry, usual, call.pixels) is not None
+    if family is UPLOAD and suits_usual and usual is not internal:
+        cures.append(f"For this data, use the internal format GL_{usual.name}.")
+    return " ".join(cures) or "Convert the data to GL_RGBA with GL_UNSIGNED_BYTE, and store it as GL_RGBA."

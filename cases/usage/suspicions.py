@@ -1,0 +1,280 @@
+"""Legal calls that probably do not do what their author meant. GL raises no error for them.
+
+`check`, traces and `layout` share these rules. Each stays quiet about what correct programs commonly do.
+"""
+
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from cases.catalog.entries import BITMAP
+from cases.usage.call import ApplicationCall, shape
+from cases.usage.modes import SKIPS, SPACING_MODES, Changes, mode_name, modes_for_stride
+from reference import PARAMETERS, Parameter, PixelFormat
+from reference.buffers import ends_with_last_row
+from reference.parameters import ALIGNMENTS, BY_FIELD, INITIAL, opposite
+
+LENGTH_IN_BYTES = "length-in-bytes"
+OTHER_DIRECTION = "other-direction"
+PADDED_ROWS = "padded-rows"
+_LEAST_USUAL_MULTIPLE = 16
+_WIDEST_USUAL_PADDING = 256
+_WIDEST_TINY_LEVEL = 2
+
+
+class Suspicion(NamedTuple):
+    kind: str
+    state: str
+    """The name of the mode whose setting is to blame, if there is one."""
+    message: str
+    condition: str
+    """What the data must be like for the cure to be right, as in "If the rows are tightly packed"."""
+    changes: tuple[tuple[str, int], ...]
+    """The modes of the call's own direction that cure it. Empty if none can."""
+
+    def cure(self, call: ApplicationCall) -> str:
+        if not self.changes:
+            return f"{self.condition}."
+        calls = (
+            f"glPixelStorei(GL_{_parameter(call, name).name}, {value:d})" for name, value in self.changes
+        )
+        return f"{self.condition}, call {' and '.join(calls)} first."
+
+
+class _Use(NamedTuple):
+    call: ApplicationCall
+    image: Hashable
+
+
+@dataclass
+class ModeHistory:
+    """When each mode of a context was set, and which transfer it was set for. Modes go by GL's name."""
+
+    set_by: dict[str, int] = field(default_factory=dict)
+    """The number of the call that set it last. A mode that was never set is absent."""
+    first_uses: dict[str, _Use] = field(default_factory=dict)
+    """The first transfer under its present value, unless that is the initial one."""
+    last_transfer: int = -1
+
+    def note_setting(self, name: str, number: int) -> None:
+        self.set_by[name] = number
+        self.first_uses.pop(name, None)
+
+    def note_transfer(self, call: ApplicationCall, image: Hashable, number: int) -> None:
+        """`image` tells the texture level or framebuffer of the call from all others."""
+        self.last_transfer = number
+        for name in call.store.changed():
+            self.first_uses.setdefault(_parameter(call, name).name, _Use(call, image))
+
+    def is_unused(self, parameter: Parameter) -> bool:
+        """Whether the mode was set to a value that no transfer has used yet."""
+        return parameter.name in self.set_by and parameter.name not in self.first_uses
+
+    def is_just_set(self, parameter: Parameter) -> bool:
+        """Whether the mode was set after the last transfer."""
+        return self.set_by.get(parameter.name, -1) > self.last_transfer
+
+    def copy(self) -> "ModeHistory":
+        return ModeHistory(dict(self.set_by), dict(self.first_uses), self.last_transfer)
+
+
+def suspicions(call: ApplicationCall, history: ModeHistory, image: Hashable = None) -> list[Suspicion]:
+    """At most one for each mode. `image` is as for `ModeHistory.note_transfer`."""
+    if call.is_null and not call.entry.defines_storage and call.entry.family is not BITMAP:
+        return [] if 0 in call.size else [_null_pointer(call)]
+    if not call.moves_pixels or _is_too_narrow_to_tell(call):
+        return []
+    found = [*spacing_suspicions(call, history)]
+    if not _fills_its_memory(call):
+        found += [*_other_direction(call, history), *_padded_rows(call, history)]
+        found += _left_over(call, history, image)
+    by_mode: dict[str, Suspicion] = {}
+    for one in found:
+        by_mode.setdefault(PARAMETERS[one.state].field, one)
+    return list(by_mode.values())
+
+
+def spacing_suspicions(call: ApplicationCall, history: ModeHistory) -> Iterator[Suspicion]:
+    """Those that the call's own lengths and skips give."""
+    yield from _overlaps(call)
+    yield from _long_skips(call)
+    if not _fills_its_memory(call):
+        yield from _length_in_bytes(call, history)
+
+
+def _parameter(call: ApplicationCall, name: str) -> Parameter:
+    return BY_FIELD[call.direction, name]
+
+
+def _suspicion(kind: str, parameter: Parameter, message: str, condition: str, changes: Changes) -> Suspicion:
+    return Suspicion(kind, parameter.name, message, condition, tuple(changes.items()))
+
+
+def _is_too_narrow_to_tell(call: ApplicationCall) -> bool:
+    """Correct programs cut strips from the edge of an image, and let their smallest mipmaps be padded."""
+    return call.size[0] == 1 or (call.level > 0 and call.size[0] <= _WIDEST_TINY_LEVEL)
+
+
+def _fills_its_memory(call: ApplicationCall) -> bool:
+    """Memory of just the size that the modes call for shows that they are meant."""
+    return call.memory_size is not None and ends_with_last_row(call.layout(), call.memory_size - call.offset)
+
+
+def _moves_pixels_elsewhere(call: ApplicationCall, **changes: int) -> bool:
+    now, changed = call.layout(), call.layout(**changes)
+    return (now.offset, now.first_bit, now.required_bytes) != (
+        changed.offset,
+        changed.first_bit,
+        changed.required_bytes,
+    )
+
+
+def _null_pointer(call: ApplicationCall) -> Suspicion:
+    message = f"the pointer is NULL and no buffer is bound to {call.buffer_target}, so the call may crash"
+    condition = f"If NULL means offset 0, bind the buffer to GL_{call.buffer_target} first"
+    return Suspicion("null-pointer", "", message, condition, ())
+
+
+def _overlaps(call: ApplicationCall) -> Iterator[Suspicion]:
+    layout, store = call.layout(), call.store
+    if layout.height > 1 and layout.row_stride < layout.row_bytes and store.row_length:
+        message = f"rows overlap: ROW_LENGTH {store.row_length} is less than the width, {call.size[0]}"
+        condition = "If the rows follow one another"
+        yield _suspicion("overlap", _parameter(call, "row_length"), message, condition, {"row_length": 0})
+    if layout.depth > 1 and layout.image_stride < layout.height * layout.row_stride:
+        message = f"images overlap: IMAGE_HEIGHT {store.image_height} is less than the height, {call.size[1]}"
+        condition = "If the images follow one another"
+        yield _suspicion("overlap", _parameter(call, "image_height"), message, condition, {"image_height": 0})
+
+
+def _long_skips(call: ApplicationCall) -> Iterator[Suspicion]:
+    spans = [("skip_pixels", "row_length", "row", call.size[0])]
+    if len(call.size) == 3:
+        spans.append(("skip_rows", "image_height", "image", call.size[1]))
+    for skip, length, unit, selected in spans:
+        skipped, whole = getattr(call.store, skip), getattr(call.store, length) or selected
+        if skipped + selected > whole and _moves_pixels_elsewhere(call, **{skip: 0}):
+            message = (
+                f"{mode_name(skip)} runs past the end of the {unit}, into the next: "
+                f"{skipped} + {selected} is more than {whole}, which WebGL 2 refuses"
+            )
+            condition = (
+                f"For a part of a larger source, set {mode_name(length)} to that of the source. "
+                "For a whole image"
+            )
+            yield _suspicion("long-skip", _parameter(call, skip), message, condition, {skip: 0})
+
+
+def _length_in_bytes(call: ApplicationCall, history: ModeHistory) -> Iterator[Suspicion]:
+    pixels, length = call.pixels, call.store.row_length
+    if not length or not isinstance(pixels, PixelFormat) or pixels.pixel_bytes == 1:
+        return
+    if call.rows < 2 or call.store.skip_pixels or not _could_be_a_stride(call, history, pixels.pixel_bytes):
+        return
+    message = f"ROW_LENGTH {length} looks like a stride in bytes, but GL counts it in pixels"
+    condition = f"If the rows are {length:,} bytes apart"
+    changes = modes_for_stride(call.size, pixels, call.store, length) or {}
+    if length % pixels.pixel_bytes == 0 and changes:
+        changes["row_length"] = length // pixels.pixel_bytes
+    if not changes:
+        condition += ", repack them: no modes give that stride"
+    yield _suspicion(LENGTH_IN_BYTES, _parameter(call, "row_length"), message, condition, changes)
+
+
+def _could_be_a_stride(call: ApplicationCall, history: ModeHistory, pixel_bytes: int) -> bool:
+    length, width = call.store.row_length, call.size[0]
+    first = history.first_uses.get(_parameter(call, "row_length").name)
+    if (
+        first
+        and first.call.size[0] != width
+        and not _could_be_a_stride(first.call, ModeHistory(), pixel_bytes)
+    ):
+        return False
+    image_width = call.extent[0] if call.extent else width
+    if _is_padded_row(length, image_width * pixel_bytes):
+        return True
+    if length > image_width:
+        return _is_padded_row(length, width * pixel_bytes)
+    # A changed rectangle of a source as wide as the texture can have any width, and so this one by chance.
+    return first is None and length == width * pixel_bytes and length != image_width
+
+
+def _is_padded_row(stride: int, row_bytes: int) -> bool:
+    """Whether a stride is that of such rows, as they are or rounded up in one of the usual ways."""
+    padding = stride - row_bytes
+    if stride % _LEAST_USUAL_MULTIPLE == 0:
+        return 0 <= padding < min(row_bytes, max(_WIDEST_USUAL_PADDING, row_bytes // 4))
+    return any(padding == -row_bytes % alignment for alignment in ALIGNMENTS)
+
+
+def _padded_rows(call: ApplicationCall, history: ModeHistory) -> Iterator[Suspicion]:
+    parameter, layout = _parameter(call, "alignment"), call.layout()
+    if parameter.name in history.set_by or not _moves_pixels_elsewhere(call, alignment=1):
+        return
+    padding = "1 byte" if layout.padding == 1 else f"{layout.padding} bytes"
+    message = (
+        f"the rows of {shape(call.size)} {call.pixels} are padded by {padding}, "
+        f"because {parameter.name} was never set and starts at 4"
+    )
+    yield _suspicion(PADDED_ROWS, parameter, message, "If the rows are tightly packed", {"alignment": 1})
+
+
+def _other_direction(call: ApplicationCall, history: ModeHistory) -> Iterator[Suspicion]:
+    for name, value in call.other_store.changed().items():
+        if name not in ("alignment", *SPACING_MODES) or getattr(call.store, name) != getattr(INITIAL, name):
+            continue
+        own, other = _parameter(call, name), BY_FIELD[opposite(call.direction), name]
+        if own.name in history.set_by:
+            is_mixed_up = history.is_just_set(other) and not history.is_just_set(own)
+        else:
+            # An alignment that was never set is suspect anyway. A length may have served another transfer.
+            is_mixed_up = history.is_unused(other) or (name == "alignment" and value == 1)
+        if is_mixed_up and _moves_pixels_elsewhere(call, **{name: value}):
+            message = (
+                f"{other.name} is {value}, but gl{call.entry.name} obeys {own.name}, which is {own.initial}"
+            )
+            condition = "If it was meant for this call"
+            if name == "alignment" and value == 1:
+                message += f", so the rows of {shape(call.size)} are padded by {call.layout().padding}"
+                condition = "If the rows are tightly packed"
+            yield _suspicion(OTHER_DIRECTION, other, message, condition, {name: value})
+
+
+def _left_over(call: ApplicationCall, history: ModeHistory, image: Hashable) -> Iterator[Suspicion]:
+    names = [name for name in SPACING_MODES if getattr(call.store, name)]
+    # A program that sets a new skip and keeps the other modes is cutting several parts from one source.
+    if any(name in SKIPS and history.is_unused(_parameter(call, name)) for name in names):
+        return
+    for name in names:
+        parameter = _parameter(call, name)
+        first = history.first_uses.get(parameter.name)
+        if first is None or not _moves_pixels_elsewhere(call, **{name: 0}):
+            continue
+        if not _has_same_source(call, image, first, name):
+            message = (
+                f"{parameter.name} is still {getattr(call.store, name)}, as it was for an earlier transfer "
+                f"of {shape(first.call.size)}, but this one is {shape(call.size)}"
+            )
+            yield _suspicion(
+                "left-over", parameter, message, "If this data is an image of its own", {name: 0}
+            )
+
+
+def _has_same_source(call: ApplicationCall, image: Hashable, first: _Use, name: str) -> bool:
+    """Whether a transfer is likely to use memory of the same shape as the one for which a mode was set."""
+    earlier = first.call
+    if call.store.row_length != earlier.store.row_length:
+        return False
+    if image == first.image and not call.entry.defines_storage:
+        return True
+    if call.tight_layout().pixel_bytes != earlier.tight_layout().pixel_bytes:
+        return False
+    if name in SKIPS:
+        # The planes of a video frame are cropped alike.
+        is_plane = isinstance(call.pixels, PixelFormat) and len(call.pixels.format.components) == 1
+        return call.size == earlier.size and (is_plane or image == first.image)
+    if name == "image_height":
+        return call.size[:2] == earlier.size[:2]
+    # Tiles are equally wide, but for the last of a row.
+    tile_width = earlier.size[0]
+    return call.size[0] in (tile_width, call.store.row_length % tile_width)

@@ -1,0 +1,92 @@
+"""What the end of a trace shows of a crash in a transfer.
+
+apitrace copies an upload's data before it records the call. If that copy overruns the memory, the trace
+ends with the call before, or earlier still, since what apitrace has not yet written is lost. A read-back, or
+an upload that crashes in the driver, is recorded as incomplete.
+"""
+
+import os
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+from cases.usage.modes import SPACING_MODES
+from conformance.traces.dump import TracedCall
+from conformance.traces.objects import Context
+from conformance.traces.summary import Origin
+from reference import PARAMETERS, Parameter
+from reference.parameters import Direction
+
+_PREPARES_AN_UPLOAD = re.compile(
+    r"gl(PixelStore|BindTexture|BindBuffer|ActiveTexture|Tex(ture)?(Parameter|Storage|Image)|GetError)"
+)
+_PREPARES_A_TEXTURE = ("glPixelStore", "glBindTexture", "glTexParameter")
+_SNAPPY_MAGIC = b"at"
+_FULL_CHUNK = b"\x80\x80\x40"
+"""How a chunk begins that holds 1 MiB, which is when apitrace writes it unasked."""
+
+
+class Crash(NamedTuple):
+    message: str
+    cure: str
+    origin: Origin | None
+
+
+def is_unfinished(path: Path) -> bool:
+    """Whether the file ends with a full chunk, so that apitrace never wrote the calls after it."""
+    start_of_last = b""
+    with path.open("rb") as file:
+        if file.read(len(_SNAPPY_MAGIC)) != _SNAPPY_MAGIC:
+            return False
+        while length := int.from_bytes(file.read(4), "little"):
+            start_of_last = file.read(min(length, len(_FULL_CHUNK)))
+            file.seek(length - len(start_of_last), os.SEEK_CUR)
+    return start_of_last == _FULL_CHUNK
+
+
+def crash_in_transfer(last: TracedCall, context: Context, direction: Direction) -> Crash:
+    """For a trace whose last transfer never returned."""
+    message = f"the trace ends inside call {last.number}, {last.function}"
+    return _crash(message, context, direction, _spacing_in_force(context, direction))
+
+
+def crash_before_upload(last: TracedCall, context: Context, *, unfinished: bool) -> Crash | None:
+    """None unless the last calls prepare an upload that never comes."""
+    if not _PREPARES_AN_UPLOAD.match(last.function):
+        return None
+    in_force = _spacing_in_force(context, "unpack")
+    is_mode_waiting = any(context.history.is_just_set(one) for one in in_force)
+    is_texture_waiting = last.function.startswith(_PREPARES_A_TEXTURE) and any(
+        unit == context.unit and texture.is_tracked and not texture.is_written
+        for (unit, _), texture in context.textures.items()
+    )
+    if not (unfinished or is_mode_waiting or is_texture_waiting):
+        return None
+    message = f"the trace ends after call {last.number}, {last.function}, just where an upload would follow"
+    return _crash(message, context, "unpack", in_force)
+
+
+def _spacing_in_force(context: Context, direction: Direction) -> list[Parameter]:
+    store = context.stores[direction]
+    return [
+        row
+        for row in PARAMETERS.values()
+        if row.direction == direction and row.field in SPACING_MODES and getattr(store, row.field)
+    ]
+
+
+def _crash(message: str, context: Context, direction: Direction, in_force: list[Parameter]) -> Crash:
+    store = context.stores[direction]
+    if not in_force:
+        prefix = direction.upper()
+        cure = (
+            f"Check the size of the memory: tightly packed rows need {prefix}_ALIGNMENT 1, "
+            f"and an offset needs a buffer bound to GL_PIXEL_{prefix}_BUFFER."
+        )
+        return Crash(f"{message}, with {prefix}_ALIGNMENT {store.alignment} in force", cure, None)
+    modes = " and ".join(f"{row.name} {getattr(store, row.field)}" for row in in_force)
+    cure = "Check that these modes count pixels, not bytes, and that they are meant for this image."
+    first = in_force[0].name
+    return Crash(
+        f"{message}, with {modes} in force", cure, Origin(context.history.set_by[first], f"set {first}")
+    )

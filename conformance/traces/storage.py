@@ -1,0 +1,63 @@
+"""Following glTexStorage. It moves no pixels, but if GL refuses it, every upload after it fails."""
+
+from cases import names
+from cases.catalog.entries import ENTRIES
+from cases.catalog.targets import TARGETS, Target
+from cases.usage.call import ApplicationCall, mipmap_levels, shape
+from cases.usage.driver_checks import DriverAnswers, check_on_driver
+from cases.usage.enums import internal_of
+from cases.usage.misuse import check_call
+from conformance.traces.dump import Arguments
+from conformance.traces.objects import Context, Image, ImageIndex, Texture
+from conformance.traces.textures import leading_texture
+from reference import BlockFormat, InputError
+from reference.errors import IllegalCall
+
+
+def allocate(context: Context, arguments: Arguments, dimensions: int, driver: DriverAnswers) -> None:
+    if any("PROXY" in one for one in arguments):
+        return
+    texture, (levels, internal, *rest) = leading_texture(context, arguments)
+    image = Image(internal, tuple(map(int, rest[:dimensions])), defined_by=context.call_number)
+    try:
+        _check(context, texture, image, int(levels), driver)
+    except IllegalCall:
+        raise
+    except InputError:
+        # What cannot be judged is taken to work. The transfers on it are listed as not checked.
+        pass
+    texture.images, texture.is_immutable, texture.is_tracked = {}, True, True
+    for face in texture.faces:
+        texture.define_chain(ImageIndex(0, face), image, int(levels) - 1)
+
+
+def _check(context: Context, texture: Texture, image: Image, levels: int, driver: DriverAnswers) -> None:
+    if texture.is_immutable:
+        cure = "For another size or format, make a new texture."
+        raise IllegalCall("the texture has immutable storage", "INVALID_OPERATION", "regions", cure=cure)
+    if min(levels, *image.size) < 1:
+        message = f"{levels} levels of {shape(image.size)} are empty"
+        raise IllegalCall(message, "INVALID_VALUE", "levels", cure="Pass sizes and levels of at least 1.")
+    api, target = context.judging_api, _target(texture)
+    internal = internal_of(api, image.internal)
+    # EXT_texture_format_BGRA8888 lets BGRA stand for BGRA8.
+    if internal.is_unsized and internal.name != "BGRA":
+        cure = f"Pass a sized format, such as GL_{names.usual_internal(internal.native).name}."
+        raise IllegalCall(f"{image.internal} has no size", "INVALID_ENUM", "formats", cure=cure)
+    if levels > (most := mipmap_levels(image.size, target)):
+        message = f"{shape(image.size)} has no room for {levels} levels"
+        raise IllegalCall(message, "INVALID_OPERATION", "levels", cure=f"Ask for at most {most}.")
+    # The rest is as for defining level 0 with no data. ES 2 has glTexStorage only with ES 3's formats.
+    prefix = "Compressed" if isinstance(internal.native, BlockFormat) else ""
+    entry = ENTRIES[f"{prefix}TexImage{len(image.size)}D"]
+    api = "gles3" if api == "gles2" else api
+    call = ApplicationCall(api, entry, target, internal, internal.native, image.size, is_null=True)
+    check_call(call)
+    check_on_driver(call._replace(immutable=True), driver, context.capabilities.queried)
+
+
+def _target(texture: Texture) -> Target:
+    for target in TARGETS.values():
+        if target.binding == texture.binding:
+            return target
+    raise InputError("the trace does not give the texture's target")

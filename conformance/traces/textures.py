@@ -1,0 +1,196 @@
+"""Following the calls that make, bind and allocate textures."""
+
+from functools import lru_cache
+
+from cases.catalog.targets import CUBE_FACES
+from conformance.traces.dump import Arguments, constant, items
+from conformance.traces.modes import DEEPEST_STACK
+from conformance.traces.objects import Context, Image, ImageIndex, Texture
+
+_MOST_UNITS = 256
+
+
+@lru_cache(maxsize=64)
+def binding_of(target: str) -> str:
+    name = constant(target)
+    return "TEXTURE_CUBE_MAP" if name in CUBE_FACES else name
+
+
+def face_of(arguments: Arguments) -> int:
+    """The cube face that one of the arguments names, or 0."""
+    named = (constant(one) for one in arguments if "CUBE_MAP_" in one)
+    return next((CUBE_FACES.index(name) for name in named if name in CUBE_FACES), 0)
+
+
+def unit_number(text: str) -> int:
+    """apitrace has names for the first 32 units; later ones are numbers, or the names of other constants."""
+    digits = constant(text).removeprefix("TEXTURE")
+    return int(digits) if digits.isdigit() else hash(digits)
+
+
+def texture_of(context: Context, arguments: Arguments, *, has_target: bool) -> tuple[Texture, Arguments]:
+    """The texture that a command begins with, and the other arguments.
+
+    It begins with a target or a name. With `has_target`, it begins with a name or a unit, and then a target.
+    """
+    if not has_target:
+        first, *rest = arguments
+        if first.isdigit():
+            return context.shared.textures[first], rest
+        return context.bound_texture(binding_of(first)), rest
+    first, target, *rest = arguments
+    if not first.isdigit():
+        return context.bound_texture(binding_of(target), unit_number(first)), rest
+    if first == "0":
+        return context.default_texture(binding_of(target)), rest
+    texture = context.shared.textures[first]
+    texture.binding = texture.binding or binding_of(target)
+    return texture, rest
+
+
+def leading_texture(context: Context, arguments: Arguments) -> tuple[Texture, Arguments]:
+    """`texture_of`, for a command whose texture is followed by a number or a format."""
+    has_target = len(arguments) > 1 and arguments[1].startswith(("GL_TEXTURE_", "GL_PROXY_"))
+    return texture_of(context, arguments, has_target=has_target)
+
+
+def generate(context: Context, arguments: Arguments) -> None:
+    context.shared.textures.update({name: Texture(is_tracked=True) for name in items(arguments[1])})
+
+
+def create(context: Context, arguments: Arguments) -> None:
+    target, _, listed = arguments
+    for name in items(listed):
+        context.shared.textures[name] = Texture(binding_of(target), is_tracked=True)
+
+
+def set_active_unit(context: Context, arguments: Arguments) -> None:
+    context.unit = unit_number(arguments[0])
+
+
+def bind(context: Context, arguments: Arguments) -> None:
+    _bind(context, context.unit, *arguments)
+
+
+def bind_to_named_unit(context: Context, arguments: Arguments) -> None:
+    unit, target, name = arguments
+    _bind(context, unit_number(unit), target, name)
+
+
+def bind_to_unit(context: Context, arguments: Arguments) -> None:
+    unit, name = arguments
+    _bind(context, int(unit), "", name)
+
+
+def bind_to_units(context: Context, arguments: Arguments) -> None:
+    first, count, listed = arguments
+    for unit, name in enumerate(items(listed) or ["0"] * min(int(count), _MOST_UNITS), int(first)):
+        _bind(context, unit, "", name)
+
+
+def _bind(context: Context, unit: int, target: str, name: str) -> None:
+    """With no target, it is the texture's own, and the name 0 unbinds all."""
+    if context.list_mode:
+        context.shared.lists_bind_textures = True
+    if name != "0":
+        texture = context.shared.textures[name]
+        texture.binding = texture.binding or constant(target)
+        # GL refuses to bind a texture to another target than its first.
+        if not target or texture.binding == constant(target):
+            context.textures[unit, texture.binding] = texture
+    elif target:
+        context.textures.pop((unit, constant(target)), None)
+    else:
+        context.textures = {place: one for place, one in context.textures.items() if place[0] != unit}
+
+
+def set_parameter(context: Context, arguments: Arguments) -> None:
+    *leading, name, listed = arguments
+    if not name.startswith(("GL_GENERATE_MIPMAP", "GL_TEXTURE_BASE_LEVEL", "GL_TEXTURE_MAX_LEVEL")):
+        return
+    texture, _ = leading_texture(context, leading)
+    text = items(listed)[0]
+    value = round(float({"GL_TRUE": "1", "GL_ONE": "1", "GL_FALSE": "0", "GL_ZERO": "0"}.get(text, text)))
+    if "GENERATE" in name:
+        texture.generates_mipmaps = bool(value) and context.api == "gl-compat"
+    elif value >= 0 and "BASE" in name:
+        texture.base_level = value
+    elif value >= 0:
+        texture.max_level = value
+
+
+def allocate_multisampled(context: Context, arguments: Arguments) -> None:
+    texture, (samples, internal, *size, _) = leading_texture(context, arguments)
+    image = Image(internal, tuple(map(int, size)), defined_by=context.call_number, samples=int(samples))
+    texture.images = {ImageIndex(0): image}
+
+
+def copy_image(context: Context, arguments: Arguments) -> None:
+    texture, (level, internal, _, _, *size, border) = leading_texture(context, arguments)
+    if not texture.is_immutable:
+        image = Image(internal, tuple(map(int, size)), border == "0", context.call_number)
+        texture.define(ImageIndex(int(level), face_of(arguments)), image)
+    texture.is_written = True
+
+
+def copy_region(context: Context, arguments: Arguments) -> None:
+    texture, (level, *_) = leading_texture(context, arguments)
+    texture.note_change(ImageIndex(int(level), face_of(arguments)))
+    texture.is_written = True
+
+
+def generate_mipmaps(context: Context, arguments: Arguments) -> None:
+    texture, _ = leading_texture(context, arguments)
+    for face in texture.faces:
+        texture.generate_mipmaps(face)
+
+
+def forget_images(context: Context, arguments: Arguments) -> None:
+    texture, _ = leading_texture(context, arguments)
+    texture.forget()
+
+
+def forget_bound_images(context: Context, _: Arguments) -> None:
+    """For a call of the window system that makes one of its surfaces the image of the bound texture."""
+    for binding in ("TEXTURE_2D", "TEXTURE_RECTANGLE"):
+        context.bound_texture(binding).forget()
+
+
+def make_view(context: Context, arguments: Arguments) -> None:
+    name, target, original, internal, first_level, levels, *_ = arguments
+    source = context.shared.textures[original]
+    view = Texture(constant(target), is_immutable=True, is_view=True, is_written=True)
+    context.shared.textures[name] = view
+    if source.binding != view.binding:
+        return
+    for (level, face), image in source.images.items():
+        if 0 <= level - int(first_level) < int(levels):
+            # A view may have fewer layers, and blocks in place of texels.
+            view.images[ImageIndex(level - int(first_level), face)] = Image(internal, image.size, False)
+
+
+def push_attrib(context: Context, arguments: Arguments) -> None:
+    has_textures = "GL_TEXTURE_BIT" in arguments[0] or "ALL_ATTRIB" in arguments[0]
+    if len(context.attribs) < DEEPEST_STACK:
+        context.attribs.append(context.texture_bindings() if has_textures else None)
+
+
+def pop_attrib(context: Context, _: Arguments) -> None:
+    if context.attribs and (saved := context.attribs.pop()):
+        context.unit, context.textures = saved
+
+
+def begin_list(context: Context, arguments: Arguments) -> None:
+    context.list_mode, context.before_list = constant(arguments[1]), context.texture_bindings()
+
+
+def end_list(context: Context, _: Arguments) -> None:
+    if context.list_mode == "COMPILE" and context.before_list:
+        context.unit, context.textures = context.before_list
+    context.list_mode = ""
+
+
+def call_list(context: Context, _: Arguments) -> None:
+    """Lists are not kept, so what one has bound is unknown."""
+    if context.shared.lists_bind_textures:
+        context.textures = {(context.unit, "TEXTURE_2D"): Texture("TEXTURE_2D")}
