@@ -25,7 +25,7 @@ def case_for(call: ApplicationCall) -> Transfer:
     shift = call.offset % (MAX_SHIFT + 1)
     case = Transfer(subject, call.store, memory, shift, calm=call.other_store == INITIAL)
     if problem := transfer_problem(case):
-        raise InputError(f"no case can stand for it, since in a case {problem}")
+        raise InputError(f"it is beyond what a case can do ({problem})")
     return case
 
 

@@ -125,8 +125,19 @@ def pairing_cure(call: ApplicationCall) -> str:
         pairs = [one for one in legal_pixels(call.api, call.entry, internal) if isinstance(one, PixelFormat)]
     choices = [f"GL_{one.format.name} with GL_{one.type.name}" for one in pairs[:_MOST_PAIRS_NAMED]]
     cures = [f"For {internal.name}, pass {' or '.join(choices)}."] if choices else []
-    usual = names.usual_internal(call.pixels)
-    suits_usual = pairing_requirement(call.api, call.entry, usual, call.pixels) is not None
-    if family is UPLOAD and suits_usual and usual is not internal:
-        cures.append(f"For this data, use the internal format GL_{usual.name}.")
+    if family is UPLOAD and (better := _internal_for_data(call)):
+        cures.append(f"For this data, use the internal format GL_{better.name}.")
     return " ".join(cures) or "Convert the data to GL_RGBA with GL_UNSIGNED_BYTE, and store it as GL_RGBA."
+
+
+def _internal_for_data(call: ApplicationCall) -> Internal | None:
+    """One that takes the call's pixels and loses none of their bits."""
+    pixels = call.pixels
+    assert isinstance(pixels, PixelFormat)
+    for internal in (names.usual_internal(pixels), INTERNALS.get(pixels.format.name)):
+        if internal is None or not isinstance(internal.native, PixelFormat):
+            continue
+        is_legal = pairing_requirement(call.api, call.entry, internal, pixels) is not None
+        if is_legal and internal.native.pixel_bytes >= pixels.pixel_bytes:
+            return internal
+    return None

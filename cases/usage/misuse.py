@@ -43,7 +43,7 @@ def check_command(api: str, entry: Entry, target: Target) -> None:
     kinds = entry.targets.split()
     if not entry.family.obeys_modes or (target.kind in kinds and target.needs.on(api) is not None):
         return
-    cure = f"Use the command for {target.dimensions} dimensions."
+    cure = f"Use the {target.dimensions}D form of the command."
     if target.needs.on(api) is None or target.name == "rect":
         cure = "Use GL_TEXTURE_2D."
     if target.name == "cube" and "face" in kinds:

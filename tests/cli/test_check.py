@@ -103,6 +103,8 @@ def test_what_the_driver_lacks_is_no_pass(tmp_path):
         ("glTexImage2D --size 4x2 --internal 0x1401", "INVALID_VALUE", "commands"),
         ("glTexImage2D --size 4x2 --internal 4 --api gl-core", "INVALID_VALUE", "commands"),
         ("glTexImage2D --size 4x2 --format GL_RGBA8 --type GL_UNSIGNED_BYTE", "INVALID_ENUM", "commands"),
+        ("glTexImage2D --size 4x2 --format RGB --type GL_DOUBLE", "INVALID_ENUM", "commands"),
+        ("glCompressedTexImage2D --size 4x4 --internal GL_COMPRESSED_RGBA", "INVALID_ENUM", "commands"),
         ("glTexImage2D --size 4x4 --target GL_TEXTURE_CUBE_MAP", "INVALID_ENUM", "commands"),
         ("glTexImage2D --size 4x4 --target rect --mip-level 1", "INVALID_VALUE", "levels"),
         ("glTexImage3D --size 4x4x4 --format depth --type float", "INVALID_OPERATION", "formats"),
@@ -161,6 +163,12 @@ def test_es2_with_an_extension_that_the_program_checks_for(tmp_path):
     done = check(tmp_path, f"{PADDED_FOR_ES2} --extension GL_EXT_unpack_subimage --strict")
     assert done.returncode == 0
     assert "does not show that your data fits" in done.stdout
+
+
+def test_a_call_that_only_es_allows(tmp_path):
+    answer = json.loads(check(tmp_path, "glTexImage2D --size 4x4 --internal GL_BGRA --json").stdout)
+    assert answer["case"].startswith("gles3.")
+    assert [one["kind"] for one in answer["warnings"]] == ["only-in-es"]
 
 
 def test_a_warning_fails_only_with_strict(tmp_path):

@@ -30,7 +30,7 @@ from reference import (
 )
 from reference.errors import IllegalCall
 from reference.parameters import BY_FIELD, INITIAL, opposite
-from reference.spellings import format_names
+from reference.spellings import bare, format_names
 
 _PREFERRED_APIS = ("gl-core", "gl-compat", "gles3", "gles2")
 _CALL_OPTIONS = (
@@ -132,7 +132,7 @@ class Question:
     def notes(self) -> list[str]:
         """How the options were understood, where that may be a surprise."""
         sized, pixels = names.sized_format(self._arguments.format or ""), self.query.pixels
-        if not sized or not isinstance(pixels, PixelFormat):
+        if not sized or sized.needs.gl is None or not isinstance(pixels, PixelFormat):
             return []
         return [
             f"{sized.name} is taken to describe the data. As the format, pass GL_{pixels.format.name}: "
@@ -192,6 +192,8 @@ def _pixels(arguments: argparse.Namespace, entry: Entry, api: str) -> Pixels:
         return enums.pixels_of(
             api, names.constant_named(given), f"GL_{names.type_named(arguments.type).name}"
         )
+    if bare(arguments.type or "") == "DOUBLE" and _AS_IN_CODE.match(arguments.type):
+        return enums.pixels_of(api, "GL_RGBA", "GL_DOUBLE")
     if not given and entry.only:
         return pixel_format(*entry.only.split()[1:])
     if not given and arguments.internal:
@@ -203,6 +205,8 @@ def _pixels(arguments: argparse.Namespace, entry: Entry, api: str) -> Pixels:
 
 def _pixels_for_internal(arguments: argparse.Namespace, entry: Entry) -> Pixels:
     native = _internal_named("gl-compat", arguments.internal).native
+    if isinstance(native, PixelFormat) and entry.family.compressed:
+        return enums.blocks_of(names.constant_named(arguments.internal) or arguments.internal)
     if isinstance(native, PixelFormat):
         return names.pixels_named(native.format.name, arguments.type or native.type.name)
     if entry.family.compressed:

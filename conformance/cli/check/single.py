@@ -22,9 +22,8 @@ from conformance.cli.sessions import one_driver
 from conformance.engine.examination import examine
 from reference import InputError, Profile
 from reference.errors import IllegalCall
+from reports.records import Status
 from reports.text import printable
-
-_WHAT_A_PASS_SHOWS = "this driver does the call right. That does not show that your data fits the call."
 
 
 class _Attempt(NamedTuple):
@@ -76,10 +75,11 @@ def _answer_for_call(question: Question, arguments: argparse.Namespace) -> Answe
             attempts = [_on_driver(attempt, driver) for attempt in attempts if attempt.api in offered]
         chosen = min(attempts, key=_preference)
         answer = _about_attempt(chosen, driver)
-    notes = [*_other_api_notes(chosen, attempts[0]), *question.notes(), *image_notes(question.query)]
+    notes = [*_other_profile_notes(chosen, attempts[0]), *question.notes(), *image_notes(question.query)]
     if chosen.call and not chosen.error:
         notes += _portability_notes(chosen.call)
     notes += [line.strip() for line in buffer_verdict(question.query)]
+    warnings += _other_api_warnings(chosen, attempts)
     return {**answer, "notes": notes, "warnings": warnings}
 
 
@@ -122,18 +122,30 @@ def _about_attempt(attempt: _Attempt, driver: AskedDriver) -> Answer:
     return _about_case(case_for(attempt.call), driver)
 
 
-def _other_api_notes(chosen: _Attempt, first: _Attempt) -> list[str]:
-    if chosen.error or not isinstance(first.error, IllegalCall):
+def _other_api_warnings(chosen: _Attempt, attempts: list[_Attempt]) -> list[Answer]:
+    """For a call that passes only because it was tried in ES, after desktop GL had refused it."""
+    refusals = [one for one in attempts if not is_es(one.api) and isinstance(one.error, IllegalCall)]
+    if chosen.error or not is_es(chosen.api) or not refusals:
         return []
-    return [f"This ran in {chosen.api}, because {first.api} refuses it: {first.error}. Give yours as --api."]
+    error = refusals[-1].error
+    assert isinstance(error, IllegalCall)
+    message = f"the call ran in {chosen.api}, because desktop GL refuses it: {error}"
+    return [answers.about_warning("only-in-es", message, f"If your program is for desktop GL: {error.cure}")]
+
+
+def _other_profile_notes(chosen: _Attempt, first: _Attempt) -> list[str]:
+    if chosen.error or chosen.api != "gl-compat" or not isinstance(first.error, IllegalCall):
+        return []
+    return [f"This ran in the compatibility profile, because {first.error}. {first.error.cure}"]
 
 
 def _portability_notes(call: ApplicationCall) -> list[str]:
     if not is_es(call.api):
         return []
     if call.entry.family is READ:
-        is_colour = call.internal.aspect in ("colour", "integer")
-        if not is_colour or call.pixels is es_read_format(call.internal):
+        if call.internal.aspect not in ("colour", "integer"):
+            return ["ES reads depth or stencil only with NV_read_depth, NV_read_stencil or the like."]
+        if call.pixels is es_read_format(call.internal):
             return []
         return [
             f"ES promises {es_read_format(call.internal)} here. Without an extension, any other pair gives "
@@ -146,6 +158,16 @@ def _portability_notes(call: ApplicationCall) -> list[str]:
     return [f"Plain ES {version[0]}.0 does not allow this call: check for {requirement_words(lack)}."]
 
 
+def _headline(answer: Answer) -> str:
+    if answer["status"] != Status.PASS:
+        return f"{answer['status']}: {answer['symptom']}"
+    if answer["warnings"]:
+        return (
+            "Pass, with a warning: this driver does the call right, but it may not be the call that you mean."
+        )
+    return "Pass: this driver does the call right. That does not show that your data fits the call."
+
+
 def _in_words(answer: Answer) -> str:
     status = answer["status"]
     if status == answers.ILLEGAL:
@@ -154,7 +176,7 @@ def _in_words(answer: Answer) -> str:
         driver = answer["driver"]
         version = driver["apis"][answer["case"].partition(".")[0]]
         text = (
-            f"{status}: {_WHAT_A_PASS_SHOWS if status == 'Pass' else answer['symptom']}\n"
+            f"{_headline(answer)}\n"
             f"  Case: {answer['case']}\n"
             f"  Driver: {answers.renderer_words(driver)}, {version}\n{answers.particulars(answer)}"
         )

@@ -18,8 +18,12 @@ _MOST_NUMBERS = 5
 
 def trace_lines(path: Path, answer: Answer) -> Iterator[str]:
     cases = answer["cases"]
-    counts = (counted(answer["calls"], "call"), counted(answer["transfers"], "transfer"))
-    yield f"{path}: {', '.join(counts)}, {counted(len(cases), 'distinct case')}"
+    counts = [counted(answer["calls"], "call"), counted(answer["transfers"], "transfer")]
+    counts.append(counted(len(cases), "distinct case"))
+    for noun in ("mistake", "warning"):
+        if remarks := answer[f"{noun}s"]:
+            counts.append(counted(sum(one["count"] for one in remarks), noun))
+    yield f"{path}: {', '.join(counts)}"
     if answer["unfinished"]:
         yield "The last calls are missing: the program was killed, or crashed as apitrace copied its data."
     statuses = Counter(case["status"] for case in cases)
@@ -30,9 +34,7 @@ def trace_lines(path: Path, answer: Answer) -> Iterator[str]:
     failures = [case for case in cases if exit_status(case["status"]) == FAILS]
     yield from _section("The driver gets these wrong", _verdicts(failures))
     yield from _section("Mistakes of the application", _remarks(answer["mistakes"], answers.misuse_words))
-    yield from _section(
-        "Warnings: legal, but probably not meant", _remarks(answer["warnings"], answers.warning_words)
-    )
+    yield from _section("Warnings", _remarks(answer["warnings"], answers.warning_words))
     open_points = [case for case in cases if case["status"] is Status.WARN]
     yield from _section("Points that the specification leaves open", _verdicts(open_points))
     yield from _section("Not checked", _not_checked(answer))
