@@ -78,7 +78,7 @@ class Layout(NamedTuple):
         first, stride = pointer + self.offset, self.row_stride
         if stride and self.depth == 1 and not self.inverted:
             return list(range(first, first + self.height * stride, stride))
-        rows = _rows(self.height, self.depth, stride, self.image_stride, self.inverted)
+        rows = _rows(self.height, self.depth, stride, self.image_stride, inverted=self.inverted)
         return [first + distance for distance in rows]
 
     def addresses(self) -> Addresses:
@@ -136,9 +136,9 @@ def _covering(distance: int, stride: int, count: int, length: int) -> range:
 
 
 @lru_cache(maxsize=2048)
-def _rows(height: int, depth: int, row_stride: int, image_stride: int, inverted: bool) -> list[int]:
+def _rows(height: int, depth: int, row_stride: int, image_stride: int, *, inverted: bool) -> list[int]:
     """The distance from the first row in memory to each row."""
-    order = range(height)[:: -1 if inverted else 1]
+    order = range(height - 1, -1, -1) if inverted else range(height)
     return [z * image_stride + y * row_stride for z in range(depth) for y in order]
 
 

@@ -20,6 +20,7 @@ class Profile:
     _answers: dict[str, str] = field(default_factory=dict, init=False, compare=False, repr=False)
 
     def __post_init__(self) -> None:
+        # Callers may spell the API in any letter case, and extensions with or without GL_.
         object.__setattr__(self, "api", choose("API", self.api, APIS))
         names = frozenset(name.removeprefix("GL_") for name in self.extensions)
         object.__setattr__(self, "extensions", names)
@@ -39,13 +40,16 @@ class Profile:
     def lacks(self, requirement: str) -> str:
         """The first clause of the requirement that does not hold, or an empty string."""
         if requirement not in self._answers:
-            clauses = requirement.split()
-            if len(clauses) == 1:
-                answer = "" if any(map(self._has_term, clauses[0].split("|"))) else clauses[0]
-            else:
-                answer = next(filter(self.lacks, clauses), "")
-            self._answers[requirement] = answer
+            self._answers[requirement] = self._first_unmet(requirement)
         return self._answers[requirement]
+
+    def _first_unmet(self, requirement: str) -> str:
+        clauses = requirement.split()
+        if len(clauses) != 1:
+            # Requirements share their clauses, so each clause is remembered too.
+            return next(filter(self.lacks, clauses), "")
+        is_met = any(self._has_term(term) for term in clauses[0].split("|"))
+        return "" if is_met else clauses[0]
 
     def _has_term(self, term: str) -> bool:
         family = "es" if self.is_es else "gl"

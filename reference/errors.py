@@ -60,7 +60,8 @@ def nearest(text: str, choices: Iterable[str]) -> str:
     )
     if not ranked or ranked[0][0] > min(most_slips, len(word) / 2):
         return ""
-    return "" if ranked[1:] and ranked[1][0] == ranked[0][0] else ranked[0][1]
+    best = [choice for slips, choice in ranked if slips == ranked[0][0]]
+    return best[0] if len(best) == 1 else ""
 
 
 def _digits(text: str) -> str:
@@ -73,7 +74,8 @@ def _slips(typed: str, meant: str) -> float:
     for i, letter in enumerate(typed):
         row = [i + 1.0]
         for j, wanted in enumerate(meant):
-            cost = min(row[j] + 1, rows[i][j + 1] + 1, rows[i][j] + (letter != wanted))
+            change_cost = 0 if letter == wanted else 1
+            cost = min(row[j] + 1, rows[i][j + 1] + 1, rows[i][j] + change_cost)
             if i and j and (typed[i - 1], letter) == (wanted, meant[j - 1]):
                 cost = min(cost, rows[i - 1][j - 1] + _SWAP_COST)
             row.append(cost)

@@ -162,8 +162,10 @@ class PixelFormat:
 
     def describe_byte(self, index: int) -> str:
         """What byte `index` of an unswapped pixel holds."""
+        if self.has_unused_bytes and index < 4:
+            return f"D byte {index}"
         if self.has_unused_bytes:
-            return f"D byte {index}" if index < 4 else "S" if index == 4 else "unused"
+            return "S" if index == 4 else "unused"
         if self.type.fields:
             return f"packed {self.format.components} byte {index}"
         component, byte = divmod(index, self.type.size)

@@ -57,7 +57,7 @@ def _off_by(field: str, error: int, given: Situation) -> Layout:
     if isinstance(block, BlockFormat):
         # Compressed transfers skip whole blocks.
         error *= {"skip_pixels": block.width, "skip_rows": block.height}.get(field, 1)
-    return given.layout(**{field: value and max(0, value + error)})
+    return given.layout(**{field: max(0, value + error) if value else 0})
 
 
 def _scaling_alignment(factor: float, given: Situation) -> Layout:
@@ -118,9 +118,9 @@ def _as_three_dimensional(given: Situation) -> Layout:
 
 
 def _skipped_images_applied(given: Situation) -> Layout:
-    return given.layout(
-        (*given.size, 1, 1)[:3], image_height=given.store.image_height * (len(given.size) == 3)
-    )
+    if len(given.size) == 3:
+        return given.layout()
+    return given.layout((*given.size, 1, 1)[:3], image_height=0)
 
 
 def _rows_as_images(given: Situation) -> Layout:
@@ -140,7 +140,9 @@ def _images_contiguous(given: Situation) -> Layout:
 
 def _skipped_rows_subtracted(given: Situation) -> Layout:
     right = given.layout()
-    return right._replace(offset=right.offset - 2 * right.inverted * given.store.skip_rows * right.row_stride)
+    if not right.inverted:
+        return right
+    return right._replace(offset=right.offset - 2 * given.store.skip_rows * right.row_stride)
 
 
 def _clipped_stride(given: Situation) -> Layout:

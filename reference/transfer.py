@@ -58,7 +58,7 @@ class Bits:
 
     def write(self, memory: bytes, values: bytes) -> bytes:
         """A copy of `memory` with the lowest bit of each value written."""
-        return scatter(memory, self._addresses, True, values)
+        return scatter(memory, self._addresses, values, is_bitmap=True)
 
     def lies_within(self, size: int) -> bool:
         return bool(0 <= self._addresses.min() <= self._addresses.max() < 8 * size)
@@ -78,11 +78,15 @@ def as_array(data: bytes) -> Bytes:
     return np.frombuffer(data, np.uint8)
 
 
-def scatter(memory: bytes, addresses: Addresses, is_bitmap: bool, values: bytes) -> bytes:
+def scatter(memory: bytes, addresses: Addresses, values: bytes, *, is_bitmap: bool) -> bytes:
     """A copy of `memory` with a value at each address. Of an index, a bitmap keeps the lowest bit."""
-    result = np.unpackbits(as_array(memory)) if is_bitmap else as_array(memory).copy()
-    result[addresses] = as_array(values) & 1 if is_bitmap else as_array(values)
-    return (np.packbits(result) if is_bitmap else result).tobytes()
+    if is_bitmap:
+        bits = np.unpackbits(as_array(memory))
+        bits[addresses] = as_array(values) & 1
+        return np.packbits(bits).tobytes()
+    result = as_array(memory).copy()
+    result[addresses] = as_array(values)
+    return result.tobytes()
 
 
 def unpack(memory: Buffer, layout: Layout) -> Bytes:

@@ -24,7 +24,9 @@ def decode(data: bytes, pixels: PixelFormat) -> Numbers:
         return _packed_floats(raw, np.frombuffer(data, np.uint32) >> 27, type_)
     with np.errstate(invalid="ignore"):
         numbers: Numbers = raw.astype(np.float64)
-    return numbers if type_.encoding == "float" else numbers * np.where(whole(pixels), 1, steps(pixels))
+    if type_.encoding == "float":
+        return numbers
+    return numbers * np.where(whole(pixels), 1, steps(pixels))
 
 
 def convert(data: bytes, source: PixelFormat, destination: PixelFormat) -> bytes:
@@ -47,7 +49,7 @@ def convert_extremes(data: bytes, source: PixelFormat, destination: PixelFormat)
     kept, taken, defaults = _mapping(source, destination)
     is_one = np.tile(defaults != 0, (len(given), 1))
     is_one[:, kept] = given[:, taken]
-    return join(is_one * ones(destination), destination.type)
+    return join(np.where(is_one, ones(destination), 0), destination.type)
 
 
 @cache
@@ -66,7 +68,7 @@ def _mapping(source: PixelFormat, destination: PixelFormat) -> tuple[list[int], 
     shared = [name for name in wanted if name in given]
     is_normalized = type_.encoding != "float" and not whole(destination).all()
     one = ones(destination) if is_normalized else 1
-    defaults = (np.array([name == "A" for name in wanted]) * one).astype(element_type(type_))
+    defaults = np.where([name == "A" for name in wanted], one, 0).astype(element_type(type_))
     return [wanted.index(name) for name in shared], [given.index(name) for name in shared], defaults
 
 
@@ -112,7 +114,8 @@ def steps(pixels: PixelFormat) -> Numbers:
     if type_.encoding == "float":
         mantissas = {32: 23, 16: 10, 11: 6, 10: 5, 9: 8, 8: 8}
         return np.array([2.0 ** -mantissas[width] for width in bits])
-    gaps: Numbers = 1 / (2.0 ** (bits - (type_.encoding == "signed")) - 1)
+    magnitude_bits = bits - 1 if type_.encoding == "signed" else bits
+    gaps: Numbers = 1 / (2.0**magnitude_bits - 1)
     return gaps
 
 

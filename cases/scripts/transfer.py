@@ -90,7 +90,7 @@ class Script:
         values = surface if fixture.is_plain_copy else fixture.surface.values(surface, fixture.region)
         if fixture.region.visible is None:
             return self.footprint.places.write(self.memory, values)
-        return scatter(self.memory, self.written(), fixture.is_bitmap, values)
+        return scatter(self.memory, self.written(), values, is_bitmap=fixture.is_bitmap)
 
     def written(self) -> Addresses:
         """Where in the window a read-back puts the pixels that have a defined value."""

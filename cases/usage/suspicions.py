@@ -4,11 +4,11 @@
 """
 
 from collections.abc import Hashable, Iterator
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from cases.catalog.entries import BITMAP
 from cases.usage.call import ApplicationCall, shape
+from cases.usage.mode_history import ModeHistory, ModeUse
 from cases.usage.modes import SKIPS, SPACING_MODES, Changes, mode_name, modes_for_stride
 from reference import PARAMETERS, Parameter, PixelFormat
 from reference.buffers import ends_with_last_row
@@ -39,43 +39,6 @@ class Suspicion(NamedTuple):
             f"glPixelStorei(GL_{_parameter(call, name).name}, {value:d})" for name, value in self.changes
         )
         return f"{self.condition}, call {' and '.join(calls)} first."
-
-
-class _Use(NamedTuple):
-    call: ApplicationCall
-    image: Hashable
-
-
-@dataclass
-class ModeHistory:
-    """When each mode of a context was set, and which transfer it was set for. Modes go by GL's name."""
-
-    set_by: dict[str, int] = field(default_factory=dict)
-    """The number of the call that set it last. A mode that was never set is absent."""
-    first_uses: dict[str, _Use] = field(default_factory=dict)
-    """The first transfer under its present value, unless that is the initial one."""
-    last_transfer: int = -1
-
-    def note_setting(self, name: str, number: int) -> None:
-        self.set_by[name] = number
-        self.first_uses.pop(name, None)
-
-    def note_transfer(self, call: ApplicationCall, image: Hashable, number: int) -> None:
-        """`image` tells the texture level or framebuffer of the call from all others."""
-        self.last_transfer = number
-        for name in call.store.changed():
-            self.first_uses.setdefault(_parameter(call, name).name, _Use(call, image))
-
-    def is_unused(self, parameter: Parameter) -> bool:
-        """Whether the mode was set to a value that no transfer has used yet."""
-        return parameter.name in self.set_by and parameter.name not in self.first_uses
-
-    def is_just_set(self, parameter: Parameter) -> bool:
-        """Whether the mode was set after the last transfer."""
-        return self.set_by.get(parameter.name, -1) > self.last_transfer
-
-    def copy(self) -> "ModeHistory":
-        return ModeHistory(dict(self.set_by), dict(self.first_uses), self.last_transfer)
 
 
 def suspicions(call: ApplicationCall, history: ModeHistory, image: Hashable = None) -> list[Suspicion]:
@@ -260,7 +223,7 @@ def _left_over(call: ApplicationCall, history: ModeHistory, image: Hashable) -> 
             )
 
 
-def _has_same_source(call: ApplicationCall, image: Hashable, first: _Use, name: str) -> bool:
+def _has_same_source(call: ApplicationCall, image: Hashable, first: ModeUse, name: str) -> bool:
     """Whether a transfer is likely to use memory of the same shape as the one for which a mode was set."""
     earlier = first.call
     if call.store.row_length != earlier.store.row_length:

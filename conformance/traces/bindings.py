@@ -7,9 +7,9 @@ from typing import Any
 
 from conformance.traces import buffers, framebuffers, modes, textures
 from conformance.traces.dump import Arguments, items, without_vendor
-from conformance.traces.objects import Context
+from conformance.traces.objects import TracedContext
 
-Handler = Callable[[Context, Arguments], None]
+Handler = Callable[[TracedContext, Arguments], None]
 
 _OTHER_SOURCES_OF_IMAGES = re.compile(
     "Tex(ture)?(Image|Storage)|RenderbufferStorage|Framebuffer(Texture|Parameter[if]v?$)"
@@ -18,7 +18,7 @@ _OTHER_SOURCES_OF_IMAGES = re.compile(
 
 
 def _delete(
-    context: Context, listed: str, names: MutableMapping[str, Any], bindings: MutableMapping[Any, Any]
+    context: TracedContext, listed: str, names: MutableMapping[str, Any], bindings: MutableMapping[Any, Any]
 ) -> None:
     """Other contexts keep the objects that they have bound."""
     for name in items(listed):
@@ -28,23 +28,23 @@ def _delete(
                 del bindings[place]
 
 
-def _delete_buffers(context: Context, arguments: Arguments) -> None:
+def _delete_buffers(context: TracedContext, arguments: Arguments) -> None:
     _delete(context, arguments[1], context.shared.buffers, context.buffers)
 
 
-def _delete_textures(context: Context, arguments: Arguments) -> None:
+def _delete_textures(context: TracedContext, arguments: Arguments) -> None:
     _delete(context, arguments[1], context.shared.textures, context.textures)
 
 
-def _delete_framebuffers(context: Context, arguments: Arguments) -> None:
+def _delete_framebuffers(context: TracedContext, arguments: Arguments) -> None:
     _delete(context, arguments[1], context.framebuffer_names, context.framebuffers)
 
 
-def _delete_renderbuffers(context: Context, arguments: Arguments) -> None:
+def _delete_renderbuffers(context: TracedContext, arguments: Arguments) -> None:
     _delete(context, arguments[1], context.shared.renderbuffers, {})
 
 
-def note_unseen_images(context: Context, _: Arguments) -> None:
+def note_unseen_images(context: TracedContext, _: Arguments) -> None:
     context.shared.has_unseen_images = True
 
 

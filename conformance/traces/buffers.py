@@ -1,10 +1,10 @@
 """Following the calls that bind, allocate and map buffers."""
 
 from conformance.traces.dump import Arguments, constant, items
-from conformance.traces.objects import Buffer, Context
+from conformance.traces.objects import Buffer, TracedContext
 
 
-def bind(context: Context, arguments: Arguments) -> None:
+def bind(context: TracedContext, arguments: Arguments) -> None:
     target, name = constant(arguments[0]), arguments[1]
     context.buffers.pop(target, None)
     if name != "0":
@@ -12,41 +12,41 @@ def bind(context: Context, arguments: Arguments) -> None:
         context.bound_by[target] = context.call_number
 
 
-def bind_indexed(context: Context, arguments: Arguments) -> None:
+def bind_indexed(context: TracedContext, arguments: Arguments) -> None:
     target, _, name, *_ = arguments
     bind(context, [target, name])
 
 
-def bind_vertex_array(context: Context, _: Arguments) -> None:
+def bind_vertex_array(context: TracedContext, _: Arguments) -> None:
     """The index buffer belongs to the vertex array, which is not followed."""
     context.buffers.pop("ELEMENT_ARRAY_BUFFER", None)
 
 
-def _buffer(context: Context, target_or_name: str) -> Buffer:
+def _buffer(context: TracedContext, target_or_name: str) -> Buffer:
     if target_or_name.isdigit():
         return context.shared.buffers[target_or_name]
     return context.buffers.get(constant(target_or_name)) or Buffer()
 
 
-def allocate(context: Context, arguments: Arguments, *, is_immutable: bool) -> None:
+def allocate(context: TracedContext, arguments: Arguments, *, is_immutable: bool) -> None:
     buffer, size = _buffer(context, arguments[0]), int(arguments[1])
     if not buffer.is_immutable and size >= 0:
         buffer.size, buffer.is_immutable, buffer.is_mapped = size, is_immutable, False
 
 
-def forget_size(context: Context, arguments: Arguments) -> None:
+def forget_size(context: TracedContext, arguments: Arguments) -> None:
     _buffer(context, arguments[0]).size = None
 
 
-def map_buffer(context: Context, arguments: Arguments) -> None:
+def map_buffer(context: TracedContext, arguments: Arguments) -> None:
     buffer = _buffer(context, arguments[0])
     buffer.is_mapped, buffer.is_persistent = True, "PERSISTENT" in arguments[-1]
 
 
-def unmap(context: Context, arguments: Arguments) -> None:
+def unmap(context: TracedContext, arguments: Arguments) -> None:
     _buffer(context, arguments[0]).is_mapped = False
 
 
-def generate(context: Context, arguments: Arguments) -> None:
+def generate(context: TracedContext, arguments: Arguments) -> None:
     """A new buffer has no storage."""
     context.shared.buffers.update({name: Buffer(size=0) for name in items(arguments[1])})

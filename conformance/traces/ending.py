@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from cases.usage.modes import SPACING_MODES
 from conformance.traces.dump import TracedCall
-from conformance.traces.objects import Context
+from conformance.traces.objects import TracedContext
 from conformance.traces.summary import Origin
 from reference import PARAMETERS, Parameter
 from reference.parameters import Direction
@@ -44,13 +44,13 @@ def is_unfinished(path: Path) -> bool:
     return start_of_last == _FULL_CHUNK
 
 
-def crash_in_transfer(last: TracedCall, context: Context, direction: Direction) -> Crash:
+def crash_in_transfer(last: TracedCall, context: TracedContext, direction: Direction) -> Crash:
     """For a trace whose last transfer never returned."""
     message = f"the trace ends inside call {last.number}, {last.function}"
     return _crash(message, context, direction, _spacing_in_force(context, direction))
 
 
-def crash_before_upload(last: TracedCall, context: Context, *, unfinished: bool) -> Crash | None:
+def crash_before_upload(last: TracedCall, context: TracedContext, *, unfinished: bool) -> Crash | None:
     """None unless the last calls prepare an upload that never comes."""
     if not _PREPARES_AN_UPLOAD.match(last.function):
         return None
@@ -66,7 +66,7 @@ def crash_before_upload(last: TracedCall, context: Context, *, unfinished: bool)
     return _crash(message, context, "unpack", in_force)
 
 
-def _spacing_in_force(context: Context, direction: Direction) -> list[Parameter]:
+def _spacing_in_force(context: TracedContext, direction: Direction) -> list[Parameter]:
     store = context.stores[direction]
     return [
         row
@@ -75,7 +75,7 @@ def _spacing_in_force(context: Context, direction: Direction) -> list[Parameter]
     ]
 
 
-def _crash(message: str, context: Context, direction: Direction, in_force: list[Parameter]) -> Crash:
+def _crash(message: str, context: TracedContext, direction: Direction, in_force: list[Parameter]) -> Crash:
     store = context.stores[direction]
     if not in_force:
         prefix = direction.upper()

@@ -7,7 +7,14 @@ from cases.catalog.entries import BITMAP, Family
 from cases.catalog.internals import Internal
 from cases.usage.enums import internal_of
 from conformance.traces.dump import Arguments, constant, items
-from conformance.traces.objects import Attachment, Context, Framebuffer, Image, ImageIndex, Renderbuffer
+from conformance.traces.objects import (
+    Image,
+    ImageIndex,
+    TracedAttachment,
+    TracedContext,
+    TracedFramebuffer,
+    TracedRenderbuffer,
+)
 from conformance.traces.textures import face_of
 from reference import InputError, PixelFormat
 from reference.errors import IllegalCall
@@ -20,15 +27,19 @@ _POINTS_OF_ASPECT = {
 }
 
 
-def generate(context: Context, arguments: Arguments) -> None:
-    context.framebuffer_names.update({name: Framebuffer(is_tracked=True) for name in items(arguments[1])})
+def generate(context: TracedContext, arguments: Arguments) -> None:
+    context.framebuffer_names.update(
+        {name: TracedFramebuffer(is_tracked=True) for name in items(arguments[1])}
+    )
 
 
-def generate_renderbuffers(context: Context, arguments: Arguments) -> None:
-    context.shared.renderbuffers.update({name: Renderbuffer(is_tracked=True) for name in items(arguments[1])})
+def generate_renderbuffers(context: TracedContext, arguments: Arguments) -> None:
+    context.shared.renderbuffers.update(
+        {name: TracedRenderbuffer(is_tracked=True) for name in items(arguments[1])}
+    )
 
 
-def bind(context: Context, arguments: Arguments) -> None:
+def bind(context: TracedContext, arguments: Arguments) -> None:
     target, name = arguments
     for use in [use for use in ("READ", "DRAW") if use in target] or ("READ", "DRAW"):
         context.framebuffers.pop(use, None)
@@ -36,7 +47,7 @@ def bind(context: Context, arguments: Arguments) -> None:
             context.framebuffers[use] = context.framebuffer_names[name]
 
 
-def _framebuffer(context: Context, target_or_name: str) -> Framebuffer:
+def _framebuffer(context: TracedContext, target_or_name: str) -> TracedFramebuffer:
     if target_or_name == "0":
         return context.window
     if target_or_name.isdigit():
@@ -44,7 +55,7 @@ def _framebuffer(context: Context, target_or_name: str) -> Framebuffer:
     return context.framebuffers.get("READ" if "READ" in target_or_name else "DRAW") or context.window
 
 
-def attach(context: Context, arguments: Arguments) -> None:
+def attach(context: TracedContext, arguments: Arguments) -> None:
     """For the commands that attach a texture or a renderbuffer. Some name its target before it."""
     framebuffer, point, *rest = arguments
     name, *numbers = rest if rest[0].isdigit() else rest[1:]
@@ -57,12 +68,12 @@ def attach(context: Context, arguments: Arguments) -> None:
             texture = context.shared.textures[name]
             texture.is_written = True
             index = ImageIndex(int(numbers[0]), face_of(rest))
-            attachments[one] = Attachment(texture, index, _LAYERED.get(texture.binding, ""))
+            attachments[one] = TracedAttachment(texture, index, _LAYERED.get(texture.binding, ""))
         else:
-            attachments[one] = Attachment(context.shared.renderbuffers[name], option="renderbuffer")
+            attachments[one] = TracedAttachment(context.shared.renderbuffers[name], option="renderbuffer")
 
 
-def attach_layer(context: Context, arguments: Arguments) -> None:
+def attach_layer(context: TracedContext, arguments: Arguments) -> None:
     """The layer of a cube map is a face."""
     attach(context, arguments)
     attachments = _framebuffer(context, arguments[0]).attachments
@@ -72,14 +83,14 @@ def attach_layer(context: Context, arguments: Arguments) -> None:
             attachments[point] = attachment._replace(index_in_texture=index)
 
 
-def detach_deleted(context: Context, deleted: object) -> None:
+def detach_deleted(context: TracedContext, deleted: object) -> None:
     """Deleting an image takes it from the framebuffers that are bound."""
     for framebuffer in context.framebuffers.values():
         kept = {point: one for point, one in framebuffer.attachments.items() if one.source is not deleted}
         framebuffer.attachments = kept
 
 
-def select_buffer(context: Context, arguments: Arguments, *, use: str) -> None:
+def select_buffer(context: TracedContext, arguments: Arguments, *, use: str) -> None:
     """glReadBuffer or glDrawBuffer, perhaps on a named framebuffer."""
     framebuffer = _framebuffer(context, arguments[0] if len(arguments) > 1 else use)
     buffer = constant(arguments[-1]).replace("ZERO", "NONE")
@@ -88,19 +99,21 @@ def select_buffer(context: Context, arguments: Arguments, *, use: str) -> None:
         framebuffer.selected[use] = buffer
 
 
-def bind_renderbuffer(context: Context, arguments: Arguments) -> None:
+def bind_renderbuffer(context: TracedContext, arguments: Arguments) -> None:
     name = arguments[1]
-    context.renderbuffer = Renderbuffer() if name == "0" else context.shared.renderbuffers[name]
+    context.renderbuffer = TracedRenderbuffer() if name == "0" else context.shared.renderbuffers[name]
 
 
-def allocate_renderbuffer(context: Context, arguments: Arguments) -> None:
+def allocate_renderbuffer(context: TracedContext, arguments: Arguments) -> None:
     first, *samples, internal, width, height = arguments
     renderbuffer = context.shared.renderbuffers[first] if first.isdigit() else context.renderbuffer
     count = int(samples[0]) if samples else 0
-    renderbuffer.image = Image(internal, (int(width), int(height)), True, context.call_number, samples=count)
+    renderbuffer.image = Image(
+        internal, (int(width), int(height)), defined_by=context.call_number, samples=count
+    )
 
 
-def allocate_self_resolving(context: Context, arguments: Arguments) -> None:
+def allocate_self_resolving(context: TracedContext, arguments: Arguments) -> None:
     """In ES, the EXT and IMG commands make renderbuffers that are read as if they had one sample."""
     first, _, *rest = arguments
     allocate_renderbuffer(context, [first, *rest] if context.api.startswith("gles") else arguments)
@@ -110,10 +123,10 @@ class FramebufferImage(NamedTuple):
     image: Image
     options: tuple[str, ...]
     """The surface options that say where it is."""
-    framebuffer: Framebuffer
+    framebuffer: TracedFramebuffer
 
 
-def image_in_use(context: Context, family: Family, pixels: PixelFormat) -> FramebufferImage:
+def image_in_use(context: TracedContext, family: Family, pixels: PixelFormat) -> FramebufferImage:
     """Raises `IllegalCall` if the framebuffer cannot be used, and `InputError` if too little is known."""
     use, other_use = ("READ", "DRAW") if family.direction == "pack" else ("DRAW", "READ")
     framebuffer, other = context.framebuffers.get(use), context.framebuffers.get(other_use)
@@ -143,13 +156,13 @@ def image_in_use(context: Context, family: Family, pixels: PixelFormat) -> Frame
     return FramebufferImage(image, (*options, attachment.option), framebuffer)
 
 
-def _assumed_image(context: Context, points: tuple[str, ...]) -> Image:
+def _assumed_image(context: TracedContext, points: tuple[str, ...]) -> Image:
     """For the window, whose format the trace does not give."""
     colour = "GL_RGBA" if context.api == "gles2" else "GL_RGBA8"
     return Image("GL_DEPTH24_STENCIL8" if points else colour, (), is_certain=False)
 
 
-def _check_window(context: Context, *, reads_colour: bool) -> None:
+def _check_window(context: TracedContext, *, reads_colour: bool) -> None:
     if not context.has_window:
         message = "no framebuffer object is bound, and the context has no surface"
         raise IllegalCall(message, "INVALID_FRAMEBUFFER_OPERATION", "framebuffer", cure="Bind a framebuffer.")
@@ -158,14 +171,14 @@ def _check_window(context: Context, *, reads_colour: bool) -> None:
         raise IllegalCall("the read buffer is GL_NONE", "INVALID_OPERATION", "framebuffer", cure=cure)
 
 
-def _check_complete(context: Context, framebuffer: Framebuffer) -> None:
+def _check_complete(context: TracedContext, framebuffer: TracedFramebuffer) -> None:
     if reason := _why_incomplete(context, framebuffer):
         cure = "Complete the framebuffer, and check it with glCheckFramebufferStatus."
         message = f"the framebuffer is incomplete: {reason}"
         raise IllegalCall(message, "INVALID_FRAMEBUFFER_OPERATION", "framebuffer", cure=cure)
 
 
-def _why_incomplete(context: Context, framebuffer: Framebuffer) -> str:
+def _why_incomplete(context: TracedContext, framebuffer: TracedFramebuffer) -> str:
     if not framebuffer.attachments and context.shows_all_of(framebuffer):
         return "nothing is attached"
     is_multisampled = set()
@@ -190,7 +203,7 @@ def _suits(point: str, internal: Internal) -> bool:
     return point in _POINTS_OF_ASPECT.get(internal.aspect, ())
 
 
-def _check_one_sample(framebuffer: Framebuffer) -> None:
+def _check_one_sample(framebuffer: TracedFramebuffer) -> None:
     if any(one.image and one.image.samples for one in framebuffer.attachments.values()):
         cure = "Resolve it with glBlitFramebuffer into a framebuffer of one sample, and read that."
         raise IllegalCall(
@@ -198,7 +211,7 @@ def _check_one_sample(framebuffer: Framebuffer) -> None:
         )
 
 
-def _check_attached(framebuffer: Framebuffer, points: tuple[str, ...]) -> None:
+def _check_attached(framebuffer: TracedFramebuffer, points: tuple[str, ...]) -> None:
     for point in points:
         if point in framebuffer.attachments:
             continue

@@ -8,7 +8,7 @@ from cases.names import parameter_named
 from cases.usage.driver_checks import LEAST_VERSIONS, LIMITS
 from cases.usage.modes import check_mode_value, missing_mode
 from conformance.traces.dump import Arguments, constant
-from conformance.traces.objects import ClientAttributes, Context
+from conformance.traces.objects import ClientAttributes, TracedContext
 from reference import PARAMETERS, InputError, Parameter, Profile
 from reference.errors import IllegalCall
 
@@ -20,7 +20,7 @@ _LATEST_DESKTOP_VERSION = (4, 6)
 _MOST_EXTENSIONS = 2000
 
 
-def learn(context: Context, name: str, answer: str) -> None:
+def learn(context: TracedContext, name: str, answer: str) -> None:
     """From glGetString, glGetStringi or glGetIntegerv."""
     known, name, answer = context.capabilities.queried, constant(name), answer.strip('&"')
     if name == "EXTENSIONS" and len(known.extensions) < _MOST_EXTENSIONS:
@@ -49,7 +49,7 @@ def _parameter(text: str) -> Parameter:
         raise IllegalCall(f"{text} is no storage mode", "INVALID_ENUM", "unknown-name", cure=cure) from None
 
 
-def pixel_store(context: Context, arguments: Arguments) -> None:
+def pixel_store(context: TracedContext, arguments: Arguments) -> None:
     parameter, number = _parameter(arguments[0]), float(arguments[1])
     direction, extensions = parameter.direction, context.capabilities.queried.extensions
     mistake = missing_mode(parameter, _profile(context))
@@ -65,7 +65,7 @@ def pixel_store(context: Context, arguments: Arguments) -> None:
         raise IllegalCall(message, mistake.error, mistake.rule, cure=mistake.cure)
 
 
-def _profile(context: Context) -> Profile:
+def _profile(context: TracedContext) -> Profile:
     """What the application can rely on, from what it asked for and what it was told."""
     queried = context.capabilities.queried
     if context.is_held_to_es2 or context.api == "gles1":
@@ -78,7 +78,7 @@ def _profile(context: Context) -> Profile:
 _cached_profile = lru_cache(maxsize=64)(Profile)
 
 
-def push_client_attrib(context: Context, arguments: Arguments) -> None:
+def push_client_attrib(context: TracedContext, arguments: Arguments) -> None:
     if len(context.client_attribs) >= DEEPEST_STACK:
         return
     saved = None
@@ -89,7 +89,7 @@ def push_client_attrib(context: Context, arguments: Arguments) -> None:
     context.client_attribs.append(saved)
 
 
-def pop_client_attrib(context: Context, _: Arguments) -> None:
+def pop_client_attrib(context: TracedContext, _: Arguments) -> None:
     if not context.client_attribs or not (saved := context.client_attribs.pop()):
         return
     for row in PARAMETERS.values():

@@ -12,7 +12,7 @@ from cases.case import Size
 from cases.catalog.targets import CUBE_FACES, TARGETS
 from cases.usage.call import mipmap_levels, mipmap_size
 from cases.usage.driver_checks import Queried
-from cases.usage.suspicions import ModeHistory
+from cases.usage.mode_history import ModeHistory
 from reference import PixelFormat, Store
 from reference.parameters import INITIAL, Direction
 
@@ -38,7 +38,7 @@ class ImageIndex(NamedTuple):
 
 
 @dataclass(eq=False)
-class Texture:
+class TracedTexture:
     binding: str = ""
     images: dict[ImageIndex, Image] = field(default_factory=dict)
     is_tracked: bool = False
@@ -94,27 +94,27 @@ class Buffer:
 
 
 @dataclass(eq=False)
-class Renderbuffer:
+class TracedRenderbuffer:
     image: Image | None = None
     is_tracked: bool = False
 
 
-class Attachment(NamedTuple):
-    source: Texture | Renderbuffer
+class TracedAttachment(NamedTuple):
+    source: TracedTexture | TracedRenderbuffer
     index_in_texture: ImageIndex = ImageIndex(0)
     option: str = ""
     """The surface option for such an attachment, if there is one."""
 
     @property
     def image(self) -> Image | None:
-        if isinstance(self.source, Renderbuffer):
+        if isinstance(self.source, TracedRenderbuffer):
             return self.source.image
         return self.source.images.get(self.index_in_texture)
 
 
 @dataclass(eq=False)
-class Framebuffer:
-    attachments: dict[str, Attachment] = field(default_factory=dict)
+class TracedFramebuffer:
+    attachments: dict[str, TracedAttachment] = field(default_factory=dict)
     selected: dict[str, str] = field(
         default_factory=lambda: dict.fromkeys(("READ", "DRAW"), "COLOR_ATTACHMENT0")
     )
@@ -126,9 +126,11 @@ class Framebuffer:
 class SharedObjects:
     """By name, as the trace spells it. An object is made when it is first mentioned."""
 
-    textures: defaultdict[str, Texture] = field(default_factory=lambda: defaultdict(Texture))
+    textures: defaultdict[str, TracedTexture] = field(default_factory=lambda: defaultdict(TracedTexture))
     buffers: defaultdict[str, Buffer] = field(default_factory=lambda: defaultdict(Buffer))
-    renderbuffers: defaultdict[str, Renderbuffer] = field(default_factory=lambda: defaultdict(Renderbuffer))
+    renderbuffers: defaultdict[str, TracedRenderbuffer] = field(
+        default_factory=lambda: defaultdict(TracedRenderbuffer)
+    )
     lists_bind_textures: bool = False
     has_unseen_images: bool = False
     """Whether a call that is not followed may have given any object an image or an attachment."""
@@ -143,7 +145,7 @@ class Capabilities:
 
 class TextureBindings(NamedTuple):
     unit: int
-    bound: dict[tuple[int, str], Texture]
+    bound: dict[tuple[int, str], TracedTexture]
 
 
 class ClientAttributes(NamedTuple):
@@ -156,7 +158,7 @@ class ClientAttributes(NamedTuple):
 
 
 @dataclass
-class Context:
+class TracedContext:
     api: str
     """The one that was asked for; "gles1" is possible too."""
     capabilities: Capabilities
@@ -172,33 +174,35 @@ class Context:
     bound_by: dict[str, int] = field(default_factory=dict)
     """The number of the call that bound the buffer of each target."""
     unit: int = 0
-    textures: dict[tuple[int, str], Texture] = field(default_factory=dict)
+    textures: dict[tuple[int, str], TracedTexture] = field(default_factory=dict)
     """By unit and target."""
-    default_textures: dict[str, Texture] = field(default_factory=dict)
-    renderbuffer: Renderbuffer = field(default_factory=Renderbuffer)
-    framebuffer_names: defaultdict[str, Framebuffer] = field(default_factory=lambda: defaultdict(Framebuffer))
-    framebuffers: dict[str, Framebuffer] = field(default_factory=dict)
+    default_textures: dict[str, TracedTexture] = field(default_factory=dict)
+    renderbuffer: TracedRenderbuffer = field(default_factory=TracedRenderbuffer)
+    framebuffer_names: defaultdict[str, TracedFramebuffer] = field(
+        default_factory=lambda: defaultdict(TracedFramebuffer)
+    )
+    framebuffers: dict[str, TracedFramebuffer] = field(default_factory=dict)
     """READ and DRAW, unless it is the window."""
-    window: Framebuffer = field(default_factory=Framebuffer)
+    window: TracedFramebuffer = field(default_factory=TracedFramebuffer)
     has_window: bool = True
     client_attribs: list[ClientAttributes | None] = field(default_factory=list)
     attribs: list[TextureBindings | None] = field(default_factory=list)
     list_mode: str = ""
     before_list: TextureBindings | None = None
 
-    def bound_texture(self, binding: str, unit: int | None = None) -> Texture:
+    def bound_texture(self, binding: str, unit: int | None = None) -> TracedTexture:
         bound = self.textures.get((self.unit if unit is None else unit, binding))
         return bound or self.default_texture(binding)
 
-    def default_texture(self, binding: str) -> Texture:
+    def default_texture(self, binding: str) -> TracedTexture:
         if binding not in self.default_textures:
-            self.default_textures[binding] = Texture(binding, is_tracked=True)
+            self.default_textures[binding] = TracedTexture(binding, is_tracked=True)
         return self.default_textures[binding]
 
     def texture_bindings(self) -> TextureBindings:
         return TextureBindings(self.unit, dict(self.textures))
 
-    def shows_all_of(self, one: Texture | Renderbuffer | Framebuffer) -> bool:
+    def shows_all_of(self, one: TracedTexture | TracedRenderbuffer | TracedFramebuffer) -> bool:
         return one.is_tracked and not self.shared.has_unseen_images
 
     @property

@@ -16,7 +16,7 @@ from cases.usage.suspicions import LENGTH_IN_BYTES, suspicions
 from conformance.traces import bindings, modes, storage, textures, window_systems
 from conformance.traces.dump import Dump, TracedCall, without_vendor
 from conformance.traces.ending import Crash, crash_before_upload, crash_in_transfer, is_unfinished
-from conformance.traces.objects import Context, Image
+from conformance.traces.objects import Image, TracedContext
 from conformance.traces.summary import MOST_CASES, Misuse, Origin, Suspect, TraceSummary, Unchecked
 from conformance.traces.transfers import TracedTransfer
 from reference import PARAMETERS, InputError
@@ -30,7 +30,7 @@ _OTHER_TRANSFERS = re.compile(
 )
 _OTHER_DEFINITIONS = re.compile(r"gl(Compressed)?(Multi)?Tex(ture)?Image")
 
-Step = Callable[[TracedCall], None]
+Follower = Callable[[TracedCall], None]
 
 
 def read_trace(path: Path, api: str = "", driver: DriverAnswers | None = None) -> TraceSummary:
@@ -79,7 +79,7 @@ class _Reader:
             if step := self._step_for(call.function):
                 self._take(step, call)
 
-    def _take(self, step: Step, call: TracedCall) -> None:
+    def _take(self, step: Follower, call: TracedCall) -> None:
         try:
             step(call)
         except IllegalCall as illegal:
@@ -101,7 +101,7 @@ class _Reader:
             self._note_crash(self._last, context)
         return summary
 
-    def _note_crash(self, last: TracedCall, context: Context) -> None:
+    def _note_crash(self, last: TracedCall, context: TracedContext) -> None:
         entry = _entry_of(last.function)
         if entry and entry.family.obeys_modes and last.is_incomplete:
             crash: Crash | None = crash_in_transfer(last, context, entry.family.direction)
@@ -112,7 +112,7 @@ class _Reader:
             suspect = Suspect(last.function, "crash", crash.message, crash.cure)
             self.summary.add_suspect(last.number, suspect, crash.origin)
 
-    def _find_step(self, function: str) -> Step | None:
+    def _find_step(self, function: str) -> Follower | None:
         plain = without_vendor(function)
         if function in window_systems.FUNCTIONS:
             return self._follow_window_system
@@ -131,7 +131,7 @@ class _Reader:
             return partial(self._change_state, bindings.note_unseen_images)
         return None
 
-    def _context_of(self, call: TracedCall) -> Context | None:
+    def _context_of(self, call: TracedCall) -> TracedContext | None:
         context = self._window_system.current.get(call.thread)
         if context:
             context.call_number = call.number
@@ -177,7 +177,7 @@ class _Reader:
                 self.summary.add_unchecked(traced.number, Unchecked(traced.function, str(error)))
         transfer.take_effect()
 
-    def _judge(self, traced: TracedCall, transfer: TracedTransfer, context: Context) -> None:
+    def _judge(self, traced: TracedCall, transfer: TracedTransfer, context: TracedContext) -> None:
         call = transfer.call()
         apis = (self._api,) if self._api else (context.api, context.judging_api)
         outcome = self._checked_case(call, context.capabilities.queried, apis)
@@ -216,7 +216,7 @@ class _Reader:
         self.summary.add_misuse(call.number, misuse, origin)
 
 
-def _origin(state: str, context: Context, image: Image | None = None) -> Origin | None:
+def _origin(state: str, context: TracedContext, image: Image | None = None) -> Origin | None:
     """The call that set up a state, which is named as in `IllegalCall.state`."""
     if state in PARAMETERS and state in context.history.set_by:
         return Origin(context.history.set_by[state], f"set {state}")

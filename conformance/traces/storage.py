@@ -8,13 +8,13 @@ from cases.usage.driver_checks import DriverAnswers, check_on_driver
 from cases.usage.enums import internal_of
 from cases.usage.misuse import check_call
 from conformance.traces.dump import Arguments
-from conformance.traces.objects import Context, Image, ImageIndex, Texture
+from conformance.traces.objects import Image, ImageIndex, TracedContext, TracedTexture
 from conformance.traces.textures import leading_texture
 from reference import BlockFormat, InputError
 from reference.errors import IllegalCall
 
 
-def allocate(context: Context, arguments: Arguments, dimensions: int, driver: DriverAnswers) -> None:
+def allocate(context: TracedContext, arguments: Arguments, dimensions: int, driver: DriverAnswers) -> None:
     if any("PROXY" in one for one in arguments):
         return
     texture, (levels, internal, *rest) = leading_texture(context, arguments)
@@ -31,7 +31,9 @@ def allocate(context: Context, arguments: Arguments, dimensions: int, driver: Dr
         texture.define_chain(ImageIndex(0, face), image, int(levels) - 1)
 
 
-def _check(context: Context, texture: Texture, image: Image, levels: int, driver: DriverAnswers) -> None:
+def _check(
+    context: TracedContext, texture: TracedTexture, image: Image, levels: int, driver: DriverAnswers
+) -> None:
     if texture.is_immutable:
         cure = "For another size or format, make a new texture."
         raise IllegalCall("the texture has immutable storage", "INVALID_OPERATION", "regions", cure=cure)
@@ -56,7 +58,7 @@ def _check(context: Context, texture: Texture, image: Image, levels: int, driver
     check_on_driver(call._replace(immutable=True), driver, context.capabilities.queried)
 
 
-def _target(texture: Texture) -> Target:
+def _target(texture: TracedTexture) -> Target:
     for target in TARGETS.values():
         if target.binding == texture.binding:
             return target

@@ -5,7 +5,7 @@ from functools import lru_cache
 from cases.catalog.targets import CUBE_FACES
 from conformance.traces.dump import Arguments, constant, items
 from conformance.traces.modes import DEEPEST_STACK
-from conformance.traces.objects import Context, Image, ImageIndex, Texture
+from conformance.traces.objects import Image, ImageIndex, TracedContext, TracedTexture
 
 _MOST_UNITS = 256
 
@@ -28,7 +28,9 @@ def unit_number(text: str) -> int:
     return int(digits) if digits.isdigit() else hash(digits)
 
 
-def texture_of(context: Context, arguments: Arguments, *, has_target: bool) -> tuple[Texture, Arguments]:
+def texture_of(
+    context: TracedContext, arguments: Arguments, *, has_target: bool
+) -> tuple[TracedTexture, Arguments]:
     """The texture that a command begins with, and the other arguments.
 
     It begins with a target or a name. With `has_target`, it begins with a name or a unit, and then a target.
@@ -48,47 +50,47 @@ def texture_of(context: Context, arguments: Arguments, *, has_target: bool) -> t
     return texture, rest
 
 
-def leading_texture(context: Context, arguments: Arguments) -> tuple[Texture, Arguments]:
+def leading_texture(context: TracedContext, arguments: Arguments) -> tuple[TracedTexture, Arguments]:
     """`texture_of`, for a command whose texture is followed by a number or a format."""
     has_target = len(arguments) > 1 and arguments[1].startswith(("GL_TEXTURE_", "GL_PROXY_"))
     return texture_of(context, arguments, has_target=has_target)
 
 
-def generate(context: Context, arguments: Arguments) -> None:
-    context.shared.textures.update({name: Texture(is_tracked=True) for name in items(arguments[1])})
+def generate(context: TracedContext, arguments: Arguments) -> None:
+    context.shared.textures.update({name: TracedTexture(is_tracked=True) for name in items(arguments[1])})
 
 
-def create(context: Context, arguments: Arguments) -> None:
+def create(context: TracedContext, arguments: Arguments) -> None:
     target, _, listed = arguments
     for name in items(listed):
-        context.shared.textures[name] = Texture(binding_of(target), is_tracked=True)
+        context.shared.textures[name] = TracedTexture(binding_of(target), is_tracked=True)
 
 
-def set_active_unit(context: Context, arguments: Arguments) -> None:
+def set_active_unit(context: TracedContext, arguments: Arguments) -> None:
     context.unit = unit_number(arguments[0])
 
 
-def bind(context: Context, arguments: Arguments) -> None:
+def bind(context: TracedContext, arguments: Arguments) -> None:
     _bind(context, context.unit, *arguments)
 
 
-def bind_to_named_unit(context: Context, arguments: Arguments) -> None:
+def bind_to_named_unit(context: TracedContext, arguments: Arguments) -> None:
     unit, target, name = arguments
     _bind(context, unit_number(unit), target, name)
 
 
-def bind_to_unit(context: Context, arguments: Arguments) -> None:
+def bind_to_unit(context: TracedContext, arguments: Arguments) -> None:
     unit, name = arguments
     _bind(context, int(unit), "", name)
 
 
-def bind_to_units(context: Context, arguments: Arguments) -> None:
+def bind_to_units(context: TracedContext, arguments: Arguments) -> None:
     first, count, listed = arguments
     for unit, name in enumerate(items(listed) or ["0"] * min(int(count), _MOST_UNITS), int(first)):
         _bind(context, unit, "", name)
 
 
-def _bind(context: Context, unit: int, target: str, name: str) -> None:
+def _bind(context: TracedContext, unit: int, target: str, name: str) -> None:
     """With no target, it is the texture's own, and the name 0 unbinds all."""
     if context.list_mode:
         context.shared.lists_bind_textures = True
@@ -104,7 +106,7 @@ def _bind(context: Context, unit: int, target: str, name: str) -> None:
         context.textures = {place: one for place, one in context.textures.items() if place[0] != unit}
 
 
-def set_parameter(context: Context, arguments: Arguments) -> None:
+def set_parameter(context: TracedContext, arguments: Arguments) -> None:
     *leading, name, listed = arguments
     if not name.startswith(("GL_GENERATE_MIPMAP", "GL_TEXTURE_BASE_LEVEL", "GL_TEXTURE_MAX_LEVEL")):
         return
@@ -119,78 +121,82 @@ def set_parameter(context: Context, arguments: Arguments) -> None:
         texture.max_level = value
 
 
-def allocate_multisampled(context: Context, arguments: Arguments) -> None:
+def allocate_multisampled(context: TracedContext, arguments: Arguments) -> None:
     texture, (samples, internal, *size, _) = leading_texture(context, arguments)
     image = Image(internal, tuple(map(int, size)), defined_by=context.call_number, samples=int(samples))
     texture.images = {ImageIndex(0): image}
 
 
-def copy_image(context: Context, arguments: Arguments) -> None:
+def copy_image(context: TracedContext, arguments: Arguments) -> None:
     texture, (level, internal, _, _, *size, border) = leading_texture(context, arguments)
     if not texture.is_immutable:
-        image = Image(internal, tuple(map(int, size)), border == "0", context.call_number)
+        image = Image(
+            internal, tuple(map(int, size)), is_certain=border == "0", defined_by=context.call_number
+        )
         texture.define(ImageIndex(int(level), face_of(arguments)), image)
     texture.is_written = True
 
 
-def copy_region(context: Context, arguments: Arguments) -> None:
+def copy_region(context: TracedContext, arguments: Arguments) -> None:
     texture, (level, *_) = leading_texture(context, arguments)
     texture.note_change(ImageIndex(int(level), face_of(arguments)))
     texture.is_written = True
 
 
-def generate_mipmaps(context: Context, arguments: Arguments) -> None:
+def generate_mipmaps(context: TracedContext, arguments: Arguments) -> None:
     texture, _ = leading_texture(context, arguments)
     for face in texture.faces:
         texture.generate_mipmaps(face)
 
 
-def forget_images(context: Context, arguments: Arguments) -> None:
+def forget_images(context: TracedContext, arguments: Arguments) -> None:
     texture, _ = leading_texture(context, arguments)
     texture.forget()
 
 
-def forget_bound_images(context: Context, _: Arguments) -> None:
+def forget_bound_images(context: TracedContext, _: Arguments) -> None:
     """For a call of the window system that makes one of its surfaces the image of the bound texture."""
     for binding in ("TEXTURE_2D", "TEXTURE_RECTANGLE"):
         context.bound_texture(binding).forget()
 
 
-def make_view(context: Context, arguments: Arguments) -> None:
+def make_view(context: TracedContext, arguments: Arguments) -> None:
     name, target, original, internal, first_level, levels, *_ = arguments
     source = context.shared.textures[original]
-    view = Texture(constant(target), is_immutable=True, is_view=True, is_written=True)
+    view = TracedTexture(constant(target), is_immutable=True, is_view=True, is_written=True)
     context.shared.textures[name] = view
     if source.binding != view.binding:
         return
     for (level, face), image in source.images.items():
         if 0 <= level - int(first_level) < int(levels):
             # A view may have fewer layers, and blocks in place of texels.
-            view.images[ImageIndex(level - int(first_level), face)] = Image(internal, image.size, False)
+            view.images[ImageIndex(level - int(first_level), face)] = Image(
+                internal, image.size, is_certain=False
+            )
 
 
-def push_attrib(context: Context, arguments: Arguments) -> None:
+def push_attrib(context: TracedContext, arguments: Arguments) -> None:
     has_textures = "GL_TEXTURE_BIT" in arguments[0] or "ALL_ATTRIB" in arguments[0]
     if len(context.attribs) < DEEPEST_STACK:
         context.attribs.append(context.texture_bindings() if has_textures else None)
 
 
-def pop_attrib(context: Context, _: Arguments) -> None:
+def pop_attrib(context: TracedContext, _: Arguments) -> None:
     if context.attribs and (saved := context.attribs.pop()):
         context.unit, context.textures = saved
 
 
-def begin_list(context: Context, arguments: Arguments) -> None:
+def begin_list(context: TracedContext, arguments: Arguments) -> None:
     context.list_mode, context.before_list = constant(arguments[1]), context.texture_bindings()
 
 
-def end_list(context: Context, _: Arguments) -> None:
+def end_list(context: TracedContext, _: Arguments) -> None:
     if context.list_mode == "COMPILE" and context.before_list:
         context.unit, context.textures = context.before_list
     context.list_mode = ""
 
 
-def call_list(context: Context, _: Arguments) -> None:
+def call_list(context: TracedContext, _: Arguments) -> None:
     """Lists are not kept, so what one has bound is unknown."""
     if context.shared.lists_bind_textures:
-        context.textures = {(context.unit, "TEXTURE_2D"): Texture("TEXTURE_2D")}
+        context.textures = {(context.unit, "TEXTURE_2D"): TracedTexture("TEXTURE_2D")}

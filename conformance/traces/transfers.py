@@ -16,7 +16,7 @@ from cases.usage.call import ApplicationCall
 from cases.usage.misuse import LOWEST_ADDRESS, check_command, check_not_negative
 from conformance.traces.dump import Arguments
 from conformance.traces.framebuffers import image_in_use
-from conformance.traces.objects import Buffer, Context, Image, ImageIndex, Texture
+from conformance.traces.objects import Buffer, Image, ImageIndex, TracedContext, TracedTexture
 from conformance.traces.textures import face_of, texture_of
 from reference import BlockFormat, InputError, PixelFormat, pixel_format
 from reference.errors import IllegalCall
@@ -43,14 +43,14 @@ def _positions(entry: Entry) -> dict[str, slice]:
 
 
 class TracedTransfer:
-    def __init__(self, context: Context, entry: Entry, arguments: Arguments) -> None:
+    def __init__(self, context: TracedContext, entry: Entry, arguments: Arguments) -> None:
         self._context, self._entry = context, entry
         self._values = {word: arguments[place] for word, place in _positions(entry).items()}
         self._buffer = context.buffers.get(f"PIXEL_{entry.family.direction.upper()}_BUFFER")
         leading = [value for word in _TEXTURE_WORDS for value in self._values.get(word, ())]
         self._index = ImageIndex(self._number("level") or 0, face_of(leading))
         self._is_proxy = "PROXY" in self._text("target")
-        self._texture = Texture()
+        self._texture = TracedTexture()
         if leading and not self._is_proxy:
             self._texture, _ = texture_of(context, leading, has_target=len(leading) > 1)
         self.image: Image | None = None

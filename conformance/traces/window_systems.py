@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from conformance.traces.dump import items
-from conformance.traces.objects import Capabilities, Context
+from conformance.traces.objects import Capabilities, TracedContext
 
 
 class _Creation(NamedTuple):
@@ -42,9 +42,9 @@ class WindowSystem:
         """With `holds_to_es2`, every ES context is judged as one of plain ES 2."""
         self._holds_to_es2 = holds_to_es2
         self.has_made_current = False
-        self.current: dict[str, Context] = {}
+        self.current: dict[str, TracedContext] = {}
         """By thread."""
-        self._contexts: dict[str, Context] = {}
+        self._contexts: dict[str, TracedContext] = {}
         self._desktop_threads: set[str] = set()
         self._core_pixel_formats: set[str] = set()
         self._desktop_capabilities, self._es_capabilities = Capabilities(), Capabilities()
@@ -76,11 +76,11 @@ class WindowSystem:
         context.has_window = function != "eglMakeCurrent" or arguments[1] != "NULL"
         self.has_made_current = True
 
-    def _add(self, handle: str, api: str) -> Context:
+    def _add(self, handle: str, api: str) -> TracedContext:
         if api.startswith("gles"):
-            context = Context(api, self._es_capabilities, is_held_to_es2=self._holds_to_es2)
+            context = TracedContext(api, self._es_capabilities, is_held_to_es2=self._holds_to_es2)
         else:
-            context = Context(api, self._desktop_capabilities)
+            context = TracedContext(api, self._desktop_capabilities)
         self._contexts[handle] = context
         return context
 

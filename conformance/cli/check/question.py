@@ -13,8 +13,9 @@ from cases.usage import enums
 from cases.usage.call import ApplicationCall
 from cases.usage.driver_checks import LEAST_VERSIONS
 from cases.usage.misuse import check_call
+from cases.usage.mode_history import ModeHistory
 from cases.usage.modes import missing_mode
-from cases.usage.suspicions import LENGTH_IN_BYTES, OTHER_DIRECTION, PADDED_ROWS, ModeHistory, suspicions
+from cases.usage.suspicions import LENGTH_IN_BYTES, OTHER_DIRECTION, PADDED_ROWS, suspicions
 from conformance.cli.check.answers import Answer, about_warning
 from conformance.cli.layout.query import Query, given_modes, number, parse_query, pixels_asked
 from reference import (

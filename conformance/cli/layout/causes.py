@@ -2,24 +2,19 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from enum import IntEnum
-from itertools import accumulate, combinations, product
+from itertools import accumulate, combinations
 from math import prod
-from typing import NamedTuple
 
-from cases.usage.call import shape
-from cases.usage.modes import SPACING_MODES, Changes, modes_for_stride
-from conformance.cli.layout.frames import placed_planes
+from cases.usage.modes import SPACING_MODES, modes_for_stride
 from conformance.cli.layout.query import Query
+from conformance.cli.layout.size_cause import HEIGHT_MULTIPLES, ROW_MULTIPLES, Likelihood, SizeCause, round_up
 from conformance.cli.layout.strides import why_no_modes
+from conformance.cli.layout.video_causes import video_planes
 from reference import PIXEL_FORMATS, BlockFormat, Layout, PixelFormat, Store, pixel_format
 from reference.blocks import ALL_BLOCK_FORMATS
 from reference.buffers import ends_with_last_row, whole_rows_bytes
 from reference.parameters import ALIGNMENTS
-from reference.planes import PlanarFormat, frame_format
 
-_ROW_MULTIPLES = (16, 32, 64, 128, 256, 512)
-_HEIGHT_MULTIPLES = (16, 32, 64)
 _USUAL_FORMATS = ("RED", "RG", "RGB", "RGBA")
 _USUAL_TYPES = ("UNSIGNED_BYTE", "UNSIGNED_SHORT", "FLOAT")
 _NUMBERS = {
@@ -33,24 +28,6 @@ _NUMBERS = {
 # By the alignment of a file's rows: the size of each header, and the kind of file that has it.
 _BLOCK_HEADERS = {1: {128: "a DDS", 148: "a DDS (DX10)", 16: "an ASTC or PKM", 68: "a KTX"}}
 _PIXEL_HEADERS = {1: {128: "a DDS", 148: "a DDS (DX10)", 18: "a TGA"}, 4: {54: "a BMP", 68: "a KTX"}}
-
-
-class Likelihood(IntEnum):
-    LIKELY = 0
-    POSSIBLE = 1
-    GUESS = 2
-
-
-class SizeCause(NamedTuple):
-    kind: str
-    likelihood: Likelihood
-    text: str
-    changes: Changes | None = None
-    """The modes that deal with it, if any do."""
-
-
-def _round_up(value: int, multiple: int) -> int:
-    return value + -value % multiple
 
 
 def other_modes(query: Query, have: int) -> Iterator[SizeCause]:
@@ -117,54 +94,6 @@ def _pixel_size_text(asked: PixelFormat, other: PixelFormat, layout: Layout) -> 
     return f"{text}, at ALIGNMENT 1." if layout.row_bytes % 4 else f"{text}."
 
 
-def video_planes(query: Query, have: int) -> Iterator[SizeCause]:
-    """A whole video frame: the luma plane, and then the chroma."""
-    pixels = query.pixels
-    if len(query.size) != 2 or not isinstance(pixels, PixelFormat) or pixels.is_bitmap or min(query.size) < 2:
-        return
-    if query.planar:
-        yield from _frame_causes(query, have, query.planar, "whole frame")
-        return
-    if len(pixels.format.components) > 1:
-        yield from _frame_causes(query, have, frame_format("420"), "4:2:0 frame of 8-bit samples")
-        return
-    if pixels.type.size <= 2:
-        for subsampling in ("420", "422", "444"):
-            frame = frame_format(subsampling, 8 * pixels.type.size)
-            yield from _frame_causes(query, have, frame, f"{':'.join(subsampling)} frame")
-    if pixels.type.size == 1:
-        yield from _frame_causes(query, have, frame_format("420", 16), "4:2:0 frame of 10 to 16 bits (R16)")
-
-
-def _frame_causes(query: Query, have: int, frame: PlanarFormat, name: str) -> Iterator[SizeCause]:
-    """That the buffer is such a frame, perhaps with its rows or its height padded."""
-    width, height = query.size
-    is_first_plane = query.tight().pixel_bytes == frame.planes[0].pixels.pixel_bytes
-    own_length = query.store.row_length if is_first_plane else 0
-    lengths = [own_length] if own_length else [width, *(_round_up(width, n) for n in _ROW_MULTIPLES)]
-    heights = [height, *(_round_up(height, n) for n in _HEIGHT_MULTIPLES)]
-    for rows, length in product(dict.fromkeys(heights), dict.fromkeys(lengths)):
-        is_padded = (length, rows) != (lengths[0], height)
-        is_far_fetched = is_padded and length * rows >= 1.25 * width * height
-        if is_far_fetched or have != placed_planes(frame, (length, rows))[-1].end:
-            continue
-        changes = {"alignment": 1} if length == lengths[0] else {"alignment": 1, "row_length": length}
-        padded = f", padded to {length}x{rows}" if is_padded else ""
-        text = f"That is the size of a {name}{padded}. {_how_to_upload(query, frame)}"
-        yield SizeCause("planes", Likelihood.LIKELY, text, changes if is_first_plane else None)
-
-
-def _how_to_upload(query: Query, frame: PlanarFormat) -> str:
-    sizes = [shape(one.size) for one in placed_planes(frame, query.size)]
-    if query.planar:
-        planes = ", ".join(sizes)
-    elif sizes[0] == sizes[1]:
-        planes = f"three planes of {sizes[0]}"
-    else:
-        planes = f"{sizes[0]}, then two of {sizes[1]}, or one of RG as in NV12"
-    return f"Upload the planes one by one, at alignment 1: {planes}."
-
-
 def whole_rows(query: Query) -> int:
     """How many of the image's rows the buffer holds to their last pixel, counted through all images."""
     layout = query.layout()
@@ -224,14 +153,14 @@ def _judge_stride(query: Query, stride: int) -> tuple[Likelihood, str]:
         return Likelihood.LIKELY, "The row length was given in bytes, but it counts pixels."
     # Twice the row or more is as likely to be larger pixels.
     likelihood = Likelihood.LIKELY if stride < 2 * tight.row_bytes else Likelihood.POSSIBLE
-    for multiple in _ROW_MULTIPLES:
-        if stride == _round_up(tight.row_bytes, multiple):
+    for multiple in ROW_MULTIPLES:
+        if stride == round_up(tight.row_bytes, multiple):
             return likelihood, f"Rows are padded to a multiple of {multiple} bytes."
-    for multiple in (2, 4, 8, *_ROW_MULTIPLES, 1 << (tight.width - 1).bit_length()):
-        if stride == _round_up(tight.width, multiple) * tight.pixel_bytes:
+    for multiple in (2, 4, 8, *ROW_MULTIPLES, 1 << (tight.width - 1).bit_length()):
+        if stride == round_up(tight.width, multiple) * tight.pixel_bytes:
             unit = "blocks" if isinstance(query.pixels, BlockFormat) else "pixels"
             return likelihood, f"Rows are padded to a multiple of {multiple} {unit}."
-    is_round = stride % _ROW_MULTIPLES[0] == 0 and stride < 1.5 * tight.row_bytes
+    is_round = stride % ROW_MULTIPLES[0] == 0 and stride < 1.5 * tight.row_bytes
     return (
         Likelihood.POSSIBLE if is_round else Likelihood.GUESS,
         f"Rows may be {stride:,} bytes apart; if you know the stride, give it as --stride.",
@@ -243,8 +172,8 @@ def padded_height(query: Query, have: int) -> Iterator[SizeCause]:
     current = query.layout()
     if len(query.size) != 2 or current.offset or isinstance(query.pixels, BlockFormat):
         return
-    wider = [] if query.stride else [_round_up(current.row_bytes, n) for n in _ROW_MULTIPLES]
-    for rows in dict.fromkeys(_round_up(current.height, n) for n in _HEIGHT_MULTIPLES):
+    wider = [] if query.stride else [round_up(current.row_bytes, n) for n in ROW_MULTIPLES]
+    for rows in dict.fromkeys(round_up(current.height, n) for n in HEIGHT_MULTIPLES):
         stride, remainder = divmod(have, rows)
         if remainder or rows == current.height:
             continue

@@ -2,9 +2,10 @@
 
 from typing import NamedTuple
 
-from conformance.cli.layout.causes import SIZE_CAUSES, Likelihood, SizeCause
+from conformance.cli.layout.causes import SIZE_CAUSES
 from conformance.cli.layout.frames import planes_of
 from conformance.cli.layout.query import Query
+from conformance.cli.layout.size_cause import Likelihood, SizeCause
 from reference import Layout
 from reference.buffers import ends_with_last_row
 

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
+from cases.usage.mode_history import ModeHistory
 from cases.usage.modes import mode_name, settings
-from cases.usage.suspicions import LENGTH_IN_BYTES, ModeHistory, spacing_suspicions
+from cases.usage.suspicions import LENGTH_IN_BYTES, spacing_suspicions
 from conformance.cli.layout.api_notes import api_notes
 from conformance.cli.layout.frames import frame_notes
 from conformance.cli.layout.query import Query

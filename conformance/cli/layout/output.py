@@ -8,12 +8,13 @@ from cases.names import usual_internal
 from cases.usage.call import shape
 from cases.usage.modes import settings
 from conformance.cli.layout.api_notes import missing_modes
-from conformance.cli.layout.causes import Likelihood, whole_rows
+from conformance.cli.layout.causes import whole_rows
 from conformance.cli.layout.explanations import SizeExplanation, explanations, is_whole_frame
 from conformance.cli.layout.frames import planes_of
 from conformance.cli.layout.memory_map import memory_map
 from conformance.cli.layout.notes import notes
 from conformance.cli.layout.query import Query
+from conformance.cli.layout.size_cause import Likelihood
 from reference import BlockFormat, Layout
 from reference.buffers import ends_with_last_row
 from reports.text import counted

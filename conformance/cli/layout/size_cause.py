@@ -1,0 +1,28 @@
+"""A reason why a buffer is not the size that GL expects."""
+
+from enum import IntEnum
+from typing import NamedTuple
+
+from cases.usage.modes import Changes
+
+# What decoders and cameras round their rows and their heights up to.
+ROW_MULTIPLES = (16, 32, 64, 128, 256, 512)
+HEIGHT_MULTIPLES = (16, 32, 64)
+
+
+class Likelihood(IntEnum):
+    LIKELY = 0
+    POSSIBLE = 1
+    GUESS = 2
+
+
+class SizeCause(NamedTuple):
+    kind: str
+    likelihood: Likelihood
+    text: str
+    changes: Changes | None = None
+    """The modes that deal with it, if any do."""
+
+
+def round_up(value: int, multiple: int) -> int:
+    return value + -value % multiple
