@@ -116,7 +116,7 @@ def format_requirement(call: ApplicationCall) -> str | None:
         is_always_renderable = internal.es_renderable == "" or internal.aspect not in ("colour", "integer")
         if not (is_required and is_always_renderable) or _has_unusual_size(call):
             return None
-    elif is_es(api) and internal.is_unsized and call.allocated_as not in (None, pixels):
+    elif is_es(api) and internal.is_unsized and (call.immutable or call.allocated_as not in (None, pixels)):
         return None
     one_pixel = (1,) * call.target.dimensions
     return subject_requirement(Subject(api, call.entry, call.target, internal, pixels, one_pixel))

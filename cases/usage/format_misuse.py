@@ -91,16 +91,25 @@ def _is_mismatched(call: ApplicationCall, pixels: PixelFormat) -> bool:
     if family is DRAW:
         # Drawing colours into an integer buffer is undefined, but no error.
         return pixels.format.aspect == "integer"
-    native = internal.native
-    if not isinstance(native, PixelFormat):
-        # Whether pixels can be compressed on upload depends on the driver. That they are colours does not.
+    if internal.is_encoded:
+        # What a driver does with a compressed image is its own choice. That it holds colours is not.
         return not desktop_allows(family, INTERNALS["RGBA8"], pixels)
+    if family is UPLOAD and internal.aspect == "stencil" and not is_es(call.api):
+        # The specification forbids stencil data for other textures, but is silent about the reverse.
+        return False
     if not desktop_allows(family, internal, pixels):
         return True
-    if not is_es(call.api) or family is READ or (pixels is native and call.api != "gles2"):
-        return False
+    return is_es(call.api) and family is not READ and _is_mismatched_in_es(call, pixels)
+
+
+def _is_mismatched_in_es(call: ApplicationCall, pixels: PixelFormat) -> bool:
+    """For an upload that the catalog lacks: whether no extension is likely to allow it either."""
+    internal, native = call.internal, call.internal.native
+    assert isinstance(native, PixelFormat)
     if call.api == "gles2" and call.entry.defines_storage:
         return True
+    if pixels is native:
+        return False
     has_other_channels = len(native.format.components) != len(pixels.format.components)
     is_sized_in_es = not internal.is_unsized and internal.needs.es is not None
     is_extensions_type = "es" in pixels.requires.split()

@@ -6,7 +6,6 @@ an upload that crashes in the driver, is recorded as incomplete.
 """
 
 import os
-import re
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,10 +16,16 @@ from conformance.traces.summary import Origin
 from reference import PARAMETERS, Parameter
 from reference.parameters import Direction
 
-_PREPARES_AN_UPLOAD = re.compile(
-    r"gl(PixelStore|BindTexture|BindBuffer|ActiveTexture|Tex(ture)?(Parameter|Storage|Image)|GetError)"
-)
 _PREPARES_A_TEXTURE = ("glPixelStore", "glBindTexture", "glTexParameter")
+# Unlike those, these are seldom called in every frame, where a program that is killed is likely to be.
+_BELONGS_TO_LOADING = ("glPixelStore", "glTexStorage", "glTextureStorage", "glTexImage")
+_MAY_PRECEDE_AN_UPLOAD = (
+    *_PREPARES_A_TEXTURE,
+    *_BELONGS_TO_LOADING,
+    "glBindBuffer",
+    "glActiveTexture",
+    "glGetError",
+)
 _SNAPPY_MAGIC = b"at"
 _FULL_CHUNK = b"\x80\x80\x40"
 """How a chunk begins that holds 1 MiB, which is when apitrace writes it unasked."""
@@ -52,7 +57,7 @@ def crash_in_transfer(last: TracedCall, context: TracedContext, direction: Direc
 
 def crash_before_upload(last: TracedCall, context: TracedContext, *, unfinished: bool) -> Crash | None:
     """None unless the last calls prepare an upload that never comes."""
-    if not _PREPARES_AN_UPLOAD.match(last.function):
+    if not last.function.startswith(_MAY_PRECEDE_AN_UPLOAD):
         return None
     in_force = _spacing_in_force(context, "unpack")
     is_mode_waiting = any(context.history.is_just_set(one) for one in in_force)
@@ -60,7 +65,8 @@ def crash_before_upload(last: TracedCall, context: TracedContext, *, unfinished:
         unit == context.unit and texture.is_tracked and not texture.is_written
         for (unit, _), texture in context.textures.items()
     )
-    if not (unfinished or is_mode_waiting or is_texture_waiting):
+    is_cut_while_loading = unfinished and last.function.startswith(_BELONGS_TO_LOADING)
+    if not (is_cut_while_loading or is_mode_waiting or is_texture_waiting):
         return None
     message = f"the trace ends after call {last.number}, {last.function}, just where an upload would follow"
     return _crash(message, context, "unpack", in_force)

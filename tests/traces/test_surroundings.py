@@ -68,3 +68,19 @@ def test_es2_is_judged_as_es2_on_request():
     mode, format = from_text(text, "gles2").misuses
     assert "needs EXT_unpack_subimage" in mode.message
     assert "no internal format R8" in format.message
+
+
+@pytest.mark.parametrize(
+    ("last", "has_crashed"),
+    [
+        ("glGetError() = GL_NO_ERROR", False),
+        ("glBindTexture(GL_TEXTURE_2D, 1)", False),
+        ("glPixelStorei(GL_UNPACK_ROW_LENGTH, 0)", False),
+        ("glPixelStorei(GL_UNPACK_SKIP_ROWS, 9)", True),
+        ("glGenTextures(1, &2)\nglBindTexture(GL_TEXTURE_2D, 2)", True),
+    ],
+)
+def test_only_an_upload_that_never_comes_is_taken_for_a_crash(last, has_crashed):
+    upload = "glTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA, 4, 4, 0, GL_RGBA, GL_UNSIGNED_BYTE, blob(64))"
+    found = from_text(f'{ES}glGetString(GL_VERSION) = "OpenGL ES 3.0"\n{upload}\n{last}')
+    assert bool(found.crash) == has_crashed
