@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from cases.case import Size, Subject, Transfer, format_token
 from cases.catalog.entries import Entry
-from cases.catalog.internals import Pixels
+from cases.catalog.internals import Internal, Pixels
 from cases.catalog.memories import CLIENT
 from cases.catalog.pairings import Pairing
 from cases.catalog.sequences import SEQUENCES
@@ -30,13 +30,16 @@ ONE_PIXEL = "one pixel or block"
 HALF_A_BLOCK = "half a block"
 MISALIGNED = "inside an element"
 
+ANY_WITH_IMAGES = "images"
+"""In place of a target: the simplest with three dimensions."""
+
 _MODE_KEYS = (*Store._fields, BLOCKS)
 
 
 class _SubjectSettings(NamedTuple):
     entry: Entry | None
     target: str | None
-    """The name of a target, or "face" for any face."""
+    """The name of a target, "face" for any face, or `ANY_WITH_IMAGES`."""
     pairing: Pairing | None
     size: Size | str | None
     place: str | None
@@ -104,11 +107,20 @@ def _command_and_image(
 ) -> tuple[Entry, list[Target], Pairing] | None:
     """The simplest that go together, given those that are set. There are several targets only for "face"."""
     for one_entry, one_pairing in _candidates(kind, entry, pairing):
-        legal = targets_for(kind.api, one_entry, one_pairing.internal)
-        name = target or next((row.kind for row in legal), "")
-        if targets := [row for row in legal if name in (row.name, row.kind)]:
+        if targets := _targets(kind.api, one_entry, one_pairing.internal, target):
             return one_entry, targets, one_pairing
     return None
+
+
+def _targets(api: str, entry: Entry, internal: Internal, wanted: str | None) -> list[Target]:
+    legal = list(targets_for(api, entry, internal))
+    if internal.is_encoded:
+        # Blocks in a 3D texture may need an extension that those in an array do not.
+        legal.sort(key=lambda row: row.name == "3d")
+    if wanted == ANY_WITH_IMAGES:
+        return [row for row in legal if row.dimensions == 3][:1]
+    name = wanted or next((row.kind for row in legal), "")
+    return [row for row in legal if name in (row.name, row.kind)]
 
 
 def _candidates(kind: Kind, entry: Entry | None, pairing: Pairing | None) -> Iterator[tuple[Entry, Pairing]]:

@@ -6,7 +6,7 @@ from itertools import combinations, product
 
 from cases.case import Transfer
 from cases.plan.draws import Draws
-from cases.plan.space import Space, blind_spot
+from cases.plan.space import Space, blind_spot, tells_as_much
 from cases.plan.terms import Choice, Dimension, Guarantee
 
 Choices = tuple[Choice, ...]
@@ -57,17 +57,12 @@ def _extended(space: Space, choices: Choices, options: Iterable[Sequence[Choice]
     case = space.case(choices)
     if case is None:
         return choices
-    spot = blind_spot(case)
     for candidates in options:
         for candidate in candidates:
-            if _has_blind_spot(space.case((*choices, candidate)), spot):
+            if tells_as_much(space.case((*choices, candidate)), case):
                 choices = (*choices, candidate)
                 break
     return choices
-
-
-def _has_blind_spot(case: Transfer | None, spot: str) -> bool:
-    return case is not None and blind_spot(case) == spot
 
 
 class _Packing:
@@ -119,8 +114,8 @@ class _Packing:
         space = self._space
         first_case = space.case(start)
         assert first_case
-        spot, hiding = blind_spot(first_case), space.hiding.intersection(start)
-        if spot and not hiding:
+        hiding = space.hiding.intersection(start)
+        if blind_spot(first_case) and not hiding:
             return start
         draws, choices = Draws(_seed(space, start)), start
         allowed = set.intersection(*(self._clear_partners[one] for one in start)) - space.hiding
@@ -129,7 +124,7 @@ class _Packing:
                 choice = draws.pick([one for one in classes if one in useful])
                 choices = (*choices, choice)
                 allowed &= self._clear_partners[choice]
-        if _has_blind_spot(space.case(choices), spot):
+        if tells_as_much(space.case(choices), first_case):
             return choices
         # Classes that are legal two by two need not be legal all together.
         return _extended(space, start, ([one] for one in choices[len(start) :]))

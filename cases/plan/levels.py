@@ -143,10 +143,23 @@ SMOKE = (
     ),
     Guarantee(
         "each class of client format meets each mode alone",
-        (any_of(FAST_FORMAT, TYPE_CLASS),),
+        (any_of(EVERYDAY_FORMAT, TYPE_CLASS, PADDED_BLOCK_CODEC),),
         (MEMORY, MODE_ALONE),
         where=_updates_or_reads,
     ),
+    Guarantee(
+        "each command meets modes that must have no effect",
+        (COMMAND,),
+        (MEMORY, any_of(IDLE_MODES, ADDRESSING_AND_ORDERS)),
+    ),
+    Guarantee(
+        "each class of client format meets all modes at once, and modes that must have no effect",
+        (any_of(EVERYDAY_FORMAT, TYPE_CLASS, PADDED_BLOCK_CODEC),),
+        (any_of(ALL_MODES_MOVING, IDLE_MODES),),
+        drawn=(MEMORY,),
+        where=_updates_or_reads,
+    ),
+    Guarantee("each command meets each offset", (COMMAND, OFFSET), (ALL_MODES,), drawn=(MEMORY,)),
     Guarantee(
         "each everyday conversion is made",
         (CONVERSION,),
@@ -158,6 +171,7 @@ SMOKE = (
         "each class of every dimension occurs",
         (any_of(*_IMAGE, SURFACE, OFFSET, CALM, STATE_GROUP, SEQUENCE),),
         (MEMORY, ALL_MODES),
+        drawn=(REGION,),
         where=_updates_or_reads_pixels,
     ),
     Guarantee(
@@ -191,9 +205,9 @@ _FORMATS = (
         where=_addresses_by_modes,
     ),
     Guarantee(
-        "each classic command meets modes that must have no effect on every format and on every type",
-        (CLASSIC_COMMAND, FORMAT_AND_TYPE),
-        (any_of(IDLE_MODES, ADDRESSING_AND_ORDERS),),
+        "each classic command, format and type meets modes without effect, and a length equal to the width",
+        (CLASSIC_COMMAND, CLIENT_FORMAT),
+        (any_of(IDLE_MODES, ADDRESSING_AND_ORDERS, EQUAL_LENGTH),),
         drawn=(REGION, STORAGE, MEMORY),
     ),
     Guarantee(
@@ -322,7 +336,12 @@ _MEMORIES = (
         drawn=(NONE_OR_ALL, REGION),
         where=_obeys_modes,
     ),
-    Guarantee("each command meets each offset", (COMMAND, OFFSET), (MEMORY, NONE_OR_ALL), drawn=(REGION,)),
+    Guarantee(
+        "each command meets each offset in both kinds of memory",
+        (COMMAND, OFFSET),
+        (MEMORY, NONE_OR_ALL),
+        drawn=(REGION,),
+    ),
 )
 _IMAGES = (
     Guarantee("each command meets each cube face", (COMMAND, CUBE_FACE), drawn=(MEMORY, NONE_OR_ALL)),
@@ -355,10 +374,9 @@ _IMAGES = (
         where=_has_plain_pixels,
     ),
     Guarantee(
-        "each surface meets each command and target",
-        (COMMAND, TARGET, any_of(SURFACE, DISPLAY_LIST)),
+        "each surface meets each command, target and region",
+        (COMMAND, TARGET, any_of(SURFACE, DISPLAY_LIST), REGION),
         (MEMORY, ALL_MODES),
-        drawn=(REGION,),
     ),
     Guarantee(
         "each upload leaves the other levels and faces alone",
@@ -405,8 +423,8 @@ _FAST_PATHS = (
         where=_has_plain_pixels,
     ),
     Guarantee(
-        "each class of image, surface and offset meets each mode alone",
-        (CLASSIC_COMMAND, any_of(*_IMAGE, SURFACE, OFFSET)),
+        "each class of image, surface and offset meets each mode alone, on the whole image and on a part",
+        (CLASSIC_COMMAND, any_of(*_IMAGE, SURFACE, OFFSET), REGION),
         (MEMORY, ALONE_OR_ALL),
         where=_addresses_by_modes,
     ),

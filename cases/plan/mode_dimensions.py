@@ -100,12 +100,13 @@ EVERY_MODE_SET = listing(_modes(_SET | {BLOCKS: BLOCK_MODES}))
 """Some of the modes make such a case ambiguous, so it never stands in for another."""
 ANY_MODE_ALONE = _if_offered(*(_modes({mode: value}) for mode, value in _SET.items()))
 """Whether or not it must have an effect."""
-IDLE_MODES = any_of(
-    listing(
-        _modes({"image_height": MOVING, "skip_images": "if defined", "lsb_first": True}, _has_plain_rows),
-        _modes({"swap_bytes": True, "lsb_first": True}, lambda one: not (has_words(one) or has_blocks(one))),
+IDLE_MODES = listing(
+    _modes({"image_height": MOVING, "skip_images": "if defined", "lsb_first": True}, _has_plain_rows),
+    _modes({"swap_bytes": True, "lsb_first": True}, lambda one: not (has_words(one) or has_blocks(one))),
+    _modes(
+        ALL_ADDRESSING | dict.fromkeys(ORDERS, True) | {BLOCKS: ()},
+        lambda one: has_blocks(one) and _has_images_if_possible(one),
     ),
-    listing(_modes(ALL_ADDRESSING | dict.fromkeys(ORDERS, True) | {BLOCKS: ()}, has_blocks)),
 )
 """Several at once, none of which may have an effect."""
 TWO_MODES = _if_offered(*(_moving(*modes) for modes in combinations(_SET, 2)))

@@ -2,6 +2,7 @@
 
 from itertools import product
 
+from cases.plan.building import ANY_WITH_IMAGES
 from cases.plan.dimensions import (
     BITMAP_FORMAT,
     COMMAND,
@@ -25,10 +26,23 @@ def _commands_on_targets(kind: Kind) -> list[Choice]:
     ]
 
 
+_WITH_IMAGES = listing(Choice("images", {"target": ANY_WITH_IMAGES}))
 _BLOCKS_SET = listing(Choice("block parameters", {BLOCKS: BLOCK_MODES}))
 
 PREREQUISITES = (
-    any_of(TARGET, COMMAND, FORMAT_CLASS, BITMAP_FORMAT, LEVEL, STORAGE, REGION, MEMORY, SIZE, _BLOCKS_SET),
+    any_of(
+        _WITH_IMAGES,
+        TARGET,
+        COMMAND,
+        FORMAT_CLASS,
+        BITMAP_FORMAT,
+        LEVEL,
+        STORAGE,
+        REGION,
+        MEMORY,
+        SIZE,
+        _BLOCKS_SET,
+    ),
     Dimension(_commands_on_targets),
 )
 """The second is tried only if nothing in the first helps."""

@@ -6,13 +6,14 @@ from itertools import product
 from math import prod
 from typing import Any
 
-from cases.case import Transfer
+from cases.case import Subject, Transfer
 from cases.catalog.surfaces import EMPTY_OPTIONS, window_samples
-from cases.legality import transfer_problem
+from cases.legality import subject_requirement, transfer_problem
 from cases.plan.building import build
-from cases.plan.common_context import lacking_clauses
+from cases.plan.common_context import uncommon_clauses
 from cases.plan.prerequisites import PREREQUISITES
 from cases.plan.terms import Choice, Dimension, Kind
+from cases.requirements import transfer_requirement
 from cases.scripts.obligations import doubt, refusal
 
 Settings = dict[str, Any]
@@ -22,6 +23,18 @@ def blind_spot(case: Transfer) -> str:
     """The rule by which a case moves no pixel or may move them anywhere. Empty for most."""
     refused = refusal(case)
     return refused.rule if refused else doubt(case)
+
+
+def tells_as_much(case: Transfer | None, simpler: Transfer) -> bool:
+    """Whether a case is legal, and is skipped, refused or ambiguous only where the simpler one is."""
+    if case is None or blind_spot(case) != blind_spot(simpler):
+        return False
+    return _uncommon_needs(case.subject) <= _uncommon_needs(simpler.subject)
+
+
+@lru_cache(maxsize=256)
+def _uncommon_needs(subject: Subject) -> frozenset[str]:
+    return uncommon_clauses(subject.api, subject_requirement(subject))
 
 
 class Space:
@@ -73,13 +86,13 @@ class Space:
 
     def _admit(self, choice: Choice) -> bool:
         """Whether the class is legal. If it is, note what it needs and what it hides."""
-        case = self.case((choice,))
+        case = self._case((choice,))
         if case is None:
             options = self._find_prerequisites(choice)
             if not options:
                 return False
             self._prerequisites[choice] = options
-            case = self.case((choice, options[0]))
+            case = self._case((choice, options[0]))
             assert case
         if self._hides_faults(case):
             self.hiding.add(choice)
@@ -112,7 +125,10 @@ class Space:
 
     def _hides_faults(self, case: Transfer) -> bool:
         subject = case.subject
-        may_be_skipped = bool(lacking_clauses(case) - lacking_clauses(self._at_rest))
+        needed, needed_at_rest = (
+            uncommon_clauses(one.api, transfer_requirement(one)) for one in (case, self._at_rest)
+        )
+        may_be_skipped = bool(needed - needed_at_rest)
         needs_window = window_samples(subject.surface) is not None
         has_one_row = prod(subject.size[1:]) == 1 < prod(self._at_rest.subject.size[1:])
         is_empty = not EMPTY_OPTIONS.isdisjoint(subject.surface)
