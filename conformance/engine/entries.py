@@ -8,6 +8,7 @@ from conformance.engine.session import Session
 from conformance.outcomes import FATAL
 from conformance.triage.experiments import Driver
 from conformance.triage.known_entries import EntryWriter, Failure
+from conformance.triage.known_reach import OtherBugs
 from conformance.triage.stage import Triage
 from reports.records import Finding, Status
 
@@ -17,16 +18,19 @@ def add_entries(triage: Triage, session: Session, batches: RawBatches) -> None:
     if not new:
         return
     failures = _failures_by_finding(triage, session, batches)
-    shipped = session.known_issues.shipped
-    # A strict run may be looking at a shipped issue, but it need not walk into the crashes of others.
-    issues = [one for one in shipped if not session.options.strict or FATAL.keys() & one.symptoms]
-    held = [hold.relatives for hold in session.holds]
-    writer = EntryWriter(triage.causes, session.driver, issues, held)
+    writer = EntryWriter(triage.causes, session.driver, _known_bugs(session), session.held)
 
     def add(driver: Driver, finding: Finding) -> None:
         finding.issue_entry = writer.entry(finding, failures[finding.name], driver)
 
     session.in_parallel("writing known issues", add, new)
+
+
+def _known_bugs(session: Session) -> OtherBugs:
+    issues, options = session.known_issues, session.options
+    # A strict run may be looking at a shipped issue, but it need not walk into the crashes of others.
+    shipped = [one for one in issues.shipped if not options.strict or FATAL.keys() & one.symptoms]
+    return OtherBugs(options.expectations.is_skipped, [*shipped, *issues.own])
 
 
 def _failures_by_finding(triage: Triage, session: Session, batches: RawBatches) -> dict[str, list[Failure]]:

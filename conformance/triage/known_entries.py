@@ -11,7 +11,7 @@ from cases.catalog.entries import ENTRIES
 from cases.ids import read_case
 from conformance.outcomes import FATAL
 from conformance.triage.experiments import Driver, Experiments
-from conformance.triage.known import PROPERTIES, KnownIssue, command_of
+from conformance.triage.known import PROPERTIES, command_of
 from conformance.triage.known_reach import Need, OtherBugs, Reach, ReachSearch
 from conformance.triage.reduction import Cause
 from conformance.verdict import CRASHED
@@ -34,11 +34,11 @@ class EntryWriter:
         self,
         causes: Mapping[str, Sequence[Cause]],
         driver: DriverInfo,
-        issues: Sequence[KnownIssue],
+        known: OtherBugs,
         held: Sequence[Relatives],
     ) -> None:
-        """`causes` are those of every finding, by its name. The cases of `issues` are not tried."""
-        self._causes, self._info, self._issues, self._held = causes, driver, issues, held
+        """`causes` are those of every finding, by its name."""
+        self._causes, self._info, self._known, self._held = causes, driver, known, held
 
     def entry(self, finding: Finding, failures: Iterable[Failure], driver: Driver) -> IssueEntry:
         causes = self._causes[finding.name]
@@ -83,8 +83,8 @@ class EntryWriter:
             if other.verdict.symptom == cause.verdict.symptom
         ]
         # A known issue in the way of the minimal case itself would leave nothing to try.
-        issues = [issue for issue in self._issues if not issue.may_show_in(cause.minimal)]
-        return OtherBugs(issues, causes)
+        issues = [issue for issue in self._known.issues if not issue.may_show_in(cause.minimal)]
+        return OtherBugs(self._known.is_skipped, issues, causes)
 
 
 def _can_search(cause: Cause) -> bool:

@@ -1,6 +1,6 @@
 """How far a bug reaches: the commands, formats and traits with which it shows, found by trying them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
@@ -74,12 +74,16 @@ class Reach:
 
 @dataclass
 class OtherBugs:
-    """Those that could be taken for the bug at hand."""
+    """Those that could be taken for the bug at hand, or that would do harm. Their cases are not tried."""
 
+    is_skipped: Callable[[str], bool]
+    """A skips file may keep out a case that resets the GPU."""
     issues: Sequence[KnownIssue]
-    causes: Sequence[Cause]
+    causes: Sequence[Cause] = ()
 
     def may_show_in(self, case: Case) -> bool:
+        if self.is_skipped(case.id):
+            return True
         present = traits_of(case)
         if any(one.is_near(case) and one.trigger_in(case, present) is not None for one in self.issues):
             return True

@@ -36,26 +36,26 @@ class KnownIssues:
 
     def __init__(self, driver: DriverInfo, expectations: Expectations) -> None:
         self.shipped = known_issues(driver)
-        self._own = [issue for file in expectations.known_issues for issue in issues_in(file, driver)]
+        self.own = [issue for file in expectations.known_issues for issue in issues_in(file, driver)]
         self._driver, self._expectations = driver, expectations
         self._stale: dict[KnownIssue, StaleEntry | None] = {}
         """For each of the user's entries that has been tried; None if it reproduces."""
 
     def endless_outputs(self) -> list[str]:
-        return [issue.endless_output for issue in (*self.shipped, *self._own) if issue.endless_output]
+        return [issue.endless_output for issue in (*self.shipped, *self.own) if issue.endless_output]
 
     def remarks(self) -> list[str]:
         """One for each of the user's files that has entries, but none for this driver."""
-        used = {issue.user_file for issue in self._own}
+        used = {issue.user_file for issue in self.own}
         paths = dict.fromkeys(file.path for file in self._expectations.known_issues if file.issues)
         return [f"No entry of {path} is for this driver and version." for path in paths if path not in used]
 
     def review(self, held: Sequence[Relatives], plan: Plan, in_parallel: InParallel) -> Review:
         """Try the user's examples, each once. An entry whose bug has gone must not cover a new one."""
-        due = [issue for issue in self._own if issue not in self._stale and self._may_try(issue, held, plan)]
+        due = [issue for issue in self.own if issue not in self._stale and self._may_try(issue, held, plan)]
         self._stale.update(zip(due, in_parallel("trying known issues", _stale_entry, due), strict=True))
         # A race may well spare its example and still hit another case.
-        alive = [issue for issue in self._own if not self._stale.get(issue) or _is_race(issue)]
+        alive = [issue for issue in self.own if not self._stale.get(issue) or _is_race(issue)]
         return Review(alive, {issue: entry for issue, entry in self._stale.items() if entry})
 
     def _may_try(self, issue: KnownIssue, held: Sequence[Relatives], plan: Plan) -> bool:

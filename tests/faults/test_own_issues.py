@@ -38,10 +38,10 @@ def run(bench, launcher, tmp_path):
     """Runs a plan under some faults. The entries of the first run are accepted in the later ones."""
     path = tmp_path / "known.toml"
 
-    def run(plan, *names):
+    def run(plan, *names, skips=()):
         bench.switch.select(*(BY_NAME[name] for name in names))
         accepted = load_issue_files([path] if path.exists() else [])
-        options = Options(plan, Expectations(known_issues=accepted))
+        options = Options(plan, Expectations(skips=skips, known_issues=accepted))
         with Session(DRIVERS["llvmpipe"], options, launcher) as session:
             batches = list(session.run(session.plan.batches()))
             triage, report = session.triage(lambda: batches), session.report()
@@ -140,6 +140,11 @@ def test_an_entry_whose_example_passes_covers_nothing(run):
     run(named(READ), "read-ignores-both-skips")
     result = run(named(FLOATS), "floats-ignore-skips")
     assert (result.unexpected, len(result.stale_entries)) == (1, 1)
+
+
+def test_writing_an_entry_runs_no_skipped_case(run):
+    (finding,) = run(named(READ), "read-ignores-both-skips", skips=("ReadnPixels",)).findings
+    assert finding.issue_entry.commands == "ReadPixels"
 
 
 def _command(folder, *arguments, **variables):
