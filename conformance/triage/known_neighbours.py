@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
 from cases.analysis.traits import traits, without
-from cases.analysis.variations import changed, relocated, resized, unset_modes, with_modes
+from cases.analysis.variations import changed, in_other_blocks, relocated, resized, unset_modes, with_modes
 from cases.case import PLACES, Transfer
 from cases.catalog.entries import ENTRIES, Entry
 from cases.catalog.internals import INTERNALS, unit_of
@@ -17,9 +17,9 @@ from cases.catalog.targets import TARGETS
 from cases.legality import targets_for, transfer_problem
 from cases.scripts.geometry import transfer_layout
 from cases.scripts.obligations import doubt
-from reference import PixelFormat, Store
+from reference import BlockFormat, PixelFormat, Store
 from reference.mistakes import COUNTS
-from reference.parameters import ALIGNMENTS
+from reference.parameters import ALIGNMENTS, BLOCK_MODES
 
 TraitValue = tuple[str, str]
 """A name and a value."""
@@ -89,7 +89,8 @@ def larger_forms(case: Transfer, *, varies_alignment: bool, sets_every_count: bo
 
 def without_trait(case: Transfer, name: str) -> Transfer | None:
     """Without a mode it is also larger, so that any other mode can take effect."""
-    return without(_grown(case) if name in LAYOUT_TRAITS else case, name)
+    plain = without(_grown(case) if name in LAYOUT_TRAITS else case, name)
+    return plain if plain and is_testable(plain) else None
 
 
 def with_traits_like(name: str, plain: Transfer) -> Iterator[tuple[Transfer, TraitValue]]:
@@ -180,7 +181,14 @@ def _fitted(case: Transfer) -> Transfer:
 
 
 def _in_pairing(case: Transfer, pairing: Pairing) -> Transfer:
-    return changed(case, internal=pairing.internal, pixels=pairing.pixels)
+    old, new = case.subject.pixels, pairing.pixels
+    other = changed(case, internal=pairing.internal, pixels=new)
+    if not isinstance(new, BlockFormat) or new is not pairing.internal.native:
+        return other
+    # Block parameters that are not those of the format make the case undefined.
+    if isinstance(old, BlockFormat):
+        return in_other_blocks(case, pairing.internal)
+    return with_modes(other, **dict.fromkeys(BLOCK_MODES, 0))
 
 
 def _with_pixels(case: Transfer, varied: str) -> Iterator[Iterator[Transfer]]:
