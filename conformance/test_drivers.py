@@ -4,6 +4,7 @@ import pytest
 
 from cases.plan import Batch
 from conformance.contexts.catalog import Driver
+from conformance.contexts.remote.links import LinkError
 from conformance.pytest_front.runs import DriverRun
 from conformance.pytest_front.settings import SETTINGS
 from conformance.pytest_front.testing import TESTER
@@ -32,4 +33,10 @@ def run(request: pytest.FixtureRequest, driver: Driver) -> DriverRun:
 
 
 def test_suite(request: pytest.FixtureRequest, run: DriverRun, suite: Batch) -> None:
-    run.outcome(suite).conclude(request.node)
+    try:
+        outcome = run.outcome(suite)
+    except LinkError:
+        outcome = None
+    if outcome is None:
+        pytest.fail(run.breakage, pytrace=False)
+    outcome.conclude(request.node)

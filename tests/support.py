@@ -41,8 +41,8 @@ def headless_environment(**variables):
     """This process's environment with no display and no forced route, able to import the project."""
     kept = {name: value for name, value in os.environ.items() if not _SELECTION_VARIABLES.fullmatch(name)}
     path = os.pathsep.join(filter(None, [str(ROOT), os.environ.get("PYTHONPATH")]))
-    # A virgl server that happens to be running is not the tests' to use.
-    no_server = {"VTEST_SOCKET_NAME": os.devnull}
+    # A virgl or adb server that happens to be running is not the tests' to use.
+    no_server = {"VTEST_SOCKET_NAME": os.devnull, "ADB_SERVER_SOCKET": "none"}
     return {**kept, "PYTHONPATH": path, **no_server, **variables}
 
 

@@ -3,6 +3,7 @@
     python3 tools/bootstrap.py run [options of `pixelstore run`]
     python3 tools/bootstrap.py test [options of pytest]
     python3 tools/bootstrap.py wine [options of pytest]    (on Linux: the tests of the Windows code)
+    python3 tools/bootstrap.py devices [options of pytest] (on Debian, as root: the tests of --adb and --ssh)
 
 Python packages go into .venv, at the versions in requirements.lock. Missing system packages are
 installed if that needs no password; otherwise, or if PIXELSTORE_NO_INSTALL is set, the command is printed.
@@ -156,6 +157,9 @@ def prepare_run(arguments: list[str]) -> list[str | Path]:
     from conformance.contexts.catalog import DRIVERS
 
     words = {word.lower() for argument in arguments for word in argument.split("=", 1)}
+    if words & {"--adb", "--ssh"}:
+        install_project({"remote"})
+        return [SCRIPTS / "pixelstore", "run", *arguments]
     has_own_library = "--egl-library" in words
     if "--angle-backend" in words:
         words.add("angle")
@@ -189,6 +193,18 @@ def prepare_wine(arguments: list[str]) -> list[str | Path]:
     return [SCRIPTS / "pytest", "tests/windows", *arguments]
 
 
+def prepare_devices(arguments: list[str]) -> list[str | Path]:
+    if sys.platform != "linux":
+        raise SetupError("the tests of devices need Linux")
+    install_project({"angle", "dev", "remote"})
+    meet_needs(["mesa", "compiler"])
+    folder = os.environ.setdefault("PIXELSTORE_DEVICES", str(VENV / "devices"))
+    os.chdir(ROOT)
+    if subprocess.run([ROOT / "tools" / "setup-devices.sh", folder], stdout=sys.stderr).returncode:
+        raise SetupError(f"cannot unpack the stand-ins for devices in {folder}")
+    return [SCRIPTS / "pytest", "tests/remote", *arguments]
+
+
 def hand_over(command: list[str | Path]) -> int:
     """Become the command, so that signals and the exit status are its own."""
     os.environ["PATH"] = f"{SCRIPTS}{os.pathsep}{os.environ.get('PATH', '')}"
@@ -211,7 +227,7 @@ def newer_python() -> list[str]:
 
 
 def main(arguments: list[str]) -> int:
-    commands = {"run": prepare_run, "test": prepare_test, "wine": prepare_wine}
+    commands = {"run": prepare_run, "test": prepare_test, "wine": prepare_wine, "devices": prepare_devices}
     if not arguments or arguments[0] not in commands:
         print(__doc__, file=sys.stderr)
         return 0 if arguments[:1] in (["-h"], ["--help"]) else 2

@@ -16,10 +16,11 @@ def execute(arguments: argparse.Namespace) -> int:
     from conformance.cli.check import exit_status
     from conformance.cli.sessions import one_driver, open_session
     from conformance.contexts.context import ContextError
+    from conformance.contexts.remote.channel import DriverEnded
     from conformance.judging.messages import Request
     from conformance.judging.resets import ContextLost
     from conformance.outcomes import Explanation
-    from conformance.verdict import LOST_CONTEXT
+    from conformance.verdict import CRASHED, LOST_CONTEXT
     from conformance.workers.service import Service
     from reference import InputError
     from reports.terminal import introduction, plain
@@ -39,6 +40,8 @@ def execute(arguments: argparse.Namespace) -> int:
         raise InputError(f"no context: {error}") from None
     except ContextLost:
         outcome = Explanation(LOST_CONTEXT, "")
+    except DriverEnded as ended:
+        outcome = Explanation(CRASHED, f"the driver {ended}")
     status, symptom = outcome.verdict.status, outcome.verdict.symptom
     print(plain(": ".join(filter(None, (status, symptom)))))
     if outcome.detail not in ("", symptom):

@@ -2,7 +2,10 @@
 
 import argparse
 import json
+import shlex
 from typing import TYPE_CHECKING, Any
+
+from conformance.options.arguments import OPTION_GROUPS
 
 if TYPE_CHECKING:
     from conformance.contexts.catalog import Driver
@@ -15,6 +18,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--egl-library", metavar="PATH", help="list the driver and devices of this EGL library"
     )
+    for flag in ("--adb", "--ssh"):
+        parser.add_argument(
+            flag, **OPTION_GROUPS["what to run"][flag] | {"help": f"list the driver that `run {flag}` tests"}
+        )
 
 
 def execute(arguments: argparse.Namespace) -> int:
@@ -23,20 +30,33 @@ def execute(arguments: argparse.Namespace) -> int:
 
     from conformance.contexts.catalog import DRIVERS
     from conformance.contexts.interpreter import how_to_choose_a_gpu
-    from conformance.contexts.selection import EGL_LIBRARY
-    from conformance.drivers.choosing import select
+    from conformance.drivers.choosing import choose_drivers
     from conformance.drivers.devices import list_devices
+    from conformance.drivers.remote import listed_adb_devices
+    from reports.terminal import plain
 
-    drivers = list(DRIVERS.values())
-    if arguments.egl_library:
-        drivers = [select(DRIVERS["default"], {EGL_LIBRARY: arguments.egl_library})]
+    is_remote = arguments.adb is not None or arguments.ssh is not None
+    lists_all = not is_remote and not arguments.egl_library
+    drivers = (
+        list(DRIVERS.values())
+        if lists_all
+        else choose_drivers(argparse.Namespace(driver=[], **vars(arguments)))
+    )
     with ThreadPoolExecutor() as pool:
-        devices = pool.submit(list_devices, drivers[0])
-        rows = list(pool.map(_describe, drivers))
-    rows[0]["devices"] = list(map(asdict, devices.result()))
+        described = pool.map(_describe, drivers)
+        devices = [] if is_remote else list_devices(drivers[0])
+        attached = listed_adb_devices() if lists_all else []
+        rows = list(described)
+    rows[0]["devices"] = list(map(asdict, devices))
+    rows[0]["adb_devices"] = list(map(asdict, attached))
     print(json.dumps(rows, indent=2) if arguments.json else "\n".join(map(in_words, rows)))
-    if not arguments.json and (advice := how_to_choose_a_gpu()):
-        print(advice)
+    if not arguments.json:
+        for device in attached:
+            print(
+                plain(f"adb: {device}; `pixelstore drivers --adb {shlex.quote(device.serial)}` describes it")
+            )
+        if not is_remote and (advice := how_to_choose_a_gpu()):
+            print(advice)
     return 0 if any(row["available"] for row in rows) else 2
 
 
@@ -64,6 +84,8 @@ def in_words(row: dict[str, Any]) -> str:
 
     if row["available"]:
         lines = [f"{row['name']}: {row['renderer']}", f"{row['vendor']}; through {row['route']}"]
+        if device := row["device"]:
+            lines.append(f"on {device['model']} ({device['system']})")
         lines += ["a software renderer, not a GPU"] * row["software"]
         lines += [f"{api}: {context['version_string']}" for api, context in row["contexts"].items()]
         lines += [f"{api}: not offered ({reason})" for api, reason in row["unavailable"].items()]

@@ -4,7 +4,7 @@ import argparse
 
 from conformance.options.arguments import OPTION_GROUPS
 
-DRIVER_OPTIONS = ("--driver", "--device", "--egl-library", "--angle-backend")
+DRIVER_OPTIONS = ("--driver", "--device", "--egl-library", "--angle-backend", "--adb", "--ssh")
 
 
 def borrow(parser: argparse.ArgumentParser, title: str, *flags: str) -> None:

@@ -28,6 +28,8 @@ class DriverProcess(Protocol):
     """The name of the system's own."""
     allowance: int
     """The most bytes that one image or buffer may have, or 0 for no limit."""
+    is_remote: bool
+    """Whether each answer costs a round trip."""
 
     def load(self, library: str) -> Library:
         """Raises LoadError."""

@@ -49,6 +49,7 @@ class LocalProcess:
     pointer_size = ctypes.sizeof(c_void_p)
     egl_library = "libEGL.so.1"
     allowance = 0
+    is_remote = False
 
     def __init__(self) -> None:
         self._allocations: list[ctypes.Array[ctypes.c_char]] = []

@@ -5,13 +5,15 @@ import shlex
 from dataclasses import dataclass, fields
 
 from conformance.contexts.catalog import Driver
-from conformance.contexts.remote.adb import attached_devices, choose_device
+from conformance.contexts.remote.adb import AttachedDevice, attached_devices, choose_device
 from conformance.contexts.remote.building import built_agent
 from conformance.contexts.remote.inspection import Device, inspect_device
+from conformance.contexts.remote.links import LinkError
 from conformance.contexts.remote.starting import FOLDER_VARIABLE, PREFIX_VARIABLE, AgentSettings, make_link
 from conformance.contexts.remote.targets import ANDROID
 from conformance.contexts.routes import forced_route
 from conformance.contexts.selection import ADB, EGL_LIBRARY, SSH, as_environment
+from conformance.judging.memory.heap import device_heap_checks
 from reference import InputError
 
 _MOST_DEFAULT_JOBS = 4
@@ -69,7 +71,7 @@ def remote_driver(driver: Driver, options: dict[str, str]) -> RemoteDriver:
     if library := options.get(EGL_LIBRARY, ""):
         # Without a slash, dlopen would search for another library of that name.
         library = selection[EGL_LIBRARY] = library if "/" in library else f"./{library}"
-    folder, prefix = _folder(), _variables(driver) + _prefix()
+    folder, prefix = _folder(), _prefix()
     device = inspect_device(link, library)
     agent = AgentSettings(
         link_option=option,
@@ -77,23 +79,32 @@ def remote_driver(driver: Driver, options: dict[str, str]) -> RemoteDriver:
         triple=device.target.triple,
         program=str(built_agent(device.target)),
         folder=folder,
-        prefix=prefix,
+        prefix=_set_variables(driver, device) + prefix,
         allowance=device.memory // _SHARE_OF_ONE_IMAGE,
     )
     inherited = {one.name: getattr(driver, one.name) for one in fields(Driver)} | {"selection": selection}
     return RemoteDriver(**inherited, device=device, agent=agent)
 
 
+def listed_adb_devices() -> list[AttachedDevice]:
+    """Empty if adb is missing or does not work; --adb then says why."""
+    try:
+        return attached_devices()
+    except LinkError:
+        return []
+
+
 def _serial(given: str) -> str:
     return choose_device(given or os.environ.get("ANDROID_SERIAL", ""), attached_devices()).serial
 
 
-def _variables(driver: Driver) -> list[str]:
-    """The words that select a named driver. libglvnd's variables are left out: they describe the host."""
-    words = [
-        f"{name}={value}" for name, value in driver.variables().items() if not name.startswith(_GLVND_PREFIX)
-    ]
-    return ["env", *words] if words else []
+def _set_variables(driver: Driver, device: Device) -> list[str]:
+    """The words that go before the agent to select a named driver, and to check its heap."""
+    # libglvnd's variables describe the host.
+    variables = {name: one for name, one in driver.variables().items() if not name.startswith(_GLVND_PREFIX)}
+    if device.has_heap_checks:
+        variables |= device_heap_checks(os.environ)
+    return ["env", *(f"{name}={value}" for name, value in variables.items())] if variables else []
 
 
 def _prefix() -> list[str]:

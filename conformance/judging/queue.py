@@ -1,6 +1,5 @@
 """A buffer that gathers what many scripts read, so that the GPU is waited for only once."""
 
-import ctypes
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -27,13 +26,12 @@ def queue_prefill() -> bytes:
 class BufferQueue:
     def __init__(self, executor: Executor) -> None:
         self._gl = gl = executor.gl
-        self._name = ctypes.c_uint()
-        gl["glGenBuffers"](1, ctypes.addressof(self._name))
+        self._name = executor.name_source.new("Buffers")
         self._used = 0
         self._overwritten: int | None = None
         """How much of the prefill is gone; None until the buffer has storage."""
         self._read_now = gl["read_buffer"]
-        self.binding: Step = ("glBindBuffer", (GL["PIXEL_PACK_BUFFER"], self._name.value))
+        self.binding: Step = ("glBindBuffer", (GL["PIXEL_PACK_BUFFER"], self._name))
         gl.update(observe_later=lambda place: place)
 
     def reserve(self, size: int) -> slice | None:
@@ -46,11 +44,11 @@ class BufferQueue:
         return slice(start, start + size)
 
     def _prefill(self) -> None:
-        self._gl["glBindBuffer"](_TARGET, self._name.value)
+        self._gl["glBindBuffer"](_TARGET, self._name)
         if self._overwritten is None:
             self._gl["glBufferData"](_TARGET, _CAPACITY, queue_prefill(), GL["STREAM_READ"])
         else:
-            self._gl["glBufferSubData"](_TARGET, 0, self._overwritten, queue_prefill())
+            self._gl["glBufferSubData"](_TARGET, 0, self._overwritten, queue_prefill()[: self._overwritten])
 
     @contextmanager
     def gathering(self) -> Iterator[None]:
@@ -66,7 +64,7 @@ class BufferQueue:
         """The one wait. Slicing the result by a place gives what was observed there."""
         if not self._used:
             return b""
-        self._gl["glBindBuffer"](_TARGET, self._name.value)
+        self._gl["glBindBuffer"](_TARGET, self._name)
         data: bytes = self._read_now(_TARGET, 0, self._used)
         # An error here shows as mismatches, and must not be left for the next case.
         self._gl["glGetError"]()
@@ -77,6 +75,6 @@ class BufferQueue:
         if place is None:
             data: bytes = self._read_now(target, offset, size)
             return data
-        self._gl["glBindBuffer"](_TARGET, self._name.value)
+        self._gl["glBindBuffer"](_TARGET, self._name)
         self._gl["glCopyBufferSubData"](target, _TARGET, offset, place.start, size)
         return place

@@ -25,6 +25,9 @@ OPTION_GROUPS = {
         ),
         "--egl-library": _one("PATH", "test the driver behind this EGL library", default=""),
         "--angle-backend": _one("NAME", "the back end of the angle driver", default=""),
+        "--adb": _one("SERIAL", "test the device behind adb; name it if there are several")
+        | {"nargs": "?", "const": ""},
+        "--ssh": _one("HOST", "test the board that ssh reaches as HOST or USER@HOST"),
         "--api": _many("API", "gl-compat, gl-core, gles2 or gles3 (default: all that the driver offers)"),
         "--level": _one("LEVEL", "smoke, quick (the default), full or exhaustive", default="quick"),
         "--case": _many("ID", "run this case, planned or not, instead of a level"),

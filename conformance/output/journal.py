@@ -10,6 +10,7 @@ from pathlib import Path
 from time import monotonic
 from typing import BinaryIO
 
+from conformance.contexts.selection import ADB, SSH
 from conformance.engine.session import Session
 from conformance.engine.verdicts import VERDICTS_FILE, RawBatch, as_batch, encode, read_records
 from conformance.output.folder import CHECKPOINT_FILE, TABLES, clear, table_rows, write_derived_files
@@ -220,11 +221,17 @@ def read_checkpoint(folder: Path) -> tuple[Checkpoint, Settings]:
 
 
 def check_same_driver(folder: Path, earlier: DriverInfo, now: DriverInfo) -> None:
-    if replace(earlier, remarks=[]) != replace(now, remarks=[]):
+    if _lasting_part(earlier) != _lasting_part(now):
         raise InputError(
             f"cannot go on from {folder}: it was run on a different driver, "
             f"{_identity(earlier)}, and this is {_identity(now)}"
         )
+
+
+def _lasting_part(driver: DriverInfo) -> DriverInfo:
+    """A device may come back at another address, and is known by its model and system."""
+    selection = {name: value for name, value in driver.selection.items() if name not in (ADB, SSH)}
+    return replace(driver, remarks=[], selection=selection)
 
 
 def _identity(driver: DriverInfo) -> str:

@@ -10,6 +10,7 @@ from time import monotonic
 
 from cases.plan import Batch
 from conformance.contexts.catalog import Driver
+from conformance.contexts.remote.links import LinkError
 from conformance.engine.entries import add_entries
 from conformance.engine.failures import RawBatches
 from conformance.engine.session import Session, check_something_to_run
@@ -21,6 +22,7 @@ from conformance.pytest_front.settings import Settings
 from conformance.triage.stage import Triage
 from reports.plain import field_values
 from reports.terminal import about_stale_entry, introduction
+from reports.text import one_line
 
 
 class DriverRun:
@@ -55,6 +57,9 @@ class DriverRun:
                 if suite not in self._stored:
                     self._run_and_triage(self._wanted if self._settings.knows_its_tests else [suite])
                 self._report_suite(suite)
+            except LinkError as error:
+                self.breakage = one_line(str(error))
+                raise
             except BaseException as error:
                 self.breakage = f"the run on {result.driver.name} was cut short by {type(error).__name__}"
                 raise

@@ -1,6 +1,5 @@
 """What a worker can be asked to do."""
 
-import os
 from collections.abc import Callable
 
 from cases.analysis.hypotheses import Trial
@@ -13,6 +12,7 @@ from cases.plan import Batch, Plan
 from cases.scripts.tokens import GL
 from cases.usage.trial import FormatTrial
 from conformance.contexts.context import Context, ContextError
+from conformance.contexts.current_process import current_process
 from conformance.contexts.functions import Identity
 from conformance.contexts.opening import open_context
 from conformance.judging.acceptance import error_for
@@ -34,7 +34,7 @@ ContextKind = tuple[str, int | None]
 
 class Service:
     def __init__(self, route: str, announce: Callable[[str], None]) -> None:
-        self._route, self._announce = route, announce
+        self._route, self._name_running_case = route, announce
         self._judges: dict[ContextKind, BatchJudge | Verdict] = {}
         self._current: BatchJudge | None = None
         self._planned: dict[str, Case] = {}
@@ -118,6 +118,11 @@ class Service:
         assert self._current
         return moves_pixels(self._current.judge)
 
+    def _announce(self, case_id: str) -> None:
+        # A call that an agent has yet to make belongs to the case before.
+        current_process().finish()
+        self._name_running_case(case_id)
+
     def _check_context(self, judge: Judge, by_transfer: bool) -> None:
         check_reset_status(judge)
         if by_transfer and not moves_pixels(judge):
@@ -129,7 +134,9 @@ class Service:
             self._announce("")
             self._current = None
             api, samples = kind
-            is_forced = bool(os.environ.get(_VERSION_OVERRIDES["es" if api.startswith("gles") else "gl"]))
+            is_forced = bool(
+                current_process().getenv(_VERSION_OVERRIDES["es" if api.startswith("gles") else "gl"])
+            )
             try:
                 judge = Judge(Executor(lambda: self._open_context(kind)), api, is_forced)
                 self._judges[kind] = BatchJudge(judge, self._announce)

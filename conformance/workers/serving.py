@@ -10,6 +10,9 @@ from typing import Any, BinaryIO, NoReturn
 
 from cases.scripts.data import pool, value_mask_for
 from conformance.contexts.context import ContextError
+from conformance.contexts.current_process import current_agent
+from conformance.contexts.remote.channel import DriverEnded
+from conformance.contexts.remote.links import LinkError
 from conformance.judging.memory.usage import private_bytes
 from conformance.judging.queue import queue_prefill
 from conformance.judging.resets import ContextLost
@@ -36,6 +39,12 @@ def _status_after(lost: ContextLost) -> int:
     return INNOCENT_RESET_STATUS if lost.is_innocent else RESET_STATUS
 
 
+def _finish_with_agent() -> int:
+    """Wait for the calls that an agent has yet to make, and give its size. It is 0 without an agent."""
+    agent = current_agent()
+    return agent.private_bytes() if agent else 0
+
+
 def serve(route: str, next_request: Callable[[], Request], replies: BinaryIO, progress: Progress) -> NoReturn:
     """Answer requests until the parent goes away. A reply is its kind and a value."""
     service = Service(route, progress.announce)
@@ -46,7 +55,16 @@ def serve(route: str, next_request: Callable[[], Request], replies: BinaryIO, pr
         while True:
             method, arguments = next_request()
             try:
+                if agent := current_agent():
+                    agent.channel.on_delay = progress.add_link_delay
                 reply = "result", getattr(service, method)(*arguments)
+                before, size = size, private_bytes() + _finish_with_agent()
+                if method != "open":
+                    progress.add_growth(size - before)
+            except DriverEnded as ended:
+                reply = "driver ended", str(ended)
+            except LinkError as error:
+                reply = "no link", str(error)
             except ContextError as error:
                 reply = "no context", str(error)
             except ContextLost as lost:
@@ -57,9 +75,6 @@ def serve(route: str, next_request: Callable[[], Request], replies: BinaryIO, pr
                 exit_at_once(exit_status_for(error))
             except Exception:
                 reply = "bug", traceback.format_exc()
-            before, size = size, private_bytes()
-            if method != "open":
-                progress.add_growth(size - before)
             pickle.dump(reply, replies, pickle.HIGHEST_PROTOCOL)
             replies.flush()
     finally:

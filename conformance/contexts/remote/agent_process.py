@@ -15,7 +15,7 @@ from conformance.contexts.remote.targets import Target
 _INT, _POINTER = CType.INT, CType.POINTER
 _RTLD_LAZY = 1
 """The one flag of dlopen that has the same value on every target."""
-_O_RDONLY = 0
+_O_RDONLY, _SEEK_SET = 0, 0
 _PAGE_SIZES = (1 << 12, 1 << 14, 1 << 16)
 _LONGEST_TEXT = 1 << 16
 _STATM_BYTES = 256
@@ -23,6 +23,8 @@ _STATM_BYTES = 256
 
 class AgentProcess:
     """Any of its methods and functions may raise DriverEnded or LinkError."""
+
+    is_remote = True
 
     def __init__(self, channel: Channel, target: Target, allowance: int) -> None:
         self.channel = channel
@@ -43,6 +45,7 @@ class AgentProcess:
         self._dlerror = self.bind(introduction.dlerror, prototype(_POINTER))
         self._c = self._bind_c_library()
         self.pages = AgentPages(self._c, introduction.page_size, target.pointer_size)
+        self._statm_file = self._c["open"](b"/proc/self/statm", _O_RDONLY)
         self._statm = self.allocate(_STATM_BYTES)
 
     def _bind_c_library(self) -> dict[str, AgentFunction]:
@@ -119,9 +122,8 @@ class AgentProcess:
 
     def private_bytes(self) -> int:
         """What the agent has in RAM, backed by no file; 0 if the device does not tell."""
-        descriptor = self._c["open"](b"/proc/self/statm", _O_RDONLY)
-        self._c["read"].ask(descriptor, self._statm, _STATM_BYTES)
-        self._c["close"](descriptor)
+        self._c["lseek"](self._statm_file, 0, _SEEK_SET)
+        self._c["read"](self._statm_file, self._statm, _STATM_BYTES)
         pages = [int(word) for word in self.read(self._statm, _STATM_BYTES).split()[:3] if word.isdigit()]
         if len(pages) < 3:
             return 0

@@ -7,17 +7,18 @@ from conformance.contexts.driver_process import Function
 
 _INT, _POINTER, _SIZE = CType.INT, CType.POINTER, CType.POINTER
 
+# Where no result is declared, none is waited for.
 C_FUNCTIONS = {
     "calloc": prototype(_POINTER, _SIZE, _SIZE),
-    "close": prototype(None, _INT),
     "getenv": prototype(_POINTER, _POINTER),
+    "lseek": prototype(None, _INT, CType.INTPTR, _INT),
     "madvise": prototype(None, _POINTER, _SIZE, _INT),
     "memset": prototype(None, _POINTER, _INT, _SIZE),
     "mmap": prototype(CType.INTPTR, _POINTER, _SIZE, _INT, _INT, _INT, CType.INTPTR),
     "mprotect": prototype(_INT, _POINTER, _SIZE, _INT),
     "munmap": prototype(None, _POINTER, _SIZE),
     "open": prototype(_INT, _POINTER, _INT),
-    "read": prototype(CType.INTPTR, _INT, _POINTER, _SIZE),
+    "read": prototype(None, _INT, _POINTER, _SIZE),
     "strlen": prototype(_SIZE, _POINTER),
 }
 

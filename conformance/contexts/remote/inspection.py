@@ -24,6 +24,7 @@ _FACTS = {
     "product": "cat /sys/class/dmi/id/product_name",
     "kibibytes": 'read -r name size unit </proc/meminfo; echo "$size"',
     "cores": "grep -c ^processor /proc/cpuinfo",
+    "heap-checks": "ls /usr/lib*/libc_malloc_debug.so.0 /usr/lib/*/libc_malloc_debug.so.0",
 }
 _LOADERS = sorted({target.loader for target in TARGETS.values()})
 _PROCESSORS = {(2, 62): "x86_64", (2, 183): "aarch64", (1, 40): "arm"}
@@ -38,6 +39,7 @@ class Device(NamedTuple):
     memory: int
     """In bytes; 0 if it does not say."""
     cores: int
+    has_heap_checks: bool
 
 
 class Answer(NamedTuple):
@@ -64,10 +66,10 @@ def describe(name: str, answer: Answer) -> Device:
     )
     if target is None:
         found = f"{facts['kernel']} on {facts['machine']}"
-        if system is None:
+        if processor:
             found += ", with neither glibc nor Android's C library"
         elif answer.library:
-            found += ", and the EGL library is for an unknown processor"
+            found += ", and the EGL library is for another processor"
         raise InputError(
             f"there is no agent for {name}, which runs {found}; "
             "there are agents for Android and glibc Linux on aarch64, x86-64 and 32-bit ARM"
@@ -79,6 +81,7 @@ def describe(name: str, answer: Answer) -> Device:
         target=target,
         memory=1024 * _number(facts["kibibytes"]),
         cores=_number(facts["cores"]),
+        has_heap_checks=system is not ANDROID and bool(facts["heap-checks"]),
     )
 
 

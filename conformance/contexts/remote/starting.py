@@ -67,10 +67,15 @@ def start_agent(settings: AgentSettings) -> AgentProcess:
 
 def _script(settings: AgentSettings, size: int) -> str:
     """It copies the agent from its input, a byte at a time so that the requests after it stay there."""
-    usual_folder = f'"${{TMPDIR:-{TARGETS[settings.triple].system.temporary_folder}}}"'
-    parent = shlex.quote(settings.folder) if settings.folder else usual_folder
+    if settings.folder:
+        choose_parent = f"parent={shlex.quote(settings.folder)}"
+    else:
+        # Outside Android, adbd sets TMPDIR to a folder that does not exist.
+        usual = TARGETS[settings.triple].system.temporary_folder
+        choose_parent = f'parent=$TMPDIR; test -d "$parent" || parent={usual}'
     commands = (
-        f"folder=$(mktemp -d {parent}/pixelstore.XXXXXX) || exit {_CANNOT_WRITE}",
+        choose_parent,
+        f'folder=$(mktemp -d "$parent/pixelstore.XXXXXX") || exit {_CANNOT_WRITE}',
         """trap 'rm -rf "$folder"' EXIT""",
         "trap exit HUP TERM",
         'agent="$folder/pixelstore-agent"',

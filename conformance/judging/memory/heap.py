@@ -1,11 +1,14 @@
 """glibc's heap checks, which make a driver that overruns its own memory die in the guilty call."""
 
-import ctypes
-import os
 import sys
 import sysconfig
+from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
+
+from conformance.contexts.c_types import CType, prototype
+from conformance.contexts.current_process import current_process
+from conformance.contexts.driver_process import Function
 
 VARIABLE = "PIXELSTORE_HEAP_CHECKS"
 _LIBRARY = "libc_malloc_debug.so.0"
@@ -39,15 +42,25 @@ def heap_checks(environment: dict[str, str]) -> dict[str, str]:
     }
 
 
+def device_heap_checks(environment: Mapping[str, str]) -> dict[str, str]:
+    """The variables for an agent whose device has the library."""
+    return {} if environment.get(VARIABLE) == "0" else {"LD_PRELOAD": _LIBRARY, "MALLOC_CHECK_": "3"}
+
+
 def scribble_on_heap(is_on: bool) -> None:
     """Fill memory as it is allocated and freed, so that a driver reading it gives the same bytes every time.
 
     It is left off while a context is made or a large image is tested, where it would take too long.
     """
-    if library := _checking_library():
-        library.mallopt(_M_PERTURB, _SCRIBBLE * is_on)
+    if mallopt := _mallopt():
+        mallopt(_M_PERTURB, _SCRIBBLE if is_on else 0)
 
 
 @cache
-def _checking_library() -> ctypes.CDLL | None:
-    return ctypes.CDLL(None) if _LIBRARY in os.environ.get("LD_PRELOAD", "") else None
+def _mallopt() -> Function | None:
+    """None unless the driver's process has the checks."""
+    process = current_process()
+    if _LIBRARY not in process.getenv("LD_PRELOAD"):
+        return None
+    # The empty name is that of the program itself.
+    return process.bind(process.load("")("mallopt"), prototype(None, CType.INT, CType.INT))

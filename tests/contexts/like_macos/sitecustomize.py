@@ -34,7 +34,7 @@ def describe_like_macos(gl):
 
 
 functions.describe = describe_like_macos
-glfw_windows._create_window = lambda api, *hints: (
-    None if api.startswith("gles") else create_window(api, *hints)
+glfw_windows._create_window = lambda api, *hints, **flags: (
+    None if api.startswith("gles") else create_window(api, *hints, **flags)
 )
 glfw_windows.sys = SimpleNamespace(platform="darwin")
