@@ -9,7 +9,8 @@ _NEXT_FACE = BY_NAME["a-face-from-a-buffer-runs-into-the-next"]
 
 def test_the_finding_names_the_level_and_keeps_the_options_that_show_it(bench):
     case_id = "gl-core.TexImage2D.2d.rgb8.rgb-ubyte.7x4-mipmapped-belowbase.buffer.rowlen9"
-    (finding,) = bench.run(case_id, _BASE_LEVEL).findings.values()
+    (finding,) = bench.run(case_id, _BASE_LEVEL, strict=False).findings.values()
+    assert not finding.known_issue
     assert (finding.rule, finding.symptom) == ("untouched-images", "stray writes")
     assert finding.traits.keys() == {"mipmapped", "belowbase"}
     assert finding.detail.startswith("level 1 of TEXTURE_2D changed, first in texel (0, 0, 0)")
