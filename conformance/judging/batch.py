@@ -13,7 +13,7 @@ from cases.scripts.obligations import twin
 from conformance.judging.judge import Judge
 from conformance.judging.judgement import HARMLESS, Judgement
 from conformance.judging.queue import REQUIREMENT
-from conformance.judging.queued_run import QueuedCase, QueuedRun
+from conformance.judging.queued_run import Mismatch, QueuedCase, QueuedRun
 from conformance.judging.resets import ContextLost
 from conformance.verdict import LOST_CONTEXT, PASS, Verdict
 from reports.records import Status
@@ -108,11 +108,25 @@ class BatchJudge:
             job.seconds += case.seconds
             if case.has_passed:
                 continue
-            found = self._run_plainly(job).verdict
-            if found is PASS and case.mismatch and not job.trial.hypothesis:
-                found = self._queued_run.verdict_after_passing_alone(case.mismatch)
+            if case.mismatch and not job.trial.hypothesis:
+                found = self._after_a_mismatch(job, case.mismatch)
+            else:
+                found = self._run_plainly(job).verdict
             if found is not PASS:
                 job.verdict, job.verdict_of = found, ""
+
+    def _after_a_mismatch(self, job: Job, mismatch: Mismatch) -> Verdict:
+        """Run it on new objects, as it runs alone, and then on used ones, as it may have in the queue."""
+        self._announce(job.announced_id)
+        self.judge.preparation.tear_down()
+        if job.twin:
+            # Alone, it finds the objects as its twin leaves them.
+            self.alone(job_for(job.twin.trial, job.twin.case_id, job.announced_id))
+        for _ in range(2):
+            found = self._run_plainly(job).verdict
+            if found is not PASS:
+                return found
+        return self._queued_run.verdict_after_passing_alone(mismatch)
 
     def _run_plainly(self, job: Job) -> Judgement:
         started = perf_counter()

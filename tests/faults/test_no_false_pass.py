@@ -40,6 +40,7 @@ def _failure(verdict):
 @pytest.mark.parametrize("fault", _FAULTS, ids=lambda fault: fault.name)
 def test_what_fails_alone_fails_in_a_run(bench, fault):
     witness = bench.witness(fault)
+    assert witness
     api = witness.partition(".")[0] + "."
     others = (one for one in in_scope(fault) if one.startswith(api) and not _LEFT_OUT.search(one))
     ids = list(dict.fromkeys([witness, *islice(others, _CASES_OF_A_PATH if fault in PATHS else _CASES)]))
