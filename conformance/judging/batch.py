@@ -118,7 +118,7 @@ class BatchJudge:
     def _after_a_mismatch(self, job: Job, mismatch: Mismatch) -> Verdict:
         """Run it on new objects, as it runs alone, and then on used ones, as it may have in the queue."""
         self._announce(job.announced_id)
-        self.judge.preparation.tear_down()
+        self.judge.preparation.discard(mismatch.script.case.subject)
         if job.twin:
             # Alone, it finds the objects as its twin leaves them.
             self.alone(job_for(job.twin.trial, job.twin.case_id, job.announced_id))

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
 from math import prod
-from typing import get_args
+from typing import NamedTuple, get_args
 
 from cases.case import Subject, Transfer
 from cases.catalog.memories import MEMORIES
@@ -28,6 +28,14 @@ _MOST_PIXELS_KEPT = 1 << 12
 _MOST_PIXELS_SCRIBBLED = 1 << 15
 
 
+class _Kept(NamedTuple):
+    """The objects of a subject that has had its first turn."""
+
+    fixture: Fixture
+    bindings: list[Step]
+    names: Names
+
+
 class Preparation:
     """It keeps the fixture of the last subject, which the next case usually shares."""
 
@@ -42,7 +50,7 @@ class Preparation:
         self._obstacle = PASS
         """The verdict that the subject's set-up imposes on all its cases."""
         self._wanted_again: set[Subject] = set()
-        self._set_aside: dict[Subject, tuple[Fixture, list[Step], Names]] = {}
+        self._set_aside: dict[Subject, _Kept] = {}
 
     def fixture_for(self, case: Transfer) -> Fixture | Verdict:
         """The fixture, set up, or the verdict of a case that cannot run."""
@@ -78,14 +86,14 @@ class Preparation:
         yield
         self._wanted_again = set()
         while self._set_aside:
-            self._executor.delete(self._set_aside.popitem()[1][2])
+            self._executor.delete(self._set_aside.popitem()[1].names)
 
     def _leave(self) -> None:
         fixture = self._fixture if self._obstacle is PASS else None
         if fixture and fixture.subject in self._wanted_again and (bindings := fixture.bindings):
             self._wanted_again.remove(fixture.subject)
             self._executor.run([(name, (target, 0)) for name, (target, _) in bindings])
-            self._set_aside[fixture.subject] = fixture, bindings, self._executor.names
+            self._set_aside[fixture.subject] = _Kept(fixture, bindings, self._executor.names)
             self._executor.names = []
         self.tear_down()
 
@@ -108,6 +116,12 @@ class Preparation:
             self._executor.run(self._fixture.teardown)
         self._executor.release()
         self._subject = self._fixture = None
+
+    def discard(self, subject: Subject) -> None:
+        """Have the subject's next case start from new objects."""
+        self.tear_down()
+        if kept := self._set_aside.pop(subject, None):
+            self._executor.delete(kept.names)
 
     def support(self, requirement: str) -> Verdict:
         clause = self.profile.lacks(requirement)
