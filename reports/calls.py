@@ -79,8 +79,8 @@ def all_calls(case: Case, profile: Profile) -> list[str]:
 
 
 @lru_cache(maxsize=256)
-def key_calls(case: Case, profile: Profile) -> list[str]:
-    """The ten or so calls that show what the case does."""
+def key_calls(case: Case, profile: Profile, *, shows_wait: bool = False) -> list[str]:
+    """The ten or so calls that show what the case does. Few bugs need its wait for an idle GPU."""
     if isinstance(case, Probe):
         return _key_probe_lines(case, profile)
     fixture = Fixture(case.subject, profile, Declarations())
@@ -90,6 +90,8 @@ def key_calls(case: Case, profile: Profile) -> list[str]:
     controls = fixture.controls_at(alignment)
     script = build(case, case.id, fixture, refusal(case), controls=controls)
     before, under_test, after = _split(script)
+    if not shows_wait:
+        before = [step for step in before if step != WAIT_FOR_IDLE_GPU]
     setup = [step for step in fixture.setup if not step[0].startswith(_ROUTINE_SETUP)]
     if not is_padded:
         resting = change_alignments(alignment, TIGHT), change_alignments(TIGHT, alignment)
@@ -123,7 +125,6 @@ def _upload(
 ) -> list[str]:
     # The prefill only gives the comparison something to go by.
     routine = [*script.fixture.surface.use(), *controls.fill(script.image)]
-    before = [step for step in before if step != WAIT_FOR_IDLE_GPU]
     tested = next(at for at, line in enumerate(middle) if line.endswith(_UNDER_TEST))
     reads = [name for name, _ in after if name.startswith(("glGet", "glRead")) and name != GET_ERROR[0]]
     before = list(dropwhile(routine.__contains__, before))

@@ -49,7 +49,8 @@ def calls_that_matter(finding: Finding, driver: DriverInfo) -> str:
     for case in map(parsed, [*earlier, finding.case]):
         if case is None or case.api not in driver.contexts:
             return ""
-        parts.append("\n".join(key_calls(case, profile_of(driver, case.api))))
+        calls = key_calls(case, profile_of(driver, case.api), shows_wait="gpu" in finding.limits)
+        parts.append("\n".join(calls))
     return "\n\n// and then, in the same context:\n".join(parts)
 
 

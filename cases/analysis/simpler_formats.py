@@ -65,7 +65,7 @@ def _properties(pairing: Pairing) -> tuple[object, ...]:
     internal, pixels = pairing
     kind = format_class(internal, pixels)
     if isinstance(pixels, BlockFormat):
-        return kind, pixels.family, pixels.size, (pixels.width, pixels.height), None, None, None, None
+        return kind, pixels.family, pixels.size, (pixels.width, pixels.height)
     size, type_ = pixels.pixel_bytes, pixels.type
     return (
         kind,
@@ -73,6 +73,7 @@ def _properties(pairing: Pairing) -> tuple[object, ...]:
         (kind, type_),
         (kind, pixels.format),
         (kind, bool(type_.fields)),
+        pixels.format,
         pixels,
         internal,
         (kind, internal.native is pixels),

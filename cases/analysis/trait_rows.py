@@ -183,7 +183,10 @@ def _other_target(case: Transfer) -> str:
 
 
 def _on_simplest_target(case: Transfer) -> Transfer:
-    return relocated(case, *locations(case.api, case.subject.entry, case.subject.internal)[0])
+    """With its own command if that takes the target, since the command may be what matters."""
+    own = case.subject.entry
+    entry, target = locations(case.api, own, case.subject.internal)[0]
+    return relocated(case, own if target.kind in own.targets.split() else entry, target)
 
 
 def _large_size(case: Transfer) -> str:

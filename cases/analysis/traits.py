@@ -27,7 +27,11 @@ def mode_traits(case: Transfer) -> Traits:
 
 
 def has_traits(case: Transfer, wanted: Traits) -> bool:
-    return all(TRAITS[key].value_in(case) == value for key, value in wanted.items())
+    """A command counts even on a target that no simpler command takes, where it is no trait."""
+    return all(
+        value == (case.subject.entry.name if key == "entry" else TRAITS[key].value_in(case))
+        for key, value in wanted.items()
+    )
 
 
 def group_of(key: str) -> str:

@@ -103,16 +103,15 @@ class Attribution:
     def _learn(self, case: Case, cause: Cause) -> None:
         failures = self._group.failures
         trigger, seen = as_found_in(case, cause.necessary), failures[case]
-        # The cause of a control's failure is in another command, so only the control ties cases to it.
-        is_in_control = family_name(cause.minimal) != family_name(case)
+        is_in_control = bool(seen.control) or family_name(cause.minimal) != family_name(case)
 
         def is_covered(other: Case) -> bool:
-            if is_in_control:
-                return (failures[other].control, failures[other].control_pixels) == (
-                    seen.control,
-                    seen.control_pixels,
-                )
-            return isinstance(other, Transfer) and (cause.issue is None or cause.issue.may_cover(other))
+            if not isinstance(other, Transfer):
+                return False
+            if is_in_control and not _has_same_control(case, seen, other, failures[other]):
+                return False
+            is_elsewhere = family_name(cause.minimal) != family_name(other)
+            return is_elsewhere or cause.issue is None or cause.issue.may_cover(other)
 
         def trigger_in(other: Case, present: Traits) -> Traits | None:
             return trigger if is_covered(other) and trigger.items() <= present.items() else None
@@ -195,6 +194,14 @@ class Attribution:
         if (found := self._traits.get(case)) is None:
             found = self._traits[case] = traits_of(case)
         return found
+
+
+def _has_same_control(case: Case, seen: Verdict, other: Transfer, other_seen: Verdict) -> bool:
+    """Where no verdict names the control, the same kind of image has to stand for it."""
+    if seen.control or not isinstance(case, Transfer):
+        return (other_seen.control, other_seen.control_pixels) == (seen.control, seen.control_pixels)
+    ours, theirs = case.subject, other.subject
+    return (ours.target.kind, ours.surface) == (theirs.target.kind, theirs.surface)
 
 
 def _known_pattern(issue: KnownIssue, cause: Cause) -> Pattern:

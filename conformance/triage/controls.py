@@ -1,13 +1,16 @@
-"""When a control fails, the finding is about its call. This gives cases that make the same call."""
+"""When a call around the one under test fails, the finding is about that call."""
 
 from collections.abc import Iterator
 
+from cases.analysis.simpler_formats import other_formats
 from cases.analysis.variations import changed
 from cases.case import Case, Subject, Transfer
-from cases.catalog.entries import ENTRIES, READ
+from cases.catalog.availability import is_es
+from cases.catalog.entries import ENTRIES, READ, UPLOAD, Entry
+from cases.catalog.surfaces import EMPTY_OPTIONS
 from cases.catalog.targets import TARGETS
 from cases.legality import transfer_problem
-from conformance.verdict import Verdict
+from conformance.verdict import MISMATCHES, Verdict
 from reference import PIXEL_FORMATS
 
 _ATTACHMENTS = {"face": ("face",), "3d": ("slice",), "2darray": ("layer",), "cubearray": ("layer",)}
@@ -15,17 +18,27 @@ _ATTACHMENTS = {"face": ("face",), "3d": ("slice",), "2darray": ("layer",), "cub
 _PIXELS_BY_NAME = {str(pixels): pixels for pixels in PIXEL_FORMATS.values()}
 
 
-def cases_of_control(case: Case, verdict: Verdict) -> list[Transfer]:
-    """Legal cases whose call under test is the control that a verdict names, the closest first."""
-    if not isinstance(case, Transfer) or verdict.control not in ENTRIES:
+def clearer_cases(case: Case, verdict: Verdict) -> list[Transfer]:
+    """Legal cases that may show the same fault, and show which call has it. The closest come first."""
+    if not isinstance(case, Transfer):
         return []
-    found = dict.fromkeys(_variants(case.subject, verdict))
-    return [one for one in found if one.subject != case.subject and not transfer_problem(one)]
+    subject, found = case.subject, []
+    if verdict.control in ENTRIES:
+        found += _with_call(subject, ENTRIES[verdict.control], verdict.control_pixels)
+    elif verdict.symptom in MISMATCHES and EMPTY_OPTIONS.intersection(subject.surface):
+        # A call that moves no pixel has no control, so nothing has checked the read-back.
+        reading = ENTRIES["ReadPixels" if is_es(subject.api) else "GetTexImage"]
+        if subject.entry.family is UPLOAD:
+            found += _with_call(subject, reading, "")
+    if verdict.is_undecided:
+        # In a simpler format, the model or a third call may decide.
+        found += other_formats(case)
+    return [one for one in dict.fromkeys(found) if one.subject != subject and not transfer_problem(one)]
 
 
-def _variants(subject: Subject, verdict: Verdict) -> Iterator[Transfer]:
-    entry = ENTRIES[verdict.control]
-    pixels = _PIXELS_BY_NAME.get(verdict.control_pixels, subject.internal.native)
+def _with_call(subject: Subject, entry: Entry, pixels_name: str) -> Iterator[Transfer]:
+    """Cases whose call under test works on the whole image of the subject."""
+    pixels = _PIXELS_BY_NAME.get(pixels_name, subject.internal.native)
     same = subject._replace(entry=entry, pixels=pixels, size=subject.extent, place="whole", listed=False)
     case = Transfer(same, calm=True)
     if entry.family is READ and subject.entry.family.surface == "texture":

@@ -10,7 +10,7 @@ from cases.case import Case, Transfer
 from cases.ids import read_case
 from conformance.budget import Budget
 from conformance.outcomes import BREAKS_LATER_CALLS, FATAL, Explanation, Hold
-from conformance.triage.controls import cases_of_control
+from conformance.triage.controls import clearer_cases
 from conformance.triage.diagnosis import diagnose
 from conformance.triage.experiments import Driver, Experiments
 from conformance.triage.known import KnownIssue, issue_covering
@@ -25,13 +25,17 @@ class Investigator:
         self._causes: dict[Case, Cause] = {}
 
     def cause_of(self, case: Case, unexplained_by: str = "") -> Cause | None:
-        """None if the failure does not repeat alone. If a control is at fault, the cause is in its call."""
+        """None if the failure does not repeat alone. The cause may be in the call of a control."""
         cause = self._own_cause(case, unexplained_by)
         if cause is None or cause.issue:
             return cause
-        for other in cases_of_control(cause.minimal, cause.verdict):
+        for other in clearer_cases(cause.minimal, cause.verdict):
             seen = self._experiments.verdict(other)
-            if seen.status is Status.FAIL and not seen.is_undecided:
+            if (
+                seen.status is Status.FAIL
+                and not seen.is_undecided
+                and (cause.verdict.control or not seen.control)
+            ):
                 return self._own_cause(other) or cause
         return cause
 

@@ -37,7 +37,9 @@ def target_words(survey: Survey) -> str | None:
     if kinds == {TARGET_NAMES["face"]} and (words := _face_words(survey)):
         return words
     if not split.passing:
-        return "" if len(kinds) > 1 else None
+        # All that is known may be that another command passes on a plainer target.
+        is_unproven = survey.experiments.budget.is_spent and others and TARGETS["2d"] not in targets
+        return "" if len(kinds) > 1 or is_unproven else None
     limits = explanation(_target_candidates(split), split)
     return limits[0].words if len(limits) == 1 and (is_needed or len(kinds) == 1) else None
 

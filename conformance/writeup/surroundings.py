@@ -43,6 +43,9 @@ def surroundings(causes: list[Cause], experiments: Experiments) -> Surroundings:
     # The neighbours of a sequence would need a process each, and a known death is not worth more deaths.
     if cause.needs_other_cases or (issue and survey.is_fatal):
         return found
+    if not issue and "target" in cause.necessary:
+        # First, because naming the wrong target is worse than leaving a condition out.
+        _add_target(found, survey)
     # A known issue that shows in the simplest format, and names none, is in all of them.
     if not issue or not has_simplest_format(minimal) or issue.formats or issue.case:
         found.formats = format_limits(survey)
@@ -53,17 +56,22 @@ def surroundings(causes: list[Cause], experiments: Experiments) -> Surroundings:
     return found
 
 
+def _add_target(found: Surroundings, survey: Survey) -> None:
+    if (words := target_words(survey)) is not None:
+        found.exact["target"] = words
+
+
 def _add_limits(found: Surroundings, survey: Survey) -> None:
     """The likeliest to matter come first, since beside a hang the budget does not last."""
     sizes = size_limits(survey)
     if sizes:
         found.exact["size"] = listed([limit.words for limit in sizes])
     found.absent = absences(survey, sizes)
-    if (words := target_words(survey)) is not None:
-        found.exact["target"] = words
+    if "target" not in survey.necessary:
+        _add_target(found, survey)
     if "place" in survey.necessary and (words := place_words(survey)):
         found.exact["place"] = words
     if "shift" in survey.necessary and (words := offset_words(survey)):
         found.exact["shift"] = words
     if words := gpu_condition(survey):
-        found.exact["opposite"] = words
+        found.exact |= {"opposite": "", "gpu": words}

@@ -40,12 +40,12 @@ def _is_not_power_of_two(call):
 def _reads_a_small_later_face(call):
     if reads_window(call) or reads_renderbuffer(call):
         return False
-    query = "glGetFramebufferAttachmentParameteriv", GL["FRAMEBUFFER"], read_point(call), _ATTACHED_FACE
+    query = "glGetFramebufferAttachmentParameteriv", GL["READ_FRAMEBUFFER"], read_point(call), _ATTACHED_FACE
     return call.driver.ask(*query) > GL[_FIRST_FACE] and read_width(call) <= 16
 
 
 def _reads_r16(call):
-    query = "glGetFramebufferAttachmentParameteriv", GL["FRAMEBUFFER"], read_point(call)
+    query = "glGetFramebufferAttachmentParameteriv", GL["READ_FRAMEBUFFER"], read_point(call)
     red, green = (call.driver.ask(*query, size) for size in (0x8212, 0x8213))
     return (red, green) == (16, 0)
 
@@ -53,6 +53,16 @@ def _reads_r16(call):
 def _reaches_the_right_edge(call):
     width = call.driver.ask("glGetTexLevelParameteriv", call.arguments["target"], call.level, 0x1000)
     return call.arguments["x"] + call.size[0] == width
+
+
+def _finds_the_gpu_idle(call):
+    return call.driver.when("Finish") > call.driver.notes.get("last upload", 0)
+
+
+def _ignoring_skip_rows_when_idle(call):
+    is_idle = _finds_the_gpu_idle(call)
+    call.driver.notes["last upload"] = call.driver.clock
+    return ignoring("skip_rows")(call) if is_idle else call.run()
 
 
 def _is_format(name):
@@ -188,6 +198,13 @@ _PLACES = (
         "glReadPixels with PACK_SKIP_ROWS 1 and every other length and skip at 0: SKIP_ROWS is ignored",
     ),
 )
+_MOMENTS = (
+    Misnamed(
+        Fault("idle-uploads-ignore-skip-rows", UPLOADS, _ignoring_skip_rows_when_idle),
+        f"{_UPLOAD}.5x3.client.skiprows2.calm",
+        "glTexImage2D with UNPACK_SKIP_ROWS 1 and an idle GPU: SKIP_ROWS is ignored",
+    ),
+)
 _FORMATS = (
     Misnamed(
         Fault(
@@ -223,4 +240,4 @@ _FORMATS = (
         "glReadPixels with PACK_SKIP_PIXELS 1, RGBA/UNSIGNED_BYTE and client memory: crashes",
     ),
 )
-MISNAMED = (*_SHIPPED, *_SIZES, *_PLACES, *_FORMATS)
+MISNAMED = (*_SHIPPED, *_SIZES, *_PLACES, *_MOMENTS, *_FORMATS)
