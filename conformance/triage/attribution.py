@@ -94,9 +94,11 @@ class Attribution:
             return
         self._learn(case, cause)
         if case in self._untried and cause.diagnosis:
-            # The diagnosis of the minimal case does not explain this one, so there is a second cause in it.
-            cause = self._investigator.cause_of(case, unexplained_by=cause.diagnosis) or cause
-            self._learn(case, cause)
+            # The diagnosis of the minimal case does not explain this one, so it may hold a second cause.
+            second = self._investigator.cause_of(case, unexplained_by=cause.diagnosis)
+            if second and not _is_variant(second, cause):
+                cause = second
+                self._learn(case, cause)
         if case in self._untried:
             self._link(case, Link(cause, as_found_in(case, cause.necessary)))
 
@@ -121,8 +123,13 @@ class Attribution:
         self._apply_patterns()
 
     def _set_aside_the_unrepeated(self, first: Case) -> None:
-        """Where one failure depended on earlier calls, many usually do."""
-        cases = list(self._untried)
+        """Where one failure depended on earlier calls, those that failed in the same way usually do.
+
+        The others are not run here, and sequences come last, since one of them may be what spoils a process.
+        """
+        failures = self._group.failures
+        alike = [case for case in self._untried if failures[case].symptom == failures[first].symptom]
+        cases = sorted(alike, key=lambda case: "sequence" in self._traits_of(case))
         for case, verdict in zip(cases, self._experiments.verdicts(map(Trial, cases)), strict=True):
             if case == first or (verdict.status is not Status.FAIL and verdict != NOT_TRIED):
                 self._group.unrepeated.append(case)
@@ -194,6 +201,16 @@ class Attribution:
         if (found := self._traits.get(case)) is None:
             found = self._traits[case] = traits_of(case)
         return found
+
+
+def _is_variant(second: Cause, first: Cause) -> bool:
+    """Whether it is the first bug again, with more traits that blur its bytes.
+
+    A known issue never takes such a case, since that could hide a new bug.
+    """
+    if first.issue or second.issue or second.diagnosis:
+        return False
+    return first.necessary.items() <= second.necessary.items()
 
 
 def _has_same_control(case: Case, seen: Verdict, other: Transfer, other_seen: Verdict) -> bool:

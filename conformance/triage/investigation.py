@@ -12,7 +12,7 @@ from conformance.budget import Budget
 from conformance.outcomes import BREAKS_LATER_CALLS, FATAL, Explanation, Hold
 from conformance.triage.controls import clearer_cases
 from conformance.triage.diagnosis import diagnose
-from conformance.triage.experiments import Driver, Experiments
+from conformance.triage.experiments import Driver, Experiments, roomy
 from conformance.triage.known import KnownIssue, issue_covering
 from conformance.triage.reduction import Cause, reduce
 from conformance.verdict import HUNG, LOST_CONTEXT, MISMATCHES
@@ -63,7 +63,12 @@ class Investigator:
         # Shrinking keeps to a rule that explains the case, or it may drift to another bug nearby.
         anchors = []
         can_anchor = symptom in MISMATCHES and "stride" not in traits_of(case) and not is_costly(case)
-        if isinstance(case, Transfer) and can_anchor:
+        # Rules are tried on the twin with room, and prove nothing if that passes.
+        if (
+            isinstance(case, Transfer)
+            and can_anchor
+            and experiments.verdict(roomy(case)).status is Status.FAIL
+        ):
             anchors = experiments.fitting(case, hypotheses(case))
 
         def still_fails(other: Case) -> bool:

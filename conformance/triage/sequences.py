@@ -13,7 +13,7 @@ from cases.analysis.histories import shortest_history
 from cases.analysis.relatives import family_name, stands_out, stripped, traits_of
 from cases.analysis.traits import Traits
 from cases.case import Case
-from conformance.budget import MOST_DEATHS, MOST_WORK, Budget
+from conformance.budget import MOST_DEATHS, Budget
 from conformance.outcomes import BREAKS_LATER_CALLS, FATAL, Explanation, as_failure
 from conformance.triage.experiments import BudgetedDriver, Driver
 from conformance.triage.reduction import Cause, as_found_in, reduce
@@ -60,6 +60,9 @@ def order_bugs(
             found.append(bug)
             for case in bug.victims:
                 left.pop(case, None)
+            if bug.culprit and seen.error:
+                # A broken driver refuses all sorts of calls. More searches would only find it again.
+                left = {case: verdict for case, verdict in left.items() if verdict.error != seen.error}
     return found
 
 
@@ -68,7 +71,7 @@ def _budget_of_all_searches(seen: Iterable[Verdict]) -> Budget:
     spent = Counter(FATAL.get(verdict.symptom) for verdict in seen)
     # One more replay is always allowed, or the bug would pass for a flake.
     deaths: dict[Verdict, float] = {death: max(1, most - spent[death]) for death, most in MOST_DEATHS.items()}
-    return Budget(deaths | {CRASHED: inf}, work=2 * MOST_WORK)
+    return Budget(deaths | {CRASHED: inf})
 
 
 def _is_alike(one: Verdict, other: Verdict) -> bool:

@@ -90,7 +90,7 @@ def test_a_search_through_long_histories_ends_when_its_work_is_spent():
     victims = cases("client.skiprows2", "buffer.rowlen9", "client.swap")
     triage = triaged(driver, dict.fromkeys(victims, as_flake(WRONG)), history=cases("client") * 30_000)
     assert all(causes[0].is_cut_short for causes in triage.causes.values())
-    assert MOST_WORK < driver.cases_run < 2 * MOST_WORK + 30_000
+    assert MOST_WORK / 2 < driver.cases_run < MOST_WORK + 30_000
 
 
 def test_two_calls_that_disagree_are_both_named_and_get_no_workaround():
