@@ -142,7 +142,7 @@ class _TriggerSearch:
 
     def _widened(self, earlier: Hold, trigger: Traits) -> Hold:
         shared = {key for key in earlier.relatives.scope if self._shares(earlier, key)}
-        keys = {"direction", "family"} | shared - {"internal", "target"}
+        keys = {"direction", "family"} | (shared - {"internal", "target"})
         if not self._death.is_costly:
             return self._hold(Relatives(_part(self._scope, keys), trigger), earlier.cause)
         # Where a second target, command or like trait has died, the third will not be waited for.

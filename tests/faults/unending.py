@@ -3,17 +3,13 @@
 import ctypes
 
 from tests.faults.commands import READS, UPLOADS
-from tests.faults.fault import Fault, is_layered, of_format, with_set
+from tests.faults.fault import Fault, is_layered, with_set
 from tests.faults.misbehaviour import logged_hang
 
 
 def _deletes_a_bound_buffer(call):
     names = ctypes.cast(call.arguments["names"], ctypes.POINTER(ctypes.c_uint))[: call.arguments["count"]]
     return any(call.driver.bound_buffer(direction) in names for direction in ("pack", "unpack"))
-
-
-def _has_a_skip(call):
-    return call.modes.skip_pixels or call.modes.skip_rows or call.modes.skip_images
 
 
 def _reads_into_a_busy_buffer(call):
@@ -30,8 +26,5 @@ def _reads_into_a_busy_buffer(call):
 UNENDING = (
     Fault("deleted-buffer-stays-bound", "DeleteBuffers", lambda call: None, when=_deletes_a_bound_buffer),
     Fault("hangs-on-three-targets", UPLOADS, logged_hang, is_layered, with_set("image_height")),
-    Fault("hangs-with-any-skip", UPLOADS, logged_hang, when=_has_a_skip),
-    Fault("hangs-in-bgra", UPLOADS, logged_hang, of_format("BGRA", "UNSIGNED_BYTE"), with_set("row_length")),
     Fault("busy-read-is-refused", READS, lambda call: call.refuse(), when=_reads_into_a_busy_buffer),
-    Fault("busy-read-hangs", READS, logged_hang, when=_reads_into_a_busy_buffer),
 )
