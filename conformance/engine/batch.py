@@ -61,6 +61,8 @@ class BatchRun:
         """What is left to run."""
         self._is_planned = False
         self._holds_applied = 0
+        self._holds_sent = 0
+        """How many holds the last request knew of."""
         self._decided: set[int] = set()
         """The positions of the cases that have their verdict and must not run again."""
 
@@ -107,6 +109,9 @@ class BatchRun:
         """Decide how the chunk that died runs next."""
         death, chunk = self.death, self._chunks[0]
         assert death
+        if self._ran_a_case_now_held(chunk):
+            # That may be what it died of, and with one job it would not have run.
+            return
         position = self._position_of(death, chunk)
         if position is not None:
             case_id = self.raw.ids[position]
@@ -133,6 +138,10 @@ class BatchRun:
 
     def _undecided(self, chunk: Chunk) -> list[int]:
         return [position for position in chunk.positions if position not in self._decided]
+
+    def _ran_a_case_now_held(self, chunk: Chunk) -> bool:
+        cases = [read_case(self.raw.ids[position]) for position in self._undecided(chunk)]
+        return any(index >= self._holds_sent for index in memberships(cases, self._guard.held).values())
 
     def _position_of(self, death: WorkerDied, chunk: Chunk) -> int | None:
         """None if a queue died while no one case was running."""
@@ -212,7 +221,9 @@ class BatchRun:
             worker.restart_if_large(_MOST_GROWTH)
         preamble = [case.id for case in self._preamble()] if chunk.positions.start == 0 else []
         ids = [*preamble, *(self.raw.ids[position] for position in positions)]
-        request = Request(ids, held=self._guard.held, queued=is_queued, alone_first=bool(self._plan.case_ids))
+        held = self._guard.held
+        self._holds_sent = len(held)
+        request = Request(ids, held=held, queued=is_queued, alone_first=bool(self._plan.case_ids))
         self._store(self._pool.call(worker, "run", request), positions, len(preamble))
         if chunk.queue_death:
             self._blame_the_queue(chunk, chunk.queue_death)

@@ -22,7 +22,8 @@ def clearer_cases(case: Case, verdict: Verdict) -> list[Transfer]:
     """Legal cases that may show the same fault, and show which call has it. The closest come first."""
     if not isinstance(case, Transfer):
         return []
-    subject, found = case.subject, []
+    subject = case.subject
+    found: list[Transfer] = []
     if verdict.control in ENTRIES:
         found += _with_call(subject, ENTRIES[verdict.control], verdict.control_pixels)
     elif verdict.symptom in MISMATCHES and EMPTY_OPTIONS.intersection(subject.surface):
