@@ -12,7 +12,7 @@ from benchmarks import waits
 from benchmarks.breakdown import SERIAL
 from benchmarks.piglit import piglit_seconds
 from benchmarks.processes import PIXELSTORE, ROOT, Cost, environment, measure
-from conformance.contexts.catalog import DRIVERS
+from conformance.drivers.catalog import DRIVERS
 from reports.stored import load_result
 
 _DRIVER = "llvmpipe"

@@ -19,8 +19,8 @@ def main(driver: str, output: str) -> None:
     start = perf_counter()
     from conformance.cli.main import main as pixelstore
     from conformance.engine.batch import BatchRun
+    from conformance.engine.output.journal import Journal
     from conformance.engine.session import Session
-    from conformance.output.journal import Journal
 
     seconds: defaultdict[str, float] = defaultdict(float)
 

@@ -15,7 +15,7 @@ from statistics import median
 from tempfile import TemporaryDirectory
 
 from benchmarks.device_lab import SSH_HOST, DeviceLab
-from conformance.contexts.remote.channel import Channel
+from conformance.drivers.remote.channel import Channel
 from reports.stored import load_result
 
 _ROOT = Path(__file__).resolve().parent.parent

@@ -12,8 +12,8 @@ from pathlib import Path
 from time import perf_counter
 from typing import Any
 
-from cases.scripts.tokens import GL
-from conformance.contexts.functions import Functions
+from cases.catalog.tokens import GL
+from conformance.drivers.functions import Functions
 
 _LOG, _DELAY = "PIXELSTORE_WAITS_LOG", "PIXELSTORE_WAITS_DELAY"
 _READ_BACK = re.compile(

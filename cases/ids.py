@@ -4,17 +4,19 @@ import re
 from collections.abc import Iterable
 from functools import lru_cache
 
-from cases import names
-from cases.case import MODE_TOKENS, PLACES, Case, Probe, Subject, Transfer, pixels_token
+from cases.case import Case, Probe, Transfer
+from cases.catalog import lookup
 from cases.catalog.entries import ENTRIES
 from cases.catalog.internals import INTERNALS
 from cases.catalog.memories import MEMORIES
+from cases.catalog.mode_tokens import MODE_TOKENS
 from cases.catalog.sequences import SEQUENCES
 from cases.catalog.states import STATES
+from cases.catalog.subject import PLACES, Subject, pixels_token
 from cases.catalog.surfaces import SURFACE_OPTIONS
 from cases.catalog.targets import TARGETS
-from cases.legality import transfer_problem
-from cases.probes import PROBE_KINDS, probe_problem
+from cases.rules.state_tests import PROBE_KINDS, probe_problem
+from cases.rules.transfers import transfer_problem
 from reference import APIS, PARAMETERS, PIXEL_FORMATS, InputError, Store, choose
 from reference.parameters import INITIAL
 
@@ -67,14 +69,14 @@ def _is_probe(parts: list[str]) -> bool:
 
 
 def _transfer(parts: list[str]) -> Transfer:
-    subject, memory = _subject(*parts[:6]), MEMORIES.get(parts[6]) or names.memory_named(parts[6])
+    subject, memory = _subject(*parts[:6]), MEMORIES.get(parts[6]) or lookup.memory_named(parts[6])
     store, shift, calm, state, sequence = _tail(*parts[7:])
     return Transfer(subject, store, memory, shift, calm, state, sequence)
 
 
 @lru_cache(maxsize=64)
 def _subject(api: str, entry: str, target: str, internal_token: str, pixels: str, shape: str) -> Subject:
-    internal = _INTERNALS.get(internal_token) or names.internal_named(internal_token)
+    internal = _INTERNALS.get(internal_token) or lookup.internal_named(internal_token)
     size, *options = shape.split("-")
     if not re.fullmatch(r"[0-9]{1,9}(x[0-9]{1,9}){0,2}", size, re.IGNORECASE):
         raise InputError(f"a size reads like 3, 3x2 or 3x2x4, not {size!r}")
@@ -84,10 +86,10 @@ def _subject(api: str, entry: str, target: str, internal_token: str, pixels: str
         raise InputError(f"a region cannot be both {places[0]} and {places[1]}")
     return Subject(
         api,
-        ENTRIES.get(entry) or names.entry_named(entry),
-        TARGETS.get(target) or names.target_named(target),
+        ENTRIES.get(entry) or lookup.entry_named(entry),
+        TARGETS.get(target) or lookup.target_named(target),
         internal,
-        internal.native if pixels.lower() == "blocks" else _PIXELS.get(pixels) or names.pixels_in_id(pixels),
+        internal.native if pixels.lower() == "blocks" else _PIXELS.get(pixels) or lookup.pixels_in_id(pixels),
         tuple(map(int, size.lower().split("x"))),
         places[0] if places else "whole",
         flags.get("level", 0),

@@ -3,8 +3,8 @@
 import pytest
 
 from cases.plan import Batch
-from conformance.contexts.catalog import Driver
-from conformance.contexts.remote.links import LinkError
+from conformance.drivers.catalog import DriverChoice
+from conformance.drivers.remote.links import LinkError
 from conformance.pytest_front.runs import DriverRun
 from conformance.pytest_front.settings import SETTINGS
 from conformance.pytest_front.testing import TESTER
@@ -24,7 +24,7 @@ def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
 
 
 @pytest.fixture
-def run(request: pytest.FixtureRequest, driver: Driver) -> DriverRun:
+def run(request: pytest.FixtureRequest, driver: DriverChoice) -> DriverRun:
     try:
         return request.config.stash[TESTER].run_of(driver, request.node)
     except InputError as error:

@@ -5,10 +5,10 @@ import re
 from pathlib import Path
 
 from reference import InputError
+from reports.assessment.severity import severity
 from reports.files import write_atomically
 from reports.plain import field_values, from_plain, to_plain
 from reports.records import Evidence, RunResult
-from reports.severity import severity
 
 __all__ = ["FORMAT_VERSION", "RESULT_FILE", "from_plain", "load_result", "save_result", "to_plain"]
 

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pytest
 
-from conformance.contexts.catalog import DRIVERS
+from conformance.drivers.catalog import DRIVERS
 
 ROOT = Path(__file__).resolve().parent.parent
 STUCK_SECONDS = 900

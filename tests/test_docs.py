@@ -42,7 +42,7 @@ def _anchors(page):
 
 
 def test_every_known_issue_is_listed_with_a_case():
-    issues = tomllib.loads((ROOT / "conformance/triage/known_issues.toml").read_text(encoding="utf-8"))[
+    issues = tomllib.loads((ROOT / "conformance/triage/known/known_issues.toml").read_text(encoding="utf-8"))[
         "issue"
     ]
     rows = dict(

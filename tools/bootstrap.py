@@ -48,7 +48,7 @@ def succeeds(*command: str | Path, environment: dict[str, str] | None = None) ->
 
 def install_system_packages(needs: list[str]) -> None:
     """Install what meets the needs where we may, and print the command for the rest."""
-    from conformance.contexts.packages import package_manager
+    from conformance.drivers.packages import package_manager
 
     manager = package_manager()
     if manager is None:
@@ -110,7 +110,7 @@ def install_project(extras: set[str]) -> None:
 
 
 def driver_starts(driver: str) -> bool:
-    from conformance.contexts.user_variables import selecting_variables
+    from conformance.drivers.user_variables import selecting_variables
 
     # A route or a driver that the user selects may fail for reasons that no package cures.
     users = {"PIXELSTORE_ROUTE", *selecting_variables()}
@@ -154,7 +154,7 @@ def meet_needs(needs: list[str]) -> None:
 
 
 def prepare_run(arguments: list[str]) -> list[str | Path]:
-    from conformance.contexts.catalog import DRIVERS
+    from conformance.drivers.catalog import DRIVERS
 
     words = {word.lower() for argument in arguments for word in argument.split("=", 1)}
     if words & {"--adb", "--ssh"}:

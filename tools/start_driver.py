@@ -6,13 +6,13 @@ import sys
 from contextlib import suppress
 from itertools import product
 
-from conformance.contexts.catalog import DRIVERS, Driver
-from conformance.contexts.context import ContextError
-from conformance.contexts.functions import Functions
-from conformance.contexts.opening import open_context
+from conformance.drivers.catalog import DRIVERS, DriverChoice
+from conformance.drivers.context import ContextError
+from conformance.drivers.functions import Functions
+from conformance.drivers.opening import open_context
 
 
-def starts(driver: Driver) -> bool:
+def starts(driver: DriverChoice) -> bool:
     if driver.obstacle():
         return False
     routes = driver.routes()

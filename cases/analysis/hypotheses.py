@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from cases.case import Case, Transfer
+from cases.layouts import obeys_modes
 from cases.scripts.controls import TIGHT
-from cases.scripts.geometry import obeys_modes
 from cases.scripts.modes import block_of, decoys
 from reference import Layout, Profile, Store
 from reference.mistakes import MISTAKES, Situation

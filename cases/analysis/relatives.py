@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import combinations
 
-from cases.analysis.trait_rows import TRAITS, Kind
+from cases.analysis.trait_rows import TRAITS, TraitKind
 from cases.analysis.traits import (
     PLAIN_CLASSES,
     Traits,
@@ -17,14 +17,15 @@ from cases.analysis.traits import (
     without,
 )
 from cases.analysis.variations import changed
-from cases.case import Case, Probe, Subject, Transfer, pixels_token
+from cases.case import Case, Probe, Transfer
 from cases.catalog.availability import is_es
 from cases.catalog.internals import INTERNALS
-from cases.circumstances import earlier_call
-from cases.legality import transfer_problem
-from cases.scripts.obligations import doubt
+from cases.catalog.subject import Subject, pixels_token
+from cases.rules.states_and_sequences import earlier_call
+from cases.rules.transfers import transfer_problem
+from cases.scripts.obligations import ambiguity
 
-Scope = dict[str, str]
+Likeness = dict[str, str]
 
 _LARGEST_TRIGGER = 3
 
@@ -48,24 +49,24 @@ def traits_of(case: Case) -> Traits:
 
 def stands_out(case: Case, necessary: Traits) -> bool:
     """Whether more sets it apart from other calls than where its image is, and how large."""
-    return bool(special_class(case)) or any(TRAITS[key].kind is not Kind.IMAGE for key in necessary)
+    return bool(special_class(case)) or any(TRAITS[key].kind is not TraitKind.IMAGE for key in necessary)
 
 
-def cured(case: Case, trigger: Traits) -> Transfer | None:
+def without_trigger(case: Case, trigger: Traits) -> Transfer | None:
     """The nearest case that lacks the first trait of the trigger that can be taken away."""
     if isinstance(case, Probe):
         return None
     return next((other for name in trigger if (other := without(case, name)) and other != case), None)
 
 
-def scope_of(case: Case) -> Scope:
+def scope_of(case: Case) -> Likeness:
     if isinstance(case, Probe):
         return {"family": family_name(case), "direction": "", "parameter": case.parameter}
     return _subject_scope(case.subject)
 
 
 @lru_cache(maxsize=16)
-def _subject_scope(subject: Subject) -> Scope:
+def _subject_scope(subject: Subject) -> Likeness:
     return {
         "direction": subject.entry.family.direction,
         "family": subject.entry.family.name,
@@ -84,7 +85,7 @@ def _subject_scope(subject: Subject) -> Scope:
 class Relatives:
     """The cases within a scope that have every trait of a trigger."""
 
-    scope: Scope
+    scope: Likeness
     trigger: Traits
     takes_like_traits: bool = False
     """Whether any trait of the same group, with any value, will do for each."""
@@ -160,5 +161,9 @@ def in_plain_formats(case: Case) -> Iterator[Case]:
     if isinstance(case, Transfer) and special_class(case) and not case.subject.entry.only:
         for name in ("RGBA8", "RGB8", "RGBA16", "RGBA32F"):
             other = changed(case, internal=INTERNALS[name], pixels=INTERNALS[name].native)
-            if not transfer_problem(other) and not doubt(other) and mode_traits(other) == mode_traits(case):
+            if (
+                not transfer_problem(other)
+                and not ambiguity(other)
+                and mode_traits(other) == mode_traits(case)
+            ):
                 yield other

@@ -7,17 +7,18 @@ from math import prod
 from cases.analysis.simpler_formats import format_rank, is_core, other_formats
 from cases.analysis.traits import mode_traits, traits, without
 from cases.analysis.variations import changed, locations, relocated, resized, unset_modes, with_modes
-from cases.case import PLACES, Case, Probe, Transfer
+from cases.case import Case, Probe, Transfer
 from cases.catalog.entries import ENTRIES
 from cases.catalog.memories import CLIENT, MEMORIES
 from cases.catalog.pairings import Pairing
 from cases.catalog.sequences import SEQUENCES
+from cases.catalog.subject import PLACES
 from cases.catalog.targets import TARGETS
-from cases.circumstances import earlier_call
-from cases.legality import transfer_problem
-from cases.mode_values import mode_step, neutral_value
-from cases.probes import probe_value, probes
-from cases.scripts.obligations import doubt, refusal, twin
+from cases.rules.mode_values import mode_step, neutral_value
+from cases.rules.state_tests import probe_value, probes
+from cases.rules.states_and_sequences import earlier_call
+from cases.rules.transfers import transfer_problem
+from cases.scripts.obligations import ambiguity, refusal, twin
 from reference import PARAMETERS, PixelFormat
 from reference.mistakes import COUNTS
 from reference.parameters import BLOCK_MODES, BY_FIELD, INITIAL
@@ -105,7 +106,7 @@ def _stays_on_course(other: Transfer, modes: ItemsView[str, str], case: Transfer
     is_plainer = all(
         kind == "set" and (name != "skip_pixels" or not _is_bitmap(other)) for name, kind in kinds
     )
-    return is_plainer and all(reason(case) or not reason(other) for reason in (doubt, refusal))
+    return is_plainer and all(reason(case) or not reason(other) for reason in (ambiguity, refusal))
 
 
 def _alone(case: Transfer) -> Iterator[Transfer]:

@@ -20,13 +20,14 @@ from cases.analysis.variations import (
     simplest_target,
     with_modes,
 )
-from cases.case import CLIPPED_EDGES, Transfer
+from cases.case import Transfer
 from cases.catalog.memories import BUFFER, CLIENT
 from cases.catalog.sequences import SEQUENCES
 from cases.catalog.states import STATES, State
+from cases.catalog.subject import CLIPPED_EDGES
 from cases.catalog.surfaces import SURFACE_OPTIONS, SurfaceOption, without_option
-from cases.mode_values import neutral_value
-from cases.scripts.geometry import has_huge_stride, transfer_layout
+from cases.layouts import has_huge_stride, transfer_layout
+from cases.rules.mode_values import neutral_value
 from cases.scripts.obligations import twin
 from reference import BlockFormat, PixelFormat
 from reference.addressing import enabled_block_dimensions
@@ -44,7 +45,7 @@ class Rarity(IntEnum):
     RARE = 2
 
 
-class Kind(Enum):
+class TraitKind(Enum):
     MODE = auto()
     """A storage mode of the call's own direction."""
     IMAGE = auto()
@@ -72,7 +73,7 @@ class Trait:
     """As a condition in a title. It may name {case}, {value}, {opposite}, and a mode's {parameter}."""
     rarity: Rarity = Rarity.OCCASIONAL
     advice: str = "Avoid {words}"
-    kind: Kind = Kind.OTHER
+    kind: TraitKind = TraitKind.OTHER
     group: str = ""
     """Traits of one group usually show the same bug, so their failures share a finding."""
     values: Mapping[str, Value] = field(default_factory=dict)
@@ -122,7 +123,7 @@ def _mode(key: str, rarity: Rarity, group: str = "", values: Mapping[str, Value]
     is_switch = isinstance(getattr(INITIAL, key), bool)
     words = "{parameter}" if is_switch else f"{{parameter}} {{case.store.{key}}}"
     detect, remove = partial(_mode_value, key), partial(_reset, key)
-    return Trait(key, detect, remove, words, rarity, kind=Kind.MODE, group=group, values=values or {})
+    return Trait(key, detect, remove, words, rarity, kind=TraitKind.MODE, group=group, values=values or {})
 
 
 def _skip(key: str, rarity: Rarity, values: Mapping[str, Value] | None = None) -> Trait:
@@ -313,7 +314,7 @@ _ROWS = (
         partial(changed, place="whole"),
         "a part of the image",
         advice="Transfer the whole image, and nothing outside it",
-        kind=Kind.IMAGE,
+        kind=TraitKind.IMAGE,
         values={
             "inset": Value("a region inside the image", _ORDINARY, "a sub-image"),
             "clipped": Value("a region over the framebuffer's edge", short_words="a clipped region"),
@@ -325,7 +326,7 @@ _ROWS = (
         lambda case: case.subject.level > 0,
         partial(changed, level=0),
         "a level above 0",
-        kind=Kind.IMAGE,
+        kind=TraitKind.IMAGE,
     ),
     Trait(
         "immutable",
@@ -333,7 +334,7 @@ _ROWS = (
         partial(changed, immutable=False),
         "immutable storage",
         _ORDINARY,
-        kind=Kind.IMAGE,
+        kind=TraitKind.IMAGE,
     ),
     Trait(
         "entry",
@@ -341,17 +342,17 @@ _ROWS = (
         _on_simplest_entry,
         "gl{value}",
         advice="Use gl{other.subject.entry.name}",
-        kind=Kind.IMAGE,
+        kind=TraitKind.IMAGE,
     ),
     Trait(
         "target",
         _other_target,
         _on_simplest_target,
         "a {value} texture",
-        kind=Kind.IMAGE,
+        kind=TraitKind.IMAGE,
         values=_TARGET_VALUES,
     ),
-    Trait("size", _large_size, _small, "a large image", _ORDINARY, kind=Kind.IMAGE),
+    Trait("size", _large_size, _small, "a large image", _ORDINARY, kind=TraitKind.IMAGE),
 )
 TRAITS = {row.key: row for row in _ROWS}
 """Modes come first. A state or a surface option of the catalog becomes a row by itself."""

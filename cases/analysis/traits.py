@@ -2,11 +2,11 @@
 
 from functools import cache
 
-from cases.analysis.trait_rows import TRAITS, Kind
+from cases.analysis.trait_rows import TRAITS, TraitKind
 from cases.case import Transfer
 from cases.catalog.internals import Internal, Pixels
-from cases.legality import transfer_problem
-from cases.scripts.geometry import transfer_layout
+from cases.layouts import transfer_layout
+from cases.rules.transfers import transfer_problem
 from reference import BlockFormat
 from reference.parameters import BY_FIELD, opposite
 
@@ -73,7 +73,7 @@ def _template_fields(case: Transfer, key: str) -> dict[str, object]:
     return {
         "case": case,
         "opposite": opposite(case.subject.entry.family.direction),
-        "parameter": parameter_name(case, key) if TRAITS[key].kind is Kind.MODE else "",
+        "parameter": parameter_name(case, key) if TRAITS[key].kind is TraitKind.MODE else "",
     }
 
 

@@ -2,13 +2,14 @@
 
 from functools import cache
 
-from cases.case import Size, Transfer
+from cases.case import Transfer
 from cases.catalog.entries import ENTRIES, Entry
 from cases.catalog.internals import Internal
 from cases.catalog.memories import MEMORIES
+from cases.catalog.subject import Size
 from cases.catalog.targets import TARGETS, Target
-from cases.legality import mode_fields, subject_problem, targets_for
-from cases.mode_values import usual_value
+from cases.rules.mode_values import usual_value
+from cases.rules.transfers import mode_fields, subject_problem, targets_for
 from reference import BlockFormat
 from reference.mistakes import COUNTS
 

@@ -10,7 +10,7 @@ from cases.catalog.availability import Needs
 class Memory:
     name: str
     is_buffer: bool
-    fit: Literal["roomy", "start", "end", "short"] = "roomy"
+    fit: Literal["ample", "start", "end", "short"] = "ample"
     """Canaries on both sides; no room before the pointer; none after the last pixel; or a byte too few."""
     twin: str = ""
     """The kind that must pass first, so that a fault shows as wrong bytes and not as a crash."""
@@ -18,7 +18,7 @@ class Memory:
     """The size argument that it sets wrongly on purpose."""
     is_mapped: bool = False
     extra_offset: int = 0
-    """How much further into a roomy buffer the image lies."""
+    """How much further into an ample buffer the image lies."""
     usage: str = ""
     """The hint of a buffer, if it is not that of a stream in the transfer's direction."""
 

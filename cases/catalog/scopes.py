@@ -4,8 +4,8 @@ from collections.abc import Callable
 from operator import ge
 from typing import NamedTuple
 
-from cases.case import Subject
 from cases.catalog.entries import BITMAP, READ, UPLOAD
+from cases.catalog.subject import Subject
 from reference import BlockFormat, PixelFormat
 
 _ALWAYS_RENDERABLE = ("RGBA8", "R8", "RG8", "RGB10_A2")

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from typing import Literal, NamedTuple
 
-from cases.case import Subject
 from cases.catalog.availability import EVERYWHERE, Needs
 from cases.catalog.entries import (
     BITMAP,
@@ -17,6 +16,7 @@ from cases.catalog.entries import (
     Family,
 )
 from cases.catalog.internals import Internal
+from cases.catalog.subject import Subject
 from cases.catalog.views import parent_format
 
 WINDOW_SIDE = 64

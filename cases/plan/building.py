@@ -8,19 +8,20 @@ from collections.abc import Iterator, Mapping
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
-from cases.case import Size, Subject, Transfer, format_token
+from cases.case import Transfer
 from cases.catalog.entries import Entry
 from cases.catalog.internals import Internal, Pixels
 from cases.catalog.memories import CLIENT
 from cases.catalog.pairings import Pairing
 from cases.catalog.sequences import SEQUENCES
+from cases.catalog.subject import Size, Subject, format_token
 from cases.catalog.targets import Target
-from cases.legality import subject_problem, targets_for, transfer_problem
 from cases.plan.draws import Draws
 from cases.plan.formats import formats_at_rest
 from cases.plan.modes import ALL_ADDRESSING, BLOCKS, store_for
 from cases.plan.sizes import fitted, size_for
-from cases.plan.terms import Kind
+from cases.plan.terms import CommandKind
+from cases.rules.transfers import subject_problem, targets_for, transfer_problem
 from reference import BlockFormat, Store
 from reference.parameters import INITIAL
 
@@ -49,7 +50,7 @@ class _SubjectSettings(NamedTuple):
     surface: tuple[str, ...] | None
 
 
-def build(kind: Kind, settings: Mapping[str, Any]) -> Transfer | None:
+def build(kind: CommandKind, settings: Mapping[str, Any]) -> Transfer | None:
     """The keys are the modes, those of `_SubjectSettings`, and memory, offset, calm, state and sequence."""
     subject = _subject(kind, _SubjectSettings._make(map(settings.get, _SubjectSettings._fields)))
     if subject is None:
@@ -76,7 +77,7 @@ def _shift(pixels: Pixels, offset: str) -> int:
 
 
 @lru_cache(maxsize=8192)
-def _subject(kind: Kind, wanted: _SubjectSettings) -> Subject | None:
+def _subject(kind: CommandKind, wanted: _SubjectSettings) -> Subject | None:
     found = _command_and_image(kind, wanted.entry, wanted.target, wanted.pairing)
     if found is None:
         return None
@@ -103,7 +104,7 @@ def _subject(kind: Kind, wanted: _SubjectSettings) -> Subject | None:
 
 @lru_cache(maxsize=8192)
 def _command_and_image(
-    kind: Kind, entry: Entry | None, target: str | None, pairing: Pairing | None
+    kind: CommandKind, entry: Entry | None, target: str | None, pairing: Pairing | None
 ) -> tuple[Entry, list[Target], Pairing] | None:
     """The simplest that go together, given those that are set. There are several targets only for "face"."""
     for one_entry, one_pairing in _candidates(kind, entry, pairing):
@@ -123,12 +124,14 @@ def _targets(api: str, entry: Entry, internal: Internal, wanted: str | None) -> 
     return [row for row in legal if name in (row.name, row.kind)]
 
 
-def _candidates(kind: Kind, entry: Entry | None, pairing: Pairing | None) -> Iterator[tuple[Entry, Pairing]]:
+def _candidates(
+    kind: CommandKind, entry: Entry | None, pairing: Pairing | None
+) -> Iterator[tuple[Entry, Pairing]]:
     for one in [entry] if entry else _own_names(kind):
         for row in [pairing] if pairing else formats_at_rest(kind.api, one):
             yield one, row
 
 
 @cache
-def _own_names(kind: Kind) -> list[Entry]:
+def _own_names(kind: CommandKind) -> list[Entry]:
     return [entry for entry in kind.entries if not entry.is_alias]

@@ -4,21 +4,21 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from itertools import combinations
 
-from cases.case import CLIPPED_EDGES, Size, Subject, format_token
 from cases.catalog.entries import ENTRIES, Entry
 from cases.catalog.legal_pairings import legal_pairings
 from cases.catalog.memories import BUFFER, CLIENT, MEMORIES, Memory
 from cases.catalog.pairings import Pairing
 from cases.catalog.sequences import SEQUENCES, Sequence
 from cases.catalog.states import STATES
+from cases.catalog.subject import CLIPPED_EDGES, Size, Subject, format_token
 from cases.catalog.surfaces import SURFACE_CHOICES, SURFACE_OPTIONS
 from cases.catalog.targets import TARGETS
 from cases.plan import formats
 from cases.plan.building import HALF_A_BLOCK, LEAST_ALIGNED, MISALIGNED, ONE_PIXEL
 from cases.plan.common_context import COMMON_CONTEXTS
 from cases.plan.sizes import BLOCK_FITS
-from cases.plan.terms import Choice, Dimension, Kind, any_of, listing
-from cases.surface_legality import takes_option
+from cases.plan.terms import Choice, CommandKind, Dimension, any_of, listing
+from cases.rules.surfaces import takes_option
 from reference import BlockFormat, PixelFormat, Profile
 
 _CLASSIC_NAMES = (
@@ -69,7 +69,7 @@ def _format(pairing: Pairing) -> Choice:
 
 
 def _formats(choose: Callable[[str, Entry], Iterable[Pairing]]) -> Dimension:
-    def classes(kind: Kind) -> list[Choice]:
+    def classes(kind: CommandKind) -> list[Choice]:
         if kind.entries[0].only:
             # Each command of the kind has just one format, which may not be that of the next.
             return [Choice("its format", {})]
@@ -132,7 +132,7 @@ LONG_SIDE = listing(*_long_sides((2048, 4096, 8192, 16384, 32768), 2), *_long_si
 def _frames(*rows: tuple[str, str, Size]) -> Dimension:
     """Each row has commands, a format as the tables of `formats` spell it, and a size."""
 
-    def classes(kind: Kind) -> Iterator[Choice]:
+    def classes(kind: CommandKind) -> Iterator[Choice]:
         for names, spelling, size in rows:
             for entry in (ENTRIES[name] for name in names.split() if ENTRIES[name] in kind.entries):
                 for pairing in formats.named(kind.api, entry, spelling):
@@ -180,7 +180,7 @@ DISPLAY_LIST = listing(Choice("listed", {"listed": True}))
 def _surfaces(rows: Iterable[tuple[str, ...]]) -> Dimension:
     choices = [Choice(" ".join(options), {"surface": options}) for options in rows]
 
-    def is_taken(kind: Kind, option: str) -> bool:
+    def is_taken(kind: CommandKind, option: str) -> bool:
         return any(takes_option(kind.api, entry, SURFACE_OPTIONS[option]) for entry in kind.entries)
 
     return Dimension(
@@ -224,7 +224,7 @@ OFFSET = listing(
 CALM = listing(Choice("calm", {"calm": True}))
 
 
-def _state_groups(kind: Kind) -> Iterator[Choice]:
+def _state_groups(kind: CommandKind) -> Iterator[Choice]:
     """States that suit the same subjects and contexts, so that none keeps another from running."""
     groups: defaultdict[object, list[str]] = defaultdict(list)
     for row in STATES.values():
@@ -244,7 +244,7 @@ STATE_GROUP = Dimension(_state_groups)
 
 
 def _sequences(include: Callable[[Sequence], bool]) -> Dimension:
-    def classes(kind: Kind) -> Iterator[Choice]:
+    def classes(kind: CommandKind) -> Iterator[Choice]:
         for row in filter(include, SEQUENCES.values()):
             suits_kind = row.direction in ("", kind.family.direction) and kind.family.uses_buffers
             if suits_kind and row.needs.on(kind.api) is not None:

@@ -3,14 +3,15 @@
 from collections.abc import Iterator
 from itertools import product
 
-from cases.case import PLACES, Subject, Transfer, format_token
+from cases.case import Transfer
 from cases.catalog.entries import Entry
 from cases.catalog.internals import unit_of
 from cases.catalog.memories import MEMORIES
 from cases.catalog.pairings import pairings
+from cases.catalog.subject import PLACES, Subject, format_token
 from cases.catalog.targets import TARGETS
-from cases.legality import mode_fields, subject_problem, takes_memory, takes_target
 from cases.plan.modes import REVERSALS, block_modes
+from cases.rules.transfers import mode_fields, subject_problem, takes_memory, takes_target
 from reference import BlockFormat
 from reference.parameters import ALIGNMENTS, BLOCK_MODES, INITIAL
 
@@ -59,7 +60,7 @@ def transfers(subject: Subject) -> Iterator[Transfer]:
     ]
     for chosen, extra in product(product(*values.values()), [{}, *enabled]):
         store = INITIAL.updated(**dict(zip(values, chosen, strict=True)), **extra)
-        # The tight kinds run the roomy ones first.
+        # The tight kinds run the ample ones first.
         yield from (
             Transfer(subject, store, memory)
             for memory in memories

@@ -85,36 +85,36 @@ from cases.plan.mode_dimensions import (
     TWO_LENGTHS,
     TWO_MODES,
 )
-from cases.plan.terms import Guarantee, Kind, any_of
-from cases.probes import probes, value_token
+from cases.plan.terms import CommandKind, Guarantee, any_of
+from cases.rules.state_tests import probes, value_token
 
 
-def _obeys_modes(kind: Kind) -> bool:
+def _obeys_modes(kind: CommandKind) -> bool:
     return kind.family.obeys_modes
 
 
-def _addresses_by_modes(kind: Kind) -> bool:
+def _addresses_by_modes(kind: CommandKind) -> bool:
     """ES ignores the modes for compressed data."""
     return kind.family.obeys_modes and not (kind.family.compressed and is_es(kind.api))
 
 
-def _has_plain_pixels(kind: Kind) -> bool:
+def _has_plain_pixels(kind: CommandKind) -> bool:
     return kind.family.obeys_modes and not kind.family.compressed and not kind.entries[0].only
 
 
-def _has_block_parameters(kind: Kind) -> bool:
+def _has_block_parameters(kind: CommandKind) -> bool:
     return kind.family.compressed and not is_es(kind.api)
 
 
-def _updates_or_reads(kind: Kind) -> bool:
+def _updates_or_reads(kind: CommandKind) -> bool:
     return kind.family in (UPLOAD, QUERY, READ, BLOCK_UPLOAD, BLOCK_QUERY) and not kind.defines_storage
 
 
-def _updates_or_reads_pixels(kind: Kind) -> bool:
+def _updates_or_reads_pixels(kind: CommandKind) -> bool:
     return _updates_or_reads(kind) and not kind.family.compressed
 
 
-def _reads_pixels_or_updates_in_desktop_gl(kind: Kind) -> bool:
+def _reads_pixels_or_updates_in_desktop_gl(kind: CommandKind) -> bool:
     return kind.family is READ or (kind.family is UPLOAD and not kind.defines_storage and not is_es(kind.api))
 
 

@@ -3,9 +3,8 @@
 from collections.abc import Callable, Iterator, Mapping
 from itertools import combinations, product
 
-from cases.case import Subject
 from cases.catalog.internals import alike
-from cases.legality import mode_fields, targets_for
+from cases.catalog.subject import Subject
 from cases.plan.dimensions import has_blocks, has_words
 from cases.plan.modes import (
     ADDRESSING,
@@ -18,7 +17,8 @@ from cases.plan.modes import (
     REVERSALS,
     moving_alignments,
 )
-from cases.plan.terms import Choice, Dimension, Kind, any_of, listing
+from cases.plan.terms import Choice, CommandKind, Dimension, any_of, listing
+from cases.rules.transfers import mode_fields, targets_for
 from reference import PixelFormat
 from reference.parameters import BLOCK_MODES
 
@@ -70,7 +70,7 @@ def _modes(settings: Mapping[str, object], suits: Condition | None = None) -> Ch
 def _if_offered(*choices: Choice) -> Dimension:
     """A class counts only where the API has all its modes."""
 
-    def classes(kind: Kind) -> list[Choice]:
+    def classes(kind: CommandKind) -> list[Choice]:
         fields = set(mode_fields(kind.api, kind.family.direction))
         offered = fields | {"size"} | ({BLOCKS} if "block_size" in fields else set())
         return [one for one in choices if one.settings.keys() <= offered]
@@ -112,7 +112,7 @@ IDLE_MODES = listing(
 TWO_MODES = _if_offered(*(_moving(*modes) for modes in combinations(_SET, 2)))
 
 
-def _three_modes(kind: Kind) -> Iterator[Choice]:
+def _three_modes(kind: CommandKind) -> Iterator[Choice]:
     for modes in combinations(mode_fields(kind.api, kind.family.direction), 3):
         settings = {mode: _SET[mode] for mode in modes if mode in _SET}
         if blocks := tuple(mode for mode in modes if mode in BLOCK_MODES):

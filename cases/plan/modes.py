@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterable
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from cases.case import Subject
 from cases.catalog.internals import Pixels, alike, unit_of
-from cases.legality import mode_fields
+from cases.catalog.subject import Subject
 from cases.plan.draws import Draws
+from cases.rules.transfers import mode_fields
 from reference import BlockFormat, PixelFormat, Store, layout
 from reference.parameters import ALIGNMENTS, BLOCK_MODES, INITIAL
 

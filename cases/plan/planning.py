@@ -9,7 +9,7 @@ from cases.plan import cache
 from cases.plan.covering import cover
 from cases.plan.levels import GUARANTEES
 from cases.plan.space import Space
-from cases.plan.terms import Kind
+from cases.plan.terms import CommandKind
 
 _SIBLINGS = {"gl-compat": "gl-core", "gles2": "gles3"}
 """Drivers run both APIs of a pair through the same code, so a level need not try everything twice."""
@@ -25,7 +25,7 @@ def planned(level: str, api: str, entry: Entry, apis: tuple[str, ...]) -> dict[s
     text = None if name in _planned else cache.load(name)
     if text is None:
         if name not in _planned:
-            _plan_kind(level, Kind.of(api, entry), sibling)
+            _plan_kind(level, CommandKind.of(api, entry), sibling)
         text = zlib.decompress(_planned[name]).decode()
     lines = (line.partition(" ") for line in text.splitlines())
     return {case_id: int(position) for case_id, _, position in lines}
@@ -35,7 +35,7 @@ def _name(level: str, api: str, entry: Entry, sibling: str) -> str:
     return f"{level}.{api}.{entry.name}" + (f".beside-{sibling}" if sibling else "")
 
 
-def _plan_kind(level: str, kind: Kind, sibling: str) -> None:
+def _plan_kind(level: str, kind: CommandKind, sibling: str) -> None:
     found: dict[Entry, dict[str, int]] = {entry: {} for entry in kind.entries}
     for position, case in _cases(level, Space(kind, sibling)):
         found[case.subject.entry].setdefault(case.id, position)

@@ -15,11 +15,11 @@ from cases.plan.dimensions import (
     TARGET,
 )
 from cases.plan.modes import BLOCKS
-from cases.plan.terms import Choice, Dimension, Kind, any_of, listing
+from cases.plan.terms import Choice, CommandKind, Dimension, any_of, listing
 from reference.parameters import BLOCK_MODES
 
 
-def _commands_on_targets(kind: Kind) -> list[Choice]:
+def _commands_on_targets(kind: CommandKind) -> list[Choice]:
     return [
         Choice(f"{command.name} {target.name}", {**command.settings, **target.settings})
         for command, target in product(COMMAND.classes(kind), TARGET.classes(kind))

@@ -13,9 +13,9 @@ from zlib import crc32
 from cases.case import Case, Probe, Transfer
 from cases.catalog.entries import ENTRIES
 from cases.ids import parse_case, read_case
-from cases.matching import Matcher
 from cases.plan import exhaustive
 from cases.plan.levels import GUARANTEES, state_tests
+from cases.plan.patterns import Matcher
 from cases.plan.planning import planned
 from reference import APIS
 

@@ -2,10 +2,10 @@
 
 from functools import cache
 
-from cases.case import Size
 from cases.catalog.entries import CLEAR_BUFFER, CLEAR_TEXTURE, Entry
 from cases.catalog.internals import alike, unit_of
 from cases.catalog.pairings import Pairing
+from cases.catalog.subject import Size
 from cases.catalog.targets import Target
 from cases.plan.draws import Draws
 from reference import BlockFormat, PixelFormat, Store, layout

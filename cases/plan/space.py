@@ -6,15 +6,16 @@ from itertools import product
 from math import prod
 from typing import Any
 
-from cases.case import Subject, Transfer
+from cases.case import Transfer
+from cases.catalog.subject import Subject
 from cases.catalog.surfaces import EMPTY_OPTIONS, window_samples
-from cases.legality import subject_requirement, transfer_problem
 from cases.plan.building import build
 from cases.plan.common_context import uncommon_clauses
 from cases.plan.prerequisites import PREREQUISITES
-from cases.plan.terms import Choice, Dimension, Kind
-from cases.requirements import transfer_requirement
-from cases.scripts.obligations import doubt, refusal
+from cases.plan.terms import Choice, CommandKind, Dimension
+from cases.rules.requirements import transfer_requirement
+from cases.rules.transfers import subject_requirement, transfer_problem
+from cases.scripts.obligations import ambiguity, refusal
 
 Settings = dict[str, Any]
 
@@ -22,7 +23,7 @@ Settings = dict[str, Any]
 def blind_spot(case: Transfer) -> str:
     """The rule by which a case moves no pixel or may move them anywhere. Empty for most."""
     refused = refusal(case)
-    return refused.rule if refused else doubt(case)
+    return refused.rule if refused else ambiguity(case)
 
 
 def tells_as_much(case: Transfer | None, simpler: Transfer) -> bool:
@@ -38,7 +39,7 @@ def _uncommon_needs(subject: Subject) -> frozenset[str]:
 
 
 class Space:
-    def __init__(self, kind: Kind, sibling_api: str) -> None:
+    def __init__(self, kind: CommandKind, sibling_api: str) -> None:
         """`sibling_api` is run too, and drivers give it the same code. It may be empty."""
         self.kind, self._sibling_api = kind, sibling_api
         self._classes: dict[Dimension, list[Choice]] = {}

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any, NamedTuple
 
-from cases.case import Subject
 from cases.catalog.entries import ENTRIES, Entry, Family
+from cases.catalog.subject import Subject
 
 
-class Kind(NamedTuple):
+class CommandKind(NamedTuple):
     """A kind of command in one API. Each is planned by itself."""
 
     api: str
@@ -17,8 +17,8 @@ class Kind(NamedTuple):
     defines_storage: bool
 
     @staticmethod
-    def of(api: str, entry: Entry) -> "Kind":
-        return Kind(api, entry.family, entry.defines_storage)
+    def of(api: str, entry: Entry) -> "CommandKind":
+        return CommandKind(api, entry.family, entry.defines_storage)
 
     @property
     def entries(self) -> tuple[Entry, ...]:
@@ -27,9 +27,9 @@ class Kind(NamedTuple):
 
 
 @cache
-def _entries(kind: Kind) -> tuple[Entry, ...]:
+def _entries(kind: CommandKind) -> tuple[Entry, ...]:
     available = (entry for entry in ENTRIES.values() if entry.needs.on(kind.api) is not None)
-    return tuple(entry for entry in available if Kind.of(kind.api, entry) == kind)
+    return tuple(entry for entry in available if CommandKind.of(kind.api, entry) == kind)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +47,7 @@ class Choice:
 class Dimension:
     """A way in which cases differ. Where a case has none of its classes, it is at rest."""
 
-    classes: Callable[[Kind], Iterable[Choice]]
+    classes: Callable[[CommandKind], Iterable[Choice]]
     """Those that a kind of command cannot have are dropped later."""
 
 
@@ -71,6 +71,6 @@ class Guarantee(NamedTuple):
     """These get a class by a draw, which is seeded by the tuple of `each`."""
     at_a_time: int = 0
     """If set, the tuples are those of any so many dimensions of `each`, and a case holds many of them."""
-    where: Callable[[Kind], bool] | None = None
+    where: Callable[[CommandKind], bool] | None = None
     in_every_api: bool = False
     """If not, an API leaves to its sibling the tuples that both have."""

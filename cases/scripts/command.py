@@ -5,10 +5,10 @@ from functools import cache
 from operator import add
 from typing import Any, NamedTuple
 
-from cases.case import Size, Subject
 from cases.catalog.entries import Entry
-from cases.scripts.surface import Surface
-from cases.scripts.tokens import GL
+from cases.catalog.subject import Size, Subject
+from cases.catalog.tokens import GL
+from cases.scripts.surfaces.surface import Surface
 
 _SIZE_ARGUMENTS = ("bufSize", "imageSize")
 

@@ -4,12 +4,12 @@ from functools import cached_property
 from typing import Protocol
 from zlib import crc32
 
-from cases.case import Size
 from cases.catalog.internals import Pixels
-from cases.scripts.geometry import control_layout
+from cases.catalog.subject import Size
+from cases.catalog.tokens import GL
+from cases.layouts import control_layout
 from cases.scripts.steps import Step
-from cases.scripts.surface import Surface, Upload
-from cases.scripts.tokens import GL
+from cases.scripts.surfaces.surface import Surface, Upload
 from reference import pack
 
 TIGHT = 1

@@ -2,17 +2,17 @@
 
 from functools import cached_property
 
-from cases.case import Size, Subject
 from cases.catalog.internals import Pixels, alike
+from cases.catalog.subject import Size, Subject
+from cases.layouts import control_layout, obeys_modes
 from cases.scripts.command import call_on
-from cases.scripts.contents import contents
 from cases.scripts.controls import TIGHT, Controls
-from cases.scripts.copy_source import CopySource
-from cases.scripts.encoded import is_encoded_upload
-from cases.scripts.geometry import control_layout, obeys_modes
+from cases.scripts.data.contents import contents
+from cases.scripts.data.encoded import is_encoded_upload
 from cases.scripts.modes import block_of, change_alignments, decoys
 from cases.scripts.steps import Resources, Step
-from cases.scripts.surface_choice import make_surface
+from cases.scripts.surfaces.choice import make_surface
+from cases.scripts.surfaces.copy_source import CopySource
 from reference import PixelFormat, Profile
 from reference.parameters import ALIGNMENTS, INITIAL, opposite
 

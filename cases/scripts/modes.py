@@ -6,9 +6,9 @@ from operator import eq, ne
 from typing import get_args
 
 from cases.catalog.internals import Pixels
-from cases.legality import mode_fields
-from cases.scripts.steps import Settings, Step
-from cases.scripts.tokens import GL
+from cases.catalog.tokens import GL
+from cases.rules.transfers import mode_fields
+from cases.scripts.steps import ModeSettings, Step
 from reference import BlockFormat, Profile, Store, available_parameters
 from reference.parameters import ALIGNMENTS, BY_FIELD, INITIAL, Direction, opposite
 
@@ -56,7 +56,7 @@ class Decoys:
         self._first, self._second = (
             INITIAL.updated(**{f: choices[f][which] for f in fields}) for which in (0, 1)
         )
-        self._settings: dict[tuple[object, ...], tuple[Settings, Settings]] = {}
+        self._settings: dict[tuple[object, ...], tuple[ModeSettings, ModeSettings]] = {}
 
     def against(self, store: Store) -> Store:
         return Store._make(
@@ -66,7 +66,7 @@ class Decoys:
             ]
         )
 
-    def settings(self, store: Store, resting_alignment: int) -> tuple[Settings, Settings]:
+    def settings(self, store: Store, resting_alignment: int) -> tuple[ModeSettings, ModeSettings]:
         """Those that set the decoys for a case, and those that undo them."""
         key = (resting_alignment, *map(eq, store, self._first))
         if key not in self._settings:
@@ -81,13 +81,15 @@ def block_of(pixels: Pixels) -> BlockFormat | None:
     return pixels if isinstance(pixels, BlockFormat) else None
 
 
-def _changes(direction: Direction, before: Store, after: Store) -> Settings:
+def _changes(direction: Direction, before: Store, after: Store) -> ModeSettings:
     tokens = _TOKENS[direction]
     return tuple([(tokens[at], int(after[at])) for at in compress(count(), map(ne, before, after))])
 
 
 @lru_cache(maxsize=16384)
-def _there_and_back(direction: Direction, resting_alignment: int, store: Store) -> tuple[Settings, Settings]:
+def _there_and_back(
+    direction: Direction, resting_alignment: int, store: Store
+) -> tuple[ModeSettings, ModeSettings]:
     resting = _RESTING[resting_alignment]
     return _changes(direction, resting, store), _changes(direction, store, resting)
 
@@ -111,7 +113,7 @@ def mode_steps(misleading: Decoys, store: Store, calm: bool, resting_alignment: 
 
 
 @lru_cache(maxsize=1024)
-def every_mode(profile: Profile, direction: Direction, store: Store, resting_alignment: int) -> Settings:
+def every_mode(profile: Profile, direction: Direction, store: Store, resting_alignment: int) -> ModeSettings:
     """All that a context has, while one direction is set and the other is at rest."""
     stores = {direction: store, opposite(direction): _RESTING[resting_alignment]}
     return tuple(

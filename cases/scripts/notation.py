@@ -13,8 +13,8 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import cache
 from typing import Any, NamedTuple, Protocol
 
+from cases.catalog.tokens import GL, combined
 from cases.scripts.steps import Step
-from cases.scripts.tokens import GL, combined
 
 
 class Vocabulary(Protocol):

@@ -2,14 +2,15 @@
 
 from typing import NamedTuple
 
-from cases.case import CLIPPED_EDGES, Transfer
+from cases.case import Transfer
 from cases.catalog.entries import CLEAR_BUFFER, CLEAR_TEXTURE, QUERY, READ
 from cases.catalog.memories import MEMORIES
 from cases.catalog.sequences import SEQUENCES
-from cases.circumstances import earlier_store
-from cases.legality import subject_doubt
-from cases.scripts.encoded import has_only_two_colours, is_encoded_upload
-from cases.scripts.geometry import obeys_modes, transfer_layout
+from cases.catalog.subject import CLIPPED_EDGES
+from cases.layouts import obeys_modes, transfer_layout
+from cases.rules.states_and_sequences import earlier_store
+from cases.rules.transfers import subject_ambiguity
+from cases.scripts.data.encoded import has_only_two_colours, is_encoded_upload
 from reference import BlockFormat, Layout, PixelFormat
 from reference.addressing import enabled_block_dimensions, skips_whole_blocks
 from reference.buffers import is_legal_offset
@@ -68,14 +69,14 @@ def twin(case: Transfer) -> Transfer | None:
     return case._replace(memory=MEMORIES[case.memory.twin]) if case.memory.twin else None
 
 
-def doubt(case: Transfer) -> str:
+def ambiguity(case: Transfer) -> str:
     """The AMBIGUOUS rule under which any outcome of this case is defensible, or an empty string."""
     subject, store = case.subject, case.store
     pixels, family = subject.pixels, subject.entry.family
-    if family is QUERY and (rule := subject_doubt(subject)):
+    if family is QUERY and (rule := subject_ambiguity(subject)):
         return rule
     mode = case.sequence and SEQUENCES[case.sequence].mode
-    if mode and (rule := doubt(case._replace(sequence="", store=earlier_store(case, mode)))):
+    if mode and (rule := ambiguity(case._replace(sequence="", store=earlier_store(case, mode)))):
         return rule
     if family in (CLEAR_TEXTURE, CLEAR_BUFFER):
         return "clear-modes" if store != INITIAL else ""
@@ -86,7 +87,7 @@ def doubt(case: Transfer) -> str:
     if family.direction == "pack" and subject.target.face is not None and store.skip_images:
         return "cube-face-skip-images"
     if isinstance(pixels, BlockFormat):
-        return _compressed_doubt(case, pixels)
+        return _compressed_ambiguity(case, pixels)
     if is_encoded_upload(subject) and not has_only_two_colours(subject, transfer_layout(subject, store)):
         return "block-encoder"
     if pixels.has_unused_bytes and store.swap_bytes:
@@ -102,7 +103,7 @@ def _ends_outside_the_framebuffer(case: Transfer) -> bool:
     return any(edge in last_edges for edge in CLIPPED_EDGES.get(case.subject.place, ""))
 
 
-def _compressed_doubt(case: Transfer, block: BlockFormat) -> str:
+def _compressed_ambiguity(case: Transfer, block: BlockFormat) -> str:
     store, size = case.store, case.subject.size
     enabled = enabled_block_dimensions(store)
     is_pack = case.subject.entry.family.direction == "pack"
@@ -115,7 +116,7 @@ def _compressed_doubt(case: Transfer, block: BlockFormat) -> str:
     return ""
 
 
-def doubt_about_error(case: Transfer, memory: Layout) -> str:
+def error_ambiguity(case: Transfer, memory: Layout) -> str:
     """The AMBIGUOUS rule under which a driver may refuse this otherwise legal call."""
     subject, store, pixels = case.subject, case.store, case.subject.pixels
     if case.memory.is_buffer and case.memory.argument:

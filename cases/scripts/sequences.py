@@ -9,19 +9,18 @@ from cases.catalog.entries import BITMAP
 from cases.catalog.internals import unit_of
 from cases.catalog.scopes import makes_fragments
 from cases.catalog.sequences import SEQUENCES
-from cases.circumstances import WORD_BYTES, WORD_COLUMNS, earlier_store
+from cases.catalog.tokens import GL
+from cases.layouts import UNIT, Footprint, control_layout, transfer_layout
+from cases.rules.states_and_sequences import WORD_BYTES, WORD_COLUMNS, earlier_store
 from cases.scripts import shaders
-from cases.scripts.data import UNIT
 from cases.scripts.fixture import Fixture
-from cases.scripts.geometry import Footprint, control_layout, transfer_layout
 from cases.scripts.modes import change_modes
 from cases.scripts.notation import steps_of
-from cases.scripts.staging import BUFFER_BASE, BUFFER_TARGETS, roomy_buffer_size, stage
+from cases.scripts.staging import BUFFER_BASE, BUFFER_TARGETS, ample_buffer_size, stage
 from cases.scripts.states import Words
 from cases.scripts.steps import GET_ERROR, Phases, Step
-from cases.scripts.storage import pair
-from cases.scripts.surface import Upload
-from cases.scripts.tokens import GL
+from cases.scripts.surfaces.storage import pair
+from cases.scripts.surfaces.surface import Upload
 from reference import PixelFormat, layout, pixel_format
 from reference.parameters import BY_FIELD
 
@@ -62,7 +61,7 @@ class SequenceWriter(Words):
         self.target, self.opposite_target = BUFFER_TARGETS[:: -1 if fixture.is_pack else 1]
         self._earlier = case._replace(store=earlier_store(case, self._row.mode)) if self._row.mode else case
         spare = transfer_layout(case.subject, self._earlier.store).required_bytes + _WORD_ROW_BYTES
-        self.buffer_size = roomy_buffer_size(case, parts.footprint, spare)
+        self.buffer_size = ample_buffer_size(case, parts.footprint, spare)
         first_data = self.operand(self._row.first_data)
         self._pointer, self._staging, self._unstaging = stage(
             case, fixture, parts.footprint, first_data, spare
@@ -146,7 +145,7 @@ class SequenceWriter(Words):
     def spare_memory(self) -> int:
         """Room for the case's image or its window, or for one RGBA pixel under its modes."""
         pixel = layout((1, 1), pixel_format("RGBA", "UNSIGNED_BYTE"), self.case.store)
-        return self.fixture.resources.memory(pixel.required_bytes + self.length + _WORD_ROW_BYTES, "roomy")
+        return self.fixture.resources.memory(pixel.required_bytes + self.length + _WORD_ROW_BYTES, "ample")
 
     @property
     def word_rows(self) -> int:

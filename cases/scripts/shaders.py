@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from cases.circumstances import WORD_COLUMNS
+from cases.rules.states_and_sequences import WORD_COLUMNS
 from reference import Profile
 
 ZERO_IMAGE = """\

@@ -1,10 +1,10 @@
 """Putting a case's bytes in client memory or a pixel buffer, and getting them back."""
 
 from cases.case import Transfer
+from cases.catalog.tokens import GL
+from cases.layouts import SPARSE_ABOVE, Footprint
 from cases.scripts.fixture import Fixture
-from cases.scripts.geometry import SPARSE_ABOVE, Footprint
 from cases.scripts.steps import Step
-from cases.scripts.tokens import GL
 
 BUFFER_BASE = 4096
 _LEAST_BUFFER = 1 << 14
@@ -22,7 +22,7 @@ after it, which for a read-back also observe the window.
 
 
 def stage(case: Transfer, fixture: Fixture, footprint: Footprint, data: bytes, spare: int = 0) -> Staging:
-    """A roomy buffer gets at least `spare` bytes after the window."""
+    """An ample buffer gets at least `spare` bytes after the window."""
     memory, view = case.memory, footprint.window
     if memory.is_buffer and fixture.family.uses_buffers:
         return _in_buffer(case, fixture, footprint, data, spare)
@@ -57,13 +57,13 @@ def rewritten(staging: list[Step], data: bytes) -> list[Step]:
     return steps
 
 
-def _roomy_offset(case: Transfer) -> int:
+def _ample_offset(case: Transfer) -> int:
     return BUFFER_BASE + case.memory.extra_offset + case.shift
 
 
-def roomy_buffer_size(case: Transfer, footprint: Footprint, spare: int) -> int:
+def ample_buffer_size(case: Transfer, footprint: Footprint, spare: int) -> int:
     """The room lets a driver that strays show wrong bytes without spoiling its heap."""
-    end = _roomy_offset(case) + footprint.window.end
+    end = _ample_offset(case) + footprint.window.end
     reach = end + spare + footprint.required * max(_STRAYING, case.store.image_height)
     return max(_LEAST_BUFFER, 1 << reach.bit_length()) if reach < SPARSE_ABOVE else end + spare + SPARSE_ABOVE
 
@@ -71,8 +71,8 @@ def roomy_buffer_size(case: Transfer, footprint: Footprint, spare: int) -> int:
 def _in_buffer(case: Transfer, fixture: Fixture, footprint: Footprint, data: bytes, spare: int) -> Staging:
     is_pack, view = fixture.is_pack, footprint.window
     target = BUFFER_TARGETS[is_pack]
-    if case.memory.fit == "roomy":
-        offset, size = _roomy_offset(case), roomy_buffer_size(case, footprint, spare)
+    if case.memory.fit == "ample":
+        offset, size = _ample_offset(case), ample_buffer_size(case, footprint, spare)
     else:
         offset = case.shift
         size = offset + view.end

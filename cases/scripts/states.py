@@ -6,12 +6,12 @@ from typing import Any, ClassVar
 
 from cases.case import Transfer
 from cases.catalog.states import STATES
+from cases.catalog.tokens import GL
+from cases.layouts import control_layout
 from cases.scripts import shaders
 from cases.scripts.fixture import Fixture
-from cases.scripts.geometry import control_layout
 from cases.scripts.notation import steps_of
 from cases.scripts.steps import Step
-from cases.scripts.tokens import GL
 from reference.parameters import ALIGNMENTS
 
 _OBJECT_KINDS = {

@@ -26,17 +26,17 @@ from collections.abc import Callable, Sequence
 from enum import Enum, auto
 from typing import Any, Literal, NamedTuple, Protocol
 
-from cases.scripts.tokens import Token
+from cases.catalog.tokens import Token
 
 Step = tuple[str, tuple[Any, ...]]
 Steps = Sequence[Step]
-Settings = tuple[tuple[Token, int], ...]
-Placement = Literal["roomy", "start", "end"]
+ModeSettings = tuple[tuple[Token, int], ...]
+Placement = Literal["ample", "start", "end"]
 
 GET_ERROR: Step = ("glGetError", ())
 WAIT_FOR_IDLE_GPU: Step = ("glFinish", ())
 ROOM = 1 << 24
-"""Bytes on either side of roomy client memory, into which a driver may stray without crashing."""
+"""Bytes on either side of ample client memory, into which a driver may stray without crashing."""
 
 
 def room_before(size: int) -> int:

@@ -9,11 +9,8 @@ import numpy as np
 
 from cases.case import Transfer
 from cases.catalog.internals import alike
-from cases.scripts.controls import TIGHT, Controls
-from cases.scripts.data import pool, value_mask_for
-from cases.scripts.encoded import with_two_colours
-from cases.scripts.fixture import Fixture
-from cases.scripts.geometry import (
+from cases.catalog.tokens import GL
+from cases.layouts import (
     CANARY_BYTES,
     Footprint,
     control_layout,
@@ -22,13 +19,16 @@ from cases.scripts.geometry import (
     region,
     transfer_layout,
 )
+from cases.scripts.controls import TIGHT, Controls
+from cases.scripts.data.encoded import with_two_colours
+from cases.scripts.data.patterns import pool, value_mask_for
+from cases.scripts.fixture import Fixture
 from cases.scripts.modes import change_alignments, change_modes, decoys, every_mode, mode_steps
 from cases.scripts.obligations import Refusal
 from cases.scripts.sequences import Parts, SequenceWriter
 from cases.scripts.staging import rewritten, stage
 from cases.scripts.states import state_steps
 from cases.scripts.steps import GET_ERROR, WAIT_FOR_IDLE_GPU, Phases, Step
-from cases.scripts.tokens import GL
 from reference import Layout, PixelFormat, Store
 from reference.addressing import Addresses
 from reference.buffers import padded_bytes, trailing_padding
@@ -293,7 +293,7 @@ def _footprint(case: Transfer, fixture: Fixture, extra_room: int = 0) -> Footpri
     before = after = CANARY_BYTES
     if kind.fit == "start":
         before = 0
-    elif kind.fit != "roomy":
+    elif kind.fit != "ample":
         before, after = 0 if kind.is_buffer else before, 0
         if fixture.block and kind.is_buffer:
             # A buffer must also hold imageSize bytes, and only that is certain to be checked on upload.
@@ -312,7 +312,7 @@ def _assumed_footprint(case: Transfer, fixture: Fixture, hypothesis: Layout) -> 
     """Raises IndexError if the hypothesis reaches memory that the case cannot observe."""
     beyond = hypothesis.required_bytes - transfer_layout(fixture.subject, case.store).required_bytes
     true = _footprint(
-        case, fixture, min(max(0, beyond), _FURTHEST_HYPOTHESIS) if case.memory.fit == "roomy" else 0
+        case, fixture, min(max(0, beyond), _FURTHEST_HYPOTHESIS) if case.memory.fit == "ample" else 0
     )
     assumed = Footprint(hypothesis, true.window, true.layout)
     if not assumed.places.lies_within(true.window.size):

@@ -2,13 +2,20 @@
 
 from typing import Any
 
-from cases.case import CLIPPED_EDGES, Subject, Transfer
+from cases.case import Transfer
 from cases.catalog.entries import READ
 from cases.catalog.internals import INTERNALS
 from cases.catalog.legal_pairings import pairing_requirement
 from cases.catalog.memories import MEMORIES, Memory
+from cases.catalog.subject import CLIPPED_EDGES, Subject
 from cases.catalog.surfaces import SURFACE_OPTIONS
-from cases.legality import MAX_SHIFT, is_s3tc_on_a_cube, subject_problem, takes_target, transfer_problem
+from cases.rules.transfers import (
+    MAX_SHIFT,
+    is_s3tc_on_a_cube,
+    subject_problem,
+    takes_target,
+    transfer_problem,
+)
 from cases.usage.call import ApplicationCall
 from reference import InputError
 from reference.parameters import INITIAL

@@ -6,13 +6,13 @@ A driver is asked only about what it may refuse. Where it refuses what it must t
 import re
 from typing import NamedTuple, Protocol
 
-from cases.case import Subject
 from cases.catalog.availability import is_es
 from cases.catalog.entries import BLOCK_UPLOAD, READ, UPLOAD
 from cases.catalog.internals import INTERNALS
 from cases.catalog.legal_pairings import pairing_requirement
 from cases.catalog.pairings import es_read_format
-from cases.legality import subject_requirement, takes_target
+from cases.catalog.subject import Subject
+from cases.rules.transfers import subject_requirement, takes_target
 from cases.usage.call import ApplicationCall, shape
 from cases.usage.format_misuse import pairing_cure
 from cases.usage.trial import FormatTrial, trial_of

@@ -1,4 +1,4 @@
-"""GL's constants exactly as a call gives them. Unlike `cases.names`, nothing here guesses what was meant.
+"""GL's constants exactly as a call gives them. Nothing here guesses what was meant.
 
 Each function raises `IllegalCall` for a constant that cannot stand in its place, and a plain `InputError`
 for one that an extension outside the catalog may allow.
@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 from typing import NoReturn
 
-from cases import names
+from cases.catalog import lookup
 from cases.catalog.availability import is_es
 from cases.catalog.internals import INTERNALS, Internal
 from cases.catalog.targets import TARGETS, Target
@@ -18,7 +18,7 @@ from reference.blocks import PVRTC_FORMATS
 from reference.errors import IllegalCall
 from reference.formats import FORMATS, TYPES
 
-_INTERNALS = INTERNALS | {name: names.usual_internal(block) for name, block in PVRTC_FORMATS.items()}
+_INTERNALS = INTERNALS | {name: lookup.usual_internal(block) for name, block in PVRTC_FORMATS.items()}
 _TARGETS = {row.image_target: row for row in TARGETS.values()}
 # GL 1.0 gave the internal format as a number of components. apitrace writes the 1 as GL_ONE.
 _COMPONENT_COUNTS = {"ONE": "1", "1": "1", "2": "2", "3": "3", "4": "4"}
@@ -65,7 +65,7 @@ def pixels_of(api: str, format_text: str, type_text: str) -> PixelFormat:
         _refuse(type_text, "pixel type", "INVALID_ENUM", cure)
     if (format_name, type_name) not in PIXEL_FORMATS and _is_extensions_pair(api, format_name, type_name):
         raise InputError(f"no case has {format_text} with {type_text}")
-    return names.legal_pair(format_name, type_name)
+    return lookup.legal_pair(format_name, type_name)
 
 
 def _is_extensions_pair(api: str, format_name: str, type_name: str) -> bool:
@@ -92,13 +92,13 @@ def internal_of(api: str, text: str) -> Internal:
         return _INTERNALS[name]
     plain = text.removeprefix("GL_")
     if plain in _COMPONENT_COUNTS and api == "gl-compat":
-        return names.internal_named(_COMPONENT_COUNTS[plain])
+        return lookup.internal_named(_COMPONENT_COUNTS[plain])
     if _INTERNALS_WITHOUT_VENDOR.search(plain):
         raise InputError(f"no case has the internal format {text}")
     cure = "Pass an internal format, such as GL_RGBA8."
     if format_name := _find(text, FORMATS):
         pixels = next(row for row in PIXEL_FORMATS.values() if row.format.name == format_name)
-        usual = names.usual_internal(pixels)
+        usual = lookup.usual_internal(pixels)
         cure = f"Pass GL_{usual.name} or the like as the internal format, and {text} only as the format."
     _refuse(text, "internal format", "INVALID_VALUE", cure)
 

@@ -1,6 +1,6 @@
 """Formats that the specification forbids for a call, whatever extensions a driver has."""
 
-from cases import names
+from cases.catalog import lookup
 from cases.catalog.availability import is_es
 from cases.catalog.entries import DRAW, READ, UPLOAD
 from cases.catalog.internals import INTERNALS, Internal
@@ -143,7 +143,7 @@ def _internal_for_data(call: ApplicationCall) -> Internal | None:
     """One that takes the call's pixels and loses none of their bits."""
     pixels = call.pixels
     assert isinstance(pixels, PixelFormat)
-    for internal in (names.usual_internal(pixels), INTERNALS.get(pixels.format.name)):
+    for internal in (lookup.usual_internal(pixels), INTERNALS.get(pixels.format.name)):
         if internal is None or not isinstance(internal.native, PixelFormat):
             continue
         is_legal = pairing_requirement(call.api, call.entry, internal, pixels) is not None

@@ -1,10 +1,10 @@
 """The mistakes in a transfer that every driver must refuse. Each check raises `IllegalCall`."""
 
-from cases.case import Size
 from cases.catalog.availability import is_es
 from cases.catalog.entries import Entry
+from cases.catalog.subject import Size
 from cases.catalog.targets import Target
-from cases.legality import mode_fields
+from cases.rules.transfers import mode_fields
 from cases.usage.call import ApplicationCall, shape
 from cases.usage.format_misuse import check_formats
 from cases.usage.modes import SPACING_MODES, mode_name, without_mode

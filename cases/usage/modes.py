@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from cases.catalog.internals import Pixels
-from cases.scripts.geometry import image_layout
+from cases.layouts import image_layout
 from cases.usage.call import TIGHT
 from reference import BlockFormat, Parameter, Profile, Store
 from reference.errors import IllegalCall

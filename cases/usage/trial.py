@@ -5,9 +5,9 @@ from typing import NamedTuple
 from cases.catalog.entries import READ
 from cases.catalog.internals import INTERNALS, Internal, Pixels, unit_of
 from cases.catalog.targets import CUBE_FACES, TARGETS, Target
-from cases.scripts.geometry import image_layout
+from cases.catalog.tokens import GL
+from cases.layouts import image_layout
 from cases.scripts.steps import Resources, Step
-from cases.scripts.tokens import GL
 from cases.usage.call import ApplicationCall
 from reference import BlockFormat, PixelFormat
 from reference.parameters import INITIAL

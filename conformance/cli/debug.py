@@ -15,15 +15,15 @@ def execute(arguments: argparse.Namespace) -> int:
     from cases.ids import parse_case
     from conformance.cli.check import exit_status
     from conformance.cli.sessions import one_driver, open_session
-    from conformance.contexts.context import ContextError
-    from conformance.contexts.remote.channel import DriverEnded
+    from conformance.drivers.context import ContextError
+    from conformance.drivers.remote.channel import DriverEnded
     from conformance.judging.messages import Request
     from conformance.judging.resets import ContextLost
     from conformance.outcomes import Explanation
     from conformance.verdict import CRASHED, LOST_CONTEXT
     from conformance.workers.service import Service
     from reference import InputError
-    from reports.terminal import introduction, plain
+    from reports.writers.terminal import introduction, plain
 
     cases = [parse_case(text) for text in (*arguments.after, arguments.id)]
     # A worker finds the route, as one that does not work may crash.

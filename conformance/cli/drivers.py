@@ -5,10 +5,10 @@ import json
 import shlex
 from typing import TYPE_CHECKING, Any
 
-from conformance.options.arguments import OPTION_GROUPS
+from conformance.engine.options.arguments import OPTION_GROUPS
 
 if TYPE_CHECKING:
-    from conformance.contexts.catalog import Driver
+    from conformance.drivers.catalog import DriverChoice
 
 _START_SECONDS = 30
 
@@ -28,12 +28,12 @@ def execute(arguments: argparse.Namespace) -> int:
     from concurrent.futures import ThreadPoolExecutor
     from dataclasses import asdict
 
-    from conformance.contexts.catalog import DRIVERS
-    from conformance.contexts.interpreter import how_to_choose_a_gpu
-    from conformance.drivers.choosing import choose_drivers
-    from conformance.drivers.devices import list_devices
-    from conformance.drivers.remote import listed_adb_devices
-    from reports.terminal import plain
+    from conformance.drivers.catalog import DRIVERS
+    from conformance.drivers.interpreter import how_to_choose_a_gpu
+    from conformance.engine.discovery.choosing import choose_drivers
+    from conformance.engine.discovery.egl_devices import list_devices
+    from conformance.engine.discovery.remote import listed_adb_devices
+    from reports.writers.terminal import plain
 
     is_remote = arguments.adb is not None or arguments.ssh is not None
     lists_all = not is_remote and not arguments.egl_library
@@ -60,11 +60,11 @@ def execute(arguments: argparse.Namespace) -> int:
     return 0 if any(row["available"] for row in rows) else 2
 
 
-def _describe(driver: "Driver") -> dict[str, Any]:
+def _describe(driver: "DriverChoice") -> dict[str, Any]:
     from contextlib import closing
     from dataclasses import asdict
 
-    from conformance.drivers.discovery import DriverUnavailable, discover
+    from conformance.engine.discovery.probing import DriverUnavailable, discover
     from conformance.workers.launching import make_launcher
     from conformance.workers.worker import Limits
     from reference import APIS
@@ -79,8 +79,8 @@ def _describe(driver: "Driver") -> dict[str, Any]:
 
 
 def in_words(row: dict[str, Any]) -> str:
-    from conformance.drivers.devices import Device
-    from reports.terminal import plain
+    from conformance.engine.discovery.egl_devices import EglDevice
+    from reports.writers.terminal import plain
 
     if row["available"]:
         lines = [f"{row['name']}: {row['renderer']}", f"{row['vendor']}; through {row['route']}"]
@@ -92,5 +92,5 @@ def in_words(row: dict[str, Any]) -> str:
         lines += row["remarks"]
     else:
         lines = [f"{row['name']}: not available", row["reason"], f"to get it: {row['install']}"]
-    lines += [str(Device(**device)) for device in row.get("devices", [])]
+    lines += [str(EglDevice(**device)) for device in row.get("devices", [])]
     return "\n    ".join(map(plain, lines))

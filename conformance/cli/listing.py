@@ -13,7 +13,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    from conformance.options.checked import is_empty_shard, nothing_selected, plan_from
+    from conformance.engine.options.checked import is_empty_shard, nothing_selected, plan_from
 
     plan = plan_from(arguments)
     count = 0

@@ -2,7 +2,7 @@
 
 import argparse
 
-from conformance.options.arguments import OPTION_GROUPS
+from conformance.engine.options.arguments import OPTION_GROUPS
 
 DRIVER_OPTIONS = ("--driver", "--device", "--egl-library", "--angle-backend", "--adb", "--ssh")
 

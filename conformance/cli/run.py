@@ -2,7 +2,7 @@
 
 import argparse
 
-from conformance.options.arguments import OPTION_GROUPS
+from conformance.engine.options.arguments import OPTION_GROUPS
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

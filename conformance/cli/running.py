@@ -10,15 +10,13 @@ from pathlib import Path
 from cases.ids import parse_case
 from conformance.cli.progress import ProgressLine
 from conformance.cli.summary import summarise
-from conformance.contexts.catalog import DRIVERS, Driver
-from conformance.contexts.remote.links import LinkError
-from conformance.drivers.choosing import choose_drivers, recorded_driver
-from conformance.drivers.discovery import DriverUnavailable
+from conformance.drivers.catalog import DRIVERS, DriverChoice
+from conformance.drivers.remote.links import LinkError
+from conformance.engine.discovery.choosing import choose_drivers, recorded_driver
+from conformance.engine.discovery.probing import DriverUnavailable
 from conformance.engine.entries import add_entries
 from conformance.engine.examination import details
-from conformance.engine.session import Session, check_something_to_run
-from conformance.engine.verdicts import VERDICTS_FILE
-from conformance.options.checked import (
+from conformance.engine.options.checked import (
     DEFAULT_TIMEOUT,
     Options,
     is_empty_shard,
@@ -26,16 +24,18 @@ from conformance.options.checked import (
     make_plan,
     nothing_selected,
 )
-from conformance.options.expected import expectations_from
-from conformance.output.folder import REPORT_FILE, check_not_overwritten, check_writable
-from conformance.output.journal import Journal, read_checkpoint
-from conformance.output.lock import exclusive_use
+from conformance.engine.options.expected import expectations_from
+from conformance.engine.output.folder import REPORT_FILE, check_not_overwritten, check_writable
+from conformance.engine.output.journal import Journal, read_checkpoint
+from conformance.engine.output.lock import exclusive_use
+from conformance.engine.session import Session, check_something_to_run
+from conformance.engine.verdicts import VERDICTS_FILE
 from conformance.triage.stage import Triage
 from reference import InputError
 from reports.html import write_report
 from reports.records import Status
 from reports.stored import RESULT_FILE, load_result
-from reports.terminal import introduction, plain
+from reports.writers.terminal import introduction, plain
 
 _MOST_DETAILED_CASES = 50
 
@@ -79,7 +79,7 @@ def _sigterm_as_ctrl_c() -> Iterator[None]:
 
 
 def _add_other_drivers(sessions: list[Session], options: Options, stack: ExitStack) -> None:
-    def is_default(driver: Driver) -> bool:
+    def is_default(driver: DriverChoice) -> bool:
         return driver.name == "default"
 
     named = {session.driver.name for session in sessions}

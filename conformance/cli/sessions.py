@@ -3,14 +3,14 @@
 import argparse
 from collections.abc import Iterable
 
-from conformance.contexts.catalog import Driver
-from conformance.drivers.discovery import choose_drivers
+from conformance.drivers.catalog import DriverChoice
+from conformance.engine.discovery.probing import choose_drivers
+from conformance.engine.options.checked import DEFAULT_TIMEOUT, Options, make_plan
 from conformance.engine.session import Session
-from conformance.options.checked import DEFAULT_TIMEOUT, Options, make_plan
 from reference import InputError
 
 
-def one_driver(arguments: argparse.Namespace) -> Driver:
+def one_driver(arguments: argparse.Namespace) -> DriverChoice:
     driver, *others = choose_drivers(arguments)
     if others:
         raise InputError(f"{arguments.command} takes one driver at a time")

@@ -5,18 +5,18 @@ import re
 
 from cases.case import Case, Probe
 from cases.ids import parse_case
+from cases.layouts import transfer_layout
 from cases.plan import Plan
 from cases.plan.levels import GUARANTEES
-from cases.requirements import transfer_requirement
-from cases.scripts.geometry import transfer_layout
+from cases.rules.requirements import transfer_requirement
 from cases.scripts.obligations import refusal, rule_for_pixels
-from cases.scripts.state import StateScript, probe_requirement
+from cases.scripts.state_tests import StateScript, probe_requirement
 from conformance.cli.options import DRIVER_OPTIONS
 from reference import InputError, Profile
-from reports.calls import all_calls, profile_of
 from reports.records import ContextInfo, DriverInfo, Status
 from reports.reproducer import c_source
 from reports.reproducer.symbols import Declarations
+from reports.writers.calls import all_calls, profile_of
 
 _DESKTOP_VERSIONS = ((3, 3), *((4, minor) for minor in range(7)))
 _VERSIONS = {"gles2": ((2, 0),), "gles3": ((3, 0), (3, 1), (3, 2))}

@@ -3,13 +3,13 @@
 from pathlib import Path
 from textwrap import indent
 
-from conformance.output.folder import FINDINGS_FOLDER, KNOWN_ISSUES_FILE
+from conformance.engine.output.folder import FINDINGS_FOLDER, KNOWN_ISSUES_FILE
 from conformance.verdict import SHORT_OF_MEMORY
+from reports.assessment.severity import ranked
 from reports.records import Finding, RunResult, Status
-from reports.severity import ranked
-from reports.tables import FAILURES_FILE
-from reports.terminal import about_shortage, about_stale_entry, plain, tally
 from reports.text import counted
+from reports.writers.tables import FAILURES_FILE
+from reports.writers.terminal import about_shortage, about_stale_entry, plain, tally
 
 _MARGIN = " " * 11
 

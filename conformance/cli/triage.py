@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from conformance.options.arguments import OPTION_GROUPS
+from conformance.engine.options.arguments import OPTION_GROUPS
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -1,1 +1,1 @@
-"""From what a user names to a driver that starts, and who it is."""
+"""Finding a driver, opening a context on it and binding its functions. Importing this loads no GL."""

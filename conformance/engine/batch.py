@@ -10,12 +10,12 @@ from cases.analysis.relatives import family_name, memberships
 from cases.case import Case
 from cases.ids import read_case
 from cases.plan import Batch, Plan
-from conformance.contexts.context import ContextError
+from conformance.drivers.context import ContextError
 from conformance.engine.experiments import CHUNK, WorkerDriver, not_run
 from conformance.engine.guard import Guard
+from conformance.engine.options.checked import Options
 from conformance.engine.verdicts import RawBatch
 from conformance.judging.messages import Request, Results
-from conformance.options.checked import Options
 from conformance.outcomes import FATAL, HELD_BACK, Hold, as_flake
 from conformance.verdict import Verdict, skipped
 from conformance.workers.pool import WorkerPool

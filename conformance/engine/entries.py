@@ -7,8 +7,8 @@ from conformance.engine.failures import RawBatches
 from conformance.engine.session import Session
 from conformance.outcomes import FATAL
 from conformance.triage.experiments import Driver
-from conformance.triage.known_entries import EntryWriter, Failure
-from conformance.triage.known_reach import OtherBugs
+from conformance.triage.new_entries.entries import EntryWriter, Failure
+from conformance.triage.new_entries.reach import OtherBugs
 from conformance.triage.stage import Triage
 from reports.records import Finding, Status
 

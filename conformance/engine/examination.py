@@ -12,8 +12,8 @@ from conformance.engine.session import Session
 from conformance.engine.verdicts import RawBatch
 from conformance.outcomes import FATAL, HELD_BACK
 from conformance.triage.experiments import Experiments
+from conformance.triage.writeup.workarounds import workaround
 from conformance.verdict import PASS, Verdict, skipped
-from conformance.writeup.workarounds import workaround
 from reports.records import Finding, Status
 
 

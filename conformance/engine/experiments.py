@@ -5,7 +5,7 @@ from itertools import groupby
 
 from cases.analysis.hypotheses import Trial
 from cases.case import Case
-from conformance.contexts.context import ContextError
+from conformance.drivers.context import ContextError
 from conformance.judging.messages import Request
 from conformance.outcomes import NOT_TRIED, Explanation
 from conformance.verdict import PASS, Verdict

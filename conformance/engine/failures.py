@@ -11,7 +11,7 @@ from conformance.engine.verdicts import RawBatch
 from conformance.outcomes import FATAL, Hold
 from conformance.triage.stage import Failures
 from conformance.verdict import PASS
-from reports.expectations import Expectations
+from reports.inputs.expectations import Expectations
 from reports.records import Status
 
 RawBatches = Callable[[], Iterable[RawBatch]]

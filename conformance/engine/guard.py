@@ -8,20 +8,20 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 from cases.analysis.relatives import (
+    Likeness,
     Relatives,
-    Scope,
-    cured,
     kept_traits,
     memberships,
     scope_of,
     special_class,
     stripped,
     traits_of,
+    without_trigger,
 )
 from cases.analysis.traits import Traits, group_of
 from cases.case import Case, Transfer
-from cases.circumstances import earlier_call
 from cases.ids import read_case
+from cases.rules.states_and_sequences import earlier_call
 from conformance.budget import MOST_DEATHS, Budget
 from conformance.outcomes import Hold, deaths_of
 from conformance.verdict import CRASHED, HUNG, LOST_CONTEXT, Verdict
@@ -121,7 +121,7 @@ class _TriggerSearch:
         trigger = relatives.trigger if relatives.have_trigger(self._case) else self._counterpart(earlier)
         if trigger is None:
             return None
-        other = cured(self._case, trigger)
+        other = without_trigger(self._case, trigger)
         return None if other and self._dies(other) else trigger
 
     def _counterpart(self, earlier: Hold) -> Traits | None:
@@ -197,7 +197,7 @@ class _TriggerSearch:
                 return replace(hold, example=[(case if known else other).id])
         return None
 
-    def _first_scope(self, case: Case, trigger: Traits) -> Scope:
+    def _first_scope(self, case: Case, trigger: Traits) -> Likeness:
         if not self._death.is_costly:
             return scope_of(case)
         keys = set(_FIRST_SCOPES[self._death.verdict])

@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
+from cases.analysis.matrix_rows import PARAMETER_BITS, entry_label
 from cases.analysis.traits import Traits
 from cases.catalog.entries import ENTRIES
-from cases.labels import PARAMETER_BITS, entry_label
 from conformance.engine.verdicts import RawBatch
 from conformance.verdict import Verdict
 from reference import PARAMETERS

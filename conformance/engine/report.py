@@ -5,13 +5,13 @@ from copy import deepcopy
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from cases.labels import entry_label
+from cases.analysis.matrix_rows import entry_label
 from conformance.engine.matrix import BatchCounts
 from conformance.engine.verdicts import RawBatch
 from conformance.outcomes import HELD_BACK
 from conformance.triage.stage import Blame, Triage
 from conformance.verdict import PASS, Verdict
-from reports.expectations import Expectations
+from reports.inputs.expectations import Expectations
 from reports.records import FAILURES, UNEXPECTED, Finding, Note, RunResult, Status
 
 HELD_BACK_NOTE = " (held back)"

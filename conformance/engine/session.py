@@ -10,26 +10,26 @@ from typing import Any, Self
 from cases.analysis.relatives import Relatives
 from cases.plan import Batch, Plan
 from conformance import __version__
-from conformance.contexts.catalog import Driver
-from conformance.drivers.discovery import check_renderer, discover
-from conformance.drivers.remote import RemoteDriver
+from conformance.drivers.catalog import DriverChoice
 from conformance.engine.batch import BatchRun
+from conformance.engine.discovery.probing import check_renderer, discover
+from conformance.engine.discovery.remote import RemoteDriver
 from conformance.engine.experiments import WorkerDriver
 from conformance.engine.failures import RawBatches, failures_in
 from conformance.engine.guard import Guard
+from conformance.engine.options.checked import Options, default_jobs
 from conformance.engine.report import Report
 from conformance.engine.run import run_stage
 from conformance.engine.verdicts import RawBatch
-from conformance.options.checked import Options, default_jobs
 from conformance.outcomes import Hold
-from conformance.triage.known_review import KnownIssues
+from conformance.triage.known.review import KnownIssues
 from conformance.triage.stage import Triage, TriageStage
+from conformance.triage.writeup.findings import write_findings
 from conformance.workers.launching import Launcher, make_launcher
 from conformance.workers.pool import WorkerPool
 from conformance.workers.worker import Limits, Worker
-from conformance.writeup.findings import write_findings
 from reference import InputError
-from reports.expectations import Expectations
+from reports.inputs.expectations import Expectations
 from reports.records import PlanInfo, RunResult
 from reports.text import counted
 
@@ -37,7 +37,7 @@ from reports.text import counted
 class Session:
     """A context manager. Raises `InputError` if the driver is not usable or not the one expected."""
 
-    def __init__(self, driver: Driver, options: Options, launcher: Launcher | None = None) -> None:
+    def __init__(self, driver: DriverChoice, options: Options, launcher: Launcher | None = None) -> None:
         self.options = options
         self._launcher = launcher or make_launcher(driver.environment())
         self.pool = WorkerPool([])
@@ -131,7 +131,7 @@ class Session:
         return RunResult(__version__, started, platform.node(), system, self.driver, info)
 
 
-def _default_jobs(driver: Driver) -> int:
+def _default_jobs(driver: DriverChoice) -> int:
     if isinstance(driver, RemoteDriver):
         return min(default_jobs(), driver.most_default_jobs)
     return default_jobs()

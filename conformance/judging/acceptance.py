@@ -1,9 +1,9 @@
 """Asking a driver whether it takes an application's formats."""
 
+from cases.catalog.tokens import error_name
 from cases.scripts.steps import GET_ERROR
-from cases.scripts.tokens import error_name
 from cases.usage.trial import FormatTrial, trial_steps
-from conformance.contexts.functions import MissingFunction
+from conformance.drivers.functions import MissingFunction
 from conformance.judging.judge import Judge
 
 

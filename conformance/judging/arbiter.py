@@ -2,12 +2,13 @@
 
 from dataclasses import replace
 
-from cases.case import Subject, Transfer
+from cases.case import Transfer
+from cases.catalog.subject import Subject
+from cases.layouts import control_layout
+from cases.scripts.checks.estimates import is_predictable
 from cases.scripts.controls import TIGHT, Controls
-from cases.scripts.estimates import is_predictable
 from cases.scripts.fixture import Fixture
-from cases.scripts.geometry import control_layout
-from cases.scripts.obligations import doubt
+from cases.scripts.obligations import ambiguity
 from cases.scripts.steps import Step
 from cases.scripts.transfer import Script, build
 from conformance import verdict
@@ -47,9 +48,9 @@ class Arbiter:
             return first
         if found.symptom != verdict.CONTROL_FAILED and self._controls_are_sound(script):
             return _allowing_for_rounding(first, script)
-        return self._with_doubtful_controls(first, script, case_id)
+        return self._with_suspect_controls(first, script, case_id)
 
-    def _with_doubtful_controls(self, first: Judgement, script: Script, case_id: str) -> Judgement:
+    def _with_suspect_controls(self, first: Judgement, script: Script, case_id: str) -> Judgement:
         fixture, judgement = script.fixture, first
         if not script.is_controlled and fixture.surface.has_control:
             controlled = self._with_control(script, fixture, case_id, TIGHT)
@@ -79,7 +80,7 @@ class Arbiter:
         is_misread = script.fixture.is_pack and self._holds_its_fill(script)
         if is_misread and self._agrees_with_its_control(script, case_id):
             return failure._replace(
-                verdict=broken(doubt(script.case) or "image-contents", verdict.WRONG_PIXELS)
+                verdict=broken(ambiguity(script.case) or "image-contents", verdict.WRONG_PIXELS)
             )
         with self._preparation.second_reading(script.case.subject) as fixture:
             second = self._with_control(script, fixture, case_id, TIGHT) if fixture else None

@@ -6,13 +6,13 @@ from functools import partial
 from itertools import starmap
 from typing import Any
 
-from cases.scripts.steps import Placement, Settings, Steps
-from cases.scripts.tokens import GL
-from conformance.contexts.c_types import CType
-from conformance.contexts.context import Context
-from conformance.contexts.current_process import current_process
-from conformance.contexts.driver_process import Variable
-from conformance.contexts.functions import Functions
+from cases.catalog.tokens import GL
+from cases.scripts.steps import ModeSettings, Placement, Steps
+from conformance.drivers.context import Context
+from conformance.drivers.current_process import current_process
+from conformance.drivers.functions import Functions
+from conformance.drivers.process.c_types import CType
+from conformance.drivers.process.interface import Variable
 from conformance.judging.memory.allowance import check_allowance
 from conformance.judging.memory.client import ClientMemory
 from conformance.judging.names import NameSource
@@ -191,11 +191,11 @@ class Executor:
         count = self._query("glGetQueryObjectuiv", query, GL["QUERY_RESULT"])
         return f"a query around the call gave {count}, although nothing was drawn" if count else None
 
-    def _store_modes(self, settings: Settings) -> None:
+    def _store_modes(self, settings: ModeSettings) -> None:
         # `any` only drives the calls, and does so without a Python loop.
         any(starmap(self.gl["glPixelStorei"], settings))
 
-    def _check_modes(self, settings: Settings) -> Any:
+    def _check_modes(self, settings: ModeSettings) -> Any:
         get, address, size = self.gl["glGetIntegerv"], self._integers.address, _INT_BYTES * len(settings)
         self._process.fill(address, _UNANSWERED, size)
         for index, (name, _) in enumerate(settings):
@@ -214,7 +214,7 @@ class Executor:
         self.context.make_current()
 
 
-def _changed_mode(settings: Settings, answers: bytes) -> str | None:
+def _changed_mode(settings: ModeSettings, answers: bytes) -> str | None:
     for (name, expected), (value,) in zip(settings, struct.iter_unpack("i", answers), strict=True):
         if value != expected:
             return f"{name.name} was {expected} before the call and is {value} after it"

@@ -2,16 +2,16 @@
 
 from cases.analysis.hypotheses import Trial, layout_under
 from cases.case import Probe, Transfer
-from cases.legality import is_s3tc_on_a_cube
-from cases.open_formats import has_extension_format_in_3d
+from cases.layouts import transfer_layout
+from cases.rules.open_formats import has_extension_format_in_3d
+from cases.rules.transfers import is_s3tc_on_a_cube
 from cases.scripts.controls import TIGHT, Controls
 from cases.scripts.fixture import Fixture
-from cases.scripts.geometry import transfer_layout
 from cases.scripts.obligations import Refusal, refusal
-from cases.scripts.state import StateScript, probe_requirement, reason_to_skip
+from cases.scripts.state_tests import StateScript, probe_requirement, reason_to_skip
 from cases.scripts.transfer import Script, build
 from conformance import verdict
-from conformance.contexts.functions import MissingFunction
+from conformance.drivers.functions import MissingFunction
 from conformance.judging.arbiter import Arbiter
 from conformance.judging.comparison.state import compare_state
 from conformance.judging.comparison.transfers import compare

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Mapping
 
-from conformance.contexts.c_types import CType
-from conformance.contexts.driver_process import DriverProcess, Function, Variable
+from conformance.drivers.process.c_types import CType
+from conformance.drivers.process.interface import DriverProcess, Function, Variable
 
 _NAMES_PER_ROUND_TRIP = 16
 

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from cases.catalog.tokens import GL
 from cases.scripts.steps import Phase, Phases, Step
-from cases.scripts.tokens import GL
 
 NO_ERROR, OUT_OF_MEMORY = 0, GL["OUT_OF_MEMORY"]
 

@@ -2,9 +2,9 @@
 
 from itertools import pairwise
 
+from cases.catalog.tokens import Token
 from cases.scripts.fixture import Fixture
 from cases.scripts.steps import GET_ERROR, Step, Steps
-from cases.scripts.tokens import Token
 from conformance.judging.executor import Executor
 from conformance.verdict import Verdict
 from reference import PIXEL_FORMATS

@@ -6,15 +6,16 @@ from functools import cached_property
 from math import prod
 from typing import NamedTuple, get_args
 
-from cases.case import Subject, Transfer
+from cases.case import Transfer
 from cases.catalog.memories import MEMORIES
-from cases.circumstances import circumstances_requirement
-from cases.legality import mode_fields, subject_requirement
+from cases.catalog.subject import Subject
+from cases.rules.states_and_sequences import circumstances_requirement
+from cases.rules.transfers import mode_fields, subject_requirement
 from cases.scripts.controls import TIGHT
 from cases.scripts.fixture import Fixture
 from cases.scripts.modes import change_alignments
 from cases.scripts.steps import GET_ERROR, Precondition, Step
-from cases.scripts.surface_choice import has_second_reading
+from cases.scripts.surfaces.choice import has_second_reading
 from conformance.judging.comparison.transfers import judge_control_error
 from conformance.judging.executor import Executor, Names
 from conformance.judging.memory.heap import scribble_on_heap

@@ -5,8 +5,8 @@ from contextlib import contextmanager
 from functools import cache
 from hashlib import shake_128
 
+from cases.catalog.tokens import GL
 from cases.scripts.steps import Step
-from cases.scripts.tokens import GL
 from conformance.judging.executor import Executor
 
 REQUIREMENT = "gl2.1|es3.0 gl3.1|es3.0|ARB_copy_buffer"

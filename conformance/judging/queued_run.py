@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 from cases.analysis.hypotheses import Trial
 from cases.case import Probe
+from cases.scripts.checks.estimates import is_predictable
 from cases.scripts.controls import Controls, QueuedControls
-from cases.scripts.estimates import is_predictable
 from cases.scripts.fixture import Fixture
 from cases.scripts.steps import GET_ERROR, Phases, Step
 from cases.scripts.transfer import Script

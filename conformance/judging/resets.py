@@ -2,11 +2,11 @@
 
 from cases.case import Transfer
 from cases.catalog.memories import BUFFER
+from cases.catalog.tokens import GL
 from cases.ids import parse_case
 from cases.scripts.staging import BUFFER_TARGETS
-from cases.scripts.tokens import GL
 from cases.scripts.transfer import build
-from conformance.contexts.functions import MissingFunction
+from conformance.drivers.functions import MissingFunction
 from conformance.judging.judge import Judge
 from conformance.judging.judgement import run_script
 from conformance.judging.observation import NO_ERROR, OUT_OF_MEMORY

@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import Any
 
-from cases.scripts.tokens import GL
-from conformance.contexts.context import Context, ContextError
+from cases.catalog.tokens import GL
+from conformance.drivers.context import Context, ContextError
 
 
 class Sharing:

@@ -5,7 +5,7 @@ from math import prod
 from cases.case import Transfer
 from cases.catalog.surfaces import SURFACE_OPTIONS
 from cases.ids import parse_case
-from cases.scripts.geometry import transfer_layout
+from cases.layouts import transfer_layout
 from cases.scripts.transfer import build
 from conformance.judging.executor import Executor
 from conformance.judging.judgement import run_script

@@ -1,8 +1,8 @@
 """Whether the default framebuffer encodes colours as sRGB. Drivers hand out such windows unasked."""
 
 from cases.case import Transfer
+from cases.catalog.tokens import GL
 from cases.scripts.steps import Step
-from cases.scripts.tokens import GL
 from conformance.judging.executor import Executor
 from reference import Profile
 

@@ -8,12 +8,12 @@ from pathlib import Path
 from tempfile import TemporaryFile
 from typing import IO, NamedTuple
 
-from conformance.output.folder import REPORT_FILE, TABLES, clear, write_derived_files
-from conformance.pytest_front.messages import Results
+from conformance.engine.output.folder import REPORT_FILE, TABLES, clear, write_derived_files
+from conformance.pytest_front.messages import SuiteResults
 from reports.html import write_report
 from reports.plain import from_plain
 from reports.records import RunResult
-from reports.runs import merge_results
+from reports.runs.merging import merge_results
 from reports.stored import save_result
 
 
@@ -42,7 +42,7 @@ class Merger:
         self._shares: dict[tuple[str, str], _Share] = {}
         self._spool: IO[bytes] = TemporaryFile()  # noqa: SIM115 - `close` does
 
-    def add(self, node: str, driver: str, results: Results) -> None:
+    def add(self, node: str, driver: str, results: SuiteResults) -> None:
         share = self._shares.setdefault((node, driver), _Share(node))
         share.text, share.suites_wanted = results["result"], results["suites_wanted"]
         for suite, batches in results["tables"].items():

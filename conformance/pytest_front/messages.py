@@ -6,7 +6,7 @@ ATTRIBUTE = "pixelstore"
 """Of a `TestReport`. It is None where there is nothing to carry."""
 
 
-class Results(TypedDict):
+class SuiteResults(TypedDict):
     result: str
     """The `RunResult` of this process so far, as JSON."""
     suites_wanted: int
@@ -25,5 +25,5 @@ class Message(TypedDict):
     """Run by this process so far."""
     stale_entries: list[str]
     """A line for each of the user's known issues that no longer reproduces."""
-    results: NotRequired[Results]
+    results: NotRequired[SuiteResults]
     """With --output only."""

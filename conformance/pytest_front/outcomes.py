@@ -9,8 +9,8 @@ import pytest
 from conformance.engine.report import HELD_BACK_NOTE, BatchResult
 from conformance.verdict import SHORT_OF_MEMORY
 from reports.records import UNEXPECTED, Finding, RunResult, Status
-from reports.terminal import about_shortage, plain, rerun_command, tally
 from reports.text import counted, one_line
+from reports.writers.terminal import about_shortage, plain, rerun_command, tally
 
 _MOST_GROUPS_SHOWN = 20
 
@@ -26,7 +26,7 @@ class _Group:
 
 
 @dataclass
-class Outcome:
+class SuiteOutcome:
     result: RunResult
     """Of the whole run so far; it has the findings."""
     skip_reason: str = "no case of this suite is selected"

@@ -7,16 +7,16 @@ from typing import Any
 
 import pytest
 
-from conformance.options.checked import is_empty_shard, nothing_selected
+from conformance.engine.options.checked import is_empty_shard, nothing_selected
 from conformance.pytest_front.merging import Merger
 from conformance.pytest_front.messages import ATTRIBUTE, Message
-from conformance.pytest_front.settings import WORKER_INPUT, Settings
+from conformance.pytest_front.settings import WORKER_INPUT, PytestSettings
 from reference import APIS, InputError
 from reports.text import one_line
 
 
 class Reporter:
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: PytestSettings) -> None:
         self._settings = settings
         self._merger = Merger(settings.output, settings.is_each) if settings.output else None
         self._introductions: dict[str, None] = {}

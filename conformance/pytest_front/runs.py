@@ -9,24 +9,24 @@ from tempfile import TemporaryDirectory
 from time import monotonic
 
 from cases.plan import Batch
-from conformance.contexts.catalog import Driver
-from conformance.contexts.remote.links import LinkError
+from conformance.drivers.catalog import DriverChoice
+from conformance.drivers.remote.links import LinkError
 from conformance.engine.entries import add_entries
 from conformance.engine.failures import RawBatches
+from conformance.engine.output.folder import table_rows
 from conformance.engine.session import Session, check_something_to_run
 from conformance.engine.verdicts import RawBatch, as_batch, encode, read_records
-from conformance.output.folder import table_rows
-from conformance.pytest_front.messages import Message, Results
-from conformance.pytest_front.outcomes import Outcome
-from conformance.pytest_front.settings import Settings
+from conformance.pytest_front.messages import Message, SuiteResults
+from conformance.pytest_front.outcomes import SuiteOutcome
+from conformance.pytest_front.settings import PytestSettings
 from conformance.triage.stage import Triage
 from reports.plain import field_values
-from reports.terminal import about_stale_entry, introduction
 from reports.text import one_line
+from reports.writers.terminal import about_stale_entry, introduction
 
 
 class DriverRun:
-    def __init__(self, driver: Driver, settings: Settings, collected: list[Batch]) -> None:
+    def __init__(self, driver: DriverChoice, settings: PytestSettings, collected: list[Batch]) -> None:
         """`collected` are the suites of this driver's tests, in their order. Raises InputError."""
         self._session = Session(driver, settings.options)
         self._settings = settings
@@ -40,17 +40,17 @@ class DriverRun:
         self._stored: dict[Batch, int] = {}
         """For each suite that has been run, the number of its batches."""
         self._wanted = [suite for suite in dict.fromkeys(collected) if suite.api in self._session.plan.apis]
-        self._outcomes: dict[Batch, Outcome] = {}
+        self._outcomes: dict[Batch, SuiteOutcome] = {}
         self._tables: dict[str, list[list[bytes]]] = {}
         self.breakage = ""
         """Why the session cannot go on."""
         self._report = self._session.report()
         self._note_deselection()
 
-    def outcome(self, suite: Batch) -> Outcome:
+    def outcome(self, suite: Batch) -> SuiteOutcome:
         result = self._report.result
         if suite.api in result.driver.unavailable:
-            return Outcome(result, f"{suite.api} is not offered: {result.driver.unavailable[suite.api]}")
+            return SuiteOutcome(result, f"{suite.api} is not offered: {result.driver.unavailable[suite.api]}")
         if suite not in self._outcomes:
             started = monotonic()
             try:
@@ -77,7 +77,9 @@ class DriverRun:
         )
         if self._tables and not self.breakage:
             text = json.dumps(result, default=field_values)
-            message["results"] = Results(result=text, suites_wanted=len(self._wanted), tables=self._tables)
+            message["results"] = SuiteResults(
+                result=text, suites_wanted=len(self._wanted), tables=self._tables
+            )
             self._tables = {}
         return message
 
@@ -114,7 +116,7 @@ class DriverRun:
         return map(as_batch, read_records(self._path(suite), self._stored[suite]))
 
     def _report_suite(self, suite: Batch) -> None:
-        outcome, tables = Outcome(self._report.result), []
+        outcome, tables = SuiteOutcome(self._report.result), []
         for raw in self._batches(suite):
             batch = self._report.add(raw, self._triage)
             outcome.add(batch)

@@ -8,13 +8,13 @@ from typing import Any
 import pytest
 
 from cases.plan import Plan
-from conformance.contexts.catalog import Driver
-from conformance.drivers.discovery import choose_drivers
-from conformance.options.arguments import OPTION_GROUPS
-from conformance.options.checked import Options, make_options, plan_from
-from conformance.options.expected import expectations_from
-from conformance.output.folder import check_not_overwritten, check_writable
-from reports.expectations import Expectations
+from conformance.drivers.catalog import DriverChoice
+from conformance.engine.discovery.probing import choose_drivers
+from conformance.engine.options.arguments import OPTION_GROUPS
+from conformance.engine.options.checked import Options, make_options, plan_from
+from conformance.engine.options.expected import expectations_from
+from conformance.engine.output.folder import check_not_overwritten, check_writable
+from reports.inputs.expectations import Expectations
 from reports.plain import from_plain, to_plain
 
 _PREFIX = "pixelstore_"
@@ -30,8 +30,8 @@ WORKER_INPUT = "pixelstore"
 
 
 @dataclass(frozen=True)
-class Settings:
-    drivers: list[Driver]
+class PytestSettings:
+    drivers: list[DriverChoice]
     options: Options
     output: Path | None
     is_each: bool
@@ -45,7 +45,7 @@ class Settings:
         return {"is_each": self.is_each, "plan": plan, "expectations": expectations}
 
 
-SETTINGS = pytest.StashKey[Settings]()
+SETTINGS = pytest.StashKey[PytestSettings]()
 
 
 def add_options(parser: pytest.Parser) -> None:
@@ -61,7 +61,7 @@ def is_xdist_worker(config: pytest.Config) -> bool:
     return hasattr(config, "workerinput")
 
 
-def read_settings(config: pytest.Config) -> Settings:
+def read_settings(config: pytest.Config) -> PytestSettings:
     """Raises InputError."""
     ours = {name: value for name, value in vars(config.option).items() if name.startswith(_PREFIX)}
     arguments = Namespace(**{name.removeprefix(_PREFIX): value for name, value in ours.items()})
@@ -83,4 +83,4 @@ def read_settings(config: pytest.Config) -> Settings:
         for folder in (output, *(output / driver.name for driver in drivers)):
             check_writable(folder)
             check_not_overwritten(arguments.known_issues, folder)
-    return Settings(drivers, options, output, is_each, knows_its_tests=is_each or not is_worker)
+    return PytestSettings(drivers, options, output, is_each, knows_its_tests=is_each or not is_worker)

@@ -6,10 +6,10 @@ from typing import Any
 
 import pytest
 
-from conformance.contexts.catalog import Driver
+from conformance.drivers.catalog import DriverChoice
 from conformance.pytest_front.messages import ATTRIBUTE
 from conformance.pytest_front.runs import DriverRun
-from conformance.pytest_front.settings import Settings
+from conformance.pytest_front.settings import PytestSettings
 from reference import InputError
 from reports.text import one_line
 
@@ -17,13 +17,13 @@ _TEST_MODULE = "conformance.test_drivers"
 
 
 class Tester:
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: PytestSettings) -> None:
         self._settings = settings
         self._runs: dict[str, DriverRun] = {}
         self._problems: dict[str, str] = {}
         self._open_runs = ExitStack()
 
-    def run_of(self, driver: Driver, item: pytest.Item) -> DriverRun:
+    def run_of(self, driver: DriverChoice, item: pytest.Item) -> DriverRun:
         """Raises InputError if the driver is not usable, without trying it again."""
         if driver.name not in self._runs | self._problems:
             every = map(_parameters, item.session.items)

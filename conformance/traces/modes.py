@@ -3,8 +3,8 @@
 import re
 from functools import lru_cache
 
-from cases.legality import mode_fields
-from cases.names import parameter_named
+from cases.catalog.lookup import parameter_named
+from cases.rules.transfers import mode_fields
 from cases.usage.driver_checks import LEAST_VERSIONS, LIMITS
 from cases.usage.modes import check_mode_value, missing_mode
 from conformance.traces.dump import Arguments, constant

@@ -1,6 +1,6 @@
 """Following glTexStorage. It moves no pixels, but if GL refuses it, every upload after it fails."""
 
-from cases import names
+from cases.catalog import lookup
 from cases.catalog.entries import ENTRIES
 from cases.catalog.targets import TARGETS, Target
 from cases.usage.call import ApplicationCall, mipmap_levels, shape
@@ -44,7 +44,7 @@ def _check(
     internal = internal_of(api, image.internal)
     # EXT_texture_format_BGRA8888 lets BGRA stand for BGRA8.
     if internal.is_unsized and internal.name != "BGRA":
-        cure = f"Pass a sized format, such as GL_{names.usual_internal(internal.native).name}."
+        cure = f"Pass a sized format, such as GL_{lookup.usual_internal(internal.native).name}."
         raise IllegalCall(f"{image.internal} has no size", "INVALID_ENUM", "formats", cure=cure)
     if levels > (most := mipmap_levels(image.size, target)):
         message = f"{shape(image.size)} has no room for {levels} levels"

@@ -5,10 +5,10 @@ from collections.abc import Hashable
 from contextlib import suppress
 from functools import cache
 
-from cases import names
-from cases.case import Size
+from cases.catalog import lookup
 from cases.catalog.entries import BLOCK_QUERY, Entry
 from cases.catalog.internals import INTERNALS, Internal, Pixels
+from cases.catalog.subject import Size
 from cases.catalog.surfaces import SURFACE_OPTIONS
 from cases.catalog.targets import CUBE_FACES, TARGETS, Target
 from cases.usage import enums
@@ -99,7 +99,7 @@ class TracedTransfer:
             self._context.shared.has_unseen_images |= bool(self._context.list_mode)
 
     def call(self) -> ApplicationCall:
-        """Raises `IllegalCall` for a wrong constant or a missing image, and `InputError` if in doubt."""
+        """The call. Raises `IllegalCall` for a mistake, and `InputError` if the trace lacks a fact."""
         context, entry, api = self._context, self._entry, self._context.judging_api
         check_not_negative(self._index.level, self._numbers("size"))
         pixels = self._given_pixels()
@@ -155,7 +155,7 @@ class TracedTransfer:
     def _internal(self, image: Image, pixels: Pixels | None) -> Internal:
         if not image.internal:
             # The level is missing, and so any format suits it.
-            return names.usual_internal(pixels) if pixels else INTERNALS["RGBA8"]
+            return lookup.usual_internal(pixels) if pixels else INTERNALS["RGBA8"]
         internal = enums.internal_of(self._context.judging_api, image.internal)
         if self._entry.family.compressed and internal.is_generic:
             raise InputError(f"the trace does not say which blocks the driver chose for {image.internal}")

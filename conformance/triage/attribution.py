@@ -10,13 +10,13 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from cases.analysis.hypotheses import Trial
-from cases.analysis.relatives import cured, family_name, traits_of
+from cases.analysis.relatives import family_name, traits_of, without_trigger
 from cases.analysis.traits import Traits
 from cases.case import Case, Probe, Transfer
 from conformance.outcomes import NOT_TRIED
-from conformance.triage.experiments import Experiments, roomy
+from conformance.triage.experiments import Experiments, with_ample_memory
 from conformance.triage.investigation import Investigator
-from conformance.triage.known import KnownIssue
+from conformance.triage.known.issues import KnownIssue
 from conformance.triage.reduction import Cause, as_found_in
 from conformance.verdict import MISMATCHES, Verdict
 from reports.records import Status
@@ -25,7 +25,7 @@ _MOST_INVESTIGATIONS = 150
 """For one group. Beyond it, failures are still reported, but with no finding."""
 
 
-class Link(NamedTuple):
+class Share(NamedTuple):
     """A cause that accounts for a failure, wholly or in part."""
 
     cause: Cause
@@ -50,10 +50,10 @@ class Group:
 
     failures: dict[Case, Verdict]
     """It grows by the remainders."""
-    links: dict[Case, Link] = field(default_factory=dict)
+    links: dict[Case, Share] = field(default_factory=dict)
     unrepeated: list[Case] = field(default_factory=list)
 
-    def chain(self, case: Case | None) -> Iterator[Link | None]:
+    def chain(self, case: Case | None) -> Iterator[Share | None]:
         """The links from a failure to its last remainder. It ends with None if that has no cause."""
         while case is not None and case in self.failures:
             link = self.links.get(case)
@@ -100,7 +100,7 @@ class Attribution:
                 cause = second
                 self._learn(case, cause)
         if case in self._untried:
-            self._link(case, Link(cause, as_found_in(case, cause.necessary)))
+            self._link(case, Share(cause, as_found_in(case, cause.necessary)))
 
     def _learn(self, case: Case, cause: Cause) -> None:
         failures = self._group.failures
@@ -139,7 +139,9 @@ class Attribution:
         """A round tries one pattern on each failure, so that its experiments can run together."""
         while candidates := {case: found for case in self._untried if (found := self._next_pattern(case))}:
             remainders = {
-                case: other for case, (_, trigger) in candidates.items() if (other := cured(case, trigger))
+                case: other
+                for case, (_, trigger) in candidates.items()
+                if (other := without_trigger(case, trigger))
             }
             verdicts = dict(
                 zip(remainders, self._experiments.verdicts(map(Trial, remainders.values())), strict=True)
@@ -151,12 +153,12 @@ class Attribution:
                 if case not in verdicts or verdicts[case].status is not Status.FAIL:
                     gone.append(case)
                 elif not self._leads_to(remainders[case], case):
-                    self._link(case, Link(pattern.cause, trigger, remainders[case]))
+                    self._link(case, Share(pattern.cause, trigger, remainders[case]))
                     if remainders[case] not in self._group.failures:
                         self._group.failures[remainders[case]] = verdicts[case]
                         self._untried[remainders[case]] = 0
             for case in self._fitting({case: candidates[case][0] for case in gone}):
-                self._link(case, Link(candidates[case][0].cause, candidates[case][1]))
+                self._link(case, Share(candidates[case][0].cause, candidates[case][1]))
 
     def _next_pattern(self, case: Case) -> tuple[Pattern, Traits] | None:
         symptom = self._group.failures[case].symptom
@@ -180,7 +182,7 @@ class Attribution:
         misfits: set[Case] = set()
         while left:
             trials = [
-                Trial(roomy(case), names.pop(0))
+                Trial(with_ample_memory(case), names.pop(0))
                 for case, names in left.items()
                 if not isinstance(case, Probe)
             ]
@@ -193,7 +195,7 @@ class Attribution:
     def _leads_to(self, start: Case, end: Case) -> bool:
         return any(link and link.remainder == end for link in self._group.chain(start))
 
-    def _link(self, case: Case, link: Link) -> None:
+    def _link(self, case: Case, link: Share) -> None:
         self._group.links[case] = link
         del self._untried[case]
 

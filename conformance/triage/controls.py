@@ -4,12 +4,13 @@ from collections.abc import Iterator
 
 from cases.analysis.simpler_formats import other_formats
 from cases.analysis.variations import changed
-from cases.case import Case, Subject, Transfer
+from cases.case import Case, Transfer
 from cases.catalog.availability import is_es
 from cases.catalog.entries import ENTRIES, READ, UPLOAD, Entry
+from cases.catalog.subject import Subject
 from cases.catalog.surfaces import EMPTY_OPTIONS
 from cases.catalog.targets import TARGETS
-from cases.legality import transfer_problem
+from cases.rules.transfers import transfer_problem
 from conformance.verdict import MISMATCHES, Verdict
 from reference import PIXEL_FORMATS
 

@@ -9,9 +9,9 @@ from cases.analysis.variations import changed, resized, unset_modes
 from cases.case import Transfer
 from cases.catalog.internals import unit_of
 from cases.catalog.pairings import pairings
-from cases.legality import mode_fields, transfer_problem
-from cases.mode_values import mode_step
-from cases.scripts.obligations import doubt
+from cases.rules.mode_values import mode_step
+from cases.rules.transfers import mode_fields, transfer_problem
+from cases.scripts.obligations import ambiguity
 from conformance.triage.experiments import Experiments
 from reference import BlockFormat, PixelFormat
 from reference.mistakes import COUNTS, MISTAKES
@@ -49,7 +49,7 @@ def _is_usable(witness: Transfer, experiments: Experiments) -> bool:
     """One that passes says nothing against a diagnosis: it may just miss the faulty path."""
     return (
         not transfer_problem(witness)
-        and not doubt(witness)
+        and not ambiguity(witness)
         and experiments.verdict(witness).status is Status.FAIL
     )
 

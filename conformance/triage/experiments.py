@@ -101,13 +101,13 @@ class Experiments:
 
     def fitting(self, case: Transfer, hypotheses: list[str]) -> list[str]:
         """Those under which the driver's bytes are right."""
-        verdicts = self.verdicts(Trial(roomy(case), one) for one in hypotheses)
+        verdicts = self.verdicts(Trial(with_ample_memory(case), one) for one in hypotheses)
         return [
             one for one, verdict in zip(hypotheses, verdicts, strict=True) if verdict.status is Status.PASS
         ]
 
 
-def roomy(case: Transfer) -> Transfer:
+def with_ample_memory(case: Transfer) -> Transfer:
     """The twin whose memory has room for a wrong layout."""
     while first := twin(case):
         case = first

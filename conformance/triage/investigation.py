@@ -12,8 +12,8 @@ from conformance.budget import Budget
 from conformance.outcomes import BREAKS_LATER_CALLS, FATAL, Explanation, Hold
 from conformance.triage.controls import clearer_cases
 from conformance.triage.diagnosis import diagnose
-from conformance.triage.experiments import Driver, Experiments, roomy
-from conformance.triage.known import KnownIssue, issue_covering
+from conformance.triage.experiments import Driver, Experiments, with_ample_memory
+from conformance.triage.known.issues import KnownIssue, issue_covering
 from conformance.triage.reduction import Cause, reduce
 from conformance.verdict import HUNG, LOST_CONTEXT, MISMATCHES
 from reports.records import Status
@@ -67,7 +67,7 @@ class Investigator:
         if (
             isinstance(case, Transfer)
             and can_anchor
-            and experiments.verdict(roomy(case)).status is Status.FAIL
+            and experiments.verdict(with_ample_memory(case)).status is Status.FAIL
         ):
             anchors = experiments.fitting(case, hypotheses(case))
 

@@ -10,7 +10,7 @@ from cases.analysis.traits import Traits, without
 from cases.case import Case, Transfer
 from conformance.budget import Budget
 from conformance.outcomes import Explanation
-from conformance.triage.known import KnownIssue
+from conformance.triage.known.issues import KnownIssue
 from conformance.verdict import Verdict
 
 MOST_TRIALS = 600

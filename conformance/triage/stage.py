@@ -9,14 +9,14 @@ from typing import NamedTuple
 from cases.analysis.relatives import class_of, family_name, memberships, traits_of
 from cases.analysis.traits import Traits
 from cases.case import Case
+from cases.catalog.tokens import GL
 from cases.ids import read_case
-from cases.scripts.tokens import GL
 from conformance.budget import MOST_WORK, Budget
 from conformance.outcomes import FATAL, Hold, as_failure, as_flake, deaths_of
 from conformance.triage.attribution import Attribution, Group
 from conformance.triage.experiments import Driver, Experiments, InParallel
 from conformance.triage.investigation import cause_of_holds, cause_of_issue
-from conformance.triage.known import KnownIssue, command_of, issue_covering
+from conformance.triage.known.issues import KnownIssue, command_of, issue_covering
 from conformance.triage.reduction import Cause
 from conformance.triage.sequences import OrderBug, order_bugs
 from conformance.triage.signatures import finding_name

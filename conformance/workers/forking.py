@@ -89,7 +89,7 @@ def _kill(pid: int) -> None:
 def main() -> NoReturn:
     """The server. It ends when the parent's socket closes, and the kernel then ends its workers."""
     gc.disable()
-    from conformance.contexts.opening import preload
+    from conformance.drivers.opening import preload
     from conformance.workers.serving import warm_up
 
     preload()

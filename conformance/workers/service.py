@@ -3,18 +3,18 @@
 from collections.abc import Callable
 
 from cases.analysis.hypotheses import Trial
+from cases.analysis.matrix_rows import format_label, parameter_mask
 from cases.analysis.relatives import memberships
 from cases.case import Case, Probe
 from cases.catalog.surfaces import window_samples
+from cases.catalog.tokens import GL
 from cases.ids import read_case
-from cases.labels import format_label, parameter_mask
 from cases.plan import Batch, Plan
-from cases.scripts.tokens import GL
 from cases.usage.trial import FormatTrial
-from conformance.contexts.context import Context, ContextError
-from conformance.contexts.current_process import current_process
-from conformance.contexts.functions import Identity
-from conformance.contexts.opening import open_context
+from conformance.drivers.context import Context, ContextError
+from conformance.drivers.current_process import current_process
+from conformance.drivers.functions import Identity
+from conformance.drivers.opening import open_context
 from conformance.judging.acceptance import error_for
 from conformance.judging.batch import BatchJudge, Outcome, job_for
 from conformance.judging.comparison.evidence import evidence, hex_diff

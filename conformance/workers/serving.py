@@ -8,11 +8,11 @@ from collections.abc import Callable, Iterator
 from importlib import import_module
 from typing import Any, BinaryIO, NoReturn
 
-from cases.scripts.data import pool, value_mask_for
-from conformance.contexts.context import ContextError
-from conformance.contexts.current_process import current_agent
-from conformance.contexts.remote.channel import DriverEnded
-from conformance.contexts.remote.links import LinkError
+from cases.scripts.data.patterns import pool, value_mask_for
+from conformance.drivers.context import ContextError
+from conformance.drivers.current_process import current_agent
+from conformance.drivers.remote.channel import DriverEnded
+from conformance.drivers.remote.links import LinkError
 from conformance.judging.memory.usage import private_bytes
 from conformance.judging.queue import queue_prefill
 from conformance.judging.resets import ContextLost

@@ -11,8 +11,8 @@ from typing import Any
 
 from cases.case import Transfer
 from cases.ids import read_case
-from conformance.contexts.context import ContextError
-from conformance.contexts.remote.links import LinkError
+from conformance.drivers.context import ContextError
+from conformance.drivers.remote.links import LinkError
 from conformance.judging.messages import NO_CASE
 from conformance.verdict import CRASHED, HUNG, LOST_CONTEXT, Verdict
 from conformance.workers.exits import describe_exit

@@ -3,14 +3,14 @@
 from pathlib import Path
 
 from reference import InputError
-from reports.changes import compare, successive_runs
+from reports.assessment.naming import run_labels
 from reports.files import write_atomically
-from reports.html.content import Comparison
+from reports.html.content import RunPair
 from reports.html.page import render_page
-from reports.naming import run_labels
-from reports.runs import load_runs
+from reports.runs.changes import compare, successive_runs
+from reports.runs.conclusion import missing_work
+from reports.runs.merging import load_runs
 from reports.text import one_line
-from reports.verdicts import missing_work
 
 
 def write_report(folders: list[Path], output: Path) -> list[str]:
@@ -23,7 +23,7 @@ def write_report(folders: list[Path], output: Path) -> list[str]:
     comparisons = []
     for earlier, later in successive_runs(runs):
         try:
-            comparisons.append(Comparison(earlier, later, compare(earlier, later)))
+            comparisons.append(RunPair(earlier, later, compare(earlier, later)))
         except InputError as error:
             notices.append(f"{labels[earlier]} and {labels[later]} are not compared: {error}")
     try:

@@ -3,18 +3,19 @@
 from typing import Any, NamedTuple
 
 from reference import APIS, RULES
-from reports.advice import MOST_TO_AVOID
-from reports.changes import Changes, Difference
-from reports.compatibility import is_legacy_row
+from reports.assessment.advice import MOST_TO_AVOID
+from reports.assessment.compatibility import is_legacy_row
+from reports.assessment.naming import driver_version, gpu_name, run_labels
+from reports.assessment.severity import SEVERITY_WORDS, is_legacy, rank, ranked, rarity, severity
+from reports.assessment.statuses import FAILING, PASSING
 from reports.html.table import ColumnTables, row_names
-from reports.markdown import calls_that_matter, finding_markdown
-from reports.naming import driver_version, gpu_name, run_labels
 from reports.plain import field_values
 from reports.records import Finding, Note, RunResult, Status
-from reports.runs import Run
-from reports.severity import SEVERITY_WORDS, is_legacy, rank, ranked, rarity, severity
+from reports.runs.changes import Changes, Difference
+from reports.runs.conclusion import judge
+from reports.runs.merging import Run
 from reports.text import extent, one_line, printable, title, trigger, without_repeats, workaround
-from reports.verdicts import FAILING, PASSING, judge
+from reports.writers.markdown import calls_that_matter, finding_markdown
 
 Plain = dict[str, Any]
 
@@ -23,13 +24,13 @@ _MOST_NOTES = 100
 _PLATFORMS = {"Windows": "win32", "Darwin": "darwin"}
 
 
-class Comparison(NamedTuple):
+class RunPair(NamedTuple):
     earlier: Run
     later: Run
     changes: Changes
 
 
-def overview(runs: list[Run], comparisons: list[Comparison], notices: list[str]) -> Plain:
+def overview(runs: list[Run], comparisons: list[RunPair], notices: list[str]) -> Plain:
     """Everything that is shown before a finding is opened."""
     rows = row_names(runs)
     apis = [api for api in APIS if any(api in run.result.driver.contexts for run in runs)]

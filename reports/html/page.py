@@ -8,14 +8,14 @@ from html import escape
 from importlib.resources import files
 from string import Template
 
-from reports.advice import advise
-from reports.compatibility import Table
-from reports.html.content import Comparison, attachments, overview
-from reports.naming import run_labels
-from reports.runs import Run
-from reports.severity import harm
+from reports.assessment.advice import advise
+from reports.assessment.compatibility import Table
+from reports.assessment.naming import run_labels
+from reports.assessment.severity import harm
+from reports.html.content import RunPair, attachments, overview
+from reports.runs.conclusion import is_whole, judge
+from reports.runs.merging import Run
 from reports.text import extent, one_line, title
-from reports.verdicts import is_whole, judge
 
 _STYLES = ("base.css", "summary.css", "sections.css", "matrix.css", "dialog.css", "memory.css")
 # They share one scope, so a file may use at load time only what those before it define.
@@ -35,7 +35,7 @@ _SCRIPTS = (
 )
 
 
-def render_page(runs: list[Run], comparisons: list[Comparison], notices: list[str]) -> str:
+def render_page(runs: list[Run], comparisons: list[RunPair], notices: list[str]) -> str:
     style = "\n".join(map(_asset, _STYLES))
     script = "\n".join(map(_asset, _SCRIPTS))
     # The C files and memory of hundreds of findings would be most of the page if not deflated.

@@ -4,12 +4,12 @@ from typing import Any
 
 from cases.catalog.entries import ENTRIES
 from reference import BLOCK_FORMATS, PARAMETERS, PIXEL_FORMATS
-from reports.advice import advise
-from reports.compatibility import PARAMETER_AXIS, Caveat, State, Table
+from reports.assessment.advice import advise
+from reports.assessment.compatibility import PARAMETER_AXIS, Caveat, Table, Usability
 from reports.records import AXES, Cell
-from reports.runs import Run
+from reports.runs.conclusion import is_whole
+from reports.runs.merging import Run
 from reports.text import one_line
-from reports.verdicts import is_whole
 
 ALL_APIS = ""
 _ORDER = (*(f"gl{name}" for name in ENTRIES), *map(str, PIXEL_FORMATS.values()), *BLOCK_FORMATS)
@@ -51,7 +51,7 @@ class ColumnTables:
 
     def _cell(self, table: Table, axis: str, row: str) -> list[Any] | None:
         state, caveats = table.support(axis, row)
-        if state is State.ABSENT:
+        if state is Usability.ABSENT:
             return None
         cell = table.matrix.get(axis, {}).get(row, Cell())
         return [state, cell.passed, cell.failed, cell.warned, cell.unsupported, [*map(self._number, caveats)]]

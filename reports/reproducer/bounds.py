@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cases.scripts.estimates import estimate, is_predictable, written_by_control
+from cases.scripts.checks.estimates import estimate, is_predictable, written_by_control
 from cases.scripts.transfer import LEGIBLE_BYTES, Script
 from reference import PixelFormat
 from reference.values import Numbers, element_type, join, ones, whole

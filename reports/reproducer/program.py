@@ -10,7 +10,7 @@ from textwrap import fill, indent
 
 from cases.case import Case, Probe
 from cases.catalog.surfaces import window_samples
-from cases.scripts.tokens import GL
+from cases.catalog.tokens import GL
 from reference import RULES, Profile
 from reports import angle
 from reports.records import DriverInfo, Status

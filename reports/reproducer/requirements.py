@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable, Iterator
 
 from cases.case import Case, Probe
-from cases.circumstances import circumstances_requirement
-from cases.legality import subject_requirement
-from cases.scripts.state import probe_requirement
+from cases.rules.states_and_sequences import circumstances_requirement
+from cases.rules.transfers import subject_requirement
+from cases.scripts.state_tests import probe_requirement
 from reference import PARAMETERS, Profile
 
 _CORE_VERSIONS = (46, 45, 44, 43, 42, 41, 40, 33, 32)

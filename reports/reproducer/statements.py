@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from cases.case import Probe, Transfer
+from cases.scripts.checks.masks import checked_bits, defined_in_image, padding_bytes
 from cases.scripts.fixture import Fixture
-from cases.scripts.masks import checked_bits, defined_in_image, padding_bytes
 from cases.scripts.obligations import refusal
-from cases.scripts.state import StateScript
+from cases.scripts.state_tests import StateScript
 from cases.scripts.steps import NameArray, Precondition, Step, Steps
 from cases.scripts.transfer import Script, build
 from reference import RULES, Profile, Strength

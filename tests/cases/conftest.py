@@ -17,7 +17,7 @@ def transfers(quick):
 
 
 @pytest.fixture(scope="package")
-def unaided(transfers):
+def lone_api_transfers(transfers):
     """The transfers that each API gets on a driver that offers no other."""
     alone = [Plan(apis=(api,)) for api in ("gl-compat", "gles2")]
     planned = (case for plan in alone for batch in plan.batches() for _, case in plan.cases(batch))

@@ -5,13 +5,13 @@ import struct
 import numpy as np
 import pytest
 
-from cases.case import Subject
 from cases.catalog.entries import ENTRIES
 from cases.catalog.pairings import pairings
+from cases.catalog.subject import Subject
 from cases.catalog.targets import TARGETS
-from cases.scripts.data import pool, value_mask_for
+from cases.catalog.tokens import GL
+from cases.scripts.data.patterns import pool, value_mask_for
 from cases.scripts.fixture import Fixture
-from cases.scripts.tokens import GL
 from reference import PIXEL_FORMATS, Profile, pixel_format
 from reference.transfer import as_array
 from reference.values import decode

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cases.matching import Matcher, check_expression
+from cases.plan.patterns import Matcher, check_expression
 from reference import InputError
 
 ID = "gl-core.TexSubImage3D.2darray.rgba8.rgba-ubyte.3x2x2-inset.buffer.align1.rowlen7.skippx2.skiprows1"

@@ -1,6 +1,6 @@
 import pytest
 
-from cases import names
+from cases.catalog import lookup
 from cases.catalog.internals import INTERNALS
 from reference import BLOCK_FORMATS, PIXEL_FORMATS, InputError, spellings
 from reference.errors import nearest
@@ -34,7 +34,7 @@ from reference.errors import nearest
     ],
 )
 def test_plain_meanings(words, meaning):
-    assert str(names.pixels_named(*words.split())) == meaning
+    assert str(lookup.pixels_named(*words.split())) == meaning
 
 
 @pytest.mark.parametrize(
@@ -54,23 +54,23 @@ def test_plain_meanings(words, meaning):
 )
 def test_no_guess(words, message):
     with pytest.raises(InputError, match=message) as caught:
-        names.pixels_named(*words.split(" "))
+        lookup.pixels_named(*words.split(" "))
     assert "nearest" not in str(caught.value)
 
 
 def test_gls_own_names_mean_themselves():
-    assert all(names.pixels_named(*pair) is row for pair, row in PIXEL_FORMATS.items())
-    assert all(names.pixels_named(f"GL_{name}") is row for name, row in BLOCK_FORMATS.items())
+    assert all(lookup.pixels_named(*pair) is row for pair, row in PIXEL_FORMATS.items())
+    assert all(lookup.pixels_named(f"GL_{name}") is row for name, row in BLOCK_FORMATS.items())
     assert all(
-        names.internal_named(row.token) is names.internal_named(name) is row
+        lookup.internal_named(row.token) is lookup.internal_named(name) is row
         for name, row in INTERNALS.items()
     )
 
 
 def test_every_row_of_the_table_is_understood():
     for meaning, words in spellings._FORMATS.items():
-        expected = names.pixels_named(*meaning.split(), default_type="BYTE")
-        assert {names.pixels_named(word, default_type="BYTE") for word in words.split()} == {expected}
+        expected = lookup.pixels_named(*meaning.split(), default_type="BYTE")
+        assert {lookup.pixels_named(word, default_type="BYTE") for word in words.split()} == {expected}
 
 
 @pytest.mark.parametrize(
@@ -85,16 +85,16 @@ def test_every_row_of_the_table_is_understood():
     ],
 )
 def test_the_usual_internal_format(words, internal):
-    assert names.usual_internal(names.pixels_named(*words.split())).name == internal
+    assert lookup.usual_internal(lookup.pixels_named(*words.split())).name == internal
 
 
 def test_other_words():
-    assert names.entry_named("gl.texSubImage2D").name == "TexSubImage2D"
-    assert names.target_named("GL_TEXTURE_CUBE_MAP_NEGATIVE_X").name == "face1"
-    assert names.target_named("2d_array").name == names.target_named("0x8C1A").name == "2darray"
-    assert names.memory_named("PBO-exact").name == "buffer-exact"
-    assert names.parameter_named("GL_UNPACK_ROW_LENGTH_EXT") is names.parameter_named("row_length")
-    assert names.internal_named("R8G8B8A8_SRGB").name == "SRGB8_ALPHA8"
+    assert lookup.entry_named("gl.texSubImage2D").name == "TexSubImage2D"
+    assert lookup.target_named("GL_TEXTURE_CUBE_MAP_NEGATIVE_X").name == "face1"
+    assert lookup.target_named("2d_array").name == lookup.target_named("0x8C1A").name == "2darray"
+    assert lookup.memory_named("PBO-exact").name == "buffer-exact"
+    assert lookup.parameter_named("GL_UNPACK_ROW_LENGTH_EXT") is lookup.parameter_named("row_length")
+    assert lookup.internal_named("R8G8B8A8_SRGB").name == "SRGB8_ALPHA8"
 
 
 @pytest.mark.parametrize(

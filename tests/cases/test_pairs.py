@@ -14,8 +14,8 @@ from cases.catalog.sequences import SEQUENCES
 from cases.catalog.states import STATES
 from cases.catalog.surfaces import SURFACE_CHOICES
 from cases.ids import parse_case
-from cases.legality import transfer_problem
 from cases.plan import Batch, Plan
+from cases.rules.transfers import transfer_problem
 from reference import BlockFormat
 
 # For each kind of command, a plain case of each dimensionality, and its other commands.

@@ -7,18 +7,19 @@ from math import prod
 
 import pytest
 
-from cases.case import PLACES, Probe, Transfer
+from cases.case import Probe, Transfer
 from cases.catalog.entries import ENTRIES
 from cases.catalog.internals import INTERNALS, alike, holds_exactly
 from cases.catalog.memories import MEMORIES
 from cases.catalog.pairings import pairings
+from cases.catalog.subject import PLACES
 from cases.catalog.targets import TARGETS
-from cases.legality import mode_fields, takes_memory, targets_for
+from cases.layouts import image_layout, obeys_modes, transfer_layout
 from cases.plan import Batch, Plan
 from cases.plan.levels import GUARANTEES
-from cases.probes import PROBE_KINDS
-from cases.scripts.geometry import image_layout, obeys_modes, transfer_layout
-from cases.scripts.obligations import doubt, refusal
+from cases.rules.state_tests import PROBE_KINDS
+from cases.rules.transfers import mode_fields, takes_memory, targets_for
+from cases.scripts.obligations import ambiguity, refusal
 from reference import APIS, BLOCK_FORMATS, PIXEL_FORMATS, BlockFormat, Store, pixel_format
 from reference.parameters import ALIGNMENTS, BLOCK_MODES
 from tests.cases.value_classes import value_classes
@@ -95,7 +96,7 @@ def modes_met(cases, key):
     for case in judged(cases):
         moving = modes_that_move(case.subject.size, alike(case.subject.pixels), case.store)
         # An ambiguous case cannot fail, so it counts only for the mode that is itself the open question.
-        if rule := doubt(case):
+        if rule := ambiguity(case):
             moving = moving & {"swap_bytes"} if rule == "two-word-swap" else set()
         met[key(case)] |= moving
     return met
@@ -126,8 +127,10 @@ def assert_none_lacking(lacks):
     assert not lacking, f"{len(lacking)} cells lack something, such as {lacking[:: len(lacking) // 6 + 1]}"
 
 
-def test_in_an_api_alone_every_entry_format_and_memory_meets_every_mode_at_a_value_that_moves(unaided):
-    met = modes_met(unaided, cell_of)
+def test_in_an_api_alone_every_entry_format_and_memory_meets_every_mode_at_a_value_that_moves(
+    lone_api_transfers,
+):
+    met = modes_met(lone_api_transfers, cell_of)
     assert_none_lacking((cell, wanted - met[cell]) for cell, wanted in cells())
 
 
@@ -140,8 +143,8 @@ def views_of(cell):
     return [(api, entry, part, is_buffer) for part in parts]
 
 
-def test_in_an_api_alone_they_also_meet_each_mode_with_the_others_at_rest(unaided):
-    alone = (case for case in unaided if len(case.store.changed().keys() - set(BLOCK_MODES)) == 1)
+def test_in_an_api_alone_they_also_meet_each_mode_with_the_others_at_rest(lone_api_transfers):
+    alone = (case for case in lone_api_transfers if len(case.store.changed().keys() - set(BLOCK_MODES)) == 1)
     met, common = defaultdict(set), {}
     for cell, modes in modes_met(alone, cell_of).items():
         for view in views_of(cell):
@@ -156,9 +159,11 @@ def test_in_an_api_alone_they_also_meet_each_mode_with_the_others_at_rest(unaide
     )
 
 
-def test_beside_its_sibling_an_api_keeps_what_only_it_has_and_a_sample_of_the_rest(transfers, unaided):
+def test_beside_its_sibling_an_api_keeps_what_only_it_has_and_a_sample_of_the_rest(
+    transfers, lone_api_transfers
+):
     siblings = {"gl-compat": "gl-core", "gles2": "gles3"}
-    assert {case.api for case in set(unaided).difference(transfers)} == set(siblings)
+    assert {case.api for case in set(lone_api_transfers).difference(transfers)} == set(siblings)
 
     def only_here(api, entry, pixels, _):
         sibling = siblings[api]
@@ -185,9 +190,11 @@ def wanted_classes(api, entry):
     return {word for word in wanted if word.partition("-")[0] in fields}
 
 
-def test_every_class_of_value_meets_every_entry_and_memory_and_passes_through_block_codecs(unaided):
+def test_every_class_of_value_meets_every_entry_and_memory_and_passes_through_block_codecs(
+    lone_api_transfers,
+):
     met = defaultdict(set)
-    for case in unaided:
+    for case in lone_api_transfers:
         subject = case.subject
         # A clear takes one pixel, so nothing lies below its size.
         if not subject.entry.is_alias and prod(subject.size) > 1 and subject.target.name != "1d":
@@ -199,11 +206,11 @@ def test_every_class_of_value_meets_every_entry_and_memory_and_passes_through_bl
     assert_none_lacking((cell, wanted_classes(*cell[:2]) - words) for cell, words in met.items())
 
 
-def test_a_length_equal_to_the_width_meets_padding_on_every_entry_and_size_of_pixel(unaided):
+def test_a_length_equal_to_the_width_meets_padding_on_every_entry_and_size_of_pixel(lone_api_transfers):
     def key(case):
         return *cell_of(case)[:2], alike(case.subject.pixels), case.memory.is_buffer
 
-    equal = (case for case in judged(unaided) if case.store.row_length == case.subject.size[0])
+    equal = (case for case in judged(lone_api_transfers) if case.store.row_length == case.subject.size[0])
     layouts = ((case, transfer_layout(case.subject, case.store)) for case in equal)
     met = {key(case) for case, image in layouts if image.row_stride > image.row_bytes}
     wanted = {(*cell[:2], alike(cell[2]), cell[3]) for cell, modes in cells() if "alignment" in modes}
@@ -221,9 +228,9 @@ def test_smoke_is_a_small_part_of_quick(smoke, quick):
     assert len(smoke) < len(quick) / 8
 
 
-def test_smoke_is_part_of_quick_for_an_api_alone(unaided):
+def test_smoke_is_part_of_quick_for_an_api_alone(lone_api_transfers):
     plan = Plan("smoke", ("gl-compat",), include=r"^gl-compat\.(Tex|Read)")
-    assert {case for batch in plan.batches() for _, case in plan.cases(batch)} < set(unaided)
+    assert {case for batch in plan.batches() for _, case in plan.cases(batch)} < set(lone_api_transfers)
 
 
 def client_class(pixels):

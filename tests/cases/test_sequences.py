@@ -8,9 +8,9 @@ from cases.analysis.traits import condition, traits, without
 from cases.catalog.entries import ENTRIES
 from cases.catalog.sequences import SEQUENCES
 from cases.catalog.states import STATES
-from cases.circumstances import circumstances_requirement
 from cases.ids import parse_case
-from cases.legality import transfer_problem
+from cases.rules.states_and_sequences import circumstances_requirement
+from cases.rules.transfers import transfer_problem
 from cases.scripts.fixture import Fixture
 from cases.scripts.steps import GET_ERROR
 from cases.scripts.transfer import build

@@ -4,8 +4,8 @@ from cases.analysis.shrinking import complexity, simpler
 from cases.analysis.traits import traits, without
 from cases.case import Transfer
 from cases.ids import parse_case
-from cases.legality import transfer_problem
-from cases.probes import probe_value
+from cases.rules.state_tests import probe_value
+from cases.rules.transfers import transfer_problem
 from cases.scripts.obligations import refusal, twin
 
 
@@ -46,8 +46,8 @@ def test_a_trait_that_is_taken_away_is_gone(transfers):
     assert not [(trait, other.id) for trait, other in pairs if trait in traits(other) and trait != "memory"]
 
 
-def test_an_error_test_has_a_twin_that_differs_in_one_value(unaided):
-    refused = [case for case in unaided if refusal(case)]
+def test_an_error_test_has_a_twin_that_differs_in_one_value(lone_api_transfers):
+    refused = [case for case in lone_api_transfers if refusal(case)]
     assert len(refused) > 1000
     for case in refused:
         assert sum(ours != theirs for ours, theirs in zip(case, twin(case), strict=True)) == 1

@@ -4,11 +4,11 @@ import sys
 
 import pytest
 
+from cases.catalog.tokens import GL
 from cases.ids import parse_case
 from cases.scripts.fixture import Fixture
 from cases.scripts.obligations import refusal
-from cases.scripts.state import StateScript
-from cases.scripts.tokens import GL
+from cases.scripts.state_tests import StateScript
 from cases.scripts.transfer import build
 from conformance.judging.comparison.evidence import evidence, hex_diff
 from conformance.judging.comparison.state import compare_state

@@ -1,16 +1,17 @@
 import argparse
 import re
 
-from cases.case import MODE_TOKENS, PLACES
 from cases.catalog.memories import MEMORIES
+from cases.catalog.mode_tokens import MODE_TOKENS
 from cases.catalog.sequences import SEQUENCES
 from cases.catalog.states import STATES
+from cases.catalog.subject import PLACES
 from cases.catalog.surfaces import SURFACE_OPTIONS
 from cases.catalog.targets import TARGETS
 from cases.ids import parse_case
-from cases.probes import PROBE_KINDS
+from cases.rules.state_tests import PROBE_KINDS
 from conformance.cli import check
-from conformance.options.arguments import OPTION_GROUPS
+from conformance.engine.options.arguments import OPTION_GROUPS
 from tests.cli.commands import documented_commands, pixelstore
 from tests.support import ROOT, require_driver
 

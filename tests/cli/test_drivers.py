@@ -1,7 +1,7 @@
 import json
 
 from conformance.cli.drivers import in_words
-from conformance.contexts.catalog import DRIVERS
+from conformance.drivers.catalog import DRIVERS
 from reports.stored import load_result
 from tests.cli.commands import MIXED, PASSING, cases, mixed_run, pixelstore, run_llvmpipe, verdicts
 from tests.support import require_driver, virtual_display

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from cases.scripts.geometry import image_layout
+from cases.layouts import image_layout
 from cases.usage.modes import modes_for_stride
 from conformance.cli import layout
 from reference import InputError, Store, pixel_format

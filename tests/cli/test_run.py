@@ -6,9 +6,9 @@ import pytest
 
 from conformance.cli.main import main
 from reports.records import Status
-from reports.runs import load_runs
+from reports.runs.conclusion import judge
+from reports.runs.merging import load_runs
 from reports.stored import load_result
-from reports.verdicts import judge
 from tests.cli.commands import (
     FAILING,
     MIXED,

@@ -5,7 +5,7 @@ import subprocess
 import pytest
 
 from conformance.cli.main import main
-from conformance.contexts.catalog import DRIVERS
+from conformance.drivers.catalog import DRIVERS
 from tests.cli.commands import FAILING, PASSING, execute, pixelstore, require_the_bug, run_llvmpipe, verdicts
 from tests.support import require_driver, require_tool, run_python
 

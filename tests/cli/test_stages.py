@@ -84,7 +84,7 @@ def test_triage_of_a_folder_without_results_is_refused(tmp_path):
 
 
 _TRIAGE = ("conformance.triage.stage.TriageStage", "_explain_holds")
-_REPORT = ("conformance.output.journal.Journal", "_write_tables")
+_REPORT = ("conformance.engine.output.journal.Journal", "_write_tables")
 _IS_NOT_OPENING_TABLES = "arguments[1:] != (Triage(),)"
 """The run stage also writes the tables once, with an empty triage."""
 
@@ -101,7 +101,7 @@ def test_a_run_that_is_killed_in_a_later_stage_resumes(tmp_path, place):
 @pytest.mark.parametrize(
     ("place", "words"),
     [
-        (("conformance.output.journal.Journal", "record"), "run: ["),
+        (("conformance.engine.output.journal.Journal", "record"), "run: ["),
         (_TRIAGE, "triage: "),
         (_REPORT, "report: "),
     ],

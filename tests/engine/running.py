@@ -1,8 +1,8 @@
 """Running small selections on real drivers."""
 
-from conformance.contexts.catalog import DRIVERS
+from conformance.drivers.catalog import DRIVERS
+from conformance.engine.options.checked import Options, make_plan
 from conformance.engine.session import Session
-from conformance.options.checked import Options, make_plan
 from conformance.workers.launching import make_launcher
 from tests.support import require_driver
 

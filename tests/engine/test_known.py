@@ -4,7 +4,7 @@ import pytest
 
 from cases.analysis.relatives import traits_of
 from cases.ids import parse_case
-from conformance.triage.known_files import known_issues
+from conformance.triage.known.files import known_issues
 from reports.records import ContextInfo, DriverInfo
 
 SWAP = "gl-core.TexImage2D.2d.r16.red-ushort.2x1.client.skippx1.swap"

@@ -8,12 +8,12 @@ import pytest
 from cases.analysis.trait_rows import TRAITS
 from cases.ids import parse_case
 from conformance import verdict
-from conformance.triage.known import issues_in
-from conformance.triage.known_files import DIAGNOSES, SYMPTOMS, checked_file, load_issue_files, shipped_file
+from conformance.triage.known.files import DIAGNOSES, SYMPTOMS, checked_file, load_issue_files, shipped_file
+from conformance.triage.known.issues import issues_in
 from reference import InputError
-from reports.code_bases import code_base_name, code_base_of
-from reports.issue_files import IssueFile, issue_file_text
+from reports.inputs.issue_files import IssueFile, issue_file_text
 from reports.records import ContextInfo, DriverInfo
+from reports.writers.known_issues import code_base_name, code_base_of
 from tests.support import ROOT
 
 PAGE = (ROOT / "docs/known-issues.md").read_text(encoding="utf-8")

@@ -4,7 +4,7 @@ import pytest
 
 from cases.analysis.traits import traits
 from cases.ids import parse_case
-from conformance.triage import known_neighbours as neighbours
+from conformance.triage.new_entries import neighbours
 from reference import APIS
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from conformance.triage.known_files import known_issues
+from conformance.triage.known.files import known_issues
 from reports.records import Status
 from tests.engine.running import run
 from tests.support import unavailable

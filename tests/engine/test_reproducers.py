@@ -7,8 +7,8 @@ from dataclasses import replace
 import pytest
 
 from cases.ids import parse_case
-from conformance.contexts.catalog import DRIVERS
-from conformance.triage.known_files import known_issues
+from conformance.drivers.catalog import DRIVERS
+from conformance.triage.known.files import known_issues
 from reports.records import Status
 from reports.reproducer import build_line, c_source
 from tests.engine.running import run
@@ -200,7 +200,7 @@ _ELSEWHERE = ("packed into a bitmap", "as uninitialised memory", "whatever an ea
 
 
 def _listed_bugs():
-    text = (ROOT / "conformance/triage/known_issues.toml").read_text(encoding="utf-8")
+    text = (ROOT / "conformance/triage/known/known_issues.toml").read_text(encoding="utf-8")
     return [
         pytest.param(issue["title"], _DRIVER_OF[name], issue["example"], id=f"{name}-{issue['example']}")
         for issue in tomllib.loads(text)["issue"]

@@ -4,12 +4,12 @@ import pytest
 
 from cases.catalog.sequences import SEQUENCES
 from cases.catalog.states import STATES
-from cases.circumstances import circumstances_requirement
 from cases.ids import read_case
-from cases.legality import transfer_problem
-from reports.calls import all_calls, key_calls, profile_of
+from cases.rules.states_and_sequences import circumstances_requirement
+from cases.rules.transfers import transfer_problem
 from reports.records import Status
 from reports.reproducer import c_source
+from reports.writers.calls import all_calls, key_calls, profile_of
 from tests.engine.running import run
 from tests.engine.test_reproducers import on
 

@@ -2,7 +2,7 @@
 
 import ctypes
 
-from cases.scripts.tokens import GL
+from cases.catalog.tokens import GL
 
 _READ_BINDING, _DRAW_BINDING, _READ_BUFFER, _SAMPLES = 0x8CAA, 0x8CA6, 0xC02, 0x80A9
 _TYPE, _NAME, _LEVEL, _LAYER = 0x8CD0, 0x8CD1, 0x8CD2, 0x8CD4

@@ -4,11 +4,11 @@ from itertools import islice
 from typing import NamedTuple
 
 from cases.plan import Plan
-from conformance.contexts.catalog import DRIVERS
-from conformance.drivers.discovery import discover
+from conformance.drivers.catalog import DRIVERS
+from conformance.engine.discovery.probing import discover
+from conformance.engine.options.checked import Options
 from conformance.engine.session import Session
 from conformance.judging.messages import Request
-from conformance.options.checked import Options
 from conformance.verdict import PASS
 from conformance.workers.launching import make_launcher
 from conformance.workers.worker import Limits, Worker, WorkerDied

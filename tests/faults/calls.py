@@ -3,7 +3,7 @@
 import ctypes
 from functools import cached_property
 
-from cases.scripts.tokens import GL
+from cases.catalog.tokens import GL
 from tests.faults import geometry
 from tests.faults.commands import COMMANDS
 from tests.faults.geometry import TIGHT, Modes

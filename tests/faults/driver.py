@@ -4,7 +4,7 @@ import ctypes
 from contextlib import contextmanager
 from functools import cached_property
 
-from cases.scripts.tokens import GL
+from cases.catalog.tokens import GL
 from tests.faults.geometry import BLOCK_MODES, Modes
 
 # In the order of `Modes`.

@@ -2,7 +2,7 @@
 
 from math import prod
 
-from cases.scripts.tokens import GL
+from cases.catalog.tokens import GL
 from tests.faults import attachments
 from tests.faults.commands import READS
 from tests.faults.fault import (

@@ -5,7 +5,7 @@ import os
 from functools import cache
 from pathlib import Path
 
-from conformance.contexts.functions import Functions
+from conformance.drivers.functions import Functions
 from tests.faults.calls import Call
 from tests.faults.catalog import BY_NAME
 from tests.faults.clock import skip_waits_for_hangs

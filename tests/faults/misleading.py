@@ -41,7 +41,9 @@ def _refusing(error):
     return lambda call: call.refuse(error)
 
 
-_ISSUES = tomllib.loads(files("conformance.triage").joinpath("known_issues.toml").read_text("utf-8"))["issue"]
+_ISSUES = tomllib.loads(files("conformance.triage.known").joinpath("known_issues.toml").read_text("utf-8"))[
+    "issue"
+]
 MESA_EXAMPLES = [
     issue["example"]
     for issue in _ISSUES

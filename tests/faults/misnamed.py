@@ -3,7 +3,7 @@
 from math import prod
 from typing import NamedTuple
 
-from cases.scripts.tokens import GL
+from cases.catalog.tokens import GL
 from tests.faults.attachments import read_point, read_width, reads_renderbuffer, reads_window
 from tests.faults.commands import BLOCKS, QUERIES, READS, UPLOADS
 from tests.faults.fault import Fault, all_of, ignoring, in_buffer, with_only, with_set

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from cases.scripts.tokens import GL
+from cases.catalog.tokens import GL
 from tests.faults.commands import QUERIES, READS, UPLOADS
 from tests.faults.fault import (
     Fault,

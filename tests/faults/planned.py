@@ -5,8 +5,8 @@ from itertools import groupby, product
 from math import prod
 from typing import NamedTuple
 
-from cases.case import CLIPPED_EDGES
 from cases.catalog.entries import ENTRIES
+from cases.catalog.subject import CLIPPED_EDGES
 from cases.plan import Plan
 from reference import PixelFormat
 from tests.cases.value_classes import value_classes

@@ -1,6 +1,6 @@
 """Faults that need other state, or other calls around the transfer."""
 
-from cases.scripts.tokens import GL
+from cases.catalog.tokens import GL
 from tests.faults.commands import BLOCKS, PLAIN, QUERIES, READS, UPLOADS
 from tests.faults.driver import MODE_TOKENS
 from tests.faults.fault import Fault, all_of, ignoring, in_buffer, in_client_memory, of_format

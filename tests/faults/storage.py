@@ -3,7 +3,7 @@
 import ctypes
 from functools import cache
 
-from cases.scripts.tokens import GL
+from cases.catalog.tokens import GL
 from tests.faults import attachments
 from tests.faults.commands import READS
 from tests.faults.fault import (

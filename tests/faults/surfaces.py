@@ -1,6 +1,6 @@
 """Faults on particular sources and destinations."""
 
-from cases.scripts.tokens import GL
+from cases.catalog.tokens import GL
 from tests.faults import attachments
 from tests.faults.commands import READS
 from tests.faults.fault import (

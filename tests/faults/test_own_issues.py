@@ -6,15 +6,15 @@ import shutil
 import pytest
 
 from cases.plan import Plan
-from conformance.contexts.catalog import DRIVERS
+from conformance.drivers.catalog import DRIVERS
 from conformance.engine.entries import add_entries
+from conformance.engine.options.checked import Options
 from conformance.engine.session import Session
-from conformance.options.checked import Options
-from conformance.triage.known_files import load_issue_files
+from conformance.triage.known.files import load_issue_files
 from conformance.workers.launching import make_launcher
-from reports.code_bases import known_issues_text
-from reports.expectations import Expectations
+from reports.inputs.expectations import Expectations
 from reports.stored import load_result
+from reports.writers.known_issues import known_issues_text
 from tests.cli.commands import run_llvmpipe
 from tests.faults.bench import NOT_HUGE
 from tests.faults.catalog import BY_NAME

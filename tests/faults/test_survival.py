@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import pytest
 
-from cases.circumstances import earlier_call
 from cases.ids import read_case
+from cases.rules.states_and_sequences import earlier_call
 from reports.records import Status
 from reports.stored import load_result
 from tests.faults.catalog import BY_NAME

@@ -11,7 +11,7 @@ from cases.catalog.legal_pairings import legal_pairings
 from cases.catalog.surfaces import SURFACE_OPTIONS
 from cases.ids import parse_case
 from cases.plan import Batch, Plan
-from cases.surface_legality import takes_option
+from cases.rules.surfaces import takes_option
 from reference import InputError
 
 COMMON = ("TexImage2D", "TexSubImage2D", "GetTexImage", "ReadPixels")

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from cases.scripts.decoded import can_decode, decode_blocks
+from cases.scripts.data.decoded import can_decode, decode_blocks
 from reference import BLOCK_FORMATS, block_format
 from tests.engine.running import run
 

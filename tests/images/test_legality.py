@@ -6,7 +6,7 @@ from cases.catalog.entries import ENTRIES
 from cases.catalog.legal_pairings import legal_pairings, pairing_rank
 from cases.catalog.pairings import pairings
 from cases.ids import parse_case
-from cases.scripts.obligations import doubt
+from cases.scripts.obligations import ambiguity
 from reference import InputError
 
 
@@ -87,9 +87,9 @@ def test_the_usual_pairings_are_legal_and_rank_first(api, name):
     assert len({pairing_rank(api, entry, row) for row in ranked}) == len(ranked)
 
 
-def test_luminance_is_in_doubt_only_where_green_and_blue_cannot_be_zero():
+def test_luminance_is_ambiguous_only_where_green_and_blue_cannot_be_zero():
     case_id = "gl-compat.GetTexImage.2d.{}.luminance-ubyte.4x4.client"
-    assert [doubt(parse_case(case_id.format(name))) for name in ("rgb8", "rgb_s3tc_dxt1")] == [
+    assert [ambiguity(parse_case(case_id.format(name))) for name in ("rgb8", "rgb_s3tc_dxt1")] == [
         "",
         "luminance-sum",
     ]

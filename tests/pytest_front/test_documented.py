@@ -7,7 +7,7 @@ from html import unescape
 import pytest
 
 from reports.records import Status
-from reports.runs import load_runs
+from reports.runs.merging import load_runs
 from tests.cli.commands import FAILING, MIXED, PASSING, cases, documented_commands, require_the_bug, verdicts
 from tests.pytest_front.invoking import run_pytest
 from tests.support import require_driver

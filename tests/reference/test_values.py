@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from cases.scripts.data import pool, value_mask_for
+from cases.scripts.data.patterns import pool, value_mask_for
 from reference import pixel_format
 from reference.values import convert, decode
 

@@ -9,13 +9,13 @@ from pathlib import Path
 
 import pytest
 
-from conformance.contexts.c_types import CType, prototype
-from conformance.contexts.driver_process import LoadError, Variable
-from conformance.contexts.remote.building import built_agent
-from conformance.contexts.remote.channel import DriverEnded
-from conformance.contexts.remote.links import LinkError
-from conformance.contexts.remote.starting import AgentSettings, start_agent
-from conformance.contexts.remote.targets import ANDROID, TARGETS
+from conformance.drivers.process.c_types import CType, prototype
+from conformance.drivers.process.interface import LoadError, Variable
+from conformance.drivers.remote.building import built_agent
+from conformance.drivers.remote.channel import DriverEnded
+from conformance.drivers.remote.links import LinkError
+from conformance.drivers.remote.platforms import ANDROID, TARGETS
+from conformance.drivers.remote.starting import AgentSettings, start_agent
 from conformance.judging.memory import GuardedArena
 from tests.cli.commands import wait_until
 from tests.remote.commands import agents_from, emulator

@@ -5,9 +5,9 @@ from queue import SimpleQueue
 
 import pytest
 
-from conformance.contexts.remote import channel
-from conformance.contexts.remote.channel import Channel, DriverEnded, Frame
-from conformance.contexts.remote.links import Ending, LinkError
+from conformance.drivers.remote import channel
+from conformance.drivers.remote.channel import Channel, DriverEnded, Frame
+from conformance.drivers.remote.links import Ending, LinkError
 
 GREETING = b"\npixelstore agent\n"
 

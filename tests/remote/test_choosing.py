@@ -2,8 +2,8 @@
 
 import pytest
 
-from conformance.contexts.remote.adb import choose_device, parse_devices
-from conformance.contexts.remote.inspection import Answer, describe
+from conformance.drivers.remote.adb import choose_device, parse_devices
+from conformance.drivers.remote.inspection import Answer, describe
 from conformance.judging.memory.allowance import check_allowance
 from reference import InputError
 from tests.cli.commands import pixelstore

@@ -3,10 +3,10 @@ import re
 import pytest
 
 from cases.ids import parse_case
-from cases.probes import probes
+from cases.rules.state_tests import probes
 from reference import Profile
-from reports.calls import all_calls, key_calls
 from reports.reproducer.statements import Statements
+from reports.writers.calls import all_calls, key_calls
 
 PROFILES = {"gl-compat": Profile("gl-compat", (4, 6)), "gles3": Profile("gles3", (3, 2))}
 CASES = [

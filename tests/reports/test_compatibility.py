@@ -2,15 +2,15 @@
 
 import pytest
 
-from reports.advice import advise
-from reports.compatibility import State, Table, is_legacy_row
+from reports.assessment.advice import advise
+from reports.assessment.compatibility import Table, Usability, is_legacy_row
 from reports.records import Cell, Status
 from reports.stored import load_result
 from tests.reports import samples
 from tests.reports.samples import UPLOAD, bug, result_with
 
 ROW_LENGTH = "UNPACK_ROW_LENGTH"
-BROKEN, EXCEPT = State.BROKEN, State.EXCEPT
+BROKEN, EXCEPT = Usability.BROKEN, Usability.EXCEPT
 
 
 def upload(modes, old="", new="", **fields):
@@ -159,14 +159,14 @@ def test_a_cell_follows_from_the_necessary_conditions(row, finding, state, words
 @pytest.mark.parametrize(
     ("cell", "untriaged", "state"),
     [
-        (Cell(passed=5, warned=1), 0, State.WORKS),
-        (Cell(passed=5), 3, State.WORKS),
-        (Cell(passed=5, failed=1), 0, State.FAILS),
-        (Cell(passed=5, failed=2, findings=["rare"]), 0, State.EXCEPT),
-        (Cell(passed=5, failed=2, findings=["rare"]), 1, State.FAILS),
-        (Cell(failed=2, findings=["rare"]), 0, State.FAILS),
-        (Cell(warned=1), 0, State.UNCLEAR),
-        (Cell(unsupported=1), 0, State.UNSUPPORTED),
+        (Cell(passed=5, warned=1), 0, Usability.WORKS),
+        (Cell(passed=5), 3, Usability.WORKS),
+        (Cell(passed=5, failed=1), 0, Usability.FAILS),
+        (Cell(passed=5, failed=2, findings=["rare"]), 0, Usability.EXCEPT),
+        (Cell(passed=5, failed=2, findings=["rare"]), 1, Usability.FAILS),
+        (Cell(failed=2, findings=["rare"]), 0, Usability.FAILS),
+        (Cell(warned=1), 0, Usability.UNCLEAR),
+        (Cell(unsupported=1), 0, Usability.UNSUPPORTED),
     ],
 )
 def test_a_cell_works_only_on_evidence(cell, untriaged, state):
@@ -188,7 +188,7 @@ def test_a_name_that_the_api_lacks_is_unsupported_even_if_it_is_accepted():
     found = samples.bug("gles3.state.absent.PACK_IMAGE_HEIGHT")
     cell = Cell(failed=1, unsupported=1, findings=[found.name])
     table = Table(samples.result(matrix={"parameters": {"PACK_IMAGE_HEIGHT": cell}}, findings=[found]))
-    assert table.support("parameters", "PACK_IMAGE_HEIGHT").state is State.UNSUPPORTED
+    assert table.support("parameters", "PACK_IMAGE_HEIGHT").state is Usability.UNSUPPORTED
 
 
 def test_each_api_has_its_own_cells():
@@ -197,21 +197,21 @@ def test_each_api_has_its_own_cells():
         api: Table(result, api).support("parameters", ROW_LENGTH).state
         for api in ("gl-core", "gles3", "gles2")
     }
-    assert states == {"gl-core": State.BROKEN, "gles3": State.WORKS, "gles2": State.ABSENT}
+    assert states == {"gl-core": Usability.BROKEN, "gles3": Usability.WORKS, "gles2": Usability.ABSENT}
 
 
 def test_a_command_that_an_api_never_has_is_unsupported_there():
     states = [Table(result_with({}), api).support("entry points", "glBitmap").state for api in ("gles3", "")]
-    assert states == [State.UNSUPPORTED, State.ABSENT]
+    assert states == [Usability.UNSUPPORTED, Usability.ABSENT]
 
 
 def test_what_the_last_release_stored_gets_a_table_and_advice():
     result = load_result(samples.RELEASED)
     table = Table(result, "gles3")
     state, (caveat,) = table.support("parameters", "UNPACK_SKIP_ROWS")
-    assert (table.is_narrowed, state, caveat.words) == (False, State.EXCEPT, "SWAP_BYTES")
-    assert table.support("parameters", "UNPACK_ALIGNMENT").state is State.EXCEPT
-    assert Table(result, "gles2").support("parameters", "UNPACK_ALIGNMENT").state is State.ABSENT
+    assert (table.is_narrowed, state, caveat.words) == (False, Usability.EXCEPT, "SWAP_BYTES")
+    assert table.support("parameters", "UNPACK_ALIGNMENT").state is Usability.EXCEPT
+    assert Table(result, "gles2").support("parameters", "UNPACK_ALIGNMENT").state is Usability.ABSENT
     assert str(advise(table, is_whole=False)).startswith(
         "Ordinary uploads and read-backs are safe, as far as the cases that ran show. "
         "Avoid UNPACK_SKIP_ROWS with UNPACK_SWAP_BYTES; "

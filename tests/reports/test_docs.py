@@ -3,7 +3,7 @@ import re
 from dataclasses import fields, is_dataclass
 
 from reports import records
-from reports.expectations import load_expectations
+from reports.inputs.expectations import load_expectations
 from reports.stored import FORMAT_VERSION, RESULT_FILE
 from tests.reports import samples
 from tests.support import ROOT

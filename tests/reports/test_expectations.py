@@ -4,8 +4,8 @@ import pickle
 import pytest
 
 from reference import InputError
-from reports.caselists import read_caselists
-from reports.expectations import Expectations, load_expectations
+from reports.inputs.caselists import read_caselists
+from reports.inputs.expectations import Expectations, load_expectations
 from reports.plain import from_plain, to_plain
 from reports.records import FAILURES, UNEXPECTED, Status
 

@@ -4,8 +4,8 @@ from xml.etree import ElementTree
 import pytest
 
 from reference import InputError
-from reports import junit, tables
 from reports.records import Status
+from reports.writers import junit, tables
 from tests.reports import samples
 
 ROWS = {

@@ -1,8 +1,8 @@
 from markdown_it import MarkdownIt
 
 from reference import RULES
-from reports.markdown import finding_markdown
 from reports.records import Status
+from reports.writers.markdown import finding_markdown
 from tests.reports import samples
 
 

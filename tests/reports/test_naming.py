@@ -1,6 +1,6 @@
 import pytest
 
-from reports.naming import driver_version, gpu_name, run_labels
+from reports.assessment.naming import driver_version, gpu_name, run_labels
 from reports.records import ContextInfo
 from tests.reports import samples
 

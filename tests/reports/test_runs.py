@@ -1,12 +1,12 @@
 import pytest
 
 from reference import InputError
-from reports import tables
-from reports.changes import compare, successive_runs
-from reports.naming import run_labels
+from reports.assessment.naming import run_labels
 from reports.records import Cell, ContextInfo, Severity, Status
-from reports.runs import load_runs
-from reports.verdicts import judge
+from reports.runs.changes import compare, successive_runs
+from reports.runs.conclusion import judge
+from reports.runs.merging import load_runs
+from reports.writers import tables
 from tests.reports import samples
 
 LATER = "2026-04-01T10:00:00Z"

@@ -3,8 +3,8 @@ import random
 import pytest
 
 from cases.analysis.trait_rows import Rarity
+from reports.assessment.severity import is_legacy, ranked, rarity, severity
 from reports.records import Severity, Status
-from reports.severity import is_legacy, ranked, rarity, severity
 from reports.stored import load_result
 from tests.reports import samples
 from tests.reports.samples import READ, UPLOAD, bug

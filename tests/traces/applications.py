@@ -5,7 +5,7 @@ import mmap
 import sys
 from threading import Thread
 
-from cases.scripts.tokens import GL
+from cases.catalog.tokens import GL
 
 CONSTANTS = {
     **GL,

@@ -11,11 +11,11 @@ from random import Random
 from cases.catalog.entries import ENTRIES
 from cases.catalog.internals import INTERNALS
 from cases.catalog.legal_pairings import legal_pixels
-from cases.scripts.geometry import image_layout
-from cases.scripts.tokens import GL, error_name
-from conformance.contexts.catalog import DRIVERS
-from conformance.contexts.functions import Functions, MissingFunction
-from conformance.contexts.opening import open_context
+from cases.catalog.tokens import GL, error_name
+from cases.layouts import image_layout
+from conformance.drivers.catalog import DRIVERS
+from conformance.drivers.functions import Functions, MissingFunction
+from conformance.drivers.opening import open_context
 from reference import BlockFormat, PixelFormat, Store
 from reference.formats import FORMATS, TYPES
 from tests.support import require_driver, run_python

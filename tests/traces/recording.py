@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 
 import pytest
 
-from conformance.contexts.catalog import DRIVERS
+from conformance.drivers.catalog import DRIVERS
 from conformance.traces.dump import TracedCall
 from conformance.traces.reading import summarise
 from tests.support import STUCK_SECONDS, headless_environment, require_driver, require_tool, virtual_display

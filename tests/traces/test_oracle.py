@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from conformance.contexts.catalog import DRIVERS
+from conformance.drivers.catalog import DRIVERS
 from conformance.traces import read_trace, summary
 from tests.support import STUCK_SECONDS, headless_environment, require_tool, virtual_display
 from tests.traces import oracle, random_calls

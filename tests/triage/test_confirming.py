@@ -4,7 +4,7 @@ import pytest
 
 from conformance.outcomes import Explanation, as_flake
 from conformance.triage.investigation import cause_of_issue
-from conformance.triage.known import KnownIssue
+from conformance.triage.known.issues import KnownIssue
 from conformance.triage.stage import Failures, TriageStage
 from conformance.verdict import CRASHED, HUNG, PASS, WRONG_PIXELS
 from tests.triage.scripted import INFO, UPLOAD, WRONG, ScriptedDriver, cases

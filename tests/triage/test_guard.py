@@ -6,9 +6,9 @@ from cases.analysis.hypotheses import Trial
 from cases.analysis.relatives import memberships
 from conformance.budget import MOST_DEATHS
 from conformance.engine.guard import Guard
+from conformance.triage.writeup.findings import write_findings
 from conformance.verdict import CRASHED, HUNG, LOST_CONTEXT, PASS
 from conformance.workers.worker import WorkerDied
-from conformance.writeup.findings import write_findings
 from tests.triage.scripted import INFO, ScriptedDriver, cases, triaged
 
 _MODES = ("client", "client.imgheight9", "buffer.skippx2", "client.skiprows1", "buffer.imgheight8.skipimgs1")

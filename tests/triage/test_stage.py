@@ -5,9 +5,9 @@ import pytest
 from cases.analysis.histories import shortest_history
 from conformance.budget import MOST_DEATHS, MOST_WORK, Budget
 from conformance.outcomes import BREAKS_LATER_CALLS, as_flake
+from conformance.triage.writeup.findings import write_findings
+from conformance.triage.writeup.wording import CUT_SHORT
 from conformance.verdict import CRASHED, HUNG, PASS, broken
-from conformance.writeup.findings import write_findings
-from conformance.writeup.wording import CUT_SHORT
 from tests.triage.scripted import INFO, WRONG, ScriptedDriver, cases, triaged
 
 REFUSED = broken("legal-call", "INVALID_OPERATION")

@@ -42,7 +42,7 @@ def faults(address):
 
 def main():
     client = ClientMemory()
-    pointer = client.memory(SIZE, "roomy")
+    pointer = client.memory(SIZE, "ample")
     first, last = pointer - room_before(SIZE), client.memory(SIZE, "end") + SIZE - 1
     rows = (pointer, pointer + STRIDE)
     for row, data in zip(rows, (b"row0", b"row1"), strict=True):

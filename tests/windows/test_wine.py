@@ -153,7 +153,7 @@ def test_a_huge_stride_commits_only_its_rows_and_may_be_touched_anywhere(wine):
 def test_messages_name_the_real_interpreter_and_not_its_launcher(wine, tmp_path):
     # This Python has no venv, in which sys.executable would be the launcher.
     script = "import sys; sys.executable = sys.executable.replace('python.exe', 'launcher.exe'); "
-    script += "from conformance.contexts.catalog import DRIVERS; print(DRIVERS['llvmpipe'].install_hint())"
+    script += "from conformance.drivers.catalog import DRIVERS; print(DRIVERS['llvmpipe'].install_hint())"
     interpreter = "Z:" + str(Path(FOLDER, "python", "python.exe").resolve()).replace("/", "\\")
     assert f"beside {interpreter}" in wine.python("wgl", tmp_path, "-c", script)[1]
     status, printed = wine.run("wgl", tmp_path, "--renderer-check=GeForce", *cases(GUARDED))

@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from cases.case import MODE_TOKENS
 from cases.catalog.availability import Needs
+from cases.catalog.mode_tokens import MODE_TOKENS
 from cases.catalog.sequences.memory import ALLOCATE, NEW_BUFFER
 from cases.catalog.sequences.row import (
     ATTACH_SPARE,

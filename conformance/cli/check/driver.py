@@ -6,7 +6,7 @@ from typing import Any, Self
 
 from cases.usage.trial import FormatTrial
 from conformance.cli.sessions import open_session
-from conformance.contexts.context import ContextError
+from conformance.drivers.context import ContextError
 from conformance.engine.session import Session
 from conformance.workers.worker import WorkerDied
 from reference import InputError, Profile

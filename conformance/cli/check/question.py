@@ -4,7 +4,7 @@ import argparse
 import re
 from dataclasses import replace
 
-from cases import names
+from cases.catalog import lookup
 from cases.catalog.entries import Entry
 from cases.catalog.internals import INTERNALS, Internal, Pixels, unit_of
 from cases.catalog.legal_pairings import pairing_requirement
@@ -65,7 +65,7 @@ class Question:
 
     def __init__(self, arguments: argparse.Namespace) -> None:
         self._arguments = arguments
-        self.entry = entry = names.entry_named(arguments.call)
+        self.entry = entry = lookup.entry_named(arguments.call)
         self.apis = (choose("API", arguments.only_api, APIS),) if arguments.only_api else _PREFERRED_APIS
         _refuse_unfit_options(arguments, entry)
         other_settings = [text for text in arguments.set if _is_for_other_direction(text, entry)]
@@ -132,7 +132,7 @@ class Question:
 
     def notes(self) -> list[str]:
         """How the options were understood, where that may be a surprise."""
-        sized, pixels = names.sized_format(self._arguments.format or ""), self.query.pixels
+        sized, pixels = lookup.sized_format(self._arguments.format or ""), self.query.pixels
         if not sized or sized.needs.gl is None or not isinstance(pixels, PixelFormat):
             return []
         return [
@@ -156,7 +156,7 @@ def _refuse_unfit_options(arguments: argparse.Namespace, entry: Entry) -> None:
 
 def _is_for_other_direction(setting: str, entry: Entry) -> bool:
     name = setting.partition("=")[0]
-    return "PACK" in name.upper() and names.parameter_named(name).direction != entry.family.direction
+    return "PACK" in name.upper() and lookup.parameter_named(name).direction != entry.family.direction
 
 
 def _mirrored(name: str) -> str:
@@ -182,16 +182,16 @@ def _image_asked(arguments: argparse.Namespace, entry: Entry, api: str) -> Query
         return replace(query, target=target)
     if arguments.target and _AS_IN_CODE.match(arguments.target):
         # GL_TEXTURE_CUBE_MAP stays what it is, though "cube" with two numbers means any face.
-        return replace(query, target=names.target_named(arguments.target))
+        return replace(query, target=lookup.target_named(arguments.target))
     return query
 
 
 def _pixels(arguments: argparse.Namespace, entry: Entry, api: str) -> Pixels:
     given = arguments.format
-    if given and arguments.type and _AS_IN_CODE.match(given) and names.sized_format(given):
+    if given and arguments.type and _AS_IN_CODE.match(given) and lookup.sized_format(given):
         # Both arguments were copied from a program, so the format is no description of the data.
         return enums.pixels_of(
-            api, names.constant_named(given), f"GL_{names.type_named(arguments.type).name}"
+            api, lookup.constant_named(given), f"GL_{lookup.type_named(arguments.type).name}"
         )
     if bare(arguments.type or "") == "DOUBLE" and _AS_IN_CODE.match(arguments.type):
         return enums.pixels_of(api, "GL_RGBA", "GL_DOUBLE")
@@ -207,28 +207,28 @@ def _pixels(arguments: argparse.Namespace, entry: Entry, api: str) -> Pixels:
 def _pixels_for_internal(arguments: argparse.Namespace, entry: Entry) -> Pixels:
     native = _internal_named("gl-compat", arguments.internal).native
     if isinstance(native, PixelFormat) and entry.family.compressed:
-        return enums.blocks_of(names.constant_named(arguments.internal) or arguments.internal)
+        return enums.blocks_of(lookup.constant_named(arguments.internal) or arguments.internal)
     if isinstance(native, PixelFormat):
-        return names.pixels_named(native.format.name, arguments.type or native.type.name)
+        return lookup.pixels_named(native.format.name, arguments.type or native.type.name)
     if entry.family.compressed:
         return native
-    return names.pixels_named(_default_format(arguments.type), arguments.type, "UNSIGNED_BYTE")
+    return lookup.pixels_named(_default_format(arguments.type), arguments.type, "UNSIGNED_BYTE")
 
 
 def _default_format(type_text: str | None) -> str:
     """A packed type says how many channels there are."""
-    return "RGB" if type_text and len(names.type_named(type_text).fields) == 3 else "RGBA"
+    return "RGB" if type_text and len(lookup.type_named(type_text).fields) == 3 else "RGBA"
 
 
 def _internal_named(api: str, text: str) -> Internal:
     """GL's own names and numbers mean themselves, legal or not. Other words describe a format."""
-    if constant := names.constant_named(text):
+    if constant := lookup.constant_named(text):
         return enums.internal_of(api, constant)
     if text.strip() in ("1", "2", "3", "4"):
         return enums.internal_of(api, text.strip())
     if text.strip().upper().startswith("GL_") and format_names(text):
         raise InputError(f"GL has no constant {text.strip()}; give its name for the format, such as GL_RGBA8")
-    return names.internal_named(text)
+    return lookup.internal_named(text)
 
 
 def _internal(api: str, entry: Entry, pixels: Pixels, arguments: argparse.Namespace) -> Internal:
@@ -248,13 +248,13 @@ def _likely_internals(entry: Entry, pixels: Pixels, format_text: str) -> list[In
     """The internal formats that a programmer may mean, likeliest first."""
     likely = []
     if not isinstance(pixels, PixelFormat):
-        return [names.usual_internal(pixels)]
-    if names.sized_format(format_text) or "SRGB" in format_text.upper():
-        named = names.internal_named(format_text)
+        return [lookup.usual_internal(pixels)]
+    if lookup.sized_format(format_text) or "SRGB" in format_text.upper():
+        named = lookup.internal_named(format_text)
         # BGRA8 is what people call the bytes, far more often than ES's internal format of that name.
         if named.needs.gl is not None:
             likely.append(named)
-    usual = names.usual_internal(pixels)
+    usual = lookup.usual_internal(pixels)
     if entry.family.surface == "framebuffer" and usual.aspect == "colour":
         # Whatever is read or drawn, the framebuffer usually has four channels.
         four_channels = ["RGBA32F"] if pixels.type.encoding == "float" else ["RGBA8", "RGBA"]

@@ -8,8 +8,8 @@ from textwrap import indent
 from conformance.cli.check import FAILS, answers, exit_status
 from conformance.cli.check.answers import Answer
 from reports.records import Status
-from reports.terminal import tally
 from reports.text import counted
+from reports.writers.terminal import tally
 
 _MOST_DIFFS = 3
 _MOST_LISTED = 20

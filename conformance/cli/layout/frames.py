@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from cases.names import usual_internal
+from cases.catalog.lookup import usual_internal
 from conformance.cli.layout.query import Query
 from reference.planes import PlanarFormat, Plane
 

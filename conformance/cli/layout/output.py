@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from cases.names import usual_internal
+from cases.catalog.lookup import usual_internal
 from cases.usage.call import shape
 from cases.usage.modes import settings
 from conformance.cli.layout.api_notes import missing_modes

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 from cases.catalog.entries import ENTRIES
 from cases.catalog.internals import Pixels
+from cases.catalog.lookup import parameter_named, pixels_named, target_named, type_named, usual_internal
 from cases.catalog.targets import TARGETS, Target
-from cases.names import parameter_named, pixels_named, target_named, type_named, usual_internal
-from cases.scripts.geometry import image_layout
+from cases.layouts import image_layout
 from cases.usage.call import TIGHT, ApplicationCall, mipmap_levels, mipmap_size
 from cases.usage.modes import LARGEST_GLINT, Changes, check_mode_value, modes_for_stride
 from conformance.cli.layout.strides import why_no_modes

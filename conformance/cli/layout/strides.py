@@ -1,7 +1,7 @@
 """Why no storage modes give a row stride."""
 
 from cases.catalog.internals import Pixels
-from cases.scripts.geometry import image_layout
+from cases.layouts import image_layout
 from cases.usage.call import TIGHT
 from cases.usage.modes import LARGEST_GLINT, modes_for_stride, settings
 from reference import BlockFormat, Store

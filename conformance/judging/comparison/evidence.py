@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cases.catalog.internals import Pixels
-from cases.scripts.geometry import control_layout
-from cases.scripts.masks import checked_bits, padding_bytes, pixel_bytes
+from cases.layouts import control_layout
+from cases.scripts.checks.masks import checked_bits, padding_bytes, pixel_bytes
 from cases.scripts.transfer import Script
 from conformance.judging.comparison.transfers import Comparison
 from conformance.verdict import CONTROL_FAILED

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cases.scripts.geometry import control_layout
-from cases.scripts.masks import defined_in_image
-from cases.scripts.surface import Surface
+from cases.layouts import control_layout
+from cases.scripts.checks.masks import defined_in_image
+from cases.scripts.surfaces.surface import Surface
 from conformance.judging.comparison.rounding import differ_by_a_step
 from conformance.judging.observation import Observation
 from reference import BlockFormat

@@ -5,8 +5,8 @@ Two calls that both give zeros agree with each other, so agreement alone earns n
 
 import numpy as np
 
+from cases.scripts.checks.estimates import Written, estimate, is_predictable, written_by_control
 from cases.scripts.controls import UNREAD
-from cases.scripts.estimates import Written, estimate, is_predictable, written_by_control
 from cases.scripts.transfer import Script
 from reference import BlockFormat, PixelFormat
 from reference.values import decode

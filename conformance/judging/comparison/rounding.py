@@ -4,10 +4,10 @@ from functools import cache
 
 import numpy as np
 
-from cases.case import Subject
 from cases.catalog.internals import Internal, Pixels
-from cases.scripts.encoded import ENCODER_TOLERANCE, is_encoded_upload
-from cases.scripts.estimates import FEWEST_BITS, coarsest_step, stored_steps
+from cases.catalog.subject import Subject
+from cases.scripts.checks.estimates import FEWEST_BITS, coarsest_step, stored_steps
+from cases.scripts.data.encoded import ENCODER_TOLERANCE, is_encoded_upload
 from reference import PixelFormat
 from reference.transfer import Bytes
 from reference.values import Numbers, decode, steps, whole

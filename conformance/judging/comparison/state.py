@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from cases.scripts.state import Check, StateScript
-from cases.scripts.tokens import GL, error_name
+from cases.catalog.tokens import GL, error_name
+from cases.scripts.state_tests import Check, StateScript
 from conformance.verdict import LOST_CONTEXT, NO_ERROR_RAISED, PASS, WRONG_STATE, Verdict, broken
 from reference import RULES, Strength
 

@@ -6,9 +6,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cases.scripts.masks import checked_bits, checked_in_surface, padding_bytes, pixel_bytes, pixel_values
-from cases.scripts.obligations import doubt, doubt_about_error, rule_for_error, rule_for_pixels
-from cases.scripts.tokens import GL, error_name
+from cases.catalog.tokens import GL, error_name
+from cases.scripts.checks.masks import (
+    checked_bits,
+    checked_in_surface,
+    padding_bytes,
+    pixel_bytes,
+    pixel_values,
+)
+from cases.scripts.obligations import ambiguity, error_ambiguity, rule_for_error, rule_for_pixels
 from cases.scripts.transfer import Script
 from conformance import verdict
 from conformance.judging.comparison.other_images import gravest_change
@@ -110,22 +116,22 @@ def _judge_call_error(script: Script, error: int) -> Verdict:
         if error_name(error) in refusal.errors:
             return PASS
         symptom = error_name(error) if error else verdict.NO_ERROR_RAISED
-        return broken(doubt(case) or _doubt_about_refusal(script) or refusal.rule, symptom)._replace(
+        return broken(ambiguity(case) or _refusal_ambiguity(script) or refusal.rule, symptom)._replace(
             error=error
         )
     if error == NO_ERROR:
         return PASS
     rule = (
-        doubt(case)
-        or doubt_about_error(case, script.footprint.layout)
-        or script.fixture.surface.doubt_about_error
+        ambiguity(case)
+        or error_ambiguity(case, script.footprint.layout)
+        or script.fixture.surface.error_ambiguity
         or ("legal-call" if error == OUT_OF_MEMORY else rule_for_error(case))
     )
     return broken(rule, error_name(error))._replace(error=error)
 
 
-def _doubt_about_refusal(script: Script) -> str:
-    return doubt_about_error(script.case, script.footprint.layout) if script.fixture.block else ""
+def _refusal_ambiguity(script: Script) -> str:
+    return error_ambiguity(script.case, script.footprint.layout) if script.fixture.block else ""
 
 
 def _judge_control(script: Script, observed: bytes) -> Comparison:
@@ -163,11 +169,11 @@ def _judge_difference(script: Script, expected: Bytes, actual: Bytes, wrong: NDA
     has_wrong_pixels = (wrong & pixels).any()
     if has_wrong_pixels and not _only_rounded(script, expected, actual, wrong):
         did_nothing = actual.tobytes() == (script.memory if fixture.is_pack else script.image)
-        rule = doubt(case) or rule_for_pixels(case, script.footprint.true_layout, did_nothing)
+        rule = ambiguity(case) or rule_for_pixels(case, script.footprint.true_layout, did_nothing)
         return Comparison(broken(rule, verdict.WRONG_PIXELS), expected, actual, wrong)
     stray = wrong & ~pixels & ~padding_bytes(script, actual.size)
     if stray.any():
-        rule = doubt(case) or ("untouched-memory" if fixture.is_pack else "untouched-texels")
+        rule = ambiguity(case) or ("untouched-memory" if fixture.is_pack else "untouched-texels")
         return Comparison(broken(rule, verdict.STRAY_WRITES), expected, actual, stray)
     if has_wrong_pixels:
         return Comparison(broken("conversion", verdict.WRONG_PIXELS), expected, actual, wrong)

@@ -3,7 +3,7 @@
 import sys
 from mmap import PAGESIZE
 
-from conformance.contexts.remote.c_library import AgentPages
+from conformance.drivers.remote.c_library import AgentPages
 
 if sys.platform == "win32":
     from conformance.judging.memory import windows as own_pages

@@ -1,7 +1,7 @@
 """The client memory of one context's scripts."""
 
 from cases.scripts.steps import ROOM, Placement, room_before
-from conformance.contexts.current_process import current_agent, current_process
+from conformance.drivers.current_process import current_agent, current_process
 from conformance.judging.memory.arena import GuardedArena
 from conformance.judging.memory.sparse import SparseArena
 
@@ -20,7 +20,7 @@ class ClientMemory:
         """An address for `size` bytes. Of a huge layout, only what `write` has filled keeps its contents."""
         room = room_before(size)
         arena = self._huge_arena_of(room + size + ROOM) if size > ROOM else self._arena
-        if placement == "roomy":
+        if placement == "ample":
             return arena.start + room
         if placement == "start":
             return arena.start

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 
-from conformance.contexts.c_types import CType, prototype
-from conformance.contexts.current_process import current_process
-from conformance.contexts.driver_process import Function
+from conformance.drivers.current_process import current_process
+from conformance.drivers.process.c_types import CType, prototype
+from conformance.drivers.process.interface import Function
 
 VARIABLE = "PIXELSTORE_HEAP_CHECKS"
 _LIBRARY = "libc_malloc_debug.so.0"

@@ -4,8 +4,8 @@ import ctypes
 import os
 import re
 
-from conformance.contexts import egl_context
-from conformance.contexts.functions import Functions
+from conformance.drivers.functions import Functions
+from conformance.drivers.windowing import egl_context
 
 _WAYS = os.environ["PIXELSTORE_TEST_UNUSUAL"].split()
 _EGL_WIDTH, _EGL_GL_COLORSPACE, _EGL_GL_COLORSPACE_SRGB = 0x3057, 0x309D, 0x3089

@@ -1,0 +1,1 @@
+"""Which cases are legal, and what each needs of a context."""

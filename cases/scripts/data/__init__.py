@@ -1,0 +1,1 @@
+"""The bytes that a case puts into its source and its destination."""

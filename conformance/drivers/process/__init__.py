@@ -1,0 +1,1 @@
+"""Calling C functions in the process that has loaded the driver."""

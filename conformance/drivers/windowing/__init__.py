@@ -1,0 +1,1 @@
+"""EGL and GLFW, on which the routes are built."""

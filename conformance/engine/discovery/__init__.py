@@ -1,0 +1,1 @@
+"""From what a user names to a driver that starts, and who it is."""

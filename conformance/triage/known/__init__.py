@@ -1,0 +1,1 @@
+"""Known issues: reading them, and matching failures to them."""

@@ -1,0 +1,1 @@
+"""Describing each new finding as an entry of known-issues.toml."""

@@ -1,0 +1,1 @@
+"""What findings mean to a user: severity, conditions, compatibility and advice."""

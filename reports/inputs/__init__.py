@@ -1,0 +1,1 @@
+"""The files that users write: baselines, case lists, skips and known issues."""

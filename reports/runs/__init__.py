@@ -1,0 +1,1 @@
+"""Saved runs: merging their shards, comparing two, and concluding from one."""

@@ -1,0 +1,1 @@
+"""The text outputs: terminal, CSV, JUnit, Markdown and known issues."""

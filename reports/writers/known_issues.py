@@ -1,0 +1,51 @@
+"""Tying known issues to the driver of a run, in a way that outlasts its updates."""
+
+import re
+
+from reports.assessment.naming import gpu_name, layer_and_gpu
+from reports.assessment.severity import ranked
+from reports.inputs.issue_files import CodeBase, issue_file_text
+from reports.records import DriverInfo, RunResult
+
+_BACK_ENDS = r"Vulkan|Direct3D\d+|Metal|OpenGL(?: ES)?"
+"""ANGLE's. Each has bugs of its own on the same GPU."""
+_BEFORE_VERSION = ("ANGLE ", "Mesa ", "NVIDIA ", "Build ", "Metal - ", "Context ", "ATI-", "INTEL-", "V@")
+"""What drivers write in GL_VERSION just before their own version."""
+_NUMBER = r"(\d+(?:\.\d+)*)"
+
+
+def known_issues_text(result: RunResult) -> str:
+    """The file that accepts a run's unexpected findings."""
+    entries = [one.issue_entry for one in ranked(result.findings) if one.issue_entry and one.unexpected]
+    comment = f"The unexpected findings of pixelstore {result.tool_version}. --known-issues accepts them."
+    drivers = {code_base_name(result.driver): code_base_of(result.driver)} if entries else {}
+    return issue_file_text(comment, drivers, entries)
+
+
+def code_base_name(driver: DriverInfo) -> str:
+    return "-".join(re.findall("[a-z0-9]+", gpu_name(driver.renderer).lower())) or "driver"
+
+
+def code_base_of(driver: DriverInfo) -> CodeBase:
+    renderer = _renderer_expression(driver.renderer)
+    for words in _BEFORE_VERSION:
+        for context in driver.contexts.values():
+            if match := re.search(words + _NUMBER, context.version_string):
+                return CodeBase(renderer, words + _NUMBER, [match[1]])
+    return CodeBase(renderer)
+
+
+def _renderer_expression(renderer: str) -> str:
+    """The names in GL_RENDERER, without the versions of the kernel and compiler that it also holds."""
+    layer, gpu = layer_and_gpu(renderer)
+    if not gpu or gpu not in renderer:
+        return "^" + _escaped(renderer.partition(" ")[0])
+    if not layer:
+        return "^" + _escaped(renderer[: renderer.index(gpu)] + gpu)
+    back_end = re.findall(_BACK_ENDS, renderer)[:1] if layer == "ANGLE" else []
+    names = sorted([gpu, *back_end], key=renderer.index)
+    return "^" + ".*".join(map(_escaped, [layer, *names]))
+
+
+def _escaped(text: str) -> str:
+    return re.sub(r"[][\\.^$*+?{}|()]", r"\\\g<0>", text)
