@@ -3,6 +3,7 @@
 import pytest
 
 from conformance.drivers.remote.adb import choose_device, parse_devices
+from conformance.drivers.remote.building import sources_digest
 from conformance.drivers.remote.inspection import Answer, describe
 from conformance.judging.memory.allowance import check_allowance
 from reference import InputError
@@ -39,6 +40,10 @@ def test_a_device_is_chosen_by_serial_or_as_the_only_one():
     assert choose_device("", attached[:1]).serial == "28161FDH200ABC"
     with pytest.raises(InputError, match="finds no device: plug one in"):
         choose_device("", parse_devices("List of devices attached\n\n"))
+
+
+def test_the_sources_of_the_agent_are_all_there():
+    assert sources_digest()
 
 
 def elf(bits, machine, loader=""):

@@ -13,7 +13,7 @@ from conformance.drivers.remote.platforms import Platform
 from reference import InputError
 
 _HERE = Path(__file__).parent
-_INPUTS = ("agent.c", "system.h", "building.py", "targets.py")
+_INPUTS = ("agent.c", "system.h", "building.py", "platforms.py")
 _COMPILER_FLAGS = (
     "-O2",
     "-fPIC",
@@ -33,8 +33,7 @@ _LINKER_FLAGS = (
 
 def built_agent(target: Platform) -> Path:
     """The agent's file in the user's cache. It is compiled on first use."""
-    digest = hashlib.sha256(b"".join((_HERE / name).read_bytes() for name in _INPUTS)).hexdigest()
-    path = user_cache_path("pixelstore", appauthor=False) / f"agent-{target.triple}-{digest[:16]}"
+    path = user_cache_path("pixelstore", appauthor=False) / f"agent-{target.triple}-{sources_digest()}"
     try:
         if not path.is_file():
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -43,6 +42,12 @@ def built_agent(target: Platform) -> Path:
     except OSError as error:
         raise InputError(f"cannot keep the agent in {path.parent}: {error.strerror or error}") from None
     return path
+
+
+def sources_digest() -> str:
+    """Changes with every file that goes into an agent, so that the cache never gives a stale one."""
+    sources = b"".join((_HERE / name).read_bytes() for name in _INPUTS)
+    return hashlib.sha256(sources).hexdigest()[:16]
 
 
 def _build(target: Platform, folder: Path) -> Path:
