@@ -1,6 +1,6 @@
 """What adb and ssh have in common: each runs a shell script on the device, with its input and output."""
 
-import shlex
+import re
 from typing import NamedTuple, Protocol
 
 from reference import InputError
@@ -47,8 +47,13 @@ class Link(Protocol):
 
 
 def shell_command(script: str) -> str:
-    """For the device's login shell, which need not be a POSIX one."""
-    return f"exec sh -c {shlex.quote(script)}"
+    """The command that has the device's login shell pass a script to `sh`.
+
+    The login shell need not be a POSIX one, so `shlex.quote` will not do: inside single quotes, fish
+    still acts on a backslash and csh on an exclamation mark. These are escaped outside the quotes.
+    """
+    escaped = re.sub(r"['\\!]", lambda special: f"'\\{special[0]}'", script)
+    return f"exec sh -c '{escaped}'"
 
 
 def as_message(output: bytes) -> str:

@@ -1,6 +1,7 @@
 """A device behind the user's own ssh client, with its configuration and its checks of host keys."""
 
 import os
+import re
 import subprocess
 import threading
 from dataclasses import dataclass
@@ -10,6 +11,11 @@ from reference import InputError
 
 _SSH_FAILED = 255
 _EXIT_SECONDS = 2
+_UNSAFE_DESTINATION = re.compile(r"""(^|@|//)-|[ '"`$;&|<>(){}]""")
+"""A user or a host that looks like an option, or has characters that a shell acts on.
+
+Before version 9.6, OpenSSH pastes both into the shell command of a ProxyCommand as they are.
+"""
 
 
 @dataclass(frozen=True)
@@ -18,7 +24,7 @@ class SshLink:
     """The destination, as ssh takes it."""
 
     def __post_init__(self) -> None:
-        if not self.name or self.name.startswith("-") or " " in self.name or not self.name.isprintable():
+        if not self.name or not self.name.isprintable() or _UNSAFE_DESTINATION.search(self.name):
             raise InputError(f"--ssh takes HOST, USER@HOST or ssh://USER@HOST:PORT, not {self.name!r}")
 
     def connect(self, script: str) -> "SshConnection":
