@@ -12,9 +12,10 @@ from cases.scripts.obligations import ambiguity
 from cases.scripts.steps import Step
 from cases.scripts.transfer import Script, build
 from conformance import verdict
+from conformance.drivers.functions import MissingFunction
 from conformance.judging.comparison.plausibility import holds_the_fill
 from conformance.judging.comparison.transfers import compare, passes
-from conformance.judging.executor import Executor
+from conformance.judging.executor import Executor, ShaderError
 from conformance.judging.judgement import Judgement, judged, run_script
 from conformance.judging.observation import OUT_OF_MEMORY, Observation, observe
 from conformance.judging.other_calls import blaming, first_refused, reading_call, writing_call
@@ -82,8 +83,7 @@ class Arbiter:
             return failure._replace(
                 verdict=broken(ambiguity(script.case) or "image-contents", verdict.WRONG_PIXELS)
             )
-        with self._preparation.second_reading(script.case.subject) as fixture:
-            second = self._with_control(script, fixture, case_id, TIGHT) if fixture else None
+        second = self._with_second_reading(script, case_id)
         if second and second.verdict is PASS:
             return _cleared(failure)
         if second and second.verdict.symptom in _WRONG_BYTES:
@@ -94,6 +94,16 @@ class Arbiter:
             return failure._replace(verdict=blaming(failure.verdict, upload))
         other = upload if script.fixture.is_pack else reading
         return failure._replace(verdict=_undecided(failure.verdict, other))
+
+    def _with_second_reading(self, script: Script, case_id: str) -> Judgement | None:
+        """Run the case again, with controls that read by another command. None if the driver has none."""
+        try:
+            with self._preparation.second_reading(script.case.subject) as fixture:
+                return self._with_control(script, fixture, case_id, TIGHT) if fixture else None
+        except (MissingFunction, ShaderError):
+            # Raised any further, these would turn the failure into a Skip.
+            self._preparation.tear_down()
+            return None
 
     def _holds_its_fill(self, script: Script) -> bool:
         """Whether the source of a read-back gives the right values when they need no conversion."""

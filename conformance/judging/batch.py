@@ -15,6 +15,7 @@ from conformance.judging.judgement import HARMLESS, Judgement
 from conformance.judging.queue import REQUIREMENT
 from conformance.judging.queued_run import Mismatch, QueuedCase, QueuedRun
 from conformance.judging.resets import ContextLost
+from conformance.outcomes import as_flake
 from conformance.verdict import LOST_CONTEXT, PASS, Verdict
 from reports.records import Status
 
@@ -108,12 +109,20 @@ class BatchJudge:
             job.seconds += case.seconds
             if case.has_passed:
                 continue
-            if case.mismatch and not job.trial.hypothesis:
-                found = self._after_a_mismatch(job, case.mismatch)
-            else:
-                found = self._run_plainly(job).verdict
+            found = self._verdict_after_the_queue(job, case)
             if found is not PASS:
                 job.verdict, job.verdict_of = found, ""
+
+    def _verdict_after_the_queue(self, job: Job, case: QueuedCase) -> Verdict:
+        """The verdict of a case that did not pass in the queue."""
+        if job.trial.hypothesis:
+            return self._run_plainly(job).verdict
+        if case.mismatch:
+            return self._after_a_mismatch(job, case.mismatch)
+        found = self._run_plainly(job).verdict
+        if found is PASS and case.failed_set_up:
+            return as_flake(case.failed_set_up)
+        return found
 
     def _after_a_mismatch(self, job: Job, mismatch: Mismatch) -> Verdict:
         """Run it on new objects, as it runs alone, and then on used ones, as it may have in the queue."""

@@ -24,6 +24,7 @@ from conformance.judging.messages import NO_CASE
 from conformance.judging.observation import OUT_OF_MEMORY, Observation, Output, observe, with_phase_marks
 from conformance.judging.queue import BufferQueue
 from conformance.judging.resets import CONTEXT_LOST, ContextLost
+from conformance.outcomes import as_flake
 from conformance.verdict import Verdict, broken
 from reference import PixelFormat
 from reports.records import Status
@@ -45,6 +46,8 @@ class QueuedCase:
     announced_id: str
     has_passed: bool = False
     mismatch: Mismatch | None = None
+    failed_set_up: Verdict | None = None
+    """The failure, if the driver refused to make the objects of its subject."""
     seconds: float = 0.0
 
 
@@ -84,7 +87,7 @@ class QueuedRun:
             return broken(verdict.OTHER_CALL_AT_FAULT, seen.symptom)
         if seen.error == OUT_OF_MEMORY:
             return verdict.SHORT_OF_MEMORY
-        return seen._replace(status=Status.FLAKE)
+        return as_flake(seen)
 
     def _send(self, case: QueuedCase) -> _Waiting | None:
         """Run its script, unless only running it alone can give its verdict."""
@@ -94,6 +97,8 @@ class QueuedRun:
         try:
             fixture = judge.preparation.fixture_for(transfer)
             if isinstance(fixture, Verdict):
+                if fixture.status is Status.FAIL and fixture.error != OUT_OF_MEMORY:
+                    case.failed_set_up = fixture
                 return None
             script = judge.script(case.trial, case.case_id, fixture, self._controls_for(fixture))
             if script is None:
