@@ -1,4 +1,4 @@
-"""What running cases can come to, beyond the comparator's verdicts. Run makes them, triage reads them."""
+"""The outcomes of running cases that the comparator does not give. Run makes them, and triage reads them."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -8,11 +8,13 @@ from conformance.verdict import CRASHED, HUNG, LOST_CONTEXT, Verdict
 from reports.records import Evidence, Status
 
 HELD_BACK = Verdict(Status.MISSING, "legal-call", "held back")
+"""The verdict of a case that was not run, because it would probably repeat a death."""
 NOT_TRIED = Verdict(Status.MISSING, symptom="not tried")
-"""That of an experiment for which no budget was left."""
+"""The verdict of an experiment for which no budget was left."""
 BREAKS_LATER_CALLS = Verdict(Status.CRASH, "memory-bounds", "spoils later calls")
+"""The verdict of a case that passes, but leaves the driver in a state in which other cases fail."""
 FATAL = {one.symptom: one for one in (CRASHED, HUNG, LOST_CONTEXT, BREAKS_LATER_CALLS)}
-"""By symptom."""
+"""The verdicts after which a worker is of no more use, by their symptoms."""
 
 
 def as_flake(verdict: Verdict) -> Verdict:
@@ -27,8 +29,11 @@ def as_failure(flake: Verdict) -> Verdict:
 
 @dataclass
 class Explanation:
+    """The verdict of one case, with what a reader needs to understand it."""
+
     verdict: Verdict
     detail: str
+    """What went wrong, in words, with the hex diff if there is one."""
     evidence: Evidence | None = None
     output: str = ""
     """What the driver printed."""
@@ -48,12 +53,13 @@ class Hold:
     detail: str
     output: str
     deaths: int
-    """How many workers it cost."""
+    """How many workers died before this hold was in place."""
     most_deaths: int
-    """How many its cause may cost, in the run and its triage together."""
+    """How many deaths its cause may cost, in the run and in triage together."""
     dies_alone: bool = True
     """False if its cases died only after others, so that its trigger is merely what they share."""
 
 
 def deaths_of(cause: int, holds: Iterable[Hold]) -> int:
+    """How many deaths all the holds of one cause have cost."""
     return sum(hold.deaths for hold in holds if hold.cause == cause)

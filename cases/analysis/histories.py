@@ -7,22 +7,23 @@ from typing import TypeVar
 Item = TypeVar("Item")
 
 LONGEST_HISTORY = 1 << 15
+"""How many of the cases before a failure are kept for replaying."""
 _TAIL_LENGTHS = (1, 8, 64, 512, 4096, LONGEST_HISTORY)
 _MOST_REPLAYS = 60
 
 
 def shortest_history(history: Sequence[Item], fails_after: Callable[[list[Item]], bool]) -> list[Item]:
-    """As few of the earlier cases as still do harm; none if even all of them do none.
+    """As few of the earlier cases as still make a later one fail. Empty if even all of them do not.
 
-    The latest are tried first, since most bugs depend on the last call or two. Then pieces are left out,
-    each half as long as the last.
+    Ever longer tails of the history are tried first, since most bugs depend on the last call or two. Then
+    pieces of the first harmful tail are left out, each round's half as long as the last's.
     """
-    lengths = sorted({min(len(history), length) for length in _TAIL_LENGTHS} - {0})
-    tails = (list(history[-length:]) for length in lengths)
-    kept = next(filter(fails_after, tails), [])
-    piece, replays = len(kept), 0
+    kept = _shortest_tail(history, fails_after)
+    piece = len(kept)
+    replays = 0
     while piece > 1 and len(kept) > 1:
-        piece, start = ceil(min(piece, len(kept)) / 2), 0
+        piece = ceil(min(piece, len(kept)) / 2)
+        start = 0
         while start < len(kept) and replays < _MOST_REPLAYS:
             rest = kept[:start] + kept[start + piece :]
             replays += 1
@@ -31,3 +32,13 @@ def shortest_history(history: Sequence[Item], fails_after: Callable[[list[Item]]
             else:
                 start += piece
     return kept
+
+
+def _shortest_tail(history: Sequence[Item], fails_after: Callable[[list[Item]], bool]) -> list[Item]:
+    if not history:
+        return []
+    for length in sorted({min(len(history), length) for length in _TAIL_LENGTHS}):
+        tail = list(history[-length:])
+        if fails_after(tail):
+            return tail
+    return []

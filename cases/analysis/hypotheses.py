@@ -1,4 +1,4 @@
-"""Wrong rules that a driver might follow, applied to a case."""
+"""Hypotheses: wrong rules that a driver might follow, applied to a case. One that fits is a diagnosis."""
 
 from typing import NamedTuple
 
@@ -22,7 +22,7 @@ class Trial(NamedTuple):
 
 
 def hypotheses(case: Transfer) -> list[str]:
-    """Those worth trying, simpler ones first."""
+    """The keys of the hypotheses that are worth trying on a case, simpler ones first."""
     if obeys_modes(case.subject):
         return [NO_EFFECT, *MISTAKES]
     return [NO_EFFECT, *(row.key for row in MISTAKES.values() if row.applies_ignored_modes)]
@@ -34,18 +34,19 @@ def layout_under(hypothesis: str, case: Transfer, profile: Profile) -> Layout | 
         return None
     subject, store, mistake = case.subject, case.store, MISTAKES[hypothesis]
     block = block_of(subject.pixels)
-    other = (
-        Store(TIGHT)
-        if case.calm
-        else decoys(opposite(subject.entry.family.direction), profile, block).against(store)
-    )
+    if case.calm:
+        opposite_store = Store(TIGHT)
+    else:
+        opposite_store = decoys(opposite(subject.entry.family.direction), profile, block).against(store)
     if not block and not obeys_modes(subject) and mistake.fields:
+        # The call should ignore every mode, and this driver applies only those of the mistake.
         store = Store(TIGHT).updated(**{field: getattr(store, field) for field in mistake.fields})
-    visible = min(subject.extent[0], subject.origin[0] + subject.size[0]) - max(0, subject.origin[0])
-    return mistake.layout(Situation(subject.size, subject.pixels, store, other, visible))
+    visible_width = min(subject.extent[0], subject.origin[0] + subject.size[0]) - max(0, subject.origin[0])
+    return mistake.layout(Situation(subject.size, subject.pixels, store, opposite_store, visible_width))
 
 
 def in_words(hypothesis: str, case: Transfer) -> str:
+    """A hypothesis as a title gives it."""
     if hypothesis == NO_EFFECT:
         return "the call does nothing"
     return MISTAKES[hypothesis].text.format(opposite=opposite(case.subject.entry.family.direction))

@@ -3,6 +3,7 @@
 from functools import cache, lru_cache
 
 from cases.case import Case, Probe
+from cases.catalog.internals import Pixels
 from reference import PARAMETERS, Store
 from reference.parameters import BY_FIELD, Direction
 
@@ -23,12 +24,16 @@ def _mask(direction: Direction, store: Store) -> int:
 
 
 def format_label(case: Case) -> str:
+    """The row of a case's client format. Empty for a test of the state."""
     return "" if isinstance(case, Probe) else _name(case.subject.pixels)
 
 
 def entry_label(case_id: str) -> str:
+    """The row of a case's command. It is read from the id, which is faster than parsing the case."""
     entry = case_id.split(".", 2)[1]
     return STATE_ENTRY if entry == "state" else "gl" + entry
 
 
-_name = cache(str)
+@cache
+def _name(pixels: Pixels) -> str:
+    return str(pixels)

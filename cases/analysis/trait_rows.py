@@ -29,16 +29,21 @@ from cases.catalog.surfaces import SURFACE_OPTIONS, SurfaceOption, without_optio
 from cases.layouts import has_huge_stride, transfer_layout
 from cases.rules.mode_values import neutral_value
 from cases.scripts.obligations import twin
-from reference import BlockFormat, PixelFormat
+from reference import BlockFormat, PixelFormat, Store
 from reference.addressing import enabled_block_dimensions
 from reference.parameters import BLOCK_MODES, INITIAL
 
 SET = "set"
+"""The value of a trait that a case simply has, with nothing more to say about it."""
+LAYOUT_TRAITS = frozenset({*Store._fields, "padding", "opposite"})
+"""The keys of the traits that the storage modes of either direction bring about."""
 _LARGE = 600
-"""Pixels; about where tiled and vectorised paths begin."""
+"""The pixels or blocks above which an image is large. Tiled and vectorised paths begin about here."""
 
 
 class Rarity(IntEnum):
+    """How seldom applications have a trait. A bug that needs a rare one does less harm."""
+
     ORDINARY = 0
     """Most programs that move pixels meet it."""
     OCCASIONAL = 1
@@ -46,6 +51,8 @@ class Rarity(IntEnum):
 
 
 class TraitKind(Enum):
+    """What a trait is about."""
+
     MODE = auto()
     """A storage mode of the call's own direction."""
     IMAGE = auto()
@@ -54,7 +61,7 @@ class TraitKind(Enum):
 
 
 class Value(NamedTuple):
-    """What differs from its row for one value of a trait."""
+    """The words, rarity and advice for one value of a trait. Empty fields fall back on the trait's own."""
 
     words: str = ""
     rarity: Rarity | None = None
@@ -65,21 +72,25 @@ class Value(NamedTuple):
 
 @dataclass(frozen=True)
 class Trait:
+    """One way in which a case can depart from the simplest, with all that triage and reports know of it."""
+
     key: str
     detect: Callable[[Transfer], str | bool]
     """Its value in a case. True stands for "set", and False for a case that lacks it."""
     remove: Callable[[Transfer], Transfer]
+    """Gives the nearest case that lacks it. That case need not be legal."""
     words: str
     """As a condition in a title. It may name {case}, {value}, {opposite}, and a mode's {parameter}."""
     rarity: Rarity = Rarity.OCCASIONAL
     advice: str = "Avoid {words}"
+    """As a workaround. It may also name {words}, {move_pointer}, and the case without the trait, {other}."""
     kind: TraitKind = TraitKind.OTHER
     group: str = ""
     """Traits of one group usually show the same bug, so their failures share a finding."""
     values: Mapping[str, Value] = field(default_factory=dict)
 
     def value_in(self, case: Transfer) -> str:
-        """Empty if the case lacks the trait."""
+        """The trait's value in a case. Empty if the case lacks it."""
         found = self.detect(case)
         if isinstance(found, str):
             return found
@@ -96,7 +107,13 @@ class Trait:
 
 
 def _mode_value(mode: str, case: Transfer) -> str:
-    """Values that send a driver down different paths have different names."""
+    """The value of a mode's trait. Numbers that send a driver down different paths give different values.
+
+    below         a length that is less than the width or height, so that rows or images overlap
+    out of turn   a block parameter that has no effect, because one that it depends on is not set
+    whole bytes   a bitmap's skip that ends between two bytes
+    lsb first     a bitmap's skip that ends inside a byte, under LSB_FIRST
+    """
     store, pixels = case.store, case.subject.pixels
     number = getattr(store, mode)
     if number == getattr(INITIAL, mode):
@@ -120,6 +137,7 @@ def _reset(mode: str, case: Transfer) -> Transfer:
 
 
 def _mode(key: str, rarity: Rarity, group: str = "", values: Mapping[str, Value] | None = None) -> Trait:
+    """The row of a storage mode."""
     is_switch = isinstance(getattr(INITIAL, key), bool)
     words = "{parameter}" if is_switch else f"{{parameter}} {{case.store.{key}}}"
     detect, remove = partial(_mode_value, key), partial(_reset, key)
@@ -127,14 +145,22 @@ def _mode(key: str, rarity: Rarity, group: str = "", values: Mapping[str, Value]
 
 
 def _skip(key: str, rarity: Rarity, values: Mapping[str, Value] | None = None) -> Trait:
+    """The row of a skip. A program can avoid one by moving its pointer."""
     return replace(_mode(key, rarity, "skips", values), advice="Instead of {parameter}, {move_pointer}")
 
 
 def _below(side: str, overlapping: str) -> dict[str, Value]:
-    return {"below": Value(f"{{parameter}} below the {side}", Rarity.RARE, f"overlapping {overlapping}")}
+    """The words for a length that is less than a side of the image."""
+    return {
+        "below": Value(
+            f"{{parameter}} below the {side}", Rarity.RARE, short_words=f"overlapping {overlapping}"
+        )
+    }
 
 
 def _state(row: State) -> Trait:
+    """The row of a GL state that must not affect a transfer."""
+
     def remove(case: Transfer) -> Transfer:
         return case._replace(state=tuple(name for name in case.state if name != row.name))
 
@@ -146,6 +172,7 @@ def _without_option(name: str, case: Transfer) -> Transfer:
 
 
 def _surface(row: SurfaceOption) -> Trait:
+    """The row of an option of the source or destination."""
     rarity = _SURFACE_RARITIES.get(row.name, Rarity.OCCASIONAL)
     remove = partial(_without_option, row.name)
     return Trait(row.name, lambda case: row.name in case.subject.surface, remove, row.words, rarity)
@@ -168,6 +195,7 @@ def _place(case: Transfer) -> str:
 
 
 def _other_entry(case: Transfer) -> str:
+    """The name of the case's command, unless it is the simplest for its target."""
     api, entry, target = case.api, case.subject.entry, case.subject.target
     return "" if entry is simplest_entry(api, entry, target) else entry.name
 
@@ -178,13 +206,14 @@ def _on_simplest_entry(case: Transfer) -> Transfer:
 
 
 def _other_target(case: Transfer) -> str:
+    """The kind of the case's target, unless it is the simplest for its format."""
     subject = case.subject
     is_simplest = subject.target is simplest_target(case.api, subject.entry, subject.internal)
     return "" if is_simplest else subject.target.kind
 
 
 def _on_simplest_target(case: Transfer) -> Transfer:
-    """With its own command if that takes the target, since the command may be what matters."""
+    """The case on the simplest target. It keeps its command if it can, since that may be what matters."""
     own = case.subject.entry
     entry, target = locations(case.api, own, case.subject.internal)[0]
     return relocated(case, own if target.kind in own.targets.split() else entry, target)
@@ -205,7 +234,7 @@ def _huge_stride(case: Transfer) -> str:
     return "huge" if has_huge_stride(transfer_layout(case.subject, case.store)) else ""
 
 
-_ORDINARY, _OCCASIONAL, _RARE = Rarity
+_ORDINARY, _OCCASIONAL, _RARE = Rarity.ORDINARY, Rarity.OCCASIONAL, Rarity.RARE
 _SURFACE_RARITIES = {
     **dict.fromkeys(("window", "renderbuffer", "unwritten", "null", "extremes", "mipmapped"), _ORDINARY),
     **dict.fromkeys(("border", "widest", "nowidth", "noheight"), _RARE),
@@ -267,8 +296,8 @@ _ROWS = (
         _is_padded_by_default,
         partial(with_modes, alignment=1),
         "padded rows",
-        _ORDINARY,
-        "Set ALIGNMENT to 1 and pack the rows tightly",
+        rarity=_ORDINARY,
+        advice="Set ALIGNMENT to 1 and pack the rows tightly",
         group="alignment",
     ),
     Trait(
@@ -305,8 +334,8 @@ _ROWS = (
         lambda case: case.subject.listed,
         partial(changed, listed=False),
         "a display list",
-        _RARE,
-        "Keep the call out of display lists",
+        rarity=_RARE,
+        advice="Keep the call out of display lists",
     ),
     Trait(
         "place",
@@ -316,7 +345,7 @@ _ROWS = (
         advice="Transfer the whole image, and nothing outside it",
         kind=TraitKind.IMAGE,
         values={
-            "inset": Value("a region inside the image", _ORDINARY, "a sub-image"),
+            "inset": Value("a region inside the image", _ORDINARY, short_words="a sub-image"),
             "clipped": Value("a region over the framebuffer's edge", short_words="a clipped region"),
         },
     ),
@@ -355,4 +384,7 @@ _ROWS = (
     Trait("size", _large_size, _small, "a large image", _ORDINARY, kind=TraitKind.IMAGE),
 )
 TRAITS = {row.key: row for row in _ROWS}
-"""Modes come first. A state or a surface option of the catalog becomes a row by itself."""
+"""Every trait, by its key. Each state and each surface option of the catalog gets its row automatically.
+
+The order is that of the conditions in a title, and of the attempts to take a trigger away.
+"""

@@ -13,21 +13,27 @@ from reference.parameters import BY_FIELD, opposite
 Traits = dict[str, str]
 """The value of each trait, by its key."""
 
-PLAIN_CLASSES = ("colour bytes", "colour words", "blocks")
+COLOUR_CLASSES = ("colour bytes", "colour words")
+PLAIN_CLASSES = (*COLOUR_CLASSES, "blocks")
 """The classes of format that say nothing particular about a bug."""
 
 
 def traits(case: Transfer) -> Traits:
-    """In the order of the table."""
+    """The traits that a case has, in the order of `TRAITS`."""
     return {key: value for key, row in TRAITS.items() if (value := row.value_in(case))}
 
 
 def mode_traits(case: Transfer) -> Traits:
+    """The traits of a case that are storage modes."""
     return {key: TRAITS[key].value_in(case) for key in case.store.changed()}
 
 
 def has_traits(case: Transfer, wanted: Traits) -> bool:
-    """A command counts even on a target that no simpler command takes, where it is no trait."""
+    """Whether a case has each of these traits, with the same value.
+
+    A wanted "entry" is compared with the case's command, even on a target where that command is the simplest
+    and so is no trait.
+    """
     return all(
         value == (case.subject.entry.name if key == "entry" else TRAITS[key].value_in(case))
         for key, value in wanted.items()
@@ -35,6 +41,7 @@ def has_traits(case: Transfer, wanted: Traits) -> bool:
 
 
 def group_of(key: str) -> str:
+    """The name of a trait's group. A trait that is in none is its own group."""
     return TRAITS[key].group or key
 
 
@@ -45,6 +52,7 @@ def without(case: Transfer, key: str) -> Transfer | None:
 
 
 def parameter_name(case: Transfer, field: str) -> str:
+    """The GL name of a mode in the case's direction, such as UNPACK_ALIGNMENT."""
     return BY_FIELD[case.subject.entry.family.direction, field].name
 
 
@@ -65,11 +73,13 @@ def advice(case: Transfer, key: str, value: str) -> str:
 
 
 def instead_of_skips(case: Transfer, skips: list[str]) -> str:
+    """What a program can do in place of setting these skips, in words."""
     is_inside_a_byte = "skip_pixels" in skips and transfer_layout(case.subject, case.store).first_bit
     return "shift the bits in a copy of the image" if is_inside_a_byte else "advance the pointer"
 
 
 def _template_fields(case: Transfer, key: str) -> dict[str, object]:
+    """What the words and the advice of a trait may name in braces."""
     return {
         "case": case,
         "opposite": opposite(case.subject.entry.family.direction),
@@ -79,7 +89,11 @@ def _template_fields(case: Transfer, key: str) -> dict[str, object]:
 
 @cache
 def format_class(internal: Internal, pixels: Pixels) -> str:
-    """Formats of one class tend to share a driver's code; formats of two seldom do."""
+    """The class of a pairing, such as "colour bytes" or "depth conversion".
+
+    Formats of one class tend to share a driver's code, and formats of two seldom do. Known issues name the
+    classes, so their names never change.
+    """
     if isinstance(pixels, BlockFormat):
         return "blocks"
     if pixels.is_bitmap:

@@ -1,6 +1,7 @@
 """Cases that differ from a given one in a single respect. They need not be legal."""
 
 from functools import cache
+from typing import NamedTuple
 
 from cases.case import Transfer
 from cases.catalog.entries import ENTRIES, Entry
@@ -9,11 +10,33 @@ from cases.catalog.memories import MEMORIES
 from cases.catalog.subject import Size
 from cases.catalog.targets import TARGETS, Target
 from cases.rules.mode_values import usual_value
-from cases.rules.transfers import mode_fields, subject_problem, targets_for
+from cases.rules.transfers import mode_fields, subject_problem, targets_for, transfer_problem
+from cases.scripts.obligations import ambiguity
 from reference import BlockFormat
 from reference.mistakes import COUNTS
 
+ODD_SIZE = (5, 3, 2)
+"""A size in pixels or blocks at which few wrong layouts agree with the right one by chance."""
 _CORE_MODES = ("alignment", *COUNTS, "swap_bytes", "lsb_first")
+_NEW_SIDE = 2
+"""The length of a side that an image gains when it moves to a target with more dimensions."""
+
+
+class Location(NamedTuple):
+    """A command, and a target that it takes."""
+
+    entry: Entry
+    target: Target
+
+
+def is_testable(case: Transfer) -> bool:
+    """Whether a case is legal, and the specification leaves no doubt about its result."""
+    return not transfer_problem(case) and not ambiguity(case)
+
+
+def in_three_dimensions(size: Size, missing: int = 1) -> Size:
+    """A size as width, height and depth. The sides that it lacks get the length `missing`."""
+    return size + (missing,) * (3 - len(size))
 
 
 def changed(case: Transfer, **options: object) -> Transfer:
@@ -22,6 +45,7 @@ def changed(case: Transfer, **options: object) -> Transfer:
 
 
 def with_modes(case: Transfer, /, **modes: int) -> Transfer:
+    """The case with other values in some of its storage modes."""
     return case._replace(store=case.store.updated(**modes))
 
 
@@ -31,8 +55,13 @@ def unset_modes(case: Transfer) -> dict[str, int]:
     return {field: usual_value(case, field) for field in _CORE_MODES if field in unset}
 
 
+def unset_counts(case: Transfer) -> dict[str, int]:
+    """The lengths and skips among `unset_modes`."""
+    return {field: value for field, value in unset_modes(case).items() if field in COUNTS}
+
+
 def resized(case: Transfer, size: Size) -> Transfer:
-    """The case at another size, its lengths keeping their distance from the width and the height."""
+    """The case at another size. ROW_LENGTH and IMAGE_HEIGHT, if set, change as much as their sides do."""
     store = case.store
     lengths = {
         field: max(1, getattr(store, field) + new - old)
@@ -42,10 +71,26 @@ def resized(case: Transfer, size: Size) -> Transfer:
     return with_modes(changed(case, size=size), **lengths)
 
 
+def grown(case: Transfer, least: Size = ODD_SIZE) -> Transfer:
+    """The case with at least this many pixels or blocks on each side. Unchanged if that is not legal."""
+    subject = case.subject
+    sides = zip(subject.size, least, subject.block, strict=False)
+    size = tuple(max(length, units * block) for length, units, block in sides)
+    attempts = [size]
+    if len(size) > 1:
+        # The faces of a cube must be square.
+        attempts.append((size[0], size[0], *subject.size[2:]))
+    for attempt in attempts:
+        other = resized(case, attempt)
+        if not transfer_problem(other):
+            return other
+    return case
+
+
 def relocated(case: Transfer, entry: Entry, target: Target) -> Transfer:
     """The case on another command and target, giving up the options that these cannot have."""
     subject = case.subject
-    size = (*subject.size, 2, 2)[: target.dimensions]
+    size = in_three_dimensions(subject.size, missing=_NEW_SIDE)[: target.dimensions]
     moved = changed(case, entry=entry, target=target, size=size)
     if not entry.takes_region:
         moved = changed(moved, place="whole", immutable=subject.immutable and not entry.defines_storage)
@@ -53,6 +98,7 @@ def relocated(case: Transfer, entry: Entry, target: Target) -> Transfer:
         side = max(size[:2])
         moved = resized(moved, (side, side, 6)[: target.dimensions])
     if case.memory.argument not in ("", *entry.words):
+        # This kind of memory needs a size argument, which the new command does not take.
         moved = moved._replace(memory=MEMORIES[case.memory.twin])
     return moved
 
@@ -73,9 +119,9 @@ def in_other_blocks(case: Transfer, internal: Internal) -> Transfer:
     store = store.updated(
         **{field: across(getattr(store, field)) for field in ("row_length", "skip_pixels", "block_width")},
         **{field: down(getattr(store, field)) for field in ("image_height", "skip_rows", "block_height")},
-        block_size=store.block_size and new.size,
+        block_size=new.size if store.block_size else 0,
     )
-    width, height, depth = (*case.subject.size, 1, 1)[:3]
+    width, height, depth = in_three_dimensions(case.subject.size)
     size = (max(1, across(width)), max(1, down(height)), depth)[: len(case.subject.size)]
     if case.subject.target.is_cube:
         size = (size[0], size[0], *size[2:])
@@ -84,16 +130,19 @@ def in_other_blocks(case: Transfer, internal: Internal) -> Transfer:
 
 @cache
 def siblings(api: str, entry: Entry) -> tuple[Entry, ...]:
-    """The commands of its family that the API has, simpler ones first."""
+    """The commands of the entry's family that the API has, simpler ones first."""
     rows = (row for row in ENTRIES.values() if row.family is entry.family and row.only == entry.only)
     return tuple(row for row in rows if row.needs.on(api) is not None)
 
 
 @cache
-def locations(api: str, entry: Entry, internal: Internal) -> tuple[tuple[Entry, Target], ...]:
-    """The commands and targets of a family that take an internal format, simpler ones first."""
-    rows = {row: targets_for(api, row, internal) for row in siblings(api, entry)}
-    return tuple([(row, target) for target in TARGETS.values() for row in rows if target in rows[row]])
+def locations(api: str, entry: Entry, internal: Internal) -> tuple[Location, ...]:
+    """Where the entry's family takes an internal format: by target, then by command, simpler ones first."""
+    targets_of = {row: targets_for(api, row, internal) for row in siblings(api, entry)}
+    found: list[Location] = []
+    for target in TARGETS.values():
+        found += (Location(row, target) for row, targets in targets_of.items() if target in targets)
+    return tuple(found)
 
 
 @cache
@@ -104,4 +153,5 @@ def simplest_entry(api: str, entry: Entry, target: Target) -> Entry:
 
 @cache
 def simplest_target(api: str, entry: Entry, internal: Internal) -> Target:
-    return locations(api, entry, internal)[0][1]
+    """The simplest target on which the entry's family takes an internal format."""
+    return locations(api, entry, internal)[0].target

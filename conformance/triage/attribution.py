@@ -1,8 +1,11 @@
 """Explaining one group of failures by as few causes as will do.
 
-Looking like a cause is not enough. A failure must go away when the cause's trigger is taken out of its
-case, and where the cause has a diagnosis, that must explain the bytes. Whatever is left over is
-investigated in its turn, so a known bug cannot hide a new one.
+Investigating a failure takes hundreds of experiments, so only a few are investigated. Each cause that is
+found becomes a pattern, which takes only an experiment or two to check on another failure.
+
+Looking like a cause is not enough. The failure must go away when the cause's trigger is taken out of its
+case, and if the cause has a diagnosis, that must explain the bytes. If the case still fails without the
+trigger, this remainder is explained in its turn. A known bug therefore cannot hide a new one.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -12,7 +15,7 @@ from typing import NamedTuple
 from cases.analysis.hypotheses import Trial
 from cases.analysis.relatives import family_name, traits_of, without_trigger
 from cases.analysis.traits import Traits
-from cases.case import Case, Probe, Transfer
+from cases.case import Case, Transfer
 from conformance.outcomes import NOT_TRIED
 from conformance.triage.experiments import Experiments, with_ample_memory
 from conformance.triage.investigation import Investigator
@@ -22,7 +25,7 @@ from conformance.verdict import MISMATCHES, Verdict
 from reports.records import Status
 
 _MOST_INVESTIGATIONS = 150
-"""For one group. Beyond it, failures are still reported, but with no finding."""
+"""How many transfers of one group are investigated. Further failures are reported with no finding."""
 
 
 class Share(NamedTuple):
@@ -30,18 +33,27 @@ class Share(NamedTuple):
 
     cause: Cause
     trigger: Traits
+    """The traits of the failing case that the cause needs."""
     remainder: Case | None = None
     """The case without the trigger, if that fails too."""
 
 
 class Pattern(NamedTuple):
-    """The failures that may be due to a cause."""
+    """How to recognise the failures that may be due to a cause."""
 
     cause: Cause
     symptoms: Sequence[str]
     diagnoses: Sequence[str]
-    """One of them must fit, if there are any."""
+    """One of them must explain the bytes, if there are any."""
     trigger_in: Callable[[Case, Traits], Traits | None]
+    """Given a case and its traits, returns those that the cause needs, or None if it does not apply."""
+
+
+class _Suspect(NamedTuple):
+    """A pattern that one failure matches. Experiments have yet to confirm it."""
+
+    pattern: Pattern
+    trigger: Traits
 
 
 @dataclass
@@ -49,35 +61,45 @@ class Group:
     """The failures of one family of commands on one class of format, and what is known of them."""
 
     failures: dict[Case, Verdict]
-    """It grows by the remainders."""
-    links: dict[Case, Share] = field(default_factory=dict)
+    """At first those of the run. Remainders are added, and cases that pass alone are taken out."""
+    shares: dict[Case, Share] = field(default_factory=dict)
+    """For each failure that has been explained, its first cause."""
     unrepeated: list[Case] = field(default_factory=list)
+    """The cases that failed in the run, but pass alone."""
 
-    def chain(self, case: Case | None) -> Iterator[Share | None]:
-        """The links from a failure to its last remainder. It ends with None if that has no cause."""
-        while case is not None and case in self.failures:
-            link = self.links.get(case)
-            yield link
-            case = link and link.remainder
+    def chain(self, case: Case) -> Iterator[Share | None]:
+        """The share of a failure, then that of its remainder, and so on.
+
+        The last item is None if the last remainder has no cause.
+        """
+        while case in self.failures:
+            share = self.shares.get(case)
+            yield share
+            if share is None or share.remainder is None:
+                return
+            case = share.remainder
 
 
 class Attribution:
+    """Finds the causes of a group's failures, and records them in the group."""
+
     def __init__(
         self, group: Group, experiments: Experiments, issues: Mapping[KnownIssue, Cause | None]
     ) -> None:
-        """`issues` have a cause if their minimal cases fail on this driver."""
+        """Each of `issues` has a cause if its example fails on this driver."""
         self._group, self._experiments = group, experiments
         self._investigator = Investigator(experiments, list(issues))
         self._patterns = [_known_pattern(issue, cause) for issue, cause in issues.items() if cause]
-        self._untried = dict.fromkeys(group.failures, 0)
-        """For each failure with no link, how many patterns have been ruled out."""
+        self._unexplained = dict.fromkeys(group.failures, 0)
+        """For each failure that has no cause yet, how many of the patterns it has been checked against."""
         self._traits: dict[Case, Traits] = {}
 
     def explain(self) -> None:
+        """Apply the known issues, then investigate the simplest failure that is left, until none is."""
         self._apply_patterns()
         investigations = 0
-        while self._untried and investigations < _MOST_INVESTIGATIONS and not self._is_spent:
-            case = min(self._untried, key=lambda one: len(self._traits_of(one)))
+        while self._unexplained and investigations < _MOST_INVESTIGATIONS and not self._is_spent:
+            case = min(self._unexplained, key=lambda one: len(self._traits_of(one)))
             if isinstance(case, Transfer):
                 investigations += 1
             self._investigate(case)
@@ -87,117 +109,128 @@ class Attribution:
         return self._experiments.budget.is_spent
 
     def _investigate(self, case: Case) -> None:
+        """Find the cause of one failure, and apply it to the others."""
         cause = self._investigator.cause_of(case)
         if cause is None:
+            # With no budget left, a case that is not seen to fail may simply not have run.
             if not self._is_spent:
                 self._set_aside_the_unrepeated(case)
             return
         self._learn(case, cause)
-        if case in self._untried and cause.diagnosis:
+        if case in self._unexplained and cause.diagnosis:
             # The diagnosis of the minimal case does not explain this one, so it may hold a second cause.
             second = self._investigator.cause_of(case, unexplained_by=cause.diagnosis)
             if second and not _is_variant(second, cause):
                 cause = second
                 self._learn(case, cause)
-        if case in self._untried:
-            self._link(case, Share(cause, as_found_in(case, cause.necessary)))
+        if case in self._unexplained:
+            # No pattern has taken it, but it did shrink to this cause.
+            self._record(case, Share(cause, as_found_in(case, cause.necessary)))
 
     def _learn(self, case: Case, cause: Cause) -> None:
-        failures = self._group.failures
-        trigger, seen = as_found_in(case, cause.necessary), failures[case]
-        is_in_control = bool(seen.control) or family_name(cause.minimal) != family_name(case)
-
-        def is_covered(other: Case) -> bool:
-            if not isinstance(other, Transfer):
-                return False
-            if is_in_control and not _has_same_control(case, seen, other, failures[other]):
-                return False
-            is_elsewhere = family_name(cause.minimal) != family_name(other)
-            return is_elsewhere or cause.issue is None or cause.issue.may_cover(other)
-
-        def trigger_in(other: Case, present: Traits) -> Traits | None:
-            return trigger if is_covered(other) and trigger.items() <= present.items() else None
-
-        diagnoses = [cause.diagnosis] if cause.diagnosis and not is_in_control else []
-        self._patterns.append(Pattern(cause, [seen.symptom], diagnoses, trigger_in))
+        """Make a pattern of the cause that a case shrank to, and check every failure against it."""
+        self._patterns.append(_new_pattern(case, cause, self._group.failures))
         self._apply_patterns()
 
     def _set_aside_the_unrepeated(self, first: Case) -> None:
-        """Where one failure depended on earlier calls, those that failed in the same way usually do.
+        """Move a case that passes alone to `unrepeated`, and those with its symptom that pass too.
 
-        The others are not run here, and sequences come last, since one of them may be what spoils a process.
+        Where one failure depended on earlier calls, those that failed in the same way usually do.
         """
         failures = self._group.failures
-        alike = [case for case in self._untried if failures[case].symptom == failures[first].symptom]
-        cases = sorted(alike, key=lambda case: "sequence" in self._traits_of(case))
-        for case, verdict in zip(cases, self._experiments.verdicts(map(Trial, cases)), strict=True):
+        alike = [case for case in self._unexplained if failures[case].symptom == failures[first].symptom]
+        # Sequences run last, since one of them may be what spoils a process.
+        alike.sort(key=lambda case: "sequence" in self._traits_of(case))
+        for case, verdict in zip(alike, self._experiments.verdicts(map(Trial, alike)), strict=True):
             if case == first or (verdict.status is not Status.FAIL and verdict != NOT_TRIED):
                 self._group.unrepeated.append(case)
-                del self._untried[case], self._group.failures[case]
+                del self._unexplained[case]
+                del failures[case]
 
     def _apply_patterns(self) -> None:
-        """A round tries one pattern on each failure, so that its experiments can run together."""
-        while candidates := {case: found for case in self._untried if (found := self._next_pattern(case))}:
-            remainders = {
-                case: other
-                for case, (_, trigger) in candidates.items()
-                if (other := without_trigger(case, trigger))
-            }
-            verdicts = dict(
-                zip(remainders, self._experiments.verdicts(map(Trial, remainders.values())), strict=True)
-            )
-            gone = []
-            for case, (pattern, trigger) in candidates.items():
-                if verdicts.get(case) == NOT_TRIED:
-                    continue
-                if case not in verdicts or verdicts[case].status is not Status.FAIL:
-                    gone.append(case)
-                elif not self._leads_to(remainders[case], case):
-                    self._link(case, Share(pattern.cause, trigger, remainders[case]))
-                    if remainders[case] not in self._group.failures:
-                        self._group.failures[remainders[case]] = verdicts[case]
-                        self._untried[remainders[case]] = 0
-            for case in self._fitting({case: candidates[case][0] for case in gone}):
-                self._link(case, Share(candidates[case][0].cause, candidates[case][1]))
+        """Check each unexplained failure against the patterns that it has not met yet.
 
-    def _next_pattern(self, case: Case) -> tuple[Pattern, Traits] | None:
+        A round checks one pattern for each failure, so that the round's experiments can run together.
+        """
+        while suspects := self._next_suspects():
+            wholly_due = self._take_triggers_away(suspects)
+            misfits = self._misfits(wholly_due)
+            for case, suspect in wholly_due.items():
+                if case not in misfits:
+                    self._record(case, Share(suspect.pattern.cause, suspect.trigger))
+
+    def _next_suspects(self) -> dict[Case, _Suspect]:
+        return {case: suspect for case in self._unexplained if (suspect := self._next_suspect(case))}
+
+    def _next_suspect(self, case: Case) -> _Suspect | None:
+        """The next pattern that the failure matches. It and those before it count as checked."""
         symptom = self._group.failures[case].symptom
-        for pattern in self._patterns[self._untried[case] :]:
-            self._untried[case] += 1
+        for pattern in self._patterns[self._unexplained[case] :]:
+            self._unexplained[case] += 1
             if symptom in pattern.symptoms:
                 trigger = pattern.trigger_in(case, self._traits_of(case))
                 if trigger is not None:
-                    return pattern, trigger
+                    return _Suspect(pattern, trigger)
         return None
 
-    def _fitting(self, patterns: dict[Case, Pattern]) -> list[Case]:
-        """The cases whose bytes a diagnosis of their pattern explains, or that cannot tell."""
-        left = {
-            case: list(pattern.diagnoses)
-            for case, pattern in patterns.items()
-            if pattern.diagnoses
-            and self._group.failures[case].symptom in MISMATCHES
-            and "stride" not in self._traits_of(case)
+    def _take_triggers_away(self, suspects: dict[Case, _Suspect]) -> dict[Case, _Suspect]:
+        """Run each case without its suspect's trigger, and return those that then no longer fail.
+
+        So are those whose trigger cannot be taken away. A case that still fails is recorded as due to the
+        suspect in part, and its remainder joins the unexplained failures.
+        """
+        remainders: dict[Case, Case] = {}
+        for case, suspect in suspects.items():
+            if remainder := without_trigger(case, suspect.trigger):
+                remainders[case] = remainder
+        answers = self._experiments.verdicts(map(Trial, remainders.values()))
+        verdicts = dict(zip(remainders, answers, strict=True))
+        wholly_due = {}
+        for case, suspect in suspects.items():
+            verdict = verdicts.get(case)
+            if verdict == NOT_TRIED:
+                continue
+            if verdict is None or verdict.status is not Status.FAIL:
+                wholly_due[case] = suspect
+            elif not self._leads_to(remainders[case], case):
+                self._record(case, Share(suspect.pattern.cause, suspect.trigger, remainders[case]))
+                self._add_remainder(remainders[case], verdict)
+        return wholly_due
+
+    def _add_remainder(self, case: Case, verdict: Verdict) -> None:
+        if case not in self._group.failures:
+            self._group.failures[case] = verdict
+            self._unexplained[case] = 0
+
+    def _misfits(self, suspects: dict[Case, _Suspect]) -> set[Case]:
+        """The cases whose bytes none of their suspect's diagnoses explains."""
+        untried = {
+            case: list(suspect.pattern.diagnoses)
+            for case, suspect in suspects.items()
+            if isinstance(case, Transfer) and suspect.pattern.diagnoses and self._can_diagnose(case)
         }
         misfits: set[Case] = set()
-        while left:
-            trials = [
-                Trial(with_ample_memory(case), names.pop(0))
-                for case, names in left.items()
-                if not isinstance(case, Probe)
-            ]
-            verdicts = zip(left, self._experiments.verdicts(trials), strict=True)
-            wrong = [case for case, verdict in verdicts if verdict.status not in (Status.PASS, Status.SKIP)]
-            misfits.update(case for case in wrong if not left[case])
-            left = {case: left[case] for case in wrong if left[case]}
-        return [case for case in patterns if case not in misfits]
+        while untried:
+            trials = [Trial(with_ample_memory(case), diagnoses.pop(0)) for case, diagnoses in untried.items()]
+            for case, verdict in zip(list(untried), self._experiments.verdicts(trials), strict=True):
+                if verdict.status in (Status.PASS, Status.SKIP):
+                    del untried[case]
+                elif not untried[case]:
+                    misfits.add(case)
+                    del untried[case]
+        return misfits
+
+    def _can_diagnose(self, case: Case) -> bool:
+        """Whether it has wrong bytes, all of which are compared. With a huge stride, only some are."""
+        return self._group.failures[case].symptom in MISMATCHES and "stride" not in self._traits_of(case)
 
     def _leads_to(self, start: Case, end: Case) -> bool:
-        return any(link and link.remainder == end for link in self._group.chain(start))
+        """Whether `end` is a remainder of `start`. Linking them the other way too would make a circle."""
+        return any(share and share.remainder == end for share in self._group.chain(start))
 
-    def _link(self, case: Case, link: Share) -> None:
-        self._group.links[case] = link
-        del self._untried[case]
+    def _record(self, case: Case, share: Share) -> None:
+        self._group.shares[case] = share
+        del self._unexplained[case]
 
     def _traits_of(self, case: Case) -> Traits:
         if (found := self._traits.get(case)) is None:
@@ -206,7 +239,7 @@ class Attribution:
 
 
 def _is_variant(second: Cause, first: Cause) -> bool:
-    """Whether it is the first bug again, with more traits that blur its bytes.
+    """Whether the second cause is the first bug again, with more traits that keep its diagnosis from fitting.
 
     A known issue never takes such a case, since that could hide a new bug.
     """
@@ -216,15 +249,43 @@ def _is_variant(second: Cause, first: Cause) -> bool:
 
 
 def _has_same_control(case: Case, seen: Verdict, other: Transfer, other_seen: Verdict) -> bool:
-    """Where no verdict names the control, the same kind of image has to stand for it."""
+    """Whether two failures come from the same control.
+
+    If the first verdict names no control, the same kind of target and surface is taken to mean the same one.
+    """
     if seen.control or not isinstance(case, Transfer):
         return (other_seen.control, other_seen.control_pixels) == (seen.control, seen.control_pixels)
     ours, theirs = case.subject, other.subject
     return (ours.target.kind, ours.surface) == (theirs.target.kind, theirs.surface)
 
 
+def _new_pattern(case: Case, cause: Cause, failures: Mapping[Case, Verdict]) -> Pattern:
+    """The pattern of the failures that are like `case`, which has shrunk to `cause`."""
+    trigger, seen = as_found_in(case, cause.necessary), failures[case]
+    is_in_control = bool(seen.control) or family_name(cause.minimal) != family_name(case)
+
+    def is_covered(other: Case) -> bool:
+        if not isinstance(other, Transfer):
+            return False
+        if is_in_control and not _has_same_control(case, seen, other, failures[other]):
+            return False
+        # An issue of a control's command says nothing about the commands that this control serves.
+        is_other_family = family_name(cause.minimal) != family_name(other)
+        return is_other_family or cause.issue is None or cause.issue.may_cover(other)
+
+    def trigger_in(other: Case, present: Traits) -> Traits | None:
+        return trigger if is_covered(other) and trigger.items() <= present.items() else None
+
+    # A diagnosis describes the call under test, so it cannot be checked where a control is at fault.
+    diagnoses = [cause.diagnosis] if cause.diagnosis and not is_in_control else []
+    return Pattern(cause, [seen.symptom], diagnoses, trigger_in)
+
+
 def _known_pattern(issue: KnownIssue, cause: Cause) -> Pattern:
+    """The pattern of the failures that a known issue describes."""
+
     def trigger_in(case: Case, present: Traits) -> Traits | None:
         return issue.trigger_in(case, present) if issue.is_near(case) else None
 
-    return Pattern(cause, issue.symptoms, [] if "" in issue.diagnoses else issue.diagnoses, trigger_in)
+    diagnoses = issue.diagnoses if issue.needs_a_diagnosis else []
+    return Pattern(cause, issue.symptoms, diagnoses, trigger_in)

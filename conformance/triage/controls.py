@@ -1,9 +1,9 @@
-"""When a call around the one under test fails, the finding is about that call."""
+"""Cases that put a failed control under test, so that the finding is about the call that is wrong."""
 
 from collections.abc import Iterator
 
 from cases.analysis.simpler_formats import other_formats
-from cases.analysis.variations import changed
+from cases.analysis.variations import changed, in_three_dimensions
 from cases.case import Case, Transfer
 from cases.catalog.availability import is_es
 from cases.catalog.entries import ENTRIES, READ, UPLOAD, Entry
@@ -20,7 +20,7 @@ _PIXELS_BY_NAME = {str(pixels): pixels for pixels in PIXEL_FORMATS.values()}
 
 
 def clearer_cases(case: Case, verdict: Verdict) -> list[Transfer]:
-    """Legal cases that may show the same fault, and show which call has it. The closest come first."""
+    """Legal cases that may show the same fault and also say which call has it. The closest come first."""
     if not isinstance(case, Transfer):
         return []
     subject = case.subject
@@ -39,12 +39,13 @@ def clearer_cases(case: Case, verdict: Verdict) -> list[Transfer]:
 
 
 def _with_call(subject: Subject, entry: Entry, pixels_name: str) -> Iterator[Transfer]:
-    """Cases whose call under test works on the whole image of the subject."""
+    """Cases that test the command `entry` on the subject's whole image, in the client format of that name."""
     pixels = _PIXELS_BY_NAME.get(pixels_name, subject.internal.native)
     same = subject._replace(entry=entry, pixels=pixels, size=subject.extent, place="whole", listed=False)
     case = Transfer(same, calm=True)
     if entry.family is READ and subject.entry.family.surface == "texture":
-        case = changed(case, target=TARGETS["2d"], size=(*subject.extent, 1)[:2])
+        # ReadPixels reads one 2D image of the texture, which is attached to a framebuffer.
+        case = changed(case, target=TARGETS["2d"], size=in_three_dimensions(subject.extent)[:2])
         yield changed(case, surface=_ATTACHMENTS.get(subject.target.kind, ()))
     yield case
     yield changed(case, surface=(), immutable=False)

@@ -1,150 +1,183 @@
-"""Naming the wrong rule that a driver follows, but only if it explains every byte observed."""
+"""Diagnosis: naming the wrong rule that a driver follows, but only if it explains every byte observed.
+
+A minimal case is so small that many rules fit it. A rule must therefore also fit larger forms of the case.
+If several still do, cases that were chosen to tell them apart decide.
+"""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from cases.analysis.hypotheses import hypotheses
 from cases.analysis.shrinking import is_costly
+from cases.analysis.trait_rows import SET
 from cases.analysis.traits import Traits
-from cases.analysis.variations import changed, resized, unset_modes
+from cases.analysis.variations import ODD_SIZE, changed, grown, is_testable, resized, unset_counts, with_modes
 from cases.case import Transfer
 from cases.catalog.internals import unit_of
-from cases.catalog.pairings import pairings
+from cases.catalog.pairings import Pairing, pairings
+from cases.catalog.subject import Size
 from cases.rules.mode_values import mode_step
-from cases.rules.transfers import mode_fields, transfer_problem
-from cases.scripts.obligations import ambiguity
+from cases.rules.transfers import mode_fields
 from conformance.triage.experiments import Experiments
 from reference import BlockFormat, PixelFormat
 from reference.mistakes import COUNTS, MISTAKES
 from reference.parameters import ALIGNMENTS
 from reports.records import Status
 
-_SIZES = ((5, 3, 2), (3, 4, 3))
-_BITMAP_WIDTH = 16
+
+class _Growth(NamedTuple):
+    """One way to make a larger form of a minimal case."""
+
+    size: Size
+    """The least size, in pixels or blocks."""
+    steps: int
+    """By how many steps each necessary length or skip is raised."""
+    alignment: int
+
+
+_GROWTHS = (_Growth(ODD_SIZE, steps=2, alignment=8), _Growth((3, 4, 3), steps=3, alignment=2))
+_EXTRA_BITMAP_WIDTH = 16
+"""Makes the rows of a bitmap span several bytes."""
+_BITS_OF_LARGEST_ALIGNMENT = 8 * max(ALIGNMENTS)
 _MOST_COSTLY_TRIALS = 6
+"""How many rules are tried on a large image."""
 
 
 def diagnose(case: Transfer, necessary: Traits, experiments: Experiments) -> str:
-    """A minimal case is so small that many rules fit it, so larger relatives have to agree."""
+    """The key of the hypothesis that explains a minimal case's bytes. Empty if none does."""
     if case.memory.twin or "stride" in necessary:
+        # Tight memory has no room for a wrong layout, and with a huge stride not every byte is compared.
         return ""
     if is_costly(case):
-        # On so many pixels no rule fits by chance, but only those about its own modes can be afforded.
-        own = [one for one in hypotheses(case) if one in MISTAKES and necessary.keys() & MISTAKES[one].fields]
-        return next((one for one in own[:_MOST_COSTLY_TRIALS] if experiments.fitting(case, [one])), "")
+        return _diagnose_large_image(case, necessary, experiments)
     fitting = experiments.fitting(case, hypotheses(case))
-    witnesses = [one for one in _relatives(case, necessary) if fitting and _is_usable(one, experiments)]
-    if not witnesses and len(fitting) > 1:
-        # The failure hangs on a coincidence of sizes, and so may any rule that fits it.
+    if not fitting:
         return ""
-    for witness in witnesses:
-        fitting = fitting and experiments.fitting(witness, fitting)
-    for witness in _tie_breakers(case):
-        if len(fitting) > 1 and _is_usable(witness, experiments):
+    larger = [one for one in _larger_forms(case, necessary) if _shows_a_failure(one, experiments)]
+    if not larger and len(fitting) > 1:
+        # The failure depends on a coincidence of sizes, and so may any rule that fits it.
+        return ""
+    for other in larger:
+        fitting = experiments.fitting(other, fitting)
+    for other in _tie_breakers(case):
+        if len(fitting) > 1 and _shows_a_failure(other, experiments):
             # If nothing fits, another bug is in the way.
-            fitting = experiments.fitting(witness, fitting) or fitting
+            fitting = experiments.fitting(other, fitting) or fitting
     return fitting[0] if fitting else ""
 
 
-def _is_usable(witness: Transfer, experiments: Experiments) -> bool:
-    """One that passes says nothing against a diagnosis: it may just miss the faulty path."""
-    return (
-        not transfer_problem(witness)
-        and not ambiguity(witness)
-        and experiments.verdict(witness).status is Status.FAIL
-    )
+def _diagnose_large_image(case: Transfer, necessary: Traits, experiments: Experiments) -> str:
+    """Try only the rules about the modes that the case needs, since each trial is slow.
+
+    On so many pixels no rule fits by chance, so the first that fits is taken.
+    """
+    rules = [one for one in hypotheses(case) if one in MISTAKES and necessary.keys() & MISTAKES[one].fields]
+    for rule in rules[:_MOST_COSTLY_TRIALS]:
+        if experiments.fitting(case, [rule]):
+            return rule
+    return ""
 
 
-def _grown(case: Transfer, shape: tuple[int, int, int]) -> Transfer:
-    subject = case.subject
-    size = [
-        max(length, least * block)
-        for length, least, block in zip(subject.size, shape, subject.block, strict=False)
-    ]
-    if isinstance(subject.pixels, PixelFormat) and subject.pixels.is_bitmap:
-        size[0] = max(subject.size[0], shape[0] + _BITMAP_WIDTH)
-    for attempt in (size, [size[0], size[0], *subject.size[2:]][: len(size)]):
-        if not transfer_problem(grown := resized(case, tuple(attempt))):
-            return grown
-    return case
+def _shows_a_failure(case: Transfer, experiments: Experiments) -> bool:
+    """Whether a case is legal and fails.
+
+    One that passes says nothing against a diagnosis: it may just miss the driver's faulty path.
+    """
+    return is_testable(case) and experiments.verdict(case).status is Status.FAIL
 
 
-def _relatives(case: Transfer, necessary: Traits) -> Iterator[Transfer]:
+def _enlarged(case: Transfer, least: Size) -> Transfer:
+    pixels = case.subject.pixels
+    if isinstance(pixels, PixelFormat) and pixels.is_bitmap:
+        least = (least[0] + _EXTRA_BITMAP_WIDTH, *least[1:])
+    return grown(case, least)
+
+
+def _larger_forms(case: Transfer, necessary: Traits) -> Iterator[Transfer]:
+    """The case at other sizes, and with other values in the modes that it needs."""
     across, down = unit_of(case.subject.pixels)
-    if len(size := case.subject.size) > 1:
+    if len(case.subject.size) > 1:
         # At the same width, a fault in the rounding of rows stays as it is.
-        taller = resized(case, (size[0], size[1] + 2 * down, *size[2:]))
+        width, height, *depth = case.subject.size
+        taller = resized(case, (width, height + 2 * down, *depth))
         yield taller
-        if necessary.get("row_length") == "set":
-            yield taller._replace(store=taller.store.updated(row_length=case.store.row_length + 8 * across))
-    for extra, shape in enumerate(_SIZES, 1):
-        grown = _grown(case, shape)
-        yield grown
+        if necessary.get("row_length") == SET:
+            yield with_modes(taller, row_length=case.store.row_length + 8 * across)
+    for growth in _GROWTHS:
+        larger = _enlarged(case, growth.size)
+        yield larger
         modes = {
-            field: getattr(grown.store, field) + (1 + extra) * mode_step(case, field)
+            field: getattr(larger.store, field) + growth.steps * mode_step(case, field)
             for field in COUNTS
-            if necessary.get(field) == "set"
+            if necessary.get(field) == SET
         }
         if "alignment" in necessary or "padding" in necessary:
-            modes["alignment"] = (8, 2)[extra - 1]
-        yield grown._replace(store=grown.store.updated(**modes))
+            modes["alignment"] = growth.alignment
+        yield with_modes(larger, **modes)
 
 
 def _tie_breakers(case: Transfer) -> Iterator[Transfer]:
-    """Cases on which rules that agree on the relatives differ."""
-    grown = _grown(case, _SIZES[0])
-    # Opposite modes at rest look like modes that are ignored.
-    yield from (one._replace(calm=False) for one in (case, grown))
-    # A switch that is taken from the other direction also acts while it is off.
-    yield case._replace(store=case.store.updated(swap_bytes=False, lsb_first=False), calm=False)
+    """Cases that tell apart rules which predict the same bytes for the larger forms."""
+    larger = _enlarged(case, ODD_SIZE)
+    # While the opposite modes are at rest, using them looks like ignoring the call's own.
+    yield case._replace(calm=False)
+    yield larger._replace(calm=False)
+    # A switch that is taken from the other direction also acts while the call's own is off.
+    yield with_modes(case, swap_bytes=False, lsb_first=False)._replace(calm=False)
     # This tells "one mode is ignored" from "all are".
-    yield _with_every_count(grown)
+    yield _with_every_count(larger)
     if length := case.store.row_length:
         # Far from the width, but in the same place within a block or a padded word.
-        yield case._replace(
-            store=case.store.updated(row_length=length + 32 * unit_of(case.subject.pixels)[0])
-        )
+        across, _ = unit_of(case.subject.pixels)
+        yield with_modes(case, row_length=length + 32 * across)
     # The fault may be in this format alone, but only pixels of an odd size show every alignment.
-    for ragged in map(_with_ragged_rows, (grown, _with_odd_pixels(grown))):
+    for other in (larger, _with_odd_pixels(larger)):
+        ragged = _with_ragged_rows(other)
         for alignment in ALIGNMENTS:
-            yield ragged._replace(store=ragged.store.updated(alignment=alignment), calm=False)
+            yield with_modes(ragged, alignment=alignment)._replace(calm=False)
 
 
 def _with_ragged_rows(case: Transfer) -> Transfer:
-    """Rows that end just past a multiple of the largest alignment, so that each pads them differently."""
-    (width, *others), pixels = case.subject.size, case.subject.pixels
+    """The case with rows that end just past a multiple of 8 bytes. Each alignment pads them differently."""
+    pixels = case.subject.pixels
+    width, *other_sides = case.subject.size
     if isinstance(pixels, BlockFormat):
         return case
     if pixels.is_bitmap:
-        has_length = "row_length" in mode_fields(case.api, case.subject.entry.family.direction)
-        return case._replace(store=case.store.updated(row_length=(width // 64 * 64 + 65) * has_length))
-    largest, length = max(ALIGNMENTS), case.store.row_length or width
+        if "row_length" not in mode_fields(case.api, case.subject.entry.family.direction):
+            return case
+        words = width // _BITS_OF_LARGEST_ALIGNMENT + 1
+        return with_modes(case, row_length=words * _BITS_OF_LARGEST_ALIGNMENT + 1)
+    largest = max(ALIGNMENTS)
+    length = case.store.row_length or width
     extra = min(range(largest), key=lambda more: ((length + more) * pixels.pixel_bytes - 1) % largest)
     if case.store.row_length:
-        return case._replace(store=case.store.updated(row_length=length + extra))
+        return with_modes(case, row_length=length + extra)
     if case.subject.target.is_cube:
-        others[0] = width + extra
-    return resized(case, (width + extra, *others))
+        other_sides[0] = width + extra
+    return resized(case, (width + extra, *other_sides))
 
 
 def _with_odd_pixels(case: Transfer) -> Transfer:
-    """In a format as much like its own as there is."""
-    subject = case.subject
-    if isinstance(subject.pixels, BlockFormat) or subject.pixels.is_bitmap or subject.pixels.pixel_bytes % 2:
+    """The case in the format most like its own whose pixels take an odd number of bytes."""
+    subject, pixels = case.subject, case.subject.pixels
+    if isinstance(pixels, BlockFormat) or pixels.is_bitmap or pixels.pixel_bytes % 2:
         return case
-    is_encoded, encoding = isinstance(subject.internal.native, BlockFormat), subject.pixels.type.encoding
-    likeness = {
-        row: (
-            isinstance(row.internal.native, BlockFormat) == is_encoded,
-            row.pixels.type.encoding == encoding,
-        )
-        for row in pairings(case.api, subject.entry)
-        if isinstance(row.pixels, PixelFormat) and row.pixels.pixel_bytes % 2 and not row.pixels.is_bitmap
-    }
-    return changed(case, **max(likeness, key=likeness.__getitem__)._asdict()) if likeness else case
+    is_compressed = isinstance(subject.internal.native, BlockFormat)
+    likeness: dict[Pairing, tuple[bool, bool]] = {}
+    for row in pairings(case.api, subject.entry):
+        if isinstance(row.pixels, PixelFormat) and row.pixels.pixel_bytes % 2 and not row.pixels.is_bitmap:
+            is_stored_alike = isinstance(row.internal.native, BlockFormat) == is_compressed
+            likeness[row] = (is_stored_alike, row.pixels.type.encoding == pixels.type.encoding)
+    if not likeness:
+        return case
+    closest = max(likeness, key=lambda row: likeness[row])
+    return changed(case, internal=closest.internal, pixels=closest.pixels)
 
 
 def _with_every_count(case: Transfer) -> Transfer:
-    unset = {field: value for field, value in unset_modes(case).items() if field in COUNTS}
+    """The case with a value in every length and skip that applies to it."""
+    counts = unset_counts(case)
     if case.subject.target.face is not None:
-        unset.pop("skip_images", None)
-    return case._replace(store=case.store.updated(**unset))
+        counts.pop("skip_images", None)
+    return with_modes(case, **counts)

@@ -1,4 +1,8 @@
-"""How triage sees a driver."""
+"""How triage runs cases on a driver.
+
+`Driver` is all that triage knows of workers. `BudgetedDriver` adds a budget to one, and `Experiments` adds
+a memory of the verdicts seen so far.
+"""
 
 from collections.abc import Callable, Iterable, Sequence
 from math import prod
@@ -17,19 +21,33 @@ _PIXELS_OF_A_SMALL_CASE = 2000
 
 
 class Driver(Protocol):
+    """Something that runs cases and gives their verdicts. A crash, a hang or a reset is a verdict too."""
+
     def run(self, trials: Sequence[Trial]) -> list[Verdict]:
-        """The verdict of each. A death is a verdict too; after a costly one, others may be NOT_TRIED."""
+        """The verdict of each trial, in a process that may have run other cases before.
+
+        After a hang or a reset the remaining trials may come back as NOT_TRIED, so that the caller can
+        decide whether to risk another.
+        """
 
     def replay(self, cases: Sequence[Case]) -> list[Verdict]:
-        """The same, but in this order, and with nothing before them or left over afterwards."""
+        """The verdict of each case, queued in this order in a process that runs nothing else."""
 
-    def explain(self, case: Case, after: Sequence[Case] = (), afresh: bool = True) -> Explanation:
-        """The verdict of one case, with its diff. `afresh` means that only `after` has run before it."""
+    def explain(self, case: Case, after: Sequence[Case] = (), *, afresh: bool = True) -> Explanation:
+        """The verdict and the diff of one case, which runs after the cases in `after`.
+
+        With `afresh`, the process has run nothing but those.
+        """
 
 
 class InParallel(Protocol):
+    """Spreads one step of triage over the workers."""
+
     def __call__(self, doing: str, function: Callable[[Driver, Any], Any], items: Sequence[Any]) -> list[Any]:
-        """Apply a function to each item, on some driver. The results are in the order of the items."""
+        """Call `function` with some driver and each item, and return the results in the items' order.
+
+        `doing` names the step in the progress display.
+        """
 
 
 class BudgetedDriver:
@@ -40,12 +58,14 @@ class BudgetedDriver:
 
     def run(self, trials: Sequence[Trial]) -> list[Verdict]:
         verdicts = [NOT_TRIED] * len(trials)
-        left = list(range(len(trials)))
-        while left and not self.budget.is_spent:
-            for index, verdict in zip(left, self._driver.run([trials[at] for at in left]), strict=True):
+        untried = list(range(len(trials)))
+        # The driver stops at a hang or a reset. It is asked for the rest only if the budget allows.
+        while untried and not self.budget.is_spent:
+            answers = self._driver.run([trials[index] for index in untried])
+            for index, verdict in zip(untried, answers, strict=True):
                 verdicts[index] = verdict
                 self.budget.charge(_work([trials[index].case]), verdict)
-            left = [index for index in left if verdicts[index] == NOT_TRIED]
+            untried = [index for index in untried if verdicts[index] == NOT_TRIED]
         return verdicts
 
     def replay(self, cases: Sequence[Case]) -> list[Verdict]:
@@ -55,52 +75,71 @@ class BudgetedDriver:
         self.budget.charge(WORK_OF_A_PROCESS + _work(cases), verdicts[-1])
         return verdicts
 
-    def explain(self, case: Case, after: Sequence[Case] = (), afresh: bool = True) -> Explanation:
+    def explain(self, case: Case, after: Sequence[Case] = (), *, afresh: bool = True) -> Explanation:
         if self.budget.is_spent:
             return Explanation(NOT_TRIED, "")
-        explanation = self._driver.explain(case, after, afresh)
+        explanation = self._driver.explain(case, after, afresh=afresh)
         start = WORK_OF_A_PROCESS if afresh else 0
         self.budget.charge(start + _work([*after, case]), explanation.verdict)
         return explanation
 
 
 def _work(cases: Sequence[Case]) -> int:
+    """What running the cases costs, in small cases."""
     pixels = sum(prod(case.subject.size) for case in cases if isinstance(case, Transfer))
     return len(cases) + pixels // _PIXELS_OF_A_SMALL_CASE
 
 
 class Experiments:
-    """Verdicts, each asked for once and within a budget. A case that the run held back is not run here."""
+    """Runs the cases that triage asks about: each only once, and within a budget.
+
+    A case that the run held back is not run here either, and gets HELD_BACK. Once the budget is spent, a new
+    case gets NOT_TRIED.
+    """
 
     def __init__(self, driver: Driver, held: Sequence[Relatives], budget: Budget | None = None) -> None:
         self._unbounded, self._held = driver, held
         self.budget = budget or Budget()
         self.driver = BudgetedDriver(driver, self.budget)
-        self.known: dict[Trial, Verdict] = {}
+        """For calls that must not be answered from memory."""
+        self._known: dict[Trial, Verdict] = {}
 
     def charging(self, budget: Budget) -> "Experiments":
-        """The same experiments and what they have shown, on another account."""
+        """Experiments that share their verdicts with these, but charge another budget."""
         other = Experiments(self._unbounded, self._held, budget)
-        other.known = self.known
+        other._known = self._known
         return other
 
+    def forget(self) -> None:
+        """Drop every verdict seen so far, because the driver may have been broken when it gave them."""
+        self._known.clear()
+
+    def remember(self, case: Case, verdict: Verdict) -> None:
+        """Record a verdict that was found in another way."""
+        self._known[Trial(case)] = verdict
+
     def verdicts(self, trials: Iterable[Trial]) -> list[Verdict]:
+        """The verdict of each trial. Trials that are asked for together share their waits for the GPU."""
         trials = list(trials)
-        new = [trial for trial in dict.fromkeys(trials) if trial not in self.known]
-        # A hypothesis is only ever tried on a case that has run without harm.
-        held = {at for at in memberships([trial.case for trial in new], self._held) if not new[at].hypothesis}
-        self.known |= {new[position]: HELD_BACK for position in held}
-        new = [trial for position, trial in enumerate(new) if position not in held]
-        for trial, verdict in zip(new, self.driver.run(new), strict=True):
+        new = [trial for trial in dict.fromkeys(trials) if trial not in self._known]
+        held = memberships([trial.case for trial in new], self._held)
+        to_run = []
+        for position, trial in enumerate(new):
+            # A hypothesis is only ever tried on a case that has run without harm.
+            if position in held and not trial.hypothesis:
+                self._known[trial] = HELD_BACK
+            else:
+                to_run.append(trial)
+        for trial, verdict in zip(to_run, self.driver.run(to_run), strict=True):
             if verdict != NOT_TRIED:
-                self.known[trial] = verdict
-        return [self.known.get(trial, NOT_TRIED) for trial in trials]
+                self._known[trial] = verdict
+        return [self._known.get(trial, NOT_TRIED) for trial in trials]
 
     def verdict(self, case: Case) -> Verdict:
         return self.verdicts([Trial(case)])[0]
 
     def fitting(self, case: Transfer, hypotheses: list[str]) -> list[str]:
-        """Those under which the driver's bytes are right."""
+        """The hypotheses that predict every byte that the driver gives in this case."""
         verdicts = self.verdicts(Trial(with_ample_memory(case), one) for one in hypotheses)
         return [
             one for one, verdict in zip(hypotheses, verdicts, strict=True) if verdict.status is Status.PASS
@@ -108,7 +147,7 @@ class Experiments:
 
 
 def with_ample_memory(case: Transfer) -> Transfer:
-    """The twin whose memory has room for a wrong layout."""
+    """The case's twin on ample memory, which has room for a wrong layout. It may be the case itself."""
     while first := twin(case):
         case = first
     return case

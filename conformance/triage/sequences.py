@@ -1,4 +1,11 @@
-"""Failures that pass alone. If the same sequence fails again, the order of the calls matters.
+"""The search for bugs that depend on the order of calls.
+
+A victim is a case that failed in the run but passes alone. Its history is the cases that its worker ran
+before it. If replaying the history makes it fail again, the search shortens the history and then finds
+one of two kinds of bug:
+
+- An earlier case, the culprit, leaves the driver broken for good. The finding is about the culprit.
+- The victim fails only after certain calls. The finding is about the victim, and lists those calls.
 
 This is the only search for such bugs, whether they give wrong bytes or errors, or end the worker.
 """
@@ -23,15 +30,18 @@ from reports.records import Status
 _MOST_SEARCHES = 8
 _MOST_FRUITLESS_SEARCHES = 3
 _MOST_REPLAYS = 40
-"""For shrinking one case of a sequence. Each needs a new process."""
+"""How many simpler forms of one case are tried. Each needs a new process."""
 _MOST_SHRUNK = 3
+"""The earlier cases are shrunk too if there are at most this many."""
 _RETRIES = 10
-"""To tell the reader of a finding that it is a race."""
+"""How often a sequence is repeated, to tell the reader of its finding whether it is a race."""
 _FAILED = (Status.FAIL, Status.CRASH, Status.TIMEOUT, Status.FLAKE)
-"""One that is Flake in a replay failed in the queue, which is all that a sequence needs."""
+"""The statuses that count as failing in a replay. Flake means that the case failed in the queue."""
 
 
 class OrderBug(NamedTuple):
+    """A cause that depends on the order of calls, and the victims that it explains."""
+
     cause: Cause
     victims: list[Case]
     culprit: Case | None
@@ -45,18 +55,22 @@ def order_bugs(
     *,
     blames_earlier: bool,
 ) -> list[OrderBug]:
-    """`victims` have the verdicts that they got in the run. Those that are in no bug are flakes."""
+    """The bugs that explain the victims. A victim that none of them lists is a flake.
+
+    `victims` have the verdicts that they got in the run. Without `blames_earlier`, no bug has a culprit.
+    """
     found: list[OrderBug] = []
     left = dict(victims)
     budget = _budget_of_all_searches(victims.values())
-    for search in range(_MOST_SEARCHES):
-        if not left or budget.is_spent or search - len(found) >= _MOST_FRUITLESS_SEARCHES:
+    for searches in range(_MOST_SEARCHES):
+        fruitless = searches - len(found)
+        if not left or budget.is_spent or fruitless >= _MOST_FRUITLESS_SEARCHES:
             break
         victim = next(iter(left))
         seen = left.pop(victim)
         others = [case for case, verdict in left.items() if _is_alike(verdict, seen)]
-        searching = _Search(victim, seen, BudgetedDriver(driver, Budget(within=budget)))
-        if bug := searching.bug(history_of(victim), others, blames_earlier=blames_earlier):
+        search = _Search(victim, seen, BudgetedDriver(driver, Budget(within=budget)))
+        if bug := search.bug(history_of(victim), others, blames_earlier=blames_earlier):
             found.append(bug)
             for case in bug.victims:
                 left.pop(case, None)
@@ -67,7 +81,7 @@ def order_bugs(
 
 
 def _budget_of_all_searches(seen: Iterable[Verdict]) -> Budget:
-    """The victims may all have one cause, so the hangs and resets that they cost in the run count."""
+    """One budget for all victims, since they may have one cause, less their hangs and resets in the run."""
     spent = Counter(FATAL.get(verdict.symptom) for verdict in seen)
     # One more replay is always allowed, or the bug would pass for a flake.
     deaths: dict[Verdict, float] = {death: max(1, most - spent[death]) for death, most in MOST_DEATHS.items()}
@@ -75,7 +89,10 @@ def _budget_of_all_searches(seen: Iterable[Verdict]) -> Budget:
 
 
 def _is_alike(one: Verdict, other: Verdict) -> bool:
-    """Stale bytes may fall on pixels in one process, and beside them in the next."""
+    """Whether two failures may be the same bug.
+
+    Both kinds of mismatch count as one: stale bytes may fall on pixels once, and beside them the next time.
+    """
     return one.symptom == other.symptom or (one.symptom in MISMATCHES and other.symptom in MISMATCHES)
 
 
@@ -88,63 +105,82 @@ class _Search:
         """The victim's verdict when it last failed."""
 
     def bug(self, history: list[Case], others: list[Case], *, blames_earlier: bool) -> OrderBug | None:
+        """The victim's bug, or None if no replay makes it fail. `others` are victims that may share it."""
         victim = self._victim
-        after = shortest_history(history, lambda earlier: self._fails(*earlier, victim))
-        # With no earlier case, only its own queue is left to make it fail.
-        if not after and (history or not self._fails(victim)):
+        if history:
+            after = shortest_history(history, lambda earlier: self._fails(*earlier, victim))
+            if not after:
+                return None
+        elif self._fails(victim):
+            # It was the first case of its worker, and being queued is enough to make it fail.
+            after = []
+        else:
             return None
         if blames_earlier and len(after) == 1 and (bug := self._spoilt_by(after[0], others)):
             return bug
         cause = self._shrunk_sequence(after)
         trigger = as_found_in(victim, cause.necessary)
-        return OrderBug(cause, [victim, *self._relatives(others, trigger)], None)
+        return OrderBug(cause, [victim, *self._relatives(others, trigger)], culprit=None)
 
     def _fails(self, *cases: Case) -> bool:
+        """Replay the cases in a new process, and say whether the last fails as the victim did."""
         verdict = self._driver.replay(cases)[-1]
-        if self._is_hit(verdict):
-            self._seen = verdict
-        return self._is_hit(verdict)
+        if not self._is_same_failure(verdict):
+            return False
+        self._seen = verdict
+        return True
 
-    def _is_hit(self, verdict: Verdict) -> bool:
+    def _is_same_failure(self, verdict: Verdict) -> bool:
         return verdict.status in _FAILED and _is_alike(verdict, self._seen)
 
     def _spoilt_by(self, earlier: Case, others: list[Case]) -> OrderBug | None:
         """The bug, if the earlier case breaks the driver for good, and not just for the next call."""
         victim = self._victim
-        if not self._fails(earlier, next(stripped(victim)), victim) or self._fails(victim):
+        plain_case = next(stripped(victim))
+        if not self._fails(earlier, plain_case, victim) or self._fails(victim):
             return None
         culprit, necessary = reduce(earlier, lambda one: self._fails(one, victim), most_trials=_MOST_REPLAYS)
-        # If any call at all upsets the victim, the fault is its own.
+        # If any call at all makes the victim fail, the fault is the victim's own.
         if not stands_out(culprit, necessary):
             return None
         detail = f"after this case, in the same process, {victim.id} fails; alone, it passes"
-        cause = Cause(culprit, necessary, Explanation(BREAKS_LATER_CALLS, detail), victim=victim)
-        cause.harm, cause.is_cut_short = as_failure(self._seen), self._driver.budget.is_spent
-        same_api = [one for one in others if one.api == victim.api]
-        if self._seen.symptom in FATAL:
-            hit = same_api
-        else:
-            verdicts = self._driver.replay([culprit, *same_api])[1:]
-            hit = [one for one, verdict in zip(same_api, verdicts, strict=True) if self._is_hit(verdict)]
-        elsewhere = self._relatives([one for one in others if one.api != victim.api], {})
-        return OrderBug(cause, [victim, *hit, *elsewhere], earlier)
+        cause = Cause(
+            culprit,
+            necessary,
+            Explanation(BREAKS_LATER_CALLS, detail),
+            victim=victim,
+            harm=as_failure(self._seen),
+            is_cut_short=self._driver.budget.is_spent,
+        )
+        return OrderBug(cause, [victim, *self._other_victims(culprit, others)], culprit=earlier)
+
+    def _other_victims(self, culprit: Case, others: list[Case]) -> list[Case]:
+        """Those of the other victims that the culprit explains too.
+
+        One replay tries all that use the victim's API. Deaths are not tried, since the first would end it.
+        """
+        api = self._victim.api
+        same_api = [one for one in others if one.api == api]
+        if self._seen.symptom not in FATAL:
+            _, *verdicts = self._driver.replay([culprit, *same_api])
+            tried = zip(same_api, verdicts, strict=True)
+            same_api = [one for one, verdict in tried if self._is_same_failure(verdict)]
+        return same_api + self._relatives([one for one in others if one.api != api], trigger={})
 
     def _shrunk_sequence(self, after: list[Case]) -> Cause:
+        """The cause of a victim that fails after these cases. Both it and they are shrunk."""
         if len(after) == 1 and self._fails(self._victim):
             after = []
 
         def still_fails(one: Case) -> bool:
+            if not self._fails(*after, one):
+                return False
             # A case that fails without the earlier ones has another bug.
-            return self._fails(*after, one) and not (after and self._fails(one))
+            return not after or not self._fails(one)
 
         minimal, necessary = reduce(self._victim, still_fails, most_trials=_MOST_REPLAYS)
-
-        def fails_with(index: int, one: Case) -> bool:
-            return self._fails(*after[:index], one, *after[index + 1 :], minimal)
-
         if len(after) <= _MOST_SHRUNK:
-            for index, earlier in enumerate(after):
-                after[index], _ = reduce(earlier, partial(fails_with, index), most_trials=_MOST_REPLAYS // 2)
+            after = self._shrunk_history(after, minimal)
         is_cut_short = self._driver.budget.is_spent
         return Cause(
             minimal,
@@ -155,7 +191,21 @@ class _Search:
             is_cut_short=is_cut_short,
         )
 
+    def _shrunk_history(self, history: list[Case], victim: Case) -> list[Case]:
+        """The earlier cases, each made as simple as it can be while the victim still fails."""
+        shrunk = list(history)
+
+        def fails_with(index: int, replacement: Case) -> bool:
+            return self._fails(*shrunk[:index], replacement, *shrunk[index + 1 :], victim)
+
+        for index, earlier in enumerate(history):
+            shrunk[index] = reduce(
+                earlier, partial(fails_with, index), most_trials=_MOST_REPLAYS // 2
+            ).minimal
+        return shrunk
+
     def _explanation(self, minimal: Case, after: list[Case]) -> Explanation:
+        """The diff of the sequence. If it fails only when queued there is none, and the words say so."""
         explanation = self._driver.explain(minimal, after)
         if explanation.verdict.status in _FAILED:
             return explanation
@@ -164,7 +214,7 @@ class _Search:
             return Explanation(verdict, "it failed in the run, and again when the same cases were replayed")
         detail = "it fails only if nothing waits for the GPU between these cases"
         if verdict.status is Status.FAIL:
-            repeats = sum(self._fails(*after, minimal) for _ in range(_RETRIES))
+            repeats = [self._fails(*after, minimal) for _ in range(_RETRIES)].count(True)
             if repeats < _RETRIES:
                 detail += f", and then not always: in {repeats} of {_RETRIES} further tries"
         return Explanation(verdict, detail)

@@ -10,7 +10,7 @@ from reports.records import ContextInfo, DriverInfo, Status
 
 WRONG = broken("addressing", WRONG_PIXELS)
 UPLOAD = "gl-core.TexSubImage2D.2d.rgba8.rgba-ubyte.5x3"
-INFO = DriverInfo("scripted", "", "", "", True, {"gl-core": ContextInfo("4.6", (4, 6), [])})
+INFO = DriverInfo("scripted", "", "", "", software=True, contexts={"gl-core": ContextInfo("4.6", (4, 6), [])})
 
 
 def cases(*endings, start=UPLOAD):
@@ -39,7 +39,7 @@ class ScriptedDriver:
         self.cases_run += len(cases) - 1
         return [*[PASS] * (len(cases) - 1), self._verdict(cases[-1], list(cases[:-1]))]
 
-    def explain(self, case, after=(), afresh=True):
+    def explain(self, case, after=(), *, afresh=True):
         verdict = self._verdict(case, list(after))
         # Alone, nothing is queued.
         return Explanation(PASS if verdict.status is Status.FLAKE else verdict, "")

@@ -23,7 +23,7 @@ class UsedWorker:
     def __init__(self, now, in_a_new_process):
         self._now, self._in_a_new_process = now, in_a_new_process
 
-    def explain(self, case, after=(), afresh=True):
+    def explain(self, case, after=(), *, afresh=True):
         return Explanation(self._in_a_new_process if afresh else self._now, "")
 
 

@@ -48,6 +48,11 @@ class KnownIssue(IssueEntry):
     __eq__ = object.__eq__
     __hash__ = object.__hash__
 
+    @property
+    def needs_a_diagnosis(self) -> bool:
+        """Whether it covers wrong bytes only if one of its diagnoses explains them."""
+        return "" not in self.diagnoses
+
     def is_near(self, case: Case) -> bool:
         """Whether it was confirmed for this command, target and format."""
         if self._takes_call(case):
