@@ -29,6 +29,7 @@ def run(request: pytest.FixtureRequest, driver: DriverChoice) -> DriverRun:
         return request.config.stash[TESTER].run_of(driver, request.node)
     except InputError as error:
         problem = str(error)
+    # Outside the `except`, so that pytest does not print the error twice.
     pytest.fail(problem, pytrace=False)
 
 

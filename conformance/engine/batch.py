@@ -26,7 +26,7 @@ SKIPPED_BY_USER = skipped("listed in the skips file")
 _PLANNING = Limits(900)
 """The first batch of `full` plans its whole kind of command, which takes minutes on a small board."""
 _MOST_GROWTH = 70_000_000
-"""Bytes, within a batch of `full`, which is long and has large images."""
+"""Bytes that a worker may grow by within a batch of `full`, which is long and has large images."""
 
 
 class Pace(Enum):
@@ -34,9 +34,12 @@ class Pace(Enum):
 
     QUEUED = auto()
     ONE_AT_A_TIME = auto()
-    """Its queue died, and not of the case that was running: the driver may work behind the calls."""
+    """The queued chunk died, but not of the case that was running: a driver may finish a call later."""
     BEFORE_A_VICTIM = auto()
-    """One at a time too. These cases may have spoilt the process, so it ends after them."""
+    """One at a time, and the worker is then stopped, since these cases may have corrupted it.
+
+    They come before a victim: a case that died after them, and survives alone.
+    """
 
 
 class Chunk(NamedTuple):
@@ -49,18 +52,25 @@ class Chunk(NamedTuple):
 
 
 class BatchRun:
-    """One thread at a time works on it. Others only read `family`, `death` and `is_finished`."""
+    """One batch while it runs: the chunks that are left, and the verdicts so far.
+
+    One thread at a time works on it. Others only read `family`, `death` and `is_finished`.
+    """
 
     def __init__(self, batch: Batch, plan: Plan, options: Options, pool: WorkerPool, guard: Guard) -> None:
-        self._plan, self._options, self._pool, self._guard = plan, options, pool, guard
+        self._plan = plan
+        self._options = options
+        self._pool = pool
+        self._guard = guard
         self.raw = RawBatch(batch.prefix)
         self.family = ""
         self.death: WorkerDied | None = None
-        """That of the first chunk, until the batch goes on."""
+        """How the worker died in the first chunk. It is cleared when the batch goes on."""
         self._chunks: deque[Chunk] = deque()
         """What is left to run."""
         self._is_planned = False
         self._holds_applied = 0
+        """How many of the guard's holds the verdicts so far take into account."""
         self._holds_sent = 0
         """How many holds the last request knew of."""
         self._decided: set[int] = set()
@@ -76,10 +86,11 @@ class BatchRun:
         death = self.death
         if death is None:
             return False
-        return not (death.case_id and memberships([read_case(death.case_id)], self._guard.held))
+        is_held_already = death.case_id and memberships([read_case(death.case_id)], self._guard.held)
+        return not is_held_already
 
     def advance(self, worker: Worker, may_go_on: Callable[[], bool]) -> None:
-        """Until the batch is finished, its worker dies, or it is told to stop."""
+        """Run chunks until the batch is finished, its worker dies, or `may_go_on` says no."""
         self.death = None
         if not self._is_planned:
             self._list_cases(worker)
@@ -96,14 +107,21 @@ class BatchRun:
             self._chunks.popleft()
 
     def apply_earlier_holds(self) -> None:
-        """Once all earlier batches are done. What ran ahead of their holds ends as if it had waited."""
-        raw, first = self.raw, self._holds_applied
-        late = self._guard.held[first:]
-        self._holds_applied += len(late)
-        if any(one.scope.get("family", self.family) == self.family for one in late):
-            for position, index in memberships(list(map(read_case, raw.ids[: self._done])), late).items():
-                if position not in self._decided and position not in raw.hold_of:
-                    raw.verdicts[position], raw.hold_of[position] = HELD_BACK, first + index
+        """Mark as held back the cases that ran before an earlier batch added a hold for them.
+
+        Call it once all earlier batches are done. The verdicts are then those that one job would give.
+        """
+        raw = self.raw
+        first_new = self._holds_applied
+        new_holds = self._guard.held[first_new:]
+        self._holds_applied += len(new_holds)
+        if not any(one.scope.get("family", self.family) == self.family for one in new_holds):
+            return
+        cases_run = [read_case(case_id) for case_id in raw.ids[: self._done]]
+        for position, index in memberships(cases_run, new_holds).items():
+            if position not in self._decided and position not in raw.hold_of:
+                raw.verdicts[position] = HELD_BACK
+                raw.hold_of[position] = first_new + index
 
     def look_into_death(self, worker: Worker) -> None:
         """Decide how the chunk that died runs next."""
@@ -134,6 +152,7 @@ class BatchRun:
 
     @property
     def _deaths_of_chunk(self) -> int:
+        """How many workers the first chunk has cost: one, and one more if its queue died before."""
         return 2 if self._chunks[0].queue_death else 1
 
     def _undecided(self, chunk: Chunk) -> list[int]:
@@ -144,15 +163,17 @@ class BatchRun:
         return any(index >= self._holds_sent for index in memberships(cases, self._guard.held).values())
 
     def _position_of(self, death: WorkerDied, chunk: Chunk) -> int | None:
-        """None if a queue died while no one case was running."""
+        """The position of the case that the worker died in. None if a queue died between cases."""
         positions = self._undecided(chunk)
         for position in positions:
             if self.raw.ids[position] == death.case_id:
                 return position
-        return positions[0] if chunk.pace is not Pace.QUEUED or len(positions) == 1 else None
+        if chunk.pace is Pace.QUEUED and len(positions) != 1:
+            return None
+        return positions[0]
 
     def _hold_back(self, position: int, death: WorkerDied, worker: Worker) -> bool:
-        """False if the case survives alone."""
+        """Have the guard add a hold for a case that died. Returns False if the case survives alone."""
         driver, case = WorkerDriver(self._pool, worker), read_case(self.raw.ids[position])
         hold = self._guard.look_into(
             case, death, lambda one: driver.run([Trial(one)])[0], self._deaths_of_chunk
@@ -164,14 +185,14 @@ class BatchRun:
         return hold is not None
 
     def _set_victim_aside(self, position: int, death: WorkerDied, worker: Worker) -> None:
-        """Give its verdict to a case that died only after others. Triage looks for those."""
+        """Give a verdict to a case that died only after other cases. Triage will look for those."""
         case = read_case(self.raw.ids[position])
         alone = WorkerDriver(self._pool, worker).run([Trial(case)])[0]
         self._decide(position, alone if alone.status is Status.FAIL else as_flake(death.verdict))
         self._record(self._guard.note_unrepeated(case, death, self._deaths_of_chunk))
 
     def _blame_the_queue(self, chunk: Chunk, death: WorkerDied) -> None:
-        """Every case of a chunk whose queue died has now survived."""
+        """Record a flake for a chunk that died when queued, and survived one case at a time."""
         position = self._position_of(death, Chunk(chunk.positions))
         if position is None:
             # It died while waiting for all of them, so a replay has to go up to the last.
@@ -201,20 +222,25 @@ class BatchRun:
             planned = worker.call("plan", self._plan, raw.batch, limits=_PLANNING)
         raw.ids, raw.masks, raw.formats = planned
         raw.microseconds = [0] * len(raw.ids)
-        if (expectations := self._options.expectations).skips:
+        expectations = self._options.expectations
+        if expectations.skips:
             for position, case_id in enumerate(raw.ids):
                 if expectations.is_skipped(case_id):
                     self._decide(position, SKIPPED_BY_USER)
         self.family = family_name(read_case(raw.ids[0])) if raw.ids else ""
-        everything = range(len(raw.ids))
-        self._chunks += (Chunk(everything[start : start + CHUNK]) for start in everything[::CHUNK])
-        self._is_planned, self._holds_applied = True, len(self._guard.holds)
+        positions = range(len(raw.ids))
+        for start in range(0, len(positions), CHUNK):
+            self._chunks.append(Chunk(positions[start : start + CHUNK]))
+        self._is_planned = True
+        self._holds_applied = len(self._guard.holds)
 
     def _preamble(self) -> list[Case]:
+        """The cases of --after, which run unjudged before the batch's own."""
         return [case for case in self._options.after if case.api == self.raw.batch.api]
 
     def _run(self, chunk: Chunk, worker: Worker) -> None:
-        positions, is_queued = self._undecided(chunk), chunk.pace is Pace.QUEUED
+        positions = self._undecided(chunk)
+        is_queued = chunk.pace is Pace.QUEUED
         if not positions:
             return
         if self._plan.level == "full" and is_queued:
@@ -231,7 +257,7 @@ class BatchRun:
             worker.stop()
 
     def _store(self, results: Results, positions: list[int], first: int) -> None:
-        """`first` is the index in the results of the first case of the chunk."""
+        """Copy a worker's results into the batch. Those before index `first` belong to the preamble."""
         raw = self.raw
         for position, taken in zip(positions, results.microseconds[first:], strict=True):
             raw.microseconds[position] = taken

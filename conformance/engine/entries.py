@@ -14,6 +14,7 @@ from reports.records import Finding, Status
 
 
 def add_entries(triage: Triage, session: Session, batches: RawBatches) -> None:
+    """Set `issue_entry` on each finding that no known issue covers."""
     new = [finding for finding in triage.findings.values() if not finding.known_issue]
     if not new:
         return
@@ -27,6 +28,7 @@ def add_entries(triage: Triage, session: Session, batches: RawBatches) -> None:
 
 
 def _known_bugs(session: Session) -> OtherBugs:
+    """The bugs that the experiments for a new entry must stay clear of."""
     issues, options = session.known_issues, session.options
     # A strict run may be looking at a shipped issue, but it need not walk into the crashes of others.
     shipped = [one for one in issues.shipped if not options.strict or FATAL.keys() & one.symptoms]
@@ -34,7 +36,10 @@ def _known_bugs(session: Session) -> OtherBugs:
 
 
 def _failures_by_finding(triage: Triage, session: Session, batches: RawBatches) -> dict[str, list[Failure]]:
-    """A case with several causes is left out, since it does not show that each of them reaches it."""
+    """The failed cases of each finding, by its name.
+
+    A case with several causes is left out, since it does not show that each of them reaches it.
+    """
     found: dict[str, list[Failure]] = defaultdict(list)
     for raw in batches():
         for position, verdict in sorted(raw.verdicts.items()):
@@ -42,7 +47,8 @@ def _failures_by_finding(triage: Triage, session: Session, batches: RawBatches) 
             blame = triage.of_cases.get(case_id)
             if not blame or len(blame.findings) != 1:
                 continue
-            if (seen := blame.verdict or verdict).status is Status.FAIL:
+            seen = blame.verdict or verdict
+            if seen.status is Status.FAIL:
                 ((name, necessary),) = blame.findings.items()
                 found[name].append(Failure(read_case(case_id), necessary, seen.symptom))
     for index, blame in triage.of_holds.items():

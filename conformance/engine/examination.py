@@ -1,9 +1,10 @@
-"""Everything about a few cases that a user has asked about."""
+"""Running and explaining the few cases that a user has asked about."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from cases.analysis.relatives import traits_of
+from cases.analysis.traits import Traits
 from cases.case import Case, Transfer
 from cases.ids import read_case
 from conformance.engine.experiments import WorkerDriver
@@ -12,6 +13,7 @@ from conformance.engine.session import Session
 from conformance.engine.verdicts import RawBatch
 from conformance.outcomes import FATAL, HELD_BACK
 from conformance.triage.experiments import Experiments
+from conformance.triage.stage import Blame
 from conformance.triage.writeup.workarounds import workaround
 from conformance.verdict import PASS, Verdict, skipped
 from reports.records import Finding, Status
@@ -19,12 +21,14 @@ from reports.records import Finding, Status
 
 @dataclass
 class Examination:
+    """What became of one case."""
+
     case: Case
     verdict: Verdict
     """A known issue is a failure like any other."""
     detail: str = ""
     workaround: str = ""
-    """Both are for this very case, not for the minimal one of its finding."""
+    """Like the detail, it is for this very case, not for the minimal one of its finding."""
     finding: Finding | None = None
 
 
@@ -35,37 +39,39 @@ def examine(session: Session, cases: Sequence[Case]) -> list[Examination]:
     batches = list(session.run(plan.batches(), plan)) if offered else []
     triage = session.triage(lambda: batches)
 
-    def look(driver: WorkerDriver, place: tuple[RawBatch, int]) -> Examination:
+    def explain(driver: WorkerDriver, place: tuple[RawBatch, int]) -> Examination:
         raw, position = place
-        case, blame = offered[raw.ids[position]], blame_for(raw, position, triage)
-        found = Examination(
-            case, blame.verdict or raw.verdicts[position], details(driver, session, raw, position)
-        )
+        case = offered[raw.ids[position]]
+        blame = blame_for(raw, position, triage)
+        verdict = blame.verdict or raw.verdicts[position]
+        if verdict == HELD_BACK:
+            verdict = FATAL[session.holds[raw.hold_of[position]].symptom]
+        found = Examination(case, verdict, details(driver, session, raw, position))
         found.finding = next((triage.findings[name] for name in blame.findings), None)
-        if found.verdict == HELD_BACK:
-            found.verdict = FATAL[session.holds[raw.hold_of[position]].symptom]
         if isinstance(case, Transfer) and found.finding:
-            needed = {
-                name: value
-                for name, value in traits_of(case).items()
-                if any(name in trigger for trigger in blame.findings.values())
-            }
             experiments = Experiments(driver, session.held)
-            found.workaround = str(workaround(case, needed, found.verdict, experiments) or "")
+            found.workaround = str(workaround(case, _blamed_traits(case, blame), verdict, experiments) or "")
         return found
 
     places = [(raw, position) for raw in batches for position in sorted(raw.verdicts)]
-    by_id = {one.case.id: one for one in session.in_parallel("explaining cases", look, places)}
-    lacking = {
-        api: skipped(f"{api} is not offered: {why}") for api, why in session.driver.unavailable.items()
-    }
-    return [
-        by_id.get(case.id)
-        or Examination(
-            case, PASS if case.id in offered else lacking.get(case.api, skipped(f"{case.api} is not open"))
-        )
-        for case in cases
-    ]
+    explained = {one.case.id: one for one in session.in_parallel("explaining cases", explain, places)}
+    return [explained.get(case.id) or Examination(case, _pass_or_skip(case, session)) for case in cases]
+
+
+def _blamed_traits(case: Transfer, blame: Blame) -> Traits:
+    """The traits of the case that are in the trigger of one of its findings."""
+    blamed = {name for trigger in blame.findings.values() for name in trigger}
+    return {name: value for name, value in traits_of(case).items() if name in blamed}
+
+
+def _pass_or_skip(case: Case, session: Session) -> Verdict:
+    """The verdict of a case that has none stored: it passed, unless its API has no context."""
+    driver = session.driver
+    if case.api in driver.contexts:
+        return PASS
+    if case.api in driver.unavailable:
+        return skipped(f"{case.api} is not offered: {driver.unavailable[case.api]}")
+    return skipped(f"{case.api} is not open")
 
 
 def details(driver: WorkerDriver, session: Session, raw: RawBatch, position: int) -> str:

@@ -18,16 +18,18 @@ CHUNK = 256
 
 
 def not_run(error: ContextError) -> Verdict:
+    """The verdict of a case whose context could not be opened."""
     return Verdict(Status.MISSING, symptom="not run: " + " ".join(str(error).split()))
 
 
 class WorkerDriver:
-    """The `Driver` of triage."""
+    """Runs triage's experiments on one worker, and turns the worker's deaths into verdicts."""
 
     def __init__(self, pool: WorkerPool, worker: Worker) -> None:
         self._pool, self._worker = pool, worker
 
     def run(self, trials: Sequence[Trial]) -> list[Verdict]:
+        """A verdict for each trial. Those after a costly death are NOT_TRIED."""
         # One case under many hypotheses mostly mismatches, so a queue would only double the work.
         queued = bool(trials) and trials[0].case != trials[-1].case
         verdicts: list[Verdict] = []
@@ -38,6 +40,7 @@ class WorkerDriver:
         return verdicts + [NOT_TRIED] * (len(trials) - len(verdicts))
 
     def replay(self, cases: Sequence[Case]) -> list[Verdict]:
+        """Run the cases in order in a new process. If it dies, all unfinished cases get that verdict."""
         self._worker.stop()
         verdicts: list[Verdict] = []
         try:
@@ -49,6 +52,10 @@ class WorkerDriver:
         return verdicts
 
     def explain(self, case: Case, after: Sequence[Case] = (), afresh: bool = True) -> Explanation:
+        """Run a case alone, after the cases of `after`, and describe what it does wrong.
+
+        With `afresh` it gets a process that has run nothing, so that the driver's output is its own.
+        """
         if afresh and self._worker.cases_started:
             self._worker.stop()
         try:
@@ -65,13 +72,15 @@ class WorkerDriver:
         return found
 
     def _surviving(self, trials: list[Trial], *, queued: bool) -> list[Verdict]:
-        """After a death the others run again, one at a time. After a costly one they are left untried."""
+        """The verdicts of one chunk, even if some of its trials end the worker.
+
+        After a death the others run again, one at a time. After a costly one they are left untried.
+        """
         found: dict[int, Verdict] = {}
         while left := [index for index in range(len(trials)) if index not in found]:
             try:
-                found.update(
-                    zip(left, self._verdicts([trials[index] for index in left], queued=queued), strict=True)
-                )
+                verdicts = self._verdicts([trials[index] for index in left], queued=queued)
+                found.update(zip(left, verdicts, strict=True))
             except WorkerDied as death:
                 guilty = [index for index in left if trials[index].case.id == death.case_id]
                 if guilty or not queued:
@@ -83,7 +92,8 @@ class WorkerDriver:
 
     def _verdicts(self, trials: list[Trial], *, queued: bool) -> list[Verdict]:
         names = [trial.hypothesis for trial in trials]
-        request = Request([trial.case.id for trial in trials], names if any(names) else None, (), queued)
+        ids = [trial.case.id for trial in trials]
+        request = Request(ids, hypotheses=names if any(names) else None, queued=queued)
         try:
             found = self._pool.call(self._worker, "run", request).verdicts
         except ContextError as error:
@@ -92,5 +102,9 @@ class WorkerDriver:
 
 
 def _chunks(trials: Sequence[Trial]) -> list[list[Trial]]:
-    runs = (list(run) for _, run in groupby(trials, lambda trial: trial.case.api))
-    return [run[start : start + CHUNK] for run in runs for start in range(0, len(run), CHUNK)]
+    """The trials in their order, cut into chunks that each have one API."""
+    chunks: list[list[Trial]] = []
+    for _, group in groupby(trials, lambda trial: trial.case.api):
+        of_one_api = list(group)
+        chunks += (of_one_api[start : start + CHUNK] for start in range(0, len(of_one_api), CHUNK))
+    return chunks

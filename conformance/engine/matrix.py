@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
+from typing import NamedTuple
 
 from cases.analysis.matrix_rows import PARAMETER_BITS, entry_label
 from cases.analysis.traits import Traits
@@ -27,62 +28,101 @@ _WARNING_MODES = {
 """A warning counts towards the mode that its rule is about, not towards all that were set."""
 
 
+class _Outcome(NamedTuple):
+    """How a case is counted in a cell."""
+
+    column: str
+    """The field of `Cell` that counts it."""
+    finding: str = ""
+
+
+_PASSED = _Outcome("passed")
+_UNSUPPORTED = _Outcome("unsupported")
+
+
 class BatchCounts:
-    """The cases of one batch, by the column of a cell, the name of a finding and the row."""
+    """The cases of one batch, counted for the matrix. Each passed, unless `count` is called for it.
+
+    A mask is a set of storage parameters, as the sum of their `PARAMETER_BITS`.
+    """
 
     def __init__(self, raw: RawBatch) -> None:
         self._raw = raw
         self._entry = ENTRIES.get(raw.batch.entry)
-        self._masks: Counter[tuple[str, str, int]] = Counter()
-        self._formats: Counter[tuple[str, str, str]] = Counter()
-        self._passed_masks, self._passed_formats = Counter(raw.masks), Counter(raw.formats)
+        """None for a batch that tests the parameters themselves, with no transfer."""
+        self._masks: Counter[tuple[_Outcome, int]] = Counter()
+        self._formats: Counter[tuple[_Outcome, str]] = Counter()
+        self._passed_masks = Counter(raw.masks)
+        self._passed_formats = Counter(raw.formats)
 
     def count(self, position: int, verdict: Verdict, finding: Finding | None, triggers: Traits) -> None:
-        """A case that did not pass."""
+        """Count a case that did not pass."""
         raw = self._raw
-        column, mask = _COLUMNS.get(verdict.status, "failed"), raw.masks[position]
-        self._passed_masks[mask] -= 1
+        outcome = _Outcome(_COLUMNS.get(verdict.status, "failed"), finding.name if finding else "")
+        self._passed_masks[raw.masks[position]] -= 1
         self._passed_formats[raw.formats[position]] -= 1
-        if column == "warned":
-            mask = self._mask([_WARNING_MODES.get(verdict.rule, "")])
-        elif verdict.status in FAILURES and not self._entry:
-            mask = sum(PARAMETER_BITS.get(part, 0) for part in raw.ids[position].split("."))
-        elif finding:
-            # With no trigger, or one in the other direction's modes, the minimal case speaks for it.
-            needed = sum(map(PARAMETER_BITS.__getitem__, finding.parameters))
-            mask = self._mask(triggers) | (mask & needed) or needed * (not triggers or "opposite" in triggers)
-        name = finding.name if finding else ""
-        self._masks[column, name, mask] += 1
-        self._formats[column, name, raw.formats[position]] += 1
+        self._masks[outcome, self._blamed_mask(position, verdict, finding, triggers)] += 1
+        self._formats[outcome, raw.formats[position]] += 1
 
     def add_to(self, result: RunResult) -> None:
-        rows = list(self._rows())
+        """Add the counts to the result's whole matrix, and to that of the batch's API."""
+        totals = self._totals()
         for matrix in (result.matrix, result.matrix_by_api.setdefault(self._raw.batch.api, {})):
-            cells = {axis: matrix.setdefault(axis, {}) for axis in AXES}
-            for axis, row, column, name, count in rows:
-                cell = cells[axis].get(row) or cells[axis].setdefault(row, Cell())
-                setattr(cell, column, getattr(cell, column) + count)
-                if name and name not in cell.findings:
-                    cell.findings.append(name)
+            for axis in AXES:
+                matrix.setdefault(axis, {})
+            for (axis, row, outcome), count in totals.items():
+                if row not in matrix[axis]:
+                    matrix[axis][row] = Cell()
+                cell = matrix[axis][row]
+                setattr(cell, outcome.column, getattr(cell, outcome.column) + count)
+                if outcome.finding and outcome.finding not in cell.findings:
+                    cell.findings.append(outcome.finding)
 
-    def _rows(self) -> Iterator[tuple[str, str, str, str, int]]:
+    def _blamed_mask(self, position: int, verdict: Verdict, finding: Finding | None, triggers: Traits) -> int:
+        """The parameters that a case which did not pass counts against."""
+        if _COLUMNS.get(verdict.status) == "warned":
+            return self._mask_of_traits([_WARNING_MODES.get(verdict.rule, "")])
+        if verdict.status in FAILURES and not self._entry:
+            return sum(PARAMETER_BITS.get(part, 0) for part in self._raw.ids[position].split("."))
+        of_case = self._raw.masks[position]
+        if not finding:
+            return of_case
+        of_finding = sum(PARAMETER_BITS[name] for name in finding.parameters)
+        blamed = self._mask_of_traits(triggers) | (of_case & of_finding)
+        if not blamed and (not triggers or "opposite" in triggers):
+            # The trigger is empty or lies in the other direction's modes, so the minimal case decides.
+            return of_finding
+        return blamed
+
+    def _totals(self) -> Counter[tuple[str, str, _Outcome]]:
+        """The number of cases by axis, row and outcome."""
         raw = self._raw
-        masks = self._masks + Counter({("passed", "", mask): n for mask, n in self._passed_masks.items()})
-        formats = self._formats + Counter({("passed", "", row): n for row, n in self._passed_formats.items()})
-        totals: Counter[tuple[str, str, str, str]] = Counter()
-        for (column, name, mask), count in masks.items():
-            totals[_ENTRY_POINTS, entry_label(raw.prefix), column, name] += count
+        # Adding counters drops the masks and formats that no case passed with.
+        masks = self._masks + Counter({(_PASSED, mask): n for mask, n in self._passed_masks.items()})
+        formats = self._formats + Counter({(_PASSED, row): n for row, n in self._passed_formats.items()})
+        totals: Counter[tuple[str, str, _Outcome]] = Counter()
+        for (outcome, mask), count in masks.items():
+            totals[_ENTRY_POINTS, entry_label(raw.prefix), outcome] += count
             for parameter in _parameters(mask):
-                totals[_PARAMETERS, parameter, column, name] += count
-        totals.update({(_FORMATS, row, column, name): n for (column, name, row), n in formats.items() if row})
-        for position, case_id in enumerate(raw.ids) if not self._entry else ():
-            # A name that is rightly refused is one that the context does not have.
-            if position not in raw.verdicts and (name := case_id.partition(".absent.")[2]) in PARAMETERS:
-                totals[_PARAMETERS, name, "unsupported", ""] += 1
-        return ((*key, count) for key, count in totals.items())
+                totals[_PARAMETERS, parameter, outcome] += count
+        for (outcome, row), count in formats.items():
+            if row:
+                totals[_FORMATS, row, outcome] += count
+        if not self._entry:
+            for parameter in self._absent_parameters():
+                totals[_PARAMETERS, parameter, _UNSUPPORTED] += 1
+        return totals
 
-    def _mask(self, traits: Iterable[str]) -> int:
-        direction = self._entry and self._entry.family.direction
+    def _absent_parameters(self) -> Iterator[str]:
+        """The parameters that the context does not have, and rightly refused."""
+        for position, case_id in enumerate(self._raw.ids):
+            _, _, name = case_id.partition(".absent.")
+            if name in PARAMETERS and position not in self._raw.verdicts:
+                yield name
+
+    def _mask_of_traits(self, traits: Iterable[str]) -> int:
+        """The parameters of the batch's direction that the traits are about."""
+        direction = self._entry.family.direction if self._entry else None
         keys = {(direction, "alignment" if name == "padding" else name) for name in traits}
         return sum(PARAMETER_BITS[parameter.name] for key, parameter in BY_FIELD.items() if key in keys)
 

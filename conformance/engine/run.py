@@ -16,14 +16,15 @@ from conformance.engine.verdicts import RawBatch
 from conformance.workers.pool import POLL_SECONDS, WorkerPool
 
 _BATCHES_AHEAD = 80
-"""For each further worker."""
+"""How many batches may be started beyond the earliest unfinished one, for each worker after the first."""
 
 
 def run_stage(
     batches: Iterable[Batch], begin: Callable[[Batch], BatchRun], pool: WorkerPool
 ) -> Generator[RawBatch, None, None]:
-    """The results are in the order of the batches."""
-    upcoming, window = map(begin, batches), 2 + _BATCHES_AHEAD * (len(pool.workers) - 1)
+    """Run the batches on the pool's workers, and yield their verdicts in the order of the batches."""
+    upcoming = map(begin, batches)
+    window = 2 + _BATCHES_AHEAD * (len(pool.workers) - 1)
     schedule = _Schedule(pool)
     with pool.threads() as threads:
         try:
@@ -58,6 +59,7 @@ class _Schedule:
             self._changed.notify_all()
 
     def take_first(self, loops: list[Future[None]]) -> RawBatch:
+        """Wait for the earliest batch to finish, and remove it. Raises what any of the `loops` raised."""
         with self._changed:
             first = self.runs[0]
             while not first.is_finished or first in self._busy:
@@ -70,6 +72,7 @@ class _Schedule:
         return first.raw
 
     def work(self) -> None:
+        """The loop of one thread: advance batches until the schedule is closed."""
         while run := self._next():
             with self._pool.lease() as worker:
                 if self._is_first(run):
@@ -82,11 +85,13 @@ class _Schedule:
                 self._changed.notify_all()
 
     def _next(self) -> BatchRun | None:
+        """Wait for a batch that can go on, and mark it as busy. None once the schedule is closed."""
         with self._changed:
             while not self._is_closed:
                 for run in self.runs:
-                    is_idle = not run.is_finished and run not in self._busy
-                    if is_idle and (self._is_first(run) or (not run.is_stuck and self._may_go_on(run))):
+                    if run.is_finished or run in self._busy:
+                        continue
+                    if self._is_first(run) or (not run.is_stuck and self._may_go_on(run)):
                         self._busy.add(run)
                         return run
                 self._changed.wait()
@@ -97,7 +102,7 @@ class _Schedule:
             return run is self.runs[0]
 
     def _may_go_on(self, run: BatchRun) -> bool:
-        """Not while an earlier batch has a death to look into that is likely, or costly, to repeat."""
+        """False while an earlier batch has a death to look into that is likely, or costly, to repeat."""
         with self._changed:
             earlier = islice(self.runs, self.runs.index(run))
             return not any(

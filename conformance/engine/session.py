@@ -35,7 +35,10 @@ from reports.text import counted
 
 
 class Session:
-    """A context manager. Raises `InputError` if the driver is not usable or not the one expected."""
+    """An open driver with its workers. Use it as a context manager.
+
+    Raises `InputError` if the driver is not usable, or is not the one expected.
+    """
 
     def __init__(self, driver: DriverChoice, options: Options, launcher: Launcher | None = None) -> None:
         self.options = options
@@ -46,7 +49,8 @@ class Session:
             self.driver, first = discover(driver, options.plan.apis, self._launcher, limits)
             self.known_issues = KnownIssues(self.driver, options.expectations)
             self.driver.remarks += self.known_issues.remarks()
-            first.limits = limits = replace(limits, endless_outputs=self.known_issues.endless_outputs())
+            limits = replace(limits, endless_outputs=self.known_issues.endless_outputs())
+            first.limits = limits
             jobs = options.jobs or _default_jobs(driver)
             others = [Worker(self._launcher, self.driver.route, limits) for _ in range(jobs - 1)]
             self.pool = WorkerPool([first, *others])
@@ -73,7 +77,7 @@ class Session:
 
     @property
     def holds(self) -> tuple[Hold, ...]:
-        """Those of every run of this session so far."""
+        """The holds of every run of this session so far."""
         return self._guard.holds
 
     @property
@@ -85,7 +89,7 @@ class Session:
         self._guard = Guard(holds)
 
     def run(self, batches: Iterable[Batch], plan: Plan | None = None) -> Generator[RawBatch, None, None]:
-        """The batches are those of `plan`, or else of the session's own."""
+        """The run stage. The batches are those of `plan`, or else of the session's own plan."""
 
         def begin(batch: Batch) -> BatchRun:
             return BatchRun(batch, plan or self.plan, self.options, self.pool, self._guard)
@@ -93,6 +97,7 @@ class Session:
         return run_stage(batches, begin, self.pool)
 
     def triage(self, batches: RawBatches, expected_too: bool = False) -> Triage:
+        """The triage stage. With `expected_too` it also explains the failures that the baseline expects."""
         expectations = Expectations() if expected_too else self.options.expectations
         failures = failures_in(batches, self.holds, expectations, self.options.after)
         own = self.known_issues.review(self.held, self.plan, self.in_parallel)
@@ -105,12 +110,13 @@ class Session:
         return triage
 
     def report(self, blank: RunResult | None = None) -> Report:
-        """It starts from a copy of `blank`, or else of the session's own blank result."""
+        """The report stage. It starts from a copy of `blank`, or else of the session's own blank result."""
         return Report(blank or self.blank_result, self.options.expectations)
 
     def in_parallel(
         self, doing: str, function: Callable[[WorkerDriver, Any], Any], items: Sequence[Any]
     ) -> list[Any]:
+        """Apply the function to each item on some worker. `doing` describes it for the progress line."""
         started = count(1)
 
         def apply(worker: Worker, item: Any) -> Any:
@@ -120,15 +126,26 @@ class Session:
         return self.pool.map(apply, items)
 
     def _blank_result(self) -> RunResult:
-        plan, selection = self.options.plan, _selection(self.options)
-        info = PlanInfo(
-            plan.level, list(plan.apis), selection, plan.digest, plan.fraction, plan.fraction_start
-        )
-        started = datetime.now(UTC).isoformat(timespec="seconds")
+        plan = self.options.plan
         if device := self.driver.device:
-            return RunResult(__version__, started, device.model, device.system, self.driver, info)
-        system = f"{platform.system()} {platform.release()} {platform.machine()}"
-        return RunResult(__version__, started, platform.node(), system, self.driver, info)
+            host, system = device.model, device.system
+        else:
+            host, system = platform.node(), f"{platform.system()} {platform.release()} {platform.machine()}"
+        return RunResult(
+            tool_version=__version__,
+            started=datetime.now(UTC).isoformat(timespec="seconds"),
+            host=host,
+            system=system,
+            driver=self.driver,
+            plan=PlanInfo(
+                level=plan.level,
+                apis=list(plan.apis),
+                selection=_selection(self.options),
+                digest=plan.digest,
+                fraction=plan.fraction,
+                fraction_start=plan.fraction_start,
+            ),
+        )
 
 
 def _default_jobs(driver: DriverChoice) -> int:
@@ -138,14 +155,17 @@ def _default_jobs(driver: DriverChoice) -> int:
 
 
 def check_something_to_run(session: Session) -> None:
-    """Raises InputError if the skips match every selected case. A shard may still be left with none."""
-    expectations, whole = session.options.expectations, replace(session.plan, fraction=1, fraction_start=1)
-    ids = (case_id for batch in whole.batches() for case_id in whole.ids(batch)) if expectations.skips else ()
+    """Raise InputError if the skips match every selected case. A shard may still be left with none."""
+    expectations = session.options.expectations
+    if not expectations.skips:
+        return
+    unsharded = replace(session.plan, fraction=1, fraction_start=1)
     skipped = 0
-    for case_id in ids:
-        if not expectations.is_skipped(case_id):
-            return
-        skipped += 1
+    for batch in unsharded.batches():
+        for case_id in unsharded.ids(batch):
+            if not expectations.is_skipped(case_id):
+                return
+            skipped += 1
     if skipped:
         raise InputError(f"no case selected: the skips match all {counted(skipped, 'case')}")
 

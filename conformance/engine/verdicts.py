@@ -20,11 +20,14 @@ VERDICTS_FILE = "verdicts.jsonl.gz"
 
 @dataclass
 class RawBatch:
+    """The verdicts of one batch, before triage and the baseline. Its lists have an item for each case."""
+
     prefix: str
     ids: list[str] = field(default_factory=list)
     masks: list[int] = field(default_factory=list)
+    """The storage parameters that each case sets, as bits. They are rows of the matrix."""
     formats: list[str] = field(default_factory=list)
-    """With the masks, the rows of the matrix that each case counts towards."""
+    """The format's row of the matrix."""
     microseconds: list[int] = field(default_factory=list)
     verdicts: dict[int, Verdict] = field(default_factory=dict)
     """By position. A case that is not here passed."""
@@ -33,13 +36,14 @@ class RawBatch:
     hold_of: dict[int, int] = field(default_factory=dict)
     """Where a case ended a worker or was held back, the index of the hold among all those of the run."""
     holds: list[Hold] = field(default_factory=list)
-    """Those that this batch added."""
+    """The holds that this batch added."""
 
     @property
     def batch(self) -> Batch:
         return Batch(self.prefix)
 
     def failing_id(self, position: int) -> str:
+        """The id of the case that the verdict is about: its twin, if that failed first."""
         return self.twins.get(position) or self.ids[position]
 
 
@@ -49,6 +53,7 @@ def encode(record: object) -> bytes:
 
 
 def read_records(path: Path, count: int) -> Iterator[Any]:
+    """The first `count` lines of the file, as JSON data."""
     if not count:
         return
     try:
@@ -60,9 +65,10 @@ def read_records(path: Path, count: int) -> Iterator[Any]:
 
 
 def as_batch(record: dict[str, Any]) -> RawBatch:
+    """The batch that a line of the file holds. It is faster than `from_plain`, and checks less."""
     raw = RawBatch(**record)
     rows: set[tuple[Any, ...]] = set(map(tuple, raw.verdicts.values()))
-    distinct = {row: Verdict(Status(row[0]), *row[1:]) for row in rows}
+    distinct = {(status, *rest): Verdict(Status(status), *rest) for status, *rest in rows}
     raw.verdicts = {int(position): distinct[tuple(row)] for position, row in raw.verdicts.items()}
     raw.twins = {int(position): one for position, one in raw.twins.items()}
     raw.hold_of = {int(position): one for position, one in raw.hold_of.items()}

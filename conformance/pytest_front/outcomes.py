@@ -6,7 +6,7 @@ from textwrap import indent
 
 import pytest
 
-from conformance.engine.report import HELD_BACK_NOTE, BatchResult
+from conformance.engine.report import BatchResult, Row
 from conformance.verdict import SHORT_OF_MEMORY
 from reports.records import UNEXPECTED, Finding, RunResult, Status
 from reports.text import counted, one_line
@@ -19,25 +19,26 @@ _MOST_GROUPS_SHOWN = 20
 class _Group:
     """Cases with one status for one reason."""
 
-    status: Status
-    note: str
+    row: Row
     example: str
     cases: int = 0
 
 
 @dataclass
 class SuiteOutcome:
+    """The statuses of one suite's cases, which decide the outcome of its test."""
+
     result: RunResult
-    """Of the whole run so far; it has the findings."""
+    """The result of the whole run so far, which has the findings."""
     skip_reason: str = "no case of this suite is selected"
     counts: Counter[Status] = field(default_factory=Counter)
-    _groups: dict[tuple[Status, str], _Group] = field(default_factory=dict)
+    _groups: dict[Row, _Group] = field(default_factory=dict)
 
     def add(self, batch: BatchResult) -> None:
         self.counts[Status.PASS] += len(batch.ids) - len(batch.rows)
         for position, row in batch.rows.items():
             if row not in self._groups:
-                self._groups[row] = _Group(*row, batch.ids[position])
+                self._groups[row] = _Group(row, batch.ids[position])
             self._groups[row].cases += 1
             self.counts[row.status] += 1
 
@@ -46,24 +47,24 @@ class SuiteOutcome:
         summary = (
             f"{counted(self.counts.total(), 'case')} on {self.result.driver.renderer}: {tally(self.counts)}"
         )
-        if shortage := self._groups.get((Status.SKIP, SHORT_OF_MEMORY.symptom)):
+        if shortage := self._groups.get(Row(Status.SKIP, SHORT_OF_MEMORY.symptom)):
             summary += f". {about_shortage(shortage.cases)}"
-        unexpected = [group for group in self._groups.values() if group.status in UNEXPECTED]
-        expected = [group for group in self._groups.values() if group.status is Status.EXPECTED_FAIL]
+        unexpected = [group for group in self._groups.values() if group.row.status in UNEXPECTED]
+        expected = [group for group in self._groups.values() if group.row.status is Status.EXPECTED_FAIL]
         if expected:
             item.add_report_section("call", "expected failures", self._explain(expected))
         if unexpected:
             pytest.fail(f"{one_line(summary)}\n\n{self._explain(unexpected)}", pytrace=False)
         if self.counts[Status.SKIP] == self.counts.total():
-            reasons = "; ".join(group.note for group in self._groups.values())
+            reasons = "; ".join(group.row.note for group in self._groups.values())
             pytest.skip(one_line(reasons or self.skip_reason))
         item.add_report_section("call", "cases", one_line(summary))
         if expected:
-            pytest.xfail(one_line("; ".join(dict.fromkeys(map(self._why_expected, expected)))))
+            distinct_reasons = dict.fromkeys(self._why_expected(group) for group in expected)
+            pytest.xfail(one_line("; ".join(distinct_reasons)))
 
     def _finding(self, group: _Group) -> Finding | None:
-        name = group.note.removesuffix(HELD_BACK_NOTE)
-        return next((finding for finding in self.result.findings if finding.name == name), None)
+        return next((one for one in self.result.findings if one.name == group.row.reason), None)
 
     def _why_expected(self, group: _Group) -> str:
         finding = self._finding(group)
@@ -79,12 +80,12 @@ class SuiteOutcome:
 
     def _describe(self, group: _Group) -> str:
         finding = self._finding(group)
-        heading = f"{group.cases:,} x {group.status}: {finding.title if finding else group.note}"
+        heading = f"{group.cases:,} x {group.row.status}: {finding.title if finding else group.row.note}"
         if finding is None:
             command = rerun_command(self.result.driver, group.example)
             return f"{heading}\n  rerun: {command}"
         lines = [f"first here: {group.example}", f"reduced to: {finding.case}"]
-        if group.note.endswith(HELD_BACK_NOTE):
+        if group.row.is_held_back:
             lines.append("held back, because they would only repeat this")
         else:
             lines += ["", finding.detail, ""]

@@ -16,10 +16,12 @@ from reports.text import one_line
 
 
 class Reporter:
+    """Collects the messages of all tests, and writes the summary and the output folder."""
+
     def __init__(self, settings: PytestSettings) -> None:
         self._settings = settings
-        self._merger = Merger(settings.output, settings.is_each) if settings.output else None
-        self._introductions: dict[str, None] = {}
+        self._merger = Merger(settings.output, is_each=settings.is_each) if settings.output else None
+        self._introductions: set[str] = set()
         self._stale_entries: set[str] = set()
         self._offered: set[str] = set()
         self._has_cases = False
@@ -44,21 +46,17 @@ class Reporter:
             # pytest-html tells reports apart by this alone, and would mix up the hosts.
             report.nodeid += f"@{node}"
         if message:
-            self._introductions[f"[{node}] " * self._settings.is_each + message["introduction"]] = None
-            self._stale_entries.update(f"{message['driver']}: {line}" for line in message["stale_entries"])
-            self._offered.update(message["apis"])
-            self._has_cases |= message["cases"] > 0
-            if self._merger and "results" in message:
-                self._merger.add(node, message["driver"], message["results"])
+            self._receive(message, node)
 
     def pytest_sessionfinish(self, session: pytest.Session) -> None:
         try:
-            if self._has_cases or (self._offered and self._may_be_empty(session)):
-                self._closing_lines = self._merger.write() if self._merger else []
-        except (InputError, OSError) as error:
-            cause = f"cannot write to {self._settings.output}: " * isinstance(error, OSError) + str(error)
-            self._closing_lines = [f"ERROR: {one_line(cause)}"]
-            session.exitstatus = pytest.ExitCode.USAGE_ERROR
+            has_result = self._has_cases or (self._offered and self._may_be_empty(session))
+            if has_result and self._merger:
+                self._closing_lines = self._merger.write()
+        except InputError as error:
+            self._end_with_error(session, str(error))
+        except OSError as error:
+            self._end_with_error(session, f"cannot write to {self._settings.output}: {error}")
 
     def pytest_terminal_summary(self, terminalreporter: Any) -> None:
         if self._introductions:
@@ -69,11 +67,25 @@ class Reporter:
     def pytest_html_results_summary(self, prefix: list[str]) -> None:
         prefix += (f"<pre>{escape(text)}</pre>" for text in self._about_drivers())
 
+    def _receive(self, message: Message, node: str) -> None:
+        label = f"[{node}] " if self._settings.is_each else ""
+        self._introductions.add(label + message["introduction"])
+        self._stale_entries.update(f"{message['driver']}: {line}" for line in message["stale_entries"])
+        self._offered.update(message["apis"])
+        if message["cases"]:
+            self._has_cases = True
+        if self._merger and "results" in message:
+            self._merger.add(node, message["driver"], message["results"])
+
+    def _end_with_error(self, session: pytest.Session, cause: str) -> None:
+        self._closing_lines = [f"ERROR: {one_line(cause)}"]
+        session.exitstatus = pytest.ExitCode.USAGE_ERROR
+
     def _about_drivers(self) -> list[str]:
         return [*sorted(self._introductions), *sorted(self._stale_entries)]
 
     def _may_be_empty(self, session: pytest.Session) -> bool:
-        """For a run with no case. Raises InputError unless it is an empty shard or has failed anyway."""
+        """Whether a run with no case is an empty shard. Raises InputError if it is not, and would pass."""
         if session.exitstatus != pytest.ExitCode.OK:
             return False
         plan = self._settings.options.plan

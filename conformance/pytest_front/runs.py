@@ -26,6 +26,8 @@ from reports.writers.terminal import about_stale_entry, introduction
 
 
 class DriverRun:
+    """Runs one driver's suites when their tests ask for them, and keeps the verdicts until then."""
+
     def __init__(self, driver: DriverChoice, settings: PytestSettings, collected: list[Batch]) -> None:
         """`collected` are the suites of this driver's tests, in their order. Raises InputError."""
         self._session = Session(driver, settings.options)
@@ -42,12 +44,14 @@ class DriverRun:
         self._wanted = [suite for suite in dict.fromkeys(collected) if suite.api in self._session.plan.apis]
         self._outcomes: dict[Batch, SuiteOutcome] = {}
         self._tables: dict[str, list[list[bytes]]] = {}
+        """The rows that the next message will carry."""
         self.breakage = ""
         """Why the session cannot go on."""
         self._report = self._session.report()
         self._note_deselection()
 
     def outcome(self, suite: Batch) -> SuiteOutcome:
+        """The statuses of a suite's cases. The suite is run first, if it has not been."""
         result = self._report.result
         if suite.api in result.driver.unavailable:
             return SuiteOutcome(result, f"{suite.api} is not offered: {result.driver.unavailable[suite.api]}")
@@ -67,6 +71,7 @@ class DriverRun:
         return self._outcomes[suite]
 
     def take_message(self) -> Message:
+        """What the reporting process needs to know now. Each suite's rows are sent only once."""
         result = self._report.result
         message = Message(
             driver=result.driver.name,
@@ -88,11 +93,14 @@ class DriverRun:
         self._spool.cleanup()
 
     def _run_and_triage(self, suites: list[Batch]) -> None:
-        """With all the suites at once, the jobs run side by side and the findings are the command's."""
-        session, stored = self._session, dict.fromkeys(suites, 0)
-        with closing(
-            session.run(batch for one in suites for batch in session.plan.batches_of(one))
-        ) as batches:
+        """Run the suites, store their verdicts, and explain their failures.
+
+        Given all suites at once, this keeps every job busy, and finds what `pixelstore run` would.
+        """
+        session = self._session
+        stored = dict.fromkeys(suites, 0)
+        planned = (batch for one in suites for batch in session.plan.batches_of(one))
+        with closing(session.run(planned)) as batches:
             for raw in batches:
                 suite = Batch(raw.batch.suite + ".")
                 with self._path(suite).open("ab") as file:
@@ -116,7 +124,8 @@ class DriverRun:
         return map(as_batch, read_records(self._path(suite), self._stored[suite]))
 
     def _report_suite(self, suite: Batch) -> None:
-        outcome, tables = SuiteOutcome(self._report.result), []
+        outcome = SuiteOutcome(self._report.result)
+        tables = []
         for raw in self._batches(suite):
             batch = self._report.add(raw, self._triage)
             outcome.add(batch)
@@ -127,8 +136,9 @@ class DriverRun:
             self._tables[suite.prefix] = tables
 
     def _note_deselection(self) -> None:
-        """A report must not take the tests that -k or --lf left for the whole level."""
-        info, total = self._report.result.plan, len(self._session.plan.suites())
+        """Record in the result that -k or --lf chose the suites, lest they pass for the whole level."""
+        info = self._report.result.plan
+        total = len(self._session.plan.suites())
         if len(self._wanted) < total:
             chosen = f"{len(self._wanted)} of {total} suites, chosen in pytest"
             info.selection = "; ".join(filter(None, [info.selection, chosen]))

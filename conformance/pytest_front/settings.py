@@ -31,16 +31,18 @@ WORKER_INPUT = "pixelstore"
 
 @dataclass(frozen=True)
 class PytestSettings:
+    """What the options of one pytest process ask for."""
+
     drivers: list[DriverChoice]
     options: Options
     output: Path | None
     is_each: bool
     """Whether every xdist worker runs every test."""
     knows_its_tests: bool
-    """False where xdist deals the tests out as it goes."""
+    """Whether this process runs all the tests that it collected. Not if xdist hands them out as it goes."""
 
     def for_worker(self) -> dict[str, Any]:
-        """What another host cannot learn from the command line: it need not have the files."""
+        """What an xdist worker is sent. It may be on another host, without the files that options name."""
         plan, expectations = to_plain(self.options.plan), to_plain(self.options.expectations)
         return {"is_each": self.is_each, "plan": plan, "expectations": expectations}
 
@@ -62,25 +64,28 @@ def is_xdist_worker(config: pytest.Config) -> bool:
 
 
 def read_settings(config: pytest.Config) -> PytestSettings:
-    """Raises InputError."""
+    """Check the options, and read the files that they name. Raises InputError."""
     ours = {name: value for name, value in vars(config.option).items() if name.startswith(_PREFIX)}
     arguments = Namespace(**{name.removeprefix(_PREFIX): value for name, value in ours.items()})
     # Only the flag as typed counts: `strict` in an ini file is about pytest.
-    arguments.strict |= "--strict" in config.invocation_params.args
+    if "--strict" in config.invocation_params.args:
+        arguments.strict = True
     is_worker = is_xdist_worker(config)
     if is_worker and arguments.jobs is None:
         arguments.jobs = 1
     if sent := getattr(config, "workerinput", {}).get(WORKER_INPUT):
-        plan, expectations = from_plain(Plan, sent["plan"]), from_plain(Expectations, sent["expectations"])
+        plan = from_plain(Plan, sent["plan"])
+        expectations = from_plain(Expectations, sent["expectations"])
         is_each = sent["is_each"]
     else:
         plan = plan_from(arguments)
         expectations = expectations_from(arguments)
         is_each = config.getoption("dist", "no") == "each" and bool(config.getoption("tx", []))
-    drivers, options = choose_drivers(arguments), make_options(arguments, expectations, plan)
-    output = arguments.output and config.invocation_params.dir / arguments.output
+    drivers = choose_drivers(arguments)
+    options = make_options(arguments, expectations, plan)
+    output = config.invocation_params.dir / arguments.output if arguments.output else None
     if output and not is_worker:
         for folder in (output, *(output / driver.name for driver in drivers)):
             check_writable(folder)
             check_not_overwritten(arguments.known_issues, folder)
-    return PytestSettings(drivers, options, output, is_each, knows_its_tests=is_each or not is_worker)
+    return PytestSettings(drivers, options, output, is_each=is_each, knows_its_tests=is_each or not is_worker)

@@ -17,6 +17,8 @@ _TEST_MODULE = "conformance.test_drivers"
 
 
 class Tester:
+    """Opens each driver when its first test needs it, and keeps it open until pytest ends."""
+
     def __init__(self, settings: PytestSettings) -> None:
         self._settings = settings
         self._runs: dict[str, DriverRun] = {}
@@ -24,10 +26,10 @@ class Tester:
         self._open_runs = ExitStack()
 
     def run_of(self, driver: DriverChoice, item: pytest.Item) -> DriverRun:
-        """Raises InputError if the driver is not usable, without trying it again."""
-        if driver.name not in self._runs | self._problems:
-            every = map(_parameters, item.session.items)
-            suites = [one["suite"] for one in every if one.get("driver") is driver]
+        """The driver's run. Raises InputError if the driver is not usable; it is tried only once."""
+        if driver.name not in self._runs and driver.name not in self._problems:
+            tests = map(_parameters, item.session.items)
+            suites = [test["suite"] for test in tests if test.get("driver") is driver]
             try:
                 run = DriverRun(driver, self._settings, suites)
             except InputError as error:
@@ -56,7 +58,7 @@ TESTER = pytest.StashKey[Tester]()
 
 
 def _parameters(item: pytest.Item) -> dict[str, Any]:
-    """Empty for any test but ours."""
+    """The driver and the suite of one of our tests. Empty for any other test."""
     if isinstance(item, pytest.Function) and item.module and item.module.__name__ == _TEST_MODULE:
         return item.callspec.params
     return {}

@@ -1,1 +1,1 @@
-"""From what a user names to a driver that starts, and who it is."""
+"""Finding the driver that a user names, starting it, and identifying it."""

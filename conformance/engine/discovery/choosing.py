@@ -14,23 +14,29 @@ from reports.records import DriverInfo
 
 
 def choose_drivers(arguments: Namespace) -> list[DriverChoice]:
-    """From arguments named as the options of `pixelstore run`. --all-drivers itself adds none."""
-    given = {
-        name: getattr(arguments, name.replace("-", "_"), "") for name in (DEVICE, EGL_LIBRARY, ANGLE_BACKEND)
-    }
-    options = {name: value for name, value in given.items() if value}
-    # With no serial, --adb is empty and still counts.
-    links = {name: getattr(arguments, name, None) for name in (ADB, SSH)}
-    options |= {name: value for name, value in links.items() if value is not None}
+    """The drivers that the options of `pixelstore run` name. The caller adds those of --all-drivers."""
+    options = _selecting_options(arguments)
     names = list(dict.fromkeys(choose("driver", name, DRIVERS) for name in arguments.driver))
     if getattr(arguments, "all_drivers", False):
         if options:
-            raise InputError(
-                f"--{next(iter(options))} chooses one driver, so it cannot go with --all-drivers"
-            )
+            option = next(iter(options))
+            raise InputError(f"--{option} chooses one driver, so it cannot go with --all-drivers")
     elif not names:
         names = ["angle" if ANGLE_BACKEND in options else "default"]
     return [select(DRIVERS[name], options) for name in names]
+
+
+def _selecting_options(arguments: Namespace) -> dict[str, str]:
+    """The given options that narrow a driver to one device, library or back end."""
+    options = {}
+    for name in (DEVICE, EGL_LIBRARY, ANGLE_BACKEND):
+        if value := getattr(arguments, name.replace("-", "_"), ""):
+            options[name] = value
+    for name in (ADB, SSH):
+        # With no serial, --adb is empty and still counts.
+        if (value := getattr(arguments, name, None)) is not None:
+            options[name] = value
+    return options
 
 
 def recorded_driver(info: DriverInfo) -> DriverChoice:
@@ -42,12 +48,12 @@ def select(driver: DriverChoice, options: dict[str, str]) -> DriverChoice:
     """The driver narrowed by options, which are checked and put in their recorded form."""
     if ADB in options or SSH in options:
         return remote_driver(driver, options)
-    is_angle = driver.own_route == "angle"
-    if (misfit := DEVICE if is_angle else ANGLE_BACKEND) in options:
-        raise InputError(f"--{misfit} does not apply to the driver {driver.name}")
+    inapplicable = DEVICE if driver.own_route == "angle" else ANGLE_BACKEND
+    if inapplicable in options:
+        raise InputError(f"--{inapplicable} does not apply to the driver {driver.name}")
     selection = {}
     if EGL_LIBRARY in options:
-        selection[EGL_LIBRARY] = _library(options[EGL_LIBRARY])
+        selection[EGL_LIBRARY] = _readable_library(options[EGL_LIBRARY])
     if ANGLE_BACKEND in options:
         selection[ANGLE_BACKEND] = choose("ANGLE back end", options[ANGLE_BACKEND], BACKENDS)
     if DEVICE in options:
@@ -56,7 +62,7 @@ def select(driver: DriverChoice, options: dict[str, str]) -> DriverChoice:
     return replace(driver, selection=selection)
 
 
-def _library(text: str) -> str:
+def _readable_library(text: str) -> str:
     path = Path(text)
     try:
         with path.open("rb"):

@@ -20,6 +20,8 @@ _START_SECONDS = 30
 
 @dataclass
 class EglDevice:
+    """One device that EGL lists, with its files under /dev."""
+
     number: int
     files: list[str]
     renderer: str = ""
@@ -28,22 +30,26 @@ class EglDevice:
 
     def __str__(self) -> str:
         files = f" ({', '.join(self.files)})" if self.files else ""
-        return f"device {self.number}: {self.renderer or f'not usable, {self.reason}'}{files}"
+        description = self.renderer or f"not usable, {self.reason}"
+        return f"device {self.number}: {description}{files}"
 
 
 def list_devices(driver: DriverChoice) -> list[EglDevice]:
+    """The devices that the driver's EGL library offers, usable or not."""
     if sys.platform != "linux" and EGL_LIBRARY not in driver.selection:
         return []
     environment = {**os.environ, **driver.environment()}
     files = _ask(environment).get("files", [])
+
+    def describe(number: int) -> EglDevice:
+        return EglDevice(number, files[number], **_ask(environment, str(number)))
+
     with ThreadPoolExecutor() as pool:
-        return list(
-            pool.map(lambda n: EglDevice(n, files[n], **_ask(environment, str(n))), range(len(files)))
-        )
+        return list(pool.map(describe, range(len(files))))
 
 
 def find_device(text: str, devices: list[EglDevice]) -> EglDevice:
-    """By number, by file, or by a part of the renderer's name."""
+    """The one device that `text` names: by number, by file, or by a part of its renderer's name."""
     if text.isdecimal() and len(text) <= 2:
         found = [one for one in devices if one.number == int(text)]
     else:
@@ -52,10 +58,12 @@ def find_device(text: str, devices: list[EglDevice]) -> EglDevice:
     if len(found) == 1:
         return found[0]
     listed = "; ".join(map(str, found or devices)) or "EGL lists none here"
-    raise InputError(f"--device {text!r} matches {'several devices' if found else 'no device'}: {listed}")
+    matched = "several devices" if found else "no device"
+    raise InputError(f"--device {text!r} matches {matched}: {listed}")
 
 
 def _ask(environment: dict[str, str], *arguments: str) -> dict[str, Any]:
+    """Run the probe in a new process. Its answer is the list of devices, or the fields of the one named."""
     streams = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
     with start_python(
         "conformance.drivers.windowing.egl_devices", list(arguments), environment, **streams

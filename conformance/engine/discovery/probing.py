@@ -1,4 +1,4 @@
-"""Finding a working route to a driver, and who the driver is."""
+"""Finding a working route to a driver, and identifying the driver."""
 
 from cases.plan.patterns import Matcher
 from conformance.drivers.catalog import DriverChoice
@@ -24,12 +24,16 @@ __all__ = [
 
 
 class DriverUnavailable(InputError):
+    """No route gave a context of the driver. `hint` says how to install it."""
+
     def __init__(self, driver: DriverChoice, reason: str) -> None:
-        self.reason, self.hint = " ".join(reason.split()), driver.install_hint()
+        self.reason = " ".join(reason.split())
+        self.hint = driver.install_hint()
         super().__init__(f"driver {driver.name} is not usable: {self.reason}. To get it: {self.hint}")
 
 
 def check_renderer(driver: DriverInfo, pattern: str) -> None:
+    """Raise InputError unless every context's renderer matches the pattern of --renderer-check."""
     for renderer in (driver.renderer, *(context.renderer for context in driver.contexts.values())):
         if renderer and not Matcher([pattern], ignore_case=False).matches(renderer):
             mismatch = (
@@ -69,11 +73,15 @@ def discover(
 
 
 def _by_reason(failures: dict[str, str]) -> str:
-    routes = {why: [route for route in failures if failures[route] == why] for why in failures.values()}
-    return "; ".join(f"{', '.join(names)}: {why}" for why, names in routes.items())
+    """Why each route failed, with the routes that share a reason listed together."""
+    routes: dict[str, list[str]] = {}
+    for route, reason in failures.items():
+        routes.setdefault(reason, []).append(route)
+    return "; ".join(f"{', '.join(names)}: {reason}" for reason, names in routes.items())
 
 
 def _open_each(worker: Worker, apis: tuple[str, ...]) -> tuple[dict[str, Identity], dict[str, str]]:
+    """The identity of each API that opens, and the reason for each that does not."""
     identities, unavailable = {}, {}
     for api in apis:
         try:
@@ -86,7 +94,10 @@ def _open_each(worker: Worker, apis: tuple[str, ...]) -> tuple[dict[str, Identit
 def describe_driver(
     driver: DriverChoice, route: str, identities: dict[str, Identity], unavailable: dict[str, str]
 ) -> DriverInfo:
-    """Raises ContextError unless some API reached the driver. Those that reached another are left out."""
+    """The record of a driver, from the contexts that opened. APIs that reached another driver are left out.
+
+    Raises ContextError if no API reached this one.
+    """
     objections = {
         api: driver.objection(route, one.renderer, f"{one.vendor} {one.version_string}")
         or _other_api(api, one)
@@ -97,8 +108,17 @@ def describe_driver(
         raise ContextError("; ".join(dict.fromkeys((objections or unavailable).values())))
     # Where one API falls back to software, the GPU is what the user came to test.
     chosen = min(fitting, key=lambda one: is_software(one.renderer))
-    info = DriverInfo(driver.name, route, chosen.vendor, chosen.renderer, is_software(chosen.renderer), {})
-    info.unavailable, info.selection, info.remarks = unavailable, dict(driver.selection), list(chosen.remarks)
+    info = DriverInfo(
+        name=driver.name,
+        route=route,
+        vendor=chosen.vendor,
+        renderer=chosen.renderer,
+        software=is_software(chosen.renderer),
+        contexts={},
+        unavailable=dict(unavailable),
+        selection=dict(driver.selection),
+        remarks=list(chosen.remarks),
+    )
     if isinstance(driver, RemoteDriver):
         info.device = DeviceInfo(driver.device.model, driver.device.system, driver.device.target.triple)
     for api, one in identities.items():
@@ -107,13 +127,17 @@ def describe_driver(
                 one.version_string, one.version, list(one.extensions), one.renderer
             )
         else:
-            unavailable[api] = _other_api(api, one) or f"it lands on another driver, {one.renderer}"
-            info.remarks.append(f"{api} is left out: {unavailable[api]}")
+            reason = _other_api(api, one) or f"it lands on another driver, {one.renderer}"
+            info.unavailable[api] = reason
+            info.remarks.append(f"{api} is left out: {reason}")
     return info
 
 
 def _other_api(api: str, identity: Identity) -> str:
-    """Wrappers, and some drivers on Windows, answer a request that they cannot meet with what they have."""
+    """A complaint if the context is not of the API that was requested, or else "".
+
+    Wrappers, and some drivers on Windows, answer a request that they cannot meet with what they have.
+    """
     is_es = identity.version_string.startswith("OpenGL ES")
     if is_es == api.startswith("gles") and identity.version >= min(VERSIONS_TO_REQUEST[api]):
         return ""

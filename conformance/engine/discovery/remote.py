@@ -17,16 +17,16 @@ from conformance.judging.memory.heap import device_heap_checks
 from reference import InputError
 
 _MOST_DEFAULT_JOBS = 4
-_MEMORY_PER_JOB = 3 << 29
-"""Of the device's whole memory. An agent takes about a fifth of this, and the rest is the owner's."""
+_MEMORY_PER_JOB = 1536 * 2**20
+"""Bytes of the device's memory. An agent uses about a fifth of this, and leaves the rest to its owner."""
 _SHARE_OF_ONE_IMAGE = 32
-"""The driver holds several copies of an image, and several jobs run at once."""
+"""An image may take 1/32 of the memory: the driver holds several copies, and several jobs run at once."""
 _GLVND_PREFIX = "__"
 
 
 @dataclass(frozen=True, kw_only=True)
 class RemoteDriver(DriverChoice):
-    """The host's variables and files say nothing about it."""
+    """A driver on another device. The host's variables and files say nothing about it."""
 
     device: Device
     agent: AgentSettings
@@ -58,19 +58,22 @@ class RemoteDriver(DriverChoice):
 
 
 def remote_driver(driver: DriverChoice, options: dict[str, str]) -> RemoteDriver:
-    """Finds out what the device is, and builds its agent. Raises InputError."""
+    """The driver on the device that --adb or --ssh names. Inspects the device, and builds its agent."""
     option = ADB if ADB in options else SSH
-    if misfits := [name for name in options if name not in (option, EGL_LIBRARY)]:
-        raise InputError(f"--{misfits[0]} cannot go with --{option}")
+    if inapplicable := [name for name in options if name not in (option, EGL_LIBRARY)]:
+        raise InputError(f"--{inapplicable[0]} cannot go with --{option}")
     if driver.own_route or driver.server_command:
         raise InputError(
             f"the driver {driver.name} runs only on this machine, so it cannot go with --{option}"
         )
     link = make_link(option, _serial(options[ADB]) if option == ADB else options[SSH])
     selection = {option: link.name}
-    if library := options.get(EGL_LIBRARY, ""):
-        # Without a slash, dlopen would search for another library of that name.
-        library = selection[EGL_LIBRARY] = library if "/" in library else f"./{library}"
+    library = options.get(EGL_LIBRARY, "")
+    if library:
+        if "/" not in library:
+            # Without a slash, dlopen would search for another library of that name.
+            library = f"./{library}"
+        selection[EGL_LIBRARY] = library
     folder, prefix = _folder(), _prefix()
     device = inspect_device(link, library)
     agent = AgentSettings(
@@ -82,14 +85,13 @@ def remote_driver(driver: DriverChoice, options: dict[str, str]) -> RemoteDriver
         prefix=_set_variables(driver, device) + prefix,
         allowance=device.memory // _SHARE_OF_ONE_IMAGE,
     )
-    inherited = {one.name: getattr(driver, one.name) for one in fields(DriverChoice)} | {
-        "selection": selection
-    }
+    inherited = {one.name: getattr(driver, one.name) for one in fields(DriverChoice)}
+    inherited["selection"] = selection
     return RemoteDriver(**inherited, device=device, agent=agent)
 
 
 def listed_adb_devices() -> list[AttachedDevice]:
-    """Empty if adb is missing or does not work; --adb then says why."""
+    """The devices that adb lists. Empty if adb is missing or does not work; --adb then says why."""
     try:
         return attached_devices()
     except LinkError:

@@ -21,6 +21,8 @@ _MOST_DEFAULT_JOBS = 8
 
 @dataclass(frozen=True)
 class Options:
+    """What to run, how to run it, and what to expect."""
+
     plan: Plan
     expectations: Expectations = field(default_factory=Expectations)
     jobs: int | None = 1
@@ -41,39 +43,41 @@ class Options:
 
 
 def make_options(arguments: Namespace, expectations: Expectations, plan: Plan | None = None) -> Options:
-    """From arguments named as the options of `pixelstore run`, and their plan if it is already made."""
-    plan = plan or plan_from(arguments)
-    timeout = DEFAULT_TIMEOUT if arguments.timeout is None else arguments.timeout
-    after = tuple(map(parse_case, arguments.after))
+    """Check the parsed options of `pixelstore run`. Pass their `plan` if it is already made."""
     return Options(
-        plan,
-        expectations,
-        arguments.jobs,
-        timeout,
-        arguments.strict,
-        arguments.renderer_check,
-        not arguments.no_triage,
-        after,
+        plan=plan or plan_from(arguments),
+        expectations=expectations,
+        jobs=arguments.jobs,
+        timeout=DEFAULT_TIMEOUT if arguments.timeout is None else arguments.timeout,
+        strict=arguments.strict,
+        renderer_check=arguments.renderer_check,
+        triage=not arguments.no_triage,
+        after=tuple(map(parse_case, arguments.after)),
     )
 
 
 def default_jobs() -> int:
+    """One job for each core that this process may use, up to a limit."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return min(cores or 1, _MOST_DEFAULT_JOBS)
 
 
 def plan_from(arguments: Namespace) -> Plan:
-    """From --level, --api, --case, --caselist, --include-tests, --exclude-tests and the shard."""
+    """The plan that --level, --api, --case, --caselist, the filters and the shard select."""
+    fraction, fraction_start = arguments.fraction, arguments.fraction_start
+    if not 1 <= fraction_start <= fraction:
+        raise InputError(
+            f"there is no shard {fraction_start} of {fraction}: --fraction-start counts from 1 to --fraction"
+        )
     plan = make_plan(
-        arguments.level,
-        arguments.api,
-        arguments.case,
-        arguments.include_tests,
-        arguments.fraction,
-        arguments.fraction_start,
-        exclude=arguments.exclude_tests,
+        level=arguments.level,
+        apis=arguments.api,
+        case_ids=arguments.case,
+        include=arguments.include_tests,
         caselists=arguments.caselist,
     )
+    exclude = _filter("--exclude-tests", arguments.exclude_tests)
+    plan = replace(plan, exclude=exclude, fraction=fraction, fraction_start=fraction_start)
     if not plan.suites():
         raise nothing_selected(plan, plan.apis)
     return plan
@@ -84,28 +88,21 @@ def make_plan(
     apis: Iterable[str] = (),
     case_ids: Iterable[str] = (),
     include: Iterable[str] | str = (),
-    fraction: int = 1,
-    fraction_start: int = 1,
-    *,
-    exclude: Iterable[str] | str = (),
     caselists: Sequence[Path] = (),
 ) -> Plan:
+    """An unsharded plan from what a user typed. No API means all, and named cases replace the level."""
     level = choose("level", level, LEVELS)
-    named = {choose("API", api, APIS) for api in apis} or set(APIS)
-    if fraction < 1 or not 1 <= fraction_start <= fraction:
-        raise InputError(
-            f"there is no shard {fraction_start} of {fraction}: --fraction-start counts from 1 to --fraction"
-        )
-    included, excluded = _filter("--include-tests", include), _filter("--exclude-tests", exclude)
+    wanted_apis = {choose("API", api, APIS) for api in apis} or set(APIS)
+    include = _filter("--include-tests", include)
     given = sorted({parse_case(case_id).id for case_id in case_ids} | read_caselists(caselists))
     if caselists and not given:
         raise InputError(f"no case selected: there is no id in {' or '.join(map(str, caselists))}")
-    ids = tuple(case_id for case_id in given if _api_of(case_id) in named)
+    ids = tuple(case_id for case_id in given if _api_of(case_id) in wanted_apis)
     if given and not ids:
         raise InputError(f"no case selected: --api leaves out {_api_of(given[0])}, the API of {given[0]}")
-    named = set(map(_api_of, ids)) or named
-    chosen = tuple(api for api in APIS if api in named)
-    return Plan(level, chosen, ids, included, fraction, fraction_start, excluded)
+    if ids:
+        wanted_apis = set(map(_api_of, ids))
+    return Plan(level, apis=tuple(api for api in APIS if api in wanted_apis), case_ids=ids, include=include)
 
 
 def _api_of(case_id: str) -> str:
@@ -113,6 +110,7 @@ def _api_of(case_id: str) -> str:
 
 
 def _filter(option: str, sources: Iterable[str] | str) -> str:
+    """The distinct regular expressions of an option, checked, one a line."""
     lines = (sources if isinstance(sources, str) else "\n".join(sources)).splitlines()
     for line in lines:
         _check_expression(option, line)
@@ -120,18 +118,20 @@ def _filter(option: str, sources: Iterable[str] | str) -> str:
 
 
 def is_empty_shard(plan: Plan) -> bool:
-    """For a plan that gave no case: whether other shards have some, which makes it no mistake."""
-    whole = replace(plan, fraction=1, fraction_start=1)
-    return plan.fraction > 1 and any(map(whole.ids, whole.batches()))
+    """Whether a plan that gave no case is a shard whose fellows have some. That is no mistake."""
+    return plan.fraction > 1 and _has_a_case(replace(plan, fraction=1, fraction_start=1))
+
+
+def _has_a_case(plan: Plan) -> bool:
+    return any(plan.ids(batch) for batch in plan.batches())
 
 
 def nothing_selected(plan: Plan, offered: Iterable[str]) -> InputError:
-    """`offered` are those of the plan's APIs that the driver has."""
+    """The error that says why a plan has no case. `offered` are those of its APIs that the driver has."""
     available = replace(plan, apis=tuple(offered))
     if not available.suites() and (lacking := dict.fromkeys(suite.api for suite in plan.suites())):
         return InputError(f"no case selected: the driver does not offer {' or '.join(lacking)}")
-    unexcluded = replace(available, exclude="")
-    if plan.exclude and any(map(unexcluded.ids, unexcluded.batches())):
+    if plan.exclude and _has_a_case(replace(available, exclude="")):
         return InputError(f"no case selected: --exclude-tests {_quoted(plan.exclude)} leaves none")
     suites = replace(available, include="").suites()
     meant = nearest(

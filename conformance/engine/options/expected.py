@@ -8,6 +8,6 @@ from reports.inputs.expectations import Expectations, load_expectations
 
 
 def expectations_from(arguments: Namespace) -> Expectations:
-    """From --baseline, --skips, --flakes and --known-issues."""
+    """Read the files of --baseline, --skips, --flakes and --known-issues."""
     expectations = load_expectations(arguments.baseline, arguments.skips, arguments.flakes)
     return replace(expectations, known_issues=load_issue_files(arguments.known_issues))

@@ -31,7 +31,7 @@ def check_writable(folder: Path) -> None:
         )
         tempfile.TemporaryFile(dir=existing).close()
     except OSError as error:
-        place = f"{existing}: " * (existing != folder)
+        place = "" if existing == folder else f"{existing}: "
         raise InputError(
             f"cannot write to {folder}: {place}{error.strerror}; name another folder with --output"
         ) from None
@@ -57,22 +57,18 @@ def table_rows(batch: BatchResult) -> list[bytes]:
     statuses = ["Pass"] * len(batch.ids)
     for position, row in batch.rows.items():
         statuses[position] = row.status.value
+    results = [
+        f"{case_id},{status},{microseconds / 1e6:.6f}\n"
+        for case_id, status, microseconds in zip(batch.ids, statuses, batch.microseconds, strict=True)
+    ]
     rows = [(batch.ids[position], row) for position, row in batch.rows.items()]
-    texts = (
-        "".join(
-            map(
-                "%s,%s,%.6f\n".__mod__,
-                zip(batch.ids, statuses, (one / 1e6 for one in batch.microseconds), strict=True),
-            )
-        ),
-        "".join(f"{case_id},{row.status}\n" for case_id, row in rows if row.status in UNEXPECTED),
-        "".join(f"{case_id},{row.status},{row.note}\n" for case_id, row in rows),
-    )
-    return [text.encode(errors="replace") for text in texts]
+    failures = [f"{case_id},{row.status}\n" for case_id, row in rows if row.status in UNEXPECTED]
+    details = [f"{case_id},{row.status},{row.note}\n" for case_id, row in rows]
+    return ["".join(lines).encode(errors="replace") for lines in (results, failures, details)]
 
 
 def write_derived_files(result: RunResult, folder: Path) -> None:
-    """The findings, their known issues and the JUnit file, which follow from the result and the tables."""
+    """Write what follows from the result and the tables: the findings, their known issues, and JUnit."""
     findings = folder / FINDINGS_FOLDER
     shutil.rmtree(findings, ignore_errors=True)
     findings.mkdir(exist_ok=True)

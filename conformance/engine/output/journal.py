@@ -38,25 +38,31 @@ class StatusSettings:
 
 @dataclass
 class Checkpoint:
+    """How far a run has come, so that --resume can go on from there."""
+
     batches: int = 0
     """How many batches of the plan are done."""
     records: int = 0
+    """The lines of the verdicts file: the settings, and one for each batch that has a case."""
     verdicts_size: int = 0
-    """Of the verdicts file, which has no record for a batch with no case."""
+    """In bytes, like `results_size`. What lies beyond was written after the checkpoint."""
     results_size: int = 0
 
 
 class Journal:
-    """Nothing on disk changes before the first case is recorded."""
+    """Writes one driver's output folder, a batch at a time. Nothing changes before the first case."""
 
     def __init__(self, folder: Path, session: Session) -> None:
-        self.folder, self._session = folder, session
+        self.folder = folder
+        self._session = session
         self.checkpoint = Checkpoint()
         self._blank = session.blank_result
         self._report = session.report()
         self._tables: list[BinaryIO] = []
+        """The open files that `record` appends to: those of `TABLES`, and then the verdicts."""
         self._files = ExitStack()
-        self.has_written = self._is_finished = False
+        self.has_written = False
+        self._is_finished = False
         self._next_checkpoint = self._clock = monotonic()
 
     @property
@@ -89,17 +95,18 @@ class Journal:
         )
 
     def start(self) -> None:
-        """The time before this belongs to other drivers."""
+        """Start the clock and the report. Time that has passed before belongs to other drivers."""
         self._clock = monotonic()
         self._report = self._session.report(self._blank)
 
     def batches(self) -> Iterator[RawBatch]:
-        return map(
-            as_batch, islice(read_records(self.folder / VERDICTS_FILE, self.checkpoint.records), 1, None)
-        )
+        """Read the stored batches, up to the checkpoint."""
+        records = read_records(self.folder / VERDICTS_FILE, self.checkpoint.records)
+        after_the_settings = islice(records, 1, None)
+        return map(as_batch, after_the_settings)
 
     def record(self, raw: RawBatch) -> None:
-        """Until the report stage replaces them, the tables hold what follows from raw verdicts alone."""
+        """Store a batch. Until `finish` rewrites them, the tables hold what follows from raw verdicts."""
         if not raw.ids:
             self.checkpoint.batches += 1
             return
@@ -117,17 +124,18 @@ class Journal:
             # If the run is killed, CI finds a file that says so.
             write_junit(self.result, self.folder)
 
-    def finish(self, triage: Triage, is_complete: bool = True) -> None:
-        """The report stage."""
+    def finish(self, triage: Triage) -> None:
+        """The report stage: write the final statuses and every other file."""
         if not self.checkpoint.records:
             self._open()
         self._write_tables(triage)
-        self.result.complete = is_complete
+        self.result.complete = True
         write_derived_files(self.result, self.folder)
         self.save()
         self._is_finished = True
 
     def close(self) -> None:
+        """Close the files. An unfinished run still gets its JUnit file and findings."""
         self._files.close()
         if self.has_written and not self._is_finished:
             # The report may be in the middle of a batch, so only the saved result is sound.
@@ -135,14 +143,15 @@ class Journal:
                 write_derived_files(load_result(self.folder), self.folder)
 
     def save(self) -> None:
+        """Write the checkpoint and the result so far, and decide when to do so next."""
         if not self._tables:
             return
-        now, checkpoint = monotonic(), self.checkpoint
+        now = monotonic()
         self.result.seconds += now - self._clock
         self._clock = now
-        checkpoint.results_size, *_, checkpoint.verdicts_size = (
-            os.fstat(one.fileno()).st_size for one in self._tables
-        )
+        results, *_, verdicts = self._tables
+        self.checkpoint.results_size = _size(results)
+        self.checkpoint.verdicts_size = _size(verdicts)
         self._save_checkpoint()
         save_result(self.result, self.folder)
         cost = monotonic() - now
@@ -162,16 +171,17 @@ class Journal:
         if not self.checkpoint.records:
             clear(self.folder)
             self.checkpoint.records = 1
-            self.checkpoint.verdicts_size = (self.folder / VERDICTS_FILE).write_bytes(
-                encode(to_plain(self._settings))
-            )
+            settings = encode(to_plain(self._settings))
+            (self.folder / VERDICTS_FILE).write_bytes(settings)
+            self.checkpoint.verdicts_size = len(settings)
         self._write_tables(Triage())
 
     def _write_tables(self, triage: Triage) -> None:
-        """Replace them with the rows of all stored verdicts, and leave them open for more."""
+        """Replace the tables with the rows of all stored verdicts, and leave them open for more."""
         self.save()
         self._files.close()
-        self._tables, report = [], self._session.report(self._blank)
+        self._tables = []
+        report = self._session.report(self._blank)
         report.result.seconds = self.result.seconds
         drafts = [self.folder / f".{name}.tmp" for name in TABLES]
         try:
@@ -180,7 +190,9 @@ class Journal:
                 for raw in self.batches():
                     for file, rows in zip(files, table_rows(report.add(raw, triage)), strict=True):
                         file.write(rows)
-            self.has_written, self.checkpoint.results_size = True, 0
+            self.has_written = True
+            # The new results may be shorter than the old, and must not look cut short to --resume.
+            self.checkpoint.results_size = 0
             self._save_checkpoint()
             for draft, name in zip(drafts, TABLES, strict=True):
                 replace_file(draft, self.folder / name)
@@ -206,6 +218,7 @@ class Journal:
 
 
 def read_checkpoint(folder: Path) -> tuple[Checkpoint, StatusSettings]:
+    """The checkpoint and the settings of a stored run. Raises InputError if it cannot be continued."""
     path = folder / CHECKPOINT_FILE
     try:
         checkpoint = from_plain(Checkpoint, json.loads(path.read_bytes()))
@@ -221,6 +234,7 @@ def read_checkpoint(folder: Path) -> tuple[Checkpoint, StatusSettings]:
 
 
 def check_same_driver(folder: Path, earlier: DriverInfo, now: DriverInfo) -> None:
+    """Raise InputError unless the run in the folder was made on the driver that is open now."""
     if _lasting_part(earlier) != _lasting_part(now):
         raise InputError(
             f"cannot go on from {folder}: it was run on a different driver, "
@@ -229,7 +243,7 @@ def check_same_driver(folder: Path, earlier: DriverInfo, now: DriverInfo) -> Non
 
 
 def _lasting_part(driver: DriverInfo) -> DriverInfo:
-    """A device may come back at another address, and is known by its model and system."""
+    """What identifies a driver across runs. A device may come back at another address."""
     selection = {name: value for name, value in driver.selection.items() if name not in (ADB, SSH)}
     return replace(driver, remarks=[], selection=selection)
 
@@ -240,8 +254,8 @@ def _identity(driver: DriverInfo) -> str:
 
 
 def _append(table: BinaryIO, data: bytes) -> None:
-    """All of it or none, so that a full disk leaves no torn row."""
-    size = os.fstat(table.fileno()).st_size
+    """Write all of the data or none, so that a full disk leaves no partial row."""
+    size = _size(table)
     try:
         view = memoryview(data)
         while view:
@@ -249,3 +263,7 @@ def _append(table: BinaryIO, data: bytes) -> None:
     except BaseException:
         table.truncate(size)
         raise
+
+
+def _size(file: BinaryIO) -> int:
+    return os.fstat(file.fileno()).st_size

@@ -13,22 +13,14 @@ _LOCK_FILE = ".lock"
 
 @contextmanager
 def exclusive_use(folder: Path) -> Iterator[None]:
-    """The system frees the lock when the process ends, however it ends. Nothing is left behind otherwise."""
+    """Lock the folder, making it if need be. Raises InputError if another run has it.
+
+    The system frees the lock however the process ends. After a normal end the lock file is removed, and so
+    are the folders that were made for it, if they are still empty.
+    """
     made = [one for one in (folder, *folder.absolute().parents) if not one.exists()]
     path = folder / _LOCK_FILE
-    while True:
-        folder.mkdir(parents=True, exist_ok=True)
-        descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
-        if not _try_to_lock(descriptor):
-            os.close(descriptor)
-            raise InputError(
-                f"{folder} is in use by another run; wait for it, or name another folder with --output"
-            )
-        # The last holder may have removed the file in between.
-        with suppress(FileNotFoundError):
-            if os.path.samestat(os.fstat(descriptor), path.stat()):
-                break
-        os.close(descriptor)
+    descriptor = _open_locked(path)
     try:
         yield
     finally:
@@ -43,8 +35,26 @@ def exclusive_use(folder: Path) -> Iterator[None]:
                 empty.rmdir()
 
 
+def _open_locked(path: Path) -> int:
+    """A descriptor that holds the lock on the file."""
+    folder = path.parent
+    while True:
+        folder.mkdir(parents=True, exist_ok=True)
+        descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
+        if not _try_to_lock(descriptor):
+            os.close(descriptor)
+            raise InputError(
+                f"{folder} is in use by another run; wait for it, or name another folder with --output"
+            )
+        # The last holder may have removed the file in between.
+        with suppress(FileNotFoundError):
+            if os.path.samestat(os.fstat(descriptor), path.stat()):
+                return descriptor
+        os.close(descriptor)
+
+
 def _try_to_lock(descriptor: int) -> bool:
-    """True also on a file system that has no locks."""
+    """False if another process holds the lock. A file system that has no locks gives True."""
     try:
         if sys.platform == "win32":
             import msvcrt
