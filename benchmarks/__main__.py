@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -48,28 +49,44 @@ def _cases(output: Path) -> int:
     return sum(load_result(output / _DRIVER).counts.values())
 
 
+def _times(what: str, seconds: list[float], comparison: str = "") -> None:
+    """A row with the median and the spread."""
+    spread = f"{min(seconds):.1f} to {max(seconds):.1f}"
+    _row(what, f"{median(seconds):.1f} s ({spread}){comparison}")
+
+
 def _default_run(output: Path, repeats: int) -> None:
+    """The commands take turns, so that a machine whose speed drifts slows them all alike."""
     pytest = (sys.executable, "-m", "pytest", "conformance", "--driver", _DRIVER, "--jobs", "1")
-    rounds = [
-        (
-            measure(*pytest).seconds,
-            _run(output, "--jobs", "2").seconds,
-            piglit_seconds(DRIVERS[_DRIVER].environment()),
-            _run(output, "--jobs", "1").seconds,
-            _run(output / "smoke", "--jobs", "1", "--level", "smoke").seconds,
-        )
-        for _ in range(repeats)
-    ]
-    under_pytest, two_jobs, piglit, one_job, smoke = map(median, zip(*rounds, strict=True))
-    _ratio(f"Default run of {_cases(output):,} cases, one job, against piglit", one_job, piglit)
-    _ratio(f"`smoke`, {_cases(output / 'smoke'):,} cases, one job, against piglit", smoke, piglit)
-    _ratio("One job against two", one_job, two_jobs)
-    _ratio("`pytest conformance` against `pixelstore run`", under_pytest, one_job)
+    piglit, one_job, two_jobs, smoke, under_pytest = [], [], [], [], []
+    for _ in range(repeats):
+        piglit.append(piglit_seconds(DRIVERS[_DRIVER].environment()))
+        one_job.append(_run(output, "--jobs", "1").seconds)
+        two_jobs.append(_run(output, "--jobs", "2").seconds)
+        smoke.append(_run(output / "smoke", "--jobs", "1", "--level", "smoke").seconds)
+        under_pytest.append(measure(*pytest).seconds)
+
+    def share(seconds: list[float], of: list[float]) -> str:
+        return f"{median(seconds) / median(of):.2f}"
+
+    _times("piglit's transfer tests", piglit)
+    _times(f"Default run of {_cases(output):,} cases", one_job, f", {share(one_job, piglit)} of piglit")
+    _times(f"`smoke`, {_cases(output / 'smoke'):,} cases", smoke, f", {share(smoke, piglit)} of piglit")
+    _times("Default run with two jobs", two_jobs, f", {share(one_job, two_jobs)} times as fast")
+    _times("`pytest conformance`", under_pytest, f", {share(under_pytest, one_job)} of the default run")
+
+
+def _first_run(output: Path) -> None:
+    """With empty caches, as on a new machine. It fills them for the other measurements."""
+    _row(
+        "First run, with no stored plan and no compiled shaders",
+        f"{_run(output, '--jobs', '1').seconds:.1f} s",
+    )
 
 
 def _waits(output: Path) -> None:
     log = output / "waits.log"
-    seconds = _run(output, "--jobs", "1", watch_memory=False, **waits.variables(log, _GPU_WAIT)).seconds
+    seconds = _run(output, "--jobs", "1", **waits.variables(log, _GPU_WAIT)).seconds
     count, cases = log.stat().st_size, _cases(output)
     _row("Waits per case, triage included", f"{count:,} / {cases:,} = {count / cases:.2f}")
     _row(f"Default run, one job, with {_GPU_WAIT * 1000:g} ms added to each wait", f"{seconds:.1f} s")
@@ -107,16 +124,16 @@ def _where_the_time_goes(output: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    parser.add_argument(
-        "--repeats",
-        type=int,
-        default=3,
-        help="the median is kept; the first may find Mesa's shader cache cold",
-    )
+    parser.add_argument("--repeats", type=int, default=3, help="the number of rounds of the timed runs")
     parser.add_argument("--without-full", action="store_true", help="leave out the longest measurement")
     arguments = parser.parse_args()
     print("| Measure | Result |\n|---|---|")
     with tempfile.TemporaryDirectory() as folder:
+        os.environ["PIXELSTORE_CACHE"] = str(Path(folder, "plans"))
+        os.environ["MESA_SHADER_CACHE_DIR"] = str(Path(folder, "shaders"))
+        _first_run(Path(folder))
+        # piglit's shaders are compiled before it is timed, too.
+        piglit_seconds(DRIVERS[_DRIVER].environment())
         _start_up(Path(folder))
         _default_run(Path(folder), max(1, arguments.repeats))
         _waits(Path(folder))

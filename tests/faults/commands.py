@@ -18,7 +18,7 @@ def _sized(dimensions):
     size = " ".join(("width", "height", "depth")[:dimensions])
     region = f"level {' '.join('xyz'[:dimensions])} {size}"
     image = f"target level internal {size} border"
-    source = "left bottom width" + " height" * (dimensions > 1)
+    source = "left bottom width height" if dimensions > 1 else "left bottom width"
     rows = {
         "TexImage": f"{image} format type pointer",
         "TexSubImage": f"target {region} format type pointer",

@@ -41,7 +41,7 @@ def logged_hang(call):
     _hang(call)
 
 
-def _resetting(says_so):
+def _resetting(*, says_so):
     """A read into a buffer with both skips resets the GPU, and after that no transfer does anything."""
 
     def act(call):
@@ -122,8 +122,8 @@ MISBEHAVIOUR = (
     _upload("depends-on-history", _depend_on_history),
     _upload("fails-once", _once(ignoring("skip_rows")), when=with_set("skip_rows")),
     _upload("crashes-once", _once(crash), when=with_set("skip_rows")),
-    Fault("resets-and-says-so", "|".join(TRANSFERS), _resetting(True)),
-    Fault("resets-in-silence", "|".join(TRANSFERS), _resetting(False)),
+    Fault("resets-and-says-so", "|".join(TRANSFERS), _resetting(says_so=True)),
+    Fault("resets-in-silence", "|".join(TRANSFERS), _resetting(says_so=False)),
     Fault("hangs-in-every-upload", UPLOADS, logged_hang, when=with_set("skip_rows")),
     Fault("leaks-memory", "TexSubImage2D", _leak),
     Fault("reads-nothing", READS, lambda call: None),

@@ -38,8 +38,8 @@ def _facts(case):
     names = (pixels.format.name, pixels.type.name) if isinstance(pixels, PixelFormat) else ("", "")
     return Facts(
         subject.api.startswith("gles"),
-        subject.target.image_target * has_texture,
-        subject.internal.name * has_texture,
+        subject.target.image_target if has_texture else "",
+        subject.internal.name if has_texture else "",
         *names,
         (*subject.size, 1, 1)[:3],
         subject.level,
@@ -58,7 +58,7 @@ def _groups(level, batch):
 
 def _words(case):
     words = _mode_words(case.subject.size, case.store)
-    others = (*case.state, case.sequence, *case.subject.surface, "shifted" * bool(case.shift))
+    others = (*case.state, case.sequence, *case.subject.surface, "shifted" if case.shift else "")
     if any(others) or case.subject.place in CLIPPED_EDGES:
         return words.union(others, [case.subject.place])
     return words
