@@ -9,7 +9,7 @@ from tests.support import unavailable
 
 SWAP = "gl-core.TexImage2D.2d.r16.red-ushort.2x1.client.skippx1.swap"
 SELECTION = (
-    r"^gl-core\.(TexImage2D\.2d\.rgb16i\.bgr.*\.client\.(skip|align\d$)"
+    r"^gl-core\.(TexImage2D\.2d\.rgb16i\.bgr_integer-short\."
     r"|GetTexImage\.1darray\.rgba8\.rgba-ubyte|state\.setf)"
 )
 

@@ -161,6 +161,16 @@ def _with_equals(scope, diagnosis):
     return equals if has_whole_words and re.fullmatch(equals, diagnosis) else diagnosis
 
 
+def _hint(scope, mode, how):
+    if (mode, how) == ("alignment", "high"):
+        # Only the initial alignment is sure to move a row when it is doubled.
+        return ""
+    if (scope.name, mode, how) == ("unpack-depth-stencil", "swap_bytes", "borrowed"):
+        # Where such a case sets SWAP_BYTES, llvmpipe has a bug of its own that gives the same bytes.
+        return ""
+    return mode
+
+
 def _fault(scope, mode, how, act, when, diagnosis="", where=always, unobservable=""):
     if re.search("Compressed.*1D", scope.commands):
         unobservable = _NO_1D_BLOCKS
@@ -170,8 +180,7 @@ def _fault(scope, mode, how, act, when, diagnosis="", where=always, unobservable
         act,
         all_of(scope.where, where),
         when,
-        # Only the initial alignment is sure to move a row when it is doubled.
-        hint="" if (mode, how) == ("alignment", "high") else mode,
+        hint=_hint(scope, mode, how),
         # A block parameter only enables other modes, so the bytes cannot single it out.
         diagnosis="" if mode in BLOCK_MODES else _with_equals(scope, diagnosis),
         unobservable=unobservable,

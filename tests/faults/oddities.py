@@ -34,7 +34,7 @@ def _overlaps(call):
 
 def _has_plain_padding(call):
     fits = call.modes.skip_pixels + call.size[0] <= (call.modes.row_length or call.size[0])
-    return call.size[0] and _padding(call) and fits and not _overlaps(call) and not call.modes.invert
+    return all(call.size) and _padding(call) and fits and not _overlaps(call) and not call.modes.invert
 
 
 def _scribble_after_pixels(call):

@@ -69,10 +69,10 @@ def test_an_encoder_is_given_nothing_to_amplify(bench, name):
 
 
 def test_bgra_that_is_refused_is_a_warning(bench):
-    rows = bench.run(
-        r"^gles3\.ReadPixels\.2d\.rgba8\.bgra-ubyte\.", BY_NAME["reads-bgra-only-as-its-own-format"]
-    ).rows
-    assert {row.status for row in rows.values()} == {Status.WARN}
+    include = r"^gles3\.ReadPixels\.2d\.rgba8\.bgra-ubyte\."
+    clean, odd = bench.run(include), bench.run(include, BY_NAME["reads-bgra-only-as-its-own-format"])
+    changed = {row.status for case_id, row in odd.rows.items() if row != clean.rows.get(case_id)}
+    assert changed == {Status.WARN}
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,8 @@ from tests.faults.catalog import BY_NAME
 from tests.faults.misbehaviour import log_path
 
 _WINDOW = 1.0
+# Mesa has bugs of its own with reversed rows, and in its size checks.
+_READS = r"^gles3\.Readn?Pixels\.2d\.rgba?8\.(?!.*(reverse|negative|short))"
 
 
 def _times(bench):
@@ -20,7 +22,7 @@ def _times(bench):
 def test_resets_are_few_far_apart_and_one_finding(bench, monkeypatch, name, jobs):
     monkeypatch.setattr(resets, "WINDOW_SECONDS", _WINDOW)
     log_path(bench.switch).write_text("")
-    run = bench.run(r"^gles3\.Readn?Pixels\.2d\.rgba?8\.(?!.*(reverse|negative))", BY_NAME[name], jobs=jobs)
+    run = bench.run(_READS, BY_NAME[name], jobs=jobs)
     times = _times(bench)
     assert 1 <= len(times) <= 6
     assert all(later - earlier >= _WINDOW for earlier, later in zip(times, times[3:], strict=False))

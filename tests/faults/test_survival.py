@@ -65,11 +65,9 @@ def clean(tmp_path_factory):
     return _run(tmp_path_factory.mktemp("clean"))
 
 
-def _skipping_rows(clean):
-    passed = (read_case(one) for one, status in clean.statuses.items() if status is Status.PASS)
-    return {
-        case.id for case in passed if (earlier_call(case) or case).store.skip_rows or case.store.skip_rows
-    }
+def _skipping_rows(clean, statuses=(Status.PASS,)):
+    cases = (read_case(one) for one, status in clean.statuses.items() if status in statuses)
+    return {case.id for case in cases if (earlier_call(case) or case).store.skip_rows or case.store.skip_rows}
 
 
 def _new_findings(run, clean):
@@ -89,7 +87,8 @@ def _new_findings(run, clean):
 def test_a_death_that_many_cases_share_is_paid_for_a_few_times(tmp_path, clean, name, status):
     run = _run(tmp_path, name)
     changed = run.changed_from(clean)
-    assert changed.keys() == _skipping_rows(clean)
+    # A case that is held back is not asked whether the driver supports it.
+    assert changed.keys() == _skipping_rows(clean, (Status.PASS, Status.SKIP))
     assert set(changed.values()) == {status, Status.MISSING}
     assert run.triggers <= _MOST_DEATHS < len(changed)
     (finding,) = _new_findings(run, clean)
@@ -126,8 +125,11 @@ def test_what_does_not_repeat_is_a_flake(tmp_path, clean, name):
     assert run.process.returncode == clean.process.returncode
 
 
-def test_a_case_that_fails_after_any_other_is_a_failure_with_its_sequence(tmp_path, clean):
-    run = _run(tmp_path, "depends-on-history")
+def test_a_case_that_fails_after_any_other_is_a_failure_with_its_sequence(tmp_path):
+    # A mipmapped case uploads so many sizes itself that it needs no other.
+    include = _SELECTION + "(?!.*mipmapped)"
+    clean = _run(tmp_path / "clean", include=include)
+    run = _run(tmp_path, "depends-on-history", include=include)
     changed = run.changed_from(clean)
     assert set(changed.values()) == {Status.FAIL}
     assert changed.keys() <= _skipping_rows(clean)
