@@ -1,7 +1,6 @@
 """Cases: immutable descriptions of what to try."""
 
 from functools import lru_cache
-from itertools import starmap
 from typing import NamedTuple
 
 from cases.catalog.memories import CLIENT, Memory
@@ -20,7 +19,11 @@ class Transfer(NamedTuple):
     shift: int = 0
     """Bytes added to a well aligned pointer or buffer offset."""
     calm: bool = False
-    """Leaves the opposite direction's modes alone, instead of setting them to mislead."""
+    """Makes the case as plain as it can be, in three ways.
+
+    The opposite direction's modes stay at rest, instead of being set to other values. An upload first
+    waits for an idle GPU. After the call, every mode is queried to see that it has kept its value.
+    """
     state: tuple[str, ...] = ()
     """Names of `STATES`, in their order."""
     sequence: str = ""
@@ -33,13 +36,21 @@ class Transfer(NamedTuple):
     @property
     def id(self) -> str:
         subject, store, memory, shift, calm, state, sequence = self
-        offset = f".plus{shift}" if shift else ""
-        others = "." + ".".join((*state, sequence)).strip(".") if state or sequence else ""
-        return f"{subject.id}.{memory.name}{offset}{modes_token(store)}{others}{'.calm' * calm}"
+        text = f"{subject.id}.{memory.name}"
+        if shift:
+            text += f".plus{shift}"
+        text += _mode_tokens(store)
+        for name in state:
+            text += f".{name}"
+        if sequence:
+            text += f".{sequence}"
+        if calm:
+            text += ".calm"
+        return text
 
 
 class Probe(NamedTuple):
-    """A test of the state itself."""
+    """A state test: it sets and queries the storage modes, and transfers no pixels."""
 
     api: str
     kind: str
@@ -55,10 +66,13 @@ Case = Transfer | Probe
 
 
 @lru_cache(maxsize=16384)
-def modes_token(store: Store) -> str:
-    return "".join(starmap(_mode_token, store.changed().items()))
+def _mode_tokens(store: Store) -> str:
+    """The part of an id that names the modes, such as ".align1.swap"."""
+    return "".join([_mode_token(field, value) for field, value in store.changed().items()])
 
 
 @lru_cache(maxsize=4096)
 def _mode_token(field: str, value: int) -> str:
-    return f".{MODE_TOKENS[field]}{'' if isinstance(getattr(INITIAL, field), bool) else value}"
+    token = MODE_TOKENS[field]
+    is_switch = isinstance(getattr(INITIAL, field), bool)
+    return f".{token}" if is_switch else f".{token}{value}"

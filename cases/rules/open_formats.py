@@ -1,4 +1,4 @@
-"""Formats that drivers take, although no text clearly obliges them to."""
+"""Formats that drivers take, although no specification clearly obliges them to."""
 
 from cases.catalog.availability import is_es
 from cases.catalog.legal_pairings import pairing_requirement
@@ -8,7 +8,7 @@ from cases.catalog.targets import TARGETS
 
 
 def has_extension_format_in_3d(subject: Subject) -> bool:
-    """Whether ES is to keep, in a 3D or array texture, a format that an extension to ES 2 adds."""
+    """Whether the subject is an ES 3D or array texture in a format that an extension to ES 2 adds."""
     api, internal = subject.api, subject.internal
     if not is_es(api) or not (internal.is_unsized or internal.name == "BGRA8_EXT"):
         return False

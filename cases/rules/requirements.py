@@ -7,7 +7,7 @@ from reference.parameters import BY_FIELD
 
 
 def transfer_requirement(case: Transfer) -> str:
-    """As `Profile.has` reads it."""
+    """The versions and extensions that a transfer needs, in the notation of `Profile.has`."""
     direction = case.subject.entry.family.direction
     modes = (BY_FIELD[direction, field].requires for field in case.store.changed())
     memory = case.memory.needs.on(case.api) or ""

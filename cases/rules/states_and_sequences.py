@@ -10,24 +10,26 @@ from reference import PixelFormat, Store
 from reference.addressing import skips_whole_blocks
 from reference.parameters import BLOCK_MODES, BY_FIELD, INITIAL
 
-WORD_BYTES, WORD_COLUMNS = 16, 64
-"""Some sequences pass a buffer through a square integer texture of at most this shape."""
+WORD_BYTES = 16
+"""Some sequences copy a buffer through a square RGBA32UI texture. A *word* is one of its texels."""
+WORD_COLUMNS = 64
+"""The width of that texture."""
 
 _MOST_WORD_BYTES = WORD_BYTES * WORD_COLUMNS**2 // 2
 _LARGEST_MODE = 1 << 12
+_TRANSFERS_IN_WORDS = {"": "packs or unpacks", "pack": "packs", "unpack": "unpacks"}
 
 
-def rows_of(case: Transfer) -> list[State | Sequence]:
-    return [*(STATES[name] for name in case.state), *([SEQUENCES[case.sequence]] if case.sequence else [])]
-
-
-def has_costly_sequence(case: Transfer) -> bool:
-    return bool(case.sequence) and SEQUENCES[case.sequence].is_costly
+def _rows_of(case: Transfer) -> list[State | Sequence]:
+    rows: list[State | Sequence] = [STATES[name] for name in case.state]
+    if case.sequence:
+        rows.append(SEQUENCES[case.sequence])
+    return rows
 
 
 def circumstances_requirement(case: Transfer) -> str:
     """What a context needs for the case's states and sequence; see `Profile.has`."""
-    clauses = [row.needs.on(case.api) or "" for row in rows_of(case)]
+    clauses = [row.needs.on(case.api) or "" for row in _rows_of(case)]
     if case.sequence and (mode := SEQUENCES[case.sequence].mode):
         clauses.append(BY_FIELD[case.subject.entry.family.direction, mode].requires)
     return " ".join(clauses)
@@ -37,15 +39,15 @@ def circumstances_problem(case: Transfer, modes: tuple[str, ...]) -> str:
     """Why an otherwise legal transfer cannot have its states or sequence. `modes` are those of its API."""
     if case.state and case.sequence:
         return "a case has either states or a sequence"
-    for row in rows_of(case):
+    for row in _rows_of(case):
         if row.needs.on(case.api) is None:
             return f"{case.api} cannot run {row.name}"
         if not row.scope.holds(case.subject):
             return f"{row.name} needs {row.scope.words}"
         if _is_refused(case):
             return f"{row.name} needs a call that is not refused"
-    if case.sequence and (lack := _lack(case, SEQUENCES[case.sequence], modes)):
-        return f"{case.sequence} needs {lack}"
+    if case.sequence and (unmet := _unmet_by_sequence(case, SEQUENCES[case.sequence], modes)):
+        return f"{case.sequence} needs {unmet}"
     return ""
 
 
@@ -58,11 +60,12 @@ def _is_refused(case: Transfer) -> bool:
     return not skips_whole_blocks(len(case.subject.size), case.store)
 
 
-def _lack(case: Transfer, row: Sequence, modes: tuple[str, ...]) -> str:
+def _unmet_by_sequence(case: Transfer, row: Sequence, modes: tuple[str, ...]) -> str:
+    """What the sequence needs and the case lacks, in words, or an empty string."""
     subject, store, memory = case.subject, case.store, case.memory
     family = subject.entry.family
     if row.direction not in ("", family.direction) or not family.uses_buffers:
-        return f"a command that {row.direction or 'packs or unpack'}s an image"
+        return f"a command that {_TRANSFERS_IN_WORDS[row.direction]} an image"
     if row.memory not in ("", memory.name) or memory.twin or memory.is_mapped:
         return f"memory of kind {row.memory or 'client or buffer'}"
     if subject.listed or subject.surface:
@@ -71,22 +74,35 @@ def _lack(case: Transfer, row: Sequence, modes: tuple[str, ...]) -> str:
         return "the block parameters at zero"
     if row.mode and (row.mode not in modes or not _may_vary(case, row.mode)):
         return f"modes that stay legal and defined with another {row.mode}"
-    takes_words = "$word_rows" in row.prepare
-    size = transfer_layout(subject, store).required_bytes
-    if size > (_MOST_WORD_BYTES if takes_words else SPARSE_ABOVE // 2) or max(store) > _LARGEST_MODE:
+    if _is_too_large(case, row):
         return "a smaller layout"
-    if row.mode and transfer_layout(subject, earlier_store(case, row.mode)).required_bytes > SPARSE_ABOVE:
-        return "a smaller layout"
-    return "an offset in whole words" if takes_words and case.shift % 4 else ""
+    if _copies_words(row) and case.shift % 4:
+        return "an offset in whole words"
+    return ""
+
+
+def _copies_words(row: Sequence) -> bool:
+    return "$word_rows" in row.prepare
+
+
+def _is_too_large(case: Transfer, row: Sequence) -> bool:
+    """A sequence needs the window in one piece, for its earlier call too."""
+    limit = _MOST_WORD_BYTES if _copies_words(row) else SPARSE_ABOVE // 2
+    if transfer_layout(case.subject, case.store).required_bytes > limit or max(case.store) > _LARGEST_MODE:
+        return True
+    if not row.mode:
+        return False
+    return transfer_layout(case.subject, earlier_store(case, row.mode)).required_bytes > SPARSE_ABOVE
 
 
 def _may_vary(case: Transfer, mode: str) -> bool:
+    """Whether an earlier call with another value of one mode is legal, and has a defined result."""
     if not case.subject.entry.family.compressed:
         return mode not in BLOCK_MODES
     store = earlier_store(case, mode)
     dimensions = (store.block_width, store.block_height, store.block_depth)
-    is_open = store.swap_bytes or store.invert or (store.block_size and not all(dimensions))
-    return not is_open and not _is_refused(case._replace(store=store))
+    is_ambiguous = store.swap_bytes or store.invert or (store.block_size and not all(dimensions))
+    return not is_ambiguous and not _is_refused(case._replace(store=store))
 
 
 def earlier_call(case: Transfer) -> Transfer | None:
@@ -100,7 +116,7 @@ def earlier_call(case: Transfer) -> Transfer | None:
 
 
 def earlier_store(case: Transfer, mode: str) -> Store:
-    """The case's modes, with one of them unset if it is set, and otherwise set."""
+    """The modes of a sequence's earlier call: those of the case, with one switched on or off."""
     initial = getattr(INITIAL, mode)
     is_set = getattr(case.store, mode) != initial
     return case.store.updated(**{mode: initial if is_set else usual_value(case, mode)})

@@ -15,10 +15,11 @@ from cases.catalog.surfaces import (
     SurfaceOption,
     has_smaller_level,
 )
+from cases.layouts import element_bytes
 from reference import PixelFormat
 
 _DEFAULTS = {"level", "mutability"}
-"""Options that decide these leave them at their defaults, and so agree."""
+"""Two options may both decide these, since each only keeps them at their defaults."""
 _ARRAY_SAMPLERS = {"1darray": "gl3.0", "2darray": "gl3.0", "cubearray": "gl4.0"}
 
 
@@ -29,17 +30,20 @@ def surface_problem(subject: Subject) -> str:
         if unmet := _unmet_need(subject, row):
             return f"the option {row.name} needs {unmet}"
     for one, other in combinations(rows, 2):
-        if (set(one.decides.split()) & set(other.decides.split())) - _DEFAULTS:
+        decided_twice = set(one.decides.split()) & set(other.decides.split())
+        if decided_twice - _DEFAULTS:
             return f"the options {one.name} and {other.name} exclude each other"
     return ""
 
 
 def takes_option(api: str, entry: Entry, row: SurfaceOption) -> bool:
+    """Whether some subject of an entry point can have an option."""
     return not _unmet_by_command(api, entry, row)
 
 
 @cache
 def _unmet_by_command(api: str, entry: Entry, row: SurfaceOption) -> str:
+    """What an option needs and the command lacks, in words, or an empty string."""
     takes = {
         "": True,
         "a region": entry.takes_region,
@@ -58,6 +62,7 @@ def _unmet_by_command(api: str, entry: Entry, row: SurfaceOption) -> str:
 
 
 def _unmet_need(subject: Subject, row: SurfaceOption) -> str:
+    """What an option needs and the subject lacks, in words, or an empty string."""
     entry, decides = subject.entry, row.decides.split()
     if unmet := _unmet_by_command(subject.api, entry, row):
         return unmet
@@ -71,27 +76,40 @@ def _unmet_need(subject: Subject, row: SurfaceOption) -> str:
         (not is_window or max(subject.extent) <= WINDOW_SIDE, f"at most {WINDOW_SIDE} pixels each way"),
         (not row.requires or row.requires in subject.surface, f"the option {row.requires}"),
     )
-    return next((words for holds, words in needs if not holds), "") or _unmet_own_need(subject, row.name)
+    for is_met, words in needs:
+        if not is_met:
+            return words
+    return _unmet_own_need(subject, row.name)
 
 
 def _unmet_own_need(subject: Subject, name: str) -> str:
     """What one option needs that the fields of its row do not say."""
-    entry, target = subject.entry, subject.target
     if name in UNWRITTEN_OPTIONS and (unmet := _unmet_by_unwritten(subject, name)):
         return unmet
-    if name in EMPTY_OPTIONS and subject.pixels is not subject.internal.native and entry.family is not BITMAP:
+    is_converted = subject.pixels is not subject.internal.native
+    if name in EMPTY_OPTIONS and is_converted and subject.entry.family is not BITMAP:
         return f"pixels of {subject.internal.native}"
+    if name == "eglimage":
+        return _unmet_by_egl_image(subject)
+    if name == "extremes" and not _keeps_extremes(subject):
+        return "unsigned or float components, in ES of a sized colour"
+    return _unmet_size_or_level(subject, name)
+
+
+def _unmet_by_egl_image(subject: Subject) -> str:
+    internal = subject.internal
+    if is_es(subject.api):
+        return "" if subject.pixels is internal.native else f"pixels of {internal.native} in ES"
+    return "RGBA8 in desktop GL" if internal.is_unsized else ""
+
+
+def _unmet_size_or_level(subject: Subject, name: str) -> str:
+    entry, target = subject.entry, subject.target
     match name:
         case "incomplete" if not (subject.level or target.is_cube):
             return "a level above 0 or a cube face"
-        case "extremes" if not _keeps_extremes(subject):
-            return "unsigned or float components, in ES of a sized colour"
         case "border" if entry.defines_storage and min(target.grown(subject.size, -2)) < 1:
             return "at least 3 pixels each way"
-        case "eglimage" if not is_es(subject.api) and subject.internal.is_unsized:
-            return "RGBA8 in desktop GL"
-        case "eglimage" if is_es(subject.api) and subject.pixels is not subject.internal.native:
-            return f"pixels of {subject.internal.native} in ES"
         case "resized" if max(subject.size[: target.mipmapped_dimensions or 2]) < 2:
             return "an image of more than one pixel"
         case "mipmapped" if not (subject.level or target.kind == "face" or has_smaller_level(subject)):
@@ -119,7 +137,10 @@ def _unmet_by_unwritten(subject: Subject, name: str) -> str:
 
 
 def _keeps_extremes(subject: Subject) -> bool:
-    """Versions differ on a signed zero and on luminance, and a shared exponent can spell 0 in many ways."""
+    """Whether components of 0 and 1 have one sure spelling in both formats.
+
+    Versions differ on a signed zero and on luminance, and a shared exponent can spell 0 in many ways.
+    """
     internal = subject.internal
     if is_es(subject.api) and (internal.is_unsized or internal.aspect != "colour"):
         return False
@@ -134,7 +155,10 @@ def _keeps_extremes(subject: Subject) -> bool:
 
 
 def _shows_in_texels(subject: Subject) -> bool:
-    """If not, the texels are zeros, just as if the call had done nothing."""
+    """Whether the pixels give a component that the texture keeps.
+
+    If not, the texels are zeros, just as if the call had done nothing.
+    """
     native, pixels = subject.internal.native, subject.pixels
     if not isinstance(native, PixelFormat) or not isinstance(pixels, PixelFormat):
         return True
@@ -143,9 +167,9 @@ def _shows_in_texels(subject: Subject) -> bool:
 
 
 def surface_memory_problem(case: Transfer) -> str:
-    options, memory, pixels = case.subject.surface, case.memory, case.subject.pixels
-    element = pixels.type.size if isinstance(pixels, PixelFormat) else 1
-    is_refused = memory.fit == "short" or memory.argument or case.shift % element
+    """Why a case's memory does not go with its surface options, or an empty string."""
+    options, memory = case.subject.surface, case.memory
+    is_refused = memory.fit == "short" or memory.argument or case.shift % element_bytes(case.subject.pixels)
     if is_refused and not UNWRITTEN_OPTIONS.isdisjoint(options):
         return "a refused call would leave unwritten storage undefined"
     if "null" in options and (memory.is_buffer or memory.twin or case.shift):
@@ -156,6 +180,7 @@ def surface_memory_problem(case: Transfer) -> str:
 
 
 def surface_requirement(subject: Subject) -> str:
+    """What a context needs for a subject's options; see `Profile.has`."""
     rows = [SURFACE_OPTIONS[name] for name in subject.surface]
     clauses = [row.needs.on(subject.api) or "" for row in rows]
     if subject.entry.family.surface == "texture" and any(row.least_storage for row in rows):

@@ -8,15 +8,18 @@ from typing import Any, NamedTuple
 from cases.catalog.entries import Entry
 from cases.catalog.subject import Size, Subject
 from cases.catalog.tokens import GL
+from cases.geometry import origin_3d, size_3d
 from cases.scripts.surfaces.surface import Surface
 
 _SIZE_ARGUMENTS = ("bufSize", "imageSize")
 
 
-class Call(NamedTuple):
+class Command(NamedTuple):
+    """The GL function under test, with the arguments that do not depend on the memory."""
+
     name: str
     arguments: tuple[Any, ...]
-    """Less those that depend on the memory, which come last."""
+    """All but the size argument and the pointer, which come last."""
     takes_pointer: bool
     size_argument: str
     """bufSize, imageSize or nothing."""
@@ -27,6 +30,7 @@ def _origin(surface: Surface) -> Size:
 
 
 def _size(subject: Subject) -> Size:
+    """The size that the call is given: an option may make surface side zero."""
     sides = zip(subject.size, ("nowidth", "noheight", "nodepth"), strict=False)
     return tuple([0 if option in subject.surface else side for side, option in sides])
 
@@ -34,20 +38,21 @@ def _size(subject: Subject) -> Size:
 _Word = Callable[[Any], tuple[Any, ...]]
 """Gives the arguments for which a word of a signature stands, on a surface."""
 _WORDS: dict[str, _Word] = {
-    "target": lambda one: (GL[one.subject.target.image_target],),
-    "texture": lambda one: (one.texture,),
-    "level": lambda one: (one.subject.level,),
-    "internal": lambda one: (GL[one.subject.internal.name],),
+    "target": lambda surface: (GL[surface.subject.target.image_target],),
+    "texture": lambda surface: (surface.texture,),
+    "level": lambda surface: (surface.subject.level,),
+    "internal": lambda surface: (GL[surface.subject.internal.name],),
     "origin": _origin,
-    "origin3": lambda one: (*_origin(one), 0, 0)[:3],
-    "size": lambda one: _size(one.subject),
-    "size2": lambda one: _size(one.subject)[:2],
-    "size3": lambda one: (*_size(one.subject), 1, 1)[:3],
-    "border": lambda one: (int("border" in one.subject.surface),),
+    "origin3": lambda surface: origin_3d(_origin(surface)),
+    "size": lambda surface: _size(surface.subject),
+    "size2": lambda surface: _size(surface.subject)[:2],
+    "size3": lambda surface: size_3d(_size(surface.subject)),
+    "border": lambda surface: (1,) if "border" in surface.subject.surface else (0,),
     "0": lambda _: (0,),
-    "format": lambda one: (GL[one.subject.pixels.format.name],),
-    "type": lambda one: (GL[one.subject.pixels.type.name],),
-    "pointer": lambda one: (None,) * ("null" in one.subject.surface),
+    "format": lambda surface: (GL[surface.subject.pixels.format.name],),
+    "type": lambda surface: (GL[surface.subject.pixels.type.name],),
+    # Any other pointer depends on the case.
+    "pointer": lambda surface: (None,) if "null" in surface.subject.surface else (),
 }
 
 
@@ -57,16 +62,17 @@ def _constant(name: str) -> _Word:
 
 @cache
 def _signature(entry: Entry) -> tuple[list[_Word], str]:
+    """The words of an entry point's signature, and apart from them its size argument."""
     words = [word for word in entry.arguments.split() if word not in _SIZE_ARGUMENTS]
     size_argument = next((word for word in _SIZE_ARGUMENTS if word in entry.words), "")
     return [_WORDS.get(word) or _constant(word) for word in words], size_argument
 
 
-def call_on(surface: Surface) -> Call:
+def command_on(surface: Surface) -> Command:
     entry = surface.subject.entry
     words, size_argument = _signature(entry)
     arguments: tuple[Any, ...] = ()
     for word in words:
         arguments += word(surface)
     takes_pointer = "pointer" in entry.words and "null" not in surface.subject.surface
-    return Call("gl" + entry.name, arguments, takes_pointer, size_argument)
+    return Command("gl" + entry.name, arguments, takes_pointer, size_argument)

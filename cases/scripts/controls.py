@@ -20,12 +20,17 @@ _UNBIND: Step = ("glBindBuffer", (GL["PIXEL_PACK_BUFFER"], 0))
 
 
 class Controls:
-    """Their data is tightly packed, whatever the alignment at which it travels."""
+    """Fills a surface and reads it back, by transfers that no storage mode can disturb.
+
+    Their data is given and observed tightly packed. Above `TIGHT`, it is padded only on its way.
+    """
 
     def __init__(self, surface: Surface, put_format: Pixels, read_format: Pixels, alignment: int) -> None:
-        self._surface, self.alignment = surface, alignment
-        self._put_format, self._read_format = put_format, read_format
-        self.fill = self._padding(surface.fill(), surface.extent, surface.fill_format)
+        self.alignment = alignment
+        self._surface = surface
+        self._put_format = put_format
+        self._read_format = read_format
+        self.fill = self._with_padding(surface.fill(), surface.extent, surface.fill_format)
         """Replaces the whole surface."""
         self.others = [
             Controls(one, one.read_format, one.read_format, alignment) for one in surface.other_images
@@ -37,7 +42,7 @@ class Controls:
         """Uploads the region that the call under test does."""
         subject = self._surface.subject
         upload = self._surface.put(self._put_format, subject.origin, subject.size)
-        return self._padding(upload, subject.size, self._put_format)
+        return self._with_padding(upload, subject.size, self._put_format)
 
     @property
     def read_back(self) -> list[Step]:
@@ -50,14 +55,18 @@ class Controls:
         image = control_layout(surface.extent, self._read_format, self.alignment)
         size = image.depth * image.image_stride
         pointer = surface.resources.scratch(size)
-        rows = [(row, image.row_bytes) for row in image.row_addresses()] if image.padding else [(0, size)]
+        if image.padding:
+            reads = [("read", (pointer + row, image.row_bytes)) for row in image.row_addresses()]
+        else:
+            reads = [("read", (pointer, size))]
         return [
             ("fill", (pointer, UNREAD, size)),
             *surface.get(pointer, self._read_format, self.alignment),
-            *[("read", (pointer + start, length)) for start, length in rows],
+            *reads,
         ]
 
-    def _padding(self, upload: Upload, size: Size, pixels: Pixels) -> Upload:
+    def _with_padding(self, upload: Upload, size: Size, pixels: Pixels) -> Upload:
+        """An upload that takes tight data, and pads it to the alignment of these controls."""
         if self.alignment == TIGHT:
             return upload
         image = control_layout(size, pixels, self.alignment)
@@ -87,17 +96,20 @@ class QueuedControls(Controls):
     """
 
     def __init__(self, plain: Controls, queue: ReadQueue) -> None:
-        # Taken over, since working out the fill again would slow every subject.
-        self._surface, self.alignment, self.fill = plain._surface, TIGHT, plain.fill
-        self._put_format, self._read_format = plain._put_format, plain._read_format
+        # The parent's constructor is not called: working out the fill again would slow every subject.
+        self.alignment = TIGHT
+        self.fill = plain.fill
+        self._surface = plain._surface
+        self._put_format = plain._put_format
+        self._read_format = plain._read_format
         self.others = [QueuedControls(one, queue) for one in plain.others]
         self._queue = queue
         self._size = control_layout(self._surface.extent, self._read_format).required_bytes
 
     @property
     def read_back(self) -> list[Step]:
-        place = self._surface.reads_into_buffers and self._queue.reserve(self._size)
-        if not place:
+        place = self._queue.reserve(self._size) if self._surface.reads_into_buffers else None
+        if place is None:
             return self._into_client_memory
         reads = self._surface.get(place.start, self._read_format, TIGHT)
         return [self._queue.binding, *reads, _UNBIND, ("observe_later", (place,))]

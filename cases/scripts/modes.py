@@ -3,7 +3,7 @@
 from functools import cache, lru_cache
 from itertools import compress, count
 from operator import eq, ne
-from typing import get_args
+from typing import NamedTuple, get_args
 
 from cases.catalog.internals import Pixels
 from cases.catalog.tokens import GL
@@ -12,8 +12,7 @@ from cases.scripts.steps import ModeSettings, Step
 from reference import BlockFormat, Profile, Store, available_parameters
 from reference.parameters import ALIGNMENTS, BY_FIELD, INITIAL, Direction, opposite
 
-# For each mode: its value in the opposite direction, and the value where the case itself uses that one.
-_DECOYS = {
+_DECOY_CHOICES = {
     "alignment": (8, 2),
     "row_length": (11, 13),
     "image_height": (7, 9),
@@ -24,6 +23,7 @@ _DECOYS = {
     "lsb_first": (True, False),
     "invert": (True, False),
 }
+"""For each mode: its usual decoy, and a spare for when the case itself has the usual value."""
 _TOKENS = {
     direction: {
         position: GL[BY_FIELD[direction, field].name]
@@ -32,49 +32,73 @@ _TOKENS = {
     }
     for direction in get_args(Direction)
 }
+"""For each direction, the GL name of a mode by its position in a `Store`."""
 _RESTING = {alignment: Store(alignment) for alignment in ALIGNMENTS}
 
 
+class ModeChange(NamedTuple):
+    """The settings that take one direction away from rest, and those that bring it back."""
+
+    enter: ModeSettings
+    leave: ModeSettings
+
+
+class ModeSteps(NamedTuple):
+    """The step that sets both directions for the call under test, and the one that undoes it."""
+
+    enter: Step
+    leave: Step
+    settings: ModeSettings
+    """What `enter` sets."""
+
+
 class Decoys:
-    """Modes for one direction that are neither initial nor those of the case, so that using them shows."""
+    """Wrong values for the modes of the direction that is not under test.
+
+    They differ from those of the case, so a driver that uses the wrong direction's modes misplaces pixels.
+    """
 
     def __init__(self, direction: Direction, profile: Profile, block: BlockFormat | None) -> None:
         self.direction = direction
-        choices = dict(_DECOYS)
-        if block:
-            shape = {"width": block.width, "height": block.height, "depth": 1, "size": block.size}
-            choices |= {f"block_{name}": (value, 0) for name, value in shape.items()}
-            choices |= {
-                "skip_pixels": (3 * block.width, block.width),
-                "skip_rows": (2 * block.height, block.height),
-            }
-        fields = [
-            f
-            for f in mode_fields(profile.api, direction)
-            if f in choices and profile.has(BY_FIELD[direction, f].requires)
-        ]
-        self._first, self._second = (
-            INITIAL.updated(**{f: choices[f][which] for f in fields}) for which in (0, 1)
-        )
-        self._settings: dict[tuple[object, ...], tuple[ModeSettings, ModeSettings]] = {}
+        choices = _decoy_choices(block)
+        usual: dict[str, int] = {}
+        spare: dict[str, int] = {}
+        for field in mode_fields(profile.api, direction):
+            if field in choices and profile.has(BY_FIELD[direction, field].requires):
+                usual[field], spare[field] = choices[field]
+        self._usual = INITIAL.updated(**usual)
+        self._spare = INITIAL.updated(**spare)
+        self._changes: dict[tuple[object, ...], ModeChange] = {}
 
     def against(self, store: Store) -> Store:
-        return Store._make(
-            [
-                second if own == first else first
-                for own, first, second in zip(store, self._first, self._second, strict=True)
-            ]
-        )
+        """The decoys for a case that has these modes."""
+        modes = zip(store, self._usual, self._spare, strict=True)
+        return Store._make([spare if own == usual else usual for own, usual, spare in modes])
 
-    def settings(self, store: Store, resting_alignment: int) -> tuple[ModeSettings, ModeSettings]:
-        """Those that set the decoys for a case, and those that undo them."""
-        key = (resting_alignment, *map(eq, store, self._first))
-        if key not in self._settings:
-            self._settings[key] = _there_and_back(self.direction, resting_alignment, self.against(store))
-        return self._settings[key]
+    def change(self, store: Store, resting_alignment: int) -> ModeChange:
+        """Sets the decoys for a case, and undoes them."""
+        # The decoys depend only on which of the case's modes have the usual decoy's value.
+        key = (resting_alignment, *map(eq, store, self._usual))
+        if key not in self._changes:
+            self._changes[key] = _change_from_rest(self.direction, resting_alignment, self.against(store))
+        return self._changes[key]
 
 
 decoys = lru_cache(maxsize=256)(Decoys)
+
+
+def _decoy_choices(block: BlockFormat | None) -> dict[str, tuple[int, int]]:
+    if not block:
+        return _DECOY_CHOICES
+    # The other modes apply to blocks only with the block parameters set, and skips must be whole blocks.
+    return _DECOY_CHOICES | {
+        "block_width": (block.width, 0),
+        "block_height": (block.height, 0),
+        "block_depth": (1, 0),
+        "block_size": (block.size, 0),
+        "skip_pixels": (3 * block.width, block.width),
+        "skip_rows": (2 * block.height, block.height),
+    }
 
 
 def block_of(pixels: Pixels) -> BlockFormat | None:
@@ -82,16 +106,16 @@ def block_of(pixels: Pixels) -> BlockFormat | None:
 
 
 def _changes(direction: Direction, before: Store, after: Store) -> ModeSettings:
+    """The settings that take one direction from `before` to `after`."""
     tokens = _TOKENS[direction]
-    return tuple([(tokens[at], int(after[at])) for at in compress(count(), map(ne, before, after))])
+    differing_positions = compress(count(), map(ne, before, after))
+    return tuple([(tokens[position], int(after[position])) for position in differing_positions])
 
 
 @lru_cache(maxsize=16384)
-def _there_and_back(
-    direction: Direction, resting_alignment: int, store: Store
-) -> tuple[ModeSettings, ModeSettings]:
+def _change_from_rest(direction: Direction, resting_alignment: int, store: Store) -> ModeChange:
     resting = _RESTING[resting_alignment]
-    return _changes(direction, resting, store), _changes(direction, store, resting)
+    return ModeChange(enter=_changes(direction, resting, store), leave=_changes(direction, store, resting))
 
 
 def change_modes(direction: Direction, before: Store, after: Store) -> Step:
@@ -100,21 +124,26 @@ def change_modes(direction: Direction, before: Store, after: Store) -> Step:
 
 @cache
 def change_alignments(before: int, after: int) -> Step:
+    """The step that moves both directions from one resting alignment to another."""
     old, new = _RESTING[before], _RESTING[after]
     return "store_modes", (_changes("pack", old, new) + _changes("unpack", old, new),)
 
 
 @lru_cache(maxsize=16384)
-def mode_steps(misleading: Decoys, store: Store, calm: bool, resting_alignment: int) -> tuple[Step, Step]:
-    """The step that sets both directions for the call under test, and the one that undoes it."""
-    enter, leave = _there_and_back(opposite(misleading.direction), resting_alignment, store)
-    mislead, come_clean = ((), ()) if calm else misleading.settings(store, resting_alignment)
-    return ("store_modes", (mislead + enter,)), ("store_modes", (come_clean + leave,))
+def mode_steps(
+    direction: Direction, store: Store, other_direction: Decoys | None, resting_alignment: int
+) -> ModeSteps:
+    """Sets one direction to `store`. The other gets its decoys, or with None stays at rest."""
+    enter, leave = _change_from_rest(direction, resting_alignment, store)
+    if other_direction:
+        other = other_direction.change(store, resting_alignment)
+        enter, leave = other.enter + enter, other.leave + leave
+    return ModeSteps(("store_modes", (enter,)), ("store_modes", (leave,)), settings=enter)
 
 
 @lru_cache(maxsize=1024)
 def every_mode(profile: Profile, direction: Direction, store: Store, resting_alignment: int) -> ModeSettings:
-    """All that a context has, while one direction is set and the other is at rest."""
+    """The value of every mode that a context has, while one direction is set and the other is at rest."""
     stores = {direction: store, opposite(direction): _RESTING[resting_alignment]}
     return tuple(
         (GL[one.name], int(getattr(stores[one.direction], one.field)))

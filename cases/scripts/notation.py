@@ -18,6 +18,8 @@ from cases.scripts.steps import Step
 
 
 class Vocabulary(Protocol):
+    """Gives the macros and the operands of the notation their meaning for one case."""
+
     @property
     def macros(self) -> Mapping[str, Callable[..., Iterable[Step]]]:
         """Each takes the vocabulary and the arguments of the call."""
@@ -30,6 +32,12 @@ class _Operand(NamedTuple):
     name: str
 
 
+class _ParsedCall(NamedTuple):
+    name: str
+    arguments: tuple[Any, ...]
+    has_operands: bool
+
+
 def _argument(word: str) -> Any:
     if word.startswith("$"):
         return _Operand(word[1:])
@@ -40,25 +48,29 @@ def _argument(word: str) -> Any:
     if "|" in word:
         return combined(word.split("|"))
     if not word.isupper():
+        # The name of a command, given to a macro.
         return "gl" + word
     return None if word == "NULL" else GL[word]
 
 
 @cache
-def _parsed(text: str) -> list[tuple[Step, bool]]:
-    """Each call, and whether it has operands."""
-    calls = (call.split() for call in text.split(";"))
-    steps = (
-        ("gl" * name[0].isupper() + name, tuple(map(_argument, words)))
-        for name, *words in filter(None, calls)
-    )
-    return [(step, any(type(one) is _Operand for one in step[1])) for step in steps]
+def _parsed(text: str) -> list[_ParsedCall]:
+    return [_parsed_call(call) for call in text.split(";") if call.strip()]
+
+
+def _parsed_call(text: str) -> _ParsedCall:
+    name, *words = text.split()
+    if name[0].isupper():
+        name = "gl" + name
+    arguments = tuple(map(_argument, words))
+    return _ParsedCall(name, arguments, has_operands=any(isinstance(one, _Operand) for one in arguments))
 
 
 def steps_of(text: str, vocabulary: Vocabulary) -> list[Step]:
+    """The steps that some calls in the notation stand for."""
     steps: list[Step] = []
     macros = vocabulary.macros
-    for (name, arguments), has_operands in _parsed(text):
+    for name, arguments, has_operands in _parsed(text):
         values = _resolved(arguments, vocabulary) if has_operands else arguments
         if name in macros:
             steps += macros[name](vocabulary, *values)
@@ -68,8 +80,12 @@ def steps_of(text: str, vocabulary: Vocabulary) -> list[Step]:
 
 
 def _resolved(arguments: tuple[Any, ...], vocabulary: Vocabulary) -> tuple[Any, ...]:
+    """The arguments, with each operand replaced by its value or values."""
     values: list[Any] = []
     for argument in arguments:
         value = vocabulary.operand(argument.name) if type(argument) is _Operand else argument
-        values += value if type(value) is tuple else (value,)
+        if type(value) is tuple:
+            values += value
+        else:
+            values.append(value)
     return tuple(values)

@@ -7,16 +7,16 @@ from cases.catalog.entries import CLEAR_BUFFER, CLEAR_TEXTURE, QUERY, READ
 from cases.catalog.memories import MEMORIES
 from cases.catalog.sequences import SEQUENCES
 from cases.catalog.subject import CLIPPED_EDGES
+from cases.geometry import round_down
 from cases.layouts import obeys_modes, transfer_layout
 from cases.rules.states_and_sequences import earlier_store
 from cases.rules.transfers import subject_ambiguity
 from cases.scripts.data.encoded import has_only_two_colours, is_encoded_upload
+from cases.scripts.steps import LARGEST_SIZE
 from reference import BlockFormat, Layout, PixelFormat
 from reference.addressing import enabled_block_dimensions, skips_whole_blocks
 from reference.buffers import is_legal_offset
 from reference.parameters import BLOCK_MODES, INITIAL
-
-_LARGEST_SIZE = 2**31 - 1
 
 
 class Refusal(NamedTuple):
@@ -27,35 +27,51 @@ class Refusal(NamedTuple):
     twin: Transfer
 
 
+class _RequiredError(NamedTuple):
+    errors: tuple[str, ...]
+    rule: str
+
+
 _BY_MEMORY = {
-    "buffer-short": (("INVALID_OPERATION",), "buffer-size"),
-    "bufsize-short": (("INVALID_OPERATION",), "buf-size"),
-    "bufsize-negative": (("INVALID_VALUE", "INVALID_OPERATION"), "buf-size"),
-    "imagesize-wrong": (("INVALID_VALUE",), "compressed-errors"),
+    "buffer-short": _RequiredError(("INVALID_OPERATION",), "buffer-size"),
+    "bufsize-short": _RequiredError(("INVALID_OPERATION",), "buf-size"),
+    "bufsize-negative": _RequiredError(("INVALID_VALUE", "INVALID_OPERATION"), "buf-size"),
+    "imagesize-wrong": _RequiredError(("INVALID_VALUE",), "compressed-errors"),
 }
 _A_BYTE_SHORT = ("buffer-short", "bufsize-short")
 
 
 def refusal(case: Transfer) -> Refusal | None:
     """How the call must be refused, if it must. When several errors apply, any is allowed."""
-    subject, store, memory = case.subject, case.store, case.memory
-    found: Refusal | None = None
-    if memory.name in _BY_MEMORY:
-        found = Refusal(*_BY_MEMORY[memory.name], case._replace(memory=MEMORIES[memory.twin]))
-    pixels = subject.pixels
+    for_memory, for_start = _memory_refusal(case), _misaligned_start_refusal(case)
+    if for_memory and for_start:
+        return for_start._replace(errors=for_start.errors + for_memory.errors)
+    return for_memory or for_start
+
+
+def _memory_refusal(case: Transfer) -> Refusal | None:
+    """For a buffer that is too small, or a wrong size argument."""
+    required = _BY_MEMORY.get(case.memory.name)
+    if required is None:
+        return None
+    return Refusal(required.errors, required.rule, case._replace(memory=MEMORIES[case.memory.twin]))
+
+
+def _misaligned_start_refusal(case: Transfer) -> Refusal | None:
+    """For an image that starts inside an element, or inside a compressed block."""
+    pixels, store = case.subject.pixels, case.store
     if isinstance(pixels, PixelFormat):
         if not case.shift or is_legal_offset(case.shift, pixels):
-            return found
-        rule, twin = "buffer-offset", case._replace(shift=case.shift - case.shift % pixels.type.size)
-    else:
-        if subject.entry.family.direction == "pack" or not _skips_inside_block(case):
-            return found
-        whole = store.updated(
-            skip_pixels=store.skip_pixels - store.skip_pixels % pixels.width,
-            skip_rows=store.skip_rows - store.skip_rows % pixels.height,
-        )
-        rule, twin = "compressed-errors", case._replace(store=whole)
-    return Refusal(("INVALID_OPERATION", *(found.errors if found else ())), rule, twin)
+            return None
+        aligned = case._replace(shift=round_down(case.shift, pixels.type.size))
+        return Refusal(("INVALID_OPERATION",), "buffer-offset", aligned)
+    if case.subject.entry.family.direction == "pack" or not _skips_inside_block(case):
+        return None
+    whole_blocks = store.updated(
+        skip_pixels=round_down(store.skip_pixels, pixels.width),
+        skip_rows=round_down(store.skip_rows, pixels.height),
+    )
+    return Refusal(("INVALID_OPERATION",), "compressed-errors", case._replace(store=whole_blocks))
 
 
 def _skips_inside_block(case: Transfer) -> bool:
@@ -71,17 +87,27 @@ def twin(case: Transfer) -> Transfer | None:
 
 def ambiguity(case: Transfer) -> str:
     """The AMBIGUOUS rule under which any outcome of this case is defensible, or an empty string."""
-    subject, store = case.subject, case.store
-    pixels, family = subject.pixels, subject.entry.family
+    subject = case.subject
+    family = subject.entry.family
     if family is QUERY and (rule := subject_ambiguity(subject)):
         return rule
-    mode = case.sequence and SEQUENCES[case.sequence].mode
-    if mode and (rule := ambiguity(case._replace(sequence="", store=earlier_store(case, mode)))):
+    if case.sequence and (rule := _earlier_call_ambiguity(case)):
         return rule
     if family in (CLEAR_TEXTURE, CLEAR_BUFFER):
-        return "clear-modes" if store != INITIAL else ""
-    if not obeys_modes(subject):
+        return "clear-modes" if case.store != INITIAL else ""
+    return _layout_ambiguity(case) if obeys_modes(subject) else ""
+
+
+def _earlier_call_ambiguity(case: Transfer) -> str:
+    mode = SEQUENCES[case.sequence].mode
+    if not mode:
         return ""
+    return ambiguity(case._replace(sequence="", store=earlier_store(case, mode)))
+
+
+def _layout_ambiguity(case: Transfer) -> str:
+    subject, store = case.subject, case.store
+    pixels, family = subject.pixels, subject.entry.family
     if family is READ and _ends_outside_the_framebuffer(case) and case.memory.name in _A_BYTE_SHORT:
         return "clipped-size"
     if family.direction == "pack" and subject.target.face is not None and store.skip_images:
@@ -99,15 +125,18 @@ def ambiguity(case: Transfer) -> str:
 
 def _ends_outside_the_framebuffer(case: Transfer) -> bool:
     """Whether the last pixel in memory lies over an edge."""
-    last_edges = "rb" if case.store.invert or case.store.reverse_rows else "rt"
-    return any(edge in last_edges for edge in CLIPPED_EDGES.get(case.subject.place, ""))
+    is_upside_down = case.store.invert or case.store.reverse_rows
+    last_row = "bottom" if is_upside_down else "top"
+    return case.subject.place in ("right", last_row, "around")
 
 
 def _compressed_ambiguity(case: Transfer, block: BlockFormat) -> str:
     store, size = case.store, case.subject.size
     enabled = enabled_block_dimensions(store)
     is_pack = case.subject.entry.family.direction == "pack"
-    if store.block_size and any(getattr(store, field) for field in BLOCK_MODES[1 + enabled :]):
+    # BLOCK_MODES has the size, and then the dimensions in the order in which they take effect.
+    without_effect = BLOCK_MODES[1 + enabled :]
+    if store.block_size and any(getattr(store, field) for field in without_effect):
         return "partial-block-parameters"
     if store.invert or (enabled and store.swap_bytes) or (is_pack and _skips_inside_block(case)):
         return "compressed-corners"
@@ -122,7 +151,7 @@ def error_ambiguity(case: Transfer, memory: Layout) -> str:
     if case.memory.is_buffer and case.memory.argument:
         return "buf-size-with-buffer"
     whole_images = memory.offset + memory.depth * memory.image_stride
-    if max(whole_images, memory.height * memory.row_stride) > _LARGEST_SIZE:
+    if max(whole_images, memory.height * memory.row_stride) > LARGEST_SIZE:
         return "huge-layout"
     has_trailing_bytes = memory.row_stride > memory.row_bytes or whole_images > memory.required_bytes
     if "bufSize" in subject.entry.words and case.memory.name == "client-end" and has_trailing_bytes:
@@ -130,12 +159,8 @@ def error_ambiguity(case: Transfer, memory: Layout) -> str:
     if isinstance(pixels, BlockFormat):
         partly_set = store.block_size and enabled_block_dimensions(store) < len(subject.size)
         return "compressed-corners" if partly_set else ""
-    if (
-        pixels.has_unused_bytes
-        and case.memory.is_buffer
-        and case.shift % 8
-        and subject.entry.family.direction == "pack"
-    ):
+    packs_into_buffer = case.memory.is_buffer and subject.entry.family.direction == "pack"
+    if pixels.has_unused_bytes and packs_into_buffer and case.shift % 8:
         return "two-word-pack-offset"
     return ""
 
@@ -148,32 +173,49 @@ def rule_for_error(case: Transfer) -> str:
         return "buffer-size"
     if case.memory.is_buffer and case.shift:
         return "buffer-offset"
-    return "buf-size" if "bufSize" in case.subject.entry.words and case.memory.fit == "end" else "legal-call"
+    if "bufSize" in case.subject.entry.words and case.memory.fit == "end":
+        return "buf-size"
+    return "legal-call"
 
 
 def rule_for_pixels(case: Transfer, memory: Layout, did_nothing: bool) -> str:
     """The rule broken when a pixel is wrong: the most particular one that can account for it."""
+    if rule := _rule_of_special_call(case):
+        return rule
+    if did_nothing:
+        return "takes-effect"
+    if not _needs_addressing(case, memory):
+        return "image-contents"
+    return _addressing_rule(case, memory)
+
+
+def _rule_of_special_call(case: Transfer) -> str:
+    """The rule that a case is there to test, if that is not where the pixels go."""
+    family = case.subject.entry.family
+    if case.state:
+        return "ignored-state"
+    if case.sequence:
+        return SEQUENCES[case.sequence].rule
+    if family in (CLEAR_TEXTURE, CLEAR_BUFFER):
+        return "clear-reads-client-memory"
+    if not family.obeys_modes:
+        return "unaffected-commands"
+    return "display-list" if case.subject.listed else ""
+
+
+def _addressing_rule(case: Transfer, memory: Layout) -> str:
     subject, store, pixels = case.subject, case.store, case.subject.pixels
-    family, changed = subject.entry.family, store.changed().keys()
-    rules = (
-        (case.state, "ignored-state"),
-        (case.sequence, case.sequence and SEQUENCES[case.sequence].rule),
-        (family in (CLEAR_TEXTURE, CLEAR_BUFFER), "clear-reads-client-memory"),
-        (not family.obeys_modes, "unaffected-commands"),
-        (subject.listed, "display-list"),
-        (did_nothing, "takes-effect"),
-        (not _needs_addressing(case, memory), "image-contents"),
-        (
-            family.compressed and obeys_modes(subject) and enabled_block_dimensions(store),
-            "compressed-addressing",
-        ),
-        (family.compressed, "compressed-ignores-modes"),
-        (memory.inverted and memory.height > 1, "row-reversal"),
-        (len(subject.size) < 3 and changed and changed <= {"image_height", "skip_images"}, "dimensions"),
-        (isinstance(pixels, PixelFormat) and pixels.is_bitmap, "bitmap-addressing"),
-        (store.swap_bytes, "swap-bytes"),
-    )
-    return next((rule for applies, rule in rules if applies), "addressing")
+    if subject.entry.family.compressed:
+        uses_modes = obeys_modes(subject) and enabled_block_dimensions(store)
+        return "compressed-addressing" if uses_modes else "compressed-ignores-modes"
+    if memory.inverted and memory.height > 1:
+        return "row-reversal"
+    changed = store.changed().keys()
+    if len(subject.size) < 3 and changed and changed <= {"image_height", "skip_images"}:
+        return "dimensions"
+    if isinstance(pixels, PixelFormat) and pixels.is_bitmap:
+        return "bitmap-addressing"
+    return "swap-bytes" if store.swap_bytes else "addressing"
 
 
 def _needs_addressing(case: Transfer, memory: Layout) -> bool:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from functools import cached_property
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar
 
 from cases.case import Transfer
 from cases.catalog.entries import BITMAP
@@ -10,19 +10,24 @@ from cases.catalog.internals import unit_of
 from cases.catalog.scopes import makes_fragments
 from cases.catalog.sequences import SEQUENCES
 from cases.catalog.tokens import GL
-from cases.layouts import UNIT, Footprint, control_layout, transfer_layout
+from cases.geometry import divide_up, origin_3d, round_up
+from cases.layouts import UNIT, control_layout, transfer_layout
 from cases.rules.states_and_sequences import WORD_BYTES, WORD_COLUMNS, earlier_store
 from cases.scripts import shaders
+from cases.scripts.call import call_step
+from cases.scripts.case_data import CaseData, other_image, other_memory
+from cases.scripts.controls import Controls
+from cases.scripts.data.legible import legible_window, repeating
 from cases.scripts.fixture import Fixture
+from cases.scripts.footprints import footprint_of
 from cases.scripts.modes import change_modes
 from cases.scripts.notation import steps_of
-from cases.scripts.staging import BUFFER_BASE, BUFFER_TARGETS, ample_buffer_size, stage
-from cases.scripts.states import Words
+from cases.scripts.staging import BUFFER_BASE, BUFFER_TARGET, ample_buffer_size, stage
+from cases.scripts.states import StateVocabulary
 from cases.scripts.steps import GET_ERROR, Phases, Step
 from cases.scripts.surfaces.storage import pair
-from cases.scripts.surfaces.surface import Upload
 from reference import PixelFormat, layout, pixel_format
-from reference.parameters import BY_FIELD
+from reference.parameters import BY_FIELD, opposite
 
 _WORD_ROW_BYTES = WORD_BYTES * WORD_COLUMNS
 _OFF_THE_SURFACE = 64
@@ -30,71 +35,84 @@ _CLEAR_TO_WHITE = "ClearColor 1.0 1.0 1.0 1.0; Clear COLOR_BUFFER_BIT; ClearColo
 _READS = ("read", "read_buffer")
 
 
-class Parts(NamedTuple):
-    """What the script of the case would be made of if it had no sequence."""
+class SequenceWriter(StateVocabulary):
+    """Writes the steps of a sequence, as the catalog's notation gives them.
 
-    footprint: Footprint
-    data: bytes
-    other: bytes
-    """Contents for the window: those for the call under test, and others."""
-    image: bytes
-    other_image: bytes
-    fill: Upload
-    enter_modes: Step
-    leave_modes: Step
-    call: Callable[[Transfer, int], Step]
-    """The command of a case, given its last argument."""
-
-
-class SequenceWriter(Words):
-    """Its attributes are the operands of the notation, and the methods in `macros` its macros."""
+    Its public attributes are the operands of that notation, and the methods in `macros` are its macros.
+    """
 
     word_columns = WORD_COLUMNS
     buffer_base = BUFFER_BASE
 
-    def __init__(self, case: Transfer, fixture: Fixture, parts: Parts) -> None:
+    def __init__(self, case: Transfer, fixture: Fixture, data: CaseData, controls: Controls) -> None:
         super().__init__(case, fixture)
-        self._parts, self._row = parts, SEQUENCES[case.sequence]
-        self._direction = fixture.family.direction
+        self._row = SEQUENCES[case.sequence]
+        self._direction = fixture.direction
+        self._footprint = data.footprint
+        self._image = data.image
+        self._controls = controls
+        self._modes = fixture.mode_steps(case, controls.alignment)
         self._modes_are_set = False
-        self.data, self.other, self.other_image = parts.data, parts.other, parts.other_image
-        self.target, self.opposite_target = BUFFER_TARGETS[:: -1 if fixture.is_pack else 1]
-        self._earlier = case._replace(store=earlier_store(case, self._row.mode)) if self._row.mode else case
+        self._earlier = case
+        """The case of the earlier calls."""
+        if self._row.mode:
+            self._earlier = case._replace(store=earlier_store(case, self._row.mode))
+
+        self.data = data.memory
+        """What the window holds for the call under test."""
+        self.other = other_memory(case, data)
+        """What it holds at other times."""
+        self.other_image = other_image(fixture, data)
+        if data.is_legible:
+            self.other = legible_window(self.other, data.footprint)
+            self.other_image = repeating(self.other_image)
+
+        self.target = BUFFER_TARGET[self._direction]
+        self.opposite_target = BUFFER_TARGET[opposite(self._direction)]
         spare = transfer_layout(case.subject, self._earlier.store).required_bytes + _WORD_ROW_BYTES
-        self.buffer_size = ample_buffer_size(case, parts.footprint, spare)
-        first_data = self.operand(self._row.first_data)
-        self._pointer, self._staging, self._unstaging = stage(
-            case, fixture, parts.footprint, first_data, spare
-        )
-        ((first, self.length),) = parts.footprint.window.spans
-        self.start = self._pointer + first
+        self.buffer_size = ample_buffer_size(case, data.footprint, spare)
+        self._staged = stage(case, fixture, data.footprint, self.operand(self._row.first_data), spare)
+        self._pointer = self._staged.pointer
+        window = data.footprint.window
+        assert len(window.spans) == 1, "the rules give no sequence a huge stride"
+        self.start = self._pointer + window.start
+        self.length = window.size
 
     def final_image(self) -> bytes:
         """What the surface holds when the call under test comes."""
-        leaves, image, surface = self._row.leaves, self._parts.image, self.fixture.surface
-        if leaves in ("same", "other"):
-            return image if leaves == "same" else self.other_image
+        leaves, surface = self._row.leaves, self.fixture.surface
+        if leaves == "same":
+            return self._image
+        if leaves == "other":
+            return self.other_image
         stored = control_layout(surface.extent, surface.fill_format)
         width, height = self.corner if leaves == "corner" else (stored.width, stored.height)
-        result, length = bytearray(image), width * stored.pixel_bytes
-        for start in (stored.address(0, y, self._layer) for y in range(height)):
-            result[start : start + length] = bytes(length)
-        return bytes(result)
+        zeros = bytes(width * stored.pixel_bytes)
+        image = bytearray(self._image)
+        for y in range(height):
+            start = stored.address(0, y, self._layer)
+            image[start : start + len(zeros)] = zeros
+        return bytes(image)
 
     def phases(self) -> Phases:
-        """From the first fill up to the control read-back."""
-        row, parts = self._row, self._parts
-        before = [*steps_of(row.prepare, self), *parts.fill(parts.image), *self._staging]
-        before += (parts.enter_modes, GET_ERROR)
+        """The steps from the first fill up to the control read-back."""
+        row = self._row
+        before = [*steps_of(row.prepare, self), *self.fill(self._image), *self._staged.enter]
+        before += (self._modes.enter, GET_ERROR)
+
         self._modes_are_set = True
         call = [*steps_of(row.before, self), *self.call_at(self._pointer)]
-        at_once = steps_of(row.after or self._use_of_client_memory(), self)
-        call += (*at_once, GET_ERROR)
+        straight_after = steps_of(row.after or self._use_of_client_memory(), self)
+        call += (*straight_after, GET_ERROR)
         self._modes_are_set = False
-        fetch = "kept" if any(name.startswith("keep_") for name, _ in at_once) else row.fetch
-        after = [parts.leave_modes, *steps_of(fetch, self)]
-        after += [step for step in self._unstaging if not (fetch and step[0] in _READS)]
-        after += steps_of(row.finish, self)
+
+        has_kept_result = any(name.startswith("keep_") for name, _ in straight_after)
+        fetch = "kept" if has_kept_result else row.fetch
+        leave = self._staged.leave
+        if fetch:
+            # It observes the result in place of the usual reads.
+            leave = [(name, arguments) for name, arguments in leave if name not in _READS]
+        after = [self._modes.leave, *steps_of(fetch, self), *leave, *steps_of(row.finish, self)]
         return Phases(before, call, after, other_images=[], control=[], refilled=[])
 
     def draw_alone(self) -> list[Step]:
@@ -104,10 +122,12 @@ class SequenceWriter(Words):
         return [*steps_of(calls, self), *self.fixture.controls.read_back, *steps_of(row.finish, self)]
 
     def _use_of_client_memory(self) -> str:
-        """What an application may do to it as soon as the call returns."""
+        """What an application may do to client memory as soon as the call returns, in the notation."""
         if self.case.memory.is_buffer:
             return ""
         return "keep" if self.fixture.is_pack else "write $other"
+
+    # Operands
 
     @property
     def buffer(self) -> int:
@@ -119,6 +139,7 @@ class SequenceWriter(Words):
 
     @cached_property
     def framebuffer(self) -> int:
+        """The framebuffer through which the sequence draws to the surface."""
         if self.fixture.family.surface == "framebuffer":
             return self.fixture.surface.framebuffer
         return self.fixture.resources.name("Framebuffers", "drawn")
@@ -126,7 +147,7 @@ class SequenceWriter(Words):
     @property
     def corner(self) -> tuple[int, int]:
         """The width and height of a rectangle from the surface's origin to the region's first pixel."""
-        x, y = (*self.case.subject.origin, 0)[:2]
+        x, y, _ = origin_3d(self.case.subject.origin)
         return max(x, 0) + 1, max(y, 0) + 1
 
     @property
@@ -135,11 +156,13 @@ class SequenceWriter(Words):
 
     @property
     def _layer(self) -> int:
-        return (*self.case.subject.origin, 0)[2]
+        _, _, z = origin_3d(self.case.subject.origin)
+        return z
 
     @property
     def further(self) -> int:
-        return self._pointer + -(-self._parts.footprint.window.end // UNIT) * UNIT
+        """A pointer just past the window."""
+        return self._pointer + round_up(self._footprint.window.end, UNIT)
 
     @property
     def spare_memory(self) -> int:
@@ -149,7 +172,8 @@ class SequenceWriter(Words):
 
     @property
     def word_rows(self) -> int:
-        return -(-self.length // _WORD_ROW_BYTES)
+        """The height of a texture of words that can hold the window."""
+        return divide_up(self.length, _WORD_ROW_BYTES)
 
     @property
     def word_count(self) -> int:
@@ -157,6 +181,7 @@ class SequenceWriter(Words):
 
     @property
     def words(self) -> bytes:
+        """The window's data, padded to whole rows of that texture."""
         return self.data.ljust(self.word_rows * _WORD_ROW_BYTES)
 
     @property
@@ -168,22 +193,23 @@ class SequenceWriter(Words):
         return self.fixture.resources.program("", shaders.ZERO_IMAGE)
 
     def operand(self, name: str) -> Any:
+        """The name of a mode, such as `$row_length`, stands for its GL name in the case's direction."""
         if (self._direction, name) in BY_FIELD:
             return GL[BY_FIELD[self._direction, name].name]
         return super().operand(name)
 
     @property
     def other_start(self) -> bytes:
-        return self._with_other_element(self._parts.footprint.true_layout.offset)
+        return self._with_other_element(self._footprint.true_layout.offset)
 
     @property
     def other_middle(self) -> bytes:
-        image = self._parts.footprint.true_layout
+        image = self._footprint.true_layout
         return self._with_other_element(image.address(image.width // 2, image.height // 2, image.depth // 2))
 
     @property
     def other_end(self) -> bytes:
-        return self._with_other_element(self._parts.footprint.required - self._element_bytes)
+        return self._with_other_element(self._footprint.required - self._element_bytes)
 
     @property
     def _element_bytes(self) -> int:
@@ -191,43 +217,59 @@ class SequenceWriter(Words):
         return pixels.type.size if isinstance(pixels, PixelFormat) else pixels.size
 
     def _with_other_element(self, address: int) -> bytes:
-        start = address - self._parts.footprint.window.spans[0][0]
+        """The window's data, with only the element at an address changed."""
+        start = address - self._footprint.window.start
         end = start + self._element_bytes
         element = bytes([self.data[start] ^ 0xFF]) if self.fixture.is_bitmap else self.other[start:end]
         return self.data[:start] + element + self.data[end:]
 
+    def _call(self, case: Transfer, pointer: int) -> Step:
+        return call_step(case, self.fixture, footprint_of(case, self.fixture), pointer)
+
+    # Macros
+
     def call_at(self, pointer: int) -> list[Step]:
-        return [self._parts.call(self.case, pointer)]
+        """The call under test, at a pointer."""
+        return [self._call(self.case, pointer)]
 
     def earlier_at(self, pointer: int, count: int = 1) -> list[Step]:
         """Calls that leave no trace once the call under test has run."""
-        command, arguments = self._parts.call(self._earlier, pointer)
+        command, arguments = self._call(self._earlier, pointer)
         if self.fixture.family is BITMAP:
             # It paints only where a bit is set, so a second call would not cover the first.
-            arguments = (*arguments[:2], arguments[0] + _OFF_THE_SURFACE, *arguments[3:])
+            width, height, _, *rest = arguments
+            x_origin = width + _OFF_THE_SURFACE
+            arguments = (width, height, x_origin, *rest)
         return [(command, arguments)] * count
 
     def earlier(self, count: int) -> list[Step]:
-        return self.earlier_at(self._pointer, count) + (self.write(self.data) if self.fixture.is_pack else [])
+        """Earlier calls on the case's own memory. After read-backs, it is prefilled again."""
+        steps = self.earlier_at(self._pointer, count)
+        if self.fixture.is_pack:
+            steps += self.write(self.data)
+        return steps
 
     def earlier_mode(self) -> list[Step]:
+        """One earlier call, with another value in one mode."""
         own, other = self.case.store, self._earlier.store
         direction = self._direction
         return [change_modes(direction, own, other), *self.earlier(1), change_modes(direction, other, own)]
 
     def write(self, data: bytes) -> list[Step]:
+        """Replaces the contents of the window."""
         if self.case.memory.is_buffer:
             return [("glBufferSubData", (self.target, self.start, self.length, data))]
         return [("write", (self.start, data, self.length))]
 
     def keep(self) -> list[Step]:
+        """Copies the window at this moment, to be compared later."""
         if not self.case.memory.is_buffer:
             return [("keep_memory", (self.start, self.length))]
         name = "keep_mapped" if self.fixture.profile.has("gl3.0|es3.0") else "keep_buffer"
         return [(name, (self.target, self.start, self.length))]
 
     def fill(self, image: bytes) -> list[Step]:
-        return self._parts.fill(image)
+        return self._controls.fill(image)
 
     def unbind(self) -> list[Step]:
         return [("glBindBuffer", (self.target, 0))] if self.case.memory.is_buffer else []
@@ -237,21 +279,25 @@ class SequenceWriter(Words):
 
     def rest(self) -> list[Step]:
         """Puts the modes and the buffer binding as a control transfer needs them."""
-        return [self._parts.leave_modes, *self.unbind()] if self._modes_are_set else []
+        return [self._modes.leave, *self.unbind()] if self._modes_are_set else []
 
     def resume(self) -> list[Step]:
-        return [*self.rebind(), self._parts.enter_modes] if self._modes_are_set else []
+        """Undoes `rest`."""
+        return [*self.rebind(), self._modes.enter] if self._modes_are_set else []
 
     def attach(self) -> list[Step]:
         """Makes the surface the one that is drawn to."""
         if self.fixture.family.surface == "framebuffer":
             return []
         target, point = self.case.subject.target, (GL["FRAMEBUFFER"], GL["COLOR_ATTACHMENT0"])
-        attachment: Step = (
-            ("glFramebufferTextureLayer", (*point, self.texture, self.level, self._layer))
-            if target.dimensions == 3
-            else ("glFramebufferTexture2D", (*point, GL[target.image_target], self.texture, self.level))
-        )
+        attachment: Step
+        if target.dimensions == 3:
+            attachment = ("glFramebufferTextureLayer", (*point, self.texture, self.level, self._layer))
+        else:
+            attachment = (
+                "glFramebufferTexture2D",
+                (*point, GL[target.image_target], self.texture, self.level),
+            )
         return [("glBindFramebuffer", (GL["FRAMEBUFFER"], self.framebuffer)), attachment]
 
     def define_one_block(self) -> list[Step]:
@@ -266,11 +312,19 @@ class SequenceWriter(Words):
         """A call that only a subject which makes fragments needs."""
         return [(command, arguments)] if makes_fragments(self.case.subject) else []
 
-    macros: ClassVar[dict[str, Callable[..., Iterable[Step]]]] = Words.macros | {
-        macro.__name__: macro
-        for group in (
-            (call_at, earlier_at, earlier, earlier_mode, write, keep, fill),
-            (unbind, rebind, rest, resume, attach, define_one_block, for_fragments),
-        )
-        for macro in group
+    macros: ClassVar[dict[str, Callable[..., Iterable[Step]]]] = StateVocabulary.macros | {
+        "call_at": call_at,
+        "earlier_at": earlier_at,
+        "earlier": earlier,
+        "earlier_mode": earlier_mode,
+        "write": write,
+        "keep": keep,
+        "fill": fill,
+        "unbind": unbind,
+        "rebind": rebind,
+        "rest": rest,
+        "resume": resume,
+        "attach": attach,
+        "define_one_block": define_one_block,
+        "for_fragments": for_fragments,
     }

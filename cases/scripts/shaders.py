@@ -11,10 +11,12 @@ layout(local_size_x = 1) in;
 layout(rgba8, binding = 0) writeonly uniform image2D image;
 void main() { imageStore(image, ivec2(gl_GlobalInvocationID.xy), vec4(0)); }
 """
+"""A compute shader that writes zeros to an image."""
 FEEDBACK = (
     "#version 440\nlayout(xfb_offset = 0) out vec4 kept;\nvoid main() { gl_Position = kept = vec4(1); }\n",
     "#version 440\nvoid main() {}\n",
 )
+"""A program that has an output for transform feedback."""
 
 
 def _header(profile: Profile) -> str:
@@ -23,6 +25,7 @@ def _header(profile: Profile) -> str:
 
 @cache
 def zero_colour(profile: Profile) -> tuple[str, str]:
+    """Draws fragments whose components are all zero."""
     position = "vec2 corner;\nvoid main() { gl_Position = vec4(corner, 0.0, 1.0); }\n"
     if profile.has("gl3.2|es3.0"):
         header = _header(profile)

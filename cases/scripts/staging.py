@@ -1,5 +1,7 @@
 """Putting a case's bytes in client memory or a pixel buffer, and getting them back."""
 
+from typing import NamedTuple
+
 from cases.case import Transfer
 from cases.catalog.tokens import GL
 from cases.layouts import SPARSE_ABOVE, Footprint
@@ -7,31 +9,45 @@ from cases.scripts.fixture import Fixture
 from cases.scripts.steps import Step
 
 BUFFER_BASE = 4096
-_LEAST_BUFFER = 1 << 14
-_STRAYING = 8
-"""How many times too far a wrong stride may reach; more if rows might be taken for images."""
-BUFFER_TARGETS = (GL["PIXEL_UNPACK_BUFFER"], GL["PIXEL_PACK_BUFFER"])
-_USAGES = (GL["STREAM_DRAW"], GL["STREAM_READ"])
+"""The offset of an unshifted image in an ample buffer."""
+BUFFER_TARGET = {"unpack": GL["PIXEL_UNPACK_BUFFER"], "pack": GL["PIXEL_PACK_BUFFER"]}
+BUFFER_TARGETS = tuple(BUFFER_TARGET.values())
+_USAGE = {"unpack": GL["STREAM_DRAW"], "pack": GL["STREAM_READ"]}
+_UNBIND: dict[str, Step] = {way: ("glBindBuffer", (target, 0)) for way, target in BUFFER_TARGET.items()}
 _MAPPED = GL["MAP_READ_BIT"] | GL["MAP_PERSISTENT_BIT"]
-_UNBIND: tuple[Step, ...] = tuple(("glBindBuffer", (target, 0)) for target in BUFFER_TARGETS)
-
-Staging = tuple[int, list[Step], list[Step]]
-"""The last argument of the call, which is an address or an offset; the steps before the call; and those
-after it, which for a read-back also observe the window.
-"""
+_LEAST_BUFFER = 1 << 14
+_WRONG_STRIDE_FACTOR = 8
+"""How many times too far a wrong stride may reach. It is more if rows might be taken for images."""
 
 
-def stage(case: Transfer, fixture: Fixture, footprint: Footprint, data: bytes, spare: int = 0) -> Staging:
-    """An ample buffer gets at least `spare` bytes after the window."""
-    memory, view = case.memory, footprint.window
-    if memory.is_buffer and fixture.family.uses_buffers:
+class StagedMemory(NamedTuple):
+    """The memory of the call under test."""
+
+    pointer: int
+    """The last argument of the call: an address, or an offset into the bound buffer."""
+    enter: list[Step]
+    """Before the call: they fill the window, and bind a buffer if there is one."""
+    leave: list[Step]
+    """After the call: they read the window if the call is a read-back, and undo the binding."""
+
+
+def stage(
+    case: Transfer, fixture: Fixture, footprint: Footprint, data: bytes, spare: int = 0
+) -> StagedMemory:
+    """Put data into the case's window. An ample buffer gets at least `spare` bytes after it."""
+    if case.memory.is_buffer and fixture.family.uses_buffers:
         return _in_buffer(case, fixture, footprint, data, spare)
+    return _in_client_memory(case, fixture, footprint, data)
+
+
+def _in_client_memory(case: Transfer, fixture: Fixture, footprint: Footprint, data: bytes) -> StagedMemory:
+    memory, window = case.memory, footprint.window
     assert memory.fit != "short"
-    pointer = fixture.resources.memory(view.end, memory.fit) + case.shift
+    pointer = fixture.resources.memory(window.end, memory.fit) + case.shift
     enter: list[Step] = []
     leave: list[Step] = []
     position = 0
-    for start, length in view.spans:
+    for start, length in window.spans:
         enter.append(("write", (pointer + start, data[position : position + length], length)))
         if fixture.is_pack:
             leave.append(("read", (pointer + start, length)))
@@ -39,13 +55,13 @@ def stage(case: Transfer, fixture: Fixture, footprint: Footprint, data: bytes, s
     if memory.is_buffer:
         # The command must ignore pixel buffers, so bind one in both directions.
         enter += [("glBindBuffer", (target, fixture.buffer)) for target in BUFFER_TARGETS]
-        enter.append(("glBufferData", (BUFFER_TARGETS[0], _LEAST_BUFFER, None, _USAGES[0])))
-        leave += _UNBIND
-    return pointer, enter, leave
+        enter.append(("glBufferData", (BUFFER_TARGET["unpack"], _LEAST_BUFFER, None, _USAGE["unpack"])))
+        leave += _UNBIND.values()
+    return StagedMemory(pointer, enter, leave)
 
 
 def rewritten(staging: list[Step], data: bytes) -> list[Step]:
-    """Steps that put other data where the steps before the call put the first."""
+    """The writes among some steps from `stage`, with other data in place of theirs."""
     steps: list[Step] = []
     position = 0
     for name, arguments in staging:
@@ -62,20 +78,24 @@ def _ample_offset(case: Transfer) -> int:
 
 
 def ample_buffer_size(case: Transfer, footprint: Footprint, spare: int) -> int:
-    """The room lets a driver that strays show wrong bytes without spoiling its heap."""
-    end = _ample_offset(case) + footprint.window.end
-    reach = end + spare + footprint.required * max(_STRAYING, case.store.image_height)
-    return max(_LEAST_BUFFER, 1 << reach.bit_length()) if reach < SPARSE_ABOVE else end + spare + SPARSE_ABOVE
+    """A size with room for a driver that strays, so that it shows wrong bytes and does not spoil its heap."""
+    end = _ample_offset(case) + footprint.window.end + spare
+    reach = end + footprint.required * max(_WRONG_STRIDE_FACTOR, case.store.image_height)
+    if reach >= SPARSE_ABOVE:
+        return end + SPARSE_ABOVE
+    next_power_of_two = 1 << reach.bit_length()
+    return max(_LEAST_BUFFER, next_power_of_two)
 
 
-def _in_buffer(case: Transfer, fixture: Fixture, footprint: Footprint, data: bytes, spare: int) -> Staging:
-    is_pack, view = fixture.is_pack, footprint.window
-    target = BUFFER_TARGETS[is_pack]
+def _in_buffer(
+    case: Transfer, fixture: Fixture, footprint: Footprint, data: bytes, spare: int
+) -> StagedMemory:
+    window, target = footprint.window, BUFFER_TARGET[fixture.direction]
     if case.memory.fit == "ample":
         offset, size = _ample_offset(case), ample_buffer_size(case, footprint, spare)
     else:
         offset = case.shift
-        size = offset + view.end
+        size = offset + window.end
     enter: list[Step]
     if case.memory.is_mapped:
         flags = _MAPPED | GL["DYNAMIC_STORAGE_BIT"]
@@ -85,19 +105,19 @@ def _in_buffer(case: Transfer, fixture: Fixture, footprint: Footprint, data: byt
             ("map_buffer", (target, size, _MAPPED)),
         ]
     else:
-        usage = GL[case.memory.usage] if case.memory.usage else _USAGES[is_pack]
+        usage = GL[case.memory.usage] if case.memory.usage else _USAGE[fixture.direction]
         enter = [
             ("glBindBuffer", (target, fixture.buffer)),
             ("glBufferData", (target, size, None, usage)),
         ]
     leave: list[Step] = []
     position = 0
-    for start, length in view.spans:
+    for start, length in window.spans:
         enter.append(
             ("glBufferSubData", (target, offset + start, length, data[position : position + length]))
         )
-        if is_pack:
+        if fixture.is_pack:
             leave.append(("read_buffer", (target, offset + start, length)))
         position += length
-    leave.append(_UNBIND[is_pack])
-    return offset, enter, leave
+    leave.append(_UNBIND[fixture.direction])
+    return StagedMemory(offset, enter, leave)

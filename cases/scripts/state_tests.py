@@ -1,22 +1,22 @@
 """The scripts of the state tests. Every expected value comes from the model's state machine."""
 
 from collections.abc import Callable
-from typing import Final, NamedTuple
+from typing import NamedTuple
 
 from cases.case import Probe
 from cases.catalog.availability import is_es
 from cases.catalog.tokens import GL
 from cases.rules.state_tests import PROBE_KINDS, other_value, probe_value
-from cases.scripts.steps import GET_ERROR, Resources, Step
+from cases.scripts.steps import DISPLAY_LIST, GET_ERROR, Resources, Step
 from cases.scripts.surfaces.attachments import attach_colour
 from cases.scripts.surfaces.storage import plain_texture
 from reference import PARAMETERS, Parameter, PixelStoreState, Profile, available_parameters, pixel_format
 
 _NOT_MODES = ("TEXTURE_2D", "PIXEL_PACK_BUFFER_BINDING", "MAP_COLOR", "NONE")
 _ADDED_TO_ES2 = "NV_texture_array|OES_texture_3D"
-_LIST = 1
+"""With these, an ES 2 context may accept IMAGE_HEIGHT and SKIP_IMAGES."""
 _QUERIES = {"get_integer": "glGetIntegerv", "get_float": "glGetFloatv", "get_boolean": "glGetBooleanv"}
-_TARGET_KINDS: Final = ("Textures", "Framebuffers")
+_LARGEST_EXACT_FLOAT = 2**24
 
 
 class Check(NamedTuple):
@@ -34,7 +34,7 @@ class Check(NamedTuple):
     @property
     def converting_query(self) -> str:
         """The command, without "gl", if it is a query that converts the value. It may be what is wrong."""
-        name = self.step[0]
+        name, _ = self.step
         return _QUERIES[name].removeprefix("gl") if name in ("get_float", "get_boolean") else ""
 
 
@@ -44,6 +44,7 @@ class StateScript:
     def __init__(self, probe: Probe, profile: Profile, resources: Resources) -> None:
         self.probe, self.profile, self.resources = probe, profile, resources
         self.rule = PROBE_KINDS[probe.kind].rule
+        """The rule that the next checks cite."""
         self.model = PixelStoreState(profile)
         self.parameters = available_parameters(profile)
         self.steps: list[Step] = []
@@ -69,6 +70,7 @@ class StateScript:
         self.observe(GET_ERROR, "the error", *(GL[name] for name in names))
 
     def store(self, parameter: Parameter, value: int) -> None:
+        """Set a mode in the driver and in the model, and expect the error that the model gives."""
         self.call("glPixelStorei", GL[parameter.name], value)
         self.expect_error(self.model.store_i(parameter.name, value))
 
@@ -81,26 +83,41 @@ class StateScript:
             self.expect_value(parameter)
 
 
+def _third_value(parameter: Parameter) -> int:
+    """A legal value that is not `other_value`, nor the initial one unless the mode is a boolean."""
+    return 0 if parameter.is_boolean else 2
+
+
+def _value_unlike(parameter: Parameter, value: float) -> int:
+    """A legal value that differs from what `value` would be stored as."""
+    if parameter.is_boolean:
+        return not value
+    return 8 if round(value) == 2 else 2
+
+
 def _initial(script: StateScript) -> None:
+    """A new context has the initial values."""
     script.call("enter_new_context")
     script.expect_all()
     script.call("leave_new_context")
 
 
 def _contexts(script: StateScript) -> None:
+    """Each context has its own modes."""
     for parameter in script.parameters:
         script.store(parameter, other_value(parameter))
     first, script.model = script.model, PixelStoreState(script.profile)
     script.call("enter_new_context")
     script.expect_all()
     for parameter in script.parameters:
-        script.store(parameter, 0 if parameter.is_boolean else 2)
+        script.store(parameter, _third_value(parameter))
     script.call("leave_new_context")
     script.model = first
     script.expect_all()
 
 
 def _other_names(script: StateScript) -> None:
+    """glPixelStore refuses the names of other state."""
     for name in _NOT_MODES:
         script.call("glPixelStorei", GL[name], 1)
         script.expect_error("INVALID_ENUM")
@@ -108,15 +125,17 @@ def _other_names(script: StateScript) -> None:
 
 
 def _absent(script: StateScript) -> None:
+    """glPixelStore refuses a mode that the context lacks."""
     script.store(PARAMETERS["PACK_ALIGNMENT"], 1)
     script.store(script.parameter, 1)
     script.expect_all()
 
 
 def _set(script: StateScript) -> None:
+    """A value is stored, converted or refused, and no other mode changes."""
     parameter, value = script.parameter, probe_value(script.probe)
     # A first, legal value shows both that the next one is stored and that a refused one is not.
-    script.store(parameter, not value if parameter.is_boolean else 2 if round(value) != 2 else 8)
+    script.store(parameter, _value_unlike(parameter, value))
     if script.probe.kind == "setf":
         script.call("glPixelStoref", GL[parameter.name], value)
         script.expect_error(script.model.store_f(parameter.name, value))
@@ -130,14 +149,18 @@ def _set(script: StateScript) -> None:
     # The value is right by now, so a query that disagrees has converted it wrongly.
     script.rule = "state-queries"
     script.expect_value(parameter, "get_boolean")
-    if abs(value) < 2**24:
+    if abs(value) < _LARGEST_EXACT_FLOAT:
         script.expect_value(parameter, "get_float")
 
 
 def _begin_end(script: StateScript) -> None:
-    """Only what follows an error is defined, so the comparator stops if there is none."""
+    """glPixelStore is refused between Begin and End.
+
+    The state is defined only if there was an error, so the comparison stops if there is none.
+    """
     # Begin itself fails without a complete framebuffer.
-    texture, framebuffer = (script.resources.name(kind, kind[:-1].lower()) for kind in _TARGET_KINDS)
+    texture = script.resources.name("Textures", "texture")
+    framebuffer = script.resources.name("Framebuffers", "framebuffer")
     script.steps += plain_texture(texture, "RGBA8", pixel_format("RGBA", "UNSIGNED_BYTE"), (1, 1))
     script.steps += attach_colour(framebuffer, texture)
     script.call("glBegin", GL["POINTS"])
@@ -149,19 +172,21 @@ def _begin_end(script: StateScript) -> None:
 
 
 def _list(script: StateScript) -> None:
+    """glPixelStore takes effect at once, and is not compiled into a display list."""
     parameter = script.parameter
-    script.call("glNewList", _LIST, GL["COMPILE"])
+    script.call("glNewList", DISPLAY_LIST, GL["COMPILE"])
     script.store(parameter, other_value(parameter))
     script.call("glEndList")
     script.expect_value(parameter)
     script.store(parameter, parameter.initial)
-    script.call("glCallList", _LIST)
+    script.call("glCallList", DISPLAY_LIST)
     script.expect_value(parameter)
 
 
 def _attrib(script: StateScript) -> None:
+    """glPopClientAttrib restores a mode if, and only if, the pixel store bit was pushed."""
     parameter, saves = script.parameter, script.probe.kind == "attrib"
-    saved, changed = other_value(parameter), 0 if parameter.is_boolean else 2
+    saved, changed = other_value(parameter), _third_value(parameter)
     script.store(parameter, saved)
     script.call("glPushClientAttrib", GL["CLIENT_PIXEL_STORE_BIT" if saves else "CLIENT_VERTEX_ARRAY_BIT"])
     script.expect_value(parameter)
@@ -173,6 +198,7 @@ def _attrib(script: StateScript) -> None:
 
 
 def _attrib_buffers(script: StateScript) -> None:
+    """The pixel store bit also covers the bindings of the pixel buffers."""
     buffers = {
         f"PIXEL_{way}_BUFFER": script.resources.name("Buffers", way.lower()) for way in ("PACK", "UNPACK")
     }
@@ -203,12 +229,11 @@ _WRITERS: dict[str, Callable[[StateScript], None]] = {
 
 
 def probe_requirement(probe: Probe) -> str:
-    kind = PROBE_KINDS[probe.kind].needs.on(probe.api) or ""
-    return (
-        f"{kind} {PARAMETERS[probe.parameter].requires}"
-        if probe.parameter and probe.kind != "absent"
-        else kind
-    )
+    """What a context needs for a state test; see `Profile.has`."""
+    of_kind = PROBE_KINDS[probe.kind].needs.on(probe.api) or ""
+    if not probe.parameter or probe.kind == "absent":
+        return of_kind
+    return f"{of_kind} {PARAMETERS[probe.parameter].requires}"
 
 
 def reason_to_skip(probe: Probe, profile: Profile, version_is_forced: bool) -> str:
@@ -216,9 +241,10 @@ def reason_to_skip(probe: Probe, profile: Profile, version_is_forced: bool) -> s
     if probe.kind != "absent":
         return ""
     parameter = PARAMETERS[probe.parameter]
-    added = (
-        is_es(probe.api) and parameter.field in ("image_height", "skip_images") and profile.has(_ADDED_TO_ES2)
+    is_es2 = is_es(probe.api) and not profile.has("es3.0")
+    may_be_added = (
+        is_es2 and parameter.field in ("image_height", "skip_images") and profile.has(_ADDED_TO_ES2)
     )
-    if profile.has(parameter.requires) or (added and not profile.has("es3.0")):
+    if profile.has(parameter.requires) or may_be_added:
         return "the context has this parameter"
     return "a forced version may leave newer names accepted" if version_is_forced else ""

@@ -1,4 +1,4 @@
-"""Entering and leaving the states of a case, and the words that states share with sequences."""
+"""Entering and leaving the states of a case, and the vocabulary that states share with sequences."""
 
 import struct
 from collections.abc import Callable, Iterable
@@ -15,21 +15,26 @@ from cases.scripts.steps import Step
 from reference.parameters import ALIGNMENTS
 
 _OBJECT_KINDS = {
-    name: kind
-    for kind, names in {
-        "Queries": "query",
-        "Samplers": "sampler",
-        "VertexArrays": "vertices",
-        "Textures": "spare_texture new_texture",
-        "Framebuffers": "spare_framebuffer empty_framebuffer",
-        "Buffers": "spare_buffer corners indices commands",
-    }.items()
-    for name in names.split()
+    "query": "Queries",
+    "sampler": "Samplers",
+    "vertices": "VertexArrays",
+    "spare_texture": "Textures",
+    "new_texture": "Textures",
+    "spare_framebuffer": "Framebuffers",
+    "empty_framebuffer": "Framebuffers",
+    "spare_buffer": "Buffers",
+    "corners": "Buffers",
+    "indices": "Buffers",
+    "commands": "Buffers",
 }
+"""The operands that stand for a new GL object, each with its kind."""
 
 
-class Words:
-    """The operands and macros that need only the subject. An operand is a new object, or an attribute."""
+class StateVocabulary:
+    """The operands and macros that states use, and sequences too.
+
+    The operand `$name` is a new object if `_OBJECT_KINDS` has it, and otherwise the attribute of that name.
+    """
 
     zeros = bytes(256)
     triangle = struct.pack("6f", -1, -1, 3, -1, -1, 3)
@@ -50,11 +55,15 @@ class Words:
 
     @property
     def on_first_unit(self) -> int:
-        """While another unit is active. The glMultiTex commands name the first unit, and must use that."""
+        """The texture to bind to the first unit while another is active.
+
+        The glMultiTex commands name the first unit, and must use that. All others must use the active one.
+        """
         return self.texture if "TEXTURE0" in self.case.subject.entry.words else 0
 
     @property
     def on_active_unit(self) -> int:
+        """The texture to bind to that other unit."""
         return 0 if self.on_first_unit else self.texture
 
     @property
@@ -75,13 +84,16 @@ class Words:
 
     def restore(self, command: str) -> list[Step]:
         """Repeats the calls of a command that the subject's set-up made."""
-        return [step for step in self.fixture.setup if step[0] == command]
+        return [(name, arguments) for name, arguments in self.fixture.setup if name == command]
 
     macros: ClassVar[dict[str, Callable[..., Iterable[Step]]]] = {"restore": restore}
 
 
-def _use(fixture: Fixture) -> list[Step]:
-    """Reads the surface into a buffer, which costs no wait. A copy has its source bound for reading."""
+def _use_surface(fixture: Fixture) -> list[Step]:
+    """Steps that have the GPU use the surface: a read into a buffer, which costs no wait.
+
+    A copy command gets none, since its source is what is bound for reading.
+    """
     surface, target = fixture.surface, GL["PIXEL_PACK_BUFFER"]
     if fixture.family.copies or not surface.reads_into_buffers:
         return []
@@ -95,11 +107,11 @@ def _use(fixture: Fixture) -> list[Step]:
 
 
 def state_steps(case: Transfer, fixture: Fixture) -> tuple[list[Step], list[Step]]:
-    """Those that enter the states, and those that leave them."""
-    enter = _use(fixture) if any(STATES[name].follows_use for name in case.state) else []
+    """The steps that enter a case's states, and those that leave them in the opposite order."""
+    enter = _use_surface(fixture) if any(STATES[name].follows_use for name in case.state) else []
     leave: list[Step] = []
     for name in case.state:
-        words = Words(case, fixture)
-        enter += steps_of(STATES[name].enter, words)
-        leave[:0] = steps_of(STATES[name].leave, words)
+        vocabulary = StateVocabulary(case, fixture)
+        enter += steps_of(STATES[name].enter, vocabulary)
+        leave = steps_of(STATES[name].leave, vocabulary) + leave
     return enter, leave

@@ -2,21 +2,28 @@
 
 A step is a name and its arguments. Most names are GL commands; these few are not:
 
-    write(pointer, data, size)            fill(pointer, byte, size)
-    read(pointer, size) -> bytes          read_buffer(target, offset, size) -> bytes
-    get_integer, get_float, get_boolean(name) -> number
-    store_modes(settings)                 glPixelStorei for each name and value
-    check_modes(settings) -> a complaint, if one has lost its value
-    map_buffer(target, size, access)      enter_new_context(), leave_new_context()
-    bind_new_buffer(target)               delete_new_buffer()
-    write_mapped(target, offset, size, data, access)
-    keep_memory(pointer, size)            keep_mapped, keep_buffer(target, offset, size)
-    kept() -> the bytes that the last of those three read, at its own moment
-    check_query(query) -> a complaint, if it counted anything
-    discard_errors()
-    has_shared_context() -> bool          enter_shared_context(), leave_shared_context()
-    attach_egl_image, attach_immutable_egl_image(texture)
-    has_egl_image() -> whether the last of those two gave the bound texture that one's storage
+    write(pointer, data, size)                       copies data into client memory
+    fill(pointer, byte, size)                        sets client memory to one value
+    read(pointer, size)                              returns bytes of client memory
+    read_buffer(target, offset, size)                returns bytes of the bound buffer
+    observe_later(place)                             returns a part of the queue's buffer, once that is read
+    get_integer, get_float, get_boolean(name)        returns the value of some state
+    store_modes(settings)                            calls glPixelStorei for each name and value
+    check_modes(settings)                            returns a complaint, if a mode has lost its value
+    map_buffer(target, size, access)                 maps the bound buffer, and leaves it mapped
+    write_mapped(target, offset, size, data, access) writes to the bound buffer through a mapping
+    bind_new_buffer(target), delete_new_buffer()     makes and deletes a buffer for this script alone
+    keep_memory(pointer, size)                       copies bytes of client memory at once
+    keep_mapped, keep_buffer(target, offset, size)   likewise of the bound buffer, with or without a mapping
+    kept()                                           returns the bytes that were last kept
+    check_query(query)                               returns a complaint, if the query counted anything
+    discard_errors()                                 clears the GL errors
+    enter_new_context(), leave_new_context()         switches to a fresh context, and back
+    has_shared_context()                             returns whether a second context can share objects
+    enter_shared_context(), leave_shared_context()   switches to that context, and back
+    attach_egl_image(texture)                        gives the bound texture the storage of another
+    attach_immutable_egl_image(texture)              likewise, and makes it immutable
+    has_egl_image()                                  returns whether that worked
 
 A transfer's steps are grouped in `Phases`. What they return is named by the phase that returns it.
 """
@@ -31,16 +38,25 @@ from cases.catalog.tokens import Token
 Step = tuple[str, tuple[Any, ...]]
 Steps = Sequence[Step]
 ModeSettings = tuple[tuple[Token, int], ...]
+"""Names of storage modes, each with a value."""
 Placement = Literal["ample", "start", "end"]
+"""Client memory has room on both sides, or its start or its end lies against an inaccessible page."""
 
 GET_ERROR: Step = ("glGetError", ())
 WAIT_FOR_IDLE_GPU: Step = ("glFinish", ())
+DISPLAY_LIST = 1
+"""The name of the one display list that a script uses."""
+LARGEST_SIZE = 2**31 - 1
+"""The most that a GLsizei can hold."""
 ROOM = 1 << 24
 """Bytes on either side of ample client memory, into which a driver may stray without crashing."""
 
 
 def room_before(size: int) -> int:
-    """A huge layout gets more, so that an offset that wraps to a negative one lands in our own memory."""
+    """The room before ample client memory of a size.
+
+    A huge layout gets more, so that an offset that wraps to a negative one lands in our own memory.
+    """
     return 1 << 32 if size > ROOM else ROOM
 
 
@@ -59,7 +75,7 @@ class NameArray(bytes):
 
 
 class Phase(Enum):
-    """In the order of the fields of `Phases`."""
+    """The name of a field of `Phases`. The order is the same."""
 
     BEFORE = auto()
     CALL = auto()

@@ -11,10 +11,10 @@ import numpy as np
 from cases.catalog.internals import Internal, unit_of
 from cases.catalog.subject import Subject
 from cases.layouts import Footprint
-from cases.scripts.data.patterns import EXPONENT_OF_ONE, Pool, noise
+from cases.scripts.data.patterns import Pool, as_elements, random_bits
 from reference import Layout, PixelFormat
 from reference.transfer import as_array
-from reference.values import join, ones
+from reference.values import ones
 
 ENCODER_TOLERANCE = 0.2
 """How far two encodings of a colour may differ. The components of the two colours are further apart."""
@@ -28,6 +28,7 @@ _WIDEST_GENERIC_BLOCK = (8, 4)
 
 
 def is_encoded_upload(subject: Subject) -> bool:
+    """Whether the call uploads plain pixels into a compressed texture."""
     is_upload = subject.entry.family.direction == "unpack"
     return is_upload and subject.internal.is_encoded and isinstance(subject.pixels, PixelFormat)
 
@@ -38,17 +39,20 @@ def encoder_block(internal: Internal) -> tuple[int, int]:
 
 
 def has_only_two_colours(subject: Subject, memory: Layout) -> bool:
-    """It has more if rows overlap by a part of a pixel, or if the pixels are indices."""
+    """Whether `with_two_colours` leaves only two.
+
+    There are more if rows overlap by a part of a pixel, or if the pixels are indices.
+    """
     return _is_colour(subject) and not (memory.overlaps and memory.row_stride % memory.pixel_bytes)
 
 
-def with_two_colours(memory: bytes, subject: Subject, prints: Footprint, seed: int) -> bytes:
+def with_two_colours(memory: bytes, subject: Subject, footprint: Footprint, seed: int) -> bytes:
     """A copy of the window in which each pixel is dark or bright. The bytes between them stay noise."""
     if not _is_colour(subject):
         return memory
-    layout = prints.true_layout
+    layout = footprint.true_layout
     colours = _two_colours(subject.pixels).take(seed, layout.row_bytes * layout.height * layout.depth)
-    return Footprint(layout, prints.window, layout).places.write(memory, colours)
+    return Footprint(layout, footprint.window, layout).places.write(memory, colours)
 
 
 def _is_colour(subject: Subject) -> bool:
@@ -64,7 +68,5 @@ def _two_colours(pixels: PixelFormat) -> Pool:
     elif type_.fields:
         # The model can write only 0 and 1 as packed floats.
         levels = np.outer([0, 1], ones(pixels))
-    words = np.frombuffer(join(levels[noise(False)[:_POOL_PIXELS] >> 4 & 1], type_), f"u{type_.size}")
-    if type_.fields == (9, 9, 9):
-        words = words | EXPONENT_OF_ONE
-    return Pool(as_array(words.tobytes()), pixels.pixel_bytes)
+    elements = as_elements(levels[random_bits(_POOL_PIXELS)], pixels)
+    return Pool(as_array(elements.tobytes()), period=pixels.pixel_bytes)

@@ -17,7 +17,9 @@ _NOT_IN_THE_TEXTURE = {"window", "multisampled", "windowdepth", "renderbuffer"}
 _PART_OF_A_TEXTURE = {"slice", "layer", "face", "wide", "widest", "tall"}
 
 
-def make_surface(subject: Subject, profile: Profile, resources: Resources, second_reading: bool) -> Surface:
+def make_surface(
+    subject: Subject, profile: Profile, resources: Resources, *, second_reading: bool
+) -> Surface:
     family = subject.entry.family
     if family.surface in _TABLES:
         return _TABLES[family.surface](subject, profile, resources)

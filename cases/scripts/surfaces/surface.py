@@ -74,14 +74,10 @@ class Surface(ABC):
     def region(self) -> Region:
         subject = self.subject
         extent = subject.extent if subject.entry.family.surface == "stipple" else self.extent
-        return region(
-            extent,
-            self.origin,
-            subject.size,
-            alike(self.observed_format),
-            alike(self.control_format),
-            self.is_empty,
+        inside = region(
+            extent, self.origin, subject.size, alike(self.observed_format), alike(self.control_format)
         )
+        return inside.emptied() if self.is_empty else inside
 
     @property
     def is_plain_copy(self) -> bool:

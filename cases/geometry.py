@@ -1,0 +1,36 @@
+"""Arithmetic on sizes and origins, which have one, two or three dimensions."""
+
+from cases.catalog.subject import Size
+
+
+def size_2d(size: Size) -> Size:
+    """The width and the height. A 1D image is one row."""
+    return (*size, 1)[:2]
+
+
+def size_3d(size: Size) -> Size:
+    """The width, the height and the depth. A missing side is 1."""
+    return (*size, 1, 1)[:3]
+
+
+def origin_3d(origin: Size) -> Size:
+    """The x, y and z of an origin. A missing coordinate is 0."""
+    return (*origin, 0, 0)[:3]
+
+
+def zeros_like(size: Size) -> Size:
+    """A zero for each dimension: the origin of a whole image, or the size of an empty one."""
+    return (0,) * len(size)
+
+
+def divide_up(value: int, divisor: int) -> int:
+    """The quotient, rounded up."""
+    return (value + divisor - 1) // divisor
+
+
+def round_up(value: int, multiple: int) -> int:
+    return divide_up(value, multiple) * multiple
+
+
+def round_down(value: int, multiple: int) -> int:
+    return value - value % multiple
