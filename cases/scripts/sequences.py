@@ -25,7 +25,7 @@ from cases.scripts.notation import steps_of
 from cases.scripts.staging import BUFFER_BASE, BUFFER_TARGET, ample_buffer_size, stage
 from cases.scripts.states import StateVocabulary
 from cases.scripts.steps import GET_ERROR, Phases, Step
-from cases.scripts.surfaces.storage import pair
+from cases.scripts.surfaces.storage import format_and_type
 from reference import PixelFormat, layout, pixel_format
 from reference.parameters import BY_FIELD, opposite
 
@@ -305,7 +305,7 @@ class SequenceWriter(StateVocabulary):
         internal = self.case.subject.internal
         native, head = internal.native, (GL["TEXTURE_2D"], 0, GL[internal.name], *self.block, 0)
         if isinstance(native, PixelFormat):
-            return [("glTexImage2D", (*head, *pair(native), None))]
+            return [("glTexImage2D", (*head, *format_and_type(native), None))]
         return [("glCompressedTexImage2D", (*head, native.size, bytes(native.size)))]
 
     def for_fragments(self, command: str, *arguments: int) -> list[Step]:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cases.catalog.internals import INTERNALS, Internal, Pixels
+from cases.geometry import size_2d
 from cases.scripts.data.decoded import can_decode, decode_blocks
 from cases.scripts.data.encoded import ENCODER_TOLERANCE, encoder_block, has_only_two_colours
 from cases.scripts.transfer import Script
@@ -16,9 +17,9 @@ from reference.transfer import as_array
 from reference.values import Numbers, decode, steps, whole
 
 FEWEST_BITS = 1 / 15
-"""A format that GL does not require may be kept in fewer bits than it names."""
+"""The step of a four-bit component. A format that GL does not require may be kept in so few bits."""
 _MOST_DECODED_TEXELS = 1 << 16
-_DECODERS = 1 / 32
+_DECODER_STEP = 1 / 32
 """Decoders of compressed blocks interpolate with precisions of their own."""
 
 
@@ -41,9 +42,9 @@ class Written(NamedTuple):
 
 
 class _Conversion(NamedTuple):
-    """For each component that is read."""
+    """How the components that are read follow from those that were given. Each array has one of each."""
 
-    origin: NDArray[np.intp]
+    source_index: NDArray[np.intp]
     """Its place in a pixel that was given."""
     is_kept: NDArray[np.bool_]
     """Whether it comes from there. If not, it has its default."""
@@ -89,7 +90,8 @@ def is_predictable(script: Script) -> bool:
         return False
     if not internal.is_encoded or _decoded_block(script):
         return True
-    (width, height), (across, down) = (*fixture.surface.extent, 1)[:2], encoder_block(internal)
+    width, height = size_2d(fixture.surface.extent)
+    across, down = encoder_block(internal)
     has_whole_blocks = width % across == 0 and height % down == 0
     is_encoded_upload = fixture.encodes and not script.refusal
     return is_encoded_upload and has_whole_blocks and has_only_two_colours(subject, script.footprint.layout)
@@ -98,16 +100,25 @@ def is_predictable(script: Script) -> bool:
 def estimate(data: bytes, source: PixelFormat, internal: Internal, read_as: PixelFormat) -> Estimate:
     """What any conforming driver reads back of pixels that it has stored."""
     conversion = _conversion(source, internal, read_as)
-    values = np.where(conversion.is_kept, decode(data, source).take(conversion.origin, 1), conversion.default)
+    given = decode(data, source).take(conversion.source_index, axis=1)
+    values = np.where(conversion.is_kept, given, conversion.default)
     low = high = values
     if internal.is_srgb:
         # Some ways of reading decode, and some ways of writing encode.
-        low = np.where(values <= 0.04045, values / 12.92, ((values + 0.055) / 1.055) ** 2.4)
-        high = np.where(values <= 0.0031308, values * 12.92, 1.055 * values ** (1 / 2.4) - 0.055)
+        low, high = _srgb_to_linear(values), _linear_to_srgb(values)
     return Estimate(low - conversion.tolerance, high + conversion.tolerance)
 
 
+def _srgb_to_linear(values: Numbers) -> Numbers:
+    return np.where(values <= 0.04045, values / 12.92, ((values + 0.055) / 1.055) ** 2.4)
+
+
+def _linear_to_srgb(values: Numbers) -> Numbers:
+    return np.where(values <= 0.0031308, values * 12.92, 1.055 * values ** (1 / 2.4) - 0.055)
+
+
 def coarsest_step(pixels: PixelFormat) -> float:
+    """The widest gap between two values of any component but stencil and index."""
     by_name = dict(zip(pixels.format.components, steps(pixels), strict=True))
     return float(max((step for name, step in by_name.items() if name not in "SI"), default=0))
 
@@ -118,7 +129,7 @@ def stored_steps(internal: Internal, pixels: PixelFormat) -> Numbers:
     if internal.least_bits:
         return np.full(len(names), 1 / ((1 << internal.least_bits) - 1))
     if not isinstance(native, PixelFormat):
-        return np.full(len(names), _DECODERS)
+        return np.full(len(names), _DECODER_STEP)
     by_name = dict(zip(native.format.components, steps(native), strict=True))
     return np.array([by_name.get(name, coarsest_step(native)) for name in names])
 
@@ -132,9 +143,9 @@ def _conversion(source: PixelFormat, internal: Internal, read_as: PixelFormat) -
     shown = [_component_shown(name, internal, stored) for name in read_as.format.components]
     is_open = [not name for name in shown]
     return _Conversion(
-        origin=np.array([place_of.get(name, 0) for name in shown], np.intp),
+        source_index=np.array([place_of.get(name, 0) for name in shown], np.intp),
         is_kept=np.array([name in place_of and name in stored for name in shown]),
-        default=np.array([name == "A" for name in shown], np.float64),
+        default=np.array([1.0 if name == "A" else 0.0 for name in shown]),
         tolerance=np.where(is_open, np.inf, _tolerance(source, internal, read_as)),
     )
 
@@ -149,7 +160,7 @@ def _tolerance(source: PixelFormat, internal: Internal, read_as: PixelFormat) ->
 
 
 def _stored_components(internal: Internal) -> str:
-    """Luminance and intensity are kept as red."""
+    """The names of the components that a texture keeps. Luminance and intensity are kept as red."""
     native = internal.native
     if isinstance(native, PixelFormat):
         return native.format.components.replace("L", "R")
@@ -159,7 +170,7 @@ def _stored_components(internal: Internal) -> str:
 
 
 def _component_shown(name: str, internal: Internal, stored: str) -> str:
-    """The component of the texel that a read one shows, or an empty string if that is left open."""
+    """Which component of the texel is seen when `name` is read. An empty string if that is left open."""
     if "D" in stored:
         # A shader sees depth as red.
         return "D" if name in "DR" else ""

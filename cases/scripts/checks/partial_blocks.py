@@ -1,27 +1,30 @@
 """The bits of compressed blocks that belong to texels outside the image, and so may hold anything."""
 
 from functools import cache
+from itertools import product
 from typing import Literal
 
 import numpy as np
 
 from cases.catalog.subject import Size
+from cases.geometry import divide_up, size_2d, size_3d
 from reference import BlockFormat
 from reference.transfer import Bytes
 
-_Half = Literal["endpoints", "two bits", "three bits", "four bits", "etc", "eac"]
-"""How eight bytes of a block hold the choice of each texel."""
+_IndexLayout = Literal["endpoints", "two bits", "three bits", "four bits", "etc", "eac"]
+"""How a half of a block, which is eight bytes, holds the index of each texel. "endpoints" holds none."""
+_ALL_BITS = 2**64 - 1
 
 
 def has_partial_blocks(block: BlockFormat, size: Size) -> bool:
-    width, height = (*size, 1)[:2]
+    width, height = size_2d(size)
     return bool(width % block.width or height % block.height)
 
 
 def defined_bits(block: BlockFormat, size: Size) -> Bytes:
     """A mask for a tightly packed image of blocks."""
-    width, height, depth = (*size, 1, 1)[:3]
-    columns, rows = -(-width // block.width), -(-height // block.height)
+    width, height, depth = size_3d(size)
+    columns, rows = divide_up(width, block.width), divide_up(height, block.height)
     last_width, last_height = width - (columns - 1) * block.width, height - (rows - 1) * block.height
     mask = np.full((depth, rows, columns, block.size), 0xFF, np.uint8)
     mask[:, :, -1] &= _block_mask(block, last_width, block.height)
@@ -31,17 +34,18 @@ def defined_bits(block: BlockFormat, size: Size) -> Bytes:
 
 @cache
 def _block_mask(block: BlockFormat, width: int, height: int) -> Bytes:
-    """For a block of which this many texels lie inside the image."""
-    outside = [(x, y) for x in range(block.width) for y in range(block.height) if x >= width or y >= height]
+    """The defined bits of a block of which only `width` by `height` texels lie inside the image."""
+    texels = product(range(block.width), range(block.height))
+    outside = [(x, y) for x, y in texels if x >= width or y >= height]
     masks = b""
     for half in _halves(block):
         unused = sum(_bits_of_texel(half, x, y) for x, y in outside)
-        masks += (~unused % 2**64).to_bytes(8, "big" if half in ("etc", "eac") else "little")
+        masks += (~unused & _ALL_BITS).to_bytes(8, "big" if half in ("etc", "eac") else "little")
     return np.frombuffer(masks, np.uint8)
 
 
-def _halves(block: BlockFormat) -> list[_Half]:
-    """For the modes of BPTC and ASTC that `data` chooses."""
+def _halves(block: BlockFormat) -> list[_IndexLayout]:
+    """The layout of each half of a block. For BPTC and ASTC, it is that of the modes in the test data."""
     count = block.size // 8
     if block.family == "ASTC":
         return ["endpoints", "endpoints"]
@@ -58,7 +62,8 @@ def _halves(block: BlockFormat) -> list[_Half]:
     return ["etc"] if count == 1 else ["eac", "etc"]
 
 
-def _bits_of_texel(half: _Half, x: int, y: int) -> int:
+def _bits_of_texel(half: _IndexLayout, x: int, y: int) -> int:
+    """The bits of a half that hold the index of one texel."""
     by_rows, by_columns = 4 * y + x, 4 * x + y
     match half:
         case "endpoints":

@@ -12,16 +12,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cases.catalog.subject import Size
+from cases.geometry import divide_up, size_3d
 from cases.scripts.data.patterns import ValueMask, value_mask_for
 from reference import BlockFormat
 from reference.transfer import as_array
 from reference.values import Numbers
 
-_Words = NDArray[np.int64]
-"""A row of eight bytes for each block."""
+_BlockBytes = NDArray[np.int64]
+"""A row of bytes for each block, as wide integers so that they can be shifted."""
 
 _HALF_BYTES = 8
-_ACROSS, _DOWN = np.arange(16) % 4, np.arange(16) // 4
+_TEXELS = np.arange(16)
+_ACROSS, _DOWN = _TEXELS % 4, _TEXELS // 4
 _BY_COLUMN = 4 * _ACROSS + _DOWN
 """ETC2 numbers the texels of a block column by column."""
 _ETC_MODIFIERS = np.array([(2, 8), (5, 17), (9, 29), (13, 42), (18, 60), (24, 80), (33, 106), (47, 183)])
@@ -36,50 +38,72 @@ class _Half(NamedTuple):
     keep: tuple[int, ...]
     force: tuple[int, ...]
     """The masks of its first bytes, which select the mode."""
-    decode: Callable[[_Words], Numbers]
+    decode: Callable[[_BlockBytes], Numbers]
     """It gives values by block, texel and component."""
 
 
-def _number(words: _Words) -> _Words:
-    """The bytes of each row as one little-endian number, in a column."""
-    total: _Words = (words << 8 * np.arange(words.shape[1])).sum(1, keepdims=True)
+def _little_endian(columns: _BlockBytes) -> _BlockBytes:
+    """The bytes of each row as one number, in a column."""
+    total: _BlockBytes = (columns << (8 * np.arange(columns.shape[1]))).sum(axis=1, keepdims=True)
     return total
 
 
-def _etc_colour(words: _Words) -> Numbers:
-    base = (words[:, :3] | words[:, :3] >> 5)[:, None]
-    control, indices = words[:, 3:4], _number(words[:, :3:-1])
-    in_second_part = np.where(control & 1, _DOWN, _ACROSS) >= 2
+def _big_endian(columns: _BlockBytes) -> _BlockBytes:
+    return _little_endian(columns[:, ::-1])
+
+
+def _bit_fields(numbers: _BlockBytes, bits: int, positions: NDArray[np.int64]) -> _BlockBytes:
+    """For each texel, the field of each number at its position. Positions count fields from the low end."""
+    fields: _BlockBytes = (numbers >> (bits * positions)) & ((1 << bits) - 1)
+    return fields
+
+
+def _etc_colour(half: _BlockBytes) -> Numbers:
+    """A base colour, to which each texel adds a modifier from the table of its part of the block."""
+    five_bits = half[:, :3]
+    base = (five_bits | (five_bits >> 5))[:, None]
+    control, indices = half[:, 3:4], _big_endian(half[:, 4:])
+    is_flipped = control & 1
+    in_second_part = np.where(is_flipped, _DOWN, _ACROSS) >= 2
     table = np.where(in_second_part, control >> 2, control >> 5) & 7
-    size = _ETC_MODIFIERS[table, indices >> _BY_COLUMN & 1]
-    modifier = np.where(indices >> 16 + _BY_COLUMN & 1, -size, size)
+    size = _ETC_MODIFIERS[table, _bit_fields(indices, 1, _BY_COLUMN)]
+    is_negative = _bit_fields(indices, 1, 16 + _BY_COLUMN)
+    modifier = np.where(is_negative, -size, size)
     colours: Numbers = np.clip((base + modifier[..., None]) / 255, 0, 1)
     return colours
 
 
-def _eac(largest: int, words: _Words) -> Numbers:
-    indices = _number(words[:, :1:-1]) >> 3 * (15 - _BY_COLUMN) & 7
-    values = words[:, :1] + _FIRST_EAC_MODIFIERS[indices] * (words[:, 1:2] >> 4)
-    clamped: Numbers = np.clip(values / largest, 0, 1)
+def _eac(largest: int, half: _BlockBytes) -> Numbers:
+    """A base value, to which each texel adds a multiple of a modifier."""
+    base, multiplier = half[:, :1], half[:, 1:2] >> 4
+    indices = _bit_fields(_big_endian(half[:, 2:]), 3, 15 - _BY_COLUMN)
+    clamped: Numbers = np.clip((base + _FIRST_EAC_MODIFIERS[indices] * multiplier) / largest, 0, 1)
     return clamped[..., None]
 
 
-def _dxt_colour(words: _Words) -> Numbers:
+def _rgb565(two_bytes: _BlockBytes) -> Numbers:
     largest = np.array([31, 63, 31])
-    first, second = ((_number(words[:, at : at + 2]) >> [11, 5, 0] & largest) / largest for at in (0, 2))
-    weights = _DXT_WEIGHTS[_number(words[:, 4:]) >> 2 * np.arange(16) & 3]
+    colours: Numbers = ((_little_endian(two_bytes) >> [11, 5, 0]) & largest) / largest
+    return colours
+
+
+def _dxt_colour(half: _BlockBytes) -> Numbers:
+    """Two colours, between which each texel lies."""
+    first, second = _rgb565(half[:, :2]), _rgb565(half[:, 2:4])
+    weights = _DXT_WEIGHTS[_bit_fields(_little_endian(half[:, 4:]), 2, _TEXELS)]
     colours: Numbers = first[:, None] + weights[..., None] * (second - first)[:, None]
     return colours
 
 
-def _dxt3_alpha(words: _Words) -> Numbers:
-    texels = np.arange(16)
-    return ((words[:, texels // 2] >> 4 * (texels % 2) & 15) / 15)[..., None]
+def _dxt3_alpha(half: _BlockBytes) -> Numbers:
+    """Four bits for each texel."""
+    return (_bit_fields(half[:, _TEXELS // 2], 4, _TEXELS % 2) / 15)[..., None]
 
 
-def _rgtc(largest: int, words: _Words) -> Numbers:
-    first, second = words[:, :1], words[:, 1:2]
-    weights = _RGTC_WEIGHTS[_number(words[:, 2:]) >> 3 * np.arange(16) & 7]
+def _rgtc(largest: int, half: _BlockBytes) -> Numbers:
+    """Two values, between which each texel lies."""
+    first, second = half[:, :1], half[:, 1:2]
+    weights = _RGTC_WEIGHTS[_bit_fields(_little_endian(half[:, 2:]), 3, _TEXELS)]
     values: Numbers = (first + weights * (second - first)) / largest
     return values[..., None]
 
@@ -110,7 +134,7 @@ _HALVES_BY_NAME = {
     "ETC2_EAC": {"A": _EAC, "RGB": _ETC_COLOUR},
     "ETC2": {"RGB": _ETC_COLOUR},
 }
-"""By a part of a format's name, the first that fits: the components that each half of a block gives."""
+"""The halves of a block, by the components that they give. The first key in a format's name applies."""
 
 
 def can_decode(block: BlockFormat) -> bool:
@@ -129,8 +153,8 @@ def decodable_mask(block: BlockFormat) -> ValueMask:
 
 
 def decode_blocks(data: bytes, block: BlockFormat, size: Size) -> bytes:
-    """A tightly packed image of RGBA floats."""
-    width, height, depth = (*size, 1, 1)[:3]
+    """The texels of some blocks, as a tightly packed image of RGBA floats."""
+    width, height, depth = size_3d(size)
     blocks = as_array(data).reshape(-1, block.size).astype(np.int64)
     texels = np.zeros((len(blocks), block.width * block.height, 4), np.float32)
     texels[..., 3] = 1
@@ -138,9 +162,10 @@ def decode_blocks(data: bytes, block: BlockFormat, size: Size) -> bytes:
         # Each block has one colour, whose four 16-bit components fill its second half.
         texels[:] = blocks[:, None, _HALF_BYTES + 1 :: 2] / 255
     for index, (components, half) in enumerate(_halves(block).items()):
-        words = blocks[:, index * _HALF_BYTES :][:, :_HALF_BYTES]
-        texels[..., ["RGBA".index(name) for name in components]] = half.decode(words)
-    columns = -(-width // block.width)
+        start = index * _HALF_BYTES
+        channels = ["RGBA".index(name) for name in components]
+        texels[..., channels] = half.decode(blocks[:, start : start + _HALF_BYTES])
+    columns = divide_up(width, block.width)
     rows = texels.reshape(depth, -1, columns, block.height, block.width, 4).swapaxes(2, 3)
     return rows.reshape(depth, -1, columns * block.width, 4)[:, :height, :width].tobytes()
 

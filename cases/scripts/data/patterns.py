@@ -126,7 +126,7 @@ def _noise(*, prefill: bool) -> Bytes:
 
 def random_bits(count: int) -> Bytes:
     """Zeros and ones, which are the same on every call."""
-    return (_noise(prefill=False)[:count] >> 4) & 1
+    return (_noise(prefill=False)[:count] >> np.uint8(4)) & np.uint8(1)
 
 
 def as_elements(components: NDArray[Any], pixels: PixelFormat) -> NDArray[Any]:

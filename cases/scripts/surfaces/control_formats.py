@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple
 
-from cases.catalog.internals import Pixels, converts_exactly, holds_exactly
+from cases.catalog.internals import Internal, Pixels, converts_exactly, holds_exactly
 from cases.catalog.pairings import es_read_format
 from cases.catalog.subject import Subject
 from cases.scripts.surfaces.sampling import RGBA_BYTES, integer_prefix
@@ -13,6 +13,8 @@ Reading = Literal["query", "attachment", "shader"]
 
 
 class ControlFormats(NamedTuple):
+    """The client formats of the controls that fill a surface and read it back."""
+
     fill: Pixels
     read: Pixels
     is_exact: bool
@@ -21,6 +23,7 @@ class ControlFormats(NamedTuple):
 
 def control_formats(subject: Subject, profile: Profile, reading: Reading) -> ControlFormats:
     found = _for_any_values(subject, profile, reading)
+    # Every conversion keeps components of 0 and 1.
     return found._replace(is_exact=True) if "extremes" in subject.surface else found
 
 
@@ -32,32 +35,41 @@ def _for_any_values(subject: Subject, profile: Profile, reading: Reading) -> Con
     is_predictable = pixels is fill or (fill is internal.native and converts_exactly(internal, pixels))
     if reading == "shader":
         if fill is RGBA_BYTES and internal.name in ("RGBA8", "RGBA"):
-            return ControlFormats(fill, fill, is_predictable)
-        words = ("RGBA_INTEGER", "UNSIGNED_INT") if integer_prefix(internal) else ("RGBA", "FLOAT")
-        return ControlFormats(fill, pixel_format(*words) if profile.has("es3.0") else RGBA_BYTES, False)
+            return ControlFormats(fill, fill, is_exact=is_predictable)
+        return ControlFormats(fill, _sampled_format(internal, profile), is_exact=False)
     if profile.is_es:
         read = fill if pixels is fill and not is_upload else es_read_format(internal)
-        found = ControlFormats(fill, read, read is fill and is_predictable and not internal.lossy)
+        found = ControlFormats(fill, read, is_exact=read is fill and is_predictable and not internal.lossy)
     else:
         found = _on_desktop(subject)
     # Versions of the specification differ on what legacy and sRGB buffers read as, and a resolve may filter.
     is_resolved = "multisampled" in subject.surface or "resolving" in subject.surface
-    is_open = internal.is_legacy or internal.is_srgb or is_resolved
+    is_ambiguous = internal.is_legacy or internal.is_srgb or is_resolved
     is_framebuffer = reading == "attachment" or subject.entry.family.surface == "framebuffer"
-    return found._replace(is_exact=False) if is_open and is_framebuffer else found
+    return found._replace(is_exact=False) if is_ambiguous and is_framebuffer else found
+
+
+def _sampled_format(internal: Internal, profile: Profile) -> PixelFormat:
+    """The format of what a shader makes of the texels."""
+    if not profile.has("es3.0"):
+        return RGBA_BYTES
+    if integer_prefix(internal):
+        return pixel_format("RGBA_INTEGER", "UNSIGNED_INT")
+    return pixel_format("RGBA", "FLOAT")
 
 
 def _on_desktop(subject: Subject) -> ControlFormats:
     internal, pixels, family = subject.internal, subject.pixels, subject.entry.family
     native = internal.native
     if holds_exactly(internal, pixels):
-        return ControlFormats(pixels, pixels, True)
+        return ControlFormats(pixels, pixels, is_exact=True)
     if isinstance(native, BlockFormat):
         # An encoder may spell the same texels in different blocks, so the texels are compared.
-        return ControlFormats(native, RGBA_BYTES, False)
+        return ControlFormats(native, RGBA_BYTES, is_exact=False)
     assert isinstance(pixels, PixelFormat)
-    if family.direction == "unpack" and internal.aspect == "depth-stencil" != pixels.format.aspect:
+    gives_one_aspect = internal.aspect == "depth-stencil" and pixels.format.aspect != "depth-stencil"
+    if family.direction == "unpack" and gives_one_aspect:
         # An upload of depth alone leaves the stencil of a texture undefined. DrawPixels leaves it as it was.
         read = pixel_format("DEPTH_COMPONENT", "UNSIGNED_INT") if family.surface == "texture" else native
-        return ControlFormats(native, read, False)
-    return ControlFormats(native, native, converts_exactly(internal, pixels))
+        return ControlFormats(native, read, is_exact=False)
+    return ControlFormats(native, native, is_exact=converts_exactly(internal, pixels))

@@ -23,42 +23,43 @@ from cases.scripts.surfaces.attachments import (
     spare_framebuffer,
 )
 from cases.scripts.surfaces.control_formats import Reading
+from cases.scripts.surfaces.parts import Reader
 from cases.scripts.surfaces.sampling import RGBA_BYTES, TextureDrawing
-from cases.scripts.surfaces.storage import Storage, pair
-from cases.scripts.surfaces.surface import Surface, Upload, upload
-from cases.scripts.surfaces.textures import Reader, Texture
+from cases.scripts.surfaces.storage import Storage, format_and_type
+from cases.scripts.surfaces.surface import Surface, Upload, followed_by, upload
+from cases.scripts.surfaces.textures import Texture
 from reference import PixelFormat, Profile
 from reference.transfer import as_array
 
 _OTHER_SIZE = (7, 5)
-"""Of the framebuffer at the other binding. A driver that clips or flips by its size goes wrong."""
+"""The size of the framebuffer at the other binding. A driver that clips or flips by it goes wrong."""
 _PASS_DEPTH_TEST: list[Step] = [("glEnable", (GL["DEPTH_TEST"],)), ("glDepthFunc", (GL["ALWAYS"],))]
 _END_DEPTH_TEST: Step = ("glDisable", (GL["DEPTH_TEST"],))
 
 
-class Window(Framebuffer):
+class DefaultFramebuffer(Framebuffer):
     """The default framebuffer. It is filled by drawing the texture, which has its size."""
 
     def __init__(self, surface: Surface, storage: Storage) -> None:
         super().__init__(surface, storage)
         drawing = TextureDrawing(surface, storage, (0, 0), storage.size, as_words=False)
-        surface.setup += [bind_framebuffer(0), *drawing.setup]
-        surface.teardown += drawing.teardown
+        self.setup += [bind_framebuffer(0), *drawing.setup]
+        self.teardown += drawing.teardown
         self._after_fill = [bind_framebuffer(0), *drawing.steps(storage.offset, surface.extent)]
 
 
-class WindowDepth(Framebuffer):
+class DefaultDepthStencil(Framebuffer):
     """The depth and stencil buffers of the default framebuffer. DrawPixels fills them."""
 
     def __init__(self, surface: Surface, storage: Storage) -> None:
         super().__init__(surface, storage)
-        surface.setup += [bind_framebuffer(0), *_PASS_DEPTH_TEST]
-        surface.teardown.append(_END_DEPTH_TEST)
+        self.setup += [bind_framebuffer(0), *_PASS_DEPTH_TEST]
+        self.teardown.append(_END_DEPTH_TEST)
 
     def fill(self) -> Upload:
         surface = self._surface
         assert isinstance(surface.fill_format, PixelFormat)
-        draw = upload("glDrawPixels", *surface.extent, *pair(surface.fill_format))
+        draw = upload("glDrawPixels", *surface.extent, *format_and_type(surface.fill_format))
         corner: Step = ("glWindowPos2i", surface.offset)
         return lambda data: [bind_framebuffer(0), corner, *draw(data), _raster_position(surface)]
 
@@ -68,9 +69,9 @@ def _raster_position(surface: Surface) -> Step:
 
 
 _BY_OPTION: dict[str, type[Framebuffer]] = {
-    "window": Window,
-    "multisampled": Window,
-    "windowdepth": WindowDepth,
+    "window": DefaultFramebuffer,
+    "multisampled": DefaultFramebuffer,
+    "windowdepth": DefaultDepthStencil,
     "renderbuffer": Renderbuffer,
     "resolving": Resolving,
     "secondbuffer": SecondBuffer,
@@ -82,36 +83,42 @@ class Attachment(Texture):
 
     def __init__(self, subject: Subject, profile: Profile, resources: Resources, reading: Reading) -> None:
         super().__init__(subject, profile, resources, reading)
-        self._for_controls: list[Step] = []
-        self._for_test: list[Step] = []
+        self._bind_for_controls: list[Step] = []
+        """Steps that bind the framebuffers as a control needs them."""
+        self._bind_for_test: list[Step] = []
+        """Steps that bind them as the call under test does."""
         if reading == "shader":
-            self._for_test = [bind_framebuffer(self.framebuffer)]
+            self._bind_for_test = [bind_framebuffer(self.framebuffer)]
         if "split" in subject.surface or "besidewindow" in subject.surface:
             self._bind_apart()
-        self.setup += self._for_test
+        self.setup += self._bind_for_test
         if profile.is_es:
             self._require_readable()
 
     def _make_reader(self, reading: Reading) -> Reader:
         kinds = (_BY_OPTION[name] for name in self.subject.surface if name in _BY_OPTION)
-        self._holder = next(kinds, TextureFramebuffer)(self, self.storage)
+        kind = next(kinds, TextureFramebuffer)
+        self._holder = kind(self, self.storage)
+        self.include(self._holder)
         self.framebuffer = self._holder.name
         return self._holder if reading == "attachment" else super()._make_reader(reading)
 
     def _bind_apart(self) -> None:
-        own, idle = ("READ_FRAMEBUFFER", "DRAW_FRAMEBUFFER")[
-            :: 1 if self.subject.entry.family is READ else -1
-        ]
+        """Give the binding that the call under test does not use another framebuffer, or the window."""
+        if self.subject.entry.family is READ:
+            own, idle = "READ_FRAMEBUFFER", "DRAW_FRAMEBUFFER"
+        else:
+            own, idle = "DRAW_FRAMEBUFFER", "READ_FRAMEBUFFER"
         other = 0
         if "split" in self.subject.surface:
             other = self.resources.name("Framebuffers", "other_framebuffer")
             self.setup += spare_framebuffer(self, self.storage, other, _OTHER_SIZE)
-        self._for_controls = [bind_framebuffer(self.framebuffer)]
-        self._for_test = [bind_framebuffer(self.framebuffer, own), bind_framebuffer(other, idle)]
+        self._bind_for_controls = [bind_framebuffer(self.framebuffer)]
+        self._bind_for_test = [bind_framebuffer(self.framebuffer, own), bind_framebuffer(other, idle)]
         self.preconditions = [completeness(own) if one is COMPLETE else one for one in self.preconditions]
 
     def _require_readable(self) -> None:
-        """ES reads in few formats, and lets the driver choose one of them."""
+        """Skip the subject unless its format is one of the few that ES reads in, or the driver's choice."""
         internal, pixels = self.subject.internal, self.subject.pixels
         assert isinstance(pixels, PixelFormat)
         if internal.aspect in ("colour", "integer"):
@@ -124,29 +131,34 @@ class Attachment(Texture):
             if self.observed_format is pixels:
                 self._require_acceptance(pixels)
             return
-        for what, wanted in zip(("FORMAT", "TYPE"), pair(pixels), strict=True):
+        for what, wanted in zip(("FORMAT", "TYPE"), format_and_type(pixels), strict=True):
             query = ("get_integer", (GL[f"IMPLEMENTATION_COLOR_READ_{what}"],))
             self.preconditions.append(
                 Precondition(query, partial(eq, wanted), "not the driver's chosen read format")
             )
 
     def _require_acceptance(self, pixels: PixelFormat) -> None:
-        """The controls read in this optional format too, and a refusal there would count as a failure."""
-        trial = ("glReadPixels", (0, 0, 1, 1, *pair(pixels), self.resources.scratch(pixels.pixel_bytes)))
+        """Skip the subject if the driver refuses an optional format.
+
+        The controls read in that format too, and a refusal there would count as a failure.
+        """
+        trial = (
+            "glReadPixels",
+            (0, 0, 1, 1, *format_and_type(pixels), self.resources.scratch(pixels.pixel_bytes)),
+        )
         self.preconditions += [
             Precondition(trial, lambda *_: True, ""),
             Precondition(GET_ERROR, partial(eq, 0), "the driver refuses this optional read format"),
         ]
 
     def fill(self) -> Upload:
-        write = self._holder.fill()
-        return (lambda data: write(data) + self._for_test) if self._for_test else write
+        return followed_by(self._holder.fill(), self._bind_for_test)
 
     def get(self, pointer: int, pixels: Pixels, alignment: int) -> list[Step]:
-        return self._for_controls + super().get(pointer, pixels, alignment) + self._for_test
+        return self._bind_for_controls + super().get(pointer, pixels, alignment) + self._bind_for_test
 
 
-class Canvas(Attachment):
+class DrawTarget(Attachment):
     """A framebuffer that the raster commands draw to."""
 
     def __init__(self, subject: Subject, profile: Profile, resources: Resources, reading: Reading) -> None:
@@ -158,11 +170,11 @@ class Canvas(Attachment):
 
     def put(self, pixels: Pixels, origin: Size, size: Size) -> Upload:
         assert isinstance(pixels, PixelFormat)
-        return upload("glDrawPixels", *size, *pair(pixels))
+        return upload("glDrawPixels", *size, *format_and_type(pixels))
 
 
-class BitmapCanvas(Canvas):
-    """Bitmap paints the pixels whose bit is set in the raster colour, which is white."""
+class BitmapDrawTarget(DrawTarget):
+    """A framebuffer for glBitmap, which paints the pixels whose bit is set in the raster colour: white."""
 
     has_control = False
 
@@ -172,5 +184,6 @@ class BitmapCanvas(Canvas):
 
     def _written(self, image: bytes, region: Region, values: bytes) -> bytes:
         result = as_array(image).copy()
-        result[region.layout.addresses().reshape(len(values), -1)[as_array(values) == 1]] = 0xFF
+        bytes_of_each_pixel = region.layout.addresses().reshape(len(values), -1)
+        result[bytes_of_each_pixel[as_array(values) == 1]] = 0xFF
         return result.tobytes()

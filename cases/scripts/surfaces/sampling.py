@@ -6,9 +6,11 @@ from math import prod
 from cases.catalog.internals import Internal, Pixels
 from cases.catalog.subject import Size
 from cases.catalog.tokens import GL
+from cases.geometry import size_2d, size_3d
 from cases.scripts.steps import Step
 from cases.scripts.surfaces.attachments import COMPLETE, attach_colour
-from cases.scripts.surfaces.storage import Storage, at_most, pair, plain_texture
+from cases.scripts.surfaces.parts import Reader
+from cases.scripts.surfaces.storage import Storage, at_most, format_and_type, plain_texture
 from cases.scripts.surfaces.surface import Surface
 from reference import PixelFormat, Profile, pixel_format
 
@@ -49,6 +51,7 @@ _LOOKUPS = {
     "2darray": ("2DArray", "vec3(st, z)"),
     "cubearray": ("CubeArray", "vec4(toward(st, z - 6.0 * cube), cube)"),
 }
+"""For each kind of target: the end of its sampler's name, and the coordinates of a lookup."""
 
 _COMPATIBILITY_VERSIONS = {"1darray": "130", "2darray": "130", "cubearray": "400 compatibility"}
 # The fragment shaders of ES 2 need not have highp.
@@ -79,6 +82,7 @@ def _version(profile: Profile, kind: str) -> str:
 
 
 def _sources(profile: Profile, storage: Storage, internal: Internal, *, as_words: bool) -> tuple[str, str]:
+    """The vertex and fragment shaders. With `as_words`, the output is the bits of each component."""
     kind = storage.target.kind
     shape, coordinates = _LOOKUPS[kind]
     version, prefix = _version(profile, kind), integer_prefix(internal)
@@ -89,15 +93,17 @@ def _sources(profile: Profile, storage: Storage, internal: Internal, *, as_words
     if profile.is_es and not profile.has("es3.0") and _fits_medium_precision(storage.size):
         header, precision = f"{version}\n{_BEST_PRECISION}", "BEST "
     lookup = f"textureLod(image, {coordinates}, shape.w)"
-    is_old = profile.api != "gl-core" and not profile.has("es3.0") and kind not in _COMPATIBILITY_VERSIONS
-    if is_old:
+    lacks_texture_lod = (
+        profile.api != "gl-core" and not profile.has("es3.0") and kind not in _COMPATIBILITY_VERSIONS
+    )
+    if lacks_texture_lod:
         output, assignment = "", f"gl_FragColor = texture{shape}(image, {coordinates})"
     elif as_words:
         conversion = "uvec4" if prefix else "floatBitsToUint"
         output, assignment = f"out {precision}uvec4 texel;", f"texel = {conversion}({lookup})"
     else:
         output, assignment = "out vec4 texel;", f"texel = {lookup}"
-    vertex = _VERTEX.format(header=version, input="attribute" if is_old else "in")
+    vertex = _VERTEX.format(header=version, input="attribute" if lacks_texture_lod else "in")
     fragment = _FRAGMENT.format(
         header=header,
         precision=precision,
@@ -113,6 +119,7 @@ def _fits_medium_precision(size: Size) -> bool:
 
 
 def integer_prefix(internal: Internal) -> str:
+    """The "i" or "u" that GLSL puts before the sampler of an integer format, or an empty string."""
     native = internal.native
     if isinstance(native, PixelFormat) and native.format.aspect in ("integer", "stencil"):
         return "i" if native.type.encoding == "signed" else "u"
@@ -122,12 +129,15 @@ def integer_prefix(internal: Internal) -> str:
 class TextureDrawing:
     """Draws a part of the bound texture to the corner of the bound framebuffer, texel for pixel."""
 
-    def __init__(self, surface: Surface, storage: Storage, origin: Size, size: Size, as_words: bool) -> None:
+    def __init__(
+        self, surface: Surface, storage: Storage, origin: Size, size: Size, *, as_words: bool
+    ) -> None:
         profile, resources, subject = surface.profile, surface.resources, surface.subject
         program = resources.program(*_sources(profile, storage, subject.internal, as_words=as_words))
         self.size = (size[0], prod(size[1:]))
-        shape = (*(*storage.size, 1, 1)[:3], subject.level)
-        part = (*(*origin, storage.target.face or 0, 0)[:3], (*size, 1)[1])
+        shape = (*size_3d(storage.size), subject.level)
+        _, height = size_2d(size)
+        part = (*storage.with_face(origin), height)
         vertices: list[Step] = []
         if profile.api == "gl-core":
             vertices.append(("glBindVertexArray", (resources.name("VertexArrays", "triangle_array"),)))
@@ -162,32 +172,35 @@ class TextureDrawing:
         return [*self._start, ("glViewport", (*origin, *size)), draw, *self._stop]
 
 
-class ShaderReader:
+class ShaderReader(Reader):
     """Reads a texture back by drawing it."""
 
     def __init__(self, surface: Surface, storage: Storage) -> None:
+        super().__init__()
         resources = surface.resources
         # ES 3 cannot always render floats, so their bits travel as integers.
         as_words = surface.read_format is not RGBA_BYTES
-        self._carrier = _RGBA_WORDS if as_words else RGBA_BYTES
-        self._drawing = drawing = TextureDrawing(surface, storage, storage.offset, surface.extent, as_words)
-        output, framebuffer = (
-            resources.name("Textures", "sampled"),
-            resources.name("Framebuffers", "sampling"),
-        )
+        self._output_format = _RGBA_WORDS if as_words else RGBA_BYTES
+        drawing = TextureDrawing(surface, storage, storage.offset, surface.extent, as_words=as_words)
+        self._drawing = drawing
+        output = resources.name("Textures", "sampled")
+        framebuffer = resources.name("Framebuffers", "sampling")
         self._bind: Step = ("glBindFramebuffer", (GL["FRAMEBUFFER"], framebuffer))
-        surface.limits += at_most("MAX_TEXTURE_SIZE", max(drawing.size))
-        surface.setup += [
-            *plain_texture(output, "RGBA32UI" if as_words else "RGBA", self._carrier, drawing.size),
+        self.limits += at_most("MAX_TEXTURE_SIZE", max(drawing.size))
+        self.setup += [
+            *plain_texture(output, "RGBA32UI" if as_words else "RGBA", self._output_format, drawing.size),
             *attach_colour(framebuffer, output),
             storage.bind,
             *drawing.setup,
         ]
-        surface.preconditions.append(COMPLETE)
-        surface.teardown += drawing.teardown
+        self.preconditions.append(COMPLETE)
+        self.teardown += drawing.teardown
 
     def read(self, pointer: int, pixels: Pixels, alignment: int) -> list[Step]:
-        reading: Step = ("glReadPixels", (0, 0, *self._drawing.size, *pair(self._carrier), pointer))
+        reading: Step = (
+            "glReadPixels",
+            (0, 0, *self._drawing.size, *format_and_type(self._output_format), pointer),
+        )
         return [*self.draw(), reading]
 
     def draw(self) -> list[Step]:

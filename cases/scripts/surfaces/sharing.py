@@ -5,18 +5,20 @@ from math import prod
 from cases.catalog.targets import TARGETS
 from cases.catalog.tokens import GL
 from cases.catalog.views import parent_format
+from cases.geometry import size_3d, zeros_like
 from cases.layouts import control_layout
-from cases.scripts.steps import Precondition, Step
+from cases.scripts.steps import WAIT_FOR_IDLE_GPU, Precondition, Step
 from cases.scripts.surfaces.storage import Storage, at_most, plain_texture
 from cases.scripts.surfaces.surface import Surface, Upload
 from reference import PixelFormat
 from reference.parameters import ALIGNMENTS
 
-_FINISH: Step = ("glFinish", ())
+_PARENT_TARGETS = {1: "1darray", 2: "2darray", 3: "3d"}
+"""By the number of dimensions that shrink from level to level."""
 
 
 class View(Storage):
-    """Begins at the second level, and the second layer, of its parent.
+    """A texture view, which begins at the second level and the second layer of its parent.
 
     Where the two have one format, it is filled through the parent, so a driver that forgets those offsets
     cannot forget them twice.
@@ -29,7 +31,7 @@ class View(Storage):
         if "recast" in self._subject.surface:
             self._parent_internal = parent_format(self._subject.internal) or self._parent_internal
         axes = self.target.mipmapped_dimensions
-        self._parent_target = TARGETS[{1: "1darray", 2: "2darray", 3: "3d"}[axes]]
+        self._parent_target = TARGETS[_PARENT_TARGETS[axes]]
         self._bind_parent: Step = ("glBindTexture", (GL[self._parent_target.binding], self._parent))
         self._parent_size = self.level_size(-1)[:axes]
         self._first_layer, self._layers = 0, 1
@@ -65,15 +67,19 @@ class View(Storage):
     def fill(self) -> Upload:
         if self._parent_internal is not self._subject.internal:
             return super().fill()
-        size = (*self.size, 1)[: len(self._parent_size)]
-        origin = (*[0] * (len(size) - 1), self._first_layer + (self.target.face or 0))
+        size = size_3d(self.size)[: len(self._parent_size)]
+        layer = self._first_layer + (self.target.face or 0)
+        origin = (*zeros_like(size[:-1]), layer)
         binding, level = GL[self._parent_target.binding], self._subject.level + 1
         write = self._sub_image(binding, level, origin, size, self._fill_format)
         return lambda data: [self._bind_parent, *write(data), self.bind]
 
 
 class EglImage(Storage):
-    """Its storage is an EGL image of another texture. TexImage detaches it, so a fill attaches it again."""
+    """A texture whose storage is an EGL image of another.
+
+    TexImage detaches that, so a fill attaches it again.
+    """
 
     def __init__(self, surface: Surface) -> None:
         super().__init__(surface)
@@ -101,7 +107,7 @@ class EglImage(Storage):
 
 
 class Shared(Storage):
-    """A second context fills it, and keeps it bound."""
+    """A texture that a second context fills, and keeps bound."""
 
     def limits(self) -> list[Precondition]:
         sharing = Precondition(("has_shared_context", ()), bool, "needs a second context that shares objects")
@@ -115,7 +121,10 @@ class Shared(Storage):
         return lambda data: self.in_second_context([self._alignment_for(data), *write(data)])
 
     def _alignment_for(self, data: bytes) -> Step:
-        """Storage modes are not shared, so the second context needs the alignment of the controls."""
+        """Sets the controls' alignment in the second context, which has its own modes.
+
+        The length of the padded data tells which alignment that is.
+        """
         for alignment in ALIGNMENTS:
             image = control_layout(self.size, self._fill_format, alignment)
             if image.depth * image.image_stride == len(data):
@@ -123,6 +132,9 @@ class Shared(Storage):
         raise AssertionError("the data has the size of no control transfer")
 
     def in_second_context(self, steps: list[Step]) -> list[Step]:
-        """A context is sure to see another's changes once they are finished and it has bound the texture."""
-        enter: list[Step] = [_FINISH, ("enter_shared_context", ()), self.bind]
-        return [*enter, *steps, _FINISH, ("leave_shared_context", ()), self.bind]
+        """The steps, run in the second context.
+
+        A context is sure to see another's changes once they are finished and it has bound the texture anew.
+        """
+        enter: list[Step] = [WAIT_FOR_IDLE_GPU, ("enter_shared_context", ()), self.bind]
+        return [*enter, *steps, WAIT_FOR_IDLE_GPU, ("leave_shared_context", ()), self.bind]

@@ -5,23 +5,25 @@ from collections.abc import Iterator
 from cases.catalog.internals import Pixels
 from cases.catalog.subject import Size
 from cases.catalog.tokens import GL
+from cases.geometry import divide_up, zeros_like
 from cases.layouts import control_layout
 from cases.scripts.steps import NameArray, Step
 from cases.scripts.surfaces.sharing import EglImage, Shared, View
-from cases.scripts.surfaces.storage import Storage, pair
-from cases.scripts.surfaces.surface import Surface, Upload, upload
+from cases.scripts.surfaces.storage import Storage, as_upload, format_and_type
+from cases.scripts.surfaces.surface import Surface, Upload
 from reference import pixel_format
+from reference.parameters import ALIGNMENTS
 
 
 class Incomplete(Storage):
-    """A driver has to guess the shape of the whole texture from this one image."""
+    """A texture that has only the image under test. A driver has to guess the shape of the rest."""
 
     def _allocation(self) -> list[Step]:
         return [self._definition(self.image_target, self._subject.level, self.size)]
 
 
 class Bordered(Storage):
-    """Only the texels inside the border are filled and read back: a driver may drop the others."""
+    """A texture with a border. Only the texels inside it are checked, since a driver may drop it."""
 
     def _allocation(self) -> list[Step]:
         return [self._bordered(target) for target in self._image_targets()]
@@ -33,12 +35,11 @@ class Bordered(Storage):
     def put(self, pixels: Pixels, origin: Size, size: Size) -> Upload:
         if not self._subject.entry.defines_storage:
             return super().put(pixels, origin, size)
-        name, arguments = self._bordered(self.image_target)
-        return upload(name, *arguments[:-1])
+        return as_upload(self._bordered(self.image_target))
 
 
 class Unwritten(Storage):
-    """Every case starts from a level that has no data, or that does not exist if the call defines it.
+    """A texture whose level has no data when each case starts, or does not exist if the call defines it.
 
     What the call leaves undefined is set to zero before it is read back.
     """
@@ -48,24 +49,26 @@ class Unwritten(Storage):
         return lambda _: [step]
 
     def _earlier_definition(self) -> Step:
+        """The step that gives the level what it has before the call under test."""
         subject = self._subject
-        size = (0,) * len(self.size) if subject.entry.defines_storage else self.size
+        size = zeros_like(self.size) if subject.entry.defines_storage else self.size
         return self._definition(self.image_target, subject.level, size)
 
     def put(self, pixels: Pixels, origin: Size, size: Size) -> Upload:
         write = super().put(pixels, origin, size)
         # Zeros go first, so that the control is not itself the first write.
-        first = self._zeros([((0,) * len(self.size), self.size)], 8)
+        first = self._zeros([(zeros_like(self.size), self.size)], max(ALIGNMENTS))
         if not self._subject.immutable:
             first.insert(0, self._definition(self.image_target, self._subject.level, self.size))
         return lambda data: first + write(data)
 
     def before_reading(self, alignment: int) -> list[Step]:
         subject = self._subject
-        written = (0,) * len(self.size) if "null" in subject.surface else subject.size
+        written = zeros_like(self.size) if "null" in subject.surface else subject.size
         return self._zeros(list(_boxes_around(self.size, subject.origin, written)), alignment)
 
     def _zeros(self, boxes: list[tuple[Size, Size]], alignment: int) -> list[Step]:
+        """Steps that write zeros to boxes, each an origin and a size, with data enough for an alignment."""
         steps = []
         for origin, size in boxes:
             image = control_layout(size, self._fill_format, alignment)
@@ -74,7 +77,7 @@ class Unwritten(Storage):
 
 
 class Recreated(Unwritten):
-    """Immutable storage is never unwritten again, so each case deletes the texture and reuses its name."""
+    """Unwritten immutable storage. It cannot be redefined, so each case deletes it and reuses the name."""
 
     def fill(self) -> Upload:
         steps: list[Step] = [("glDeleteTextures", (1, NameArray(self.texture))), *self.setup()]
@@ -82,31 +85,38 @@ class Recreated(Unwritten):
 
 
 class Resized(Unwritten):
-    """The call replaces a smaller level, so a driver that keeps the storage has too little of it."""
+    """A smaller level, which the call replaces. A driver that keeps the storage has too little of it."""
 
     def _earlier_definition(self) -> Step:
         axes = self.target.mipmapped_dimensions or 2
-        size = (*(-(-side // 2) for side in self.size[:axes]), *self.size[axes:])
+        halved = [divide_up(side, 2) for side in self.size[:axes]]
+        size = (*halved, *self.size[axes:])
         return self._definition(self.image_target, self._subject.level, size)
 
 
 class Reformatted(Unwritten):
-    """The call replaces a level of the same size and another format."""
+    """A level of the same size and another format, which the call replaces."""
 
     def _earlier_definition(self) -> Step:
         base = "RGB" if self._subject.internal.name.startswith("RGBA") else "RGBA"
         head = (self.image_target, self._subject.level, GL[base], *self.size, 0)
         pixels = pixel_format(base, "UNSIGNED_BYTE")
-        return f"glTexImage{len(self.size)}D{self._suffix}", (*head, *pair(pixels), None)
+        return f"glTexImage{len(self.size)}D{self._suffix}", (*head, *format_and_type(pixels), None)
 
 
 def _boxes_around(extent: Size, origin: Size, size: Size) -> Iterator[tuple[Size, Size]]:
-    """The origins and sizes of boxes that cover all but one region."""
+    """The origins and sizes of boxes that cover all of an image but one region.
+
+    Each axis gives a box before the region and one after it. They are as narrow as the region along the
+    earlier axes, and span the image along the later ones.
+    """
     for axis, (whole, start, length) in enumerate(zip(extent, origin, size, strict=True)):
-        for first, last in ((0, start), (start + length, whole)):
-            box = (*size[:axis], last - first, *extent[axis + 1 :])
-            if min(box):
-                yield (*origin[:axis], first, *[0] * (len(extent) - axis - 1)), box
+        later_axes = extent[axis + 1 :]
+        for first, end in ((0, start), (start + length, whole)):
+            box_origin = (*origin[:axis], first, *zeros_like(later_axes))
+            box_size = (*size[:axis], end - first, *later_axes)
+            if min(box_size):
+                yield box_origin, box_size
 
 
 _BY_OPTION = {
@@ -123,7 +133,11 @@ _BY_OPTION = {
 
 
 def storage_for(surface: Surface) -> Storage:
+    """The kind of texture that the subject's options ask for."""
     options = surface.subject.surface
     if "unwritten" in options and surface.subject.immutable:
         return Recreated(surface)
-    return next((_BY_OPTION[name] for name in options if name in _BY_OPTION), Storage)(surface)
+    for name in options:
+        if name in _BY_OPTION:
+            return _BY_OPTION[name](surface)
+    return Storage(surface)

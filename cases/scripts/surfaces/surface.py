@@ -7,7 +7,8 @@ from functools import cached_property
 from cases.catalog.internals import Pixels, alike, holds_exactly
 from cases.catalog.subject import Size, Subject
 from cases.layouts import Region, region
-from cases.scripts.steps import Precondition, Resources, Step
+from cases.scripts.steps import Resources, Step
+from cases.scripts.surfaces.parts import SurfacePart
 from reference import PixelFormat, Profile, pixel_format
 from reference.transfer import as_array
 from reference.values import convert, convert_extremes
@@ -16,7 +17,7 @@ Upload = Callable[[bytes], list[Step]]
 """Gives a new list of the steps that upload some data."""
 
 
-class Surface(ABC):
+class Surface(SurfacePart, ABC):
     """The GL side of a transfer, with the control transfers that fill it and read it back."""
 
     has_control = True
@@ -33,6 +34,7 @@ class Surface(ABC):
     """Where the image lies in storage that is larger than it."""
 
     def __init__(self, subject: Subject, profile: Profile, resources: Resources) -> None:
+        super().__init__()
         self.subject = subject
         self.profile = profile
         self.resources = resources
@@ -43,17 +45,12 @@ class Surface(ABC):
         self.read_format: Pixels = self.fill_format
         self.texture = 0
         self.framebuffer = 0
-        self.setup: list[Step] = []
-        self.limits: list[Precondition] = []
-        self.preconditions: list[Precondition] = []
-        """Limits are checked before the set-up, and these after it."""
-        self.teardown: list[Step] = []
         self.other_images: Sequence[Surface] = ()
         """The levels and faces that are checked to be left alone."""
 
     @property
     def control_format(self) -> Pixels:
-        """That of the case, but with a byte for each bit of a bitmap."""
+        """The client format of the controls: that of the case, but with a byte for each bit of a bitmap."""
         pixels = self.subject.pixels
         if isinstance(pixels, PixelFormat) and pixels.is_bitmap:
             return pixel_format(pixels.format.name, "UNSIGNED_BYTE")
@@ -72,7 +69,9 @@ class Surface(ABC):
 
     @property
     def region(self) -> Region:
+        """The part of the transfer's image that lies inside the surface."""
         subject = self.subject
+        # The extent of a stipple counts bytes, and that of its subject bits.
         extent = subject.extent if subject.entry.family.surface == "stipple" else self.extent
         inside = region(
             extent, self.origin, subject.size, alike(self.observed_format), alike(self.control_format)
@@ -125,20 +124,27 @@ class Surface(ABC):
         return region.places.write(image, values)
 
     def values(self, image: bytes, region: Region) -> bytes:
-        """What an exact read-back returns."""
+        """The pixels that an exact read-back of the region returns."""
         values = b"" if self.is_empty else region.places.read(image)
-        return (
-            self._converted(values, self.observed_format, self.subject.pixels) if self._converts else values
-        )
+        if self._converts:
+            return self._converted(values, self.observed_format, self.subject.pixels)
+        return values
 
     def _converted(self, values: bytes, source: Pixels, destination: Pixels) -> bytes:
         assert isinstance(source, PixelFormat)
         assert isinstance(destination, PixelFormat)
-        return (convert_extremes if "extremes" in self.subject.surface else convert)(
-            values, source, destination
-        )
+        if "extremes" in self.subject.surface:
+            return convert_extremes(values, source, destination)
+        return convert(values, source, destination)
 
 
 def upload(command: str, *arguments: int) -> Upload:
-    """By a command whose last argument is the data."""
+    """An upload by one command, whose last argument is the data."""
     return lambda data: [(command, (*arguments, data))]
+
+
+def followed_by(write: Upload, steps: list[Step]) -> Upload:
+    """An upload with more steps after it."""
+    if not steps:
+        return write
+    return lambda data: write(data) + steps

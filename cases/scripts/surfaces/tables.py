@@ -14,7 +14,7 @@ from reference.transfer import as_array
 
 
 class Stipple(Surface):
-    """32 rows of four bytes, which is what the pattern is when every mode is at rest."""
+    """The polygon stipple. With every mode at rest, it is 32 rows of four bytes."""
 
     has_control = False
 
@@ -61,6 +61,8 @@ def _suffix(pixels: Pixels) -> str:
 
 
 class ArrayBuffer(Surface):
+    """A buffer of one pixel, for the commands that clear a buffer."""
+
     reads_into_buffers = False
     has_control = False
 
