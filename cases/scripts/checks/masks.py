@@ -103,6 +103,9 @@ def _leave_out_partial_blocks(mask: Bytes, extent: Size, across: int, down: int)
 def pixel_bytes(script: Script, size: int) -> NDArray[np.bool_]:
     """Which of the resulting bytes the call under test is to write."""
     fixture = script.fixture
+    if fixture.is_pack and script.refusal:
+        # None. The layout may not even fit the window, which is why the call is refused.
+        return np.zeros(size, np.bool_)
     if fixture.family.surface == "stipple" and not fixture.is_pack:
         return np.ones(size, np.bool_)
     if fixture.is_pack and (fixture.is_bitmap or fixture.region.visible is not None):
