@@ -17,7 +17,8 @@ _IDLE_ONE_IN = 32
 
 def single_call_phases(case: Transfer, fixture: Fixture, data: CaseData, controls: Controls) -> Phases:
     modes = fixture.mode_steps(case, controls.alignment)
-    pointer, enter, leave = stage(case, fixture, data.footprint, data.memory)
+    staged = stage(case, fixture, data.footprint, data.memory)
+    enter, leave = staged.enter, staged.leave
     if case.state:
         enter_state, leave_state = state_steps(case, fixture)
         enter, leave = enter_state + enter, leave_state + leave
@@ -30,7 +31,7 @@ def single_call_phases(case: Transfer, fixture: Fixture, data: CaseData, control
         before.append(WAIT_FOR_IDLE_GPU)
     before += (*enter, modes.enter, GET_ERROR)
 
-    command = call_step(case, fixture, data.footprint, pointer)
+    command = call_step(case, fixture, data.footprint, staged.pointer)
     if fixture.subject.listed:
         overwrite = rewritten(enter, other_memory(case, data))
         call = [*_through_list(case, fixture, command, overwrite), GET_ERROR]

@@ -1,6 +1,6 @@
 """Putting a case's bytes in client memory or a pixel buffer, and getting them back."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from cases.case import Transfer
 from cases.catalog.tokens import GL
@@ -20,7 +20,8 @@ _WRONG_STRIDE_FACTOR = 8
 """How many times too far a wrong stride may reach. It is more if rows might be taken for images."""
 
 
-class StagedMemory(NamedTuple):
+@dataclass(slots=True)
+class StagedMemory:
     """The memory of the call under test."""
 
     pointer: int
