@@ -244,8 +244,8 @@ class TriageStage:
     def _cause_of_new_holds(self, holds: list[Hold], driver: Driver) -> Cause:
         """Shrink a death that no known issue covers.
 
-        Shrinking may run cases that new deaths with the same symptom hold back. If two such deaths are one bug,
-        they then come to one minimal case.
+        Shrinking may run the cases that new deaths with the same symptom hold back. If two such deaths
+        are one bug, they then come to one minimal case.
         """
         first = holds[0]
         avoided = [

@@ -14,11 +14,15 @@ INFO = DriverInfo("scripted", "", "", "", software=True, contexts={"gl-core": Co
 
 
 def cases(*endings, start=UPLOAD):
+    """The cases whose ids are `start` followed by each ending."""
     return [parse_case(f"{start}.{ending}") for ending in endings]
 
 
 class ScriptedDriver:
-    """`verdict_of` takes a case, and those that ran before it in a replay. No wrong rule ever fits."""
+    """A `Driver` that asks `verdict_of(case, earlier_cases)`, and counts its work and deaths.
+
+    Only a replay has earlier cases. No hypothesis ever fits.
+    """
 
     def __init__(self, verdict_of):
         self._verdict_of = verdict_of
@@ -37,7 +41,8 @@ class ScriptedDriver:
 
     def replay(self, cases):
         self.cases_run += len(cases) - 1
-        return [*[PASS] * (len(cases) - 1), self._verdict(cases[-1], list(cases[:-1]))]
+        *earlier, last = cases
+        return [PASS] * len(earlier) + [self._verdict(last, earlier)]
 
     def explain(self, case, after=(), *, afresh=True):
         verdict = self._verdict(case, list(after))
@@ -49,5 +54,6 @@ class ScriptedDriver:
 
 
 def triaged(driver, verdicts=None, holds=(), history=()):
+    """The triage of a run with these verdicts and holds, in which every case had this history."""
     failures = Failures(verdicts or {}, holds, {hold.cause for hold in holds}, lambda _: list(history))
     return TriageStage(failures, INFO, [], driver.in_parallel).run()

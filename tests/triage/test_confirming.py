@@ -20,6 +20,8 @@ ISSUE = KnownIssue(
 
 
 class UsedWorker:
+    """A worker whose earlier cases have changed the verdict that it gives."""
+
     def __init__(self, now, in_a_new_process):
         self._now, self._in_a_new_process = now, in_a_new_process
 

@@ -25,7 +25,7 @@ def died(verdict, case):
 
 
 def run(death, is_deadly):
-    """The guard, the driver, and the cases of the plan that were held back."""
+    """Run the plan under a guard. Returns the guard, the driver, and the cases that were held back."""
     guard, driver = Guard(), ScriptedDriver(lambda case, _: death if is_deadly(case) else PASS)
 
     def verdict_of(case):

@@ -36,6 +36,7 @@ from reports.plain import field_values
 from reports.records import DriverInfo, IssueEntry
 
 _ERROR_CODES = (*range(0x500, 0x508), 0x8031)
+"""From INVALID_ENUM to CONTEXT_LOST, and TABLE_TOO_LARGE."""
 SYMPTOMS = (
     *verdict.MISMATCHES,
     verdict.NO_ERROR_RAISED,
@@ -47,6 +48,7 @@ SYMPTOMS = (
     *map(error_name, _ERROR_CODES),
 )
 DIAGNOSES = ("", NO_EFFECT, *MISTAKES)
+"""The empty one stands for a failure that no wrong rule explains."""
 PROPERTY_VALUES = {
     "api": list(APIS),
     "memory": ["client", "buffer"],
@@ -61,19 +63,19 @@ _NAME = re.compile(r"[a-z0-9][a-z0-9-]{0,99}")
 
 @cache
 def shipped_file() -> IssueFile:
-    """A test checks its entries, so that a run need not."""
+    """The file that ships with the project. A test checks its entries, so that a run need not."""
     text = files(__package__).joinpath("known_issues.toml").read_text(encoding="utf-8")
     (file,) = parse_issue_files(text, "")
     return file
 
 
 def known_issues(driver: DriverInfo) -> list[KnownIssue]:
-    """Those that ship with the project."""
+    """The shipped issues that apply to a driver."""
     return issues_in(shipped_file(), driver)
 
 
 def load_issue_files(paths: Iterable[Path]) -> tuple[IssueFile, ...]:
-    """Raises InputError, which names the file, the entry and the key."""
+    """Read and check the user's files. Raises InputError, which names the file, the entry and the key."""
     found: list[IssueFile] = []
     for path in dict.fromkeys(paths):
         text = read_text(path)
@@ -110,6 +112,7 @@ def _check_code_base(base: CodeBase) -> None:
 
 
 def _checked_entry(entry: IssueEntry, drivers: dict[str, CodeBase]) -> IssueEntry:
+    """The entry with every word in its usual spelling. Raises InputError."""
     for key in ("title", "drivers", "commands", "symptoms", "diagnoses"):
         if not getattr(entry, key):
             raise InputError(f"{key} is empty")
@@ -126,7 +129,7 @@ def _checked_entry(entry: IssueEntry, drivers: dict[str, CodeBase]) -> IssueEntr
         only=_checked_properties(entry.only),
         excluding=_checked_properties(entry.excluding),
         after=[parse_case(case_id).id for case_id in entry.after],
-        victim=entry.victim and parse_case(entry.victim).id,
+        victim=parse_case(entry.victim).id if entry.victim else "",
     )
     if entry.name and not _NAME.fullmatch(entry.name):
         raise InputError("name becomes a file name, so it takes up to 100 small letters, digits and hyphens")
@@ -148,6 +151,7 @@ def _check_expressions(key: str, expressions: list[str]) -> None:
 
 
 def _checked_command(word: str) -> str:
+    """One word of `commands`, without the "gl" or the comma that a user may have typed."""
     expression = word.removeprefix("gl").removesuffix(",")
     _check_expressions("commands", [expression, f"(?:{expression})"])
     if not any(names_command(expression, command) for command in _COMMANDS):
@@ -171,7 +175,7 @@ def _checked_properties(table: dict[str, list[str]]) -> dict[str, list[str]]:
 
 
 def _check_covers(issue: KnownIssue, example: Case) -> None:
-    """An entry that leaves out its own example has a slip in it."""
+    """Raise InputError if an entry leaves out its own example, which is always a mistake."""
     if not names_command(issue.commands, command_of(example)):
         raise InputError(f"commands leaves out {command_of(example)}, the command of its example")
     if not replace(issue, only={}, excluding={}).is_near(example):

@@ -1,14 +1,20 @@
-"""Known issues: which of them a driver has, and which failures each covers."""
+"""Known issues: which of them a driver has, and which failures each covers.
+
+A case is *near* an issue if the entry names its command, and allows its target, format and memory. The
+issue *covers* a failure if the case is near, has the traits that the entry needs, and fails with one of the
+entry's symptoms and diagnoses.
+"""
 
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import cache, lru_cache, partial
+from functools import cache, lru_cache
 from zlib import crc32
 
 from cases.analysis.relatives import class_of, traits_of
 from cases.analysis.traits import Traits
 from cases.case import Case, Probe, Transfer
+from cases.catalog.availability import is_es
 from cases.catalog.sequences import SEQUENCES
 from cases.ids import parse_case, read_case
 from cases.plan.patterns import Matcher
@@ -19,17 +25,22 @@ from reports.plain import field_values
 from reports.records import DriverInfo, IssueEntry
 
 
-def _pixels_name(part: str, case: Transfer) -> str:
+def _format_name(case: Transfer) -> str:
     pixels = case.subject.pixels
-    return getattr(pixels, part).name if isinstance(pixels, PixelFormat) else ""
+    return pixels.format.name if isinstance(pixels, PixelFormat) else ""
+
+
+def _type_name(case: Transfer) -> str:
+    pixels = case.subject.pixels
+    return pixels.type.name if isinstance(pixels, PixelFormat) else ""
 
 
 PROPERTIES: dict[str, Callable[[Transfer], str]] = {
     "api": lambda case: case.api,
     "memory": lambda case: "buffer" if case.memory.is_buffer else "client",
     "target": lambda case: case.subject.target.kind,
-    "format": partial(_pixels_name, "format"),
-    "type": partial(_pixels_name, "type"),
+    "format": _format_name,
+    "type": _type_name,
     "internal_format": lambda case: case.subject.internal.name,
 }
 """What `only` and `excluding` can restrict. Compressed blocks have no format or type."""
@@ -54,25 +65,32 @@ class KnownIssue(IssueEntry):
         return "" not in self.diagnoses
 
     def is_near(self, case: Case) -> bool:
-        """Whether it was confirmed for this command, target and format."""
+        """Whether the issue was confirmed for the case's command, target and format."""
         if self._takes_call(case):
             return True
         # A crash or an error may come from another call of the sequence. Wrong bytes cannot.
         other = _other_transfer(case)
-        return other is not None and not set(MISMATCHES) & set(self.symptoms) and self._takes_call(other)
+        if other is None or any(symptom in MISMATCHES for symptom in self.symptoms):
+            return False
+        return self._takes_call(other)
 
     def may_cover(self, case: Case) -> bool:
-        """Whether the case is near and its id fits, whatever its traits."""
+        """Whether the case is near and its id matches the entry's `case`, whatever its traits."""
         return self.is_near(case) and _matches(self.case, case.id)
 
     def may_show_in(self, case: Case) -> bool:
+        """Whether the case is near and has the traits that the issue needs."""
         return self.is_near(case) and self.trigger_in(case, traits_of(case)) is not None
 
     def resembles(self, case: Case, symptom: str) -> bool:
+        """Whether the case is near and failed with one of the issue's symptoms."""
         return symptom in self.symptoms and self.is_near(case)
 
     def trigger_in(self, case: Case, present: Traits) -> Traits | None:
-        """Those of a nearby case's traits that the issue needs, or None if one is missing."""
+        """The traits among `present` that the issue needs.
+
+        None if a need is not met, or if the case's id does not match. The case need not be near.
+        """
         trigger: Traits = {}
         for need in self.needs:
             found = traits_meeting(need, present)
@@ -82,6 +100,7 @@ class KnownIssue(IssueEntry):
         return trigger if _matches(self.case, case.id) else None
 
     def covers(self, case: Case, necessary: Traits, symptom: str, diagnosis: str = "") -> bool:
+        """Whether a reduced failure is this issue. Its necessary traits must meet every need."""
         return (
             symptom in self.symptoms
             and diagnosis in self.diagnoses
@@ -90,11 +109,12 @@ class KnownIssue(IssueEntry):
         )
 
     def example_on(self, apis: Iterable[str]) -> Case | None:
-        """Its minimal case, in its own API if that is among these."""
+        """The example in one of these APIs, or None if it is legal in none.
+
+        Its own API is preferred, and then one that is likewise desktop GL or ES.
+        """
         own, _, rest = self.example.partition(".")
-        for api in sorted(
-            apis, key=lambda api: (api != own, api.startswith("gles") != own.startswith("gles"))
-        ):
+        for api in sorted(apis, key=lambda api: (api != own, is_es(api) != is_es(own))):
             try:
                 return parse_case(f"{api}.{rest}")
             except InputError:
@@ -102,7 +122,8 @@ class KnownIssue(IssueEntry):
         return None
 
     def _takes_call(self, case: Case) -> bool:
-        if not _is_near(self, command_of(case), class_of(case)):
+        """Whether `commands`, `formats`, `only` and `excluding` all allow the call under test."""
+        if not _takes_command_and_class(self, command_of(case), class_of(case)):
             return False
         if isinstance(case, Probe):
             return True
@@ -114,40 +135,52 @@ class KnownIssue(IssueEntry):
 def issue_covering(
     issues: Iterable[KnownIssue], case: Case, necessary: Traits, symptom: str, diagnosis: str = ""
 ) -> KnownIssue | None:
+    """The first of the issues that covers a reduced failure."""
     return next((one for one in issues if one.covers(case, necessary, symptom, diagnosis)), None)
 
 
 def command_of(case: Case) -> str:
+    """A case's command as the `commands` of an entry name it."""
     return f"state.{case.kind}" if isinstance(case, Probe) else case.subject.entry.name
 
 
 def traits_meeting(need: str, traits: Traits) -> Traits:
+    """The traits that meet a need, which is a regular expression for the start of "key=value"."""
     return {name: value for name, value in traits.items() if _matches(f"^(?:{need})", f"{name}={value}")}
 
 
 def names_command(commands: str, command: str) -> bool:
+    """Whether one of the regular expressions in `commands`, which spaces separate, is the whole command."""
     return _matches(f"^(?:{'|'.join(commands.split())})$", command)
 
 
 def issues_in(file: IssueFile, driver: DriverInfo) -> list[KnownIssue]:
-    """Those of the code that this driver is built from, unless its version is recorded as mending them."""
-    versions = {name: _version_of(base, driver) for name, base in file.drivers.items()}
+    """The entries of a file that apply to a driver.
+
+    An entry applies if the driver is built from code that it names, in a version before its `fixed_in`.
+    """
+    versions: dict[str, str] = {}
+    for name, base in file.drivers.items():
+        if (version := _version_of(base, driver)) is not None:
+            versions[name] = version
     found = []
     for entry in file.issues:
-        name = next((one for one in entry.drivers if versions[one] is not None), None)
-        if name is None:
+        base_name = next((name for name in entry.drivers if name in versions), None)
+        if base_name is None:
             continue
-        version = versions[name] or ""
-        if entry.fixed_in and _number(version) >= _number(entry.fixed_in):
+        version = versions[base_name]
+        if entry.fixed_in and _version_numbers(version) >= _version_numbers(entry.fixed_in):
             continue
-        note = _note(version, entry.tested or file.drivers[name].tested)
+        note = _note(version, entry.tested or file.drivers[base_name].tested)
         issue = KnownIssue(**field_values(entry), user_file=file.path, note=note)
+        # The example, and not the title, so that rewording an entry keeps the name of its finding.
         issue.name = entry.name or f"known-{crc32(entry.example.encode()):08x}"
         found.append(issue)
     return found
 
 
 def _other_transfer(case: Case) -> Case | None:
+    """The transfer that the case's sequence makes besides the call under test, if there is one."""
     if isinstance(case, Probe) or not case.sequence:
         return None
     subject = SEQUENCES[case.sequence].other_transfer
@@ -155,11 +188,12 @@ def _other_transfer(case: Case) -> Case | None:
 
 
 @lru_cache(maxsize=4096)
-def _is_near(issue: KnownIssue, command: str, format_class: str) -> bool:
+def _takes_command_and_class(issue: KnownIssue, command: str, format_class: str) -> bool:
     return names_command(issue.commands, command) and _matches(issue.formats, format_class)
 
 
 def _matches(expression: str, text: str) -> bool:
+    """Whether a regular expression is found in the text. An empty one always is."""
     return not expression or _matcher(expression).matches(text)
 
 
@@ -169,7 +203,7 @@ def _matcher(expression: str) -> Matcher:
 
 
 def _version_of(base: CodeBase, driver: DriverInfo) -> str | None:
-    """None if the driver is not built from that code, and empty if the code has no version."""
+    """The driver's version of some code. None if it is not built from it; empty if that has no version."""
     if not _matches(base.renderer, driver.renderer):
         return None
     if not base.version:
@@ -178,13 +212,14 @@ def _version_of(base: CodeBase, driver: DriverInfo) -> str | None:
     return next((match[1] for match in found if match), None)
 
 
-def _number(version: str) -> tuple[int, ...]:
+def _version_numbers(version: str) -> tuple[int, ...]:
     return tuple(map(int, re.findall(r"\d{1,18}", version.partition(" ")[0])))
 
 
 def _note(version: str, tested: list[str]) -> str:
+    """A caution for a version outside the range of the tested ones, which are in rising order."""
     if not version or not tested or version in tested:
         return ""
-    if _number(tested[0]) < _number(version) < _number(tested[-1]):
+    if _version_numbers(tested[0]) < _version_numbers(version) < _version_numbers(tested[-1]):
         return ""
     return f"{version} is beyond the versions on which this was confirmed ({', '.join(tested)})"

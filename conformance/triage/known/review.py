@@ -16,18 +16,20 @@ from reports.inputs.expectations import Expectations
 from reports.records import DriverInfo, StaleEntry, Status
 
 _TRIES_FOR_A_RACE = 10
+"""How often an example that depends on earlier calls must pass before its entry counts as stale."""
 
 
 @dataclass
 class Review:
-    """What has become of the user's entries."""
+    """What trying their examples has shown of the user's entries."""
 
     issues: list[KnownIssue]
-    """Those that may cover a failure."""
+    """The entries that may still cover a failure."""
     stale: dict[KnownIssue, StaleEntry]
+    """The entries whose examples no longer fail as they say."""
 
     def stale_entries(self, finding_names: Collection[str] = ()) -> list[StaleEntry]:
-        """Those that do not reproduce, and that no finding of the run has shown either."""
+        """The entries whose examples do not reproduce, and that are none of these findings either."""
         return [entry for issue, entry in self.stale.items() if issue.name not in finding_names]
 
 
@@ -42,19 +44,23 @@ class KnownIssues:
         """For each of the user's entries that has been tried; None if it reproduces."""
 
     def endless_outputs(self) -> list[str]:
+        """What the driver is known to print while it hangs, so that such a hang can be cut short."""
         return [issue.endless_output for issue in (*self.shipped, *self.own) if issue.endless_output]
 
     def remarks(self) -> list[str]:
-        """One for each of the user's files that has entries, but none for this driver."""
+        """A sentence for each of the user's files that has entries, but none for this driver."""
         used = {issue.user_file for issue in self.own}
         paths = dict.fromkeys(file.path for file in self._expectations.known_issues if file.issues)
         return [f"No entry of {path} is for this driver and version." for path in paths if path not in used]
 
     def review(self, held: Sequence[Relatives], plan: Plan, in_parallel: InParallel) -> Review:
-        """Try the user's examples, each once. An entry whose bug has gone must not cover a new one."""
+        """Try the examples of the user's entries, each once in a run.
+
+        An entry whose bug has gone is set aside, so that it cannot cover a new bug.
+        """
         due = [issue for issue in self.own if issue not in self._stale and self._may_try(issue, held, plan)]
         self._stale.update(zip(due, in_parallel("trying known issues", _stale_entry, due), strict=True))
-        # A race may well spare its example and still hit another case.
+        # A race may spare its example and still hit another case.
         alive = [issue for issue in self.own if not self._stale.get(issue) or _is_race(issue)]
         return Review(alive, {issue: entry for issue, entry in self._stale.items() if entry})
 
@@ -69,6 +75,7 @@ class KnownIssues:
 
 
 def _is_selected(case: Case, plan: Plan) -> bool:
+    """Whether the plan's filters would let the case through, in any shard."""
     if plan.case_ids and case.id not in plan.case_ids:
         return False
     alone = replace(plan, case_ids=(case.id,), fraction=1, fraction_start=1)
@@ -76,30 +83,39 @@ def _is_selected(case: Case, plan: Plan) -> bool:
 
 
 def _is_race(issue: KnownIssue) -> bool:
+    """Whether it depends on earlier calls, but no list of them is known to bring it about."""
     return issue.depends_on_history and not issue.after
 
 
 def _stale_entry(driver: Driver, issue: KnownIssue) -> StaleEntry | None:
-    """None if the example fails as the entry says, or cannot be judged here."""
-    cases = [read_case(case_id) for case_id in (*issue.after, issue.example, issue.victim) if case_id]
+    """The record that an entry is stale. None if its example fails as it says, or cannot be judged here."""
     tries = _TRIES_FOR_A_RACE if issue.depends_on_history else 1
+    other_symptom = ""
     for _ in range(tries):
-        if len(cases) > 1 or issue.depends_on_history:
-            verdict = driver.replay(cases)[-1]
-        else:
-            verdict = driver.explain(cases[0], afresh=False).verdict
+        verdict = _run_example(driver, issue)
         if verdict.status in (Status.SKIP, Status.MISSING, Status.FLAKE):
             return None
         has_failed = verdict.status not in (Status.PASS, Status.WARN)
+        # An entry does not say how its victim fails, so any failure of that counts.
         if has_failed and (issue.victim or _is_as_described(verdict, issue, driver)):
             return None
-    return StaleEntry(issue.user_file, issue.title, issue.example, verdict.symptom if has_failed else "")
+        other_symptom = verdict.symptom if has_failed else ""
+    return StaleEntry(issue.user_file, issue.title, issue.example, other_symptom)
+
+
+def _run_example(driver: Driver, issue: KnownIssue) -> Verdict:
+    """The verdict of the entry's example, or of its victim if it has one."""
+    cases = [read_case(case_id) for case_id in (*issue.after, issue.example, issue.victim) if case_id]
+    if len(cases) > 1 or issue.depends_on_history:
+        return driver.replay(cases)[-1]
+    return driver.explain(cases[0], afresh=False).verdict
 
 
 def _is_as_described(verdict: Verdict, issue: KnownIssue, driver: Driver) -> bool:
+    """Whether the example's failure has one of the entry's symptoms, and one of its diagnoses fits."""
     example = read_case(issue.example)
     if verdict.symptom not in issue.symptoms:
         return False
-    if "" in issue.diagnoses or verdict.symptom not in MISMATCHES or isinstance(example, Probe):
+    if not issue.needs_a_diagnosis or verdict.symptom not in MISMATCHES or isinstance(example, Probe):
         return True
     return bool(Experiments(driver, []).fitting(example, issue.diagnoses))

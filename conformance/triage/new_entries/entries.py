@@ -1,16 +1,21 @@
-"""For each new finding, the entry that would accept it as a known issue."""
+"""For each new finding, the entry that would accept it as a known issue.
+
+An entry must be wide enough to cover its bug at every level and in later releases, and narrow enough to
+hide no other bug. `reach` finds out by experiment where the bug shows, and this module writes that down.
+"""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from cases.analysis.relatives import Relatives, special_class
+from cases.analysis.trait_rows import SET
 from cases.analysis.traits import Traits
 from cases.case import Case, Probe, Transfer
 from cases.catalog.entries import ENTRIES
 from cases.ids import read_case
 from conformance.outcomes import FATAL
-from conformance.triage.experiments import Driver, Experiments
+from conformance.triage.experiments import Driver
 from conformance.triage.known.issues import PROPERTIES, command_of
 from conformance.triage.new_entries.reach import Need, OtherBugs, Reach, ReachSearch
 from conformance.triage.reduction import Cause
@@ -19,6 +24,7 @@ from reports.records import DriverInfo, Finding, IssueEntry
 from reports.writers.known_issues import code_base_name
 
 Restrictions = dict[str, list[str]]
+"""Values of `PROPERTIES`, as an entry's `only` and `excluding` hold them."""
 
 
 class Failure(NamedTuple):
@@ -30,6 +36,8 @@ class Failure(NamedTuple):
 
 
 class EntryWriter:
+    """Writes the entries for the new findings of one run."""
+
     def __init__(
         self,
         causes: Mapping[str, Sequence[Cause]],
@@ -41,15 +49,16 @@ class EntryWriter:
         self._causes, self._info, self._known, self._held = causes, driver, known, held
 
     def entry(self, finding: Finding, failures: Iterable[Failure], driver: Driver) -> IssueEntry:
+        """The entry for a finding, which covers at least `failures`. It may run experiments on the driver."""
         causes = self._causes[finding.name]
         example = read_case(finding.case)
         cause = next((one for one in causes if one.minimal == example), causes[0])
         reach = Reach.of(cause)
         for other in causes:
-            reach.take_in(other.minimal, other.necessary, other.verdict.symptom)
+            reach.widen_to(other.minimal, other.necessary, other.verdict.symptom)
             reach.failing += other.also_failing
         for failure in failures:
-            reach.take_in(*failure)
+            reach.widen_to(failure.case, failure.necessary, failure.symptom)
         entry = IssueEntry(
             title=finding.title,
             name=f"known-{finding.name}",
@@ -64,9 +73,7 @@ class EntryWriter:
         )
         if _can_search(cause):
             others = self._other_bugs(finding.name, cause)
-            experiments = Experiments(
-                driver, self._held if cause.avoided is None else cause.avoided, cause.budget
-            )
+            experiments = cause.experiments(driver, self._held)
             ReachSearch(cause, reach, others, experiments).run(list(self._info.contexts))
             _describe(entry, reach)
         else:
@@ -74,26 +81,32 @@ class EntryWriter:
         return entry
 
     def _other_bugs(self, name: str, cause: Cause) -> OtherBugs:
-        # A diagnosis tells its bug from any other.
-        causes = [
-            other
-            for other_name, others in self._causes.items()
-            for other in others
-            if other_name != name and not other.issue and not cause.diagnosis
-            if other.verdict.symptom == cause.verdict.symptom
-        ]
-        # A known issue in the way of the minimal case itself would leave nothing to try.
+        """The bugs whose failures could be taken for those of the finding with this name."""
+        # A known issue that may show in the minimal case itself would leave nothing to try.
         issues = [issue for issue in self._known.issues if not issue.may_show_in(cause.minimal)]
-        return OtherBugs(self._known.is_skipped, issues, causes)
+        if cause.diagnosis:
+            # The diagnosis tells this bug from the other new ones.
+            return OtherBugs(self._known.is_skipped, issues)
+        alike: list[Cause] = []
+        for other_name, others in self._causes.items():
+            if other_name != name:
+                alike += (
+                    one for one in others if not one.issue and one.verdict.symptom == cause.verdict.symptom
+                )
+        return OtherBugs(self._known.is_skipped, issues, alike)
 
 
 def _can_search(cause: Cause) -> bool:
-    """A hang costs a timeout, a reset may cost a minute, and a sequence costs a process for every try."""
+    """Whether experiments on the cause's reach can be afforded.
+
+    A hang costs a timeout, a reset may cost a minute, and a sequence costs a process for every try.
+    """
     is_costly = cause.verdict.symptom in FATAL and cause.verdict.symptom != CRASHED.symptom
     return not (is_costly or cause.needs_other_cases or cause.budget.is_spent)
 
 
 def _describe(entry: IssueEntry, reach: Reach) -> None:
+    """Fill in the entry's commands, needs and restrictions."""
     commands = dict.fromkeys(map(command_of, reach.failing))
     entry.commands = " ".join(sorted(commands, key=_command_order))
     entry.needs = list(map(_need_expression, reach.needs))
@@ -105,7 +118,7 @@ def _describe(entry: IssueEntry, reach: Reach) -> None:
 
 
 def _describe_untried(entry: IssueEntry, reach: Reach) -> None:
-    """With no experiments, the entry takes in the families of commands in which the bug was seen."""
+    """Fill in an entry with no experiments: it takes in every command of the families that showed the bug."""
     _describe(entry, reach)
     cases = _transfers(reach.failing)
     if not cases:
@@ -116,6 +129,7 @@ def _describe_untried(entry: IssueEntry, reach: Reach) -> None:
     if all(classes):
         entry.formats = f"^{_any_of(classes)}$"
     elif not reach.needs:
+        # Nothing else would keep the entry from covering every failure of these commands.
         entry.only = {key: _values(key, cases) for key in ("format", "type")}
 
 
@@ -132,44 +146,50 @@ def _values(key: str, cases: Iterable[Transfer]) -> list[str]:
 
 
 def _restrictions(failing: list[Transfer], passing: list[Transfer]) -> tuple[Restrictions, Restrictions]:
-    """`only` and `excluding`, with as few properties as will leave out the passing cases."""
+    """`only` and `excluding`, with as few properties as will leave out the passing cases.
+
+    Each round takes the property that leaves out the most of those that remain.
+    """
     only: Restrictions = {}
     excluding: Restrictions = {}
-    failed = {key: _values(key, failing) for key in PROPERTIES}
+    failing_values = {key: _values(key, failing) for key in PROPERTIES}
+    failing_pixels = {case.subject.pixels for case in failing}
 
-    failed_pixels = {case.subject.pixels for case in failing}
+    def leaves_out(key: str, case: Transfer) -> bool:
+        if PROPERTIES[key](case) in failing_values[key]:
+            return False
+        # If its pixels are not known to fail, they may be why the case passes, and not this property.
+        return key in ("format", "type") or case.subject.pixels in failing_pixels
 
-    def left_out_by(key: str) -> list[Transfer]:
-        # If its pixels are not known to fail either, they may be why a case passes.
-        return [
-            case
-            for case in passing
-            if PROPERTIES[key](case) not in failed[key]
-            and (key in ("format", "type") or case.subject.pixels in failed_pixels)
-        ]
-
-    while left_out := left_out_by(key := max(PROPERTIES, key=lambda key: len(left_out_by(key)))):
-        sound = _values(key, left_out)
-        # Values that could not be tried go with the majority.
-        if len(failed[key]) <= len(sound):
-            only[key] = failed[key]
+    while True:
+        left_out = {key: [case for case in passing if leaves_out(key, case)] for key in PROPERTIES}
+        best, cases = max(left_out.items(), key=lambda item: len(item[1]))
+        if not cases:
+            return only, excluding
+        passing_values = _values(best, cases)
+        # The shorter list is written, so values that could not be tried go with the majority.
+        if len(failing_values[best]) <= len(passing_values):
+            only[best] = failing_values[best]
         else:
-            excluding[key] = sound
-        passing = [case for case in passing if PROPERTIES[key](case) in failed[key]]
-    return only, excluding
+            excluding[best] = passing_values
+        passing = [case for case in passing if PROPERTIES[best](case) in failing_values[best]]
 
 
 def _need_expression(need: Need) -> str:
-    # A need matches the start of a trait, and one value may be the start of another.
-    return "|".join(f"{name}=set" if value == "set" else f"{name}={value}$" for name, value in need)
+    """A need as an entry gives it: a regular expression for the start of "key=value"."""
+    # One value may be the start of another, which the $ rules out.
+    return "|".join(f"{key}={SET}" if value == SET else f"{key}={value}$" for key, value in need)
 
 
 def _probe_expression(failing: list[Probe]) -> str:
-    parts = [sorted({probe.parameter for probe in failing}), sorted({probe.value for probe in failing})]
-    words = [_any_of(choices) for choices in parts if any(choices)]
-    return "".join(rf"\.{word}" for word in words) + "$" if words else ""
+    """A regular expression for the ids of probes with these parameters and values."""
+    parameters = sorted({probe.parameter for probe in failing})
+    values = sorted({probe.value for probe in failing})
+    parts = [rf"\.{_any_of(choices)}" for choices in (parameters, values) if any(choices)]
+    return "".join(parts) + "$" if parts else ""
 
 
 def _any_of(words: list[str]) -> str:
+    """A regular expression that matches each of the words."""
     escaped = [re.escape(word).replace(r"\ ", " ") for word in words]
     return escaped[0] if len(escaped) == 1 else f"({'|'.join(escaped)})"

@@ -1,10 +1,23 @@
 """A minimal case moved to other commands, formats and traits, to see how far its bug reaches."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
+from cases.analysis.trait_rows import LAYOUT_TRAITS
 from cases.analysis.traits import traits, without
-from cases.analysis.variations import changed, in_other_blocks, relocated, resized, unset_modes, with_modes
+from cases.analysis.variations import (
+    changed,
+    grown,
+    in_other_blocks,
+    in_three_dimensions,
+    is_testable,
+    relocated,
+    resized,
+    unset_counts,
+    unset_modes,
+    with_modes,
+)
 from cases.case import Transfer
 from cases.catalog.entries import ENTRIES, Entry
 from cases.catalog.internals import INTERNALS, unit_of
@@ -16,23 +29,16 @@ from cases.catalog.subject import PLACES
 from cases.catalog.surfaces import SURFACE_OPTIONS
 from cases.catalog.targets import TARGETS
 from cases.layouts import transfer_layout
-from cases.rules.transfers import targets_for, transfer_problem
-from cases.scripts.obligations import ambiguity
-from reference import BlockFormat, PixelFormat, Store
-from reference.mistakes import COUNTS
+from cases.rules.transfers import targets_for
+from reference import BlockFormat, PixelFormat
 from reference.parameters import ALIGNMENTS, BLOCK_MODES
 
 TraitValue = tuple[str, str]
-"""A name and a value."""
+"""The key of a trait and its value, as an item of `Traits`."""
 
-LAYOUT_TRAITS = frozenset({*Store._fields, "padding", "opposite"})
-_ODD_SIZE = (5, 3, 2)
-"""In pixels or blocks. On it, few wrong layouts agree with the right one by chance."""
 _MOST_PAIRINGS = 12
-
-
-def is_testable(case: Transfer) -> bool:
-    return not transfer_problem(case) and not ambiguity(case)
+"""How many other formats are tried where the case's own will not do."""
+_STIPPLE_SIZE = (32, 32)
 
 
 def is_padded(case: Transfer) -> bool:
@@ -51,10 +57,11 @@ def in_other_commands(case: Transfer, apis: Iterable[str]) -> Iterator[list[Tran
 
 
 def in_other_settings(case: Transfer, apis: Iterable[str]) -> Iterator[list[Transfer]]:
-    """The case in each API, then in each kind of memory, target, format and type."""
+    """Lists of the case in each API, each kind of memory, each target, each format and each type."""
     subject = case.subject
     yield _first_testable(_in_command(case, subject.entry, [api]) for api in apis if api != case.api)
     yield _first_testable([case._replace(memory=memory)] for memory in (CLIENT, BUFFER))
+    # The first target of each kind, so one face stands for all six.
     targets = {target.kind: target for target in reversed(TARGETS.values())}.values()
     entries = [subject.entry, *(one for one in ENTRIES.values() if one.family is subject.entry.family)]
     yield _first_testable(
@@ -62,12 +69,15 @@ def in_other_settings(case: Transfer, apis: Iterable[str]) -> Iterator[list[Tran
         for target in targets
     )
     if isinstance(subject.pixels, PixelFormat):
-        yield _first_testable(_with_pixels(case, "format"))
-        yield _first_testable(_with_pixels(case, "type"))
+        yield _first_testable(_with_pixels(case, varied="format", kept="type"))
+        yield _first_testable(_with_pixels(case, varied="type", kept="format"))
 
 
 def in_other_internal_formats(case: Transfer) -> list[Transfer]:
-    """With the case's pixels. If those need no conversion, also with each format's native pixels."""
+    """The case in each internal format, with its own pixels.
+
+    If those need no conversion in its own format, it is also tried with each format's native pixels.
+    """
     subject = case.subject
     internals = [one for one in INTERNALS.values() if one.needs.on(case.api) is not None]
     pairs = [Pairing(one, subject.pixels) for one in internals]
@@ -77,25 +87,24 @@ def in_other_internal_formats(case: Transfer) -> list[Transfer]:
 
 
 def larger_forms(case: Transfer, *, varies_alignment: bool, sets_every_count: bool) -> list[Transfer]:
-    """The case, and forms of it that fail where the case itself passes by a coincidence of sizes."""
-    larger = _grown(case)
+    """The case and larger forms of it, which may fail where it passes by a coincidence of sizes."""
+    larger = grown(case)
     forms = [case, larger]
     if varies_alignment:
         forms += [with_modes(larger, alignment=one) for one in ALIGNMENTS]
     if sets_every_count:
-        counts = {key: value for key, value in unset_modes(larger).items() if key in COUNTS}
-        forms.append(with_modes(larger, **counts))
+        forms.append(with_modes(larger, **unset_counts(larger)))
     return list(filter(is_testable, dict.fromkeys(forms)))
 
 
 def without_trait(case: Transfer, name: str) -> Transfer | None:
-    """Without a mode it is also larger, so that any other mode can take effect."""
-    plain = without(_grown(case) if name in LAYOUT_TRAITS else case, name)
+    """The case without a trait. If that is a mode, the case also grows, so that other modes can act on it."""
+    plain = without(grown(case) if name in LAYOUT_TRAITS else case, name)
     return plain if plain and is_testable(plain) else None
 
 
 def with_traits_like(name: str, plain: Transfer) -> Iterator[tuple[Transfer, TraitValue]]:
-    """The case with each trait of the same kind as this one, and the trait that it has gained."""
+    """`plain` with each trait of the same kind as `name`, paired with the trait that it has gained."""
     before = traits(plain)
     for other in filter(is_testable, _with_traits_like(name, plain)):
         gained = {key: value for key, value in traits(other).items() if before.get(key) != value}
@@ -125,7 +134,9 @@ def _with_traits_like(name: str, plain: Transfer) -> Iterator[Transfer]:
 
 
 def _with_each_mode(case: Transfer) -> Iterator[Transfer]:
-    (width, height), (across, down) = (*case.subject.size, 1)[:2], unit_of(case.subject.pixels)
+    """The case with one more mode at a time, in each kind of value that has its own path in a driver."""
+    width, height, _ = in_three_dimensions(case.subject.size)
+    across, down = unit_of(case.subject.pixels)
     settings = [
         *unset_modes(case).items(),
         *(("alignment", value) for value in ALIGNMENTS),
@@ -142,27 +153,19 @@ def _with_each_mode(case: Transfer) -> Iterator[Transfer]:
 
 
 def _with_padded_rows(case: Transfer) -> Iterator[Transfer]:
-    """Pixels of four bytes are never padded at the initial alignment, so that takes another format."""
+    """The case in the formats whose rows the initial alignment pads. Pixels of four bytes never are."""
     others = (_in_pairing(case, row) for row in pairings(case.api, case.subject.entry))
     return (other for other in others if "padding" in traits(other))
 
 
-def _grown(case: Transfer) -> Transfer:
-    subject = case.subject
-    sides = zip(subject.size, _ODD_SIZE, subject.block, strict=False)
-    size = [max(length, least * block) for length, least, block in sides]
-    square = [size[0], size[0], *subject.size[2:]][: len(size)]
-    attempts = (resized(case, tuple(one)) for one in (size, square))
-    return next((one for one in attempts if not transfer_problem(one)), case)
-
-
 def _first_testable(choices: Iterable[Iterable[Transfer]]) -> list[Transfer]:
+    """The first testable case of each choice that has one."""
     found = (next(filter(is_testable, cases), None) for cases in choices)
     return [case for case in found if case]
 
 
 def _in_command(case: Transfer, entry: Entry, apis: list[str]) -> Iterator[Transfer]:
-    """Those that keep its API, format and target come first."""
+    """Ways to put the case in another command. Those that keep its API, format and target come first."""
     subject = case.subject
     own = Pairing(subject.internal, subject.pixels)
     for api in apis:
@@ -178,10 +181,11 @@ def _in_command(case: Transfer, entry: Entry, apis: list[str]) -> Iterator[Trans
 
 def _fitted(case: Transfer) -> Transfer:
     """The case, at the one size that a stipple has if it is one."""
-    return resized(case, (32, 32)) if case.subject.entry.family.surface == "stipple" else case
+    return resized(case, _STIPPLE_SIZE) if case.subject.entry.family.surface == "stipple" else case
 
 
 def _in_pairing(case: Transfer, pairing: Pairing) -> Transfer:
+    """The case in another internal format and client format."""
     old, new = case.subject.pixels, pairing.pixels
     other = changed(case, internal=pairing.internal, pixels=new)
     if not isinstance(new, BlockFormat) or new is not pairing.internal.native:
@@ -192,13 +196,16 @@ def _in_pairing(case: Transfer, pairing: Pairing) -> Transfer:
     return with_modes(other, **dict.fromkeys(BLOCK_MODES, 0))
 
 
-def _with_pixels(case: Transfer, varied: str) -> Iterator[Iterator[Transfer]]:
-    """For each format or each type, the cases that have it. Those that change least else come first."""
-    subject, kept = case.subject, "type" if varied == "format" else "format"
-    choices: dict[object, list[Pairing]] = {}
-    rows = pairings(case.api, subject.entry)
-    for row in sorted(rows, key=lambda row: getattr(row.pixels, kept) is not getattr(subject.pixels, kept)):
-        choices.setdefault(getattr(row.pixels, varied), []).extend(
-            [Pairing(subject.internal, row.pixels), row]
-        )
-    return ((_in_pairing(case, row) for row in found) for found in choices.values())
+def _with_pixels(case: Transfer, *, varied: str, kept: str) -> Iterator[Iterator[Transfer]]:
+    """For each client format or each type, ways to give it to the case. The least changed come first.
+
+    `varied` and `kept` are "format" and "type", in either order.
+    """
+    subject = case.subject
+    own = getattr(subject.pixels, kept)
+    rows = sorted(pairings(case.api, subject.entry), key=lambda row: getattr(row.pixels, kept) is not own)
+    choices: defaultdict[object, list[Pairing]] = defaultdict(list)
+    for row in rows:
+        choices[getattr(row.pixels, varied)] += [Pairing(subject.internal, row.pixels), row]
+    for found in choices.values():
+        yield (_in_pairing(case, row) for row in found)

@@ -23,8 +23,10 @@ from reports.writers.terminal import rerun_command
 def write_findings(
     causes: dict[str, list[Cause]], driver: DriverInfo, held: Sequence[Relatives], in_parallel: InParallel
 ) -> dict[str, Finding]:
-    def write(running: Driver, name: str) -> Finding:
-        return _write_up(name, sorted(causes[name], key=_complexity), driver, running, held)
+    """A finding for each name in `causes`. Its cases are counted later, by the report stage."""
+
+    def write(worker: Driver, name: str) -> Finding:
+        return _write_up(name, sorted(causes[name], key=_complexity), driver, worker, held)
 
     return dict(zip(causes, in_parallel("writing findings", write, list(causes)), strict=True))
 
@@ -36,19 +38,21 @@ def _complexity(cause: Cause) -> tuple[int, ...]:
 def _write_up(
     name: str, causes: list[Cause], info: DriverInfo, driver: Driver, held: Sequence[Relatives]
 ) -> Finding:
-    """The finding of causes that are one bug, the simplest first. It has no cases yet."""
+    """The finding for causes that are one bug. The first is the simplest, and is the one that it shows."""
     cause = causes[0]
     minimal, necessary, verdict, issue = cause.minimal, cause.necessary, cause.verdict, cause.issue
     advice = _workaround(cause, Experiments(driver, held))
-    around = surroundings(
-        causes, Experiments(driver, held if cause.avoided is None else cause.avoided, cause.budget)
-    )
-    diagnosis = (
-        in_words(cause.diagnosis, minimal) if cause.diagnosis and isinstance(minimal, Transfer) else ""
-    )
+    around = surroundings(causes, cause.experiments(driver, held))
+    diagnosis = ""
+    if cause.diagnosis and isinstance(minimal, Transfer):
+        diagnosis = in_words(cause.diagnosis, minimal)
     conditions = wording.conditions(cause, around)
     title = issue.title if issue else wording.title(cause, conditions, diagnosis)
+    # A crash that needs tight memory is an access outside it.
     rule = "memory-bounds" if verdict.status is Status.CRASH and "memory" in necessary else verdict.rule
+    traits = dict(necessary)
+    if around.formats:
+        traits["format"] = wording.formats(around)
     cases = [minimal, cause.victim] if cause.victim else [*cause.after, minimal]
     finding = Finding(
         name=name,
@@ -64,7 +68,7 @@ def _write_up(
         parameters=_parameters(minimal, necessary, cause.diagnosis),
         diagnosis=diagnosis,
         diagnosis_key=cause.diagnosis,
-        workaround=str(advice or ""),
+        workaround=str(advice) if advice else "",
         workaround_advice=advice.words if advice else "",
         workaround_case=advice.case.id if advice else "",
         evidence=cause.explanation.evidence,
@@ -72,7 +76,7 @@ def _write_up(
         known_issue=issue.title if issue else "",
         known_issue_note=issue.note if issue else "",
         symptom=verdict.symptom,
-        traits=necessary | ({"format": wording.formats(around)} if around.formats else {}),
+        traits=traits,
         limits=around.formats | {key: words for key, words in around.exact.items() if words},
         after=[one.id for one in cause.after],
     )
@@ -87,15 +91,20 @@ def _workaround(cause: Cause, experiments: Experiments) -> Workaround | None:
 
 
 def _detail(cause: Cause) -> str:
-    """Call it after the write-up's own experiments, which may be the ones that spend the budget."""
+    """What went wrong, with a caution if the budget ran out.
+
+    Call it after the write-up's own experiments, which may be the ones that spend the budget.
+    """
     if not cause.issue and (cause.is_cut_short or cause.budget.is_spent):
         return f"{cause.explanation.detail}\n{wording.CUT_SHORT}"
     return cause.explanation.detail
 
 
 def _parameters(minimal: Case, necessary: Traits, diagnosis: str) -> list[str]:
+    """The GL names of the parameters that the bug needs, or that its diagnosis is about."""
     if isinstance(minimal, Probe):
         return [minimal.parameter] if minimal.parameter else []
     fields = {"alignment" if name == "padding" else name for name in necessary}
-    fields |= set(MISTAKES[diagnosis].fields if diagnosis in MISTAKES else ())
+    if diagnosis in MISTAKES:
+        fields.update(MISTAKES[diagnosis].fields)
     return [parameter_name(minimal, field) for field in Store._fields if field in fields]

@@ -7,7 +7,7 @@ from cases.analysis.traits import PLAIN_CLASSES, format_class
 from cases.analysis.variations import changed, in_other_blocks
 from cases.case import Transfer
 from cases.catalog.pairings import pairings
-from conformance.triage.writeup.limits import Limit, Split, Survey, among, common_to, explanation, other_than
+from conformance.triage.writeup.limits import Limit, Split, Survey, among, best_limits, common_to, other_than
 from reference import BlockFormat, PixelFormat
 
 CLIENT, INTERNAL = "pixels", "internal"
@@ -15,13 +15,16 @@ CLIENT, INTERNAL = "pixels", "internal"
 
 
 def format_limits(survey: Survey) -> dict[str, str]:
-    """Empty if the bug shows in every format that could show it."""
+    """Words for the client formats and the internal formats that fail, under CLIENT and INTERNAL.
+
+    Empty if the bug shows in every format that could show it.
+    """
     minimal = survey.minimal
     if is_costly(minimal):
         # Shrinking has tried the simplest format, and no more can be afforded.
         return {} if has_simplest_format(minimal) else _own_format(minimal)
     split = survey.split(_neighbours(minimal), _candidates)
-    if limits := explanation(_candidates(split), split):
+    if limits := best_limits(_candidates(split), split):
         return _in_words(limits)
     if len(split.passing) > len(split.failing):
         return {CLIENT: f"some formats, such as {minimal.subject.pixels}"}
@@ -29,7 +32,7 @@ def format_limits(survey: Survey) -> dict[str, str]:
 
 
 def special_format(case: Transfer) -> dict[str, str]:
-    """Its format, if that is of a class with code of its own."""
+    """Words for the case's own format, if that is of a special class. It needs no experiment."""
     subject = case.subject
     if subject.entry.only or format_class(subject.internal, subject.pixels) in PLAIN_CLASSES:
         return {}
@@ -43,19 +46,22 @@ def has_simplest_format(case: Transfer) -> bool:
 
 def _own_format(case: Transfer) -> dict[str, str]:
     internal, pixels = case.subject.internal, case.subject.pixels
-    return (
-        {CLIENT: str(pixels)} if internal.native is pixels else {CLIENT: str(pixels), INTERNAL: internal.name}
-    )
+    words = {CLIENT: str(pixels)}
+    if internal.native is not pixels:
+        words[INTERNAL] = internal.name
+    return words
 
 
 def _neighbours(case: Transfer) -> Iterator[Transfer]:
-    """In plain formats, and in those that share a half with its own. Other classes have their own bugs."""
+    """The case in the plain formats, in those of its own class, and in those that share a half with it.
+
+    Other classes are left out, since they have bugs of their own.
+    """
     subject = case.subject
     own_class = format_class(subject.internal, subject.pixels)
     for internal, pixels in pairings(subject.api, subject.entry):
-        is_related = own_class not in PLAIN_CLASSES and (
-            internal is subject.internal or pixels is subject.pixels
-        )
+        shares_a_half = internal is subject.internal or pixels is subject.pixels
+        is_related = shares_a_half and own_class not in PLAIN_CLASSES
         if isinstance(pixels, BlockFormat):
             yield in_other_blocks(case, internal)
         elif is_related or format_class(internal, pixels) in (own_class, *PLAIN_CLASSES):
@@ -63,6 +69,8 @@ def _neighbours(case: Transfer) -> Iterator[Transfer]:
 
 
 def _of_pixels(read: Callable[[PixelFormat], object]) -> Callable[[Transfer], str]:
+    """A function that reads a property of a case's client format as text. It is empty for blocks."""
+
     def value_of(case: Transfer) -> str:
         pixels = case.subject.pixels
         return str(read(pixels) or "") if isinstance(pixels, PixelFormat) else ""
@@ -71,6 +79,8 @@ def _of_pixels(read: Callable[[PixelFormat], object]) -> Callable[[Transfer], st
 
 
 def _of_blocks(read: Callable[[BlockFormat], object]) -> Callable[[Transfer], str]:
+    """A function that reads a property of a case's compressed format as text. It is empty for others."""
+
     def value_of(case: Transfer) -> str:
         stored = case.subject.internal.native
         return str(read(stored)) if isinstance(stored, BlockFormat) else ""
@@ -79,7 +89,13 @@ def _of_blocks(read: Callable[[BlockFormat], object]) -> Callable[[Transfer], st
 
 
 def _kind(words: str, test: Callable[[PixelFormat], bool]) -> Limit:
-    return Limit("kind", words, lambda case: bool(_of_pixels(test)(case)))
+    """The limit to the client formats that pass a test."""
+
+    def applies_to(case: Transfer) -> bool:
+        pixels = case.subject.pixels
+        return isinstance(pixels, PixelFormat) and test(pixels)
+
+    return Limit("kind", words, applies_to)
 
 
 def _internal_name(case: Transfer) -> str:
@@ -126,12 +142,13 @@ def _candidates(split: Split) -> list[Limit]:
 
 
 def _in_words(limits: list[Limit]) -> dict[str, str]:
+    """The words of the limits, joined for each half of a pairing, as in "RGB/FLOAT in a conversion"."""
+
     def words(*keys: str) -> list[str]:
         return [limit.words for limit in limits if limit.key in keys]
 
-    pair = "/".join(words("format", "type"))
-    halves = {
-        CLIENT: " in ".join(filter(None, [pair, *words("kind")])),
-        INTERNAL: " in ".join(words(INTERNAL)),
-    }
-    return {key: text for key, text in halves.items() if text}
+    client = words("kind")
+    if names := words("format", "type"):
+        client.insert(0, "/".join(names))
+    halves = {CLIENT: client, INTERNAL: words(INTERNAL)}
+    return {key: " in ".join(parts) for key, parts in halves.items() if parts}

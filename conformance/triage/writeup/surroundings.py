@@ -18,7 +18,7 @@ from reports.text import listed
 
 @dataclass
 class Surroundings:
-    """All in words."""
+    """The conditions of a bug that shrinking does not show, in words."""
 
     formats: dict[str, str] = field(default_factory=dict)
     """The client formats and the internal ones, if only some fail."""
@@ -31,29 +31,36 @@ class Surroundings:
 
 
 def surroundings(causes: list[Cause], experiments: Experiments) -> Surroundings:
-    """Those of the first of the causes of one finding."""
-    cause, issue = causes[0], causes[0].issue
-    minimal = cause.minimal
+    """Survey the neighbours of a finding's minimal case, which is that of the first of its causes.
+
+    A known issue has its title already, so only its formats and its irrelevant modes are looked for.
+    """
+    cause = causes[0]
+    minimal, issue = cause.minimal, cause.issue
     if not isinstance(minimal, Transfer):
         return Surroundings()
-    failing = [*cause.also_failing, *(other.minimal for other in causes[1:] if not issue)]
-    others = [case for case in failing if isinstance(case, Transfer)]
-    survey = Survey(minimal, cause.necessary, cause.verdict, experiments, others)
-    found = Surroundings(special_format(minimal))
+    survey = Survey(minimal, cause.necessary, cause.verdict, experiments, _also_failing(causes))
+    found = Surroundings(formats=special_format(minimal))
     # The neighbours of a sequence would need a process each, and a known death is not worth more deaths.
     if cause.needs_other_cases or (issue and survey.is_fatal):
         return found
-    if not issue and "target" in cause.necessary:
-        # First, because naming the wrong target is worse than leaving a condition out.
-        _add_target(found, survey)
-    # A known issue that shows in the simplest format, and names none, is in all of them.
-    if not issue or not has_simplest_format(minimal) or issue.formats or issue.case:
-        found.formats = format_limits(survey)
-    if not issue:
+    if issue is None:
         _add_limits(found, survey)
+    elif issue.formats or issue.case or not has_simplest_format(minimal):
+        # Any other known issue is in every format.
+        found.formats = format_limits(survey)
     if cause.verdict.symptom in MISMATCHES and cause.diagnosis != NO_EFFECT and not is_costly(minimal):
         found.irrelevant = irrelevant_modes(survey)
     return found
+
+
+def _also_failing(causes: list[Cause]) -> list[Transfer]:
+    """The cases besides the first minimal one that are known to have the bug."""
+    first, *others = causes
+    cases = list(first.also_failing)
+    if not first.issue:
+        cases += (other.minimal for other in others)
+    return [case for case in cases if isinstance(case, Transfer)]
 
 
 def _add_target(found: Surroundings, survey: Survey) -> None:
@@ -62,7 +69,11 @@ def _add_target(found: Surroundings, survey: Survey) -> None:
 
 
 def _add_limits(found: Surroundings, survey: Survey) -> None:
-    """The likeliest to matter come first, since beside a hang the budget does not last."""
+    """Find each kind of condition. The likeliest come first, since for a hang the budget does not last."""
+    if "target" in survey.necessary:
+        # First, because naming the wrong target is worse than leaving a condition out.
+        _add_target(found, survey)
+    found.formats = format_limits(survey)
     sizes = size_limits(survey)
     if sizes:
         found.exact["size"] = listed([limit.words for limit in sizes])
@@ -74,4 +85,5 @@ def _add_limits(found: Surroundings, survey: Survey) -> None:
     if "shift" in survey.necessary and (words := offset_words(survey)):
         found.exact["shift"] = words
     if words := gpu_condition(survey):
+        # It is the wait that matters, and not the opposite modes.
         found.exact |= {"opposite": "", "gpu": words}

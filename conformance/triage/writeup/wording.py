@@ -38,21 +38,23 @@ _PROBE_COMMANDS = {
 
 
 def conditions(cause: Cause, around: Surroundings) -> list[str]:
+    """What the bug needs, in the order in which a title lists it."""
     case = cause.minimal
     if isinstance(case, Probe):
         value = f"the value {probe_value(case):g}" if case.value else ""
-        return list(filter(None, [case.parameter, value]))
+        return [words for words in (case.parameter, value) if words]
     of_traits = {key: _of_trait(case, cause, key) for key in cause.necessary} | around.exact
     size = of_traits.pop("size", "")
-    earlier = " and ".join(dict.fromkeys(map(_command, cause.after)))
-    words = [*of_traits.values(), formats(around), size, *around.absent.values()]
-    if earlier:
-        words.append(f"an earlier {earlier}")
-    return list(dict.fromkeys(filter(None, words)))
+    found = [*of_traits.values(), formats(around), size, *around.absent.values()]
+    if cause.after:
+        commands = dict.fromkeys(map(_command, cause.after))
+        found.append(f"an earlier {' and '.join(commands)}")
+    # Several traits may have the same words, or none.
+    return [words for words in dict.fromkeys(found) if words]
 
 
 def _of_trait(case: Transfer, cause: Cause, key: str) -> str:
-    """Empty for a trait that the command, or another trait, already names."""
+    """The words for a necessary trait. Empty if the command, or another trait, already names it."""
     necessary = cause.necessary
     if key == "entry" or (key == "buffer" and "memory" in necessary):
         return ""
@@ -63,11 +65,15 @@ def _of_trait(case: Transfer, cause: Cause, key: str) -> str:
 
 
 def formats(around: Surroundings) -> str:
+    """The client formats and the internal formats as one condition, such as "RED/FLOAT on R16F"."""
     return " on ".join(around.formats[key] for key in (CLIENT, INTERNAL) if key in around.formats)
 
 
 def title(cause: Cause, words: list[str], diagnosis: str) -> str:
-    """`words` are the conditions."""
+    """The title of a new finding: the command at fault, the conditions in `words`, and what goes wrong.
+
+    If the fault is in a control, the title names that call. It never uses the word "control".
+    """
     seen, case = cause.verdict, cause.minimal
     command, other = _command(case), f"gl{seen.control}"
     circumstances = f" with {listed(words)}" if words else ""
@@ -85,6 +91,7 @@ def title(cause: Cause, words: list[str], diagnosis: str) -> str:
 
 
 def _outcome(seen: Verdict) -> str:
+    """What goes wrong. A symptom that has no words of its own is the name of a GL error."""
     if seen.error:
         return f"raises {error_name(seen.error)}"
     return _SYMPTOMS.get(seen.symptom) or f"raises {seen.symptom}"
