@@ -3,12 +3,14 @@
 import pytest
 
 from cases.analysis.histories import shortest_history
+from cases.analysis.relatives import traits_of
 from conformance.budget import MOST_DEATHS, MOST_WORK, Budget
-from conformance.outcomes import BREAKS_LATER_CALLS, as_flake
+from conformance.outcomes import BREAKS_LATER_CALLS, Explanation, as_flake
+from conformance.triage.reduction import Cause
 from conformance.triage.writeup.findings import write_findings
 from conformance.triage.writeup.wording import CUT_SHORT
 from conformance.verdict import CRASHED, HUNG, PASS, broken
-from tests.triage.scripted import INFO, WRONG, ScriptedDriver, cases, triaged
+from tests.triage.scripted import INFO, UPLOAD, WRONG, ScriptedDriver, cases, triaged
 
 REFUSED = broken("legal-call", "INVALID_OPERATION")
 
@@ -103,3 +105,20 @@ def test_two_calls_that_disagree_are_both_named_and_get_no_workaround():
     (finding,) = findings_of(driver, triaged(driver, dict.fromkeys(cases("client.skiprows2"), undecided)))
     assert finding.title.endswith(": disagrees with glGetTexImage as RGBA/FLOAT, and either may be wrong")
     assert finding.workaround == ""
+
+
+@pytest.mark.parametrize("hangs_left", [0, 2])
+def test_the_search_for_a_workaround_draws_on_the_budget_of_its_cause(hangs_left):
+    (case,) = cases("buffer.rowlen9.skippx1.skiprows2.swap")
+    cause = Cause(case, traits_of(case), Explanation(HUNG, ""), budget=Budget({HUNG: hangs_left}))
+    driver = ScriptedDriver(lambda *_: HUNG)
+    write_findings({"hang": [cause]}, INFO, [], driver.in_parallel)
+    assert driver.deaths[HUNG] <= max(1, hangs_left)
+
+
+def test_a_cause_whose_budget_is_spent_still_gets_a_workaround():
+    (case,) = cases("client.skiprows2")
+    cause = Cause(case, {"skip_rows": "set"}, Explanation(HUNG, ""), budget=Budget({HUNG: 0}))
+    driver = ScriptedDriver(lambda one, _: HUNG if one.store.skip_rows else PASS)
+    (finding,) = write_findings({"hang": [cause]}, INFO, [], driver.in_parallel).values()
+    assert finding.workaround_case == f"{UPLOAD}.client"

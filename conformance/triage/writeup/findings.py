@@ -7,11 +7,13 @@ from cases.analysis.relatives import Relatives
 from cases.analysis.shrinking import complexity
 from cases.analysis.traits import Traits, parameter_name
 from cases.case import Case, Probe, Transfer
+from conformance.budget import Budget
 from conformance.triage.experiments import Driver, Experiments, InParallel
 from conformance.triage.reduction import Cause
 from conformance.triage.writeup import wording
 from conformance.triage.writeup.surroundings import surroundings
 from conformance.triage.writeup.workarounds import Workaround, workaround
+from conformance.verdict import HUNG, LOST_CONTEXT
 from reference import Store
 from reference.mistakes import MISTAKES
 from reports.assessment.severity import severity
@@ -41,7 +43,7 @@ def _write_up(
     """The finding for causes that are one bug. The first is the simplest, and is the one that it shows."""
     cause = causes[0]
     minimal, necessary, verdict, issue = cause.minimal, cause.necessary, cause.verdict, cause.issue
-    advice = _workaround(cause, Experiments(driver, held))
+    advice = _workaround(cause, driver, held)
     around = surroundings(causes, cause.experiments(driver, held))
     diagnosis = ""
     if cause.diagnosis and isinstance(minimal, Transfer):
@@ -84,10 +86,12 @@ def _write_up(
     return finding
 
 
-def _workaround(cause: Cause, experiments: Experiments) -> Workaround | None:
+def _workaround(cause: Cause, driver: Driver, held: Sequence[Relatives]) -> Workaround | None:
     if not isinstance(cause.minimal, Transfer) or cause.needs_other_cases:
         return None
-    return workaround(cause.minimal, cause.necessary, cause.verdict, experiments)
+    # A workaround is expected to pass, so it is sought even on a spent budget, up to one hang or reset.
+    budget = Budget({HUNG: 1, LOST_CONTEXT: 1}) if cause.budget.is_spent else cause.budget
+    return workaround(cause.minimal, cause.necessary, cause.verdict, Experiments(driver, held, budget))
 
 
 def _detail(cause: Cause) -> str:
