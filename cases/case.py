@@ -22,7 +22,8 @@ class Transfer(NamedTuple):
     """Makes the case as plain as it can be, in three ways.
 
     The opposite direction's modes stay at rest, instead of being set to other values. An upload first
-    waits for an idle GPU. After the call, every mode is queried to see that it has kept its value.
+    waits for an idle GPU. Unless the case has a sequence, every mode is queried after the call, to see
+    that it has kept its value.
     """
     state: tuple[str, ...] = ()
     """Names of `STATES`, in their order."""
