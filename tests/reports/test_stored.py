@@ -83,7 +83,7 @@ def restricted(value, stored):
     return value
 
 
-@pytest.mark.parametrize("release", ["0.1.0", "0.2.0", "0.3.0", "0.4.0"])
+@pytest.mark.parametrize("release", ["0.1.0", "0.2.0", "0.3.0", "0.4.0", "0.5.0"])
 def test_what_an_earlier_release_stored_opens_whole(tmp_path, release):
     folder = Path(__file__).with_name(f"stored-by-{release}")
     document = json.loads((folder / RESULT_FILE).read_text())
