@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from reference.arithmetic import divide_rounding_up, round_up
 from reference.blocks import BlockFormat
 from reference.errors import InputError
 from reference.formats import PixelFormat
@@ -37,7 +38,7 @@ class Layout(NamedTuple):
     row_stride: int
     image_stride: int
     offset: int
-    """Of the first byte that the transfer touches."""
+    """The distance from the pointer to the first byte that the transfer touches."""
     padding: int = 0
     """What ALIGNMENT adds to each row."""
     swap_size: int = 1
@@ -52,7 +53,9 @@ class Layout(NamedTuple):
     @property
     def row_bytes(self) -> int:
         """The bytes that the pixels of one row touch."""
-        return (self.first_bit + self.width + 7) // 8 if self.is_bitmap else self.width * self.pixel_bytes
+        if self.is_bitmap:
+            return divide_rounding_up(self.first_bit + self.width, 8)
+        return self.width * self.pixel_bytes
 
     @property
     def required_bytes(self) -> int:
@@ -89,7 +92,9 @@ class Layout(NamedTuple):
         rows = np.array(self.row_addresses(), np.int64)[:, None]
         if self.is_bitmap:
             bits = np.arange(self.first_bit, self.first_bit + self.width, dtype=np.int64)
-            return (rows * 8 + (bits ^ 7 if self.lsb_first else bits)).ravel()
+            if self.lsb_first:
+                bits ^= 7  # Reverses the order within each byte.
+            return (rows * 8 + bits).ravel()
         return (rows + _within_row(self.row_bytes, self.swap_size)).ravel()
 
     def padding_addresses(self) -> Addresses:
@@ -111,7 +116,8 @@ class Layout(NamedTuple):
                 y = self.height - 1 - row if self.inverted else row
                 if self.is_bitmap:
                     return Place("pixel", max(0, within * 8 - self.first_bit), y, z)
-                x, byte = divmod(within ^ (self.swap_size - 1), self.pixel_bytes)
+                unswapped = within ^ (self.swap_size - 1)
+                x, byte = divmod(unswapped, self.pixel_bytes)
                 return Place("pixel", x, y, z, byte)
         if self._is_padding(distance + self.row_start):
             return Place("padding")
@@ -132,7 +138,9 @@ def _covering(distance: int, stride: int, count: int, length: int) -> range:
     """Which of `count` runs of `length` bytes, `stride` apart, hold the byte at `distance`; last first."""
     if not stride:
         return range(1 if 0 <= distance < length else 0)
-    return range(min(count - 1, distance // stride), max(-1, (distance - length) // stride), -1)
+    first = max(0, (distance - length) // stride + 1)
+    last = min(count - 1, distance // stride)
+    return range(last, first - 1, -1)
 
 
 @lru_cache(maxsize=2048)
@@ -144,11 +152,15 @@ def _rows(height: int, depth: int, row_stride: int, image_stride: int, *, invert
 
 @lru_cache(maxsize=1024)
 def _within_row(row_bytes: int, swap_size: int) -> Addresses:
+    """The offset of each byte of a row. The XOR reverses each group, since its size is a power of two."""
     return np.arange(row_bytes, dtype=np.int64) ^ (swap_size - 1)
 
 
-def _ceil_div(value: int, divisor: int) -> int:
-    return -(-value // divisor)
+def three_dimensions(size: Sequence[int]) -> tuple[int, int, int]:
+    """The width, height and depth of a size of one to three numbers. Those that it lacks are 1."""
+    height = size[1] if len(size) > 1 else 1
+    depth = size[2] if len(size) > 2 else 1
+    return size[0], height, depth
 
 
 def _checked_extent(size: Sequence[int], store: Store) -> tuple[int, int, int]:
@@ -160,9 +172,9 @@ def _checked_extent(size: Sequence[int], store: Store) -> tuple[int, int, int]:
             f"alignment is 1, 2, 4 or 8, not {store.alignment}; the nearest valid choice is {nearest}"
         )
     if min(store) < 0:
-        raise InputError(f"{store._fields[store.index(min(store))]} cannot be negative")
-    width, height, depth = (*size, 1, 1)[:3]
-    return width, height, depth
+        lowest = min(store._fields, key=lambda mode: getattr(store, mode))
+        raise InputError(f"{lowest} cannot be negative")
+    return three_dimensions(size)
 
 
 def layout(size: Sequence[int], pixels: PixelFormat, store: Store = INITIAL) -> Layout:
@@ -173,13 +185,13 @@ def layout(size: Sequence[int], pixels: PixelFormat, store: Store = INITIAL) -> 
     width, height, depth = _checked_extent(size, store)
     length = store.row_length or width
     if pixels.is_bitmap:
-        unpadded = _ceil_div(length, 8)
+        unpadded = divide_rounding_up(length, 8)
         row_start, first_bit = divmod(store.skip_pixels, 8)
     else:
         unpadded = length * pixels.pixel_bytes
         row_start, first_bit = store.skip_pixels * pixels.pixel_bytes, 0
-    padding = -unpadded % store.alignment
-    row_stride = unpadded + padding
+    row_stride = round_up(unpadded, store.alignment)
+    padding = row_stride - unpadded
     image_stride = row_stride * height
     offset = store.skip_rows * row_stride + row_start
     if len(size) == 3:
@@ -188,6 +200,7 @@ def layout(size: Sequence[int], pixels: PixelFormat, store: Store = INITIAL) -> 
     swap_size = pixels.type.size if store.swap_bytes else 1
     inverted = bool(store.invert or store.reverse_rows)
     lsb_first = bool(pixels.is_bitmap and store.lsb_first)
+    # This runs for every case, and keywords would take twice as long.
     return Layout(
         width,
         height,
@@ -230,7 +243,16 @@ def compressed_layout(size: Sequence[int], block: BlockFormat, store: Store = IN
     row_start = obeyed.skip_pixels // block.width * block.size
     offset = obeyed.skip_images * image_stride + obeyed.skip_rows // block.height * row_stride + row_start
     columns, rows = _blocks_along(width, block.width, block), _blocks_along(height, block.height, block)
-    return Layout(columns, rows, depth, block.size, row_stride, image_stride, offset, row_start=row_start)
+    return Layout(
+        width=columns,
+        height=rows,
+        depth=depth,
+        pixel_bytes=block.size,
+        row_stride=row_stride,
+        image_stride=image_stride,
+        offset=offset,
+        row_start=row_start,
+    )
 
 
 def _obeyed_block_modes(store: Store, dimensions: int) -> Store:
@@ -246,7 +268,7 @@ def _obeyed_block_modes(store: Store, dimensions: int) -> Store:
 
 
 def _blocks_along(texels: int, block_side: int, block: BlockFormat) -> int:
-    return max(_ceil_div(texels, block_side), block.least_blocks) if texels else 0
+    return max(divide_rounding_up(texels, block_side), block.least_blocks) if texels else 0
 
 
 def skips_whole_blocks(dimensions: int, store: Store) -> bool:
@@ -256,4 +278,5 @@ def skips_whole_blocks(dimensions: int, store: Store) -> bool:
         (store.skip_rows, store.block_height),
         (store.skip_images, store.block_depth),
     )
-    return all(skip % block == 0 for skip, block in skips[: min(enabled_block_dimensions(store), dimensions)])
+    obeyed = min(enabled_block_dimensions(store), dimensions)
+    return all(skip % block == 0 for skip, block in skips[:obeyed])

@@ -18,6 +18,7 @@ class Profile:
     version: tuple[int, int]
     extensions: frozenset[str] = frozenset()
     _answers: dict[str, str] = field(default_factory=dict, init=False, compare=False, repr=False)
+    """The results of `lacks`, by requirement."""
 
     def __post_init__(self) -> None:
         # Callers may spell the API in any letter case, and extensions with or without GL_.

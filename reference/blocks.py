@@ -7,6 +7,8 @@ from reference.errors import choose_gl_name
 
 @dataclass(frozen=True, eq=False)
 class BlockFormat:
+    """A compressed format. Get one from `block_format`."""
+
     name: str
     family: str
     width: int
@@ -14,6 +16,7 @@ class BlockFormat:
     size: int
     """Bytes per block. Every format here is one texel deep."""
     requires: str
+    """See `Profile.has`."""
     least_blocks: int = 1
     """How many blocks across and down even the smallest image takes."""
 
@@ -21,6 +24,7 @@ class BlockFormat:
         return self.name
 
     def __reduce__(self) -> tuple[object, ...]:
+        # Formats are compared by identity, so unpickling must give the table's own.
         return block_format, (self.name,)
 
 
@@ -32,6 +36,7 @@ _ETC2 = "gl4.3|es3.0|ARB_ES3_compatibility"
 _ASTC = "es3.2|KHR_texture_compression_astc_ldr"
 
 _FOUR_BY_FOUR = (
+    # Name, family, bytes per block, and what it needs.
     ("RGB_S3TC_DXT1_EXT", "S3TC", 8, _S3TC),
     ("RGBA_S3TC_DXT1_EXT", "S3TC", 8, _S3TC),
     ("RGBA_S3TC_DXT3_EXT", "S3TC", 16, _S3TC),

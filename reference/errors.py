@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterable
 
 _MOST_LISTED = 14
+_LONG_WORD = 9
+"""A word of this many letters may have two typos."""
 # A little below 1, so that RBG is taken for RGB and not for RG.
 _SWAP_COST = 0.9
 
@@ -20,7 +22,9 @@ class IllegalCall(InputError):
         self.error = error
         """Empty where GL raises none."""
         self.rule = rule
+        """The name of the rule that the call breaks."""
         self.cure = cure
+        """What the programmer should change, as a sentence."""
         self.state = state
         """What an earlier call set up that is to blame: a mode, a buffer's target, or "image"."""
 
@@ -41,7 +45,7 @@ def choose_gl_name(kind: str, text: str, choices: Iterable[str]) -> str:
 
 
 def hint(text: str, choices: Iterable[str]) -> str:
-    """The end of a message about an unknown word: what it is a slip for, or the choices if they are few."""
+    """The end of a message about an unknown word: the choice probably meant, or all if they are few."""
     listed = list(choices)
     if meant := nearest(text, listed):
         return f"; the nearest valid choice is {meant}"
@@ -49,26 +53,28 @@ def hint(text: str, choices: Iterable[str]) -> str:
 
 
 def nearest(text: str, choices: Iterable[str]) -> str:
-    """The one choice that `text` is plainly a slip of the keyboard for, or an empty string."""
+    """The one choice that `text` is plainly a typo for, or an empty string."""
     word = text.strip().casefold()
-    most_slips = 1 if len(word) < 9 else 2
-    ranked = sorted(
-        (_slips(word, choice.casefold()), choice)
-        for choice in set(choices)
-        # Another number means another thing: BC8 is no slip for BC7.
-        if abs(len(choice) - len(word)) <= most_slips and _digits(choice) == _digits(word)
-    )
-    if not ranked or ranked[0][0] > min(most_slips, len(word) / 2):
+    most_typos = 1 if len(word) < _LONG_WORD else 2
+    distances = {
+        choice: _typos(word, choice.casefold())
+        for choice in choices
+        # Another number means another thing: BC8 is no typo for BC7.
+        if abs(len(choice) - len(word)) <= most_typos and _digits(choice) == _digits(word)
+    }
+    if not distances:
         return ""
-    best = [choice for slips, choice in ranked if slips == ranked[0][0]]
-    return best[0] if len(best) == 1 else ""
+    fewest = min(distances.values())
+    best = [choice for choice, distance in distances.items() if distance == fewest]
+    is_close = fewest <= min(most_typos, len(word) / 2)
+    return best[0] if is_close and len(best) == 1 else ""
 
 
 def _digits(text: str) -> str:
     return re.sub(r"\D", "", text)
 
 
-def _slips(typed: str, meant: str) -> float:
+def _typos(typed: str, meant: str) -> float:
     """Letters added, dropped, changed or swapped with the next: the optimal string alignment distance."""
     rows: list[list[float]] = [list(range(len(meant) + 1))]
     for i, letter in enumerate(typed):

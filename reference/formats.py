@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Literal
 
+from reference.arithmetic import divide_rounding_up
 from reference.errors import InputError, choose_gl_name
 
 Aspect = Literal["colour", "integer", "index", "depth", "stencil", "depth-stencil"]
@@ -12,6 +13,8 @@ Encoding = Literal["unsigned", "signed", "float", "bit"]
 
 @dataclass(frozen=True)
 class Format:
+    """The `format` argument of a transfer: which components a pixel has."""
+
     name: str
     components: str
     """One letter each, in memory order."""
@@ -19,11 +22,13 @@ class Format:
     requires: str = ""
     """What desktop GL needs for it, or "es" if only ES has it; see `Profile.has`."""
     types: tuple[str, ...] = ()
-    """The only types that it pairs with, if it is particular."""
+    """The only types that it pairs with. Empty if the type decides."""
 
 
 @dataclass(frozen=True)
 class Type:
+    """The `type` argument of a transfer: how the components are stored."""
+
     name: str
     size: int
     """Bytes per element."""
@@ -32,7 +37,7 @@ class Type:
     fields: tuple[int, ...] = ()
     """For a packed type, the bits of each component, first component first."""
     formats: tuple[str, ...] = ()
-    """The only formats that it pairs with, if it is particular."""
+    """The only formats that it pairs with. Empty if it pairs with most."""
 
     @property
     def is_reversed(self) -> bool:
@@ -139,10 +144,12 @@ class PixelFormat:
         return f"{self.format.name}/{self.type.name}"
 
     def __reduce__(self) -> tuple[object, ...]:
+        # Pairs are compared by identity, so unpickling must give the table's own.
         return pixel_format, (self.format.name, self.type.name)
 
     @property
     def requires(self) -> str:
+        """What desktop GL needs for the pair; see `Profile.has`."""
         extra = ""
         if self.type.fields and self.format.aspect == "integer":
             extra = "gl3.3|ARB_texture_rgb10_a2ui"
@@ -152,8 +159,10 @@ class PixelFormat:
 
     @property
     def component_bits(self) -> dict[str, int]:
-        components = self.format.components
-        return dict(zip(components, self.type.fields or [8 * self.type.size] * len(components), strict=True))
+        """The number of bits of each component, by its letter."""
+        if self.type.fields:
+            return dict(zip(self.format.components, self.type.fields, strict=True))
+        return dict.fromkeys(self.format.components, 8 * self.type.size)
 
     @property
     def has_unused_bytes(self) -> bool:
@@ -169,7 +178,8 @@ class PixelFormat:
         if self.type.fields:
             return f"packed {self.format.components} byte {index}"
         component, byte = divmod(index, self.type.size)
-        return self.format.components[component] + (f" byte {byte}" if self.type.size > 1 else "")
+        letter = self.format.components[component]
+        return f"{letter} byte {byte}" if self.type.size > 1 else letter
 
 
 def _is_legal(format: Format, type: Type) -> bool:
@@ -181,8 +191,8 @@ def _is_legal(format: Format, type: Type) -> bool:
 
 
 def _pair(format: Format, type: Type) -> PixelFormat:
-    elements = -(-sum(type.fields) // 32) if type.fields else len(format.components)
-    return PixelFormat(format, type, elements * type.size, type.encoding == "bit")
+    elements = divide_rounding_up(sum(type.fields), 32) if type.fields else len(format.components)
+    return PixelFormat(format, type, pixel_bytes=elements * type.size, is_bitmap=type.encoding == "bit")
 
 
 PIXEL_FORMATS = {
@@ -218,12 +228,10 @@ def canonical_name(text: str) -> str:
 @cache
 def pixel_format(format: str, type: str) -> PixelFormat:
     """Look up a pair by its GL names, with or without GL_, in any letter case."""
-    names = (
-        choose_gl_name("format", canonical_name(format), FORMATS),
-        choose_gl_name("type", canonical_name(type), TYPES),
-    )
-    if names not in PIXEL_FORMATS:
-        only = ", ".join(TYPES[names[1]].formats)
+    format_name = choose_gl_name("format", canonical_name(format), FORMATS)
+    type_name = choose_gl_name("type", canonical_name(type), TYPES)
+    if (format_name, type_name) not in PIXEL_FORMATS:
+        only = ", ".join(TYPES[type_name].formats)
         reason = f", which goes only with {only}" if only else ""
-        raise InputError(f"format {names[0]} cannot have type {names[1]}{reason}")
-    return PIXEL_FORMATS[names]
+        raise InputError(f"format {format_name} cannot have type {type_name}{reason}")
+    return PIXEL_FORMATS[format_name, type_name]

@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
 
-from reference.addressing import Layout, compressed_layout, layout
+from reference.addressing import Layout, compressed_layout, layout, three_dimensions
+from reference.arithmetic import round_up
 from reference.blocks import BlockFormat
 from reference.formats import PixelFormat
 from reference.parameters import INITIAL, Store
@@ -27,6 +28,7 @@ class Situation(NamedTuple):
     """What is left of the width after clipping to the framebuffer."""
 
     def layout(self, size: tuple[int, ...] = (), /, **modes: int) -> Layout:
+        """The right layout, or what it would be with another size or other modes."""
         store = self.store.updated(**modes)
         if isinstance(self.pixels, BlockFormat):
             return compressed_layout(size or self.size, self.pixels, store)
@@ -34,6 +36,8 @@ class Situation(NamedTuple):
 
 
 class Mistake(NamedTuple):
+    """One wrong way of computing a layout."""
+
     key: str
     """Its name in stored results and known issues, which no rewording changes."""
     text: str
@@ -48,16 +52,20 @@ def _ignoring(fields: tuple[str, ...], given: Situation) -> Layout:
     return given.layout(**{field: getattr(INITIAL, field) for field in fields})
 
 
-def _borrowing(fields: tuple[str, ...], given: Situation) -> Layout:
+def _from_opposite(fields: tuple[str, ...], given: Situation) -> Layout:
     return given.layout(**{field: getattr(given.opposite, field) for field in fields})
 
 
 def _off_by(field: str, error: int, given: Situation) -> Layout:
-    value, block = getattr(given.store, field), given.pixels
+    """The layout with `error` added to one mode, if that mode is set."""
+    value = getattr(given.store, field)
+    if not value:
+        return given.layout()
+    block = given.pixels
     if isinstance(block, BlockFormat):
         # Compressed transfers skip whole blocks.
         error *= {"skip_pixels": block.width, "skip_rows": block.height}.get(field, 1)
-    return given.layout(**{field: max(0, value + error) if value else 0})
+    return given.layout(**{field: max(0, value + error)})
 
 
 def _scaling_alignment(factor: float, given: Situation) -> Layout:
@@ -67,20 +75,21 @@ def _scaling_alignment(factor: float, given: Situation) -> Layout:
 def _with_strides(given: Situation, row_stride: int, image_stride: int | None = None) -> Layout:
     """The right layout with other strides, which the skips follow."""
     right = given.layout()
-    images, within = divmod(right.offset - right.row_start, right.image_stride)
+    images, bytes_of_rows = divmod(right.offset - right.row_start, right.image_stride)
     if len(given.size) < 3 or not given.store.skip_images:
-        images, within = 0, right.offset - right.row_start
+        images, bytes_of_rows = 0, right.offset - right.row_start
     elif isinstance(given.pixels, PixelFormat):
-        images, within = given.store.skip_images, given.store.skip_rows * right.row_stride
+        images, bytes_of_rows = given.store.skip_images, given.store.skip_rows * right.row_stride
+    rows = bytes_of_rows // right.row_stride
     if image_stride is None:
         image_stride = right.image_stride // right.row_stride * row_stride
-    offset = images * image_stride + within // right.row_stride * row_stride + right.row_start
+    offset = images * image_stride + rows * row_stride + right.row_start
     return right._replace(row_stride=row_stride, image_stride=image_stride, offset=offset, padding=0)
 
 
 def _row_length_in_bytes(given: Situation) -> Layout:
     length = given.store.row_length
-    return _with_strides(given, length + -length % given.store.alignment) if length else given.layout()
+    return _with_strides(given, round_up(length, given.store.alignment)) if length else given.layout()
 
 
 def _row_length_in_unpadded_bytes(given: Situation) -> Layout:
@@ -94,7 +103,7 @@ def _skip_pixels_in_bytes(given: Situation) -> Layout:
 
 def _image_rounded_once(given: Situation) -> Layout:
     unpadded = given.layout(alignment=1).image_stride
-    return _with_strides(given, given.layout().row_stride, unpadded + -unpadded % given.store.alignment)
+    return _with_strides(given, given.layout().row_stride, round_up(unpadded, given.store.alignment))
 
 
 def _blocks_rounded_down(given: Situation) -> Layout:
@@ -114,24 +123,24 @@ def _stride_in_whole_words(given: Situation) -> Layout:
 
 
 def _as_three_dimensional(given: Situation) -> Layout:
-    return given.layout((*given.size, 1, 1)[:3])
+    return given.layout(three_dimensions(given.size))
 
 
 def _skipped_images_applied(given: Situation) -> Layout:
     if len(given.size) == 3:
         return given.layout()
-    return given.layout((*given.size, 1, 1)[:3], image_height=0)
+    return given.layout(three_dimensions(given.size), image_height=0)
 
 
 def _rows_as_images(given: Situation) -> Layout:
-    layered = given.layout((given.size[0], 1, (*given.size, 1)[1]), skip_images=0)
+    width, height, _ = three_dimensions(given.size)
+    layered = given.layout((width, 1, height), skip_images=0)
     return given.layout()._replace(row_stride=layered.image_stride, padding=0)
 
 
 def _rows_contiguous(given: Situation) -> Layout:
-    return given.layout()._replace(
-        row_stride=given.layout(alignment=1, row_length=0, skip_pixels=0).row_bytes, padding=0
-    )
+    tight = given.layout(alignment=1, row_length=0, skip_pixels=0)
+    return given.layout()._replace(row_stride=tight.row_bytes, padding=0)
 
 
 def _images_contiguous(given: Situation) -> Layout:
@@ -171,20 +180,23 @@ def _block_dimensions_independent(given: Situation) -> Layout:
         "block_height": ("image_height", "skip_rows"),
         "block_depth": ("skip_images",),
     }
-    unset = {
-        field: 0 for dimension, fields in enables.items() if not getattr(store, dimension) for field in fields
-    }
+    unset: dict[str, int] = {}
+    for dimension, fields in enables.items():
+        if not getattr(store, dimension):
+            unset |= dict.fromkeys(fields, 0)
     return given.layout(**unset, block_width=block.width, block_height=block.height, block_depth=1)
 
 
 def _of_one_mode(field: str) -> Iterator[Mistake]:
-    name, fields = _NAMES.get(field, field.upper()), (field,)
+    """The mistakes that a driver can make with any one mode."""
+    name = _NAMES.get(field, field.upper())
+    fields = (field,)
     yield Mistake(f"{field}-ignored", f"{name} is ignored", fields, partial(_ignoring, fields))
     yield Mistake(
         f"{field}-from-opposite",
         f"{name} is taken from the {{opposite}} state",
         fields,
-        partial(_borrowing, fields),
+        partial(_from_opposite, fields),
     )
     if field in COUNTS:
         yield Mistake(f"{field}-one-high", f"{name} is one too high", fields, partial(_off_by, field, 1))
@@ -264,7 +276,12 @@ _ROWS = (
     ),
     Mistake("clipped-stride", "the row stride comes from the clipped width", _ROW_LENGTH, _clipped_stride),
     Mistake("rows-contiguous", "each row is taken to follow the last directly", (), _rows_contiguous),
-    Mistake("2d-skips-ignored", "SKIP_PIXELS and SKIP_ROWS are ignored", (), partial(_ignoring, _SKIPS[:2])),
+    Mistake(
+        "2d-skips-ignored",
+        "SKIP_PIXELS and SKIP_ROWS are ignored",
+        (),
+        partial(_ignoring, ("skip_pixels", "skip_rows")),
+    ),
     Mistake("skips-ignored", "all skips are ignored", (), partial(_ignoring, _SKIPS)),
     Mistake(
         "row_length-and-skips-ignored",
@@ -278,13 +295,13 @@ _ROWS = (
         "addresses-from-opposite",
         "addresses come from the {opposite} state",
         (),
-        partial(_borrowing, ("alignment", *COUNTS)),
+        partial(_from_opposite, ("alignment", *COUNTS)),
     ),
     Mistake(
         "modes-from-opposite",
         "every mode comes from the {opposite} state",
         (),
-        partial(_borrowing, ("alignment", *COUNTS, *_SWITCHES[:2])),
+        partial(_from_opposite, ("alignment", *COUNTS, "swap_bytes", "lsb_first")),
     ),
     Mistake(
         "block-dimensions-independent",

@@ -38,6 +38,7 @@ class Store(NamedTuple):
 
     def updated(self, **modes: int) -> "Store":
         """A copy with some modes changed."""
+        # The same as `_replace`, which is too slow for the planner.
         values = list(self)
         for name, value in modes.items():
             values[_POSITIONS[name]] = value
@@ -83,6 +84,7 @@ class Parameter:
         return self.field not in (*BLOCK_MODES, "reverse_rows")
 
     def accepts(self, value: int) -> bool:
+        """Whether glPixelStorei takes the value without an error."""
         if self.field == "alignment":
             return value in ALIGNMENTS
         return self.is_boolean or value >= 0

@@ -3,6 +3,7 @@
 import re
 from typing import NamedTuple
 
+from reference.arithmetic import divide_rounding_up
 from reference.formats import PixelFormat, pixel_format
 
 # How many pixels share a chroma sample, across and down.
@@ -15,6 +16,8 @@ _DEPTH = "(?P<bits>9|10|12|14|16)?(?P<order>LE|BE)?"
 
 
 class Plane(NamedTuple):
+    """One image of a frame, such as its luma."""
+
     name: str
     pixels: PixelFormat
     across: int = 1
@@ -22,13 +25,16 @@ class Plane(NamedTuple):
     """`across` by `down` pixels of the frame share one pixel of the plane."""
 
     def size(self, width: int, height: int) -> tuple[int, int]:
-        return -(-width // self.across), -(-height // self.down)
+        """The plane's width and height in a frame of this size."""
+        return divide_rounding_up(width, self.across), divide_rounding_up(height, self.down)
 
 
 class PlanarFormat(NamedTuple):
+    """The planes of a frame, in their order in memory."""
+
     planes: tuple[Plane, ...]
     bits: int = 8
-    """Of a sample. One of more than 8 takes two bytes."""
+    """The bits of a sample. A sample of more than 8 takes two bytes."""
     uses_high_bits: bool = False
     is_big_endian: bool = False
 
@@ -47,7 +53,10 @@ def _samples(format_name: str, bits: int) -> PixelFormat:
 
 
 def planar_format(key: str) -> PlanarFormat | None:
-    """For a name of FFmpeg, GStreamer, libyuv or V4L2, in capitals and without its prefix or underscores."""
+    """The format with a name from FFmpeg, GStreamer, libyuv or V4L2, or None.
+
+    `key` is the name in capitals, without its prefix and underscores.
+    """
     key = _FOURCCS.get(key, key)
     sampling = "|".join(_SUBSAMPLING)
     # In I410 and Y410, the 10 counts bits.
@@ -55,7 +64,8 @@ def planar_format(key: str) -> PlanarFormat | None:
         return _with_details(frame_format(match["sampling"], int(match["bits"] or 8)), match)
     if match := re.fullmatch(f"GBR(?P<alpha>A)?P{_DEPTH}", key):
         bits = int(match["bits"] or 8)
-        return _with_details(PlanarFormat(tuple(Plane(c, _samples("RED", bits)) for c in "GBR"), bits), match)
+        planes = tuple(Plane(name, _samples("RED", bits)) for name in "GBR")
+        return _with_details(PlanarFormat(planes, bits), match)
     if match := re.fullmatch("(?P<kind>[PI])(?P<sampling>[024])(?P<bits>10|12|16)(?P<order>LE|BE)?", key):
         frame = frame_format(
             _BY_DIGIT[match["sampling"]], int(match["bits"]), interleaved=match["kind"] == "P"
@@ -70,6 +80,7 @@ def planar_format(key: str) -> PlanarFormat | None:
 
 
 def _with_details(frame: PlanarFormat, match: re.Match[str]) -> PlanarFormat:
+    """The frame with the alpha plane and the byte order that its name asks for."""
     planes = frame.planes
     if match.groupdict().get("alpha"):
         planes += (Plane("A", planes[0].pixels),)

@@ -5,6 +5,8 @@ from enum import StrEnum
 
 
 class Strength(StrEnum):
+    """How firmly the specification demands a rule."""
+
     REQUIRED = "REQUIRED"
     """Breaking it is a failure."""
     AMBIGUOUS = "AMBIGUOUS"
@@ -15,6 +17,8 @@ class Strength(StrEnum):
 
 @dataclass(frozen=True)
 class Rule:
+    """One statement about GL's behaviour, with the sections of the specification that make it."""
+
     name: str
     strength: Strength
     section: str
@@ -334,8 +338,10 @@ _UNDEFINED = (
     ),
 )
 
+_BY_STRENGTH = {Strength.REQUIRED: _REQUIRED, Strength.AMBIGUOUS: _AMBIGUOUS, Strength.UNDEFINED: _UNDEFINED}
+
 RULES = {
     name: Rule(name, strength, section, text)
-    for strength, rows in zip(Strength, (_REQUIRED, _AMBIGUOUS, _UNDEFINED), strict=True)
+    for strength, rows in _BY_STRENGTH.items()
     for name, section, text in rows
 }

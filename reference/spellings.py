@@ -138,25 +138,30 @@ _OPENCV_CHANNELS = ("RED", "RG", "BGR", "BGRA")
 
 
 def bare(text: str) -> str:
-    """Without what a language binding puts in front: GL_, gl., GLES30.GL_, QImage:: and so on."""
+    """A name without what a language binding puts in front: GL_, gl., GLES30.GL_, QImage:: and so on."""
     return re.sub("^GL_", "", re.split(r"\.|::", text.strip())[-1], flags=re.IGNORECASE)
 
 
 def _key(text: str) -> str:
+    """A name in the form in which names are compared: bare, in capitals, and without separators."""
     return re.sub(r"[\s_-]", "", bare(text)).upper()
 
 
 def _short_keys(name: str) -> list[str]:
+    """The keys of the usual abbreviations of a GL name."""
     plain = _key(_VENDOR.sub("", name))
     return [plain, plain.removeprefix("COMPRESSED"), plain.replace("UNSIGNED", "U")]
 
 
 def gl_name(text: str, names: Iterable[str]) -> str:
     """The name that `text` spells, or an empty string. Letter case, underscores and vendors do not count."""
-    listed, key = list(names), _key(text)
-    exact = [name for name in listed if _key(name) == key]
+    listed = list(names)
+    key = _key(text)
+    for name in listed:
+        if _key(name) == key:
+            return name
     short = _key(_VENDOR.sub("", text.strip()))
-    return next(iter(exact or (name for name in listed if short in _short_keys(name))), "")
+    return next((name for name in listed if short in _short_keys(name)), "")
 
 
 def _by_key(table: dict[str, str]) -> dict[str, str]:
@@ -178,14 +183,22 @@ def format_names(text: str) -> tuple[str, ...]:
     """
     if name := gl_name(text, [*FORMATS, *ALL_BLOCK_FORMATS]):
         return (name,)
-    key = _key(_VENDOR.sub("", text.strip()))
+    meaning = _foreign_meaning(_key(_VENDOR.sub("", text.strip())))
+    if not meaning:
+        return ()
+    format_word, *type_names = meaning.split()
+    name = gl_name(format_word, [*FORMATS, *ALL_BLOCK_FORMATS])
+    return (name, *type_names) if name else ()
+
+
+def _foreign_meaning(key: str) -> str:
+    """What another library's name means, written like the keys of `_FORMATS`; or an empty string."""
     unprefixed = _LIBRARY_PREFIX.sub("", key)
     undecorated = _DECORATION.sub("", unprefixed)
-    meanings = (_FORMAT_WORDS.get(one) for one in (key, unprefixed, undecorated))
-    meaning = next(filter(None, meanings), "") or _astc(undecorated) or _channels(unprefixed) or _opencv(key)
-    first, *rest = meaning.split() or [""]
-    name = gl_name(first, [*FORMATS, *ALL_BLOCK_FORMATS])
-    return (name, *rest) if name else ()
+    for word in (key, unprefixed, undecorated):
+        if word in _FORMAT_WORDS:
+            return _FORMAT_WORDS[word]
+    return _astc(undecorated) or _channels(unprefixed) or _opencv(key)
 
 
 def _unprefixed(text: str) -> str:
@@ -195,6 +208,7 @@ def _unprefixed(text: str) -> str:
 
 
 def planar_format_named(text: str) -> PlanarFormat | None:
+    """The planar format that a name from a video library means, or None."""
     return planar_format(_unprefixed(text))
 
 
@@ -226,7 +240,7 @@ def _astc(key: str) -> str:
 
 
 def _channels(key: str) -> str:
-    """Names such as R16G16_SFLOAT and rgba8unorm."""
+    """The meaning of a name such as R16G16_SFLOAT or rgba8unorm."""
     match = re.fullmatch(r"([RGBA]+(8|16|32)(?:[RGBA]\2)*)([A-Z]*?)(?:(?<=UNORM)SRGB)?", key)
     if not match:
         return ""
@@ -243,6 +257,7 @@ def _channels(key: str) -> str:
 
 
 def _opencv(key: str) -> str:
+    """The meaning of a name such as CV_8UC3."""
     match = re.fullmatch(r"(CV\d+[USF])C([1-4])", key)
     if not match or match[1] not in _TYPE_WORDS:
         return ""

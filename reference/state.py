@@ -25,6 +25,7 @@ class PixelStoreState:
         return self._stores["unpack"]
 
     def get(self, name: str) -> int:
+        """glGetIntegerv. Raises `InputError` for a parameter that the context does not have."""
         parameter = _parameter(name)
         if not self.profile.has(parameter.requires):
             raise InputError(f"{parameter.name} does not exist in this version of {self.profile.api}")
@@ -49,7 +50,7 @@ class PixelStoreState:
         if not math.isfinite(value):
             raise InputError(f"the result of glPixelStoref with {value} is undefined")
         if _parameter(name).is_boolean:
-            return self.store_i(name, value != 0)
+            return self.store_i(name, int(value != 0))
         if abs(value) >= _INT_LIMIT or value % 1 == 0.5:
             raise InputError(f"the rounding of {value} by glPixelStoref is undefined")
         return self.store_i(name, round(value))

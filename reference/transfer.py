@@ -22,9 +22,12 @@ class Rows:
     __slots__ = ("_length", "_starts", "_swap_size")
 
     def __init__(self, layout: Layout, starts: Sequence[int]) -> None:
-        self._starts, self._length, self._swap_size = starts, layout.row_bytes, layout.swap_size
+        self._starts = starts
+        self._length = layout.row_bytes
+        self._swap_size = layout.swap_size
 
     def read(self, memory: bytes) -> bytes:
+        """The pixels, tightly packed and unswapped."""
         length = self._length
         # A view is slower to slice, but spares a large image one copy.
         source = memoryview(memory) if length > _LONG_ROW else memory
@@ -35,7 +38,9 @@ class Rows:
         """A copy of `memory` with the values written."""
         if self._swap_size > 1:
             values = _swapped(values, self._swap_size)
-        result, length, done = bytearray(memory), self._length, 0
+        result = bytearray(memory)
+        length = self._length
+        done = 0
         for start in self._starts:
             result[start : start + length] = values[done : done + length]
             done += length
@@ -68,7 +73,7 @@ Places = Rows | Bits
 
 
 def places(layout: Layout, pointer: int = 0) -> Places:
-    """Where the pixels are in memory that begins `pointer` bytes before the pointer."""
+    """Where the pixels are in some memory, if the transfer's pointer is at offset `pointer` in it."""
     if layout.is_bitmap:
         return Bits(layout.addresses() + 8 * pointer)
     return Rows(layout, layout.row_addresses(pointer))
@@ -79,7 +84,7 @@ def as_array(data: bytes) -> Bytes:
 
 
 def scatter(memory: bytes, addresses: Addresses, values: bytes, *, is_bitmap: bool) -> bytes:
-    """A copy of `memory` with a value at each address. Of an index, a bitmap keeps the lowest bit."""
+    """A copy of `memory` with a value at each address. A bitmap takes the lowest bit of each value."""
     if is_bitmap:
         bits = np.unpackbits(as_array(memory))
         bits[addresses] = as_array(values) & 1

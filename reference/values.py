@@ -1,7 +1,7 @@
 """What the bytes of a pixel mean as numbers. It tells a rounded value from a misplaced one."""
 
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,8 +12,21 @@ Numbers = NDArray[np.float64]
 
 _PACKED_ONES: dict[tuple[int, ...], tuple[int, ...]] = {
     (11, 11, 10): (0x3C0, 0x3C0, 0x1E0),
-    (9, 9, 9): (0x100,) * 3,
+    (9, 9, 9): (0x100, 0x100, 0x100),
 }
+"""The fields of 1.0 in the packed float types, by their widths."""
+_MANTISSA_BITS = {32: 23, 16: 10, 11: 6, 10: 5, 9: 8, 8: 8}
+"""By the width of a float component."""
+
+
+class _Mapping(NamedTuple):
+    """How the components of one format become those of another."""
+
+    in_destination: list[int]
+    in_source: list[int]
+    """Both are the positions of the components that the two formats share."""
+    defaults: NDArray[Any]
+    """The destination's pixel for (0, 0, 0, 1)."""
 
 
 def decode(data: bytes, pixels: PixelFormat) -> Numbers:
@@ -36,19 +49,19 @@ def convert(data: bytes, source: PixelFormat, destination: PixelFormat) -> bytes
     that fit, or have the same encoding on both sides.
     """
     given = _components(data, source)
-    kept, taken, defaults = _mapping(source, destination)
-    result = np.empty((len(given), len(defaults)), defaults.dtype)
-    result[:] = defaults
-    result[:, kept] = given[:, taken]
+    mapping = _mapping(source, destination)
+    result = np.empty((len(given), len(mapping.defaults)), mapping.defaults.dtype)
+    result[:] = mapping.defaults
+    result[:, mapping.in_destination] = given[:, mapping.in_source]
     return join(result, destination.type)
 
 
 def convert_extremes(data: bytes, source: PixelFormat, destination: PixelFormat) -> bytes:
     """Like `convert`, for components that are all 0 or 1, which every unsigned or float encoding keeps."""
     given = decode(data, source) > 0.5
-    kept, taken, defaults = _mapping(source, destination)
-    is_one = np.tile(defaults != 0, (len(given), 1))
-    is_one[:, kept] = given[:, taken]
+    mapping = _mapping(source, destination)
+    is_one = np.tile(mapping.defaults != 0, (len(given), 1))
+    is_one[:, mapping.in_destination] = given[:, mapping.in_source]
     return join(np.where(is_one, ones(destination), 0), destination.type)
 
 
@@ -62,18 +75,20 @@ def ones(pixels: PixelFormat) -> Numbers:
 
 
 @cache
-def _mapping(source: PixelFormat, destination: PixelFormat) -> tuple[list[int], list[int], NDArray[Any]]:
-    """Where the shared components are in the destination and in the source, and the default pixel."""
-    given, wanted, type_ = source.format.components, destination.format.components, destination.type
+def _mapping(source: PixelFormat, destination: PixelFormat) -> _Mapping:
+    given = source.format.components
+    wanted = destination.format.components
+    type_ = destination.type
     shared = [name for name in wanted if name in given]
     is_normalized = type_.encoding != "float" and not whole(destination).all()
     one = ones(destination) if is_normalized else 1
     defaults = np.where([name == "A" for name in wanted], one, 0).astype(element_type(type_))
-    return [wanted.index(name) for name in shared], [given.index(name) for name in shared], defaults
+    return _Mapping([wanted.index(name) for name in shared], [given.index(name) for name in shared], defaults)
 
 
 @cache
 def element_type(type_: Type) -> np.dtype[Any]:
+    """The numpy type of one element. That of a packed type is its whole word."""
     kind = "u" if type_.fields else {"unsigned": "u", "bit": "u", "signed": "i", "float": "f"}[type_.encoding]
     return np.dtype(f"{kind}{type_.size}")
 
@@ -112,8 +127,7 @@ def steps(pixels: PixelFormat) -> Numbers:
     type_ = pixels.type
     bits = np.array(list(pixels.component_bits.values()))
     if type_.encoding == "float":
-        mantissas = {32: 23, 16: 10, 11: 6, 10: 5, 9: 8, 8: 8}
-        return np.array([2.0 ** -mantissas[width] for width in bits])
+        return np.array([2.0 ** -_MANTISSA_BITS[width] for width in bits])
     magnitude_bits = bits - 1 if type_.encoding == "signed" else bits
     gaps: Numbers = 1 / (2.0**magnitude_bits - 1)
     return gaps
@@ -121,6 +135,7 @@ def steps(pixels: PixelFormat) -> Numbers:
 
 @cache
 def _shifts(type_: Type) -> NDArray[Any]:
+    """The position of the lowest bit of each field in a packed word."""
     widths = np.array(type_.fields)
     ends = np.cumsum(widths)
     shifts: NDArray[Any] = ends - widths if type_.is_reversed else 8 * type_.size - ends
@@ -128,6 +143,7 @@ def _shifts(type_: Type) -> NDArray[Any]:
 
 
 def _packed_floats(fields: NDArray[Any], shared_exponent: NDArray[Any], type_: Type) -> Numbers:
+    """The numbers that the fields of 5_9_9_9 or 10F_11F_11F stand for."""
     if type_.fields == (9, 9, 9):
         scaled: Numbers = fields * 2.0 ** (shared_exponent[:, None].astype(np.int64) - 24)
         return scaled

@@ -1,0 +1,9 @@
+"""Rounding whole numbers up."""
+
+
+def divide_rounding_up(value: int, divisor: int) -> int:
+    return (value + divisor - 1) // divisor
+
+
+def round_up(value: int, multiple: int) -> int:
+    return (value + multiple - 1) // multiple * multiple
