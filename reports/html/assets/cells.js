@@ -18,25 +18,31 @@ function cellOf(column, rowIndex) {
   const caveats = cell.caveats.filter(({ finding }) => !isHiddenAsLegacy(finding));
   const isRare = caveats.every(({ rarity, finding }) => rarity === RARE || finding.legacy);
   const hidden = cell.caveats.length - caveats.length;
-  return { ...cell, caveats, hidden, state: !caveats.length ? "works" : isRare ? "rare" : "except" };
+  let state = "except";
+  if (!caveats.length) state = "works";
+  else if (isRare) state = "rare";
+  return { ...cell, caveats, hidden, state };
 }
 
 /** The conditions that a cell names. Under "Broken", narrower ones would only distract. */
 function conditionsOf({ state, caveats }) {
-  const telling = state === "broken" ? caveats.filter(({ breaks }) => breaks) : caveats;
-  const all = ["fails", "unsupported"].includes(state) ? [] : [...new Set(present(telling.map(({ words }) => words)))];
+  if (state === "fails" || state === "unsupported") return [];
+  const relevant = state === "broken" ? caveats.filter(({ breaks }) => breaks) : caveats;
+  const all = distinct(present(relevant.map(({ words }) => words)));
   // "A and B" says nothing new beside "A".
-  return all.filter((words) => !words.split(" and ").some((part) => part !== words && all.includes(part)));
+  const isRedundant = (words) => words.split(" and ").some((part) => part !== words && all.includes(part));
+  return all.filter((words) => !isRedundant(words));
 }
 
-/** A GL name breaks only if it is wider than the cell. */
+/** Text that wraps between words. A GL name is split only if it is wider than the cell. */
 const wholeWords = (text) =>
   text.split(" ").map((word, index) => [index > 0 && " ", h("span.word", breakable(word))]);
 
-function cellLink(cell, column, row, room) {
+/** The contents of a cell: a link that opens its dialog. */
+function cellLink(cell, column, row, mostConditions) {
   const { sign, word } = STATES[cell.state];
   const conditions = conditionsOf(cell);
-  const rest = conditions.length - room;
+  const rest = conditions.length - mostConditions;
   return h(
     `a.cell.${cell.state}`,
     { href: fragment({ ...NO_DIALOG, driver: column.label, row }), title: cellTally(cell) },
@@ -46,7 +52,7 @@ function cellLink(cell, column, row, room) {
       h(
         "span.conditions",
         h("small", cell.state === "broken" ? "in ordinary use, with " : "except with "),
-        wholeWords(conditions.slice(0, room).join("; ")),
+        wholeWords(conditions.slice(0, mostConditions).join("; ")),
         rest > 0 && [" ", h("small.more", `+${rest} more`)],
       ),
     ],
@@ -81,9 +87,11 @@ function cellDialog(column, row) {
 }
 
 function caveatItem({ finding, words, breaks }) {
+  let title = `With ${words}`;
+  if (breaks) title = words ? `In ordinary use, with ${words}` : "In ordinary use";
   return h(
     "li",
-    h("p.title", breaks ? `In ordinary use${words && `, with ${words}`}` : `With ${words}`, legacyTag(finding)),
+    h("p.title", title, legacyTag(finding)),
     h("p", severityTag(finding), " ", findingLink(finding)),
     finding.workaround && h("p", h("strong", "Workaround: "), finding.workaround),
   );

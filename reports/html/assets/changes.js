@@ -5,10 +5,12 @@ function renderChanges() {
 }
 
 function comparisonPanel({ earlier, later, regressions, fixes }) {
-  const [before, after] = [report.columns[earlier], report.columns[later]];
-  const versions = [before, after].map((column) => column.contexts[0]?.version);
+  const before = report.columns[earlier];
+  const after = report.columns[later];
+  const oldVersion = before.contexts[0]?.version;
+  const newVersion = after.contexts[0]?.version;
   const remarks = [
-    versions[0] !== versions[1] && `From ${versions[0]} to ${versions[1]}.`,
+    oldVersion !== newVersion && `From ${oldVersion} to ${newVersion}.`,
     regressions.failing && `Failing in both: ${counted(regressions.failing, "case")}.`,
     regressions.unjudged && `Failing now, with no earlier verdict: ${counted(regressions.unjudged, "case")}.`,
     fixes.unjudged && `Failing earlier, with no verdict now: ${counted(fixes.unjudged, "case")}.`,

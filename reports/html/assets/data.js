@@ -9,6 +9,7 @@ const RARE = 2;
 /** For each bug, the worst first, its findings on all drivers. */
 const bugs = [];
 
+/** A cell from the list that stores it. A row that was not run is stored as null. */
 function readCell(column, stored) {
   const [state, passed, failed, warned, unsupported, numbers] = stored ?? ["absent", 0, 0, 0, 0, []];
   return { state, passed, failed, warned, unsupported, caveats: numbers.map((n) => column.caveats[n]) };
@@ -19,10 +20,12 @@ const bySeverity = (a, b) => severities.indexOf(a.severity) - severities.indexOf
 
 report.columns.forEach((column, columnIndex) => {
   column.index = columnIndex;
-  [column.name, ...column.qualifiers] = column.label.split(" · ");
+  const [name, ...qualifiers] = column.label.split(" · ");
+  Object.assign(column, { name, qualifiers });
   column.findings.forEach((finding, index) => {
     Object.assign(finding, { column, index, rows: [] });
-    (bugs[finding.bug] ??= []).push(finding);
+    bugs[finding.bug] ??= [];
+    bugs[finding.bug].push(finding);
   });
   column.caveats = column.caveats.map(([index, words, rarity, breaks]) => {
     return { finding: column.findings[index], words, rarity, breaks };
@@ -35,6 +38,7 @@ report.columns.forEach((column, columnIndex) => {
 });
 for (const findings of bugs) findings.sort(bySeverity);
 
+/** A promise of all the attachments, once the first has been asked for. */
 let inflated;
 
 /** The evidence and the long texts of a finding, which are stored deflated. */

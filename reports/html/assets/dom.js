@@ -1,6 +1,9 @@
 // Building elements. Every string becomes a text node, so nothing from a result can be markup.
 
 const byId = (id) => document.getElementById(id);
+const distinct = (items) => [...new Set(items)];
+
+/** The items of nested lists, without the falsy ones. So `condition && element` is an optional child. */
 const present = (children) => children.flat(Infinity).filter(Boolean);
 
 /** h("a.chip.known", {href}, "text", child): the attributes are optional, and falsy children are dropped. */
@@ -26,8 +29,11 @@ const counted = (value, noun, plural = `${noun}s`) => `${number(value)} ${value 
 const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 const mark = (sign) => h("span.mark", { "aria-hidden": "true" }, sign);
 
-/** Lets a narrow place wrap a GL name between its words. */
-const breakable = (name) => name.split(/(?<=[_/])(?!\*)|(?<=[a-z])(?<!\bgl)(?=[A-Z])/).map((part) => [part, h("wbr")]);
+/** After "_" or "/" unless "*" follows, and before a capital inside a name unless it follows "gl". */
+const WORD_BOUNDARY = /(?<=[_/])(?!\*)|(?<=[a-z])(?<!\bgl)(?=[A-Z])/;
+
+/** A GL name that may wrap between its words. */
+const breakable = (name) => name.split(WORD_BOUNDARY).map((part) => [part, h("wbr")]);
 
 /** A description list of the [label, value] pairs that have a value. */
 function facts(pairs) {
@@ -82,7 +88,10 @@ function copyButton(label, text) {
       const copied = document.execCommand("copy");
       field.remove();
       button.focus();
-      if (!copied) return say("The browser refused");
+      if (!copied) {
+        say("The browser refused");
+        return;
+      }
     }
     say("Copied");
   }

@@ -1,4 +1,4 @@
-// Who each driver is, where it ran, and why some cases gave no verdict.
+// What each driver is, where it ran, and why some cases gave no verdict.
 
 function renderDrivers() {
   fill(byId("driver-cards"), shownColumns().map(driverCard));
@@ -39,7 +39,8 @@ function driverCard(column) {
   );
 }
 
-/** Thousands of hidden elements would otherwise be rebuilt at each keystroke of a search. */
+/** A <details> that is filled when first opened.
+ * Thousands of hidden elements would otherwise be rebuilt at each keystroke of a search. */
 function lazyDetails(summary, build) {
   const details = h("details", h("summary", summary));
   details.addEventListener("toggle", () => details.append(...present([build()])), { once: true });

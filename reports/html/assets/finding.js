@@ -7,10 +7,10 @@ async function findingDialog(column, name) {
   if (!finding) return null;
   const attachment = await attachmentOf(finding);
   const picture = attachment.evidence && memoryPicture(attachment.evidence);
-  const expandable = (label, text, open) =>
+  const expandable = (label, text, { open = false } = {}) =>
     text && h("details", { open }, h("summary", label), listing(text));
   return {
-    context: [...new Set([column.renderer, column.version, ...column.qualifiers])].join(" · "),
+    context: distinct([column.renderer, column.version, ...column.qualifiers]).join(" · "),
     title: finding.title,
     body: [
       h("p.outcome", finding.status === "Fail" && severityTag(finding), findingTags(finding)),
@@ -24,8 +24,8 @@ async function findingDialog(column, name) {
       ]),
       attachment.calls && [h("h3", "The calls that matter"), listing(attachment.calls)],
       h("h3", "What went wrong"),
-      picture ? [picture, expandable("As text", attachment.detail, false)] : listing(attachment.detail),
-      expandable("What the driver printed", attachment.driverOutput, !picture),
+      picture ? [picture, expandable("As text", attachment.detail)] : listing(attachment.detail),
+      expandable("What the driver printed", attachment.driverOutput, { open: !picture }),
       h("h3", "Extent"),
       extentFacts(finding, attachment),
       h("h3", "Reproduce"),
@@ -37,7 +37,7 @@ async function findingDialog(column, name) {
         attachment.cSource && copyButton("Copy the C file", attachment.cSource),
         attachment.cSource && downloadLink("Download the C file", `${finding.name}.c`, attachment.cSource),
       ),
-      expandable(`${finding.name}.c`, attachment.cSource, false),
+      expandable(`${finding.name}.c`, attachment.cSource),
     ],
   };
 }

@@ -17,9 +17,13 @@ function shownBugs(columns) {
   return bugs.map((findings) => findings.filter(isShown)).filter((findings) => findings.length);
 }
 
+function searchedTexts(finding) {
+  const { column, name, title, when, diagnosis, rule, rows } = finding;
+  return [column.label, name, title, when, diagnosis, rule, finding.case, ...rows];
+}
+
 function renderFindings() {
-  const texts = (f) => [f.column.label, f.name, f.title, f.when, f.diagnosis, f.rule, f.case, ...f.rows];
-  const shown = shownBugs(shownColumns()).filter((findings) => matchesSearch(findings.flatMap(texts)));
+  const shown = shownBugs(shownColumns()).filter((findings) => matchesSearch(findings.flatMap(searchedTexts)));
   const filtered = shown.length < bugs.length ? `${shown.length} of ` : "";
   byId("findings-summary").textContent = `${filtered}${counted(bugs.length, "finding")}`;
   const group = ([severity, words]) => {
@@ -31,20 +35,22 @@ function renderFindings() {
 
 function bugItem(findings) {
   const [first] = findings;
-  const when = first.knownIssue ? `${first.when}; ${RARITY_WORDS[first.rarity]}` : RARITY_WORDS[first.rarity];
+  const rarity = RARITY_WORDS[first.rarity];
+  // A finding's own title names its conditions. That of a known issue names the cause instead.
+  const when = first.knownIssue ? `${first.when}; ${rarity}` : capitalised(rarity);
   return h(
     "li",
     h(
       "div",
       h("p.title", findingLink(first), findingTags(findings.find((one) => one.unexpected) ?? first)),
-      h("p.quiet", first.knownIssue ? when : capitalised(when)),
+      h("p.quiet", when),
     ),
     driverNames(findings) || h("span.quiet.extent", first.extent),
   );
 }
 
 function driverNames(findings) {
-  const labels = [...new Set(findings.map(({ column }) => column.label.replace(/ · (.*)/, " ($1)")))];
+  const labels = distinct(findings.map(({ column }) => column.label.replace(/ · (.*)/, " ($1)")));
   const drivers = report.columns.length;
   const text = labels.length === drivers && drivers > 3 ? `all ${drivers} drivers` : labels.join(", ");
   return drivers > 1 && h("span.quiet.extent", `on ${text}`);
@@ -57,11 +63,11 @@ function severityTag({ severity, status }) {
 
 const legacyTag = (finding) => finding.legacy && h("span.tag", "Legacy");
 
+function expectationTag({ knownIssue, unexpected }) {
+  if (knownIssue) return h("span.tag", "Known issue");
+  return unexpected ? h("span.tag.new", "New") : h("span.tag", "Expected");
+}
+
 function findingTags(finding) {
-  const standing = finding.knownIssue ? "Known issue" : finding.unexpected ? "New" : "Expected";
-  return [
-    finding.status !== "Fail" && severityTag(finding),
-    legacyTag(finding),
-    h(standing === "New" ? "span.tag.new" : "span.tag", standing),
-  ];
+  return [finding.status !== "Fail" && severityTag(finding), legacyTag(finding), expectationTag(finding)];
 }

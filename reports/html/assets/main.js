@@ -2,6 +2,7 @@
 
 const dialog = byId("dialog");
 const SWITCHES = ["modern", "problems", "differences"];
+/** The fragment of the view that the page shows now, without its dialog. */
 let drawnPage;
 
 function update(changes) {
@@ -26,10 +27,14 @@ function drawPage() {
 async function drawDialog() {
   const wanted = location.hash;
   const column = report.columns.find(({ label }) => label === view.driver);
-  const content =
-    column && (view.finding ? await findingDialog(column, view.finding) : cellDialog(column, view.row));
+  let content = null;
+  if (column) content = view.finding ? await findingDialog(column, view.finding) : cellDialog(column, view.row);
+  // The reader may have gone elsewhere while the finding was being inflated.
   if (wanted !== location.hash) return;
-  if (!content) return dialog.close();
+  if (!content) {
+    dialog.close();
+    return;
+  }
   const close = h("button", { type: "button", onclick: () => dialog.close() }, "Close");
   const title = h("h2", { id: "dialog-title" }, content.title);
   const body = h("div.body", { tabindex: -1 }, content.body);
@@ -74,7 +79,8 @@ function buildControls() {
   byId("api").append(...report.apis.map((api) => h("option", api)));
   byId("api").addEventListener("change", ({ target }) => update({ api: target.value }));
   const alone = report.columns.length < 2;
-  byId("columns").hidden = byId("differences").parentElement.hidden = alone;
+  byId("columns").hidden = alone;
+  byId("differences").parentElement.hidden = alone;
   byId("search").addEventListener("input", ({ target }) => update({ search: target.value }));
   for (const name of SWITCHES) {
     byId(name).addEventListener("change", ({ target }) => update({ [name]: target.checked }));
@@ -89,7 +95,10 @@ function showControlValues() {
   for (const name of SWITCHES) byId(name).checked = view[name];
 }
 
-dialog.addEventListener("close", () => dialog.open || update(NO_DIALOG));
+dialog.addEventListener("close", () => {
+  // The event comes late, and another dialog may be open by then.
+  if (!dialog.open) update(NO_DIALOG);
+});
 // Only the backdrop belongs to the dialog element itself.
 dialog.addEventListener("mousedown", (event) => {
   if (event.target !== dialog) return;
@@ -98,8 +107,8 @@ dialog.addEventListener("mousedown", (event) => {
 });
 window.addEventListener("hashchange", followUrl);
 window.addEventListener("keydown", (event) => {
-  if (event.key !== "/" || event.ctrlKey || event.metaKey || dialog.open || event.target === byId("search"))
-    return;
+  const isSlash = event.key === "/" && !event.ctrlKey && !event.metaKey;
+  if (!isSlash || dialog.open || event.target === byId("search")) return;
   event.preventDefault();
   byId("search").focus();
 });

@@ -47,9 +47,15 @@ function emptyMatrix(columns) {
   return h("p.empty", reason, h("button.link", { type: "button", onclick: reset }, "Show everything"));
 }
 
+/** How many conditions fit into a cell. */
+function conditionsPerCell(columnCount) {
+  if (columnCount === 1) return 4;
+  return columnCount <= 4 ? 2 : 1;
+}
+
 function matrixTable(columns, rows) {
-  const room = columns.length > 4 ? 1 : columns.length > 1 ? 2 : 4;
-  const links = rows.map(({ name, cells }) => cells.map((cell, x) => cellLink(cell, columns[x], name, room)));
+  const most = conditionsPerCell(columns.length);
+  const links = rows.map(({ name, cells }) => cells.map((cell, x) => cellLink(cell, columns[x], name, most)));
   const table = h(
     `table.matrix${columns.length > 1 ? ".several" : ""}`,
     h("thead", h("tr", h("th", { scope: "col" }, capitalised(view.rows)), columns.map(columnHeader))),
@@ -72,11 +78,11 @@ function matrixTable(columns, rows) {
 
 function columnHeader(column) {
   const pooled = view.api && !isNarrowed(column) && "all APIs: an older result";
-  const details = new Set(present([column.version, column.qualifiers, pooled]));
+  const details = distinct(present([column.version, column.qualifiers, pooled]));
   return h(
     "th",
     { scope: "col", title: column.renderer },
     column.name,
-    [...details].map((text) => [" ", h("small", text)]),
+    details.map((text) => [" ", h("small", text)]),
   );
 }

@@ -42,7 +42,7 @@ function memoryPicture(evidence) {
     choose(chosen);
   }
   const lines = memoryLines(bytes, evidence.row_bytes);
-  const folded = foldIdleLines(lines, chosen);
+  const folded = foldIntactLines(lines, chosen);
   draw(folded);
   const toggle = h("input", { type: "checkbox", onchange: () => draw(toggle.checked ? lines : folded) });
 
@@ -72,32 +72,39 @@ function describeByte({ offset, meaning, role, expected, actual, wrong }) {
 /** Splits the bytes into lines, each an array indexed by column. Long rows wrap; many short ones share a line. */
 function memoryLines(bytes, rowBytes) {
   let stride = rowBytes > 0 ? rowBytes : LONGEST_LINE;
-  const busy = bytes.filter((byte) => !isIdle(byte)).length;
-  if (busy / stride > MOST_LINES && stride < LONGEST_LINE) stride *= Math.floor(LONGEST_LINE / stride);
+  const shownRows = bytes.filter((byte) => !isIntactCanary(byte)).length / stride;
+  if (shownRows > MOST_LINES && stride < LONGEST_LINE) stride *= Math.floor(LONGEST_LINE / stride);
   const width = Math.min(stride, LONGEST_LINE);
   const lines = [];
   for (const byte of bytes) {
-    const column = (((byte.offset % stride) + stride) % stride) % width;
+    const column = modulo(byte.offset, stride) % width;
     if (column === 0 || !lines.length) lines.push([]);
     lines.at(-1)[column] = byte;
   }
   return lines;
 }
 
-const isIdle = (byte) => byte.role === "outside" && !byte.wrong;
+/** Unlike %, this is never negative. The canaries before the pointer have negative offsets. */
+const modulo = (value, divisor) => ((value % divisor) + divisor) % divisor;
+
+const isIntactCanary = (byte) => byte.role === "outside" && !byte.wrong;
 
 /** Replaces each long stretch of intact canaries by its number of bytes. */
-function foldIdleLines(lines, kept) {
-  const idle = (line) => !line || line.every((byte) => isIdle(byte) && byte !== kept);
+function foldIntactLines(lines, kept) {
+  const isIntact = (line) => !line || line.every((byte) => isIntactCanary(byte) && byte !== kept);
   const folded = [];
   lines.forEach((line, y) => {
-    if (![lines[y - 1], line, lines[y + 1]].every(idle)) folded.push(line);
-    else if (typeof folded.at(-1) === "number") folded[folded.length - 1] += line.flat().length;
-    else folded.push(line.flat().length);
+    // An intact line beside one that matters stays, as context.
+    const canFold = [lines[y - 1], line, lines[y + 1]].every(isIntact);
+    const byteCount = present(line).length;
+    if (!canFold) folded.push(line);
+    else if (typeof folded.at(-1) === "number") folded[folded.length - 1] += byteCount;
+    else folded.push(byteCount);
   });
   return folded;
 }
 
+/** The grid of the "expected" or the "actual" bytes. `first` is the byte at which the keyboard enters it. */
 function memorySide(side, lines, first, choose) {
   const rows = [];
   function byteElement(byte) {

@@ -16,7 +16,7 @@ function renderVerdicts() {
   );
 }
 
-/** Drivers that share their code share their advice, which is then given once. */
+/** Lists of the columns with equal keys. Drivers that share their code get the same advice, given once. */
 function grouped(columns, keyOf) {
   const groups = new Map();
   for (const column of columns) {
@@ -26,6 +26,7 @@ function grouped(columns, keyOf) {
   return [...groups.values()];
 }
 
+/** Pairs of what to avoid, in words, and the finding that is the reason. */
 function toAvoid(column) {
   const pairs = viewOf(column).avoid.map(([words, index]) => [words, column.findings[index]]);
   return pairs.filter(([, finding]) => !isHiddenAsLegacy(finding));
@@ -35,7 +36,8 @@ const namedToAvoid = (column) => toAvoid(column).slice(0, report.mostToAvoid);
 
 function adviceGroup(columns) {
   const { tone, statement } = viewOf(columns[0]);
-  const scope = view.api && (isNarrowed(columns[0]) ? `On ${view.api}` : "Over all APIs");
+  let scope = "";
+  if (view.api) scope = isNarrowed(columns[0]) ? `On ${view.api}` : "Over all APIs";
   return h(
     `li.advice.${tone}`,
     h("p.statement", mark(TONE_SIGNS[tone]), h("span", statement, " ", scope && h("span.tag", scope))),

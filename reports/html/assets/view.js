@@ -33,16 +33,16 @@ function fragment(changes) {
 
 const shownColumns = () => report.columns.filter((column) => !view.hide.includes(column.label));
 
-/** A result that has no table for each API is shown whole. */
+/** Whether a column shows only the chosen API. An older result has no table for each, and is shown whole. */
 const isNarrowed = (column) => Boolean(view.api) && view.api in column.views;
 const viewOf = (column) => column.views[isNarrowed(column) ? view.api : ""];
 const isHiddenAsLegacy = (finding) => view.modern && finding.legacy;
 
 /** Whether every word of the search occurs in one of the texts. GL_ and the letter case do not count. */
 function matchesSearch(...texts) {
-  const haystack = texts.flat().join("\n").toLowerCase();
+  const searched = texts.flat().join("\n").toLowerCase();
   const words = view.search.toLowerCase().split(/\s+/);
-  return words.every((word) => haystack.includes(word.replace(/^gl_/, "")));
+  return words.every((word) => searched.includes(word.replace(/^gl_/, "")));
 }
 
 function findingLink(finding, text = finding.title) {
