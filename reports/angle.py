@@ -6,12 +6,17 @@ from pathlib import Path
 from typing import NamedTuple
 
 PLATFORM = 0x3202
-_TYPE, _DEVICE_TYPE, _NATIVE_PLATFORM = 0x3203, 0x3209, 0x348F
+"""EGL_PLATFORM_ANGLE_ANGLE. The names of the three attributes below begin with EGL_PLATFORM_ANGLE_."""
+_TYPE = 0x3203
+_DEVICE_TYPE = 0x3209
+_NATIVE_PLATFORM = 0x348F
 _ON_EGL = (_DEVICE_TYPE, 0x348E)
 _SURFACELESS = (_NATIVE_PLATFORM, 0x31DD)
 
 
 class Backend(NamedTuple):
+    """A graphics API that ANGLE can run on."""
+
     renderer: str
     """A pattern for GL_RENDERER."""
     extension: str
@@ -23,8 +28,9 @@ class Backend(NamedTuple):
 
     def attempts(self, platform: str) -> list[tuple[int, ...]]:
         """Lists of attributes to try in turn."""
-        headless = [self.attributes + self.headless] if self.headless and platform == "linux" else []
-        return [*headless, self.attributes]
+        if self.headless and platform == "linux":
+            return [self.attributes + self.headless, self.attributes]
+        return [self.attributes]
 
 
 BACKENDS = {

@@ -40,6 +40,8 @@ class Severity(StrEnum):
 
 @dataclass
 class ContextInfo:
+    """What the context of one API reports about itself."""
+
     version_string: str
     version: tuple[int, int]
     extensions: list[str]
@@ -59,6 +61,8 @@ class DeviceInfo:
 
 @dataclass
 class DriverInfo:
+    """The driver that a run tested, and how it was reached."""
+
     name: str
     route: str
     vendor: str
@@ -78,6 +82,8 @@ class DriverInfo:
 
 @dataclass
 class PlanInfo:
+    """Which cases a run was to try."""
+
     level: str
     apis: list[str]
     selection: str
@@ -90,7 +96,7 @@ class PlanInfo:
 
 @dataclass
 class Evidence:
-    """A window on the memory, or the texels, that came out wrong."""
+    """The part of the memory, or of the texels, that came out wrong."""
 
     subject: str
     """What the bytes are, such as "client memory"."""
@@ -104,6 +110,7 @@ class Evidence:
     roles: list[str]
     """For each byte: pixel, padding, skipped, outside or unchecked."""
     meanings: list[str]
+    """For each byte, in words, what it holds."""
     wrong: list[int]
     """Indices of the wrong bytes."""
 
@@ -177,10 +184,10 @@ class Finding:
     entry_points: list[str] = field(default_factory=list)
     formats: list[str] = field(default_factory=list)
     cases: int = 0
-    """All that it accounts for, those held back included."""
+    """How many cases it accounts for, those held back included."""
     held_back: int = 0
     unexpected: int = 0
-    """Those of its cases that neither a known issue nor the baseline expects."""
+    """How many of its cases neither a known issue nor the baseline expects."""
     symptom: str = ""
     """What kind of thing went wrong, in the comparator's fixed words. Empty in older results."""
     traits: dict[str, str] = field(default_factory=dict)
@@ -199,7 +206,7 @@ class Finding:
     severity: Severity | None = field(default=None, compare=False)
     """It follows from the other fields, and `load_result` derives it for results that lack it."""
     issue_entry: IssueEntry | None = None
-    """What would accept it as a known issue, if it is not one."""
+    """The entry that would accept it as a known issue. None if it is one already."""
 
 
 @dataclass

@@ -19,11 +19,13 @@ MAX_RESULT_BYTES = 32 << 20
 
 
 def save_result(result: RunResult, folder: Path) -> None:
+    """Write result.json into the folder."""
     document = {"format_version": FORMAT_VERSION, **field_values(result)}
     write_atomically(folder / RESULT_FILE, json.dumps(document, default=field_values) + "\n")
 
 
 def load_result(folder: Path) -> RunResult:
+    """Read the folder's result.json. Raises InputError if it is missing, damaged or from a newer format."""
     path = folder / RESULT_FILE
     try:
         document = _read_json(path)
@@ -70,15 +72,22 @@ def _check_values(result: RunResult) -> None:
     plan = result.plan
     if not 1 <= plan.fraction_start <= plan.fraction:
         raise InputError(f"there is no shard {plan.fraction_start} of {plan.fraction}")
-    counts = [result.untriaged, *result.counts.values(), *(note.cases for note in result.notes)]
-    for rows in (rows for one in (result.matrix, *result.matrix_by_api.values()) for rows in one.values()):
-        counts += (min(cell.passed, cell.failed, cell.warned, cell.unsupported) for cell in rows.values())
-    counts += (min(finding.cases, finding.held_back, finding.unexpected) for finding in result.findings)
-    if min(counts, default=0) < 0:
+    if min(_all_counts(result)) < 0:
         raise InputError("a count of cases is negative")
     for index, finding in enumerate(result.findings):
         if finding.evidence and not _is_consistent(finding.evidence):
             raise InputError(f"findings[{index}].evidence should describe the same bytes in every field")
+
+
+def _all_counts(result: RunResult) -> list[int]:
+    counts = [result.untriaged, *result.counts.values(), *(note.cases for note in result.notes)]
+    for matrix in (result.matrix, *result.matrix_by_api.values()):
+        for rows in matrix.values():
+            for cell in rows.values():
+                counts += (cell.passed, cell.failed, cell.warned, cell.unsupported)
+    for finding in result.findings:
+        counts += (finding.cases, finding.held_back, finding.unexpected)
+    return counts
 
 
 def _is_consistent(evidence: Evidence) -> bool:

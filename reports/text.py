@@ -18,32 +18,45 @@ def printable(text: str) -> str:
 
 
 def one_line(text: str) -> str:
+    """Printable text with single spaces and no line break."""
     return " ".join(printable(text).split())
 
 
 def counted(number: int, noun: str) -> str:
+    """Such as "1 case" or "1,024 cases"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def listed(words: list[str]) -> str:
-    return " and ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))
+    """Such as "a, b and c"."""
+    if len(words) < 2:
+        return "".join(words)
+    return f"{', '.join(words[:-1])} and {words[-1]}"
+
+
+def with_conditions(subject: str, conditions: list[str]) -> str:
+    """Such as "glBitmap with a and b". Either part may be missing."""
+    parts = [subject, listed(conditions)]
+    return " with ".join(part for part in parts if part)
 
 
 def abridged(names: list[str], limit: int) -> str:
+    """The first `limit` names, and how many more there are."""
     rest = f" and {len(names) - limit:,} more" if len(names) > limit else ""
     return ", ".join(names[:limit]) + rest
 
 
 def title(finding: Finding) -> str:
-    """That of its known issue, which names the cause, if it has one."""
+    """The title to show: that of the finding's known issue, which names the cause, or else its own."""
     return finding.known_issue or finding.title
 
 
 def trigger(finding: Finding) -> str:
     """The command of the minimal case, and the conditions that the failure needs."""
-    entry = [*finding.case.split("."), ""][1]
+    _, _, after_api = finding.case.partition(".")
+    entry, _, _ = after_api.partition(".")
     command = "gl" + entry if entry in ENTRIES else ""
-    return " with ".join(filter(None, (command, listed(finding.necessary))))
+    return with_conditions(command, finding.necessary)
 
 
 def workaround(finding: Finding) -> tuple[str, str]:
@@ -57,7 +70,7 @@ def workaround(finding: Finding) -> tuple[str, str]:
 
 
 def without_repeats(output: str) -> str:
-    """A driver that loops may print one line thousands of times."""
+    """A driver's output with each repeated line given once. One that loops may print thousands."""
     runs = ((line, len(list(run))) for line, run in groupby(output.splitlines()))
     return "\n".join(f"{line}  [{count} times]" if count > 1 and line else line for line, count in runs)
 

@@ -35,15 +35,20 @@ _IMPLIED = {
 
 
 class Usability(StrEnum):
+    """Whether a program can use one row of the matrix."""
+
     WORKS = "works"
     EXCEPT = "except"
+    """It works, except under the conditions of its caveats."""
     BROKEN = "broken"
+    """An ordinary use of it fails."""
     FAILS = "fails"
     """Nothing shows when it would work: a failure has no finding, or no case passed."""
     UNCLEAR = "unclear"
     """Every case met an ambiguous rule."""
     UNSUPPORTED = "unsupported"
     ABSENT = "absent"
+    """No case of it was run."""
 
 
 class Caveat(NamedTuple):
@@ -51,26 +56,28 @@ class Caveat(NamedTuple):
 
     finding: Finding
     words: str
-    """When it shows, less what the row itself says."""
+    """The conditions under which it shows, without those that the row implies."""
     rarity: Rarity
     breaks: bool
-    """Whether an ordinary use of the row is enough."""
+    """Whether an ordinary use of the row is enough to meet it."""
     needs_illegal_call: bool
 
 
 class Support(NamedTuple):
+    """How far one row of the matrix works."""
+
     state: Usability
     caveats: list[Caveat]
     """Those that a program is likeliest to meet come first."""
 
 
 class Table:
-    """The verdicts on the rows of one run, over all its APIs or on one."""
+    """How far each row of one run's matrix works, over all its APIs or on one."""
 
     def __init__(self, result: RunResult, api: str = "") -> None:
         self.result = result
-        self.is_narrowed = bool(api) and (bool(result.matrix_by_api) or api not in _tested(result))
-        """False also for a result that has no matrix for each API, which then speaks for all."""
+        self.is_narrowed = bool(api) and (bool(result.matrix_by_api) or api not in _tested_apis(result))
+        """Whether the table is about one API. An old result has only one matrix, which serves for all."""
         self.matrix: Matrix = result.matrix_by_api.get(api, {}) if self.is_narrowed else result.matrix
         self.findings = [one for one in ranked(result.findings) if not self.is_narrowed or api in one.apis]
         self._apis = [api] if self.is_narrowed else list(result.driver.contexts)
@@ -78,28 +85,26 @@ class Table:
         self._legacy = {one.name for one in self.findings if is_legacy(one)}
 
     def _widened(self, finding: Finding) -> tuple[Condition, ...]:
-        """The minimal case sets one skip. If others cause the failure too, naming that one would mislead."""
+        """The finding's conditions, with "UNPACK_SKIP_*" for a skip if several skips cause the failure.
+
+        The minimal case sets only one of them, and naming that one would make the others look safe.
+        """
         needed = conditions(finding)
         skips = [one for one in needed if one.is_plain_mode and one.trait.startswith("skip_")]
-        if len(skips) != 1:
-            return tuple(needed)
-        stem = skips[0].words.rpartition("_")[0]
-        cells = self.matrix.get(PARAMETER_AXIS, {})
-        blamed = [
-            row for row, cell in cells.items() if row.startswith(stem) and finding.name in cell.findings
-        ]
-        return tuple(
-            one._replace(words=f"{stem}_*") if one in skips and blamed[1:] else one for one in needed
-        )
+        if len(skips) == 1:
+            (skip,) = skips
+            stem = skip.words.rpartition("_")[0]
+            cells = self.matrix.get(PARAMETER_AXIS, {})
+            blamed = [row for row in cells if row.startswith(stem) and finding.name in cells[row].findings]
+            if len(blamed) > 1:
+                needed[needed.index(skip)] = skip._replace(words=f"{stem}_*")
+        return tuple(needed)
 
     def support(self, axis: str, row: str) -> Support:
+        """The state of one row, with a caveat for each finding that counts against it."""
         cell = self.matrix.get(axis, {}).get(row, Cell())
         names = set(cell.findings)
-        caveats = [
-            Caveat(one, *_beyond(self.conditions[one.name], _implied_by(axis, row), row in one.parameters))
-            for one in self.findings
-            if one.name in names
-        ]
+        caveats = [self._caveat(one, axis, row) for one in self.findings if one.name in names]
         caveats.sort(
             key=lambda one: (
                 not one.breaks,
@@ -113,30 +118,49 @@ class Table:
             state = Usability.UNSUPPORTED
         return Support(state, caveats)
 
+    def _caveat(self, finding: Finding, axis: str, row: str) -> Caveat:
+        needed = self.conditions[finding.name]
+        remaining = _remaining(needed, _implied_by(axis, row), is_blamed=row in finding.parameters)
+        rarity = max((one.rarity for one in remaining), default=Rarity.ORDINARY)
+        if illegal := [one for one in remaining if one.trait == "illegal"]:
+            words = f"{illegal[0].words} (not properly refused)"
+            return Caveat(finding, words, rarity, breaks=False, needs_illegal_call=True)
+        narrowing = tuple(one for one in remaining if _narrows(one))
+        words = _in_few_words(narrowing or remaining)
+        return Caveat(finding, words, rarity, breaks=not narrowing, needs_illegal_call=False)
+
     def _lacks_command(self, name: str) -> bool:
-        """No case is planned for a command that an API never has."""
+        """Whether none of the table's APIs has the command. No case is then planned for it."""
         entry = ENTRIES.get(name.removeprefix("gl"))
         return entry is not None and all(entry.needs.on(api) is None for api in self._apis)
 
     def _is_about_lacked_name(self, caveat: Caveat) -> bool:
+        """Whether the bug is only that the driver accepts a parameter which its API does not have."""
         return any(one.value == "absent" for one in self.conditions[caveat.finding.name])
 
     def _state(self, cell: Cell, caveats: list[Caveat]) -> Usability:
         if any(caveat.breaks for caveat in caveats):
             return Usability.BROKEN
         if cell.failed:
-            if not cell.passed and caveats and all(self._is_about_lacked_name(one) for one in caveats):
-                return Usability.FAILS if self.result.untriaged else Usability.UNSUPPORTED
-            # The counts do not say which cells hold the failures that have no finding.
-            return (
-                Usability.EXCEPT if caveats and cell.passed and not self.result.untriaged else Usability.FAILS
-            )
-        if cell.passed or cell.warned:
-            return Usability.WORKS if cell.passed else Usability.UNCLEAR
+            return self._state_with_failures(cell, caveats)
+        if cell.passed:
+            return Usability.WORKS
+        if cell.warned:
+            return Usability.UNCLEAR
         return Usability.UNSUPPORTED if cell.unsupported else Usability.ABSENT
 
+    def _state_with_failures(self, cell: Cell, caveats: list[Caveat]) -> Usability:
+        # The counts do not say which cells hold the failures that have no finding, so any cell may.
+        if self.result.untriaged or not caveats:
+            return Usability.FAILS
+        if cell.passed:
+            return Usability.EXCEPT
+        if all(self._is_about_lacked_name(one) for one in caveats):
+            return Usability.UNSUPPORTED
+        return Usability.FAILS
 
-def _tested(result: RunResult) -> list[str]:
+
+def _tested_apis(result: RunResult) -> list[str]:
     return [api for api in result.plan.apis if api in result.driver.contexts]
 
 
@@ -152,38 +176,41 @@ class _Implied(NamedTuple):
 @lru_cache(maxsize=1024)
 def _implied_by(axis: str, row: str) -> _Implied:
     if axis == ENTRY_AXIS:
-        return _Implied(frozenset({"command", *(_VOLUMES if row.endswith("3D") else ())}))
+        targets = _VOLUMES if row.endswith("3D") else ()
+        return _Implied(frozenset({"command", *targets}))
     if axis == FORMAT_AXIS:
-        return _Implied(frozenset({"format", *(_COMPRESSED if row in BLOCK_FORMATS else ())}))
+        commands = _COMPRESSED if row in BLOCK_FORMATS else ()
+        return _Implied(frozenset({"format", *commands}))
     field = PARAMETERS[row].field if row in PARAMETERS else row
     mode = "blocks" if field in BLOCK_MODES else field
     return _Implied(frozenset({mode, *_IMPLIED.get(field, ())}), mode)
 
 
 @lru_cache(maxsize=4096)
-def _beyond(needed: tuple[Condition, ...], row: _Implied, is_blamed: bool) -> tuple[str, Rarity, bool, bool]:
-    """The fields of a caveat. `is_blamed` says that triage names the row among the finding's parameters."""
-    remaining = [one for one in needed if not _is_implied(one, row.conditions)]
-    own = {row.mode, *["padding"] * (row.mode == "alignment")}
-    if row.mode and not any(one.trait in own for one in needed):
-        # The minimal case sets another mode. The bug may need either, or the row may only have been nearby.
-        stand_ins = _stand_ins(needed)
-        remaining = [one for one in remaining if not _is_implied(one, stand_ins)]
-        are_skips = all(mode.startswith("skip_") for mode in (row.mode, *stand_ins))
-        if not (is_blamed or are_skips or any(map(_narrows, remaining))):
-            remaining = list(needed)
-    narrowing = list(filter(_narrows, remaining))
-    rarity = max((one.rarity for one in remaining), default=Rarity.ORDINARY)
-    if illegal := [one for one in remaining if one.trait == "illegal"]:
-        return f"{illegal[0].words} (not properly refused)", rarity, False, True
-    return _in_few_words(narrowing or remaining), rarity, not narrowing, False
+def _remaining(needed: tuple[Condition, ...], row: _Implied, *, is_blamed: bool) -> tuple[Condition, ...]:
+    """The conditions of a finding that are left for a program which uses the row.
+
+    `is_blamed` says that triage names the row among the finding's parameters.
+    """
+    remaining = tuple(one for one in needed if not _is_implied(one, row.conditions))
+    own_traits = {"alignment", "padding"} if row.mode == "alignment" else {row.mode}
+    if not row.mode or any(one.trait in own_traits for one in needed):
+        return remaining
+    # The minimal case sets another mode. The bug may need either, or the row may only have been nearby.
+    stand_ins = _stand_ins(needed)
+    remaining = tuple(one for one in remaining if not _is_implied(one, stand_ins))
+    are_skips = all(mode.startswith("skip_") for mode in (row.mode, *stand_ins))
+    if is_blamed or are_skips or any(map(_narrows, remaining)):
+        return remaining
+    return needed
 
 
 def _stand_ins(needed: tuple[Condition, ...]) -> frozenset[str]:
+    """The modes of a minimal case that another mode may replace: those that move rows, or its only one."""
     modes = frozenset(one.trait for one in needed if one.is_plain_mode or one.trait == "padding")
-    return modes & {*_STRIDES_AND_SKIPS, "padding", "alignment"} or (
-        modes if len(modes) == 1 else frozenset()
-    )
+    if moving_rows := modes & {*_STRIDES_AND_SKIPS, "padding", "alignment"}:
+        return moving_rows
+    return modes if len(modes) == 1 else frozenset()
 
 
 def _is_implied(one: Condition, implied: frozenset[str]) -> bool:
@@ -193,17 +220,18 @@ def _is_implied(one: Condition, implied: frozenset[str]) -> bool:
 
 
 def _narrows(one: Condition) -> bool:
-    """A second mode narrows a bug however ordinary it is: the row's own mode works without it."""
-    return bool(one.rarity) or one.is_plain_mode or one.trait == "padding"
+    """Whether a condition spares some ordinary uses of a row. A second mode does, however ordinary it is."""
+    return one.rarity is not Rarity.ORDINARY or one.is_plain_mode or one.trait == "padding"
 
 
-def _in_few_words(needed: list[Condition]) -> str:
+@lru_cache(maxsize=4096)
+def _in_few_words(needed: tuple[Condition, ...]) -> str:
     """The rarest conditions. Each is necessary, so leaving some out never makes a bad call look safe."""
     if any(one.trait == "blocks" for one in needed):
-        needed = [one for one in needed if one.value not in _COMPRESSED]
+        needed = tuple(one for one in needed if one.value not in _COMPRESSED)
     rarest = sorted(needed, key=lambda one: -one.rarity)[:_MOST_CONDITIONS]
     words = ("compressed data" if one.value in _COMPRESSED else one.words for one in needed if one in rarest)
-    # The reader has the direction from the row.
+    # The row already tells the reader the direction.
     return re.sub(r"\b(UN)?PACK_(COMPRESSED_)?", "", " and ".join(words))
 
 

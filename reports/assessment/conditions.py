@@ -19,6 +19,8 @@ from reports.records import Finding, Status
 
 
 class Condition(NamedTuple):
+    """One thing that a bug needs in order to show."""
+
     trait: str
     """As `cases.analysis.traits` names it, or a name of this module's, such as "command" or "illegal"."""
     words: str
@@ -35,7 +37,7 @@ _COMMANDS = {
         r"gl(Compressed|Texture|GetTexture|GetCompressed|Readn|CopyTex)\w*(?<!EXT)"
     ),
 }
-"""Any other is rare."""
+"""How often programs call each command. Any other command is rare."""
 COMPRESSED_COMMAND = "compressed"
 """The value of the condition that names a family of compressed commands."""
 _PROBE_WORDS = {
@@ -62,7 +64,7 @@ _RGBA8 = ("RGBA", "RGBA8")
 
 @lru_cache(maxsize=1024)
 def parsed(case_id: str) -> Case | None:
-    """None if this version cannot read the id, as with a result from a later one."""
+    """The case of an id. None if this version cannot read it, as with a result from a later one."""
     try:
         return parse_case(case_id)
     except InputError:
@@ -70,7 +72,7 @@ def parsed(case_id: str) -> Case | None:
 
 
 def conditions(finding: Finding) -> list[Condition]:
-    """All of them must hold for the bug to show."""
+    """The conditions of a finding. All of them must hold for the bug to show."""
     case = parsed(finding.case)
     if isinstance(case, Transfer):
         needed = _traits(finding, case)
@@ -90,20 +92,27 @@ def conditions(finding: Finding) -> list[Condition]:
 
 
 def _traits(finding: Finding, case: Transfer) -> Traits:
-    """Older results stored none. A minimal case keeps only what it needs, and padding by chance."""
-    found = dict(finding.traits) if finding.symptom else traits(case)
-    if not finding.symptom and _OLD_WORDS_FOR_PADDING not in finding.necessary:
-        found.pop("padding", None)
-    # Nor may other formats have been tried beside a crash, so the formats that failed have to tell.
-    is_untried = not finding.symptom or finding.status is not Status.FAIL
-    is_particular = isinstance(case.subject.pixels, PixelFormat) and "swap_bytes" not in found
-    if is_untried and is_particular and _RGBA_BYTES not in (str(case.subject.pixels), *finding.formats):
+    """The traits that the bug needs."""
+    is_old_result = not finding.symptom
+    if is_old_result:
+        # It stored no traits. Its minimal case has only those that it needs, and padding by chance.
+        found = traits(case)
+        if _OLD_WORDS_FOR_PADDING not in finding.necessary:
+            found.pop("padding", None)
+    else:
+        found = dict(finding.traits)
+    # Triage may not have tried other formats for an old result or a crash. The format then counts as
+    # needed, unless plain RGBA failed too.
+    formats_are_untried = is_old_result or finding.status is not Status.FAIL
+    format_may_matter = isinstance(case.subject.pixels, PixelFormat) and "swap_bytes" not in found
+    rgba_fails = _RGBA_BYTES in (str(case.subject.pixels), *finding.formats)
+    if formats_are_untried and format_may_matter and not rgba_fails:
         found.setdefault("format", "")
     return found
 
 
 def _with_limits(found: list[Condition], finding: Finding) -> list[Condition]:
-    """A bug that is confined to some sizes is less likely to be met than one that any large image shows."""
+    """Add the sizes to which the bug is confined, if any. They make it less likely to be met."""
     if "size" in finding.limits and "size" not in finding.traits:
         return [*found, Condition("size", finding.limits["size"], Rarity.OCCASIONAL)]
     return found
@@ -114,25 +123,25 @@ def _command_rarity(name: str) -> Rarity:
 
 
 def _command(finding: Finding, case: Transfer, needed: Traits) -> Condition:
+    """The condition that names the failing command, or the kind of commands that fail."""
     entry = case.subject.entry
     name = "gl" + entry.name
     if "entry" in needed:
         return Condition("command", name, _command_rarity(name), value=name)
-    names = dict.fromkeys((name, *finding.entry_points))
+    failing = {one: ENTRIES.get(one.removeprefix("gl"), entry) for one in (name, *finding.entry_points)}
     if entry.only:
         # Other commands fail only with its unusual format, which is not among the conditions.
-        names = {one: None for one in names if ENTRIES.get(one.removeprefix("gl"), entry).only}
-    commonest = min(names, key=_command_rarity)
-    rarity = _command_rarity(commonest)
-    families = {ENTRIES.get(one.removeprefix("gl"), entry).family for one in names}
+        failing = {one: row for one, row in failing.items() if row.only}
+    rarity = min(map(_command_rarity, failing))
+    families = {row.family for row in failing.values()}
     if entry.family in (UPLOAD, QUERY) and case.subject.target.name == "cube":
         # Only unusual commands take this target, and the target is named already.
         rarity = Rarity.ORDINARY
-    if rarity and not entry.family.compressed:
-        if len(names) > 1:
+    if rarity is not Rarity.ORDINARY and not entry.family.compressed:
+        if len(failing) > 1:
             return Condition("command", f"commands like {name}", rarity)
         return Condition("command", name, rarity, value=name)
-    if len(families) > 1 and not rarity:
+    if len(families) > 1 and rarity is Rarity.ORDINARY:
         return Condition("command", "transfers", rarity)
     if entry.family.compressed:
         return Condition("command", entry.family.name, rarity, value=COMPRESSED_COMMAND)
@@ -142,6 +151,7 @@ def _command(finding: Finding, case: Transfer, needed: Traits) -> Condition:
 
 
 def _of_traits(case: Transfer, needed: Traits) -> Iterator[Condition]:
+    """A condition for each needed trait, except those that another condition covers."""
     covered = {"entry", "format", *BLOCK_MODES}
     if "memory" in needed or ("shift" in needed and case.memory.is_buffer):
         covered.add("buffer")
@@ -153,7 +163,7 @@ def _of_traits(case: Transfer, needed: Traits) -> Iterator[Condition]:
     if blocks := [needed[name] for name in BLOCK_MODES if name in needed]:
         is_plain = set(blocks) == {"set"}
         words = "block parameters" if is_plain else "partly set block parameters"
-        yield Condition("blocks", words, Rarity.RARE, is_plain)
+        yield Condition("blocks", words, Rarity.RARE, is_plain_mode=is_plain)
     if refused:
         is_memory = case.memory.fit == "short" or case.memory.argument
         words = condition(case, "memory", case.memory.name) if is_memory else _REFUSED.get(refused.rule, "")
@@ -169,8 +179,9 @@ def _of_trait(case: Transfer, key: str, value: str) -> Condition:
     rarity = row.rarity_of(value)
     if key == "shift":
         return Condition(key, "a buffer offset" if case.memory.is_buffer else "an unaligned pointer", rarity)
-    if key == "size" and max(size := case.subject.size) > _LONGEST_USUAL_SIDE:
-        return Condition(key, f"an image as large as {'x'.join(map(str, size))}", Rarity.OCCASIONAL)
+    if key == "size" and max(case.subject.size) > _LONGEST_USUAL_SIDE:
+        size = "x".join(map(str, case.subject.size))
+        return Condition(key, f"an image as large as {size}", Rarity.OCCASIONAL)
     words = row.about(value).short_words or condition(case, key, value)
     if row.kind is not TraitKind.MODE:
         return Condition(key, words, rarity, value=value)
@@ -180,7 +191,10 @@ def _of_trait(case: Transfer, key: str, value: str) -> Condition:
 
 
 def _format(finding: Finding, case: Transfer, needed: Traits) -> Iterator[Condition]:
-    """Shrinking prefers RGBA8, so a bug that is confined to other formats spares that one."""
+    """The conditions on the client format and the internal one.
+
+    Shrinking prefers RGBA8, so a minimal case in another format shows that RGBA8 works.
+    """
     internal, pixels = case.subject.internal, case.subject.pixels
     is_plain = format_class(internal, pixels) in PLAIN_CLASSES
     if case.subject.entry.only or (is_plain and "format" not in needed):
@@ -213,23 +227,28 @@ def _format_words(finding: Finding, case: Transfer) -> tuple[str, str]:
     if isinstance(pixels, BlockFormat):
         return stored or client or str(pixels), ""
     if not client:
-        # Without triage's words, the half that all failing formats share.
-        halves = zip(*(name.partition("/")[::2] for name in (str(pixels), *finding.formats)), strict=True)
-        shared = [half[0] for half in halves if half[0] and len(set(half)) == 1]
+        # Triage gave no words, so name the format or the type that all the failures share.
+        failing = [name.partition("/") for name in (str(pixels), *finding.formats)]
+        formats = {format_name for format_name, _, _ in failing}
+        types = {type_name for _, _, type_name in failing}
+        shared = [names.pop() for names in (formats, types) if len(names) == 1]
         client = "/".join(shared) or f"formats such as {pixels}"
     return client, stored
 
 
 def _of_probe(probe: Probe) -> Iterator[Condition]:
+    """The conditions of a test of glPixelStore itself."""
     if words := _PROBE_WORDS.get(probe.kind, probe.kind.replace("-", " ")):
         is_rare = probe.kind in _PROBE_WORDS and probe.kind != "contexts"
         trait = "illegal" if probe.kind in ("absent", "other-names", "begin-end") else "value"
         yield Condition(trait, words, Rarity.RARE if is_rare else Rarity.OCCASIONAL, value=probe.kind)
-    if not (parameter := PARAMETERS.get(probe.parameter)):
+    parameter = PARAMETERS.get(probe.parameter)
+    if not parameter:
         return
     yield Condition(parameter.field, parameter.name, TRAITS[parameter.field].rarity, is_plain_mode=True)
     value = probe_value(probe) if probe.value else parameter.initial
+    largest_usual = 1 if parameter.is_boolean else _LARGEST_USUAL_COUNT
     if not parameter.accepts(round(value)):
         yield Condition("illegal", "an illegal value", Rarity.RARE)
-    elif value % 1 or not 0 <= value <= (1 if parameter.is_boolean else _LARGEST_USUAL_COUNT):
+    elif value != round(value) or not 0 <= value <= largest_usual:
         yield Condition("value", f"a value like {value:.10g}", Rarity.RARE)

@@ -15,14 +15,16 @@ _LAYERS = (
 )
 """Drivers that run on another, and where their renderer strings name it."""
 _DETAILS = re.compile(r" \(|/PCIe?\b|/SSE2|,| Direct3D| OpenGL Engine| Device\b|(?<!\(R)(?<!\(TM)(?<!\(tm)\)")
+"""Where the details begin in a renderer string. The bracket that closes "(R)" or "(TM)" is not one."""
 _VERSION = re.compile(r"(Mesa|ANGLE|NVIDIA|Build|Metal -) \d[\w.+-]*")
 _API_VERSION = re.compile(r"^(OpenGL ES )?\d\.\d\S* ")
 _QUALIFIERS: tuple[Callable[[RunResult], str], ...] = (
     lambda result: driver_version(result.driver),
     lambda result: ", ".join(f"{option} {value}" for option, value in result.driver.selection.items()),
     lambda result: result.host,
-    lambda result: result.started[:19].replace("T", " "),
+    lambda result: result.started[: len("YYYY-MM-DDThh:mm:ss")].replace("T", " "),
 )
+"""What can tell two runs of one driver apart, in the order in which it is tried."""
 
 
 def gpu_name(renderer: str) -> str:
@@ -32,7 +34,7 @@ def gpu_name(renderer: str) -> str:
 
 
 def layer_and_gpu(renderer: str) -> tuple[str, str]:
-    """The layer is empty unless the driver runs on another."""
+    """The two names in a renderer string, such as "zink" and "llvmpipe". The layer may be empty."""
     renderer = one_line(renderer)
     for layer, pattern in _LAYERS:
         if match := re.match(pattern, renderer):
@@ -53,18 +55,30 @@ def driver_version(driver: DriverInfo) -> str:
 
 def run_labels(results: list[RunResult]) -> list[str]:
     """A name for each run, with as much of version, device, host and time as tells it from the others."""
-    labels = [
-        gpu_name(driver.renderer) if driver.name == "default" and driver.renderer else one_line(driver.name)
-        for driver in (result.driver for result in results)
-    ]
+    labels = [_driver_label(result.driver) for result in results]
     for qualifier in _QUALIFIERS:
-        values = [one_line(qualifier(result)) for result in results]
-        variants = Counter(label for label, _ in set(zip(labels, values, strict=True)))
-        labels = [
-            f"{label} · {value}" if value and variants[label] > 1 else label
-            for label, value in zip(labels, values, strict=True)
-        ]
-    return [
-        f"{label} · {labels[:index].count(label) + 1}" if labels.count(label) > 1 else label
-        for index, label in enumerate(labels)
-    ]
+        labels = _qualified(labels, [one_line(qualifier(result)) for result in results])
+    return _numbered(labels)
+
+
+def _driver_label(driver: DriverInfo) -> str:
+    if driver.name == "default" and driver.renderer:
+        return gpu_name(driver.renderer)
+    return one_line(driver.name)
+
+
+def _qualified(labels: list[str], values: list[str]) -> list[str]:
+    """Each label with its value added, where runs with that label differ in the value."""
+    pairs = list(zip(labels, values, strict=True))
+    distinct_values = Counter(label for label, _ in set(pairs))
+    return [f"{label} · {value}" if value and distinct_values[label] > 1 else label for label, value in pairs]
+
+
+def _numbered(labels: list[str]) -> list[str]:
+    """The labels, with a number added to those that are still alike."""
+    seen: Counter[str] = Counter()
+    numbered = []
+    for label in labels:
+        seen[label] += 1
+        numbered.append(f"{label} · {seen[label]}" if labels.count(label) > 1 else label)
+    return numbered

@@ -17,8 +17,8 @@ SEVERITY_WORDS = {
 _MEMORY_RULES = ("memory-bounds", "untouched-memory")
 _ERROR_RULES = ("bad-value", "unknown-name")
 _MEMORIES = ("client memory", "pixel buffer")
-_NOT_OURS = ("outside", "skipped")
-"""The roles of the bytes that belong to the caller."""
+_CALLERS_BYTES = ("outside", "skipped")
+"""The roles of the bytes that a driver must leave alone."""
 
 
 def severity(finding: Finding) -> Severity:
@@ -47,14 +47,15 @@ def harm(finding: Finding) -> str:
 
 
 def _writes_astray(finding: Finding) -> bool:
+    """Whether the evidence shows a changed byte of memory that is no part of the image."""
     found = finding.evidence
     if not found or found.subject not in _MEMORIES:
         return False
-    return any(found.roles[index] in _NOT_OURS for index in found.wrong)
+    return any(found.roles[index] in _CALLERS_BYTES for index in found.wrong)
 
 
 def rarity(finding: Finding) -> Rarity:
-    """That of its rarest condition."""
+    """How seldom programs meet a finding: the rarity of its rarest condition."""
     return max((one.rarity for one in conditions(finding)), default=Rarity.ORDINARY)
 
 
@@ -67,7 +68,7 @@ def is_legacy(finding: Finding) -> bool:
 
 
 def rank(finding: Finding) -> tuple[int, bool, int, int, str]:
-    """Sorts the worst harm first, and within it what programs are likeliest to meet."""
+    """A sort key: the worst harm first, and within it what programs are likeliest to meet."""
     rarities = [one.rarity for one in conditions(finding)]
     harm = list(Severity).index(severity(finding))
     return harm, is_legacy(finding), max(rarities, default=0), sum(rarities), finding.name

@@ -25,6 +25,8 @@ _PLATFORMS = {"Windows": "win32", "Darwin": "darwin"}
 
 
 class RunPair(NamedTuple):
+    """Two successive runs of one driver, and how they differ."""
+
     earlier: Run
     later: Run
     changes: Changes
@@ -71,6 +73,7 @@ def _bug_key(finding: Finding) -> str:
 
 
 def _column(run: Run, label: str, rows: dict[str, list[str]], apis: list[str], bugs: dict[str, int]) -> Plain:
+    """All that the page shows of one run. `bugs` numbers the bugs of all runs, by `_bug_key`."""
     result, driver = run.result, run.result.driver
     findings = ranked(result.findings)
     tables = ColumnTables(run, rows, apis, {found.name: number for number, found in enumerate(findings)})
@@ -149,14 +152,15 @@ def _note(note: Note) -> Plain:
 
 
 def _attachment(finding: Finding, result: RunResult) -> Plain:
-    driver, platform = result.driver, _PLATFORMS.get(result.system.partition(" ")[0], "linux")
+    driver = result.driver
+    platform = _PLATFORMS.get(result.system.partition(" ")[0], "linux")
     return {
         "calls": printable(calls_that_matter(finding, driver)),
         "after": _lines(finding.after),
         "irrelevant": _lines(finding.irrelevant),
         "entryPoints": finding.entry_points,
         "formats": finding.formats,
-        "evidence": finding.evidence and field_values(finding.evidence),
+        "evidence": field_values(finding.evidence) if finding.evidence else None,
         "detail": printable(finding.detail),
         "driverOutput": printable(without_repeats(finding.driver_output)),
         "cSource": printable(finding.c_source),

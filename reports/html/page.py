@@ -36,6 +36,7 @@ _SCRIPTS = (
 
 
 def render_page(runs: list[Run], comparisons: list[RunPair], notices: list[str]) -> str:
+    """The whole HTML document."""
     style = "\n".join(map(_asset, _STYLES))
     script = "\n".join(map(_asset, _SCRIPTS))
     # The C files and memory of hundreds of findings would be most of the page if not deflated.
@@ -52,16 +53,17 @@ def render_page(runs: list[Run], comparisons: list[RunPair], notices: list[str])
 
 
 def _without_script(run: Run, label: str) -> str:
-    """The verdict for viewers that block scripts, as some CI servers do."""
-    driver, verdict = run.result.driver, judge(run)
-    renderer = driver.renderer + (" (a software renderer)" if driver.software else "")
+    """The verdict as plain HTML, for viewers that block scripts, as some CI servers do."""
+    driver = run.result.driver
+    verdict = judge(run)
     table = Table(run.result)
-    found = (f"{title(one)} ({harm(one)}; {extent(one)})" for one in table.findings)
-    items = [*verdict.limits, *found]
+    renderer = f"{driver.renderer} (a software renderer)" if driver.software else driver.renderer
+    advice = str(advise(table, is_whole=is_whole(run)))
+    findings = [f"{title(one)} ({harm(one)}; {extent(one)})" for one in table.findings]
+    items = "".join(f"<li>{escape(one_line(item))}</li>" for item in (*verdict.limits, *findings))
     return (
         f"<h2>{escape(label)}: {verdict.headline}</h2><p>{escape(one_line(renderer))}</p>"
-        f"<p>{escape(one_line(str(advise(table, is_whole(run)))))}</p>"
-        f"<ul>{''.join(f'<li>{escape(one_line(item))}</li>' for item in items)}</ul>\n"
+        f"<p>{escape(one_line(advice))}</p><ul>{items}</ul>\n"
     )
 
 
@@ -74,4 +76,6 @@ def _json(data: object) -> str:
 
 
 def _digest(source: str) -> str:
-    return f"'sha256-{base64.b64encode(hashlib.sha256(source.encode()).digest()).decode()}'"
+    """The hash by which the content security policy allows an inline style or script."""
+    digest = hashlib.sha256(source.encode()).digest()
+    return f"'sha256-{base64.b64encode(digest).decode()}'"

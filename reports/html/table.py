@@ -13,10 +13,11 @@ from reports.text import one_line
 
 ALL_APIS = ""
 _ORDER = (*(f"gl{name}" for name in ENTRIES), *map(str, PIXEL_FORMATS.values()), *BLOCK_FORMATS)
-"""That of the catalogs, which begin with what most programs use."""
+"""The order of rows. It is that of the catalogs, which begin with what most programs use."""
 
 
 def row_names(runs: list[Run]) -> dict[str, list[str]]:
+    """The rows of each axis: every parameter, and the commands and formats that some run tried."""
     rows = {}
     for axis in AXES:
         names = {row for run in runs for row in run.result.matrix.get(axis, {})}
@@ -31,15 +32,20 @@ class ColumnTables:
     def __init__(
         self, run: Run, rows: dict[str, list[str]], apis: list[str], numbers: dict[str, int]
     ) -> None:
-        self._run, self._rows, self._numbers = run, rows, numbers
+        """`numbers` gives the index of each finding in the column, by its name."""
+        self._run = run
+        self._rows = rows
+        self._numbers = numbers
         self.caveats: dict[tuple[int, str, int, bool], int] = {}
-        tables = {api: Table(run.result, api) for api in (ALL_APIS, *apis)}
-        self.views = {
-            one_line(api): self._view(table) for api, table in tables.items() if table.is_narrowed or not api
-        }
+        """The index of each distinct caveat. Its key is the list that the page's script reads."""
+        self.views = {ALL_APIS: self._view(Table(run.result))}
+        for api in apis:
+            table = Table(run.result, api)
+            if table.is_narrowed:
+                self.views[one_line(api)] = self._view(table)
 
     def _view(self, table: Table) -> dict[str, Any]:
-        advice = advise(table, is_whole(self._run))
+        advice = advise(table, is_whole=is_whole(self._run))
         return {
             "cells": {
                 axis: [self._cell(table, axis, row) for row in names] for axis, names in self._rows.items()
@@ -50,6 +56,7 @@ class ColumnTables:
         }
 
     def _cell(self, table: Table, axis: str, row: str) -> list[Any] | None:
+        """A cell as a list, since names for its fields would make the page much larger."""
         state, caveats = table.support(axis, row)
         if state is Usability.ABSENT:
             return None

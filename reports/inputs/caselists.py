@@ -13,7 +13,7 @@ _LONGEST_ID = 1000
 
 
 def read_caselists(paths: Iterable[Path]) -> set[str]:
-    """Canonical ids. What follows an id on its line is ignored, so a failures.csv is a case list."""
+    """The canonical ids in the files. What follows an id is ignored, so a failures.csv is a case list."""
     places: dict[str, str] = {}
     for path in paths:
         for place, line in content_lines(path):
@@ -36,7 +36,8 @@ def _checked_id(text: str, place: str) -> str:
 def transfer_id(text: str) -> str:
     """The canonical spelling of a transfer's id, or an empty string if the text is none."""
     api, _, rest = text.partition(".")
-    if api.lower() not in APIS or text.count(".") + 1 < _PARTS_OF_A_TRANSFER or rest[:6].lower() == "state.":
+    has_enough_parts = text.count(".") + 1 >= _PARTS_OF_A_TRANSFER
+    if api.lower() not in APIS or not has_enough_parts or rest.lower().startswith("state."):
         return ""
     try:
         return read_case(f"{api.lower()}.{rest}").id

@@ -10,6 +10,8 @@ from reference import InputError
 
 _LONGEST_LINE = 1 << 16
 _LARGEST_TEXT = 4 << 20
+_SAMPLE_BYTES = 256
+"""How much of a file's start its encoding is guessed from."""
 _NOT_TEXT = "not text, or text in two encodings; save the file as UTF-8"
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
 _MARKS = (
@@ -31,8 +33,10 @@ def content_lines(path: Path) -> Iterator[tuple[str, str]]:
     try:
         with path.open("rb") as binary:
             # Ids are ASCII, so a legacy code page can matter only inside a comment.
-            text = io.TextIOWrapper(binary, _encoding(binary.peek(256)[:256]), errors="replace")
-            for number, line in enumerate(iter(lambda: text.readline(_LONGEST_LINE), ""), start=1):
+            text = io.TextIOWrapper(binary, _encoding(binary.peek(_SAMPLE_BYTES)), errors="replace")
+            number = 0
+            while line := text.readline(_LONGEST_LINE):
+                number += 1
                 place = f"{path}:{number}"
                 if len(line) == _LONGEST_LINE:
                     raise InputError(f"{place}: the line is over {_LONGEST_LINE} characters long")
@@ -51,13 +55,14 @@ def read_text(path: Path) -> str:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     if len(data) > _LARGEST_TEXT:
         raise InputError(f"{path}: the file is over {_LARGEST_TEXT >> 20} MiB")
-    text = io.TextIOWrapper(io.BytesIO(data), _encoding(data[:256]), errors="replace").read()
+    text = io.TextIOWrapper(io.BytesIO(data), _encoding(data), errors="replace").read()
     if "\0" in text:
         raise InputError(f"{path}: {_NOT_TEXT}")
     return _INVISIBLE.sub("", text).replace("\N{NO-BREAK SPACE}", " ")
 
 
 def cells(line: str) -> list[str]:
+    """The cells of a line, which commas, semicolons or tabs may separate."""
     return [unquoted(cell) for cell in _SEPARATOR.split(line)]
 
 
@@ -66,9 +71,13 @@ def unquoted(cell: str) -> str:
 
 
 def _content(line: str, place: str) -> str:
+    """A line without its comment and invisible marks. Empty if nothing of use is left."""
     if "\0" in line:
         raise InputError(f"{place}: {_NOT_TEXT}")
-    line = (line if line.isascii() and "\x1a" not in line else _INVISIBLE.sub("", line)).strip()
+    # Nearly all lines have no mark and no comment, and a file may have millions.
+    if not line.isascii() or "\x1a" in line:
+        line = _INVISIBLE.sub("", line)
+    line = line.strip()
     if "#" in line:
         line = _COMMENT.sub("", line).strip()
     if not line.strip(_QUOTES + ",; \t") or _SEPARATOR_HINT.fullmatch(line):
@@ -76,10 +85,13 @@ def _content(line: str, place: str) -> str:
     return line
 
 
-def _encoding(start: bytes) -> str:
+def _encoding(data: bytes) -> str:
+    """The encoding of a file that begins with the data."""
+    start = data[:_SAMPLE_BYTES]
     for mark, encoding in _MARKS:
         if start.startswith(mark):
             return encoding
+    # In UTF-16 without a mark, every other byte of ASCII text is zero.
     even_zeros, odd_zeros = start[::2].count(0), start[1::2].count(0)
     if abs(even_zeros - odd_zeros) > len(start) // 4 and 0 in start[:16]:
         return "utf-16-be" if even_zeros > odd_zeros else "utf-16-le"

@@ -29,6 +29,8 @@ _ABORTS = frozenset({Status.CRASH, Status.TIMEOUT})
 
 @dataclass(frozen=True)
 class Expectations:
+    """What the user's files say about the cases of a run."""
+
     baseline: dict[str, Status] = field(default_factory=dict)
     """The expected failures, by canonical case id in lower case."""
     skips: tuple[str, ...] = ()
@@ -37,7 +39,7 @@ class Expectations:
     known_issues: tuple[IssueFile, ...] = ()
     """The user's own. It takes triage to tell which failures they cover."""
 
-    def apply(self, case_id: str, observed: Status, known: bool) -> Status:
+    def apply(self, case_id: str, observed: Status, *, known: bool) -> Status:
         """The status to record. `known` says that a known issue covers the failure."""
         expected = self.baseline.get(case_id.lower())
         status = observed
@@ -62,14 +64,18 @@ class Expectations:
 
 
 def load_expectations(baseline: Files, skips: Files, flakes: Files) -> Expectations:
-    """Several files of a kind are read as if they were joined."""
+    """Read the files. Several of one kind are read as if they were joined."""
     return Expectations(
-        _read_baseline(_lines(baseline)), _read_patterns(_lines(skips)), _read_patterns(_lines(flakes))
+        baseline=_read_baseline(_lines(baseline)),
+        skips=_read_patterns(_lines(skips)),
+        flakes=_read_patterns(_lines(flakes)),
     )
 
 
 def _lines(files: Files) -> Iterator[tuple[str, str]]:
-    for path in [files] if isinstance(files, Path) else files or ():
+    if isinstance(files, Path):
+        files = [files]
+    for path in files or ():
         yield from content_lines(path)
 
 
@@ -88,12 +94,14 @@ def _is_same_failure(observed: Status, expected: Status | None) -> bool:
 def _read_baseline(lines: Iterable[tuple[str, str]]) -> dict[str, Status]:
     baseline: dict[str, Status] = {}
     for place, line in lines:
-        case_id, word, *_ = *cells(line), ""
+        case_id, *others = cells(line)
+        word = others[0] if others else ""
         if word.lower() in _COLUMN_TITLES:
             continue
         if not word or not _CASE_ID.fullmatch(case_id):
             raise InputError(f"{place}: expected a case id, a comma and a status, but found {line[:200]!r}")
-        status, key = _status(word, place), (transfer_id(case_id) or case_id).lower()
+        status = _status(word, place)
+        key = (transfer_id(case_id) or case_id).lower()
         # The last line wins, so a failures.csv can be appended to the baseline that it was run against.
         if _is_failure(status):
             baseline[key] = status
@@ -126,12 +134,15 @@ def _read_patterns(lines: Iterable[tuple[str, str]]) -> tuple[str, ...]:
 
 
 def _pattern(source: str) -> str:
-    """A case id, bare, escaped or anchored, is compared as text, which costs nothing to compile."""
+    """The checked expression for a line of a skips or flakes file.
+
+    A case id, whether bare, escaped or anchored, becomes a literal, which costs nothing to compile.
+    """
     text = source.removeprefix("^").removesuffix("$").replace(r"\.", ".").replace(r"\-", "-")
     if _PLAIN_ID.fullmatch(text) and (canonical := transfer_id(text)):
         # A mode at its initial value is not part of an id, and leaving it out would match far more.
         is_whole = source.endswith("$") or canonical.count(".") < text.count(".")
-        return literal_expression(canonical, is_whole)
+        return literal_expression(canonical, is_whole=is_whole)
     check_expression(source)
     return source
 

@@ -5,6 +5,7 @@ import re
 import tomllib
 from collections.abc import Iterable, Iterator
 from dataclasses import MISSING, dataclass, field, fields
+from itertools import pairwise
 from typing import Any, TypeVar, get_origin, get_type_hints
 
 from reference import InputError
@@ -24,12 +25,17 @@ class CodeBase:
     """Code that several drivers share, or one driver's own."""
 
     renderer: str = ""
+    """A regular expression for GL_RENDERER."""
     version: str = ""
+    """A regular expression whose group finds the version in GL_VERSION."""
     tested: list[str] = field(default_factory=list)
+    """The versions on which its issues were confirmed."""
 
 
 @dataclass
 class IssueFile:
+    """The contents of one file of known issues."""
+
     path: str
     """Empty for the file that ships with the project."""
     drivers: dict[str, CodeBase]
@@ -42,6 +48,7 @@ def parse_issue_files(text: str, path: str) -> list[IssueFile]:
 
 
 def issue_file_text(comment: str, drivers: dict[str, CodeBase], issues: Iterable[IssueEntry]) -> str:
+    """The TOML text of a file with these drivers and issues."""
     parts = [f"# {comment}\nformat_version = {FORMAT_VERSION}\n"]
     parts += (f"[drivers.{name}]\n{_table_text(base)}" for name, base in drivers.items())
     parts += (f"[[issue]]\n{_table_text(issue)}" for issue in issues)
@@ -54,9 +61,9 @@ def about_entry(title: object) -> str:
 
 
 def _documents(text: str) -> Iterator[dict[str, Any]]:
-    """Each `format_version` after the first begins another."""
-    starts = [0, *[match.start() for match in _VERSION_LINE.finditer(text)][1:]]
-    for start, end in zip(starts, [*starts[1:], len(text)], strict=True):
+    """The TOML documents in a text. Each `format_version` after the first begins another."""
+    version_lines = [match.start() for match in _VERSION_LINE.finditer(text)]
+    for start, end in pairwise([0, *version_lines[1:], len(text)]):
         # Blank lines keep the line numbers of errors true.
         padding = "\n" * text.count("\n", 0, start)
         try:
@@ -112,6 +119,7 @@ def _check_keys(table: dict[str, Any], keys: Iterable[str]) -> None:
 
 
 def _record(kind: type[T], table: dict[str, Any], place: str) -> T:
+    """A TOML table as a dataclass. Errors begin with `place`."""
     types = get_type_hints(kind)
     # One string may stand for a list of one.
     listed = {
@@ -140,7 +148,7 @@ def _table_text(record: CodeBase | IssueEntry) -> str:
     return "".join(lines)
 
 
-def _value_text(value: str | bool | list[str]) -> str:
+def _value_text(value: object) -> str:
     if isinstance(value, list):
         return f"[{', '.join(map(_value_text, value))}]"
     if isinstance(value, str) and "\\" in value and "'" not in value and value.isprintable():

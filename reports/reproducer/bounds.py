@@ -1,4 +1,4 @@
-"""C statements that hold a control's values against the model's estimate, as the harness does."""
+"""C statements that check a control's values against the model's estimate, as the harness does."""
 
 from collections.abc import Iterator
 
@@ -12,9 +12,11 @@ from reports.reproducer.literals import hex_literal
 
 
 def bound_checks(script: Script) -> Iterator[str]:
-    """None where there is no estimate, or where a larger value need not be a larger word."""
-    fixture, written = script.fixture, written_by_control(script)
-    pixels, size = fixture.observed_format, fixture.observed_size
+    """The statements. There are none without an estimate, or if a larger value need not be a larger word."""
+    fixture = script.fixture
+    written = written_by_control(script)
+    pixels = fixture.observed_format
+    size = fixture.observed_size
     if not is_predictable(script) or size > LEGIBLE_BYTES:
         return
     assert isinstance(pixels, PixelFormat)
@@ -34,7 +36,7 @@ def bound_checks(script: Script) -> Iterator[str]:
 
 
 def _as_pixels(bounds: Numbers, pixels: PixelFormat) -> bytes:
-    """As unsigned words, in which a component that is left open has all its bits, or none."""
+    """A bound as pixels of unsigned words. An unbounded component has all its bits set, or none."""
     type_ = pixels.type
     is_open = bounds == np.inf
     values = np.where(is_open, 0, np.maximum(bounds, 0))
@@ -48,6 +50,7 @@ def _as_pixels(bounds: Numbers, pixels: PixelFormat) -> bytes:
 
 
 def _field_masks(pixels: PixelFormat) -> list[int]:
+    """The bits of each component within an element."""
     type_ = pixels.type
     if not type_.fields:
         return [(1 << 8 * type_.size) - 1]

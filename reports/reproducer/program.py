@@ -7,8 +7,9 @@ from importlib.resources import files
 from itertools import groupby
 from string import Template
 from textwrap import fill, indent
+from typing import NamedTuple
 
-from cases.case import Case, Probe
+from cases.case import Case, Probe, Transfer
 from cases.catalog.surfaces import window_samples
 from cases.catalog.tokens import GL
 from reference import RULES, Profile
@@ -19,24 +20,24 @@ from reports.reproducer.requirements import requirement_checks, versions_to_requ
 from reports.reproducer.statements import Statements
 
 _WORD = re.compile(r"\w+")
+_DEFINED_NAME = re.compile(r"^(?:static [^(=;]*?|#define )(\w+)[(;]", re.MULTILINE)
+_LINE_WIDTH = 108
 
 
 @cache
-def _text(name: str) -> str:
+def _source_file(name: str) -> str:
     return files(__package__).joinpath(name).read_text(encoding="utf-8")
 
 
 @cache
 def _helpers() -> dict[str, str]:
     """The blank-line-separated parts of helpers.c, by the name that each defines."""
-    parts = _text("helpers.c").split("\n\n")[1:]
-    return {
-        re.findall(r"^(?:static [^(=;]*?|#define )(\w+)[(;]", part, re.MULTILINE)[-1]: part.strip()
-        for part in parts
-    }
+    _opening_comment, *parts = _source_file("helpers.c").split("\n\n")
+    return {_DEFINED_NAME.findall(part)[-1]: part.strip() for part in parts}
 
 
 def _needed_helpers(code: str) -> str:
+    """The source of the helpers that the code uses, directly or through each other."""
     chosen: list[str] = []
     used = set(_WORD.findall(code))
     # A helper uses only those above it, so one pass from the bottom finds all.
@@ -48,17 +49,13 @@ def _needed_helpers(code: str) -> str:
 
 
 def _comment(text: str) -> str:
-    safe = (
-        text.replace("§", "section ")
-        .encode("ascii", "replace")
-        .decode()
-        .replace("*/", "* /")
-        .replace("/*", "/ *")
-        .replace("??", "? ?")
-    )
+    """The text as lines of a block comment, in ASCII."""
+    safe = text.replace("§", "section ").encode("ascii", "replace").decode()
+    # These would end the comment, start another, or begin a trigraph.
+    safe = safe.replace("*/", "* /").replace("/*", "/ *").replace("??", "? ?")
     return fill(
         safe,
-        104,
+        width=104,
         initial_indent=" * ",
         subsequent_indent=" * ",
         break_long_words=False,
@@ -67,63 +64,87 @@ def _comment(text: str) -> str:
 
 
 def _filled(items: list[str]) -> str:
-    """Wrapped between items only: a NUL stands for a space inside one."""
-    return fill(" ".join(items), 108, initial_indent="    ", subsequent_indent="    ").replace("\0", " ")
+    """The items on indented lines, which break only between items."""
+    unbreakable = " ".join(item.replace(" ", "\0") for item in items)
+    lines = fill(unbreakable, _LINE_WIDTH, initial_indent="    ", subsequent_indent="    ")
+    return lines.replace("\0", " ")
 
 
 def _string(text: str) -> str:
+    """A C string literal, with an octal escape for each byte that is not plainly safe."""
     plain = re.sub(rb"[^\w (),.-]", lambda byte: b"\\%03o" % ord(byte[0]), text.encode(errors="replace"))
     return f'"{plain.decode()}"'
 
 
 def _angle_attributes(driver: DriverInfo) -> str:
-    """For the run's back end. Without one, the last list leaves the choice to ANGLE."""
+    """C initializers for the lists of attributes with which to ask ANGLE for the run's back end."""
     chosen = driver.selection.get("angle-backend")
     attempts = angle.BACKENDS[chosen or angle.default_backend(sys.platform)].attempts(sys.platform)
-    lists = attempts if chosen else [*attempts, ()]
-    return ", ".join("{" + ", ".join([*map(hex, one), "EGL_NONE"]) + "}" for one in lists)
+    if not chosen:
+        # An empty list leaves the choice to ANGLE.
+        attempts.append(())
+    return ", ".join("{" + ", ".join([*map(hex, one), "EGL_NONE"]) + "}" for one in attempts)
+
+
+class _Function(NamedTuple):
+    """The C function that runs one probe, or some transfers of one subject."""
+
+    name: str
+    source: str
+    argument_counts: dict[str, int]
+    """For each GL function that it calls."""
+
+
+def _functions(cases: list[Case], profile: Profile, rule: str) -> list[_Function]:
+    groups = [list(group) for _, group in groupby(cases, _subject_or_probe)]
+    functions = []
+    for number, group in enumerate(groups, 1):
+        statements = Statements(profile, rule)
+        if isinstance(group[0], Probe):
+            statements.probe(group[0])
+        else:
+            statements.transfers(_transfers(group))
+        name = "run" if len(groups) == 1 else f"run{number}"
+        ids = "".join(f"/* {case.id} */\n" for case in group)
+        body = indent("\n".join([*statements.declarations.lines, *statements.lines, "return 0;"]), "    ")
+        source = f"{ids}static int {name}(void)\n{{\n{body}\n}}"
+        functions.append(_Function(name, source, statements.argument_counts))
+    return functions
+
+
+def _subject_or_probe(case: Case) -> object:
+    return case if isinstance(case, Probe) else case.subject
+
+
+def _transfers(cases: list[Case]) -> list[Transfer]:
+    return [case for case in cases if not isinstance(case, Probe)]
 
 
 def c_source(cases: list[Case], driver: DriverInfo, title: str, rule: str, status: Status) -> str:
     """A program that runs the cases in turn. Usually there is one."""
     context = driver.contexts[cases[0].api]
     profile = Profile(cases[0].api, context.version, frozenset(context.extensions))
-    functions: dict[str, int] = {}
-    blocks = []
-    runs = [
-        list(run) for _, run in groupby(cases, lambda one: one if isinstance(one, Probe) else one.subject)
-    ]
-    for number, run in enumerate(runs, 1):
-        statements = Statements(profile, rule)
-        if isinstance(run[0], Probe):
-            statements.probe(run[0])
-        else:
-            statements.transfers([case for case in run if not isinstance(case, Probe)])
-        functions |= statements.argument_counts
-        body = "\n".join([*statements.declarations.lines, *statements.lines, "return 0;"])
-        name = "run" if len(runs) == 1 else f"run{number}"
-        ids = "".join(f"/* {case.id} */\n" for case in run)
-        blocks.append((name, f"{ids}static int {name}(void)\n{{\n{indent(body, '    ')}\n}}"))
-    code = "\n\n".join(text for _, text in blocks)
+    functions = _functions(cases, profile, rule)
+    argument_counts = {name: count for one in functions for name, count in one.argument_counts.items()}
+    code = "\n\n".join(function.source for function in functions)
     prologue = "    check_heap(argv);\n" if status is Status.CRASH else ""
     helpers = _needed_helpers(code + prologue)
-    used = code + helpers + _text("template.c")
+    used = code + helpers + _source_file("template.c")
     names = sorted(set(re.findall(r"\b(gl[A-Z]\w+)\(", used)))
     tokens = sorted(GL.keys() & set(re.findall(r"\bGL_(\w+)", used)))
     requirements = requirement_checks(cases, profile, tokens)
-    options = tuple(name for case in cases if not isinstance(case, Probe) for name in case.subject.surface)
-    samples = window_samples(options)
-    return Template(_text("template.c")).substitute(
+    samples = window_samples(tuple(name for case in _transfers(cases) for name in case.subject.surface))
+    return Template(_source_file("template.c")).substitute(
         title=_comment(title),
         rule=_comment(f"Rule {rule} ({RULES[rule].section}): {RULES[rule].text}"),
         types=TYPES,
-        tokens="enum {\n" + _filled([f"GL_{name}\0=\0{GL[name]:#x}," for name in tokens]) + "\n};\n",
-        prototypes="\n".join(prototype(name, functions.get(name, 0)) for name in names),
+        tokens="enum {\n" + _filled([f"GL_{name} = {GL[name]:#x}," for name in tokens]) + "\n};\n",
+        prototypes="\n".join(prototype(name, argument_counts.get(name, 0)) for name in names),
         loads=_filled([f"LOAD({name})" for name in names]),
         helpers=helpers,
         cases=code,
         prologue=prologue,
-        calls="".join(f"    {name}();\n" for name, _ in blocks),
+        calls="".join(f"    {function.name}();\n" for function in functions),
         es=int(profile.is_es),
         core=int(profile.api == "gl-core"),
         versions=", ".join(map(str, versions_to_request(profile))),
@@ -131,8 +152,8 @@ def c_source(cases: list[Case], driver: DriverInfo, title: str, rule: str, statu
         renderer=_string(driver.renderer),
         device=int(driver.selection.get("device", -1)),
         requirements=requirements,
-        requirement_helpers=_text("requirements.c") if "has_extension" in requirements else "",
-        glfw=_text("context_glfw.c").strip(),
-        wgl=_text("context_wgl.c").strip(),
-        egl=Template(_text("context_egl.c").strip()).substitute(angle=_angle_attributes(driver)),
+        requirement_helpers=_source_file("requirements.c") if "has_extension" in requirements else "",
+        glfw=_source_file("context_glfw.c").strip(),
+        wgl=_source_file("context_wgl.c").strip(),
+        egl=Template(_source_file("context_egl.c").strip()).substitute(angle=_angle_attributes(driver)),
     )

@@ -1,7 +1,5 @@
 """C declarations for GL's functions, so that a reproducer needs no GL header."""
 
-import re
-
 from cases.catalog.entries import ENTRIES
 
 TYPES = """\
@@ -25,8 +23,10 @@ _LETTERS = {
     "z": "ptrdiff_t",
     "p": "const void *",
     "s": "const char *",
+    "b": "GLboolean",
+    "v": "void",
+    "P": "void *",
 }
-_LETTERS |= {"b": "GLboolean", "v": "void", "P": "void *"}
 
 # The result, then the arguments, for every function that does not simply take integers and perhaps
 # a last pointer. Those are declared from the way that they are called.
@@ -97,16 +97,25 @@ _SIGNATURES = {
 }
 
 
-def _signature(name: str, argument_count: int) -> list[str]:
+def _signature(name: str, argument_count: int) -> tuple[str, str]:
+    """The letter of a function's result, and those of its arguments."""
+    if name in _SIGNATURES:
+        result, arguments = _SIGNATURES[name].split()
+        return result, arguments
     entry = ENTRIES.get(name.removeprefix("gl"))
-    pointer = ("P" if re.match("gl(Get|Read)", name) else "p") if entry and "pointer" in entry.words else ""
-    return _SIGNATURES.get(name, f"v {'i' * (argument_count - len(pointer)) + pointer or 'v'}").split()
+    if entry and "pointer" in entry.words:
+        pointer = "P" if name.startswith(("glGet", "glRead")) else "p"
+        return "v", "i" * (argument_count - 1) + pointer
+    return "v", "i" * argument_count if argument_count else "v"
 
 
 def pointer_arguments(name: str, argument_count: int) -> list[bool]:
-    return [letter in "pP" for letter in _signature(name, argument_count)[1]][:argument_count]
+    """For each argument of a GL function, whether it is an untyped pointer."""
+    _, arguments = _signature(name, argument_count)
+    return [letter in "pP" for letter in arguments[:argument_count]]
 
 
 def prototype(name: str, argument_count: int) -> str:
+    """The declaration of a pointer to a GL function."""
     result, arguments = _signature(name, argument_count)
     return f"static {_LETTERS[result]} (CALL *{name})({', '.join(_LETTERS[letter] for letter in arguments)});"

@@ -13,34 +13,41 @@ _CORE_VERSIONS = (46, 45, 44, 43, 42, 41, 40, 33, 32)
 _ES3_VERSIONS = (32, 31, 30)
 # A request for 1.0 gives the newest compatibility context everywhere.
 _ANY_COMPATIBLE_VERSION = 10
+_OLDEST_VERSION = 11
 
 
 def versions_to_request(profile: Profile) -> list[int]:
-    """The profile's own first, for some drivers give exactly what is asked for. 32 means 3.2."""
-    own = 10 * profile.version[0] + profile.version[1]
+    """The versions to try in turn, with 32 for 3.2.
+
+    The profile's own comes first, since some drivers give exactly what is asked for.
+    """
+    major, minor = profile.version
+    own = 10 * major + minor
     if profile.api == "gl-compat":
         return [own, _ANY_COMPATIBLE_VERSION]
-    return [own, *(one for one in (_ES3_VERSIONS if profile.is_es else _CORE_VERSIONS) if one < own)]
+    others = _ES3_VERSIONS if profile.is_es else _CORE_VERSIONS
+    return [own, *(one for one in others if one < own)]
 
 
 def requirement_checks(cases: list[Case], profile: Profile, tokens: Iterable[str]) -> str:
     """C statements that exit with status 2 unless the context has what the cases and tokens need."""
-    modes = (PARAMETERS[name].requires for name in tokens if name in PARAMETERS)
-    requirements = [*(one for case in cases for one in _requirements(case)), *modes]
-    clauses = dict.fromkeys(clause for one in requirements if profile.has(one) for clause in one.split())
-    # What even this offers needs no check.
-    oldest = Profile(profile.api, divmod(max(versions_to_request(profile)[-1], 11), 10))
-    lines = [
-        f'if (!({_condition(clause, profile)})) unsupported("needs {" or ".join(_terms(clause, profile))}");'
-        for clause in clauses
-        if not oldest.has(clause)
-    ]
+    requirements = [one for case in cases for one in _requirements(case)]
+    requirements += [PARAMETERS[name].requires for name in tokens if name in PARAMETERS]
+    met = [one for one in requirements if profile.has(one)]
+    clauses = dict.fromkeys(clause for one in met for clause in one.split())
+    oldest_version = max(versions_to_request(profile)[-1], _OLDEST_VERSION)
+    oldest = Profile(profile.api, divmod(oldest_version, 10))
+    lines = []
+    for clause in clauses:
+        # What even the oldest context offers needs no check.
+        if not oldest.has(clause):
+            needed = " or ".join(_terms(clause, profile))
+            lines.append(f'if (!({_condition(clause, profile)})) unsupported("needs {needed}");')
     for case in cases:
         if isinstance(case, Probe) and case.kind == "absent":
             condition = _condition(PARAMETERS[case.parameter].requires, profile)
-            lines += [f'if ({condition}) unsupported("needs a context without {case.parameter}");'] * bool(
-                condition
-            )
+            if condition:
+                lines.append(f'if ({condition}) unsupported("needs a context without {case.parameter}");')
     return "".join(f"    {line}\n" for line in lines)
 
 
@@ -56,11 +63,21 @@ def _requirements(case: Case) -> Iterator[str]:
 def _terms(clause: str, profile: Profile) -> list[str]:
     """The extensions, and the versions of this API, of which any one meets the clause."""
     family = "es" if profile.is_es else "gl"
-    return [term for term in clause.split("|") if "_" in term or re.fullmatch(rf"{family}\d\.\d", term)]
+    version = re.compile(rf"{family}\d\.\d")
+    return [term for term in clause.split("|") if _is_extension(term) or version.fullmatch(term)]
+
+
+def _is_extension(term: str) -> bool:
+    return "_" in term
 
 
 def _condition(clause: str, profile: Profile) -> str:
-    return " || ".join(
-        f'has_extension("GL_{term}")' if "_" in term else f"version >= {term[2]}{term[4]}"
-        for term in _terms(clause, profile)
-    )
+    """A C expression that is true if the context meets the clause."""
+    tests = []
+    for term in _terms(clause, profile):
+        if _is_extension(term):
+            tests.append(f'has_extension("GL_{term}")')
+        else:
+            digits = re.sub(r"\D", "", term)
+            tests.append(f"version >= {digits}")
+    return " || ".join(tests)

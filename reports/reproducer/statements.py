@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from itertools import pairwise, starmap
+from itertools import pairwise
 from operator import eq, le
 from textwrap import indent
 from typing import Any
@@ -38,7 +38,8 @@ _OBSERVERS = {
 _OPERATORS: dict[Callable[..., Any], str] = {eq: "==", le: "<="}
 
 
-def _argument(value: Any, is_pointer: bool = False) -> str:
+def _argument(value: Any, *, is_pointer: bool = False) -> str:
+    """A step's argument as a C expression."""
     if value is None:
         return "NULL"
     if isinstance(value, NameArray):
@@ -47,10 +48,14 @@ def _argument(value: Any, is_pointer: bool = False) -> str:
         return hex_literal(value)
     if is_pointer and not isinstance(value, Symbol):
         return f"(void *){value}"
-    return "-2147483647 - 1" if value == -(2**31) else repr(int(value) if isinstance(value, bool) else value)
+    if value == -(2**31):
+        # In C, -2147483648 negates a number that is too large for an int.
+        return "-2147483647 - 1"
+    return repr(int(value) if isinstance(value, bool) else value)
 
 
 def _spelt_out(steps: Steps) -> Iterator[Step]:
+    """The steps, with a glPixelStorei for each setting of a `store_modes`."""
     for name, arguments in steps:
         if name == "store_modes":
             yield from (("glPixelStorei", setting) for setting in arguments[0])
@@ -59,8 +64,10 @@ def _spelt_out(steps: Steps) -> Iterator[Step]:
 
 
 class Statements:
+    """Collects the body of one C function."""
+
     def __init__(self, profile: Profile, rule: str) -> None:
-        """Some checks only add length to a program for any other rule than theirs."""
+        """`rule` is the one that the bug breaks. Long checks of other rules are left out."""
         self.profile = profile
         self._checks_modes = rule in _RULES_THAT_QUERY_MODES
         self._checks_bounds = rule in _RULES_OF_VALUES
@@ -71,27 +78,33 @@ class Statements:
     def _call(self, step: Step) -> str:
         name, arguments = step
         if name == "map_buffer":
-            name, arguments = "glMapBufferRange", (arguments[0], 0, *arguments[1:])
+            target, size, access = arguments
+            name, arguments = "glMapBufferRange", (target, 0, size, access)
         pointers = [False] * len(arguments)
         if name.startswith("gl"):
             self.argument_counts[name] = len(arguments)
             pointers = pointer_arguments(name, len(arguments))
-        texts = starmap(_argument, zip(arguments, pointers, strict=True))
+        texts = [
+            _argument(value, is_pointer=is_pointer)
+            for value, is_pointer in zip(arguments, pointers, strict=True)
+        ]
         return f"{_HELPERS.get(name, name)}({', '.join(texts)})"
 
-    def _preconditions(self, preconditions: list[Precondition]) -> list[str]:
-        """Those that compare a query with a number."""
-        return [
-            f'if (!({test.args[0]!r} {_OPERATORS[test.func]} {self._call(step)})) unsupported("{reason}");'
-            for step, test, reason in preconditions
-            if isinstance(test, partial) and test.func in _OPERATORS
-        ]
+    def _preconditions(self, preconditions: list[Precondition]) -> Iterator[str]:
+        """Checks for the preconditions that compare a query with a number. C cannot express the others."""
+        for step, test, reason in preconditions:
+            if isinstance(test, partial) and test.func in _OPERATORS:
+                (number,) = test.args
+                comparison = f"{number!r} {_OPERATORS[test.func]} {self._call(step)}"
+                yield f'if (!({comparison})) unsupported("{reason}");'
 
     def probe(self, probe: Probe) -> None:
+        """Add the statements of a test of glPixelStore itself."""
         script = StateScript(probe, self.profile, self.declarations)
         checks = iter(script.checks)
         for step in script.steps:
-            if step[0] != "glGetError" and step[0] not in _QUERIES:
+            name, _ = step
+            if name != "glGetError" and name not in _QUERIES:
                 self.lines.append(self._call(step) + ";")
                 continue
             check, call = next(checks), self._call(step)
@@ -104,7 +117,7 @@ class Statements:
                 self.lines.append(f"EXPECT({call}, {_argument(expected)});")
 
     def transfers(self, cases: list[Transfer]) -> None:
-        """Of one subject. They share its objects, as they do in a run."""
+        """Add the statements of some transfers of one subject. They share its objects, as in a run."""
         fixture = Fixture(cases[0].subject, self.profile, self.declarations)
         self.lines += self._preconditions(fixture.surface.limits)
         self.lines += [self._call(step) + ";" for step in _spelt_out(fixture.setup)]
@@ -112,9 +125,10 @@ class Statements:
         for case in cases:
             script = build(case, case.id, fixture, refusal(case), legible=True)
             lines = [*self._steps(script), "", *self._comparison(script)]
-            self.lines += (
-                ["", *lines] if len(cases) == 1 else ["", "{", indent("\n".join(lines), "    "), "}"]
-            )
+            if len(cases) > 1:
+                # Each case declares its own variables.
+                lines = ["{", indent("\n".join(lines), "    "), "}"]
+            self.lines += ["", *lines]
         self.lines += [self._call(step) + ";" for step in _spelt_out(fixture.teardown)]
         self.declarations.drop_unused_memory(self.lines)
 
@@ -137,21 +151,22 @@ class Statements:
             yield from self._phase(phases.refilled, "&refilled")
 
     def _phase(self, steps: Steps, into: str, errors: Sequence[str] = (_NO_ERROR,)) -> Iterator[str]:
-        """`into` receives the bytes that are read, and glGetError must give one of `errors`."""
+        """The statements of a phase. `into` takes what is read, and glGetError must give one of `errors`."""
         observers = _OBSERVERS | {"read_buffer": "observe_mapped" if self.profile.is_es else "observe_buffer"}
         for step in _spelt_out(steps):
             name, arguments = step
             if name == "glGetError":
                 yield _error_check([f"GL_{error}" for error in errors])
             elif name == "check_modes":
-                modes = arguments[0] if self._checks_modes else ()
-                yield from (f"EXPECT(get_integer({mode!r}), {value});" for mode, value in modes)
+                if self._checks_modes:
+                    yield from (f"EXPECT(get_integer({mode!r}), {value});" for mode, value in arguments[0])
             elif name in observers:
                 yield f"{observers[name]}({into}, {', '.join(map(repr, arguments))});"
             elif name != "kept":
                 yield self._call(step) + ";"
 
     def _comparison(self, script: Script) -> Iterator[str]:
+        """The statements that compare what was observed with what is expected."""
         fixture = script.fixture
         if not script.is_controlled:
             expected = script.expected(script.modelled_surface())
@@ -168,7 +183,9 @@ class Statements:
         if script.is_controlled and self._checks_bounds:
             yield from bound_checks(script)
         mask = np.where(padding_bytes(script, size), 0, checked_bits(script, size)).astype(np.uint8)
-        first = script.footprint.window.spans[0][0] if fixture.is_pack else 0
+        first = 0
+        if fixture.is_pack:
+            first, _ = script.footprint.window.spans[0]
         yield f"compare({source}, {_mask_literal(mask)}, {first});"
         if others := fixture.surface.other_images:
             defined = np.concatenate([defined_in_image(one.read_format, one.extent) for one in others])
@@ -180,17 +197,25 @@ def _mask_literal(mask: Bytes) -> str:
 
 
 def _error_check(allowed: list[str]) -> str:
-    if len(allowed) == 1:
-        return f"EXPECT(glGetError(), {allowed[0]});"
-    return f"{{ GLenum error = glGetError(); if (error != {allowed[1]}) EXPECT(error, {allowed[0]}); }}"
+    """A statement that fails unless glGetError gives one of the allowed errors."""
+    usual, *others = allowed
+    if not others:
+        return f"EXPECT(glGetError(), {usual});"
+    is_no_other = " && ".join(f"error != {other}" for other in others)
+    return f"{{ GLenum error = glGetError(); if ({is_no_other}) EXPECT(error, {usual}); }}"
 
 
 def _copies(script: Script) -> Iterator[str]:
-    targets, sources = script.written(), script.fixture.region.layout.addresses()
+    """Statements that copy the control's pixels to the places that the model gives them in `expected`."""
+    targets = script.written()
+    sources = script.fixture.region.layout.addresses()
     if script.fixture.is_bitmap:
         for bit, source in zip(targets.tolist(), sources.tolist(), strict=True):
             yield f"set_bit(expected + {bit // 8}, 0x{0x80 >> bit % 8:02x}, control.data[{source}] & 1);"
         return
+    if not len(targets):
+        return
+    # One memcpy serves for as long as both addresses go up by one.
     breaks = np.flatnonzero((np.diff(targets) != 1) | (np.diff(sources) != 1)) + 1
-    for start, end in pairwise([0, *breaks.tolist(), len(targets)] if len(targets) else []):
+    for start, end in pairwise([0, *breaks.tolist(), len(targets)]):
         yield f"memcpy(expected + {targets[start]}, control.data + {sources[start]}, {end - start});"

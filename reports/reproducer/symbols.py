@@ -2,7 +2,6 @@
 
 import json
 import re
-from itertools import chain, count
 
 from cases.scripts.steps import ROOM, Placement, room_before
 
@@ -17,7 +16,7 @@ class Symbol(int):
 
 
 class Pointer(Symbol):
-    """Its value is an offset from the named variable."""
+    """A C pointer. Its value as an integer is its offset from the variable that `text` names."""
 
     def __add__(self, other: int) -> "Pointer":
         moved = Pointer(int(self) + other)
@@ -26,7 +25,10 @@ class Pointer(Symbol):
 
     def __repr__(self) -> str:
         offset = int(self)
-        return f"{self.text} {'-' if offset < 0 else '+'} {abs(offset)}" if offset else self.text
+        if not offset:
+            return self.text
+        sign = "-" if offset < 0 else "+"
+        return f"{self.text} {sign} {abs(offset)}"
 
 
 def symbol(text: str) -> Symbol:
@@ -36,8 +38,16 @@ def symbol(text: str) -> Symbol:
 
 
 def _as_shift(power_of_two: int) -> str:
+    """A C expression such as "1 << 24". Zero is allowed too."""
+    if not power_of_two:
+        return "0"
     exponent = power_of_two.bit_length() - 1
-    return f"1{'ull' * (exponent > 30)} << {exponent}" if power_of_two else "0"
+    one = "1ull" if exponent > 30 else "1"
+    return f"{one} << {exponent}"
+
+
+def _string_literal(source: str) -> str:
+    return "\n".join(f"    {json.dumps(line)}" for line in source.splitlines(keepends=True))
 
 
 class Declarations:
@@ -48,8 +58,12 @@ class Declarations:
         self._names: set[str] = set()
 
     def _fresh(self, label: str) -> str:
-        numbered = (f"{label}{number}" for number in count(2))
-        name = next(name for name in chain([label], numbered) if name not in self._names)
+        """An unused name for a variable: the label, with a number if need be."""
+        name = label
+        number = 1
+        while name in self._names:
+            number += 1
+            name = f"{label}{number}"
         self._names.add(name)
         return name
 
@@ -60,10 +74,7 @@ class Declarations:
 
     def program(self, vertex: str, fragment: str) -> int:
         name = self._fresh("program")
-        sources = (
-            "\n".join(f"    {json.dumps(line)}" for line in source.splitlines(keepends=True))
-            for source in filter(None, (vertex, fragment))
-        )
+        sources = [_string_literal(source) for source in (vertex, fragment) if source]
         helper = "link_program" if vertex else "link_compute_program"
         self.lines.append(f"GLuint {name} = {helper}(\n" + ",\n".join(sources) + ");")
         return symbol(name)
@@ -72,14 +83,15 @@ class Declarations:
         return symbol(f'glGetUniformLocation({program!r}, "{name}")')
 
     def memory(self, size: int, placement: Placement) -> int:
-        before, after = room_before(size) * (placement != "start"), ROOM * (placement != "end")
+        before = 0 if placement == "start" else room_before(size)
+        after = 0 if placement == "end" else ROOM
         return self._guarded("memory", before, size, after)
 
     def scratch(self, size: int) -> int:
         return self._guarded("scratch", ROOM, size, ROOM)
 
     def drop_unused_memory(self, statements: list[str]) -> None:
-        """A compiler would warn about it."""
+        """Remove the memory that no statement uses, since a compiler would warn about it."""
         used = set(re.findall(r"\w+", "\n".join(statements)))
         unused = tuple(f"unsigned char *{name} " for name in self._names - used)
         self.lines = [line for line in self.lines if not line.startswith(unused)]

@@ -31,6 +31,8 @@ class Difference:
 
 @dataclass
 class Changes:
+    """How a later run differs from an earlier one."""
+
     regressions: Difference
     fixes: Difference
 
@@ -49,8 +51,9 @@ def compare(earlier: Run, later: Run) -> Changes:
 
 
 def _difference(run: Run, other: Run) -> Difference:
+    """What became in `other` of the cases that fail in `run`."""
     difference = Difference()
-    cursors = [StatusCursor(folder, result.complete) for folder, result in other.shards]
+    cursors = [StatusCursor(folder, complete=result.complete) for folder, result in other.shards]
     for failure in _failures(run):
         status = _status(cursors, failure.case)
         if status in PASSING:
@@ -65,13 +68,18 @@ def _difference(run: Run, other: Run) -> Difference:
 
 
 def _failures(run: Run) -> Iterator[Detail]:
-    return heapq.merge(
-        *(
-            (detail for detail in read_details(folder, result.complete) if detail.status in FAILING)
-            for folder, result in run.shards
-        )
-    )
+    """The failed cases of all shards, in order of id."""
+    shards = [read_details(folder, complete=result.complete) for folder, result in run.shards]
+    return heapq.merge(*(filter(_is_failure, details) for details in shards))
+
+
+def _is_failure(detail: Detail) -> bool:
+    return detail.status in FAILING
 
 
 def _status(cursors: list[StatusCursor], case_id: str) -> Status | None:
-    return next(filter(None, (cursor.status(case_id) for cursor in cursors)), None)
+    """The status of a case in whichever shard holds it."""
+    for cursor in cursors:
+        if status := cursor.status(case_id):
+            return status
+    return None

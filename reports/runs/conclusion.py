@@ -11,6 +11,8 @@ from reports.text import counted, one_line
 
 @dataclass(frozen=True)
 class Conclusion:
+    """Whether the driver conforms, as far as one run shows."""
+
     kind: Literal["conforms", "fails", "open"]
     headline: str
     limits: list[str]
@@ -18,6 +20,7 @@ class Conclusion:
 
 
 def judge(run: Run) -> Conclusion:
+    """A driver conforms only if a whole level ran on all its APIs, with no failure and no flake."""
     counts = run.result.counts
     limits = [*missing_work(run), *_narrowings(run)]
     if flaky := counts.get(Status.FLAKE, 0) + counts.get(Status.KNOWN_FLAKE, 0):
@@ -41,18 +44,20 @@ def missing_work(run: Run) -> list[str]:
     gaps = []
     fraction = run.result.plan.fraction
     if missing := run.missing_shards:
-        one = missing.isdecimal()
-        gaps.append(f"shard{'' if one else 's'} {missing} of {fraction} {'is' if one else 'are'} missing")
+        if missing.isdecimal():
+            gaps.append(f"shard {missing} of {fraction} is missing")
+        else:
+            gaps.append(f"shards {missing} of {fraction} are missing")
     for _, result in run.shards:
         if not result.complete:
             subject = f"shard {result.plan.fraction_start} of {fraction}" if fraction > 1 else "the run"
-            gaps.append(
-                f"{subject} is incomplete: it stopped after {counted(sum(result.counts.values()), 'case')}"
-            )
+            done = counted(sum(result.counts.values()), "case")
+            gaps.append(f"{subject} is incomplete: it stopped after {done}")
     return gaps
 
 
 def _narrowings(run: Run) -> list[str]:
+    """What the user chose to leave out, in words."""
     plan = run.result.plan
     narrowings = [f"only a selection was run: {one_line(plan.selection)}"] if plan.selection else []
     if untested := [api for api in run.result.driver.contexts if api not in plan.apis]:

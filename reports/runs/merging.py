@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,6 +17,8 @@ _DEEPEST_NESTING = 3
 
 
 class Shard(NamedTuple):
+    """One stored result. It is the whole run unless --fraction split it."""
+
     folder: Path
     result: RunResult
 
@@ -32,12 +35,14 @@ class Run:
     def missing_shards(self) -> str:
         """Their numbers, such as "2, 5-7"; empty if there are none."""
         present = sorted(shard.result.plan.fraction_start for shard in self.shards)
-        gaps = zip([0, *present], [*present, self.result.plan.fraction + 1], strict=True)
-        return ", ".join(
-            f"{low + 1}" if high - low == 2 else f"{low + 1}-{high - 1}"
-            for low, high in gaps
-            if high - low > 1
-        )
+        gaps = []
+        for before, after in pairwise([0, *present, self.result.plan.fraction + 1]):
+            first, last = before + 1, after - 1
+            if first == last:
+                gaps.append(str(first))
+            elif first < last:
+                gaps.append(f"{first}-{last}")
+        return ", ".join(gaps)
 
 
 def load_runs(folders: list[Path]) -> tuple[list[Run], list[str]]:
@@ -71,6 +76,7 @@ def _result_folders(given: Path) -> list[Path]:
 
 
 def _identity(result: RunResult) -> Hashable:
+    """A key that the shards of one run share."""
     driver = result.driver
     versions = frozenset((api, context.version_string) for api, context in driver.contexts.items())
     # Another release may plan other cases, and so divide them differently.
@@ -80,12 +86,17 @@ def _identity(result: RunResult) -> Hashable:
 
 
 def _separate_runs(shards: list[Shard], warnings: list[str]) -> list[list[Shard]]:
-    """Several results for every shard are several runs. For only some shards, they are retries."""
+    """Group the results of one plan into runs, and add a warning for each that is left out.
+
+    If every shard has equally many results, that many runs were made. Otherwise the extra ones are retries,
+    and the latest complete one of each shard is kept.
+    """
     attempts: defaultdict[int, list[Shard]] = defaultdict(list)
     for shard in sorted(shards, key=lambda shard: shard.result.started):
         attempts[shard.result.plan.fraction_start].append(shard)
     by_number = [attempts[number] for number in sorted(attempts)]
-    if len(by_number) == shards[0].result.plan.fraction and len(set(map(len, by_number))) == 1:
+    has_every_shard = len(by_number) == shards[0].result.plan.fraction
+    if has_every_shard and len({len(tries) for tries in by_number}) == 1:
         return [list(run) for run in zip(*by_number, strict=True)]
     kept = []
     for tries in by_number:
@@ -96,6 +107,7 @@ def _separate_runs(shards: list[Shard], warnings: list[str]) -> list[list[Shard]
 
 
 def merge_results(results: list[RunResult]) -> RunResult:
+    """The sum of the results of a run's shards."""
     counts: Counter[Status] = Counter()
     findings: defaultdict[str, list[Finding]] = defaultdict(list)
     notes: defaultdict[tuple[Status, str], list[Note]] = defaultdict(list)
@@ -162,4 +174,5 @@ def _merge_findings(findings: list[Finding]) -> Finding:
 
 
 def _union(lists: Iterable[Iterable[str]]) -> list[str]:
+    """The distinct names, in the order of their first appearance."""
     return list(dict.fromkeys(name for names in lists for name in names))

@@ -1,9 +1,9 @@
 """A case's GL calls as text for people, from the script that the executor and the C reproducer use."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from itertools import dropwhile, groupby
-from typing import Any
+from typing import Any, NamedTuple
 
 from cases.case import Case, Probe
 from cases.catalog.tokens import GL, error_name
@@ -56,7 +56,24 @@ _ROUTINE_SETUP = (
 """The beginnings of the calls that any test would have, and that `key_calls` leaves out."""
 
 
+class _Parts(NamedTuple):
+    """A transfer's steps, without the checks for errors that end its first two phases."""
+
+    setup: Steps
+    """Creates the objects."""
+    before: Steps
+    under_test: Steps
+    after: Steps
+    """Reads the result."""
+
+
+class _ProbeLine(NamedTuple):
+    step: Step
+    text: str
+
+
 def profile_of(driver: DriverInfo, api: str) -> Profile:
+    """What the driver's context of one API offers."""
     context = driver.contexts[api]
     return Profile(api, context.version, frozenset(context.extensions))
 
@@ -64,23 +81,26 @@ def profile_of(driver: DriverInfo, api: str) -> Profile:
 def all_calls(case: Case, profile: Profile) -> list[str]:
     """Every step, from the set-up to the teardown. Those that are not GL calls are comments."""
     if isinstance(case, Probe):
-        return [line for _, line in _probe_lines(case, profile)]
+        return [line.text for line in _probe_lines(case, profile)]
     fixture = Fixture(case.subject, profile, Declarations())
     script = build(case, case.id, fixture, refusal(case), legible=True)
-    before, under_test, after = _split(script)
+    parts = _parts(script)
     phases = script.phases
     return [
-        *_lines([*fixture.setup, *before]),
+        *_lines([*parts.setup, *parts.before]),
         "",
-        *_marked(script, list(_lines(under_test))),
+        *_marked(script, _lines(parts.under_test)),
         "",
-        *_lines([*after, *phases.other_images, *phases.control, *phases.refilled, *fixture.teardown]),
+        *_lines([*parts.after, *phases.other_images, *phases.control, *phases.refilled, *fixture.teardown]),
     ]
 
 
 @lru_cache(maxsize=256)
 def key_calls(case: Case, profile: Profile, *, shows_wait: bool = False) -> list[str]:
-    """The ten or so calls that show what the case does. Few bugs need its wait for an idle GPU."""
+    """The ten or so calls that show what the case does.
+
+    Few bugs need the wait for an idle GPU, so it is left out unless `shows_wait`.
+    """
     if isinstance(case, Probe):
         return _key_probe_lines(case, profile)
     fixture = Fixture(case.subject, profile, Declarations())
@@ -89,57 +109,79 @@ def key_calls(case: Case, profile: Profile, *, shows_wait: bool = False) -> list
     alignment = TIGHT if is_padded else INITIAL.alignment
     controls = fixture.controls_at(alignment)
     script = build(case, case.id, fixture, refusal(case), controls=controls)
-    before, under_test, after = _split(script)
-    if not shows_wait:
-        before = [step for step in before if step != WAIT_FOR_IDLE_GPU]
-    setup = [step for step in fixture.setup if not step[0].startswith(_ROUTINE_SETUP)]
+    parts = _parts(script)
+    setup = [step for step in parts.setup if not _name(step).startswith(_ROUTINE_SETUP)]
+    before = [step for step in parts.before if shows_wait or step != WAIT_FOR_IDLE_GPU]
     if not is_padded:
-        resting = change_alignments(alignment, TIGHT), change_alignments(TIGHT, alignment)
-        setup, before = ([step for step in steps if step not in resting] for steps in (setup, before))
-    middle = _marked(script, list(_of_list(under_test) if case.subject.listed else _folded(under_test)))
-    if fixture.is_pack:
-        lines = _read_back(script, [*setup, *before], middle, after)
-    else:
-        lines = _upload(script, controls, setup, before, middle, after)
-    return [*lines, "// the other levels and faces must keep their data"] if controls.others else lines
+        for_controls = change_alignments(alignment, TIGHT), change_alignments(TIGHT, alignment)
+        setup = [step for step in setup if step not in for_controls]
+        before = [step for step in before if step not in for_controls]
+    parts = parts._replace(setup=setup, before=before)
+    lines = _read_back(script, parts) if fixture.is_pack else _upload(script, parts, controls)
+    if controls.others:
+        lines.append("// the other levels and faces must keep their data")
+    return lines
 
 
-def _read_back(script: Script, before: Steps, middle: list[str], after: Steps) -> list[str]:
-    case, opening = script.case, list(_abridged(before))
+def _name(step: Step) -> str:
+    return step[0]
+
+
+def _key_lines_under_test(script: Script, steps: Steps) -> list[str]:
+    return _marked(script, _of_list(steps) if script.case.subject.listed else _folded(steps))
+
+
+def _read_back(script: Script, parts: _Parts) -> list[str]:
+    """The key calls of a read-back."""
+    case = script.case
+    opening = list(_abridged([*parts.setup, *parts.before]))
     if case.store.alignment == INITIAL.alignment and not case.sequence:
-        # It is set for controls that are not there, and then put back.
+        # The alignment is only set for controls, which are not shown, and then put back.
         opening = [line for line in opening if "GL_PACK_ALIGNMENT" not in line]
-    fetches = [step for step in after if case.sequence and step[0] != "store_modes"]
-    while fetches and fetches[-1][0].startswith(("glBind", "glGetError")):
-        fetches.pop()
-    return [*opening, *middle, *_abridged(fetches or _closing(after))]
+    fetches = _fetches(parts.after) if case.sequence else []
+    closing = _abridged(fetches or _closing(parts.after))
+    return [*opening, *_key_lines_under_test(script, parts.under_test), *closing]
+
+
+def _fetches(after: Steps) -> list[Step]:
+    """The steps by which a sequence gets at its result, without the tidying up at their end."""
+    steps = [step for step in after if _name(step) != "store_modes"]
+    while steps and _name(steps[-1]).startswith(("glBind", "glGetError")):
+        steps.pop()
+    return steps
 
 
 def _closing(after: Steps) -> list[Step]:
     """The steps that end a query or a conditional rendering, and check what was counted."""
-    return [step for step in after if step[0].startswith(("glEnd", "check_query"))]
+    return [step for step in after if _name(step).startswith(("glEnd", "check_query"))]
 
 
-def _upload(
-    script: Script, controls: Controls, setup: list[Step], before: Steps, middle: list[str], after: Steps
-) -> list[str]:
+def _upload(script: Script, parts: _Parts, controls: Controls) -> list[str]:
+    """The key calls of an upload."""
     # The prefill only gives the comparison something to go by.
-    routine = [*script.fixture.surface.use(), *controls.fill(script.image)]
+    prefill = [*script.fixture.surface.use(), *controls.fill(script.image)]
+    before = list(dropwhile(lambda step: step in prefill, parts.before))
+    setup = _upload_setup(script, parts.setup, later=[*before, *script.phases.call])
+    middle = _key_lines_under_test(script, parts.under_test)
     tested = next(at for at, line in enumerate(middle) if line.endswith(_UNDER_TEST))
-    reads = [name for name, _ in after if name.startswith(("glGet", "glRead")) and name != GET_ERROR[0]]
-    before = list(dropwhile(routine.__contains__, before))
-    return [
-        *_abridged([*_upload_setup(script, setup, [*before, *script.phases.call]), *before]),
+    lines = [
+        *_abridged([*setup, *before]),
         *middle[:tested],
         *_memory_comment(script),
         *middle[tested:],
-        *_lines(_closing(after)),
-        *(f"// read back with {name}, as {script.fixture.observed_format}" for name in reads[-1:]),
+        *_lines(_closing(parts.after)),
     ]
+    reads = [name for name, _ in parts.after if name.startswith(("glGet", "glRead")) and name != "glGetError"]
+    if reads:
+        lines.append(f"// read back with {reads[-1]}, as {script.fixture.observed_format}")
+    return lines
 
 
-def _upload_setup(script: Script, steps: list[Step], later: Steps) -> list[Step]:
-    """Without what only the read-back needs, and what the call itself replaces. `later` are also shown."""
+def _upload_setup(script: Script, steps: Steps, later: Steps) -> Steps:
+    """The set-up, without what only the read-back needs and what the upload replaces.
+
+    `later` are the steps that will be shown after it.
+    """
     fixture, subject = script.fixture, script.case.subject
     if fixture.family.copies or fixture.family.surface != "texture" or subject.surface:
         return steps
@@ -150,51 +192,57 @@ def _upload_setup(script: Script, steps: list[Step], later: Steps) -> list[Step]
     if subject.entry.defines_storage and not (subject.level or script.case.sequence or script.case.state):
         needless += ["glTexImage", "glCompressedTexImage"]
     binding: Step = ("glBindTexture", (GL[subject.target.binding], fixture.surface.texture))
-    kept, is_bound = [binding], False
+    kept = [binding]
+    is_bound = False
     for step in steps:
-        if step[0] == binding[0]:
+        if _name(step) == "glBindTexture":
             # The other texture is the one that a shader's read-back draws to.
             is_bound = repr(step) == repr(binding)
-        elif is_bound and not step[0].startswith(tuple(needless)):
+        elif is_bound and not _name(step).startswith(tuple(needless)):
             kept.append(step)
     return kept
 
 
-def _split(script: Script) -> tuple[list[Step], list[Step], list[Step]]:
-    """What comes before the call under test, the call, and what reads its result."""
+def _parts(script: Script) -> _Parts:
     phases = script.phases
-    return phases.before[:-1], phases.call[:-1], phases.after
+    return _Parts(script.fixture.setup, phases.before[:-1], phases.call[:-1], phases.after)
 
 
-def _marked(script: Script, lines: list[str]) -> list[str]:
-    """With the call under test pointed out, and the error that it must give."""
-    errors = dict.fromkeys(script.refusal.errors) if script.refusal else ["NO_ERROR"]
+def _marked(script: Script, unmarked: Iterable[str]) -> list[str]:
+    """The lines with the call under test pointed out, and then the error that it must give."""
+    lines = list(unmarked)
     calls = [at for at, line in enumerate(lines) if line.startswith(script.fixture.call.name + "(")]
-    lines[calls[0 if script.case.sequence == "then-repeated" else -1]] += _UNDER_TEST
-    return [*lines, f"glGetError();  // must be {' or '.join(f'GL_{name}' for name in errors)}"]
+    tested = calls[0] if script.case.sequence == "then-repeated" else calls[-1]
+    lines[tested] += _UNDER_TEST
+    errors = dict.fromkeys(script.refusal.errors) if script.refusal else ["NO_ERROR"]
+    allowed = " or ".join(f"GL_{name}" for name in errors)
+    return [*lines, f"glGetError();  // must be {allowed}"]
 
 
 def _of_list(steps: Steps) -> Iterator[str]:
+    """The key calls of a transfer that is compiled into a display list."""
     names = [name for name, _ in steps]
     yield from _lines(steps[: names.index("glEndList") + 1])
     yield "// overwrite the source, and give every unpack mode another value"
-    yield from _lines([step for step in steps if step[0] in ("glCallList", "glDeleteLists")])
+    yield from _lines([step for step in steps if _name(step) in ("glCallList", "glDeleteLists")])
 
 
 def _memory_comment(script: Script) -> list[str]:
-    fixture, prints = script.fixture, script.footprint
-    start, length = prints.window.spans[0]
-    if fixture.is_pack or not fixture.call.takes_pointer or not start <= 0 < start + length:
+    """A line with the first bytes of an upload's source, if the script has those at the pointer."""
+    footprint = script.footprint
+    start, length = footprint.window.spans[0]
+    if not script.fixture.call.takes_pointer or not start <= 0 < start + length:
         return []
-    data = script.memory[-start:length][: prints.required]
+    data = script.memory[-start:length][: footprint.required]
     place = "the offset" if script.case.memory.is_buffer else "the pointer"
-    more = " ..." * (len(data) > _MOST_SOURCE_BYTES)
+    more = " ..." if len(data) > _MOST_SOURCE_BYTES else ""
     return [f"// source, from {place} on: {data[:_MOST_SOURCE_BYTES].hex(' ')}{more}"]
 
 
 def _abridged(steps: Steps) -> Iterator[str]:
-    kept = (step for step in steps if step[0] not in _BOOKKEEPING)
-    for name, run in groupby(kept, key=lambda step: step[0]):
+    """The lines without bookkeeping, and with only the first of many calls that define or fill images."""
+    kept = (step for step in steps if _name(step) not in _BOOKKEEPING)
+    for name, run in groupby(kept, key=_name):
         first, *rest = run
         if "Image" in name and len(rest) >= _LONGEST_RUN:
             yield from (f"{line}  // and {len(rest)} more like it" for line in _lines([first]))
@@ -203,10 +251,14 @@ def _abridged(steps: Steps) -> Iterator[str]:
 
 
 def _folded(steps: Steps) -> Iterator[str]:
-    """A call that is repeated many times is written once."""
+    """The lines, with a comment in place of the repeats of a call that is made many times."""
     for line, run in groupby(_lines(steps)):
         count = len(list(run))
-        yield from [f"// {count - 1} times: {line}", line] if count > _LONGEST_RUN else [line] * count
+        if count > _LONGEST_RUN:
+            yield f"// {count - 1} times: {line}"
+            yield line
+        else:
+            yield from [line] * count
 
 
 def _lines(steps: Steps) -> Iterator[str]:
@@ -225,36 +277,41 @@ def _lines(steps: Steps) -> Iterator[str]:
 def _argument(value: Any) -> str:
     if isinstance(value, bytes) and not isinstance(value, NameArray):
         return f"{{{value.hex(' ')}}}" if len(value) <= _MOST_BYTES else f"{{{len(value)} bytes}}"
-    return "NULL" if value is None else repr(int(value) if isinstance(value, bool) else value)
+    if value is None:
+        return "NULL"
+    return repr(int(value) if isinstance(value, bool) else value)
 
 
-def _probe_lines(probe: Probe, profile: Profile) -> Iterator[tuple[Step, str]]:
+def _probe_lines(probe: Probe, profile: Profile) -> Iterator[_ProbeLine]:
     script = StateScript(probe, profile, Declarations())
     checks = iter(script.checks)
     for step in script.steps:
-        for line in _lines([step]):
-            if step == GET_ERROR or step[0] in _QUERIES:
+        for text in _lines([step]):
+            if step == GET_ERROR or _name(step) in _QUERIES:
                 check = next(checks)
-                values = (
+                values = [
                     f"GL_{error_name(one)}" if check.is_error else _argument(one) for one in check.allowed
-                )
-                yield step, f"{line}  // must be {' or '.join(values)}"
+                ]
+                yield _ProbeLine(step, f"{text}  // must be {' or '.join(values)}")
             else:
-                yield step, line
+                yield _ProbeLine(step, text)
 
 
 def _key_probe_lines(probe: Probe, profile: Profile) -> list[str]:
-    """Without the queries that show that every other mode was left alone."""
-    lines: list[str] = []
-    for is_query, run in groupby(_probe_lines(probe, profile), key=lambda pair: pair[0][0] in _QUERIES):
-        pairs = list(run)
-        own = [pair for pair in pairs if _is_about(pair[0], probe)] if is_query else pairs
-        lines += dict.fromkeys(line for _, line in own) if is_query else [line for _, line in own]
-        if len(own) < len(pairs):
-            lines.append(f"// query every {'other ' * bool(own)}mode")
-    return lines
+    """A probe's calls, with one comment in place of the queries of all the other modes."""
+    texts: list[str] = []
+    for is_query, group in groupby(_probe_lines(probe, profile), lambda line: _name(line.step) in _QUERIES):
+        lines = list(group)
+        if not is_query:
+            texts += (line.text for line in lines)
+            continue
+        own = [line.text for line in lines if _is_about(line.step, probe)]
+        texts += dict.fromkeys(own)
+        if len(own) < len(lines):
+            texts.append("// query every other mode" if own else "// query every mode")
+    return texts
 
 
 def _is_about(query: Step, probe: Probe) -> bool:
-    (name,) = query[1]
+    _, (name,) = query
     return repr(name) == f"GL_{probe.parameter}" or repr(name).endswith("_BINDING")

@@ -2,6 +2,7 @@
 
 import heapq
 from collections import Counter, defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
 from html import escape
 from pathlib import Path
@@ -9,7 +10,7 @@ from typing import Literal
 
 from reports.assessment.severity import harm, ranked
 from reports.files import write_atomically
-from reports.records import UNEXPECTED, Finding, RunResult, Status
+from reports.records import UNEXPECTED, Finding, PlanInfo, RunResult, Status
 from reports.text import counted, one_line, printable, title
 from reports.writers.tables import Detail, passes_by_suite, read_details, suite_of
 
@@ -37,6 +38,8 @@ _OUTCOMES: dict[Status, _Outcome] = {
 
 @dataclass
 class _Test:
+    """One <testcase>: an unexpected case, or a group of cases."""
+
     name: str
     status: Status
     message: str
@@ -46,10 +49,12 @@ class _Test:
 
     @property
     def order(self) -> tuple[bool, int]:
+        """A sort key: unexpected tests first, and then the worst finding."""
         return self.status not in UNEXPECTED, self.rank
 
 
 def write_junit(result: RunResult, folder: Path) -> None:
+    """Write junit.xml from the result and the tables in the folder."""
     suites = _tests_by_suite(result, folder)
     if not result.complete:
         suites["run"].append(_Test("completed", Status.MISSING, "The run was stopped; --resume finishes it."))
@@ -61,7 +66,8 @@ def write_junit(result: RunResult, folder: Path) -> None:
         '<?xml version="1.0" encoding="UTF-8"?>',
         f'<testsuites name="pixelstore" {totals} time="{result.seconds:.3f}">',
     ]
-    for suite, tests in sorted(suites.items(), key=lambda item: (item[1][0].order, item[0])):
+    for suite in sorted(suites, key=lambda suite: (suites[suite][0].order, suite)):
+        tests = suites[suite]
         name = _quoted(f"{result.driver.name}.{suite}")
         totals = _totals(tests, "failure", "error", "skipped")
         lines.append(f"<testsuite name={name} {totals} hostname={_quoted(result.host)}>")
@@ -81,33 +87,46 @@ def _tests_by_suite(result: RunResult, folder: Path) -> defaultdict[str, list[_T
         return ranks.get(_finding_name(note), len(ranks))
 
     suites: defaultdict[str, list[_Test]] = defaultdict(list)
-    groups: defaultdict[tuple[str, Status], Counter[str]] = defaultdict(Counter)
-    for suite, count in passes_by_suite(folder, result.complete).items():
-        groups[suite, Status.PASS][""] = count
-    for detail in read_details(folder, result.complete):
-        groups[suite_of(detail.case), detail.status][detail.note] += 1
-    unexpected = (one for one in read_details(folder, result.complete) if one.status in UNEXPECTED)
+    groups = _count_notes(folder, complete=result.complete)
+    unexpected = (one for one in read_details(folder, complete=result.complete) if one.status in UNEXPECTED)
     for detail in heapq.nsmallest(MOST_SINGLE_CASES, unexpected, key=lambda one: rank_of(one.note)):
-        groups[suite_of(detail.case), detail.status][detail.note] -= 1
+        suite = suite_of(detail.case)
         message, body = _describe(detail, findings.get(_finding_name(detail.note)))
-        suites[suite_of(detail.case)].append(
-            _Test(detail.case, detail.status, message, body, rank_of(detail.note))
-        )
-    # GitLab merges tests of one name across jobs, so each shard's groups need their own.
-    plan = result.plan
-    shard = f" in shard {plan.fraction_start} of {plan.fraction}" if plan.fraction > 1 else ""
+        suites[suite].append(_Test(detail.case, detail.status, message, body, rank_of(detail.note)))
+        groups[suite, detail.status][detail.note] -= 1
     for (suite, status), counts in groups.items():
-        if notes := +counts:
-            name = f"{'further' if status in UNEXPECTED else 'all'} {status} cases{shard}"
-            order = sorted(notes, key=lambda note: (rank_of(note), -notes[note]))[:_MOST_REASONS]
-            reasons = "\n".join(f"{counted(notes[note], 'case')}: {note}" for note in order if note)
-            suites[suite].append(
-                _Test(name, status, counted(notes.total(), "case"), reasons, rank_of(order[0]))
-            )
+        left = {note: count for note, count in counts.items() if count > 0}
+        if left:
+            suites[suite].append(_group_test(_group_name(status, result.plan), status, left, rank_of))
     return suites
 
 
+def _count_notes(folder: Path, *, complete: bool) -> dict[tuple[str, Status], Counter[str]]:
+    """For each suite and status, how many cases have each note."""
+    groups: defaultdict[tuple[str, Status], Counter[str]] = defaultdict(Counter)
+    for suite, count in passes_by_suite(folder, complete=complete).items():
+        groups[suite, Status.PASS][""] = count
+    for detail in read_details(folder, complete=complete):
+        groups[suite_of(detail.case), detail.status][detail.note] += 1
+    return groups
+
+
+def _group_name(status: Status, plan: PlanInfo) -> str:
+    which = "further" if status in UNEXPECTED else "all"
+    # GitLab merges tests of one name across jobs, so each shard's groups need their own.
+    shard = f" in shard {plan.fraction_start} of {plan.fraction}" if plan.fraction > 1 else ""
+    return f"{which} {status} cases{shard}"
+
+
+def _group_test(name: str, status: Status, counts: dict[str, int], rank_of: Callable[[str], int]) -> _Test:
+    """One test for many cases. `counts` says how many of them have each note."""
+    notes = sorted(counts, key=lambda note: (rank_of(note), -counts[note]))[:_MOST_REASONS]
+    reasons = "\n".join(f"{counted(counts[note], 'case')}: {note}" for note in notes if note)
+    return _Test(name, status, counted(sum(counts.values()), "case"), reasons, rank_of(notes[0]))
+
+
 def _finding_name(note: str) -> str:
+    """The first word of a note in details.csv, which is the name of a finding if the case has one."""
     return note.partition(" ")[0]
 
 
@@ -128,7 +147,9 @@ def _element(test: _Test, quoted_class: str) -> str:
         inner = f"<system-out>{_escaped(output)}</system-out>"
     else:
         # The older of Jenkins's schemas allows `skipped` no attributes.
-        attributes = f" type={_quoted(test.status)} message={_quoted(test.message)}" * (outcome != "skipped")
+        attributes = (
+            "" if outcome == "skipped" else f" type={_quoted(test.status)} message={_quoted(test.message)}"
+        )
         body = _escaped(test.body or test.message)
         inner = f"<{outcome}{attributes}>{body}</{outcome}>"
     return f"<testcase classname={quoted_class} name={_quoted(test.name)}>{inner}</testcase>"

@@ -1,4 +1,4 @@
-"""Tying known issues to the driver of a run, in a way that outlasts its updates."""
+"""Writing known-issues.toml, whose entries are tied to the run's driver and outlast its updates."""
 
 import re
 
@@ -8,7 +8,7 @@ from reports.inputs.issue_files import CodeBase, issue_file_text
 from reports.records import DriverInfo, RunResult
 
 _BACK_ENDS = r"Vulkan|Direct3D\d+|Metal|OpenGL(?: ES)?"
-"""ANGLE's. Each has bugs of its own on the same GPU."""
+"""ANGLE's back ends. Each has bugs of its own on the same GPU."""
 _BEFORE_VERSION = ("ANGLE ", "Mesa ", "NVIDIA ", "Build ", "Metal - ", "Context ", "ATI-", "INTEL-", "V@")
 """What drivers write in GL_VERSION just before their own version."""
 _NUMBER = r"(\d+(?:\.\d+)*)"
@@ -23,10 +23,12 @@ def known_issues_text(result: RunResult) -> str:
 
 
 def code_base_name(driver: DriverInfo) -> str:
+    """The key of the driver's table in the file, such as "zink-on-llvmpipe"."""
     return "-".join(re.findall("[a-z0-9]+", gpu_name(driver.renderer).lower())) or "driver"
 
 
 def code_base_of(driver: DriverInfo) -> CodeBase:
+    """Patterns that recognise the driver and find its version, with that version as tested."""
     renderer = _renderer_expression(driver.renderer)
     for words in _BEFORE_VERSION:
         for context in driver.contexts.values():
@@ -36,7 +38,7 @@ def code_base_of(driver: DriverInfo) -> CodeBase:
 
 
 def _renderer_expression(renderer: str) -> str:
-    """The names in GL_RENDERER, without the versions of the kernel and compiler that it also holds."""
+    """A pattern for the names in GL_RENDERER, without the kernel and compiler versions that it also has."""
     layer, gpu = layer_and_gpu(renderer)
     if not gpu or gpu not in renderer:
         return "^" + _escaped(renderer.partition(" ")[0])

@@ -20,7 +20,7 @@ _AUTOLINK = re.compile(r"@|://|www\.|[#!]\d")
 
 
 def finding_markdown(finding: Finding, driver: DriverInfo, platform: str = sys.platform) -> str:
-    """`platform` is that of the run, as `sys.platform` names it."""
+    """The bug report. `platform` is that of the run, as `sys.platform` names it."""
     sections = [f"# {_text(title(finding))}", _opening(finding, driver)]
     if calls := calls_that_matter(finding, driver):
         sections.append(_block(calls, "c"))
@@ -41,7 +41,7 @@ def finding_markdown(finding: Finding, driver: DriverInfo, platform: str = sys.p
 
 
 def calls_that_matter(finding: Finding, driver: DriverInfo) -> str:
-    """Those of the minimal case, after those of the cases that it needs first. Empty if it cannot be read."""
+    """The key calls of the minimal case, after those of the cases it needs. Empty if an id cannot be read."""
     earlier = finding.after[-_MOST_EARLIER_CASES:]
     parts = []
     if unshown := len(finding.after) - len(earlier):
@@ -56,7 +56,7 @@ def calls_that_matter(finding: Finding, driver: DriverInfo) -> str:
 
 def _opening(finding: Finding, driver: DriverInfo) -> str:
     context = driver.contexts.get(finding.case.partition(".")[0])
-    renderer = (context and context.renderer) or driver.renderer
+    renderer = context.renderer if context and context.renderer else driver.renderer
     version = f", {_code(context.version_string)}" if context else ""
     return f"On {_code(renderer)}{version}:"
 
@@ -64,20 +64,23 @@ def _opening(finding: Finding, driver: DriverInfo) -> str:
 def _analysis(finding: Finding) -> dict[str, str]:
     rule = RULES.get(finding.rule)
     advice, passing_case = workaround(finding)
+    proof = f" {_code(passing_case)} passes." if passing_case else ""
     return {
         "Severity": harm(finding),
         "Specification": f"{rule.text} ({_sections(rule.section)})" if rule else _code(finding.rule),
         "Diagnosis": _text(finding.diagnosis),
         "Needs": _text(trigger(finding)),
         "Makes no difference": _text(", ".join(finding.irrelevant)),
-        "Workaround": _text(advice) + f" {_code(passing_case)} passes." * bool(passing_case),
+        "Workaround": _text(advice) + proof,
         "Note": _text(finding.known_issue_note),
     }
 
 
 def _sections(sections: str) -> str:
-    """The rules leave the usual specification unnamed, but the reader of a report has not seen them."""
-    return "OpenGL 4.6 Compatibility " * sections.startswith(("§", "table")) + sections
+    """A rule's sections, with the name of the specification that the table of rules takes for granted."""
+    if sections.startswith(("§", "table")):
+        return f"OpenGL 4.6 Compatibility {sections}"
+    return sections
 
 
 def _identity(driver: DriverInfo) -> dict[str, str]:
@@ -104,6 +107,7 @@ def _bullets(facts: dict[str, str]) -> str:
 
 
 def _text(text: str) -> str:
+    """Text that Markdown shows as it is, with no markup and no link."""
     words = one_line(text).split(" ")
     return " ".join(
         _code(word) if _AUTOLINK.search(word) else _MARKUP.sub(r"\\\g<0>", word) for word in words

@@ -16,7 +16,8 @@ DETAILS_FILE = "details.csv"
 
 _BLOCK_BYTES = 1 << 18
 _STATUSES = {status.value: status for status in Status}
-_SUITE_PREFIX = re.compile(rb"[^.,\n]*(?:\.[^.,\n]*)?[.,\n]")
+_SUITE_PREFIX = re.compile(rb"(?P<suite>[^.,\n]*(?:\.[^.,\n]*)?)[.,\n]")
+"""The API and the entry point at the start of a row, and the character that ends them."""
 
 
 class Detail(NamedTuple):
@@ -33,10 +34,11 @@ def suite_of(case_id: str) -> str:
     return ".".join(case_id.split(".", 2)[:2])
 
 
-def read_details(folder: Path, complete: bool) -> Iterator[Detail]:
+def read_details(folder: Path, *, complete: bool) -> Iterator[Detail]:
+    """The rows of details.csv. Unless the run is `complete`, the file may be missing or cut short."""
     path = folder / DETAILS_FILE
     number = 0
-    for block in _blocks(path, complete):
+    for block in _blocks(path, complete=complete):
         for line in block.decode("utf-8", "replace").split("\n")[:-1]:
             number += 1
             case, _, rest = line.rstrip("\r").partition(",")
@@ -46,16 +48,16 @@ def read_details(folder: Path, complete: bool) -> Iterator[Detail]:
             yield Detail(case, _STATUSES[word], note)
 
 
-def passes_by_suite(folder: Path, complete: bool) -> Counter[str]:
+def passes_by_suite(folder: Path, *, complete: bool) -> Counter[str]:
     """Count the rows that are Pass. A suite's rows are adjacent, so they are counted as one slice."""
     passes: Counter[str] = Counter()
-    for block in _blocks(folder / RESULTS_FILE, complete):
+    for block in _blocks(folder / RESULTS_FILE, complete=complete):
         start = 0
         while prefix := _SUITE_PREFIX.match(block, start):
             last_row = max(start, block.rfind(b"\n" + prefix[0], start) + 1)
             end = block.index(b"\n", last_row) + 1
             if count := block.count(b",Pass,", start, end):
-                passes[prefix[0][:-1].decode("utf-8", "replace")] += count
+                passes[prefix["suite"].decode("utf-8", "replace")] += count
             start = end
     return passes
 
@@ -63,19 +65,21 @@ def passes_by_suite(folder: Path, complete: bool) -> Counter[str]:
 class StatusCursor:
     """Looks up cases in results.csv in ascending order of id, reading the file once."""
 
-    def __init__(self, folder: Path, complete: bool) -> None:
-        self._blocks = _blocks(folder / RESULTS_FILE, complete)
+    def __init__(self, folder: Path, *, complete: bool) -> None:
+        self._blocks = _blocks(folder / RESULTS_FILE, complete=complete)
         self._rows: list[bytes] = []
         self._last_id = b""
 
     def status(self, case_id: str) -> Status | None:
-        """None if the run does not hold the case."""
+        """The status of a case, or None if the run does not hold it."""
         wanted = case_id.encode()
         while self._last_id < wanted:
             block = next(self._blocks, None)
             if block is None:
                 return None
-            self._last_id = _id_of(block[block.rfind(b"\n", 0, -1) + 1 :])
+            last_row_start = block.rfind(b"\n", 0, -1) + 1
+            self._last_id = _id_of(block[last_row_start:])
+            # A block that ends before the case is passed over, and need not be split.
             self._rows = block.splitlines() if self._last_id >= wanted else []
         index = bisect_left(self._rows, wanted, key=_id_of)
         if index == len(self._rows) or not self._rows[index].startswith(wanted + b","):
@@ -87,20 +91,20 @@ def _id_of(row: bytes) -> bytes:
     return row.partition(b",")[0]
 
 
-def _blocks(path: Path, complete: bool) -> Iterator[bytes]:
+def _blocks(path: Path, *, complete: bool) -> Iterator[bytes]:
     """Yield whole lines, many at a time. A killed run may lack the file, or end in half a line."""
     if not complete and not path.exists():
         return
-    torn = b""
+    partial_line = b""
     try:
         with path.open("rb") as file:
             while fresh := file.read(_BLOCK_BYTES):
-                lines, newline, torn = (torn + fresh).rpartition(b"\n")
-                if len(torn) > _BLOCK_BYTES:
+                lines, newline, partial_line = (partial_line + fresh).rpartition(b"\n")
+                if len(partial_line) > _BLOCK_BYTES:
                     raise InputError(f"{path}: damaged: a line is over {_BLOCK_BYTES} bytes long")
                 if newline:
                     yield lines + newline
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-    if torn and complete:
+    if partial_line and complete:
         raise InputError(f"{path}: truncated: the last line is cut short")

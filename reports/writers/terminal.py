@@ -8,11 +8,12 @@ from reports.text import counted
 
 
 def plain(text: str) -> str:
-    """A driver's text, unable to move the cursor or colour the terminal."""
+    """A driver's text without the characters that could move the cursor or colour the terminal."""
     return "".join(character if character.isprintable() or character == "\n" else "?" for character in text)
 
 
 def introduction(driver: DriverInfo) -> str:
+    """The lines that say which driver is being tested."""
     lines = [f"{driver.name}: {driver.renderer}, through {driver.route}"]
     if driver.device:
         lines.append(f"  on {driver.device.model} ({driver.device.system})")
@@ -25,6 +26,7 @@ def introduction(driver: DriverInfo) -> str:
 
 
 def tally(counts: Mapping[Status, int]) -> str:
+    """Such as "1,200 Pass, 3 Fail"."""
     return ", ".join(f"{counts[status]:,} {status}" for status in Status if counts.get(status))
 
 
@@ -38,13 +40,16 @@ def about_shortage(cases: int) -> str:
 
 
 def rerun_command(driver: DriverInfo, case_id: str, after: Iterable[str] = ()) -> str:
+    """The command that runs one case again on the same driver, after the cases that it needs."""
     options = [("driver", driver.name), *driver.selection.items()]
-    words = [f"--{name} {_quoted(value)}" for name, value in options]
-    return " ".join(
-        ["pixelstore run", *words, "--strict", *(f"--after {one}" for one in after), f"--case {case_id}"]
-    )
+    choice = [f"--{name} {_quoted(value)}" for name, value in options]
+    earlier = [f"--after {one}" for one in after]
+    return " ".join(["pixelstore run", *choice, "--strict", *earlier, f"--case {case_id}"])
 
 
 def _quoted(value: str) -> str:
-    """A Windows path goes in double quotes, which every shell of that system takes."""
-    return f'"{value}"' if "\\" in value and not set(value) & set('"$`') else shlex.quote(value)
+    """A value for a shell. A Windows path goes in double quotes, which every shell of that system takes."""
+    is_windows_path = "\\" in value
+    if is_windows_path and set(value).isdisjoint('"$`'):
+        return f'"{value}"'
+    return shlex.quote(value)

@@ -14,10 +14,14 @@ def all_stages(session, plan=None):
     return report.result, batches
 
 
-def run(driver, *, cases=(), include="", apis=(), strict=True, jobs=1, **variables):
-    """The result, and the status of each case."""
+def run(driver, *, cases=(), include="", apis=(), strict=True, **variables):
+    """The result, and the status of each case. `variables` are added to the workers' environment."""
+    plan = make_plan(apis=apis, case_ids=cases, include=include)
+    return run_with(driver, Options(plan, strict=strict), **variables)
+
+
+def run_with(driver, options, **variables):
     require_driver(driver)
-    options = Options(make_plan("quick", apis, cases, include), strict=strict, jobs=jobs)
     launcher = make_launcher({**DRIVERS[driver].environment(), **variables})
     statuses = {}
     with Session(DRIVERS[driver], options, launcher) as session:

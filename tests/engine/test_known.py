@@ -12,7 +12,14 @@ ANGLE = "OpenGL ES 3.0 (ANGLE 2.1.1 git hash: 1d3190bf5633)"
 
 
 def issues(renderer, version):
-    driver = DriverInfo("default", "glfw", "", renderer, False, {"gl-core": ContextInfo(version, (4, 6), [])})
+    driver = DriverInfo(
+        "default",
+        "glfw",
+        "",
+        renderer,
+        software=False,
+        contexts={"gl-core": ContextInfo(version, (4, 6), [])},
+    )
     return {issue.title: issue for issue in known_issues(driver)}
 
 

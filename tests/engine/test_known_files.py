@@ -28,7 +28,14 @@ def load(folder, text, encoding="utf-8"):
 
 
 def driver(renderer, version):
-    return DriverInfo("default", "glfw", "", renderer, False, {"gl-core": ContextInfo(version, (4, 6), [])})
+    return DriverInfo(
+        "default",
+        "glfw",
+        "",
+        renderer,
+        software=False,
+        contexts={"gl-core": ContextInfo(version, (4, 6), [])},
+    )
 
 
 RTX = driver("NVIDIA GeForce RTX 4090/PCIe/SSE2", "4.6.0 NVIDIA 560.35.03")

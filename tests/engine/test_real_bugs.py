@@ -2,9 +2,10 @@
 
 import pytest
 
+from conformance.engine.options.checked import Options, make_plan
 from conformance.triage.known.files import known_issues
 from reports.records import Status
-from tests.engine.running import run
+from tests.engine.running import run, run_with
 from tests.support import unavailable
 
 SWAP = "gl-core.TexImage2D.2d.r16.red-ushort.2x1.client.skippx1.swap"
@@ -14,8 +15,9 @@ SELECTION = (
 )
 
 
-def on_affected_mesa(**selection):
-    result, statuses = run("llvmpipe", **selection)
+def on_affected_mesa(**options):
+    plan = make_plan(apis=["gl-core"], include=SELECTION)
+    result, statuses = run_with("llvmpipe", Options(plan, **options))
     if not known_issues(result.driver):
         unavailable("these bugs are not confirmed for this version of Mesa")
     return result, statuses
@@ -23,7 +25,7 @@ def on_affected_mesa(**selection):
 
 @pytest.fixture(scope="module")
 def strict():
-    return on_affected_mesa(include=SELECTION, apis=["gl-core"])
+    return on_affected_mesa(strict=True)
 
 
 def finding_with(result, *words):
@@ -57,7 +59,7 @@ def test_a_quarter_is_not_true(strict):
 
 
 def test_known_issues_change_failures_and_nothing_else(strict):
-    result, statuses = on_affected_mesa(include=SELECTION, apis=["gl-core"], strict=False, jobs=2)
+    result, statuses = on_affected_mesa(strict=False, jobs=2)
     assert not result.unexpected
     expected = {
         key: Status.EXPECTED_FAIL if status == Status.FAIL else status for key, status in strict[1].items()

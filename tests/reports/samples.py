@@ -135,7 +135,9 @@ def passing_matrix():
 
 
 def axis_of(row):
-    return "parameters" if row in PARAMETERS else "entry points" if row.startswith("gl") else "formats"
+    if row in PARAMETERS:
+        return "parameters"
+    return "entry points" if row.startswith("gl") else "formats"
 
 
 def result_with(bugs, **changes):
@@ -187,15 +189,15 @@ def hostile_result():
         host=text,
         system=text,
         driver=DriverInfo(
-            text,
-            text,
-            text,
-            text,
-            True,
-            {text: ContextInfo(text, (1, 1), texts, text)},
-            {text: text},
-            {text: text},
-            texts,
+            name=text,
+            route=text,
+            vendor=text,
+            renderer=text,
+            software=True,
+            contexts={text: ContextInfo(text, (1, 1), texts, text)},
+            unavailable={text: text},
+            selection={text: text},
+            remarks=texts,
         ),
         plan=PlanInfo(text, texts, text, text),
         complete=True,

@@ -121,23 +121,23 @@ def test_an_absent_file_is_named(tmp_path):
 )
 def test_the_baseline_decides_the_status(listed, observed, recorded):
     expectations = Expectations({"a.readpixels": Status(listed)} if listed else {})
-    assert expectations.apply("a.ReadPixels", Status(observed), False) is Status(recorded)
+    assert expectations.apply("a.ReadPixels", Status(observed), known=False) is Status(recorded)
 
 
 def test_a_known_issue_covers_only_failures():
-    covered = {status for status in Status if Expectations().apply("a", status, True) is not status}
+    covered = {status for status in Status if Expectations().apply("a", status, known=True) is not status}
     assert covered == FAILURES
-    assert Expectations().apply("a", Status.CRASH, True) is Status.EXPECTED_FAIL
+    assert Expectations().apply("a", Status.CRASH, known=True) is Status.EXPECTED_FAIL
 
 
 def test_a_listed_flake_is_never_unexpected():
     expectations = Expectations({"a.bitmap.listed": Status.FAIL}, flakes=("BITMAP",))
     for observed in (*FAILURES, Status.FLAKE):
-        assert expectations.apply("a.Bitmap", observed, False) is Status.KNOWN_FLAKE
-    assert expectations.apply("a.Bitmap.listed", Status.PASS, False) is Status.KNOWN_FLAKE
-    assert expectations.apply("a.Bitmap.listed", Status.FAIL, False) is Status.EXPECTED_FAIL
-    assert expectations.apply("a.Bitmap", Status.PASS, False) is Status.PASS
-    assert expectations.apply("a.ReadPixels", Status.FAIL, False) is Status.FAIL
+        assert expectations.apply("a.Bitmap", observed, known=False) is Status.KNOWN_FLAKE
+    assert expectations.apply("a.Bitmap.listed", Status.PASS, known=False) is Status.KNOWN_FLAKE
+    assert expectations.apply("a.Bitmap.listed", Status.FAIL, known=False) is Status.EXPECTED_FAIL
+    assert expectations.apply("a.Bitmap", Status.PASS, known=False) is Status.PASS
+    assert expectations.apply("a.ReadPixels", Status.FAIL, known=False) is Status.FAIL
 
 
 @pytest.mark.parametrize("appended", [False, True])
@@ -151,7 +151,7 @@ def test_failures_serve_as_the_next_baseline(file, appended):
 
     def failures_csv(baseline):
         expectations = load_expectations(file(baseline), None, None)
-        recorded = {case: expectations.apply(case, status, False) for case, status in observed.items()}
+        recorded = {case: expectations.apply(case, status, known=False) for case, status in observed.items()}
         return "".join(f"{case},{status}\n" for case, status in recorded.items() if status in UNEXPECTED)
 
     failures = failures_csv(old)
@@ -171,8 +171,8 @@ def test_files_of_a_kind_add_up(file):
 def test_an_id_matches_however_it_is_spelt(file, spelling):
     listed = file(spelling, "ids.txt")
     expectations = load_expectations(file(f"{spelling},Fail"), listed, listed)
-    assert expectations.apply(CASE, Status.FAIL, False) is Status.EXPECTED_FAIL
-    assert expectations.apply(CASE, Status.CRASH, False) is Status.KNOWN_FLAKE
+    assert expectations.apply(CASE, Status.FAIL, known=False) is Status.EXPECTED_FAIL
+    assert expectations.apply(CASE, Status.CRASH, known=False) is Status.KNOWN_FLAKE
     assert expectations.is_skipped(CASE)
     assert not expectations.is_skipped(HEAD)
     assert read_caselists([listed]) == {CASE}
