@@ -8,45 +8,49 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from conformance.drivers.packages import install_steps
-from conformance.drivers.renderers import is_software
 from conformance.drivers.routes.order import egl_routes, forced_route, system_routes
 from conformance.drivers.selection import ANGLE_BACKEND, DEVICE, EGL_LIBRARY, as_environment
 from conformance.drivers.user_variables import (
     bypassed_routes,
+    ignored_setting,
     missing_mesa_drivers,
     selecting_variables,
     selects_egl_vendor,
-    unheeded,
 )
 from reports.angle import BACKENDS
-
-__all__ = ["DRIVERS", "DriverChoice", "is_software"]
 
 _VIRGL_SOCKET = "/tmp/.virgl_test"
 _MESA_EGL_VENDOR = Path("/usr/share/glvnd/egl_vendor.d/50_mesa.json")
 _CHROMIUM_FOLDERS = ("/usr/lib/chromium", "/usr/lib64/chromium-browser", "/opt/google/chrome")
 
 
+def _no_variables() -> dict[str, str]:
+    return {}
+
+
 @dataclass(frozen=True)
 class DriverChoice:
+    """A driver as the user asks for it: how to select it, and how to tell that it was selected."""
+
     name: str
-    # GL_RENDERER must match: loaders fall back to another driver without a word.
     renderer: str
-    # Returns the variables that select it.
-    variables: Callable[[], dict[str, str]] = dict
-    # Keys of the tables in packages.py.
+    """A pattern that GL_RENDERER must match, since loaders fall back to another driver without a word."""
+    variables: Callable[[], dict[str, str]] = _no_variables
+    """Gives the environment variables that select it."""
     needs: tuple[str, ...] = ()
-    # The project's extra that carries the driver's libraries.
+    """What must be installed, as keys of the tables in packages.py."""
     extra: str = ""
-    # For a driver that only one route reaches.
+    """The project's extra that carries the driver's libraries."""
     own_route: str = ""
-    # Routes on which the driver crashes as it starts.
+    """For a driver that only one route reaches."""
     broken_routes: tuple[str, ...] = ()
-    # The command that starts a server which it needs, and a function that says why there is none.
+    """Routes on which the driver crashes as it starts."""
     server_command: str = ""
-    missing_server: Callable[[], str] = str
-    # The values of --device, --egl-library and --angle-backend.
+    """The command that starts a server which it needs."""
+    missing_server: Callable[[], str] = lambda: ""
+    """Says why that server cannot be reached, or gives an empty string."""
     selection: dict[str, str] = field(default_factory=dict, hash=False)
+    """The values of options such as --device, by the names in selection.py."""
 
     def environment(self) -> dict[str, str]:
         """The variables to add to a worker's environment."""
@@ -70,24 +74,30 @@ class DriverChoice:
 
     def obstacle(self) -> str:
         """Why there is no use in starting it, if that is known beforehand."""
-        return self.missing_server() or (missing_mesa_drivers() if self._is_the_systems else "")
+        if reason := self.missing_server():
+            return reason
+        return missing_mesa_drivers() if self._uses_system_libraries else ""
 
     def objection(self, route: str, renderer: str, other_strings: str) -> str:
         """Why a context is not of this driver, if it is not. `other_strings` are GL_VENDOR and GL_VERSION."""
-        backend = BACKENDS.get(self.selection.get(ANGLE_BACKEND, ""))
-        if not re.search(self.renderer, renderer) or (backend and not re.search(backend.renderer, renderer)):
+        patterns = [self.renderer]
+        if backend := BACKENDS.get(self.selection.get(ANGLE_BACKEND, "")):
+            patterns.append(backend.renderer)
+        if not all(re.search(pattern, renderer) for pattern in patterns):
             return f"it gives {renderer} instead"
-        # A name, a device or a library says more than a variable does.
-        if not self.renderer and not self.selection and (setting := unheeded(route, renderer, other_strings)):
-            return f"it gives {renderer}, which is not what {setting} selects"
-        return ""
+        if self.renderer or self.selection:
+            # A name, a device or a library overrules the user's variables.
+            return ""
+        setting = ignored_setting(route, renderer, other_strings)
+        return f"it gives {renderer}, which is not what {setting} selects" if setting else ""
 
     def install_hint(self) -> str:
+        """What the user can do to get this driver."""
         if self.selection:
             return "check " + " and ".join(f"--{name} {value}" for name, value in self.selection.items())
-        users = [name for name in selecting_variables() if name not in self.variables()]
-        if users and self._is_the_systems and not self.missing_server():
-            return f"correct or unset {' and '.join(users)}"
+        set_by_user = [name for name in selecting_variables() if name not in self.variables()]
+        if set_by_user and self._uses_system_libraries and not self.missing_server():
+            return f"correct or unset {' and '.join(set_by_user)}"
         steps = [f'pip install ".[{self.extra}]" in the pixelstore folder'] if self.extra else []
         steps += install_steps(self.name, self.needs)
         if self.server_command and sys.platform == "linux":
@@ -95,11 +105,12 @@ class DriverChoice:
         return "; ".join(steps)
 
     @property
-    def _is_the_systems(self) -> bool:
+    def _uses_system_libraries(self) -> bool:
         return not self.own_route and EGL_LIBRARY not in self.selection
 
 
 def _gallium(name: str) -> dict[str, str]:
+    """The variables that select one of Mesa's software drivers."""
     variables = {"LIBGL_ALWAYS_SOFTWARE": "1", "GALLIUM_DRIVER": name}
     if name == "llvmpipe" and "LP_NUM_THREADS" not in os.environ:
         # Jobs already fill the cores, and waking threads costs more than drawing these small images.
@@ -119,6 +130,7 @@ def _missing_virgl_server() -> str:
 
 def _swiftshader() -> dict[str, str]:
     candidates = [Path(folder, "vk_swiftshader_icd.json") for folder in _CHROMIUM_FOLDERS]
+    # With none installed, the loader is given a missing file, so that it picks no other Vulkan driver.
     found = next(filter(Path.exists, candidates), candidates[0])
     manifest = os.environ.get("PIXELSTORE_SWIFTSHADER_ICD") or str(found)
     return {"VK_ICD_FILENAMES": manifest, "VK_DRIVER_FILES": manifest}

@@ -19,10 +19,6 @@ WINDOW_SIZE = 64
 class ContextError(Exception):
     """The route does not work here, or its driver does not offer the API."""
 
-    def __init__(self, reason: str) -> None:
-        super().__init__(reason)
-        self.reason = reason
-
 
 class Context(Protocol):
     """A GL context. It has a default framebuffer to rely on only if it was opened with `samples`."""

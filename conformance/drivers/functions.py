@@ -6,10 +6,8 @@ from typing import Any
 
 from conformance.drivers.context import Context, ContextError
 from conformance.drivers.current_process import current_process
-from conformance.drivers.identity import Identity, describe
+from conformance.drivers.identity import describe
 from conformance.drivers.prototypes import Declaration, declarations
-
-__all__ = ["Functions", "Identity", "MissingFunction", "describe"]
 
 _SUFFIXES = ("", "ARB", "KHR", "EXT", "OES", "NV", "ANGLE")
 _NEEDED_TO_DESCRIBE = ("glGetString", "glGetStringi", "glGetIntegerv", "glGetError")
@@ -26,7 +24,7 @@ class MissingFunction(LookupError):
 
 
 class Functions(dict[str, Callable[..., Any]]):
-    """Binds each function on first use, for which the context must be current.
+    """The functions by name. Each is bound on first use, for which the context must be current.
 
     A pointer argument takes an address, bytes or None; a pointer result is an int. Integer
     arguments must be Python ints. Creating the object makes the context current.
@@ -43,31 +41,38 @@ class Functions(dict[str, Callable[..., Any]]):
             raise ContextError("the driver gives no OpenGL functions")
         self.identity = replace(describe(self), remarks=context.remarks)
         self._extensions = frozenset(self.identity.extensions)
-        self._is_es = self.identity.version_string.startswith("OpenGL ES")
-        self._declarations = declarations(es=self._is_es)
+        self.is_es = self.identity.version_string.startswith("OpenGL ES")
+        self._declarations = declarations(es=self.is_es)
 
     def __missing__(self, name: str) -> Callable[..., Any]:
+        offered_name, declaration = self._offered_as(name)
+        address = self._context.address(offered_name)
+        if not address:
+            # Another name is no substitute for one that the context promises.
+            raise MissingFunction(offered_name, self.identity.version_string, is_promised=True)
+        self[name] = _bind(declaration, address)
+        return self[name]
+
+    def _offered_as(self, name: str) -> tuple[str, Declaration]:
+        """The name under which the context declares a function, with a suffix if need be."""
         unsuffixed = self._declarations.get(name)
         for suffix in _SUFFIXES:
             for declaration in self._declarations.get(name + suffix, ()):
                 # Some namesakes are other functions: glTextureSubImage2DEXT also takes a target.
-                same_function = not unsuffixed or len(declaration.types) == len(unsuffixed[0].types)
-                if not same_function or not self._offers(declaration, name + suffix):
-                    continue
-                address = self._context.address(name + suffix)
-                if not address:
-                    # Another name is no substitute for one that the context promises.
-                    raise MissingFunction(name + suffix, self.identity.version_string, is_promised=True)
-                self[name] = _bind(declaration, address)
-                return self[name]
+                is_same_function = not unsuffixed or len(declaration.types) == len(unsuffixed[0].types)
+                if is_same_function and self._offers(declaration, name + suffix):
+                    return name + suffix, declaration
         raise MissingFunction(name, self.identity.version_string, is_promised=False)
 
     def _offers(self, declaration: Declaration, name: str) -> bool:
-        """An address proves nothing: loaders hand out stubs for any name."""
+        """Whether the context has the version or the extension of a declaration.
+
+        An address would prove nothing, since loaders hand out stubs for any name.
+        """
         if not isinstance(declaration.provider, str):
             return self.identity.version >= declaration.provider
         # A KHR extension is declared with both spellings: suffixed for ES, plain for desktop GL.
-        if declaration.provider.startswith("GL_KHR_") and self._is_es and not name.endswith("KHR"):
+        if declaration.provider.startswith("GL_KHR_") and self.is_es and not name.endswith("KHR"):
             return False
         return declaration.provider in self._extensions
 

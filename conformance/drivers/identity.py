@@ -18,16 +18,21 @@ _MOST_PENDING_ERRORS = 16
 
 @dataclass(frozen=True)
 class Identity:
+    """The strings of a context, and what they say."""
+
     vendor: str
     renderer: str
     version_string: str
     version: tuple[int, int]
     extensions: tuple[str, ...]
     remarks: tuple[str, ...] = ()
+    """What failed on the way to the context."""
 
 
 def current_renderer(context: Context) -> str:
-    process, address = current_process(), context.address("glGetString")
+    """The GL_RENDERER of a context that is current, or an empty string."""
+    process = current_process()
+    address = context.address("glGetString")
     if not address:
         return ""
     get_string = process.bind(address, prototype(CType.POINTER, CType.UINT))
@@ -40,7 +45,7 @@ def _strings(functions: Mapping[str, Function], calls: Calls) -> list[str]:
 
 
 def describe(functions: Mapping[str, Function]) -> Identity:
-    """Ask the current context. No GL error is left behind."""
+    """The identity of the current context. No GL error is left behind."""
     vendor, renderer, version_string = _strings(
         functions, [("glGetString", (name,)) for name in (_VENDOR, _RENDERER, _VERSION)]
     )
@@ -48,15 +53,19 @@ def describe(functions: Mapping[str, Function]) -> Identity:
     if number is None:
         raise ContextError(f"the driver reports no usable GL_VERSION: {version_string!r}")
     version = int(number[1]), int(number[2])
-    if version >= (3, 0):
-        count = Variable(current_process(), CType.INT)
-        functions["glGetIntegerv"](_NUM_EXTENSIONS, count.address)
-        indices = range(min(count.get(), _MOST_EXTENSIONS))
-        names = _strings(functions, [("glGetStringi", (_EXTENSIONS, index)) for index in indices])
-    else:
-        names = _strings(functions, [("glGetString", (_EXTENSIONS,))])[0].split()
+    names = _extension_names(functions, version)
     extensions = tuple(sorted({name for name in names if name.startswith("GL_")}))
     for _ in range(_MOST_PENDING_ERRORS):
         if not functions["glGetError"]():
             break
     return Identity(vendor, renderer, version_string, version, extensions)
+
+
+def _extension_names(functions: Mapping[str, Function], version: tuple[int, int]) -> list[str]:
+    if version < (3, 0):
+        (names,) = _strings(functions, [("glGetString", (_EXTENSIONS,))])
+        return names.split()
+    count = Variable(current_process(), CType.INT)
+    functions["glGetIntegerv"](_NUM_EXTENSIONS, count.address)
+    indices = range(min(count.get(), _MOST_EXTENSIONS))
+    return _strings(functions, [("glGetStringi", (_EXTENSIONS, index)) for index in indices])

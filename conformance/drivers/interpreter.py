@@ -16,7 +16,7 @@ def real_interpreter() -> str:
 
 
 def how_to_choose_a_gpu() -> str:
-    """Empty except on Windows, where only the system's settings can choose."""
+    """Advice for Windows, where only the system's settings can choose a GPU. Empty elsewhere."""
     if sys.platform != "win32":
         return ""
     return (

@@ -13,11 +13,17 @@ from conformance.drivers.interpreter import real_interpreter
 
 @dataclass(frozen=True)
 class PackageManager:
+    """How one family of Linux distributions installs what the project needs."""
+
     install: tuple[str, ...]
+    """The command, without the packages."""
     packages: dict[str, str]
+    """For each need, its packages with spaces between them."""
     refresh: tuple[str, ...] = ()
+    """The command that must update its lists first, if there is one."""
 
     def command(self, needs: Iterable[str]) -> list[str]:
+        """The command that installs the packages of these needs."""
         names = (name for need in needs for name in self.packages[need].split())
         return [*self.install, *dict.fromkeys(names)]
 
@@ -106,6 +112,7 @@ _STEPS_ELSEWHERE = {
 
 
 def install_steps(driver: str, needs: Iterable[str], platform: str = sys.platform) -> list[str]:
+    """What a user has to do to get a driver, as commands or in words."""
     if platform in _STEPS_ELSEWHERE:
         return _STEPS_ELSEWHERE[platform].get(driver, ["run it on Linux"])
     if manager := package_manager():

@@ -33,21 +33,26 @@ _SCALARS = {
 class Declaration(NamedTuple):
     """A function as one version or extension declares it."""
 
-    # The least version that has it, or the extension's name with its GL_ prefix.
     provider: tuple[int, int] | str
-    # PyOpenGL's names for the result type, then the argument types.
+    """The least version that has it, or the extension's name with its GL_ prefix."""
     types: tuple[str, ...]
+    """PyOpenGL's names for the result type, then the argument types."""
 
     def prototype(self) -> Prototype:
-        result, *arguments = (_SCALARS.get(name, CType.POINTER) for name in self.types)
-        return Prototype(None if self.types[0] == "None" else result, tuple(arguments))
+        result, *arguments = self.types
+        return Prototype(None if result == "None" else _c_type(result), tuple(map(_c_type, arguments)))
+
+
+def _c_type(name: str) -> CType:
+    return _SCALARS.get(name, CType.POINTER)
 
 
 @cache
 def _provider(module: str) -> tuple[int, int] | str:
+    """The version or the extension that one of PyOpenGL's modules stands for."""
     if version := re.search(r"VERSION.*_(\d)_(\d)$", module):
         return int(version[1]), int(version[2])
-    vendor, extension = module.split(".")[-2:]
+    *_, vendor, extension = module.split(".")
     return f"GL_{vendor}_{extension}"
 
 
@@ -55,7 +60,8 @@ def _provider(module: str) -> tuple[int, int] | str:
 def declarations(*, es: bool) -> dict[str, list[Declaration]]:
     """Every function of desktop GL, or of ES 2.0 and later, by name."""
     found: dict[str, list[Declaration]] = {}
-    for table in ("GLES2", "GLES3") if es else ("GL",):
+    tables = ("GLES2", "GLES3") if es else ("GL",)
+    for table in tables:
         for module, name, _, types in declared_commands(table):
             found.setdefault(name, []).append(Declaration(_provider(module), types))
     return found

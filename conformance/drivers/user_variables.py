@@ -35,7 +35,7 @@ def _holds(variable: str, *patterns: str) -> bool:
 
 
 def selecting_variables() -> list[str]:
-    """Those that the user has set."""
+    """The names of the selecting variables that the user has set."""
     names = (*_EGL_VENDOR_VARIABLES, _GLX_VENDOR, _MESA_FOLDERS, *_MESA_DRIVER_VARIABLES, *_OFFLOAD_VARIABLES)
     return [name for name in names if os.environ.get(name)]
 
@@ -46,40 +46,53 @@ def selects_egl_vendor() -> bool:
 
 def bypassed_routes() -> set[str]:
     """The routes that would reach a driver without heeding the user's variables."""
-    is_set = os.environ.get
     bypassed = set()
     # OSMesa has its drivers built in, and heeds only the choice among them.
-    if set(selecting_variables()) - {"GALLIUM_DRIVER"} or (
-        _holds("LD_LIBRARY_PATH", *_GL_LIBRARIES) and not _holds("LD_LIBRARY_PATH", "libOSMesa*")
-    ):
+    selects_another_build = any(name != "GALLIUM_DRIVER" for name in selecting_variables())
+    has_own_libraries = _holds("LD_LIBRARY_PATH", *_GL_LIBRARIES)
+    if selects_another_build or (has_own_libraries and not _holds("LD_LIBRARY_PATH", "libOSMesa*")):
         bypassed.add("osmesa")
     # On X11, GLFW goes through GLX.
-    if selects_egl_vendor() and is_set("DISPLAY") and not is_set(_GLX_VENDOR):
+    if selects_egl_vendor() and os.environ.get("DISPLAY") and not os.environ.get(_GLX_VENDOR):
         bypassed.add("glfw")
     return bypassed
 
 
 def missing_mesa_drivers() -> str:
-    """Asked beforehand, because later versions of Mesa load their own drivers whatever the variable says."""
+    """A complaint if the user's folder of Mesa drivers holds none, or an empty string.
+
+    It is asked beforehand, because later versions of Mesa load their own drivers whatever the variable says.
+    """
     if os.environ.get(_MESA_FOLDERS) and not _holds(_MESA_FOLDERS, "*_dri.so", "libgallium*"):
         return f"{_MESA_FOLDERS}={os.environ[_MESA_FOLDERS]} holds no driver"
     return ""
 
 
-def unheeded(route: str, renderer: str, other_strings: str) -> str:
-    """The setting that a context contradicts, if any. `other_strings` are GL_VENDOR and GL_VERSION."""
-    variables = os.environ
-    is_heeded = {_MESA_FOLDERS: "Mesa" in other_strings}
-    for name in _MESA_DRIVER_VARIABLES:
-        pattern = _MESA_RENDERERS.get(variables.get(name, ""))
-        is_heeded[name] = bool(re.search(pattern, renderer)) if pattern else not is_software(renderer)
-    if not variables.get("LIBGL_ALWAYS_SOFTWARE"):
-        is_heeded |= {
-            name: variables.get(name) == "0" or not is_software(renderer) for name in _OFFLOAD_VARIABLES
-        }
-    if route == "glfw" and variables.get("DISPLAY"):
-        is_heeded[_GLX_VENDOR] = (
-            variables.get(_GLX_VENDOR, "").lower() in f"{renderer} {other_strings}".lower()
-        )
-    ignored = (name for name, heeded in is_heeded.items() if variables.get(name) and not heeded)
-    return next((f"{name}={variables[name]}" for name in ignored), "")
+def ignored_setting(route: str, renderer: str, other_strings: str) -> str:
+    """The first of the user's settings that a context contradicts, as NAME=value, or an empty string.
+
+    `other_strings` are GL_VENDOR and GL_VERSION.
+    """
+    names = [_MESA_FOLDERS, *_MESA_DRIVER_VARIABLES]
+    if not os.environ.get("LIBGL_ALWAYS_SOFTWARE"):
+        names += _OFFLOAD_VARIABLES
+    if route == "glfw" and os.environ.get("DISPLAY"):
+        names.append(_GLX_VENDOR)
+    for name in names:
+        value = os.environ.get(name)
+        if value and not _is_heeded(name, value, renderer, other_strings):
+            return f"{name}={value}"
+    return ""
+
+
+def _is_heeded(name: str, value: str, renderer: str, other_strings: str) -> bool:
+    """Whether a context's strings fit the value of one variable."""
+    if name == _MESA_FOLDERS:
+        return "Mesa" in other_strings
+    if name == _GLX_VENDOR:
+        return value.lower() in f"{renderer} {other_strings}".lower()
+    if name in _OFFLOAD_VARIABLES:
+        return value == "0" or not is_software(renderer)
+    if value in _MESA_RENDERERS:
+        return re.search(_MESA_RENDERERS[value], renderer) is not None
+    return not is_software(renderer)

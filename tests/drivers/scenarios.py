@@ -8,7 +8,8 @@ from pathlib import Path
 
 from conformance.drivers.catalog import DRIVERS
 from conformance.drivers.context import VERSIONS_TO_REQUEST, ContextError
-from conformance.drivers.functions import Functions, MissingFunction, describe
+from conformance.drivers.functions import Functions, MissingFunction
+from conformance.drivers.identity import describe
 from conformance.drivers.opening import open_context, preload
 
 TEXTURE_2D, RGBA, UNSIGNED_BYTE = 0x0DE1, 0x1908, 0x1401
@@ -73,7 +74,12 @@ def names_bound(route, api, names):
     context = open_context(route, api)
     gl = Functions(context)
     asked, address = [], context.address
-    context.address = lambda name: asked.append(name) or address(name)
+
+    def noted_address(name):
+        asked.append(name)
+        return address(name)
+
+    context.address = noted_address
     bound = {}
     for name in names:
         try:
@@ -108,7 +114,8 @@ def preload_then_fork(route):
     libraries = Path("/proc/self/maps").read_text()
     threads = len(list(Path("/proc/self/task").iterdir()))
     if not (child := os.fork()):
-        os._exit(_read_back(Functions(open_context(route, "gl-core")), b"fork") != b"fork")
+        texel = _read_back(Functions(open_context(route, "gl-core")), b"fork")
+        os._exit(0 if texel == b"fork" else 1)
     return {
         "loaded": [name for name in ("libEGL", "libGL.", "libOpenGL", "_dri", "OSMesa") if name in libraries],
         "threads": threads,

@@ -3,8 +3,9 @@ import sys
 
 import pytest
 
-from conformance.drivers.catalog import DRIVERS, is_software
+from conformance.drivers.catalog import DRIVERS
 from conformance.drivers.packages import PACKAGE_MANAGERS, install_steps
+from conformance.drivers.renderers import is_software
 from conformance.drivers.user_variables import selecting_variables
 from tests.support import run_python
 

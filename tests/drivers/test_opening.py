@@ -3,7 +3,8 @@ import sys
 
 import pytest
 
-from conformance.drivers.catalog import DRIVERS, is_software
+from conformance.drivers.catalog import DRIVERS
+from conformance.drivers.renderers import is_software
 from reference import APIS
 from tests.drivers import scenarios
 from tests.support import call_in_subprocess, run_python, unavailable, virtual_display
@@ -23,9 +24,9 @@ def check_contexts(answers, driver, route, offered):
     assert {api for api, answer in answers.items() if isinstance(answer, dict)} == set(offered), answers
     for api in offered:
         answer = answers[api]
-        assert [name for name in DRIVERS if re.search(DRIVERS[name].renderer, answer["renderer"])][
-            -1
-        ] == driver
+        matching = [name for name in DRIVERS if re.search(DRIVERS[name].renderer, answer["renderer"])]
+        # The catalog lists the more specific of two drivers last.
+        assert matching[-1] == driver
         assert answer["route"] == route
         assert (answer["kept_state"], answer["read_back"], answer["error"]) == (True, True, 0)
         assert answer["version_string"].startswith("OpenGL ES") == (api in ES)

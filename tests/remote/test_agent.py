@@ -36,7 +36,16 @@ INT, FLOAT, DOUBLE, POINTER = CType.INT, CType.FLOAT, CType.DOUBLE, CType.POINTE
 
 def start(triple, folder, prefix=()):
     program = str(built_agent(TARGETS[triple]))
-    return start_agent(AgentSettings("ssh", "pipe", triple, program, str(folder), list(prefix), allowance=0))
+    settings = AgentSettings(
+        link_option="ssh",
+        device="pipe",
+        triple=triple,
+        program=program,
+        folder=str(folder),
+        prefix=list(prefix),
+        allowance=0,
+    )
+    return start_agent(settings)
 
 
 @pytest.fixture
@@ -77,9 +86,8 @@ def test_every_type_of_argument_arrives(agent, triple, tmp_path):
     mixed = agent.bind(library("mixed"), prototype(INT, POINTER, *types))
     assert mixed(out.address, -1, 2.5, 3 << 32, 200, -5.25, -6, 7, 8, 9, 10, 11, 12, 0xFFFFFFFF) == -5
     assert out.elements(13) == [-1, 2.5, 3, 200, -5.25, -6, 7, 8, 9, 10, 11, 12, 0xFFFFFFFF]
-    agent.bind(library("wide"), prototype(None, POINTER, INT, DOUBLE, INT, DOUBLE))(
-        out.address, 1, 0.1, 3, 1e300
-    )
+    wide = agent.bind(library("wide"), prototype(None, POINTER, INT, DOUBLE, INT, DOUBLE))
+    wide(out.address, 1, 0.1, 3, 1e300)
     assert out.elements(4) == [1, 0.1, 3, 1e300]
     with pytest.raises(LoadError, match="missing"):
         agent.load("/missing.so")
@@ -100,7 +108,9 @@ def test_bytes_pass_whole_and_a_guard_page_ends_the_process(agent, triple):
 def test_it_leaves_no_file_and_a_hung_call_ends_with_the_link(folder):
     agent = start("x86_64-linux-gnu", folder)
     assert (list(folder.iterdir()), len(agents_from(folder))) == ([], 2)
-    agent.bind(agent.load("libc.so.6")("pause"), prototype(None))()
+    c_library = agent.load("libc.so.6")
+    pause = agent.bind(c_library("pause"), prototype(None))
+    pause()
 
     def wait_in_vain():
         with suppress(LinkError):

@@ -37,10 +37,8 @@ def local(programs, tmp_path_factory):
 @pytest.fixture(scope="module")
 def faulty(programs, tmp_path_factory):
     """The option for the library of faulty_egl.c, under a name that a shell would mistake."""
-    library, source = (
-        tmp_path_factory.mktemp("egl") / "lib 'faulty';.so",
-        Path(__file__).with_name("faulty_egl.c"),
-    )
+    library = tmp_path_factory.mktemp("egl") / "lib 'faulty';.so"
+    source = Path(__file__).with_name("faulty_egl.c")
     subprocess.run([require_tool("cc"), "-shared", "-fPIC", source, "-o", library, "-ldl"], check=True)
     return f"--egl-library={library}"
 

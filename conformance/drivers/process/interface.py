@@ -20,22 +20,22 @@ class LoadError(Exception):
 class DriverProcess(Protocol):
     """Calls and memory. Every address is one of that process, so none may come from ctypes.
 
-    What returns nothing may be put off, but all happens in order.
+    A call or a write that returns nothing may be put off, but everything happens in order.
     """
 
     pointer_size: int
     egl_library: str
-    """The name of the system's own."""
+    """The name of the system's own EGL library."""
     allowance: int
     """The most bytes that one image or buffer may have, or 0 for no limit."""
     is_remote: bool
     """Whether each answer costs a round trip."""
 
     def load(self, library: str) -> Library:
-        """Raises LoadError."""
+        """Load a shared library. Raises LoadError."""
 
     def bind(self, address: int, prototype: Prototype) -> Function:
-        """A pointer argument takes an address, None, or bytes that are valid during the call."""
+        """The function at an address. A pointer argument takes an address, None, or bytes."""
 
     def run(self, functions: Mapping[str, Function], calls: Calls) -> list[Any]:
         """Call the functions that are named, and give the results other than None."""
@@ -53,7 +53,10 @@ class DriverProcess(Protocol):
     def read(self, address: int, size: int) -> bytes: ...
 
     def observe(self, address: int, size: int, decode: Callable[[bytes], Any]) -> Any:
-        """What `decode` makes of these bytes, for a step to return unseen: `run` may fill it in later."""
+        """Read and decode bytes, as the result of a step.
+
+        The step must return this without looking at it: it may be a placeholder that `run` fills in later.
+        """
 
     def read_texts(self, addresses: Sequence[int]) -> list[str]:
         """C strings. A null pointer gives an empty one."""
@@ -80,6 +83,7 @@ class Variable:
         return self._process.observe(self.address, self._element.size, self._decode)
 
     def elements(self, count: int) -> list[Any]:
+        """The first elements of an array."""
         data = self._process.read(self.address, self._element.size * count)
         return [value for (value,) in self._element.iter_unpack(data)]
 

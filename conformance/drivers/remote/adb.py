@@ -19,22 +19,32 @@ _READY = "device"
 _PACKET_HEADER = struct.Struct("<BI")
 _STDIN, _STDOUT, _STDERR, _EXIT = range(4)
 _LARGEST_PACKET = 1 << 20
+_LARGEST_PORT = 0xFFFF
+_DEFAULT_HOST, _DEFAULT_PORT = "127.0.0.1", "5037"
+_STATES = "device|offline|unauthorized|authorizing|connecting|no permissions|bootloader|recovery|sideload"
+_DEVICE_ROW = re.compile(
+    rf"^(?P<serial>\S.*?)[ \t]+(?P<state>{_STATES})(?!\S)(?:.* model:(?P<model>\S+))?", re.MULTILINE
+)
 
 
 @dataclass(frozen=True)
 class AttachedDevice:
+    """A row of `adb devices -l`."""
+
     serial: str
     state: str
     model: str
 
     def __str__(self) -> str:
-        details = ", ".join(filter(None, [self.model, "" if self.state == _READY else self.state]))
-        return f"{self.serial} ({details})" if details else self.serial
+        details = [self.model] if self.model else []
+        if self.state != _READY:
+            details.append(self.state)
+        return f"{self.serial} ({', '.join(details)})" if details else self.serial
 
 
 def attached_devices() -> list[AttachedDevice]:
-    """Raises LinkError."""
-    _server_address()
+    """The devices that adb lists, ready or not. Raises LinkError."""
+    _server_address()  # Refuses an address that we could not connect to later.
     try:
         done = subprocess.run(
             ["adb", "devices", "-l"], stdin=subprocess.DEVNULL, capture_output=True, timeout=_ANSWER_SECONDS
@@ -49,10 +59,11 @@ def attached_devices() -> list[AttachedDevice]:
 
 
 def parse_devices(listing: str) -> list[AttachedDevice]:
-    """From the output of `adb devices -l`. A serial may hold spaces."""
-    states = "device|offline|unauthorized|authorizing|connecting|no permissions|bootloader|recovery|sideload"
-    rows = re.finditer(rf"^(\S.*?)[ \t]+({states})(?!\S)(?:.* model:(\S+))?", listing, re.MULTILINE)
-    return [AttachedDevice(row[1], row[2], (row[3] or "").replace("_", " ")) for row in rows]
+    """The devices in the output of `adb devices -l`. A serial may hold spaces."""
+    return [
+        AttachedDevice(row["serial"], row["state"], model=(row["model"] or "").replace("_", " "))
+        for row in _DEVICE_ROW.finditer(listing)
+    ]
 
 
 def choose_device(serial: str, attached: list[AttachedDevice]) -> AttachedDevice:
@@ -76,19 +87,21 @@ def choose_device(serial: str, attached: list[AttachedDevice]) -> AttachedDevice
 
 
 def _server_address() -> tuple[str, int]:
-    """From the variables that adb itself heeds."""
-    host = os.environ.get("ANDROID_ADB_SERVER_ADDRESS") or "127.0.0.1"
-    address = (
-        os.environ.get("ADB_SERVER_SOCKET") or f"tcp:{os.environ.get('ANDROID_ADB_SERVER_PORT') or 5037}"
-    )
-    parts = re.fullmatch(r"tcp:(?:(.+):)?(\d{1,5})", address)
-    if not parts or int(parts[2]) > 0xFFFF:
+    """The host and the port of the adb server, from the variables that adb itself heeds."""
+    host = os.environ.get("ANDROID_ADB_SERVER_ADDRESS") or _DEFAULT_HOST
+    port = os.environ.get("ANDROID_ADB_SERVER_PORT") or _DEFAULT_PORT
+    address = os.environ.get("ADB_SERVER_SOCKET") or f"tcp:{port}"
+    parts = re.fullmatch(r"tcp:(?:(?P<host>.+):)?(?P<port>\d{1,5})", address)
+    if not parts or int(parts["port"]) > _LARGEST_PORT:
         raise LinkError(f"the adb server must be at tcp:PORT or tcp:HOST:PORT, not at {address!r}")
-    return (parts[1] or host).strip("[]"), int(parts[2])
+    # An IPv6 address comes in brackets.
+    return (parts["host"] or host).strip("[]"), int(parts["port"])
 
 
 @dataclass(frozen=True)
 class AdbLink:
+    """The `Link` to a device that adb lists."""
+
     name: str
     """The serial."""
 
@@ -103,7 +116,7 @@ class AdbLink:
 
 
 class AdbConnection:
-    """Version 2 of adb's shell protocol, which Android has had since 7.0."""
+    """A `Connection` in version 2 of adb's shell protocol, which Android has had since 7.0."""
 
     def __init__(self, serial: str, command: str) -> None:
         self._socket = socket.create_connection(_server_address(), _ANSWER_SECONDS)
@@ -111,15 +124,19 @@ class AdbConnection:
         self._input = self._socket.makefile("rb")
         self._errors = b""
         self._status: int | None = None
-        for request in (f"host:transport:{serial}", f"shell,v2,raw:{command}"):
-            encoded = request.encode(errors="replace")
-            self._socket.sendall(b"%04x%s" % (len(encoded), encoded))
-            if self._read(4) != b"OKAY":
-                # The reason follows its length, and then the server hangs up.
-                reason = as_message(self._input.read(MOST_MESSAGE_BYTES)[4:])
-                self.close()
-                raise LinkError(f"cannot reach {serial}: adb says: {reason}")
+        self._request(f"host:transport:{serial}", serial)
+        self._request(f"shell,v2,raw:{command}", serial)
         self._socket.settimeout(None)
+
+    def _request(self, request: str, serial: str) -> None:
+        """Ask the server for a service. Each text goes after its length, in four hex digits."""
+        encoded = request.encode(errors="replace")
+        self._socket.sendall(b"%04x%s" % (len(encoded), encoded))
+        if self._read(4) != b"OKAY":
+            # The reason follows its length, and then the server hangs up.
+            reason = as_message(self._input.read(MOST_MESSAGE_BYTES)[4:])
+            self.close()
+            raise LinkError(f"cannot reach {serial}: adb says: {reason}")
 
     def send(self, data: bytes) -> None:
         self._socket.sendall(_PACKET_HEADER.pack(_STDIN, len(data)) + data)

@@ -8,11 +8,15 @@
 #include "system.h"
 
 enum { INPUT, OUTPUT, ERRORS };
+enum { READ_END, WRITE_END };
+/* The operations of requests, and the kinds of frames. */
 enum { CALL = 1, CALL_AND_REPLY, WRITE, READ, INTRODUCE };
 enum { REPLY = 1, PRINTED, HEARTBEAT, ENDED };
 enum { CHUNK = 1 << 16, MOST_WORDS = 16, MOST_FLOATS = 8, HEARTBEAT_MILLISECONDS = 50 };
 
+/* For a call, `size` bytes of words follow, and then `float_size` bytes of floating-point registers. */
 struct request { uint32_t operation, float_size; uint64_t address, size; };
+/* Only `size` bytes of the data are sent. */
 struct frame { uint32_t kind, size; char data[CHUNK]; };
 
 static size_t smaller(size_t a, size_t b) { return a < b ? a : b; }
@@ -30,7 +34,9 @@ static void write_all(int descriptor, const char *data, size_t size)
 
 /* The child. Its buffers are not on the heap, which a driver may corrupt. */
 
-static struct { int descriptor; size_t start, end; char data[CHUNK]; } requests, replies;
+/* The bytes from `start` up to `end` have yet to be taken, or to be written. */
+struct stream { int descriptor; size_t start, end; char data[CHUNK]; };
+static struct stream requests, replies;
 
 static void flush_replies(void)
 {
@@ -40,11 +46,13 @@ static void flush_replies(void)
 
 static void reply(const void *source, size_t size)
 {
-    for (size_t done = 0, part; done < size; done += part) {
+    size_t done = 0;
+    while (done < size) {
         if (replies.end == CHUNK) flush_replies();
-        part = smaller(size - done, CHUNK - replies.end);
+        size_t part = smaller(size - done, CHUNK - replies.end);
         memcpy(replies.data + replies.end, (const char *)source + done, part);
         replies.end += part;
+        done += part;
     }
 }
 
@@ -52,8 +60,9 @@ static void wait_for_requests(void)
 {
     long count;
     flush_replies();
-    do count = read(requests.descriptor, requests.data, CHUNK);
-    while (count < 0 && errno == EINTR);
+    do {
+        count = read(requests.descriptor, requests.data, CHUNK);
+    } while (count < 0 && errno == EINTR);
     if (count <= 0) _exit(0);
     requests.start = 0;
     requests.end = count;
@@ -61,11 +70,13 @@ static void wait_for_requests(void)
 
 static void receive(void *destination, size_t size)
 {
-    for (size_t done = 0, part; done < size; done += part) {
+    size_t done = 0;
+    while (done < size) {
         if (requests.start == requests.end) wait_for_requests();
-        part = smaller(size - done, requests.end - requests.start);
+        size_t part = smaller(size - done, requests.end - requests.start);
         memcpy((char *)destination + done, requests.data + requests.start, part);
         requests.start += part;
+        done += part;
     }
 }
 
@@ -132,6 +143,7 @@ static void prepare_child(int reply_pipe, int print_pipe)
      */
     static const struct rlimit one_byte = {1, 1};
     if (setrlimit(RLIMIT_CORE, &one_byte)) prctl(PR_SET_DUMPABLE, 0);
+    /* Android installs handlers for the signals of a crash, which all lie in this range. */
     for (int number = SIGILL; number <= SIGSEGV; number++) signal(number, SIG_DFL);
 }
 
@@ -143,32 +155,40 @@ static void send_frame(uint32_t kind, size_t size)
 {
     frame.kind = kind;
     frame.size = size;
-    write_all(OUTPUT, (const char *)&frame, sizeof frame - CHUNK + size);
+    size_t header_size = sizeof frame - CHUNK;
+    write_all(OUTPUT, (const char *)&frame, header_size + size);
 }
 
 /* Passes on what is in a pipe, and returns whether there was anything. */
 static int relay(const struct pollfd *pipe, uint32_t kind)
 {
-    long count = pipe->revents & POLLIN ? read(pipe->fd, frame.data, CHUNK) : 0;
+    if (!(pipe->revents & POLLIN)) return 0;
+    long count = read(pipe->fd, frame.data, CHUNK);
     if (count > 0) send_frame(kind, count);
     return count > 0;
 }
 
+/* Passes on all that the child writes, and then how it ended. */
 static void supervise(int child, int reply_pipe, int print_pipe)
 {
-    struct pollfd watched[] = {{INPUT, POLLRDHUP, 0}, {print_pipe, POLLIN, 0}, {reply_pipe, POLLIN, 0}};
+    enum { HOST, PRINT_PIPE, REPLY_PIPE, WATCHED_COUNT };
+    struct pollfd watched[WATCHED_COUNT] = {
+        [HOST] = {.fd = INPUT, .events = POLLRDHUP},
+        [PRINT_PIPE] = {.fd = print_pipe, .events = POLLIN},
+        [REPLY_PIPE] = {.fd = reply_pipe, .events = POLLIN},
+    };
     int status, has_ended = 0, has_relayed = 0;
     while (!has_ended || has_relayed) {
         if (!has_ended) has_ended = waitpid(child, &status, WNOHANG) == child;
-        int ready = poll(watched, 3, has_ended ? 0 : HEARTBEAT_MILLISECONDS);
-        if (watched[0].revents) {
+        int ready = poll(watched, WATCHED_COUNT, has_ended ? 0 : HEARTBEAT_MILLISECONDS);
+        if (watched[HOST].revents) {
             /* The host has gone, perhaps because the driver hangs. */
             if (!has_ended) kill(child, SIGKILL);
             return;
         }
         if (!ready) send_frame(HEARTBEAT, 0);
-        has_relayed = relay(&watched[1], PRINTED);
-        has_relayed |= relay(&watched[2], REPLY);
+        has_relayed = relay(&watched[PRINT_PIPE], PRINTED);
+        has_relayed |= relay(&watched[REPLY_PIPE], REPLY);
     }
     memcpy(frame.data, &status, sizeof status);
     send_frame(ENDED, sizeof status);
@@ -186,14 +206,14 @@ int main(int count, char **arguments)
     int child = fork();
     if (child < 0) return 1;
     if (child == 0) {
-        close(reply_pipe[0]);
-        close(print_pipe[0]);
-        prepare_child(reply_pipe[1], print_pipe[1]);
+        close(reply_pipe[READ_END]);
+        close(print_pipe[READ_END]);
+        prepare_child(reply_pipe[WRITE_END], print_pipe[WRITE_END]);
         obey();
     }
-    close(reply_pipe[1]);
-    close(print_pipe[1]);
+    close(reply_pipe[WRITE_END]);
+    close(print_pipe[WRITE_END]);
     write_all(OUTPUT, greeting, sizeof greeting - 1);
-    supervise(child, reply_pipe[0], print_pipe[0]);
+    supervise(child, reply_pipe[READ_END], print_pipe[READ_END]);
     _exit(0);
 }

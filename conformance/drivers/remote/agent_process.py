@@ -1,5 +1,6 @@
 """A driver on another device: the `DriverProcess` whose calls and memory are an agent's."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -22,7 +23,7 @@ _STATM_BYTES = 256
 
 
 class AgentProcess:
-    """Any of its methods and functions may raise DriverEnded or LinkError."""
+    """Talks to one running agent. Any of its methods and functions may raise DriverEnded or LinkError."""
 
     is_remote = True
 
@@ -68,21 +69,28 @@ class AgentProcess:
         return AgentFunction(address, prototype, self._target, self._requests, self._staging)
 
     def run(self, functions: Mapping[str, Function], calls: Calls) -> list[Any]:
-        """It takes one round trip, unless a step needs an answer of its own."""
+        """Make the calls in one round trip, unless a step needs an answer of its own."""
         results = []
         self._is_running_steps = True
         try:
             for name, arguments in calls:
                 function = functions[name]
-                result = function.ask(*arguments) if type(function) is AgentFunction else function(*arguments)
+                if isinstance(function, AgentFunction):
+                    result = function.ask(*arguments)
+                else:
+                    result = function(*arguments)
                 if result is not None:
                     results.append(result)
         finally:
             self._is_running_steps = False
-        if Reply not in map(type, results):
+        return self._filled_in(results)
+
+    def _filled_in(self, results: list[Any]) -> list[Any]:
+        """The results of steps, with its value in place of each `Reply`."""
+        if not any(isinstance(result, Reply) for result in results):
             return results
         self._requests.finish()
-        values = (result.value if type(result) is Reply else result for result in results)
+        values = (result.value if isinstance(result, Reply) else result for result in results)
         return [value for value in values if value is not None]
 
     def finish(self) -> None:
@@ -124,12 +132,12 @@ class AgentProcess:
         """What the agent has in RAM, backed by no file; 0 if the device does not tell."""
         self._c["lseek"](self._statm_file, 0, _SEEK_SET)
         self._c["read"](self._statm_file, self._statm, _STATM_BYTES)
-        pages = [int(word) for word in self.read(self._statm, _STATM_BYTES).split()[:3] if word.isdigit()]
-        if len(pages) < 3:
+        pages = re.match(rb"\d+ (?P<resident>\d+) (?P<shared>\d+) ", self.read(self._statm, _STATM_BYTES))
+        if not pages:
             return 0
-        _, resident, shared = pages
-        return (resident - shared) * self.pages.page_size
+        return (int(pages["resident"]) - int(pages["shared"])) * self.pages.page_size
 
     def _values(self, replies: Sequence[Any]) -> list[Any]:
+        """Wait for the replies, and give their values."""
         self._requests.finish()
         return [reply.value for reply in replies]

@@ -35,7 +35,7 @@ class AgentPages:
     def __init__(self, functions: Mapping[str, Function], page_size: int, pointer_size: int) -> None:
         self._c = functions
         self.page_size = page_size
-        self._address_space = 1 << 8 * pointer_size
+        self._address_space = 1 << (8 * pointer_size)
 
     def reserve(self, size: int) -> int:
         """The address of `size` inaccessible bytes, or 0."""
@@ -43,7 +43,10 @@ class AgentPages:
             return 0
         flags = _MAP_PRIVATE | _MAP_ANONYMOUS | _MAP_NORESERVE
         address: int = self._c["mmap"](None, size, _PROT_NONE, flags, -1, 0)
-        return 0 if address == _MAP_FAILED else address % self._address_space
+        if address == _MAP_FAILED:
+            return 0
+        # The result is read as a signed number, so a high address comes out negative.
+        return address % self._address_space
 
     def allow_access(self, address: int, size: int) -> bool:
         # With huge pages, touching one byte of each far-apart row would cost 2 MiB a row.

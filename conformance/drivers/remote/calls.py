@@ -36,7 +36,7 @@ class Staging:
 
 
 class AgentFunction:
-    """Called, it waits for its result if it has one."""
+    """A function in the agent. A call waits only if the function has a result."""
 
     def __init__(
         self, address: int, prototype: Prototype, target: Platform, requests: Requests, staging: Staging
@@ -45,11 +45,13 @@ class AgentFunction:
         self._layout = ArgumentLayout(prototype, target)
         self._count = len(prototype.arguments)
         self._pointers = [at for at, ctype in enumerate(prototype.arguments) if ctype is CType.POINTER]
-        self._result = prototype.result and struct.Struct("<" + prototype.result.letter(target.pointer_size))
+        self._result: struct.Struct | None = None
+        if prototype.result:
+            self._result = struct.Struct("<" + prototype.result.letter(target.pointer_size))
 
     def __call__(self, *arguments: Any) -> Any:
         reply = self.ask(*arguments)
-        return reply and self._requests.value_of(reply)
+        return self._requests.value_of(reply) if reply else None
 
     def ask(self, *arguments: Any) -> Reply | None:
         """Request the call without waiting for it."""

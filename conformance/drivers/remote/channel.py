@@ -17,15 +17,18 @@ _GREETING = b"\npixelstore agent\n"
 _MOST_BEFORE_GREETING = 1 << 16
 _FRAME_HEADER = struct.Struct("<II")
 _CHUNK = 1 << 16
+_STDERR = 2
 _TICK_SECONDS = 0.05
 _LATE_SECONDS = 0.2
-"""An agent sends a heartbeat every 0.05 s."""
+"""A longer silence is the link's, since an agent sends a heartbeat every 0.05 s."""
 _SIGNALS = {4: "SIGILL", 5: "SIGTRAP", 6: "SIGABRT", 7: "SIGBUS", 8: "SIGFPE", 9: "SIGKILL", 11: "SIGSEGV"}
 """Linux's numbers, which need not be the host's."""
 _SIGNALS_FROM_OUTSIDE = {1: "SIGHUP", 2: "SIGINT", 15: "SIGTERM"}
 
 
 class Frame(IntEnum):
+    """The kinds of message that an agent sends."""
+
     REPLY = 1
     PRINTED = 2
     HEARTBEAT = 3
@@ -37,7 +40,11 @@ class DriverEnded(Exception):
 
 
 class Channel:
-    """Once it has raised DriverEnded or LinkError, it raises nothing else."""
+    """Sends requests to an agent, and checks what comes back.
+
+    One thread reads the agent's frames, and another watches for silence. The first DriverEnded or
+    LinkError is final: every later exchange raises it again.
+    """
 
     def __init__(self, connection: Connection, device: str, explain_start: Callable[[Ending], str]) -> None:
         """`explain_start` says why the connection ended before the agent greeted."""
@@ -50,7 +57,8 @@ class Channel:
         self._reply_bytes_received = 0
         self._has_greeted = False
         self._last_heard = monotonic()
-        self._moved_bulk = False
+        self._is_transferring = False
+        """Whether more than a chunk has passed since the last tick, so that the link took the time."""
         self._failure: Exception | None = None
         self._has_failed = threading.Event()
         for job in (self._listen, self._watch):
@@ -63,13 +71,16 @@ class Channel:
         with suppress(OSError):
             for start in range(0, len(requests), _CHUNK):
                 self._connection.send(requests[start : start + _CHUNK])
-                self._moved_bulk |= start > 0
+                if start > 0:
+                    self._is_transferring = True
         parts = []
-        while reply_size > 0:
+        missing = reply_size
+        while missing > 0:
             if self._failure and self._replies.empty():
                 raise self._failure
-            parts.append(self._replies.get())
-            reply_size -= len(parts[-1])
+            part = self._replies.get()
+            parts.append(part)
+            missing -= len(part)
         return b"".join(parts)
 
     def close(self) -> None:
@@ -96,7 +107,7 @@ class Channel:
             self._fail(self._lost(str(error)))
 
     def _skip_to_greeting(self) -> None:
-        """The login's own scripts may print first."""
+        """Drop what the login's own scripts print before the agent starts."""
         while _GREETING not in self._incoming:
             if len(self._incoming) > _MOST_BEFORE_GREETING:
                 raise self._lost(f"in place of the agent, it says: {as_message(bytes(self._incoming[:200]))}")
@@ -113,15 +124,19 @@ class Channel:
             self._reply_bytes_received += size
             if self._reply_bytes_received > self._reply_bytes_allowed:
                 raise self._lost("the agent sends more than was asked for")
-            self._moved_bulk |= size == _CHUNK
+            if size == _CHUNK:
+                self._is_transferring = True
             self._replies.put(data)
         elif kind == Frame.PRINTED:
-            os.write(2, data)
+            # It becomes the worker's own output, as that of a local driver is.
+            os.write(_STDERR, data)
         elif kind == Frame.ENDED:
             raise self._end_of_driver(int.from_bytes(data, "little"))
 
     def _end_of_driver(self, wait_status: int) -> Exception:
-        signal, exit_status = wait_status & 0x7F, wait_status >> 8 & 0xFF
+        """What to raise for a status from Linux's waitpid, which the host's `os` may be unable to decode."""
+        signal = wait_status & 0x7F
+        exit_status = (wait_status >> 8) & 0xFF
         if signal in _SIGNALS_FROM_OUTSIDE:
             return self._lost(f"the device ended the agent with {_SIGNALS_FROM_OUTSIDE[signal]}")
         if signal:
@@ -146,14 +161,16 @@ class Channel:
         self._last_heard = monotonic()
 
     def _watch(self) -> None:
+        """Report the time that goes to the link, and fail after a long silence."""
         # Silence is counted in ticks, so that it is no fault of the link if this process is stopped.
         silent_ticks, last_tick = 0, monotonic()
         while not self._has_failed.wait(_TICK_SECONDS):
             now = monotonic()
             is_silent = now - self._last_heard > _LATE_SECONDS
-            if is_silent or self._moved_bulk:
+            if is_silent or self._is_transferring:
                 self.on_delay(now - last_tick)
-            self._moved_bulk, last_tick = False, now
+            self._is_transferring = False
+            last_tick = now
             silent_ticks = silent_ticks + 1 if is_silent else 0
             if silent_ticks * _TICK_SECONDS > SILENCE_SECONDS:
                 self._fail(self._lost(f"it has been silent for {SILENCE_SECONDS:g} s"))

@@ -1,6 +1,7 @@
 """Finding out what a device is. adb need not mean Android, and a 64-bit kernel may run a 32-bit system."""
 
 import shlex
+import struct
 import threading
 from contextlib import closing
 from typing import NamedTuple
@@ -27,11 +28,16 @@ _FACTS = {
     "heap-checks": "ls /usr/lib*/libc_malloc_debug.so.0 /usr/lib/*/libc_malloc_debug.so.0",
 }
 _LOADERS = sorted({target.loader for target in TARGETS.values()})
-_PROCESSORS = {(2, 62): "x86_64", (2, 183): "aarch64", (1, 40): "arm"}
-"""By the class and the machine in an ELF header."""
+_ELF_MAGIC = b"\x7fELF"
+_ELF_HEADER = struct.Struct("<4xB13xH")
+"""The class and the machine."""
+_ELF_32, _ELF_64 = 1, 2
+_PROCESSORS = {(_ELF_64, 62): "x86_64", (_ELF_64, 183): "aarch64", (_ELF_32, 40): "arm"}
 
 
 class Device(NamedTuple):
+    """What a phone or a board is."""
+
     model: str
     system: str
     """Such as "Android 14 aarch64"."""
@@ -43,7 +49,10 @@ class Device(NamedTuple):
 
 
 class Answer(NamedTuple):
+    """What the inspecting script printed on a device."""
+
     facts: dict[str, str]
+    """By the keys of `_FACTS`. The path of each loader that exists is a key too."""
     shell: bytes
     """The start of the shell's file, which names its processor and its loader."""
     library: bytes
@@ -51,19 +60,20 @@ class Answer(NamedTuple):
 
 
 def inspect_device(link: Link, egl_library: str) -> Device:
-    """Raises InputError if it cannot be reached, or if no agent can be built for it."""
+    """Ask a device what it is. Raises InputError if it cannot be reached, or if no agent suits it."""
     answer = _parse(_run(link, _script(egl_library)))
-    if egl_library and not answer.library.startswith(b"\x7fELF"):
+    if egl_library and not answer.library.startswith(_ELF_MAGIC):
         raise InputError(f"--egl-library {egl_library} is not a readable library on {link.name}")
     return describe(link.name, answer)
 
 
 def describe(name: str, answer: Answer) -> Device:
+    """The device that gave this answer. Raises InputError if no agent can be built for it."""
     facts = answer.facts
-    system, processor = _system(answer), _processor(answer.library or answer.shell)
-    target = next(
-        (one for one in TARGETS.values() if (one.system, one.processor) == (system, processor)), None
-    )
+    system = _system(answer)
+    # The agent has to load the user's library, which may be for a 32-bit processor on a 64-bit system.
+    processor = _processor(answer.library or answer.shell)
+    target = _target_for(system, processor)
     if target is None:
         found = f"{facts['kernel']} on {facts['machine']}"
         if processor:
@@ -85,7 +95,15 @@ def describe(name: str, answer: Answer) -> Device:
     )
 
 
+def _target_for(system: System | None, processor: str) -> Platform | None:
+    for target in TARGETS.values():
+        if target.system == system and target.processor == processor:
+            return target
+    return None
+
+
 def _script(egl_library: str) -> str:
+    """A script that prints the facts, and then the start of the shell's file and of the library."""
     files = ['"$(command -v sh)"', shlex.quote(egl_library or "/dev/null")]
     commands = [
         f"echo {_FACTS_MARK}",
@@ -111,7 +129,8 @@ def _run(link: Link, script: str) -> bytes:
     if status is None:
         raise LinkError(link.explain(f"no answer within {_ANSWER_SECONDS} s" if is_late else message))
     before, mark, answer = output.partition(f"{_FACTS_MARK}\n".encode())
-    if not mark or answer.count(f"{_FILE_MARK}\n".encode()) != 2:
+    has_both_files = answer.count(f"{_FILE_MARK}\n".encode()) == 2
+    if not mark or not has_both_files:
         raise LinkError(
             f"{link.name} does not run POSIX shell scripts: {message or as_message(before[-200:])}"
         )
@@ -128,18 +147,21 @@ def _parse(output: bytes) -> Answer:
 
 
 def _system(answer: Answer) -> System | None:
-    """That of the shell's loader. Where the shell is linked statically, that of any loader."""
+    """The system whose loader the shell names or, if it is linked statically, whose loader exists."""
     if b"/ld-musl" in answer.shell:
         return None
     of_shell = [one.system for one in TARGETS.values() if one.loader.encode() in answer.shell]
     installed = [one.system for one in TARGETS.values() if one.loader in answer.facts]
-    return next(iter(of_shell + installed), None)
+    candidates = of_shell + installed
+    return candidates[0] if candidates else None
 
 
 def _processor(header: bytes) -> str:
-    if len(header) < 20 or not header.startswith(b"\x7fELF"):
+    """The processor that a file is for, or an empty string if no agent runs on it."""
+    if len(header) < _ELF_HEADER.size or not header.startswith(_ELF_MAGIC):
         return ""
-    return _PROCESSORS.get((header[4], int.from_bytes(header[18:20], "little")), "")
+    elf_class, machine = _ELF_HEADER.unpack_from(header)
+    return _PROCESSORS.get((elf_class, machine), "")
 
 
 def _number(text: str) -> int:

@@ -14,33 +14,38 @@ class LinkError(InputError):
 
 
 class Ending(NamedTuple):
+    """How a script ended."""
+
     status: int | None
     """The script's exit status, or None if the link failed."""
     message: str
+    """The end of its standard error, or of the link's."""
 
 
 class Connection(Protocol):
     """One running script. A thread may receive while another sends, and any may close."""
 
     def send(self, data: bytes) -> None:
-        """Raises OSError once the script or the link has ended."""
+        """Write to its input. Raises OSError once the script or the link has ended."""
 
     def receive(self) -> bytes:
-        """Waits for some output. Gives none at the end."""
+        """Wait for some of its output. The result is empty at the end."""
 
     def ending(self) -> Ending:
-        """Once `receive` has given nothing."""
+        """How it ended. To be asked once `receive` has given nothing."""
 
     def close(self) -> None: ...
 
 
 class Link(Protocol):
+    """A way to run scripts on one device."""
+
     @property
     def name(self) -> str:
         """The device, for messages."""
 
     def connect(self, script: str) -> Connection:
-        """The script is one line, since not every login shell takes more. Raises LinkError."""
+        """Start a script. It is one line, since not every login shell takes more. Raises LinkError."""
 
     def explain(self, message: str) -> str:
         """Why no connection came about, from the message of its `Ending`."""
@@ -57,4 +62,5 @@ def shell_command(script: str) -> str:
 
 
 def as_message(output: bytes) -> str:
+    """Output as one line of text."""
     return " ".join(output.decode(errors="replace").split())

@@ -10,9 +10,12 @@ from conformance.drivers.remote.channel import Channel
 _HEADER = struct.Struct("<IIQQ")
 """The operation, the size of a call's floating-point arguments, an address and a size."""
 _INTRODUCTION = struct.Struct("<6Q")
+_RESULT_BYTES = 8
 
 
 class Operation(IntEnum):
+    """The kinds of request, as agent.c numbers them."""
+
     CALL = 1
     CALL_AND_REPLY = 2
     WRITE = 3
@@ -42,6 +45,8 @@ class Reply:
 
 
 class Requests:
+    """The requests that have yet to be sent to one agent, and the replies that they will get."""
+
     def __init__(self, channel: Channel) -> None:
         self._channel = channel
         self._unsent: list[bytes] = []
@@ -56,7 +61,7 @@ class Requests:
         self, address: int, words: bytes, floats: bytes, decode: Callable[[bytes], Any]
     ) -> Reply:
         header = _HEADER.pack(Operation.CALL_AND_REPLY, len(floats), address, len(words))
-        return self._ask(header + words + floats, Reply(8, decode))
+        return self._ask(header + words + floats, Reply(_RESULT_BYTES, decode))
 
     def write(self, address: int, data: bytes) -> None:
         self._unsent += (_HEADER.pack(Operation.WRITE, 0, address, len(data)), data)
@@ -70,6 +75,7 @@ class Requests:
         return self._ask(_HEADER.pack(Operation.INTRODUCE, 0, 0, 0), reply)
 
     def value_of(self, reply: Reply) -> Any:
+        """Wait for a reply."""
         self.finish()
         return reply.value
 
@@ -78,7 +84,7 @@ class Requests:
         if not self._unsent:
             return
         if not self._ends_with_reply:
-            # Only a reply shows that the calls before it have returned.
+            # Only a reply shows that the calls before it have returned. This request has no effect.
             self.introduce()
         unsent, awaited = self._unsent, self._awaited
         self._unsent, self._awaited = [], []

@@ -20,6 +20,8 @@ Before version 9.6, OpenSSH pastes both into the shell command of a ProxyCommand
 
 @dataclass(frozen=True)
 class SshLink:
+    """The `Link` to a device that ssh reaches without a password."""
+
     name: str
     """The destination, as ssh takes it."""
 
@@ -46,6 +48,8 @@ class SshLink:
 
 
 class SshConnection:
+    """A `Connection` through one ssh process."""
+
     def __init__(self, command: list[str]) -> None:
         pipe = subprocess.PIPE
         self._client = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe, bufsize=0)
@@ -57,7 +61,8 @@ class SshConnection:
         assert self._client.stdin
         rest = memoryview(data)
         while rest:
-            rest = rest[os.write(self._client.stdin.fileno(), rest) :]
+            written = os.write(self._client.stdin.fileno(), rest)
+            rest = rest[written:]
 
     def receive(self) -> bytes:
         assert self._client.stdout
@@ -69,7 +74,8 @@ class SshConnection:
             status = self._client.wait(_EXIT_SECONDS)
         except subprocess.TimeoutExpired:
             status = _SSH_FAILED
-        return Ending(status if 0 <= status < _SSH_FAILED else None, as_message(self._errors))
+        is_of_script = 0 <= status < _SSH_FAILED
+        return Ending(status if is_of_script else None, as_message(self._errors))
 
     def close(self) -> None:
         self._client.kill()

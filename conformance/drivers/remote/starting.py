@@ -24,6 +24,8 @@ _CANNOT_WRITE, _CANNOT_EXECUTE = 73, 126
 
 @dataclass(frozen=True)
 class AgentSettings:
+    """All that a worker needs to start an agent. It gets them through its environment."""
+
     link_option: str
     """ADB or SSH."""
     device: str
@@ -51,7 +53,7 @@ def make_link(option: str, device: str) -> Link:
 
 
 def start_agent(settings: AgentSettings) -> AgentProcess:
-    """Raises LinkError."""
+    """Copy the agent to the device, and run it. Raises LinkError."""
     link = make_link(settings.link_option, settings.device)
     try:
         program = Path(settings.program).read_bytes()
@@ -66,7 +68,10 @@ def start_agent(settings: AgentSettings) -> AgentProcess:
 
 
 def _script(settings: AgentSettings, size: int) -> str:
-    """It copies the agent from its input, a byte at a time so that the requests after it stay there."""
+    """The script that copies an agent of `size` bytes from its input into a private folder, and runs it.
+
+    It reads a byte at a time, so that the requests which follow are left for the agent.
+    """
     if settings.folder:
         choose_parent = f"parent={shlex.quote(settings.folder)}"
     else:
@@ -81,12 +86,14 @@ def _script(settings: AgentSettings, size: int) -> str:
         'agent="$folder/pixelstore-agent"',
         f'said=$(dd bs=1 count={size} 2>&1 >"$agent") || {{ echo "$said" >&2; exit {_CANNOT_WRITE}; }}',
         f'chmod 700 "$agent" && test -x "$agent" || exit {_CANNOT_EXECUTE}',
+        # The agent's arguments are its own file and folder, which it removes.
         f'{shlex.join(settings.prefix)} "$agent" "$agent" "$folder"',
     )
     return "; ".join(commands)
 
 
 def _explain(link: Link, settings: AgentSettings, ending: Ending) -> str:
+    """Why the script ended before the agent had started."""
     folder = f"{settings.folder or 'the temporary folder'} on {link.name}"
     advice = f"{FOLDER_VARIABLE} names another folder"
     if ending.status is None:

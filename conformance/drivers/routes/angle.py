@@ -6,7 +6,7 @@ from functools import cache
 
 from conformance.drivers.context import Context, ContextError
 from conformance.drivers.selection import ANGLE_BACKEND, EGL_LIBRARY, selected
-from conformance.drivers.windowing.egl import load_egl
+from conformance.drivers.windowing.egl import EglDisplay, load_egl
 from conformance.drivers.windowing.egl_context import EglContext
 from reports import angle
 
@@ -15,15 +15,14 @@ def open_context(api: str, samples: int | None) -> Context:
     library = selected(EGL_LIBRARY) or angle.packaged_library()
     if not library:
         raise ContextError("the comfy-angle package is not installed")
-    egl = load_egl(library)
     display = _display(library)
     if not api.startswith("gles"):
         raise ContextError(f"the driver does not offer {api} (ANGLE is OpenGL ES only)")
-    return EglContext("angle", egl, display, api, samples)
+    return EglContext("angle", display, api, samples)
 
 
 @cache
-def _display(library: str) -> int:
+def _display(library: str) -> EglDisplay:
     egl = load_egl(library)
     egl.require("EGL_ANGLE_platform_angle")
     name = selected(ANGLE_BACKEND) or angle.default_backend(sys.platform)

@@ -4,21 +4,24 @@ from functools import cache
 
 from conformance.drivers.context import Context, ContextError
 from conformance.drivers.selection import DEVICE, selected
-from conformance.drivers.windowing.egl import chosen_egl
+from conformance.drivers.windowing.egl import EglDisplay
 from conformance.drivers.windowing.egl_context import EglContext
 from conformance.drivers.windowing.egl_devices import egl_devices
 
 
 def open_context(api: str, samples: int | None) -> Context:
     display, remarks = _chosen_display()
-    context = EglContext("egl-device", chosen_egl(), display, api, samples)
+    context = EglContext("egl-device", display, api, samples)
     context.remarks = remarks
     return context
 
 
 @cache
-def _chosen_display() -> tuple[int, tuple[str, ...]]:
-    """With what failed first. Chosen without regard to the API, so that one run never mixes devices."""
+def _chosen_display() -> tuple[EglDisplay, tuple[str, ...]]:
+    """The display of the first device that starts, and the failures of those before it.
+
+    It is chosen without regard to the API, so that one run never mixes devices.
+    """
     devices = egl_devices()
     if number := selected(DEVICE):
         if int(number) >= len(devices):

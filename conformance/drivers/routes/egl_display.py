@@ -6,5 +6,4 @@ from conformance.drivers.windowing.egl_context import EglContext
 
 
 def open_context(api: str, samples: int | None) -> Context:
-    egl = chosen_egl()
-    return EglContext("egl-display", egl, egl.default_display(), api, samples)
+    return EglContext("egl-display", chosen_egl().default_display(), api, samples)

@@ -10,4 +10,4 @@ _PLATFORM_SURFACELESS = 0x31DD
 def open_context(api: str, samples: int | None) -> Context:
     egl = chosen_egl()
     egl.require("EGL_MESA_platform_surfaceless")
-    return EglContext("egl-surfaceless", egl, egl.display(_PLATFORM_SURFACELESS), api, samples)
+    return EglContext("egl-surfaceless", egl.display(_PLATFORM_SURFACELESS), api, samples)

@@ -24,6 +24,7 @@ def has_display() -> bool:
 
 
 def forced_route() -> str | None:
+    """The route that the user's variable names, if any. Raises ValueError for an unknown one."""
     route = os.environ.get(ROUTE_VARIABLE, "").strip().lower()
     if route and route not in ROUTE_MODULES:
         raise ValueError(f"unknown {ROUTE_VARIABLE} {route!r}; choose from {', '.join(ROUTE_MODULES)}")
@@ -34,16 +35,17 @@ def system_routes(*, software: bool) -> list[str]:
     """The routes to the system's own GL libraries, best first."""
     if ALWAYS_HAS_DISPLAY:
         return ["glfw", "osmesa"]
-    return [*(["glfw"] if has_display() else []), *_headless_routes(software), "osmesa"]
+    windowed = ["glfw"] if has_display() else []
+    return [*windowed, *_headless_routes(software=software), "osmesa"]
 
 
 def egl_routes(*, software: bool) -> list[str]:
     """The routes to an EGL library that the user names, best first."""
-    headless = _headless_routes(software)
+    headless = _headless_routes(software=software)
     return ["egl-display", *headless] if has_display() else [*headless, "egl-display"]
 
 
-def _headless_routes(software: bool) -> list[str]:
+def _headless_routes(*, software: bool) -> list[str]:
     routes = ["egl-device", "egl-surfaceless"]
     # Mesa's selection variables act on the surfaceless platform; naming a device would overrule them.
     if software or os.environ.get("LIBGL_ALWAYS_SOFTWARE") or os.environ.get("DRI_PRIME"):

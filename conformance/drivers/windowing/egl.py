@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache
 from pathlib import PurePath
+from typing import NamedTuple
 
 from conformance.drivers.context import ContextError
 from conformance.drivers.current_process import current_process
@@ -41,13 +42,9 @@ _PROTOTYPES = {
     "eglDestroyImageKHR": prototype(_UINT, _POINTER, _POINTER),
     "eglDestroySurface": prototype(_UINT, _POINTER, _POINTER),
     "eglGetConfigAttrib": prototype(_UINT, _POINTER, _POINTER, _INT, _POINTER),
-    "eglGetCurrentContext": prototype(
-        _POINTER,
-    ),
+    "eglGetCurrentContext": prototype(_POINTER),
     "eglGetDisplay": prototype(_POINTER, _POINTER),
-    "eglGetError": prototype(
-        _INT,
-    ),
+    "eglGetError": prototype(_INT),
     "eglGetPlatformDisplayEXT": prototype(_POINTER, _UINT, _POINTER, _POINTER),
     "eglInitialize": prototype(_UINT, _POINTER, _POINTER, _POINTER),
     "eglMakeCurrent": prototype(_UINT, _POINTER, _POINTER, _POINTER, _POINTER),
@@ -58,7 +55,15 @@ _PROTOTYPES = {
 
 
 def attribute_list(values: Sequence[int]) -> bytes:
+    """Names and values in turn, as an array that ends with EGL_NONE."""
     return struct.pack(f"={len(values) + 1}i", *values, _NONE)
+
+
+class EglDisplay(NamedTuple):
+    """An initialised display. It is never terminated, because all its contexts share it."""
+
+    egl: "Egl"
+    handle: int
 
 
 class Egl(dict[str, Function]):
@@ -90,17 +95,22 @@ class Egl(dict[str, Function]):
         return int(self._lookup(name.encode()))
 
     def gl_address(self, name: str) -> int:
-        """Before EGL 1.5, core functions may be had only from the ES library beside this one."""
+        """The address of a GL function, or 0.
+
+        Before EGL 1.5, core functions may be had only from the ES library beside this one.
+        """
         if address := self.address(name):
             return address
         # The path may be that of another system, so pathlib must not rewrite it.
         file_name = PurePath(self._path).name
         es_name = file_name.replace("EGL", "GLESv2").replace(".so.1", ".so.2")
         with suppress(LoadError):
-            return self._process.load(self._path.removesuffix(file_name) + es_name)(name)
+            address_in_es = self._process.load(self._path.removesuffix(file_name) + es_name)
+            return address_in_es(name)
         return 0
 
     def text(self, function: str, *arguments: int | None) -> str:
+        """Call a function that returns a string."""
         return self._process.read_texts([self[function](*arguments)])[0]
 
     def configs(self, display: int, attributes: Sequence[int]) -> list[int]:
@@ -129,27 +139,27 @@ class Egl(dict[str, Function]):
             raise ContextError(f"EGL has no {extension}")
 
     def extensions(self, display: int | None) -> list[str]:
+        """Those of a display or, for None, of the library itself."""
         if display not in self._extensions:
             self._extensions[display] = self.text("eglQueryString", display, _EXTENSIONS).split()
         return self._extensions[display]
 
     def failure(self, what: str) -> ContextError:
+        """An error to raise, with the name of EGL's last error."""
         code = self["eglGetError"]()
         return ContextError(f"{what} ({_ERRORS[code]})" if code in _ERRORS else what)
 
-    def display(self, platform: int, native: int | None = None, attributes: Sequence[int] = ()) -> int:
-        """An initialised display. It is never terminated, because all its contexts share it."""
-        return self._initialised(
-            self["eglGetPlatformDisplayEXT"](platform, native, attribute_list(attributes))
-        )
+    def display(self, platform: int, native: int | None = None, attributes: Sequence[int] = ()) -> EglDisplay:
+        handle = self["eglGetPlatformDisplayEXT"](platform, native, attribute_list(attributes))
+        return self._initialised(handle)
 
-    def default_display(self) -> int:
+    def default_display(self) -> EglDisplay:
         return self._initialised(self["eglGetDisplay"](None))
 
-    def _initialised(self, display: int) -> int:
-        if not display or not self["eglInitialize"](display, None, None):
+    def _initialised(self, handle: int) -> EglDisplay:
+        if not handle or not self["eglInitialize"](handle, None, None):
             raise self.failure("EGL found no driver to start")
-        return display
+        return EglDisplay(self, handle)
 
 
 @cache

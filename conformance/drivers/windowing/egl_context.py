@@ -1,10 +1,9 @@
 """A context on an EGL display, with a pbuffer or with no surface."""
 
-from collections.abc import Callable
-from itertools import product
+from collections.abc import Callable, Iterator
 
 from conformance.drivers.context import VERSIONS_TO_REQUEST, WINDOW_SIZE, ContextError
-from conformance.drivers.windowing.egl import Egl, attribute_list
+from conformance.drivers.windowing.egl import EglDisplay, attribute_list
 
 _ALPHA_SIZE, _BLUE_SIZE, _GREEN_SIZE, _RED_SIZE = 0x3021, 0x3022, 0x3023, 0x3024
 _DEPTH_SIZE, _STENCIL_SIZE, _SAMPLES = 0x3025, 0x3026, 0x3031
@@ -20,54 +19,69 @@ _GL_TEXTURE_2D = 0x30B1
 
 
 class EglContext:
+    """The `Context` of the routes through EGL. Its default framebuffer is a pbuffer."""
+
     def __init__(
-        self, route: str, egl: Egl, display: int, api: str, samples: int | None, share: int | None = None
+        self, route: str, display: EglDisplay, api: str, samples: int | None, share: int | None = None
     ) -> None:
         self.route = route
         self.remarks: tuple[str, ...] = ()
-        self._egl = egl
-        self._display = display
+        self._egl, self._display = display.egl, display.handle
         self._api, self._samples = api, samples
         self._is_es = api.startswith("gles")
-        needs_surface = samples is not None or "EGL_KHR_surfaceless_context" not in egl.extensions(display)
-        config = self._choose_config(api, samples, needs_surface)
-        self._handle: int | None = self._create(api, config, share)
+        may_be_surfaceless = "EGL_KHR_surfaceless_context" in self._egl.extensions(self._display)
+        needs_surface = samples is not None or not may_be_surfaceless
+        config = self._choose_config(needs_surface=needs_surface)
+        self._handle: int | None = self._create(config, share)
         self._surface: int | None = None
         if needs_surface:
-            size = attribute_list([_WIDTH, WINDOW_SIZE, _HEIGHT, WINDOW_SIZE])
-            self._surface = egl["eglCreatePbufferSurface"](display, config, size)
-            if not self._surface:
-                failure = egl.failure("the driver cannot make a pbuffer")
-                self.close()
-                raise failure
+            self._add_pbuffer(config)
 
-    def _choose_config(self, api: str, samples: int | None, needs_surface: bool) -> int:
+    def _choose_config(self, *, needs_surface: bool) -> int:
         renderable = _OPENGL_ES2_BIT if self._is_es else _OPENGL_BIT
-        wanted = [_RENDERABLE_TYPE, renderable, _SURFACE_TYPE, _PBUFFER_BIT * needs_surface]
-        exact: dict[int, int] = {}
-        if samples is not None:
-            wanted += [_DEPTH_SIZE, 24, _STENCIL_SIZE, 8]
-            exact = dict.fromkeys((_RED_SIZE, _GREEN_SIZE, _BLUE_SIZE, _ALPHA_SIZE), 8) | {_SAMPLES: samples}
-        # To eglChooseConfig, a size is only a minimum.
-        for config in self._egl.configs(self._display, wanted):
+        surface_type = _PBUFFER_BIT if needs_surface else 0
+        wanted = [_RENDERABLE_TYPE, renderable, _SURFACE_TYPE, surface_type]
+        if self._samples is None:
+            configs = self._egl.configs(self._display, wanted)
+            if not configs:
+                raise self._egl.failure(f"the driver does not offer {self._api}")
+            return configs[0]
+        # To eglChooseConfig a size is only a minimum, so those that must be exact are checked afterwards.
+        exact = {_RED_SIZE: 8, _GREEN_SIZE: 8, _BLUE_SIZE: 8, _ALPHA_SIZE: 8, _SAMPLES: self._samples}
+        for config in self._egl.configs(self._display, [*wanted, _DEPTH_SIZE, 24, _STENCIL_SIZE, 8]):
             if all(self._egl.config_attribute(self._display, config, name) == exact[name] for name in exact):
                 return config
-        if samples is None:
-            raise self._egl.failure(f"the driver does not offer {api}")
-        raise ContextError(f"the driver has no RGBA8 pbuffer with depth, stencil and {samples} samples")
+        raise ContextError(f"the driver has no RGBA8 pbuffer with depth, stencil and {self._samples} samples")
 
-    def _create(self, api: str, config: int, share: int | None) -> int:
-        profile = [_PROFILE_MASK, _CORE_PROFILE_BIT] if api == "gl-core" else []
-        # Robust buffer access is not asked for: it would change the driver's paths.
-        resets = [_RESET_STRATEGY_EXT if self._is_es else _RESET_STRATEGY, _LOSE_CONTEXT_ON_RESET]
+    def _create(self, config: int, share: int | None) -> int:
         if self._bind_api():
-            for (major, minor), optional in product(VERSIONS_TO_REQUEST[api], (resets, [])):
-                # An EGL without EGL_KHR_create_context refuses any minor version, even 0.
-                version = [_MAJOR_VERSION, major, *([_MINOR_VERSION, minor] if minor else [])]
-                request = attribute_list([*version, *profile, *optional])
+            for attributes in self._attributes_to_try():
+                request = attribute_list(attributes)
                 if handle := self._egl["eglCreateContext"](self._display, config, share, request):
                     return int(handle)
-        raise self._egl.failure(f"the driver does not offer {api}")
+        raise self._egl.failure(f"the driver does not offer {self._api}")
+
+    def _attributes_to_try(self) -> Iterator[list[int]]:
+        """Each version from the highest, first with notification of resets and then without."""
+        # Robust buffer access is not asked for: it would change the driver's paths.
+        reset_strategy = _RESET_STRATEGY_EXT if self._is_es else _RESET_STRATEGY
+        for major, minor in VERSIONS_TO_REQUEST[self._api]:
+            attributes = [_MAJOR_VERSION, major]
+            # An EGL without EGL_KHR_create_context refuses any minor version, even 0.
+            if minor:
+                attributes += [_MINOR_VERSION, minor]
+            if self._api == "gl-core":
+                attributes += [_PROFILE_MASK, _CORE_PROFILE_BIT]
+            yield [*attributes, reset_strategy, _LOSE_CONTEXT_ON_RESET]
+            yield attributes
+
+    def _add_pbuffer(self, config: int) -> None:
+        size = attribute_list([_WIDTH, WINDOW_SIZE, _HEIGHT, WINDOW_SIZE])
+        self._surface = self._egl["eglCreatePbufferSurface"](self._display, config, size)
+        if not self._surface:
+            failure = self._egl.failure("the driver cannot make a pbuffer")
+            self.close()
+            raise failure
 
     def _bind_api(self) -> bool:
         return bool(self._egl["eglBindAPI"](_OPENGL_ES_API if self._is_es else _OPENGL_API))
@@ -82,7 +96,8 @@ class EglContext:
         return self._egl.gl_address(function_name)
 
     def open_shared(self) -> "EglContext":
-        return EglContext(self.route, self._egl, self._display, self._api, self._samples, self._handle)
+        display = EglDisplay(self._egl, self._display)
+        return EglContext(self.route, display, self._api, self._samples, share=self._handle)
 
     def lend_image(self, texture: int, use: Callable[[int], object]) -> bool:
         if "EGL_KHR_gl_texture_2D_image" not in self._egl.extensions(self._display):

@@ -9,26 +9,30 @@ from conformance.drivers.process.calling import function_type
 
 _FRAMEBUFFER, _BACK_LEFT, _DEPTH, _STENCIL = 0x8D40, 0x0402, 0x1801, 0x1802
 _SAMPLES, _COLOR_BUFFER_BIT, _RGBA, _UNSIGNED_BYTE = 0x80A9, 0x4000, 0x1908, 0x1401
-# Red, green, blue, alpha, depth and stencil. The core profile asks each attachment instead.
+# The names for red, green, blue, alpha, depth and stencil. The core profile asks each attachment instead.
 _BITS = (0x0D52, 0x0D53, 0x0D54, 0x0D55, 0x0D56, 0x0D57)
 _ATTACHMENT_SIZES = (
-    *((_BACK_LEFT, name) for name in range(0x8212, 0x8216)),
+    (_BACK_LEFT, 0x8212),
+    (_BACK_LEFT, 0x8213),
+    (_BACK_LEFT, 0x8214),
+    (_BACK_LEFT, 0x8215),
     (_DEPTH, 0x8216),
     (_STENCIL, 0x8217),
 )
 
 
 def check_window(context: Context, api: str, samples: int, size: tuple[int, int]) -> None:
-    """Raise ContextError unless it did. The context must be current, and its state is left alone."""
+    """Raise ContextError unless the window is fit for cases. The context must be current."""
     if api == "gl-core":
         query = "glGetFramebufferAttachmentParameteriv"
         bits = [_integer(context, query, _FRAMEBUFFER, *names) for names in _ATTACHMENT_SIZES]
     else:
         bits = [_integer(context, "glGetIntegerv", name) for name in _BITS]
+    *colour_bits, depth_bits, stencil_bits = bits
     actual_samples = _integer(context, "glGetIntegerv", _SAMPLES)
     # OpenGL before 1.3 does not know SAMPLES.
     _call(context, "glGetError")
-    if bits[:4] != [8] * 4 or not all(bits[4:]) or actual_samples != samples:
+    if colour_bits != [8, 8, 8, 8] or not depth_bits or not stencil_bits or actual_samples != samples:
         raise ContextError(f"the driver has no RGBA8 window with depth, stencil and {samples} samples")
     if tuple(size) != (WINDOW_SIZE, WINDOW_SIZE):
         raise ContextError(f"the window system does not give a window of {WINDOW_SIZE}x{WINDOW_SIZE} pixels")
@@ -37,7 +41,7 @@ def check_window(context: Context, api: str, samples: int, size: tuple[int, int]
 
 
 def _owns_its_pixels(context: Context) -> bool:
-    """Pixels that fail the ownership test are undefined, and a hidden window may own none."""
+    """Whether the whole window reads white after a clear. A hidden one may fail the ownership test."""
     image = ctypes.create_string_buffer(WINDOW_SIZE * WINDOW_SIZE * 4)
     area = map(c_int, (0, 0, WINDOW_SIZE, WINDOW_SIZE, _RGBA, _UNSIGNED_BYTE))
     _call(context, "glClearColor", *[c_float(1)] * 4)
@@ -54,4 +58,7 @@ def _integer(context: Context, function_name: str, *names: int) -> int:
 
 
 def _call(context: Context, function_name: str, *arguments: Any) -> None:
-    function_type(None, *map(type, arguments))(context.address(function_name))(*arguments)
+    """Call a GL function with arguments of ctypes, whose types make its prototype."""
+    signature = function_type(None, *map(type, arguments))
+    function = signature(context.address(function_name))
+    function(*arguments)

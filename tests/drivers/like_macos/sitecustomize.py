@@ -34,8 +34,10 @@ def describe_like_macos(gl):
     )
 
 
+def create_window_without_es(request, share):
+    return None if request.api.startswith("gles") else create_window(request, share)
+
+
 functions.describe = describe_like_macos
-glfw_windows._create_window = lambda api, *hints, **flags: (
-    None if api.startswith("gles") else create_window(api, *hints, **flags)
-)
+glfw_windows._create_window = create_window_without_es
 glfw_windows.sys = SimpleNamespace(platform="darwin")
