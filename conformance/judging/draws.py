@@ -14,7 +14,10 @@ _WHITE = b"\xff" * 4
 
 
 def own_draw_fails(case: Transfer, executor: Executor, preparation: Preparation) -> bool:
-    """True only if the read-back shows the white from before the draw, and so is seen to work itself."""
+    """Whether the draw of the case's sequence leaves a white pixel unchanged, with no transfer near it.
+
+    Any other wrong colour might come from the read-back, and so does not count.
+    """
     if not case.sequence or not SEQUENCES[case.sequence].draw:
         return False
     plain = read_case(f"{case.api}.ReadPixels.2d.rgba8.rgba-ubyte.1x1.client.{case.sequence}")

@@ -16,24 +16,28 @@ from conformance.judging.arbiter import Arbiter
 from conformance.judging.comparison.state import compare_state
 from conformance.judging.comparison.transfers import compare
 from conformance.judging.draws import OWN_DRAW_FAILS, own_draw_fails
-from conformance.judging.executor import Executor, ShaderError
+from conformance.judging.executor import Executor
 from conformance.judging.judgement import HARMLESS, PASSED, Judgement, judged, run_script
 from conformance.judging.observation import NO_ERROR, OUT_OF_MEMORY, Observation
 from conformance.judging.preparation import Preparation
+from conformance.judging.programs import ShaderError
 from conformance.judging.shortage import driver_has_memory, needs_little_memory
+from conformance.judging.support import skip_unless
 from conformance.verdict import PASS, Verdict, broken, skipped
 from reference import Layout, Profile
 from reports.records import Status
 
 OBSTACLES = (MemoryError, MissingFunction, ShaderError)
 """What may be raised while a script is written or run."""
-UNOBSERVABLE = skipped("the hypothesis reaches memory that the case cannot observe")
+_UNOBSERVABLE = skipped("the hypothesis reaches memory that the case cannot observe")
 
 
 class Judge:
-    def __init__(self, executor: Executor, api: str, version_is_forced: bool) -> None:
+    """Writes the script of a case, runs it in one context, and compares what it observed."""
+
+    def __init__(self, executor: Executor, api: str, *, version_is_forced: bool) -> None:
+        """`version_is_forced` says that a variable makes the driver report a version that it may not have."""
         self.executor = executor
-        executor.gl.update(begin_phase=lambda phase: phase)
         identity = executor.gl.identity
         self.profile = Profile(api, identity.version, frozenset(identity.extensions))
         self.preparation = Preparation(executor, self.profile)
@@ -41,7 +45,7 @@ class Judge:
         self._version_is_forced = version_is_forced
 
     def judge(self, trial: Trial, case_id: str) -> Judgement:
-        """The case's twin is not run."""
+        """Run one case, without its twin."""
         case = trial.case
         try:
             if isinstance(case, Probe):
@@ -52,18 +56,21 @@ class Judge:
         except OBSTACLES as obstacle:
             self.preparation.tear_down()
             return _obstructed(trial, obstacle)
-        return judgement._replace(verdict=_allowing_for_open_formats(case, judgement.verdict))
+        return judgement.with_verdict(_allowing_for_open_formats(case, judgement.verdict))
 
     def script(self, trial: Trial, case_id: str, fixture: Fixture, controls: Controls) -> Script | None:
-        """None if the trial's hypothesis cannot be observed, or changes nothing."""
+        """The script of a transfer. None if the trial's hypothesis cannot be observed, or changes nothing."""
         case = trial.case
         assert isinstance(case, Transfer)
         if not trial.hypothesis:
+            # This quick test spares most cases the search for a refusal.
             may_be_refused = case.memory.twin or case.shift or fixture.block
-            return build(case, case_id, fixture, refusal(case) if may_be_refused else None, controls=controls)
+            expected_refusal = refusal(case) if may_be_refused else None
+            return build(case, case_id, fixture, expected_refusal, controls=controls)
         layout = layout_under(trial.hypothesis, case, self.profile)
-        if _is_right(layout, case):
+        if _is_right_layout(layout, case):
             return None
+        # A hypothesis with no layout says that the call does nothing: a refusal that raises no error.
         no_effect = None if layout else Refusal(("NO_ERROR",), "legal-call", case)
         try:
             return build(
@@ -73,7 +80,7 @@ class Judge:
             return None
 
     def clean_up_after(self, script: Script, observed: Observation) -> None:
-        """After a script that observed an error, or should have."""
+        """Make the context fit for the next case, after a script that observed an error or should have."""
         self.executor.drain_errors()
         if script.case.memory.fit == "short" and observed.error == NO_ERROR:
             # The driver may have written past the buffer, and freeing it would then kill a later case.
@@ -84,9 +91,9 @@ class Judge:
             self.preparation.tear_down()
 
     def _probe(self, probe: Probe) -> Judgement:
-        if (lacking := self.preparation.support(probe_requirement(probe))) is not PASS:
-            return Judgement(lacking)
-        if reason := reason_to_skip(probe, self.profile, self._version_is_forced):
+        if skip := skip_unless(self.profile, probe_requirement(probe)):
+            return Judgement(skip)
+        if reason := reason_to_skip(probe, self.profile, version_is_forced=self._version_is_forced):
             return Judgement(skipped(reason))
         self.preparation.tear_down()
         self.executor.drain_errors()
@@ -114,13 +121,14 @@ class Judge:
         return final
 
     def _under_hypothesis(self, case: Transfer, hypothesis: str, case_id: str, fixture: Fixture) -> Judgement:
-        if _is_right(layout_under(hypothesis, case, self.profile), case):
+        """Pass if the driver's bytes are those that the hypothesis predicts."""
+        if _is_right_layout(layout_under(hypothesis, case, self.profile), case):
             return Judgement(broken("addressing", verdict.WRONG_PIXELS))
         # The fault may be one that disturbs tight controls, and then padded ones tell the truth.
         for alignment in (TIGHT, *fixture.padding_alignments):
             script = self.script(Trial(case, hypothesis), case_id, fixture, fixture.controls_at(alignment))
             if script is None:
-                return Judgement(UNOBSERVABLE)
+                return Judgement(_UNOBSERVABLE)
             result = compare(script, run_script(self.executor, script), trust_control=True).verdict
             if result is PASS or result.rule in HARMLESS:
                 return PASSED
@@ -128,12 +136,17 @@ class Judge:
         return Judgement(result._replace(status=Status.FAIL))
 
     def _is_short_of_memory(self, case: Transfer) -> bool:
-        """If it is not, OUT_OF_MEMORY is the refusal of a legal call."""
-        return not (needs_little_memory(case) and driver_has_memory(self.executor, self.preparation))
+        """Whether an OUT_OF_MEMORY may be true. Otherwise it is the refusal of a legal call."""
+        if not needs_little_memory(case):
+            return True
+        return not driver_has_memory(self.executor, self.preparation)
 
 
 def _obstructed(trial: Trial, obstacle: Exception) -> Judgement:
-    """What the harness needs is not under test. Only a function that the driver promises must be there."""
+    """The judgement of a case that one of the `OBSTACLES` stopped.
+
+    It is Skip, since what the harness needs is not under test. But a promised function must be there.
+    """
     if isinstance(obstacle, MemoryError):
         return Judgement(verdict.SHORT_OF_MEMORY)
     if not (isinstance(obstacle, MissingFunction) and obstacle.is_promised):
@@ -146,7 +159,7 @@ def _obstructed(trial: Trial, obstacle: Exception) -> Judgement:
 
 
 def _allowing_for_open_formats(case: Transfer, found: Verdict) -> Verdict:
-    """Where a format may be unavailable, even the set-up and the controls may be refused."""
+    """Turn a failure into a warning where the specifications leave open whether the format is available."""
     if found.status is not Status.FAIL:
         return found
     if is_s3tc_on_a_cube(case.subject):
@@ -156,7 +169,7 @@ def _allowing_for_open_formats(case: Transfer, found: Verdict) -> Verdict:
     return found
 
 
-def _is_right(layout: Layout | None, case: Transfer) -> bool:
-    """A wrong rule that gives this case its right layout cannot be why the case fails."""
+def _is_right_layout(layout: Layout | None, case: Transfer) -> bool:
+    """Whether a hypothesis gives this case its right layout, and so cannot be why the case fails."""
     right = transfer_layout(case.subject, case.store)
     return layout is not None and layout._replace(padding=right.padding) == right

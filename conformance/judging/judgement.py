@@ -13,10 +13,16 @@ HARMLESS = ("padding", "conversion", OTHER_CALL_AT_FAULT)
 
 
 class Judgement(NamedTuple):
+    """A verdict, with the script and the bytes from which a mismatch can be explained."""
+
     verdict: Verdict
     script: Script | None = None
     comparison: Comparison | None = None
     detail: str = ""
+    """What was wrong, if no bytes show it."""
+
+    def with_verdict(self, verdict: Verdict) -> "Judgement":
+        return self._replace(verdict=verdict)
 
 
 PASSED = Judgement(PASS)

@@ -14,16 +14,21 @@ class Planned(NamedTuple):
 
     ids: list[str]
     masks: list[int]
+    """For each case, a bit for each parameter that it uses."""
     formats: list[str]
+    """For each case, the label of its format."""
 
 
 class Request(NamedTuple):
+    """Cases for a worker to run, all of one API."""
+
     ids: list[str]
     hypotheses: list[str] | None = None
     """One for each id, if the cases are trials of wrong rules."""
     held: tuple[Relatives, ...] = ()
     """The cases not to run."""
     queued: bool = True
+    """Whether the cases share one wait for the GPU, where the context allows it."""
     alone_first: bool = False
     """Whether each case first runs as its reproducer would. A queue moves the driver's allocations."""
     checks_context: bool = True
@@ -31,7 +36,7 @@ class Request(NamedTuple):
 
 
 class Results(NamedTuple):
-    """By position in the request."""
+    """What came of a `Request`. Each key is the position of a case in it."""
 
     verdicts: dict[int, Verdict]
     """A case that is not here passed."""

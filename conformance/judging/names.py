@@ -10,7 +10,10 @@ _NAMES_PER_ROUND_TRIP = 16
 
 
 class NameSource:
-    """A kind is a word such as "Textures". From an agent, it asks for several names at once."""
+    """Generates and deletes names of a kind such as "Textures".
+
+    It asks an agent for several at once, since each answer costs a round trip.
+    """
 
     def __init__(self, gl: Mapping[str, Function], process: DriverProcess) -> None:
         self._gl = gl

@@ -15,6 +15,8 @@ _BEGINNINGS: list[Step] = [("begin_phase", (phase,)) for phase in Phase]
 
 @dataclass(slots=True)
 class Observation:
+    """The errors and the bytes that the phases of a script gave."""
+
     error_before: int = NO_ERROR
     error: int = NO_ERROR
     """That of the call under test."""
@@ -48,7 +50,8 @@ def with_phase_marks(phases: Phases) -> list[Step]:
 
 def observe(outputs: list[Output], queue: bytes = b"") -> Observation:
     """Name the outputs of a script. `queue` holds the bytes of those that are places in it."""
-    observed, phase = Observation(), Phase.BEFORE
+    observed = Observation()
+    phase = Phase.BEFORE
     result: list[bytes] = []
     control: list[bytes] = []
     other_images: list[bytes] = []
@@ -62,14 +65,15 @@ def observe(outputs: list[Output], queue: bytes = b"") -> Observation:
         elif isinstance(output, str):
             observed.complaint = observed.complaint or output
         else:
-            parts = result
+            data = queue[output] if isinstance(output, slice) else output
             if phase is Phase.CONTROL:
-                parts = control
+                control.append(data)
             elif phase is Phase.OTHER_IMAGES:
-                parts = other_images
+                other_images.append(data)
             elif phase is Phase.REFILLED:
-                parts = refilled
-            parts.append(queue[output] if isinstance(output, slice) else output)
+                refilled.append(data)
+            else:
+                result.append(data)
     observed.result, observed.control = b"".join(result), b"".join(control)
     observed.other_images, observed.refilled = b"".join(other_images), b"".join(refilled)
     return observed

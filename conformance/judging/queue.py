@@ -10,6 +10,7 @@ from cases.scripts.steps import Step
 from conformance.judging.executor import Executor
 
 REQUIREMENT = "gl2.1|es3.0 gl3.1|es3.0|ARB_copy_buffer"
+"""What a context needs for a queue: pixel buffers, and copies between buffers."""
 
 _CAPACITY = 1 << 21
 _LARGEST_READ = _CAPACITY // 32
@@ -19,11 +20,13 @@ _TARGET = GL["COPY_WRITE_BUFFER"]
 
 @cache
 def queue_prefill() -> bytes:
-    """With noise as the prefill, two reads that both do nothing cannot agree."""
+    """What the queue holds before the reads. It is noise, so two reads that do nothing cannot agree."""
     return shake_128().digest(_CAPACITY)
 
 
 class BufferQueue:
+    """The `ReadQueue` of a context. A *place* is the slice of it that one read fills."""
+
     def __init__(self, executor: Executor) -> None:
         self._gl = gl = executor.gl
         self._name = executor.name_source.new("Buffers")
@@ -35,12 +38,14 @@ class BufferQueue:
         gl.update(observe_later=lambda place: place)
 
     def reserve(self, size: int) -> slice | None:
+        """The next free place, or None if there is no room."""
         start = self._used
         if not 0 < size <= min(_LARGEST_READ, _CAPACITY - start):
             return None
-        if not start:
+        if start == 0:
             self._prefill()
-        self._used = self._overwritten = start + size + -size % _ALIGNMENT
+        padding = -size % _ALIGNMENT
+        self._used = self._overwritten = start + size + padding
         return slice(start, start + size)
 
     def _prefill(self) -> None:
@@ -52,7 +57,7 @@ class BufferQueue:
 
     @contextmanager
     def gathering(self) -> Iterator[None]:
-        """Meanwhile, a step that reads a buffer observes a place in the queue, if there is room."""
+        """Start an empty queue. In this block, the step `read_buffer` copies into it if there is room."""
         self._used = 0
         self._gl.update(read_buffer=self._read_later)
         try:
@@ -61,7 +66,7 @@ class BufferQueue:
             self._gl.update(read_buffer=self._read_now)
 
     def collect(self) -> bytes:
-        """The one wait. Slicing the result by a place gives what was observed there."""
+        """Wait for the GPU and read the queue. Slicing the result by a place gives what was read there."""
         if not self._used:
             return b""
         self._gl["glBindBuffer"](_TARGET, self._name)
@@ -71,6 +76,7 @@ class BufferQueue:
         return data
 
     def _read_later(self, target: int, offset: int, size: int) -> slice | bytes:
+        """Copy part of a buffer into the queue and give its place, or else read it at once."""
         place = self.reserve(size) if target != _TARGET else None
         if place is None:
             data: bytes = self._read_now(target, offset, size)

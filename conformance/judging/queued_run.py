@@ -29,17 +29,19 @@ from conformance.verdict import Verdict, broken
 from reference import PixelFormat
 from reports.records import Status
 
-_NO_PHASES = Phases([], [], [], [], [], [])
+_NO_PHASES = Phases(before=[], call=[], after=[], other_images=[], control=[], refilled=[])
 
 
 class Mismatch(NamedTuple):
+    """A script that did not pass in the queue, with what it observed there."""
+
     script: Script
     observed: Observation
 
 
 @dataclass(slots=True)
 class QueuedCase:
-    """A case, and what the queue made of it. If it neither passed nor mismatched, the queue cannot tell."""
+    """A case, and what the queue made of it. Unless it has passed, it must be run again alone."""
 
     trial: Trial
     case_id: str
@@ -52,19 +54,25 @@ class QueuedCase:
 
 
 class _Waiting(NamedTuple):
+    """A case whose script has run, and some of whose outputs are still in the queue."""
+
     case: QueuedCase
     script: Script
     outputs: list[Output]
 
 
 class QueuedRun:
+    """The queue of one context. `announce` is told the id of each case as it starts."""
+
     def __init__(self, judge: Judge, announce: Callable[[str], None]) -> None:
         self._judge, self._announce = judge, announce
         self._queue = BufferQueue(judge.executor)
         self._fixture: Fixture | None = None
         self._controls: Controls | None = None
+        """The queued controls of that fixture."""
 
     def run(self, cases: list[QueuedCase]) -> None:
+        """Run the cases, and note in each what came of it."""
         waiting: list[_Waiting] = []
         with self._queue.gathering():
             for case in cases:
@@ -79,7 +87,7 @@ class QueuedRun:
             _record(case, script, observe(outputs, data))
 
     def verdict_after_passing_alone(self, mismatch: Mismatch) -> Verdict:
-        """For a case that mismatched in the queue, and has just passed alone. It is never Pass."""
+        """The verdict of a case that mismatched in the queue, and has just passed alone. It is never Pass."""
         seen = compare(mismatch.script, mismatch.observed).verdict
         if seen.status is not Status.FAIL:
             return seen
@@ -90,22 +98,14 @@ class QueuedRun:
         return as_flake(seen)
 
     def _send(self, case: QueuedCase) -> _Waiting | None:
-        """Run its script, unless only running it alone can give its verdict."""
-        judge, transfer = self._judge, case.trial.case
-        if isinstance(transfer, Probe):
-            return None
+        """Run its script. The result is None unless it has to wait for the queue."""
         try:
-            fixture = judge.preparation.fixture_for(transfer)
-            if isinstance(fixture, Verdict):
-                if fixture.status is Status.FAIL and fixture.error != OUT_OF_MEMORY:
-                    case.failed_set_up = fixture
-                return None
-            script = judge.script(case.trial, case.case_id, fixture, self._controls_for(fixture))
+            script = self._script_for(case)
             if script is None:
                 return None
-            outputs = judge.executor.run(with_phase_marks(script.phases))
+            outputs = self._judge.executor.run(with_phase_marks(script.phases))
         except OBSTACLES:
-            judge.preparation.tear_down()
+            self._judge.preparation.tear_down()
             return None
         # Freed now, their memory is used again while it is still in the processor's cache.
         script.phases = _NO_PHASES
@@ -113,11 +113,24 @@ class QueuedRun:
         if CONTEXT_LOST in so_far.errors:
             raise ContextLost
         if script.refusal or any(so_far.errors):
-            judge.clean_up_after(script, so_far)
-        if slice in map(type, outputs):
+            self._judge.clean_up_after(script, so_far)
+        has_places_in_queue = slice in map(type, outputs)
+        if has_places_in_queue:
             return _Waiting(case, script, outputs)
         _record(case, script, so_far)
         return None
+
+    def _script_for(self, case: QueuedCase) -> Script | None:
+        """Set up its subject and write its script. None if only running it alone can give its verdict."""
+        transfer = case.trial.case
+        if isinstance(transfer, Probe):
+            return None
+        fixture = self._judge.preparation.fixture_for(transfer)
+        if isinstance(fixture, Verdict):
+            if fixture.status is Status.FAIL and fixture.error != OUT_OF_MEMORY:
+                case.failed_set_up = fixture
+            return None
+        return self._judge.script(case.trial, case.case_id, fixture, self._controls_for(fixture))
 
     def _controls_for(self, fixture: Fixture) -> Controls:
         if fixture.is_pack:
@@ -143,7 +156,10 @@ class QueuedRun:
 
 
 def _read_every_image(controls: Controls) -> list[Step]:
-    return [*(step for own in (controls, *controls.others) for step in own.read_back), GET_ERROR]
+    steps: list[Step] = []
+    for of_image in (controls, *controls.others):
+        steps += of_image.read_back
+    return [*steps, GET_ERROR]
 
 
 def _record(case: QueuedCase, script: Script, observed: Observation) -> None:
@@ -159,6 +175,5 @@ def _may_be_two_failed_reads(script: Script, observed: Observation) -> bool:
     if fixture.is_pack or not script.is_controlled or is_predictable(script):
         return False
     pixels = fixture.observed_format
-    return is_uniform(
-        observed.control, pixels.pixel_bytes if isinstance(pixels, PixelFormat) else pixels.size
-    )
+    unit_bytes = pixels.pixel_bytes if isinstance(pixels, PixelFormat) else pixels.size
+    return is_uniform(observed.control, unit_bytes)

@@ -16,11 +16,11 @@ from reference import available_parameters
 CONTEXT_LOST = GL["CONTEXT_LOST"]
 
 _ROBUSTNESS = "gl4.5|es3.2|ARB_robustness|KHR_robustness|EXT_robustness"
-_INNOCENT = 0x8254
+_INNOCENT_CONTEXT_RESET = 0x8254
 
 
 class ContextLost(Exception):
-    """The process is of no further use."""
+    """The GPU was reset, so this process is of no further use."""
 
     def __init__(self, *, is_innocent: bool = False, is_suspected: bool = False) -> None:
         self.is_innocent = is_innocent
@@ -30,38 +30,44 @@ class ContextLost(Exception):
 
 
 def check_reset_status(judge: Judge) -> None:
+    """Raise ContextLost if the driver says that the GPU was reset."""
+    if not judge.profile.has(_ROBUSTNESS):
+        return
     try:
-        status = judge.profile.has(_ROBUSTNESS) and judge.executor.gl["glGetGraphicsResetStatus"]()
+        status = judge.executor.gl["glGetGraphicsResetStatus"]()
     except MissingFunction:
         return
     if status:
-        raise ContextLost(is_innocent=status == _INNOCENT)
+        raise ContextLost(is_innocent=status == _INNOCENT_CONTEXT_RESET)
 
 
 def moves_pixels(judge: Judge) -> bool:
     """Whether what is read back depends on what was uploaded. It need not be right."""
     case = parse_case(f"{judge.profile.api}.TexImage2D.2d.rgba.rgba-ubyte.4x1.client.calm")
     assert isinstance(case, Transfer)
-    # A case that failed may have left modes set, or a pixel buffer bound.
-    judge.preparation.tear_down()
-    judge.executor.run(
-        [("glPixelStorei", (one.token, one.initial)) for one in available_parameters(judge.profile)]
-    )
-    if judge.profile.has(BUFFER.needs.on(judge.profile.api) or ""):
-        judge.executor.run([("glBindBuffer", (target, 0)) for target in BUFFER_TARGETS])
+    _restore_initial_state(judge)
     fixture = judge.preparation.fixture_for(case)
     if isinstance(fixture, Verdict):
         return _is_refusal(fixture.error)
-    results = []
+    results = set()
     for seed in ("first", "second"):
         script = build(case, seed, fixture, None)
         observed = run_script(judge.executor, script)
         if observed.result == script.values or any(map(_is_refusal, observed.errors)):
             return True
-        results.append(observed.result)
-    return results[0] != results[1]
+        results.add(observed.result)
+    return len(results) > 1
+
+
+def _restore_initial_state(judge: Judge) -> None:
+    """Undo what a case that failed may have left: modes that are set, or a pixel buffer that is bound."""
+    profile = judge.profile
+    judge.preparation.tear_down()
+    judge.executor.run([("glPixelStorei", (one.token, one.initial)) for one in available_parameters(profile)])
+    if profile.has(BUFFER.needs.on(profile.api) or ""):
+        judge.executor.run([("glBindBuffer", (target, 0)) for target in BUFFER_TARGETS])
 
 
 def _is_refusal(error: int) -> bool:
-    """A context that refuses calls is alive."""
+    """Whether the error shows that the context is alive, since it refuses a call in the ordinary way."""
     return error not in (NO_ERROR, CONTEXT_LOST, OUT_OF_MEMORY)

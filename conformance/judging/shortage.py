@@ -20,10 +20,12 @@ _LARGER_TRANSFER = "TexImage2D.2d.rgba.rgba-ubyte.256x256.client.calm"
 
 
 def needs_little_memory(case: Transfer) -> bool:
+    """Whether its storage and its client data are both so small that any working driver has room."""
     subject = case.subject
     storages = [subject.extent, *(SURFACE_OPTIONS[name].least_storage for name in subject.surface)]
-    texels = max(map(prod, storages))
-    return max(texels * _LARGEST_TEXEL, transfer_layout(subject, case.store).required_bytes) <= _LITTLE_BYTES
+    storage_bytes = max(map(prod, storages)) * _LARGEST_TEXEL
+    client_bytes = transfer_layout(subject, case.store).required_bytes
+    return max(storage_bytes, client_bytes) <= _LITTLE_BYTES
 
 
 def driver_has_memory(executor: Executor, preparation: Preparation) -> bool:
@@ -34,6 +36,7 @@ def driver_has_memory(executor: Executor, preparation: Preparation) -> bool:
     if isinstance(fixture, Verdict):
         has_memory = False
     else:
-        has_memory = OUT_OF_MEMORY not in run_script(executor, build(case, case.id, fixture, None)).errors
+        observed = run_script(executor, build(case, case.id, fixture, None))
+        has_memory = OUT_OF_MEMORY not in observed.errors
     preparation.tear_down()
     return has_memory

@@ -12,13 +12,13 @@ _ENCODED_GREY = range(129, 146)
 
 
 def is_spoilt_by_srgb(case: Transfer) -> bool:
-    """Whether it uses the window's colours with encoding on. In ES that is always on."""
+    """Whether an sRGB window would change the case's colours. In ES, encoding cannot be turned off."""
     has_window_colours = "window" in case.subject.surface or "multisampled" in case.subject.surface
     return has_window_colours and (case.api.startswith("gles") or "under-srgb" in case.state)
 
 
 def window_encodes_srgb(executor: Executor, profile: Profile) -> bool:
-    """Found by clearing to grey, since some drivers answer the query for the encoding wrongly."""
+    """Whether grey comes back encoded after a clear. Some drivers answer the query for that wrongly."""
     if not profile.has("es|gl3.0"):
         return False
     clear: list[Step] = [

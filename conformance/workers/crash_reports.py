@@ -16,7 +16,7 @@ _PR_SET_DUMPABLE = 4
 
 
 def avoid_crash_reporter() -> None:
-    """For this process and those that it forks, unless it is being debugged."""
+    """Keep crashes of this process and its forks from being reported, unless it is being debugged."""
     if _is_being_debugged():
         return
     if sys.platform == "linux":
@@ -54,7 +54,7 @@ else:
     _CRASHES = (signal.SIGILL, signal.SIGTRAP, signal.SIGABRT, signal.SIGBUS, signal.SIGFPE, signal.SIGSEGV)
 
     def suppress_crash_dialogs() -> None:
-        """macOS reports every process that a signal ends, so exit with the signal's number instead."""
+        """Make a crash exit with the number of its signal. macOS reports every process that a signal ends."""
         libc = ctypes.CDLL(None)
         for number in _CRASHES:
             libc.signal(number.value, libc._exit)

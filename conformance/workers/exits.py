@@ -4,29 +4,36 @@ import ctypes
 import os
 import signal
 import sys
-from typing import NoReturn
+from typing import NamedTuple, NoReturn
 
-# A process that Windows ends for an exception has its code as exit status. ctypes catches those
-# raised inside a call, and gives the first few in words of its own.
+
+class _WindowsException(NamedTuple):
+    description: str
+    ctypes_words: str = ""
+    """For a few exceptions, ctypes gives a message with these words in place of the code."""
+
+
+# A process that Windows ends for an exception has its code as exit status.
 _WINDOWS_EXCEPTIONS = {
-    0xC0000005: ("an access violation", "access violation"),
-    0xC00000FD: ("a stack overflow", "stack overflow"),
-    0xC0000094: ("an integer division by zero", "integer divide by zero"),
-    0xC0000096: ("a privileged instruction", "privileged instruction"),
-    0x80000002: ("a misaligned access", "datatype misalignment"),
-    0x80000003: ("a breakpoint", "breakpoint"),
-    0xC000001D: ("an illegal instruction", ""),
-    0xC0000374: ("heap corruption", ""),
-    0xC0000409: ("an abort or a stack buffer overrun", ""),
-    0xE06D7363: ("an uncaught C++ exception", ""),
+    0xC0000005: _WindowsException("an access violation", "access violation"),
+    0xC00000FD: _WindowsException("a stack overflow", "stack overflow"),
+    0xC0000094: _WindowsException("an integer division by zero", "integer divide by zero"),
+    0xC0000096: _WindowsException("a privileged instruction", "privileged instruction"),
+    0x80000002: _WindowsException("a misaligned access", "datatype misalignment"),
+    0x80000003: _WindowsException("a breakpoint", "breakpoint"),
+    0xC000001D: _WindowsException("an illegal instruction"),
+    0xC0000374: _WindowsException("heap corruption"),
+    0xC0000409: _WindowsException("an abort or a stack buffer overrun"),
+    0xE06D7363: _WindowsException("an uncaught C++ exception"),
 }
 _LEAST_WINDOWS_EXCEPTION = 0x80000000
 _WINDOWS_ABORT = 3
 
 
 def describe_exit(status: int) -> str:
+    """Words such as "crashed with SIGSEGV". A negative status is a signal."""
     names = {-number.value: number.name for number in signal.Signals}
-    names |= {code: name for code, (name, _) in _WINDOWS_EXCEPTIONS.items()}
+    names |= {code: exception.description for code, exception in _WINDOWS_EXCEPTIONS.items()}
     if sys.platform == "win32":
         names[_WINDOWS_ABORT] = "an abort"
     if status in names:
@@ -37,10 +44,20 @@ def describe_exit(status: int) -> str:
 
 
 def exit_status_for(error: OSError) -> int:
-    """On Windows, ctypes turns a crash inside a call into an OSError. The result suits `os._exit`."""
-    worded = (code for code, (_, words) in _WINDOWS_EXCEPTIONS.items() if words and words in str(error))
-    code = ctypes.c_int(next(worded, getattr(error, "winerror", None) or 0)).value
-    return code if code < 0 else 1
+    """The status with which Windows would have ended the process, had ctypes not caught the crash.
+
+    It is signed, as `os._exit` wants it. For an error that is no crash, it is 1.
+    """
+    signed = ctypes.c_int(_windows_code(error)).value
+    is_exception = signed < 0
+    return signed if is_exception else 1
+
+
+def _windows_code(error: OSError) -> int:
+    for code, exception in _WINDOWS_EXCEPTIONS.items():
+        if exception.ctypes_words and exception.ctypes_words in str(error):
+            return code
+    return getattr(error, "winerror", None) or 0
 
 
 def exit_at_once(status: int) -> NoReturn:

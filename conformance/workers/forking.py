@@ -1,132 +1,110 @@
 """Linux: workers are forked from a spawned server that has imported everything but loaded no driver.
 
 Every crash and every confirmation needs a fresh process, and this makes one several times cheaper.
+This is the parent's side, and `fork_server.py` is the server's.
 """
 
 import contextlib
-import ctypes
-import gc
 import json
 import os
-import pickle
-import select
 import signal
 import socket
 import subprocess
 import sys
 import threading
+from collections.abc import Sequence
 from functools import partial
-from typing import NoReturn
+from typing import NamedTuple
 
 from conformance.workers import progress
 from conformance.workers.processes import Process, start_python
 
 assert sys.platform == "linux"
 
-_MESSAGE_BYTES = 1 << 16
-_PR_SET_PDEATHSIG = 1
+MESSAGE_BYTES = 1 << 16
+FORK, REAP = "fork", "reap"
+"""The server's commands. The first takes a route and gives a pid; the second gives a pid's exit status."""
+
+
+class WorkerDescriptors(NamedTuple):
+    """The file descriptors that a new worker gets."""
+
+    requests: int
+    replies: int
+    output: int
+    progress: int
 
 
 class ForkServer:
+    """The `Launcher` that asks the server for workers. Any thread may use it."""
+
     def __init__(self, environment: dict[str, str]) -> None:
         self._environment = environment
         self._lock = threading.Lock()
         self._start()
 
-    def _start(self) -> None:
-        self._socket, theirs = socket.socketpair(type=socket.SOCK_SEQPACKET)
-        with theirs:
-            self._server = start_python(
-                __name__, [], self._environment, stdin=theirs, stdout=subprocess.DEVNULL
-            )
-
-    def _ask(self, message: list[object], descriptors: list[int]) -> int:
-        with self._lock:
-            socket.send_fds(self._socket, [json.dumps(message).encode()], descriptors)
-            answer = self._socket.recv(_MESSAGE_BYTES)
-        if not answer:
-            raise BrokenPipeError("the process that starts workers has died")
-        return int(answer)
-
     def launch(self, route: str) -> Process:
-        with self._lock:
-            if self._server.poll() is not None:
-                self._socket.close()
-                self._start()
-        (their_requests, requests), (replies, their_replies), (output, their_output) = (
-            os.pipe(),
-            os.pipe(),
-            os.pipe(),
-        )
+        self._restart_if_dead()
+        their_requests, requests = os.pipe()
+        replies, their_replies = os.pipe()
+        output, their_output = os.pipe()
         shared = os.memfd_create("progress")
         os.ftruncate(shared, progress.SIZE)
-        theirs = [their_requests, their_replies, their_output]
         try:
-            pid = self._ask(["fork", route], [*theirs, shared])
+            pid = self._ask(
+                FORK, route, WorkerDescriptors(their_requests, their_replies, their_output, shared)
+            )
         finally:
-            for descriptor in theirs:
+            for descriptor in (their_requests, their_replies, their_output):
                 os.close(descriptor)
-        streams = os.fdopen(requests, "wb"), os.fdopen(replies, "rb"), os.fdopen(output, "rb", 0)
-        return Process(pid, *streams, shared, partial(_kill, pid), partial(self._reap, pid))
-
-    def _reap(self, pid: int) -> int:
-        try:
-            return self._ask(["reap", pid], [])
-        except OSError:
-            return -signal.SIGKILL
+        return Process(
+            pid=pid,
+            requests=os.fdopen(requests, "wb"),
+            replies=os.fdopen(replies, "rb"),
+            output=os.fdopen(output, "rb", buffering=0),
+            progress_descriptor=shared,
+            kill=partial(_kill, pid),
+            reap=partial(self._reap, pid),
+        )
 
     def close(self) -> None:
         self._socket.close()
         self._server.kill()
         self._server.wait()
 
+    def _start(self) -> None:
+        self._socket, theirs = socket.socketpair(type=socket.SOCK_SEQPACKET)
+        with theirs:
+            self._server = start_python(
+                "conformance.workers.fork_server",
+                [],
+                self._environment,
+                stdin=theirs,
+                stdout=subprocess.DEVNULL,
+            )
+
+    def _restart_if_dead(self) -> None:
+        with self._lock:
+            if self._server.poll() is not None:
+                self._socket.close()
+                self._start()
+
+    def _ask(self, command: str, argument: str | int, descriptors: Sequence[int] = ()) -> int:
+        with self._lock:
+            socket.send_fds(self._socket, [json.dumps([command, argument]).encode()], descriptors)
+            answer = self._socket.recv(MESSAGE_BYTES)
+        if not answer:
+            raise BrokenPipeError("the process that starts workers has died")
+        return int(answer)
+
+    def _reap(self, pid: int) -> int:
+        try:
+            return self._ask(REAP, pid)
+        except OSError:
+            # The server has died, and the kernel has then killed its workers.
+            return -signal.SIGKILL
+
 
 def _kill(pid: int) -> None:
     with contextlib.suppress(ProcessLookupError):
         os.kill(pid, signal.SIGKILL)
-
-
-def main() -> NoReturn:
-    """The server. It ends when the parent's socket closes, and the kernel then ends its workers."""
-    gc.disable()
-    from conformance.drivers.opening import preload
-    from conformance.workers.serving import warm_up
-
-    preload()
-    parent, server = socket.socket(fileno=0), os.getpid()
-    # Whatever the server does while it is idle, no later worker has to repeat.
-    warming_up = warm_up()
-    with contextlib.suppress(OSError):
-        while (received := socket.recv_fds(parent, _MESSAGE_BYTES, 4))[0]:
-            (command, argument), descriptors = json.loads(received[0]), received[1]
-            if command == "reap":
-                answer = os.waitstatus_to_exitcode(os.waitpid(argument, 0)[1])
-            elif (answer := os.fork()) == 0:
-                parent.close()
-                _become_worker(argument, server, *descriptors)
-            for descriptor in descriptors:
-                os.close(descriptor)
-            parent.send(str(answer).encode())
-            for _ in warming_up:
-                if select.select([parent], [], [], 0)[0]:
-                    break
-    os._exit(0)
-
-
-def _become_worker(
-    route: str, server: int, requests: int, replies: int, output: int, shared: int
-) -> NoReturn:
-    from conformance.workers.serving import serve
-
-    ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-    if os.getppid() != server:
-        os._exit(0)
-    os.open(os.devnull, os.O_RDONLY)  # Takes the place of the socket as standard input.
-    for stream in (1, 2):
-        os.dup2(output, stream)
-    serve(
-        route,
-        partial(pickle.load, os.fdopen(requests, "rb")),
-        os.fdopen(replies, "wb"),
-        progress.Progress(shared),
-    )

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 from conformance.judging.messages import Request
 from conformance.verdict import LOST_CONTEXT
-from conformance.workers.progress import INNOCENT_RESET_STATUS, SUSPECTED_RESET_STATUS
+from conformance.workers.protocol import INNOCENT_RESET_STATUS, SUSPECTED_RESET_STATUS
 from conformance.workers.resets import ResetLimit
 from conformance.workers.worker import Limits, Worker, WorkerDied
 
@@ -20,14 +20,16 @@ Result = TypeVar("Result")
 POLL_SECONDS = 0.2
 """On Windows, Ctrl-C does not end a wait that has no time limit."""
 _MOST_GROWTH = 115_000_000
-"""Bytes, before a batch or a step of triage."""
+"""The bytes by which a worker may have grown, before it starts a batch or a step of triage."""
 _MOST_INNOCENT_RESETS = 3
 _MOST_DEATHS_OF_QUEUES = 3
 _LARGEST_FINITE_FLOOD = 1 << 26
-"""Bytes that one case prints."""
+"""A case that prints more bytes than this is taken never to stop."""
 
 
 class WorkerPool:
+    """Lends workers to threads, and remembers what their deaths have shown about the driver."""
+
     def __init__(self, workers: list[Worker]) -> None:
         self.workers = workers
         self.resets = ResetLimit()
@@ -40,18 +42,19 @@ class WorkerPool:
 
     def call(self, worker: Worker, method: str, request: Request, limits: Limits | None = None) -> Any:
         """Have a worker run cases. Raises WorkerDied, or ContextError if the driver no longer starts."""
-        api, innocent_resets = request.ids[0].partition(".")[0], 0
+        api, _, _ = request.ids[0].partition(".")
+        innocent_resets = 0
         while True:
-            checked = request._replace(
+            adjusted = request._replace(
                 queued=request.queued and self._deaths_of_queues < _MOST_DEATHS_OF_QUEUES,
                 checks_context=self._checks_contexts,
             )
             with self.resets.permit():
                 try:
-                    return worker.use(api).call(method, checked, limits=limits)
+                    return worker.use(api).call(method, adjusted, limits=limits)
                 except WorkerDied as death:
                     if death.status == SUSPECTED_RESET_STATUS and not self._moves_pixels(worker, api):
-                        # It does not work in a new process either, so it tells nothing about resets.
+                        # The plain transfer fails in a new process too, so it tells nothing about resets.
                         self._checks_contexts = False
                         continue
                     if death.status == INNOCENT_RESET_STATUS and innocent_resets < _MOST_INNOCENT_RESETS:
@@ -62,7 +65,7 @@ class WorkerPool:
                     raise
 
     def note_death_of_a_queue(self) -> None:
-        """Its cases survive one at a time. If that keeps happening, no more cases are queued."""
+        """Count a queue that died although its cases survive one at a time. After a few, none is used."""
         self._deaths_of_queues += 1
 
     def flood_means_hang(self, worker: Worker, case_id: str, output: str) -> bool:
@@ -89,6 +92,7 @@ class WorkerPool:
 
     @contextmanager
     def lease(self) -> Iterator[Worker]:
+        """A worker for this thread alone. It waits until one is idle."""
         worker = self._idle.get()
         try:
             worker.restart_if_large(_MOST_GROWTH)
@@ -98,7 +102,7 @@ class WorkerPool:
 
     @contextmanager
     def threads(self) -> Iterator[ThreadPoolExecutor]:
-        """One for each worker. If the block is left by an exception, the workers are of no further use."""
+        """A thread for each worker. An exception in the block aborts the workers for good."""
         with ThreadPoolExecutor(len(self.workers)) as executor:
             try:
                 yield executor
@@ -110,14 +114,15 @@ class WorkerPool:
                 raise
 
     def map(self, function: Callable[[Worker, Item], Result], items: Iterable[Item]) -> list[Result]:
-        """In the order of the items, whichever worker takes each."""
+        """Call the function for each item, on any idle worker. The results are in the order of the items."""
 
         def on_a_worker(item: Item) -> Result:
             with self.lease() as worker:
                 return function(worker, item)
 
         with self.threads() as executor:
-            return [_result(future) for future in [executor.submit(on_a_worker, item) for item in items]]
+            futures = [executor.submit(on_a_worker, item) for item in items]
+            return [_result(future) for future in futures]
 
     def stop(self) -> None:
         """End the processes. They start again when needed."""
@@ -126,6 +131,7 @@ class WorkerPool:
 
 
 def _result(future: Future[Result]) -> Result:
+    """The result of a future, waited for in short steps so that Ctrl-C gets through."""
     while not wait([future], POLL_SECONDS).done:
         pass
     return future.result()

@@ -7,15 +7,27 @@ from pathlib import Path
 from typing import IO, Any, NamedTuple
 
 _ROOT = str(Path(__file__).resolve().parents[2])
+_START_UP = """\
+import sys
+if {root!r} not in sys.path:
+    sys.path.insert(0, {root!r})
+from conformance.workers.crash_reports import avoid_crash_reporter
+avoid_crash_reporter()
+from {module} import main
+main()
+"""
 
 
 class Process(NamedTuple):
+    """A running worker, as its parent reaches it."""
+
     pid: int
     requests: IO[bytes]
     replies: IO[bytes]
     output: IO[bytes]
     """The driver's stdout and stderr."""
     progress_descriptor: int
+    """The file behind its `Progress`."""
     kill: Callable[[], None]
     reap: Callable[[], int]
     """Waits for the end and returns the exit status, negative for a signal."""
@@ -28,10 +40,8 @@ def start_python(
 
     It gets its own process group, which Ctrl-C leaves to the parent to end.
     """
+    code = _START_UP.format(root=_ROOT, module=module)
     # -P keeps the working folder, which may have its own `cases` or `reports`, off the path.
-    find_us = f"import sys; {_ROOT!r} in sys.path or sys.path.insert(0, {_ROOT!r})"
-    crash_quietly = "from conformance.workers import crash_reports; crash_reports.avoid_crash_reporter()"
-    code = f"{find_us}; {crash_quietly}; from {module} import main; main()"
     command = [sys.executable, "-P", "-c", code, *arguments]
     if sys.platform == "win32":
         return subprocess.Popen(

@@ -12,7 +12,10 @@ _POLL_SECONDS = 0.1
 
 
 class ResetLimit:
-    """Once a reset has been seen, any call may cause another, and is let through only if that is allowed."""
+    """Delays calls to workers so that at most `MOST_RESETS` resets happen in `WINDOW_SECONDS`.
+
+    It does nothing until the first reset. From then on, every running call counts as one that may come.
+    """
 
     def __init__(self) -> None:
         self._changed = threading.Condition()
@@ -22,13 +25,16 @@ class ResetLimit:
 
     @property
     def seconds_to_wait(self) -> float:
-        is_full = len(self._times) == MOST_RESETS
-        return max(0.0, self._times[0] + WINDOW_SECONDS - monotonic()) if is_full else 0.0
+        """How long it is until another reset is allowed."""
+        if len(self._times) < MOST_RESETS:
+            return 0.0
+        return max(0.0, self._times[0] + WINDOW_SECONDS - monotonic())
 
     @contextmanager
     def permit(self) -> Iterator[None]:
+        """Wait until one more call may run, and count it as running in this block."""
         with self._changed:
-            while self._times and self._calls + self._recent() >= MOST_RESETS and not self._is_cancelled:
+            while self._must_wait():
                 self._changed.wait(_POLL_SECONDS)
             self._calls += 1
         try:
@@ -39,6 +45,7 @@ class ResetLimit:
                 self._changed.notify_all()
 
     def record(self) -> None:
+        """Note that a reset has just happened."""
         with self._changed:
             self._times.append(monotonic())
 
@@ -46,5 +53,8 @@ class ResetLimit:
         """Let every waiting call go, because its worker has been aborted."""
         self._is_cancelled = True
 
-    def _recent(self) -> int:
-        return sum(monotonic() - time < WINDOW_SECONDS for time in self._times)
+    def _must_wait(self) -> bool:
+        if self._is_cancelled or not self._times:
+            return False
+        recent = [time for time in self._times if monotonic() - time < WINDOW_SECONDS]
+        return self._calls + len(recent) >= MOST_RESETS

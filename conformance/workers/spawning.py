@@ -18,6 +18,8 @@ from conformance.workers.processes import Process, start_python
 
 
 class Spawner:
+    """The `Launcher` that starts an interpreter for each worker."""
+
     def __init__(self, environment: dict[str, str]) -> None:
         self._environment = environment
         self._folder = tempfile.TemporaryDirectory(prefix="pixelstore-", ignore_cleanup_errors=True)
@@ -31,13 +33,13 @@ class Spawner:
         assert child.stdout
         assert child.stderr
         return Process(
-            child.pid,
-            child.stdin,
-            child.stdout,
-            child.stderr,
-            shared,
-            child.kill,
-            lambda: true_status(child.wait()),
+            pid=child.pid,
+            requests=child.stdin,
+            replies=child.stdout,
+            output=child.stderr,
+            progress_descriptor=shared,
+            kill=child.kill,
+            reap=lambda: true_status(child.wait()),
         )
 
     def close(self) -> None:
@@ -45,7 +47,7 @@ class Spawner:
 
 
 def _relay(source: BinaryIO, requests: "SimpleQueue[Any]") -> NoReturn:
-    """Reading in a thread notices that the parent is gone even while the driver hangs."""
+    """Pass the calls on. As a thread, it notices that the parent is gone even if the driver hangs."""
     with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
         while True:
             requests.put(pickle.load(source))
@@ -53,6 +55,7 @@ def _relay(source: BinaryIO, requests: "SimpleQueue[Any]") -> NoReturn:
 
 
 def main() -> NoReturn:
+    """The worker. Its arguments are the route and the file behind its `Progress`."""
     # Whatever the driver prints must stay out of the replies.
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
@@ -60,6 +63,7 @@ def main() -> NoReturn:
     source = os.fdopen(os.dup(0), "rb")
     with Path(os.devnull).open("rb") as nothing:
         os.dup2(nothing.fileno(), 0)
+    # Imported only now, so that the parent, which imports this module too, does without it.
     from conformance.workers.serving import serve
 
     route, path = sys.argv[1:]

@@ -20,7 +20,7 @@ class _Times(NamedTuple):
 
 
 class Stopwatch:
-    """It starts when it is made, and must be read several times a second.
+    """Measures the time that a process was given. It must be read several times a second.
 
     It leaves out the time in which the machine was paused and, on Linux, the time in which the process
     waited for a processor. Time spent asleep or waiting for the GPU counts.
@@ -49,7 +49,7 @@ class Stopwatch:
 
 
 def _scheduler_times(pid: int) -> _Times:
-    """Zeros where the system does not tell."""
+    """How long the process has run and waited so far. Zeros where the system does not tell."""
     if sys.platform != "linux":
         return _Times(0, 0)
     running = waiting = 0

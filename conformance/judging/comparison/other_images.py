@@ -14,27 +14,33 @@ from reference.transfer import Bytes, as_array
 
 
 class Change(NamedTuple):
+    """A change to an image that the call should have left alone."""
+
     words: str
     is_rounding: bool
     """Two read-backs may take different paths, and so round the same texels differently."""
 
 
-def gravest_change(surface: Surface, observed: Observation) -> Change | None:
+def worst_change(surface: Surface, observed: Observation) -> Change | None:
+    """The first change that is more than rounding; failing that, the first change; or None."""
     if observed.other_images == observed.refilled:
         return None
     expected, actual = as_array(observed.refilled), as_array(observed.other_images)
-    changes, start = [], 0
+    first_rounding = None
+    start = 0
     for image in surface.other_images:
         end = start + control_layout(image.extent, image.read_format).required_bytes
-        if change := _change(image, expected[start:end], actual[start:end]):
-            changes.append(change)
+        change = _change(image, expected[start:end], actual[start:end])
+        if change and not change.is_rounding:
+            return change
+        first_rounding = first_rounding or change
         start = end
-    return min(changes, key=lambda change: change.is_rounding, default=None)
+    return first_rounding
 
 
 def _change(image: Surface, expected: Bytes, actual: Bytes) -> Change | None:
     subject, pixels = image.subject, image.read_format
-    wrong = (expected ^ actual) & defined_in_image(pixels, image.extent) != 0
+    wrong = ((expected ^ actual) & defined_in_image(pixels, image.extent)) != 0
     if not wrong.any():
         return None
     first = int(wrong.argmax())

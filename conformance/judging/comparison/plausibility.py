@@ -15,22 +15,23 @@ _MOST_PIXELS = 2048
 """Of a larger image, only this many are looked at: half at each end."""
 _FEWEST_TO_VARY = 32
 """So many pixels of noise are not all alike by chance."""
+_FEWEST_UNREAD_BYTES, _FEWEST_UNCHANGED_BYTES = 8, 32
+"""Fewer converted bytes than these may match what was there before by chance."""
 
 
 def complaint_about_control(script: Script, control: bytes) -> str:
     """What shows that the control did not carry the data, or an empty string."""
     fixture, written = script.fixture, written_by_control(script)
-    # A few converted bytes may match by chance.
-    if len(control) >= 8 and control[0] == UNREAD and control.count(UNREAD) == len(control):
+    if _is_unread(control):
         return "the tightly packed read-back wrote nothing"
-    if written.is_region and len(written.data) >= 32 and control == script.image:
+    if written.is_region and len(written.data) >= _FEWEST_UNCHANGED_BYTES and control == script.image:
         return "the tightly packed upload changed nothing"
     pixels = fixture.observed_format
     if not isinstance(pixels, PixelFormat):
         return ""
     read = fixture.region.places.read(control) if written.is_region else control
     if is_predictable(script):
-        return _far_value(script, written, pixels, read)
+        return _complaint_about_values(script, written, pixels, read)
     if _must_vary(script, pixels, read) and is_uniform(read, pixels.pixel_bytes):
         return f"every pixel of the tightly packed read-back is {read[: pixels.pixel_bytes].hex(' ')}"
     return ""
@@ -41,11 +42,18 @@ def holds_the_fill(script: Script, read: bytes) -> bool:
     pixels = script.fixture.surface.read_format
     if not (is_predictable(script) and isinstance(pixels, PixelFormat)):
         return False
-    return not _far_value(script, written_by_control(script), pixels, read)
+    return not _complaint_about_values(script, written_by_control(script), pixels, read)
 
 
 def is_uniform(image: bytes, pixel_bytes: int) -> bool:
+    """Whether every pixel equals the one before it."""
     return image[pixel_bytes:] == image[:-pixel_bytes]
+
+
+def _is_unread(control: bytes) -> bool:
+    if len(control) < _FEWEST_UNREAD_BYTES or control[0] != UNREAD:
+        return False
+    return control.count(UNREAD) == len(control)
 
 
 def _must_vary(script: Script, pixels: PixelFormat, read: bytes) -> bool:
@@ -66,7 +74,8 @@ def _must_vary(script: Script, pixels: PixelFormat, read: bytes) -> bool:
     return not (is_clamped or is_one_block)
 
 
-def _far_value(script: Script, written: Written, pixels: PixelFormat, read: bytes) -> str:
+def _complaint_about_values(script: Script, written: Written, pixels: PixelFormat, read: bytes) -> str:
+    """Describes the first component outside the range that the model allows. Empty if there is none."""
     source = written.pixels
     assert isinstance(source, PixelFormat)
     low, high = estimate(_ends(written.data, source), source, written.internal, pixels)
@@ -87,5 +96,6 @@ def _far_value(script: Script, written: Written, pixels: PixelFormat, read: byte
 
 
 def _ends(image: bytes, pixels: PixelFormat) -> bytes:
+    """The pixels that are looked at."""
     half = _MOST_PIXELS // 2 * pixels.pixel_bytes
     return image if len(image) <= 2 * half else image[:half] + image[-half:]

@@ -14,16 +14,23 @@ def compare_state(script: StateScript, seen: list[Any]) -> tuple[Verdict, str]:
         if value in check.allowed:
             continue
         if RULES[check.rule].strength is Strength.UNDEFINED:
+            # From here on, the state may legally be anything.
             break
         if not check.is_error:
             verdict = broken(check.rule, WRONG_STATE)._replace(control=check.converting_query)
             return verdict, _describe(check, value)
         if value == GL["CONTEXT_LOST"]:
             return LOST_CONTEXT, ""
-        return broken(check.rule, error_name(value) if value else NO_ERROR_RAISED), _describe(check, value)
+        symptom = error_name(value) if value else NO_ERROR_RAISED
+        return broken(check.rule, symptom), _describe(check, value)
     return PASS, ""
 
 
 def _describe(check: Check, value: float) -> str:
-    show = error_name if check.is_error else lambda number: f"{number:.10g}"
-    return f"{check.what} is {show(value)}; expected {' or '.join(map(show, check.allowed))}"
+    show = error_name if check.is_error else _as_number
+    allowed = " or ".join(map(show, check.allowed))
+    return f"{check.what} is {show(value)}; expected {allowed}"
+
+
+def _as_number(value: float) -> str:
+    return f"{value:.10g}"

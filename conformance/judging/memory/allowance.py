@@ -10,6 +10,7 @@ def check_allowance(steps: Steps, allowance: int) -> None:
     for name, arguments in steps:
         sizes = [len(one) for one in arguments if type(one) is bytes]
         if name in _BUFFER_ALLOCATIONS:
-            sizes.append(arguments[1])
+            _, buffer_size, *_ = arguments
+            sizes.append(buffer_size)
         if sizes and max(sizes) > allowance:
             raise MemoryError(f"{name} needs {max(sizes)} bytes, and the device can spare {allowance}")

@@ -1,9 +1,10 @@
-"""The arena itself, on top of one platform's page functions."""
+"""Memory between two inaccessible pages, built on the page functions of one platform."""
 
 import sys
 from mmap import PAGESIZE
 
 from conformance.drivers.remote.c_library import AgentPages
+from conformance.judging.memory.sizes import round_up
 
 if sys.platform == "win32":
     from conformance.judging.memory import windows as own_pages
@@ -23,7 +24,7 @@ class GuardedArena:
             raise ValueError(f"an arena cannot have {size} bytes")
         self._pages = pages = agent_pages or own_pages
         page_size = agent_pages.page_size if agent_pages else PAGESIZE
-        usable = max(1, -(-size // page_size)) * page_size
+        usable = max(page_size, round_up(size, page_size))
         self._reserved = usable + 2 * page_size
         # ctypes would silently truncate a size that does not fit.
         self._base = pages.reserve(self._reserved) if self._reserved <= sys.maxsize else 0

@@ -7,6 +7,8 @@ from conformance.judging.memory.sparse import SparseArena
 
 
 class ClientMemory:
+    """The arenas for the call under test, and apart from them the scratch memory for controls."""
+
     def __init__(self) -> None:
         agent = current_agent()
         self._agent_pages = agent.pages if agent else None
@@ -32,6 +34,7 @@ class ClientMemory:
         self._write(address, data, size)
 
     def scratch(self, size: int) -> int:
+        """An address for `size` bytes with room on both sides. Later calls may give the same one."""
         if size <= 2 * ROOM:
             return self._scratch.start + ROOM
         # Scripts may still point into a smaller one, so none is given back before the subject ends.
@@ -49,9 +52,10 @@ class ClientMemory:
     def _huge_arena_of(self, size: int) -> GuardedArena | SparseArena:
         if not self._huge_arena or self._huge_arena.end - self._huge_arena.start < size:
             self._close_huge_arena()
-            self._huge_arena = (
-                GuardedArena(size, self._agent_pages) if self._agent_pages else SparseArena(size)
-            )
+            if self._agent_pages:
+                self._huge_arena = GuardedArena(size, self._agent_pages)
+            else:
+                self._huge_arena = SparseArena(size)
         return self._huge_arena
 
     def _close_huge_arena(self) -> None:

@@ -23,14 +23,13 @@ _TUNABLES = (
 
 
 def heap_checks(environment: dict[str, str]) -> dict[str, str]:
-    """The variables to add. There are none away from glibc 2.34 and later, or beside another allocator."""
+    """The variables that turn the checks on in a worker with this environment.
+
+    There are none without glibc 2.34 or later, or if a sanitizer or another allocator is preloaded.
+    """
     preloaded = environment.get("LD_PRELOAD", "")
-    if (
-        sys.platform != "linux"
-        or environment.get(VARIABLE) == "0"
-        or "san." in preloaded
-        or "malloc" in preloaded
-    ):
+    has_other_allocator = "san." in preloaded or "malloc" in preloaded
+    if sys.platform != "linux" or environment.get(VARIABLE) == "0" or has_other_allocator:
         return {}
     folders = (f"/usr/lib/{sysconfig.get_config_var('MULTIARCH')}", "/usr/lib64", "/usr/lib")
     if not any(Path(folder, _LIBRARY).exists() for folder in folders):
@@ -47,7 +46,7 @@ def device_heap_checks(environment: Mapping[str, str]) -> dict[str, str]:
     return {} if environment.get(VARIABLE) == "0" else {"LD_PRELOAD": _LIBRARY, "MALLOC_CHECK_": "3"}
 
 
-def scribble_on_heap(is_on: bool) -> None:
+def scribble_on_heap(*, is_on: bool) -> None:
     """Fill memory as it is allocated and freed, so that a driver reading it gives the same bytes every time.
 
     It is left off while a context is made or a large image is tested, where it would take too long.
@@ -58,9 +57,10 @@ def scribble_on_heap(is_on: bool) -> None:
 
 @cache
 def _mallopt() -> Function | None:
-    """None unless the driver's process has the checks."""
+    """glibc's function for tuning malloc, or None unless the driver's process has the checks."""
     process = current_process()
     if _LIBRARY not in process.getenv("LD_PRELOAD"):
         return None
     # The empty name is that of the program itself.
-    return process.bind(process.load("")("mallopt"), prototype(None, CType.INT, CType.INT))
+    address_of = process.load("")
+    return process.bind(address_of("mallopt"), prototype(None, CType.INT, CType.INT))

@@ -1,18 +1,16 @@
 """How much memory this process has."""
 
-import os
 import sys
 from mmap import PAGESIZE
+from pathlib import Path
 
 
 def private_bytes() -> int:
-    """What is in RAM and backed by no file. Only Linux tells that cheaply; elsewhere it is 0."""
+    """The bytes in RAM that are backed by no file. Only Linux tells that cheaply; elsewhere 0."""
     if sys.platform != "linux":
         return 0
     try:
-        descriptor = os.open("/proc/self/statm", os.O_RDONLY)
+        _, resident, shared, *_ = Path("/proc/self/statm").read_bytes().split()
     except OSError:
         return 0
-    _, resident, shared, *_ = os.read(descriptor, 256).split()
-    os.close(descriptor)
     return (int(resident) - int(shared)) * PAGESIZE

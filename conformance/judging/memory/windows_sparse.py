@@ -3,6 +3,7 @@
 import sys
 
 from conformance.judging.memory import windows as pages
+from conformance.judging.memory.sizes import round_up
 
 assert sys.platform == "win32"
 
@@ -17,7 +18,7 @@ class SparseArena:
     """
 
     def __init__(self, size: int) -> None:
-        usable = -(-size // _BLOCK) * _BLOCK
+        usable = round_up(size, _BLOCK)
         with_guards = usable + 2 * _BLOCK
         self._views: set[int] = set()
         self._reservations: set[int] = set()

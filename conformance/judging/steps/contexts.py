@@ -1,22 +1,26 @@
-"""The steps by which a texture is shared: with a second context, or through an EGL image."""
+"""The steps that use a second context, or share a texture through an EGL image."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import cached_property
-from typing import Any
 
 from cases.catalog.tokens import GL
 from conformance.drivers.context import Context, ContextError
+from conformance.drivers.functions import Functions
+from conformance.drivers.process.interface import Function
 
 
-class Sharing:
-    """A driver may refuse either kind of sharing. The steps that return a truth value tell if it did."""
+class ContextSteps:
+    """A driver may refuse either kind of sharing. The steps whose names start with "has" tell if it did."""
 
-    def __init__(self, context: Context, gl: Mapping[str, Callable[..., Any]]) -> None:
-        self._context, self._gl = context, gl
+    def __init__(self, gl: Functions, context: Context, open_context: Callable[[], Context]) -> None:
+        self._gl, self._context, self._open_context = gl, context, open_context
+        self._new_context: Context | None = None
         self._has_egl_image = False
 
-    def steps(self) -> dict[str, Callable[..., Any]]:
+    def by_name(self) -> dict[str, Function]:
         return {
+            "enter_new_context": self._enter_new_context,
+            "leave_new_context": self._leave_new_context,
             "has_shared_context": lambda: self._shared_context is not None,
             "enter_shared_context": self._enter_shared_context,
             "leave_shared_context": self._context.make_current,
@@ -24,6 +28,14 @@ class Sharing:
             "attach_immutable_egl_image": self._attach_immutable_egl_image,
             "has_egl_image": lambda: self._has_egl_image,
         }
+
+    def _enter_new_context(self) -> None:
+        self._new_context = self._open_context()
+
+    def _leave_new_context(self) -> None:
+        if self._new_context:
+            self._new_context.close()
+        self._context.make_current()
 
     @cached_property
     def _shared_context(self) -> Context | None:
@@ -45,4 +57,5 @@ class Sharing:
         self._attach(source, lambda image: command(GL["TEXTURE_2D"], image, None))
 
     def _attach(self, source: int, attach: Callable[[int], object]) -> None:
-        self._has_egl_image = self._context.lend_image(source, attach) and not self._gl["glGetError"]()
+        is_made = self._context.lend_image(source, attach)
+        self._has_egl_image = is_made and not self._gl["glGetError"]()
