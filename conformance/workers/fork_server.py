@@ -71,7 +71,11 @@ def _fork(route: str, descriptors: WorkerDescriptors, parent: socket.socket) -> 
 
 def _reap(pid: int) -> int:
     """Wait for a worker to end, and give its exit status."""
-    _, wait_status = os.waitpid(pid, 0)
+    try:
+        _, wait_status = os.waitpid(pid, 0)
+    except ChildProcessError:
+        # It was the worker of an earlier server, and was killed when that died.
+        return -signal.SIGKILL
     return os.waitstatus_to_exitcode(wait_status)
 
 
