@@ -15,7 +15,7 @@ from typing import NoReturn
 from cases.scripts.data.patterns import pool, value_mask_for
 from conformance.drivers.opening import preload
 from conformance.judging.queue import queue_prefill
-from conformance.workers.forking import FORK, MESSAGE_BYTES, WorkerDescriptors
+from conformance.workers.fork_protocol import FORK, MESSAGE_BYTES, WorkerDescriptors
 from conformance.workers.progress import Progress
 from conformance.workers.serving import serve
 from reference.formats import PIXEL_FORMATS

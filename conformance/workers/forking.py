@@ -14,25 +14,12 @@ import sys
 import threading
 from collections.abc import Sequence
 from functools import partial
-from typing import NamedTuple
 
 from conformance.workers import progress
+from conformance.workers.fork_protocol import FORK, MESSAGE_BYTES, REAP, WorkerDescriptors
 from conformance.workers.processes import Process, start_python
 
 assert sys.platform == "linux"
-
-MESSAGE_BYTES = 1 << 16
-FORK, REAP = "fork", "reap"
-"""The server's commands. The first takes a route and gives a pid; the second gives a pid's exit status."""
-
-
-class WorkerDescriptors(NamedTuple):
-    """The file descriptors that a new worker gets."""
-
-    requests: int
-    replies: int
-    output: int
-    progress: int
 
 
 class ForkServer:
