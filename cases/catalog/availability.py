@@ -18,12 +18,18 @@ class Needs(NamedTuple):
 @cache
 def _on(needs: Needs, api: str) -> str | None:
     requirement = needs.es if is_es(api) else needs.gl
-    if requirement is None or (api != "gl-compat" and "compat" in requirement.split()):
+    if requirement is None:
         return None
-    clauses = [clause.split("|") for clause in requirement.split()]
-    if api == "gles2" and any(all(term.startswith("es3.") for term in clause) for clause in clauses):
+    if api != "gl-compat" and "compat" in requirement.split():
+        return None
+    if api == "gles2" and any(map(_needs_es3, requirement.split())):
         return None
     return requirement
+
+
+def _needs_es3(clause: str) -> bool:
+    """Whether every alternative of a clause is a version of ES 3."""
+    return all(term.startswith("es3.") for term in clause.split("|"))
 
 
 def is_es(api: str) -> bool:

@@ -28,6 +28,8 @@ class Family:
 
 @dataclass(frozen=True, eq=False)
 class Entry:
+    """An entry point: one GL command, named without its gl."""
+
     name: str
     family: Family
     targets: str
@@ -36,21 +38,24 @@ class Entry:
     """The C signature, in the vocabulary of `scripts.command`."""
     needs: Needs
     only: str = ""
-    """The one "internal format type" that it takes, if its signature leaves no choice."""
+    """If it is tested with one format only: the internal format, format and type, separated by spaces."""
     takes_sized_formats: bool = True
     is_alias: bool = False
     """Another name for an earlier row. It gets few cases, as drivers share the code."""
 
     @cached_property
     def words(self) -> frozenset[str]:
+        """The words of `arguments`."""
         return frozenset(self.arguments.split())
 
     @cached_property
     def takes_region(self) -> bool:
+        """Whether it can work on a part of an image."""
         return bool(self.words & {"origin", "origin3"}) or self.family.surface == "framebuffer"
 
     @cached_property
     def defines_storage(self) -> bool:
+        """Whether it gives the image a new format and size, as glTexImage2D does."""
         return "internal" in self.words and "origin" not in self.words
 
     @property
@@ -80,8 +85,8 @@ CLEAR_BUFFER = Family("buffer clears", "unpack", "buffer", obeys_modes=False, us
 
 _PLANES = "2d rect 1darray face"
 _VOLUMES = "3d 2darray cubearray"
-_BOUND = f"1d {_PLANES} {_VOLUMES}"
-_NAMED = f"1d 2d rect 1darray {_VOLUMES} cube"
+_BOUND_TARGETS = f"1d {_PLANES} {_VOLUMES}"
+_DSA_TARGETS = f"1d 2d rect 1darray {_VOLUMES} cube"
 
 _GL = Needs()
 _GL_3D = Needs("gl1.2", "es3.0")
@@ -99,8 +104,18 @@ _REGION = "level origin size format type pointer"
 _BLOCK_IMAGE = "target level internal size 0 imageSize pointer"
 _BLOCK_REGION = "level origin size internal imageSize pointer"
 _RGBA = "RGBA8 RGBA UNSIGNED_BYTE"
+_RGBA16 = "RGBA16 RGBA UNSIGNED_SHORT"
 _BITS = "RGBA8 COLOR_INDEX BITMAP"
 PIXEL_MAP_SUFFIXES = {"FLOAT": "fv", "UNSIGNED_INT": "uiv", "UNSIGNED_SHORT": "usv"}
+
+
+def _pixel_maps(pattern: str, family: Family, arguments: str, needs: Needs) -> list[Entry]:
+    """A command for each type. Its suffix goes into the braces of `pattern`."""
+    return [
+        Entry(pattern.format(suffix), family, "1d", arguments, needs, only=f"R32F RED {type_name}")
+        for type_name, suffix in PIXEL_MAP_SUFFIXES.items()
+    ]
+
 
 _ROWS = (
     Entry("TexImage2D", UPLOAD, _PLANES, _IMAGE, EVERYWHERE),
@@ -112,13 +127,15 @@ _ROWS = (
     Entry("TextureSubImage2D", UPLOAD, "2d rect 1darray", "texture " + _REGION, _DSA),
     Entry("TextureSubImage1D", UPLOAD, "1d", "texture " + _REGION, _DSA),
     Entry("TextureSubImage3D", UPLOAD, _VOLUMES + " cube", "texture " + _REGION, _DSA),
-    Entry("GetTexImage", QUERY, _BOUND, "target level format type pointer", _GL),
-    Entry("GetnTexImageARB", QUERY, _BOUND, "target level format type bufSize pointer", Needs(_ROBUST)),
-    Entry("GetTextureImage", QUERY, _NAMED, "texture level format type bufSize pointer", _DSA),
+    Entry("GetTexImage", QUERY, _BOUND_TARGETS, "target level format type pointer", _GL),
+    Entry(
+        "GetnTexImageARB", QUERY, _BOUND_TARGETS, "target level format type bufSize pointer", Needs(_ROBUST)
+    ),
+    Entry("GetTextureImage", QUERY, _DSA_TARGETS, "texture level format type bufSize pointer", _DSA),
     Entry(
         "GetTextureSubImage",
         QUERY,
-        _NAMED,
+        _DSA_TARGETS,
         "texture level origin3 size3 format type bufSize pointer",
         _SUB_IMAGE,
     ),
@@ -162,31 +179,28 @@ _ROWS = (
         _SUB_IMAGE,
     ),
     Entry("DrawPixels", DRAW, "2d", "size format type pointer", _RASTER),
-    Entry("Bitmap", BITMAP, "2d", "size 0 0 0 0 pointer", _RASTER, _BITS),
-    Entry("PolygonStipple", SET_STIPPLE, "2d", "pointer", _LEGACY, _BITS),
-    Entry("GetPolygonStipple", GET_STIPPLE, "2d", "pointer", _LEGACY, _BITS),
-    Entry("GetnPolygonStippleARB", GET_STIPPLE, "2d", "bufSize pointer", _LEGACY_ROBUST, _BITS),
-    *(
-        Entry(
-            stem.format(suffix), family, "1d", f"PIXEL_MAP_R_TO_R {arguments}", needs, f"R32F RED {type_name}"
-        )
-        for stem, family, arguments, needs in (
-            ("PixelMap{}", SET_MAP, "size pointer", _LEGACY),
-            ("GetPixelMap{}", GET_MAP, "pointer", _LEGACY),
-            ("GetnPixelMap{}ARB", GET_MAP, "bufSize pointer", _LEGACY_ROBUST),
-        )
-        for type_name, suffix in PIXEL_MAP_SUFFIXES.items()
-    ),
+    Entry("Bitmap", BITMAP, "2d", "size 0 0 0 0 pointer", _RASTER, only=_BITS),
+    Entry("PolygonStipple", SET_STIPPLE, "2d", "pointer", _LEGACY, only=_BITS),
+    Entry("GetPolygonStipple", GET_STIPPLE, "2d", "pointer", _LEGACY, only=_BITS),
+    Entry("GetnPolygonStippleARB", GET_STIPPLE, "2d", "bufSize pointer", _LEGACY_ROBUST, only=_BITS),
+    *_pixel_maps("PixelMap{}", SET_MAP, "PIXEL_MAP_R_TO_R size pointer", _LEGACY),
+    *_pixel_maps("GetPixelMap{}", GET_MAP, "PIXEL_MAP_R_TO_R pointer", _LEGACY),
+    *_pixel_maps("GetnPixelMap{}ARB", GET_MAP, "PIXEL_MAP_R_TO_R bufSize pointer", _LEGACY_ROBUST),
     Entry(
         "CopyTexImage2D",
         COPY_TEXTURE,
         "2d rect face",
         "target level internal 0 0 size 0",
         Needs(FRAMEBUFFERS, "es3.0"),
-        _RGBA,
+        only=_RGBA,
     ),
     Entry(
-        "CopyTexImage1D", COPY_TEXTURE, "1d", "target level internal 0 0 size 0", Needs(FRAMEBUFFERS), _RGBA
+        "CopyTexImage1D",
+        COPY_TEXTURE,
+        "1d",
+        "target level internal 0 0 size 0",
+        Needs(FRAMEBUFFERS),
+        only=_RGBA,
     ),
     Entry(
         "CopyTexSubImage2D",
@@ -194,10 +208,15 @@ _ROWS = (
         _PLANES,
         "target level origin 0 0 size",
         Needs(FRAMEBUFFERS, "es3.0"),
-        _RGBA,
+        only=_RGBA,
     ),
     Entry(
-        "CopyTexSubImage1D", COPY_TEXTURE, "1d", "target level origin 0 0 size", Needs(FRAMEBUFFERS), _RGBA
+        "CopyTexSubImage1D",
+        COPY_TEXTURE,
+        "1d",
+        "target level origin 0 0 size",
+        Needs(FRAMEBUFFERS),
+        only=_RGBA,
     ),
     Entry(
         "CopyTexSubImage3D",
@@ -205,16 +224,16 @@ _ROWS = (
         _VOLUMES,
         "target level origin 0 0 size2",
         Needs(FRAMEBUFFERS, "es3.0"),
-        _RGBA,
+        only=_RGBA,
     ),
-    Entry("CopyPixels", COPY_PIXELS, "2d", "0 0 size COLOR", Needs("compat gl3.0"), _RGBA),
+    Entry("CopyPixels", COPY_PIXELS, "2d", "0 0 size COLOR", Needs("compat gl3.0"), only=_RGBA),
     Entry(
         "ClearTexImage",
         CLEAR_TEXTURE,
         "2d",
         "texture level format type pointer",
         _CLEAR,
-        "RGBA16 RGBA UNSIGNED_SHORT",
+        only=_RGBA16,
     ),
     Entry(
         "ClearTexSubImage",
@@ -222,7 +241,7 @@ _ROWS = (
         "2d 3d",
         "texture level origin3 size3 format type pointer",
         _CLEAR,
-        "RGBA16 RGBA UNSIGNED_SHORT",
+        only=_RGBA16,
     ),
     Entry(
         "ClearBufferData",
@@ -230,11 +249,12 @@ _ROWS = (
         "1d",
         "ARRAY_BUFFER internal format type pointer",
         Needs("gl4.3|ARB_clear_buffer_object"),
-        "RGBA16 RGBA UNSIGNED_SHORT",
+        only=_RGBA16,
     ),
 )
 
 
+_ARB_COMPRESSION = Needs("compat ARB_texture_compression")
 # For each command, the suffixes of its other names, and what each needs from desktop GL and from ES.
 _SUFFIXED = {
     "TexImage3D": {"EXT": Needs("compat EXT_texture3D")},
@@ -245,16 +265,17 @@ _SUFFIXED = {
         "EXT": Needs(None, "EXT_robustness"),
         "KHR": Needs(None, "KHR_robustness"),
     },
-    **{
-        name: {"ARB": Needs("compat ARB_texture_compression")}
-        for name in ("CompressedTexImage2D", "CompressedTexSubImage2D", "GetCompressedTexImage")
-    },
+    "CompressedTexImage2D": {"ARB": _ARB_COMPRESSION},
+    "CompressedTexSubImage2D": {"ARB": _ARB_COMPRESSION},
+    "GetCompressedTexImage": {"ARB": _ARB_COMPRESSION},
 }
 _OES_3D = ("TexImage3D", "TexSubImage3D")
 _WITH_DIRECT_ACCESS = re.compile(r"(Get)?(Compressed)?Tex(Sub)?Image(\dD)?")
 
 
 def _extension_names(row: Entry) -> Iterator[Entry]:
+    """The second names that extensions give a command."""
+
     def alias(name: str, needs: Needs, first_argument: str = "") -> Entry:
         arguments = f"{first_argument} {row.arguments}".strip()
         return replace(row, name=name, needs=needs, arguments=arguments, is_alias=True)
@@ -262,17 +283,16 @@ def _extension_names(row: Entry) -> Iterator[Entry]:
     for suffix, needs in _SUFFIXED.get(row.name, {}).items():
         yield alias(row.name + suffix, needs)
     if row.name in _OES_3D:
-        yield replace(
-            alias(row.name + "OES", Needs(None, "OES_texture_3D")), targets="3d", takes_sized_formats=False
-        )
+        oes = alias(row.name + "OES", Needs(None, "OES_texture_3D"))
+        yield replace(oes, targets="3d", takes_sized_formats=False)
     if _WITH_DIRECT_ACCESS.fullmatch(row.name) and not (row.family.compressed and row.targets == "1d"):
         needs = Needs(f"compat EXT_direct_state_access {row.needs.gl}")
-        yield alias(row.name.replace("Tex", "Texture") + "EXT", needs, "texture")
-        yield alias(row.name.replace("Tex", "MultiTex") + "EXT", needs, "TEXTURE0")
+        yield alias(row.name.replace("Tex", "Texture") + "EXT", needs, first_argument="texture")
+        yield alias(row.name.replace("Tex", "MultiTex") + "EXT", needs, first_argument="TEXTURE0")
 
 
 def _with_core_name(row: Entry) -> list[Entry]:
-    """GL 4.5 adopted the commands of ARB_robustness, and a driver has to export both names."""
+    """The row, and for a command of ARB_robustness also the name under which GL 4.5 adopted it."""
     if not row.name.endswith("ARB"):
         return [row]
     needs = Needs((row.needs.gl or "").replace(_ROBUST, "gl4.5"))

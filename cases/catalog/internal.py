@@ -11,6 +11,8 @@ Pixels = PixelFormat | BlockFormat
 
 @dataclass(frozen=True, eq=False)
 class Internal:
+    """An internal format of a texture or renderbuffer."""
+
     name: str
     native: Pixels
     """The client format that holds its texels without loss."""
@@ -24,10 +26,11 @@ class Internal:
     least_bits: int = 0
     """How few bits a component may be stored in, if fewer than the native format has."""
     is_usual: bool = True
-    """Whether every family of the plan tries it. The others get a family of their own."""
+    """Whether it is among the usual `pairings`. The others are rare, and get fewer cases."""
 
     @property
     def token(self) -> str:
+        """Its word in a case id."""
         name = self.name if self.is_generic else self.name.removeprefix("COMPRESSED_")
         return name.removesuffix("_EXT").removesuffix("_KHR").removesuffix("_OES").lower()
 
@@ -48,6 +51,7 @@ class Internal:
 
     @cached_property
     def is_srgb(self) -> bool:
+        # SRGB, SR8, SRG8 and SLUMINANCE.
         return self.name.removeprefix("COMPRESSED_").startswith(("SR", "SL"))
 
     @cached_property
@@ -56,4 +60,5 @@ class Internal:
 
     @cached_property
     def aspect(self) -> str:
+        """What it holds: colour, integer, depth, stencil or depth-stencil."""
         return self.native.format.aspect if isinstance(self.native, PixelFormat) else "colour"

@@ -38,13 +38,15 @@ def converts_exactly(internal: Internal, pixels: Pixels) -> bool:
         return False
     if pixels.format.aspect != "colour" or "L" in pixels.format.components:
         return pixels.format.aspect == "integer"
-    given, stored = pixels.component_bits, native.component_bits
-    encodings = {
-        (one.type.encoding, one.type.encoding == "float" and one.type.fields) for one in (native, pixels)
-    }
-    return encodings in ({("unsigned", False)}, {("float", ())}) and all(
-        stored.get(name, bits) == bits for name, bits in given.items()
-    )
+    stored = native.component_bits
+    keeps_bits = all(stored.get(name, bits) == bits for name, bits in pixels.component_bits.items())
+    are_unsigned = native.type.encoding == pixels.type.encoding == "unsigned"
+    return keeps_bits and (are_unsigned or (_has_plain_floats(native) and _has_plain_floats(pixels)))
+
+
+def _has_plain_floats(pixels: PixelFormat) -> bool:
+    """Whether each component is a float or a half, and not a field of a packed word."""
+    return pixels.type.encoding == "float" and not pixels.type.fields
 
 
 @cache

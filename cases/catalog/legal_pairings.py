@@ -18,7 +18,7 @@ _ES_EXTRA_TYPES = {
     "DEPTH_COMPONENT": {"UNSIGNED_SHORT": ""},
 }
 _ES_UPLOAD_FORMATS = {"SRGB": "SRGB_EXT", "SRGB_ALPHA": "SRGB_ALPHA_EXT"}
-# What ES needs in order to read the formats that uploads read back through a shader.
+# Formats without `es_renderable` that ReadPixels can read in ES all the same, and what that needs.
 _ES_ALSO_READABLE = {
     **dict.fromkeys(("SRGB8_ALPHA8", "BGRA", "RED", "RG"), ""),
     "RGB16F": "es3.2|EXT_color_buffer_float EXT_color_buffer_half_float",
@@ -27,18 +27,15 @@ _ES_ALSO_READABLE = {
     **dict.fromkeys(("DEPTH_STENCIL", "DEPTH24_STENCIL8", "DEPTH32F_STENCIL8", "STENCIL_INDEX8"), ""),
 }
 ES_READ_EXTENSIONS = {
-    pixel_format(base, type_name): extension
-    for extension, base, types in (
-        (
-            "EXT_read_format_bgra",
-            "BGRA",
-            "UNSIGNED_BYTE UNSIGNED_SHORT_4_4_4_4_REV UNSIGNED_SHORT_1_5_5_5_REV",
-        ),
-        ("NV_read_depth", "DEPTH_COMPONENT", "UNSIGNED_SHORT UNSIGNED_INT FLOAT"),
-        ("NV_read_stencil", "STENCIL_INDEX", "UNSIGNED_BYTE"),
-        ("NV_read_depth_stencil", "DEPTH_STENCIL", "UNSIGNED_INT_24_8 FLOAT_32_UNSIGNED_INT_24_8_REV"),
-    )
-    for type_name in types.split()
+    pixel_format("BGRA", "UNSIGNED_BYTE"): "EXT_read_format_bgra",
+    pixel_format("BGRA", "UNSIGNED_SHORT_4_4_4_4_REV"): "EXT_read_format_bgra",
+    pixel_format("BGRA", "UNSIGNED_SHORT_1_5_5_5_REV"): "EXT_read_format_bgra",
+    pixel_format("DEPTH_COMPONENT", "UNSIGNED_SHORT"): "NV_read_depth",
+    pixel_format("DEPTH_COMPONENT", "UNSIGNED_INT"): "NV_read_depth",
+    pixel_format("DEPTH_COMPONENT", "FLOAT"): "NV_read_depth",
+    pixel_format("STENCIL_INDEX", "UNSIGNED_BYTE"): "NV_read_stencil",
+    pixel_format("DEPTH_STENCIL", "UNSIGNED_INT_24_8"): "NV_read_depth_stencil",
+    pixel_format("DEPTH_STENCIL", "FLOAT_32_UNSIGNED_INT_24_8_REV"): "NV_read_depth_stencil",
 }
 """The pairs that extensions add to ReadPixels."""
 
@@ -51,41 +48,47 @@ def pairing_requirement(api: str, entry: Entry, internal: Internal, pixels: Pixe
     """What a context needs for a pairing, beyond its internal format; None if the API does not allow it."""
     if entry.only:
         return "" if (internal, pixels) in pairings(api, entry) else None
-    if internal.needs.on(api) is None or (internal.name == "BGRA8_EXT" and entry.defines_storage):
+    if not _takes_internal(api, entry, internal):
         return None
-    if not (entry.takes_sized_formats or internal.is_unsized):
+    if isinstance(pixels, BlockFormat):
+        return "" if entry.family.compressed and internal.native is pixels else None
+    if entry.family.compressed:
         return None
-    if entry.family.compressed or isinstance(pixels, BlockFormat):
-        is_native = isinstance(pixels, BlockFormat) and internal.native is pixels
-        return "" if entry.family.compressed and is_native else None
     if is_es(api):
-        return (_es_reads if entry.family is READ else _es_uploads)(internal).get(pixels)
-    return (
-        pixels.requires
-        if is_in_desktop_api(api, pixels) and desktop_allows(entry.family, internal, pixels)
-        else None
-    )
+        return _es_requirements(entry, internal).get(pixels)
+    is_allowed = is_in_desktop_api(api, pixels) and desktop_allows(entry.family, internal, pixels)
+    return pixels.requires if is_allowed else None
+
+
+def _takes_internal(api: str, entry: Entry, internal: Internal) -> bool:
+    if internal.needs.on(api) is None:
+        return False
+    if internal.name == "BGRA8_EXT" and entry.defines_storage:
+        # Only glTexStorage takes this format.
+        return False
+    return entry.takes_sized_formats or internal.is_unsized
 
 
 def legal_pixels(api: str, entry: Entry, internal: Internal) -> list[Pixels]:
+    """The client formats that a command can move to or from an internal format."""
     if internal.needs.on(api) is None:
         return []
     candidates: Iterable[Pixels] = _ALL_PIXELS
     if entry.family.compressed:
         candidates = [internal.native]
     elif is_es(api) and not entry.only:
-        candidates = (_es_reads if entry.family is READ else _es_uploads)(internal)
+        candidates = _es_requirements(entry, internal)
     return [row for row in candidates if pairing_requirement(api, entry, internal, row) is not None]
 
 
 def legal_pairings(api: str, entry: Entry) -> Iterator[Pairing]:
-    """Up to some fifteen thousand, in the order of the catalog."""
+    """All the pairings that a command takes, in the order of the catalog. There may be fifteen thousand."""
     for internal in INTERNALS.values():
         yield from (Pairing(internal, pixels) for pixels in legal_pixels(api, entry, internal))
 
 
 def pairing_rank(api: str, entry: Entry, pairing: Pairing) -> int:
-    """Less for a simpler pairing. A usual one has its index in `pairings`, and all others come later."""
+    """A number that is less for a simpler pairing. Those in `pairings` come first, in their order."""
     usual = _usual_ranks(api, entry)
     if pairing in usual:
         return usual[pairing]
@@ -95,6 +98,11 @@ def pairing_rank(api: str, entry: Entry, pairing: Pairing) -> int:
 @cache
 def _usual_ranks(api: str, entry: Entry) -> dict[Pairing, int]:
     return {pairing: rank for rank, pairing in enumerate(pairings(api, entry))}
+
+
+def _es_requirements(entry: Entry, internal: Internal) -> dict[PixelFormat, str]:
+    """The client formats that ES allows for a command and an internal format, and what each needs."""
+    return _es_reads(internal) if entry.family is READ else _es_uploads(internal)
 
 
 @cache
@@ -109,6 +117,7 @@ def _es_uploads(internal: Internal) -> dict[PixelFormat, str]:
 
 @cache
 def _es_pixels() -> tuple[PixelFormat, ...]:
+    """Every client format that ES can upload."""
     rows = (row for row in INTERNALS.values() if row.needs.es is not None)
     return tuple(dict.fromkeys(pixels for row in rows for pixels in _es_uploads(row)))
 

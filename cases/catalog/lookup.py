@@ -32,7 +32,7 @@ _FORMAT_EXAMPLES = "RGBA, RGB565 or BC7"
 
 
 def _spelled(text: str, names: Iterable[str]) -> str:
-    """Like `gl_name`, but a constant's value will do too, in decimal or hexadecimal."""
+    """The name that the text spells, or whose value it gives in decimal or hexadecimal. Empty if none."""
     if not re.fullmatch(r"0[xX][0-9a-fA-F]{1,8}|[1-9][0-9]{0,9}", text.strip()):
         return gl_name(text, names)
     return next((name for name in names if GL.get(name) == int(text, 0)), "")
@@ -61,22 +61,24 @@ def pixels_named(format_text: str, type_text: str | None = None, default_type: s
     if sized and isinstance(sized.native, PixelFormat):
         # An internal format takes several types, so it only suggests one.
         return _pair(sized.native.format.name, type_text or sized.native.type.name)
-    name, *implied = format_names(_spelled(format_text, [*FORMATS, *ALL_BLOCK_FORMATS]) or format_text) or [
-        ""
-    ]
-    if not name:
+    names = format_names(_spelled(format_text, [*FORMATS, *ALL_BLOCK_FORMATS]) or format_text)
+    if not names:
         _refuse_format("format", format_text, [*FORMATS, *ALL_BLOCK_FORMATS, *INTERNALS])
+    name = names[0]
+    implied_type = names[1] if len(names) > 1 else ""
     if name in ALL_BLOCK_FORMATS:
         if type_text is not None:
             raise InputError(f"{name} is compressed and has no type; leave --type out")
         return ALL_BLOCK_FORMATS[name]
-    if type_text is None and not (implied or default_type):
-        raise InputError(f"format {name} needs a --type, such as UNSIGNED_BYTE")
     if type_text is None:
-        type_text = implied[0] if implied else default_type
+        type_text = implied_type or default_type
+        if not type_text:
+            raise InputError(f"format {name} needs a --type, such as UNSIGNED_BYTE")
     pixels = _pair(name, type_text)
-    if implied and pixels.pixel_bytes != (meant := pixel_format(name, implied[0])).pixel_bytes:
-        raise InputError(f"{format_text} means {meant}, so its type cannot be {pixels.type.name}")
+    if implied_type:
+        meant = pixel_format(name, implied_type)
+        if pixels.pixel_bytes != meant.pixel_bytes:
+            raise InputError(f"{format_text} means {meant}, so its type cannot be {pixels.type.name}")
     return pixels
 
 
@@ -96,18 +98,18 @@ def _pair(format_name: str, type_text: str) -> PixelFormat:
 
 
 def legal_pair(format_name: str, type_name: str) -> PixelFormat:
-    """Raises `IllegalCall` if the two do not go together."""
+    """The pixels of a format and a type. Raises `IllegalCall` if the two do not go together."""
     try:
         return pixel_format(format_name, type_name)
     except InputError as error:
-        is_enum = type_name == "BITMAP" or format_name == "DEPTH_STENCIL"
+        is_invalid_enum = type_name == "BITMAP" or format_name == "DEPTH_STENCIL"
         fitting = TYPES[type_name].formats
         if fitting:
             cure = f"With this type, pass GL_{fitting[0]} as the format."
         else:
             usual_type = next(name for own, name in PIXEL_FORMATS if own == format_name)
             cure = f"With this format, pass a type such as GL_{usual_type}."
-        code = "INVALID_ENUM" if is_enum else "INVALID_OPERATION"
+        code = "INVALID_ENUM" if is_invalid_enum else "INVALID_OPERATION"
         raise IllegalCall(str(error), code, "formats", cure=cure) from None
 
 
@@ -118,6 +120,7 @@ def constant_named(text: str) -> str:
 
 
 def internal_named(text: str) -> Internal:
+    """The internal format of that name, or the usual one for the client format of that name."""
     if name := _spelled(_COMPONENT_COUNTS.get(text.strip(), text), INTERNALS):
         return INTERNALS[name]
     if not format_names(text):
@@ -136,6 +139,7 @@ def usual_internal(pixels: Pixels) -> Internal:
         return INTERNALS.get(pixels.name) or Internal(pixels.name, pixels, Needs(None, pixels.requires))
 
     def likeness(row: Internal) -> tuple[bool, ...]:
+        """What the row shares with the pixels, the most important first."""
         native = row.native
         if not isinstance(native, PixelFormat):
             return ()
@@ -154,7 +158,8 @@ def entry_named(text: str) -> Entry:
     name = re.sub("^gl(?!_)", "", bare(text), flags=re.IGNORECASE)
     # A vendor's name for a command that the catalog knows only by its core name.
     plain = re.sub("(ARB|EXT|OES|KHR|NV)$", "", name)
-    return ENTRIES[gl_name(name, ENTRIES) or gl_name(plain, ENTRIES) or choose("entry point", name, ENTRIES)]
+    known = gl_name(name, ENTRIES) or gl_name(plain, ENTRIES)
+    return ENTRIES[known or choose("entry point", name, ENTRIES)]
 
 
 def target_named(text: str) -> Target:
@@ -163,9 +168,8 @@ def target_named(text: str) -> Target:
 
 
 def memory_named(text: str) -> Memory:
-    return MEMORIES[
-        choose("kind of memory", re.sub(r"^pbo\b", "buffer", text, flags=re.IGNORECASE), MEMORIES)
-    ]
+    name = re.sub(r"^pbo\b", "buffer", text, flags=re.IGNORECASE)
+    return MEMORIES[choose("kind of memory", name, MEMORIES)]
 
 
 def parameter_named(text: str) -> Parameter:
@@ -177,10 +181,12 @@ def parameter_named(text: str) -> Parameter:
 
 
 def pixels_in_id(token: str) -> Pixels:
-    """FORMAT-TYPE, or one word that implies both."""
+    """The pixels that a part of an id names: FORMAT-TYPE, or one word that implies both."""
     format_text, dash, type_text = token.partition("-")
     try:
-        return pixels_named(format_text, type_text if dash else None, "UNSIGNED_BYTE")
-    except InputError as error:
+        return pixels_named(format_text, type_text if dash else None, default_type="UNSIGNED_BYTE")
+    except InputError:
         ending = hint(token, ["blocks", *map(pixels_token, PIXEL_FORMATS.values())])
-        raise (InputError(f"unknown format and type {token!r}{ending}") if ending else error) from None
+        if ending:
+            raise InputError(f"unknown format and type {token!r}{ending}") from None
+        raise

@@ -3,11 +3,13 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from cases.catalog.availability import Needs
+from cases.catalog.availability import EVERYWHERE, Needs
 
 
 @dataclass(frozen=True, eq=False)
 class Memory:
+    """Where the pixels of a transfer lie: in client memory or a pixel buffer, and with how much room."""
+
     name: str
     is_buffer: bool
     fit: Literal["ample", "start", "end", "short"] = "ample"
@@ -26,26 +28,26 @@ class Memory:
     def needs(self) -> Needs:
         if self.is_mapped:
             return Needs("gl4.4|ARB_buffer_storage")
-        return Needs("gl2.1|ARB_pixel_buffer_object", "es3.0") if self.is_buffer else Needs("", "")
+        return Needs("gl2.1|ARB_pixel_buffer_object", "es3.0") if self.is_buffer else EVERYWHERE
 
 
 MEMORIES = {
     row.name: row
     for row in (
-        Memory("client", False),
-        Memory("buffer", True),
-        Memory("client-end", False, "end", "client"),
-        Memory("client-start", False, "start", "client"),
-        Memory("buffer-exact", True, "end", "buffer"),
-        Memory("buffer-short", True, "short", "buffer-exact"),
-        Memory("buffer-mapped", True, is_mapped=True),
-        Memory("buffer-start", True, "start", "buffer"),
-        Memory("buffer-far", True, twin="buffer", extra_offset=1 << 20),
-        Memory("buffer-static", True, twin="buffer", usage="STATIC_COPY"),
-        Memory("bufsize-short", False, twin="client-end", argument="bufSize"),
-        Memory("bufsize-negative", False, twin="client", argument="bufSize"),
-        Memory("buffer-bufsize-short", True, twin="buffer", argument="bufSize"),
-        Memory("imagesize-wrong", False, twin="client", argument="imageSize"),
+        Memory("client", is_buffer=False),
+        Memory("buffer", is_buffer=True),
+        Memory("client-end", is_buffer=False, fit="end", twin="client"),
+        Memory("client-start", is_buffer=False, fit="start", twin="client"),
+        Memory("buffer-exact", is_buffer=True, fit="end", twin="buffer"),
+        Memory("buffer-short", is_buffer=True, fit="short", twin="buffer-exact"),
+        Memory("buffer-mapped", is_buffer=True, is_mapped=True),
+        Memory("buffer-start", is_buffer=True, fit="start", twin="buffer"),
+        Memory("buffer-far", is_buffer=True, twin="buffer", extra_offset=1 << 20),
+        Memory("buffer-static", is_buffer=True, twin="buffer", usage="STATIC_COPY"),
+        Memory("bufsize-short", is_buffer=False, twin="client-end", argument="bufSize"),
+        Memory("bufsize-negative", is_buffer=False, twin="client", argument="bufSize"),
+        Memory("buffer-bufsize-short", is_buffer=True, twin="buffer", argument="bufSize"),
+        Memory("imagesize-wrong", is_buffer=False, twin="client", argument="imageSize"),
     )
 }
 CLIENT, BUFFER = MEMORIES["client"], MEMORIES["buffer"]

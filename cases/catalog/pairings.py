@@ -1,4 +1,4 @@
-"""The usual pairings of a client format and an internal format, which every family of the plan tries."""
+"""The usual pairings of a client format and an internal format. `quick` tries them all."""
 
 from functools import cache
 from typing import NamedTuple
@@ -10,10 +10,13 @@ from reference import PIXEL_FORMATS, BlockFormat, PixelFormat, pixel_format
 
 
 class Pairing(NamedTuple):
+    """The formats at the two ends of a transfer."""
+
     internal: Internal
     pixels: Pixels
 
 
+# For each aspect of a client format, the internal formats through which a conversion is tried.
 _CONVERTED_TO = {
     "colour": ("RGBA8", "RGBA16", "RGBA32F"),
     "index": ("RGBA8",),
@@ -42,7 +45,7 @@ _PLAIN = ("RGBA UNSIGNED_BYTE", "RGB UNSIGNED_BYTE", "BGRA UNSIGNED_BYTE", "RGB 
 
 @cache
 def pairings(api: str, entry: Entry) -> tuple[Pairing, ...]:
-    """Simpler ones first. `legal_pairings` has the rest."""
+    """The usual pairings of a command, simpler ones first. `legal_pairings` has the rare ones too."""
     if entry.only:
         name, *pair = entry.only.split()
         return (Pairing(INTERNALS[name], pixel_format(*pair)),)
@@ -63,6 +66,7 @@ def _of_family(api: str, family: Family) -> tuple[Pairing, ...]:
 
 
 def is_in_desktop_api(api: str, pixels: PixelFormat) -> bool:
+    """Whether some context of this profile of desktop GL has the client format."""
     terms = pixels.requires.split()
     return "es" not in terms and (api == "gl-compat" or "compat" not in terms)
 
@@ -83,27 +87,26 @@ def es_read_format(internal: Internal) -> PixelFormat:
 
 
 def _es_uploads(internals: list[Internal]) -> list[Pairing]:
-    return [
-        Pairing(row, pixel_format(row.native.format.name, type_name))
-        for row in internals
-        if isinstance(row.native, PixelFormat)
-        for type_name in (row.native.type.name, *row.es_types)
-    ]
+    found = []
+    for row in internals:
+        if isinstance(row.native, PixelFormat):
+            type_names = (row.native.type.name, *row.es_types)
+            found += [Pairing(row, pixel_format(row.native.format.name, name)) for name in type_names]
+    return found
 
 
 def _es_reads(internals: list[Internal]) -> list[Pairing]:
     """The required pair, and the native one, which runs where it is the implementation's choice."""
     renderable = [row for row in internals if row.es_renderable is not None]
     found = [Pairing(row, pixels) for row in renderable for pixels in (es_read_format(row), row.native)]
-    extra = (("RGB10_A2", "RGBA"), ("RGBA", "BGRA"))
-    return found + [
-        Pairing(INTERNALS[name], pixel_format(base, "UNSIGNED_BYTE"))
-        for name, base in extra
-        if INTERNALS[name] in internals
-    ]
+    for name, base in (("RGB10_A2", "RGBA"), ("RGBA", "BGRA")):
+        if INTERNALS[name] in internals:
+            found.append(Pairing(INTERNALS[name], pixel_format(base, "UNSIGNED_BYTE")))
+    return found
 
 
 def _desktop(api: str, family: Family, internals: list[Internal]) -> list[Pairing]:
+    """The native pairings, then some for each client format, then plain pixels into or out of blocks."""
     usable = [row for row in internals if _suits(family, row)]
     plain = [row for row in usable if isinstance(row.native, PixelFormat)]
     found = [Pairing(row, row.native) for row in plain]
@@ -125,11 +128,10 @@ def _suits(family: Family, internal: Internal) -> bool:
     if family is READ:
         # Framebuffers of the legacy formats are optional, and reads from sRGB ones may decode.
         native = internal.native
-        return (
-            isinstance(native, PixelFormat)
-            and native.format.components[0] in "RDS"
-            and "SRGB" not in internal.name
-        )
+        if not isinstance(native, PixelFormat) or "SRGB" in internal.name:
+            return False
+        # Red, depth or stencil.
+        return native.format.components[0] in "RDS"
     return True
 
 
@@ -137,31 +139,37 @@ def _internals_for(family: Family, pixels: PixelFormat, usable: set[Internal]) -
     """The closest format that holds the pixels exactly, if there is one, and one that converts them."""
     exact = [row for row in _holding(pixels) if row in usable]
     closest = sorted(exact, key=lambda row: len(_components(row)))[:1]
-    aspect = pixels.format.aspect
-    if aspect == "integer":
-        suffix = "I" if pixels.type.encoding == "signed" else "UI"
-        names: tuple[str, ...] = (
-            "RGBA32" + suffix,
-            "RGBA8" + suffix if family.direction == "pack" else "R32" + suffix,
-        )
-    else:
-        names = _CONVERTED_TO[aspect]
+    candidates = [INTERNALS[name] for name in _converting_names(family, pixels)]
     converting = [
-        INTERNALS[name] for name in names if INTERNALS[name] in usable and INTERNALS[name] not in exact
+        row for row in candidates if row in usable and row not in exact and _shows_a_component(row, pixels)
     ]
-    converting = [row for row in converting if _shows_a_component(row, pixels)]
-    return closest + (converting if aspect in ("stencil", "depth-stencil") else converting[:1])
+    has_stencil = pixels.format.aspect in ("stencil", "depth-stencil")
+    return closest + (converting if has_stencil else converting[:1])
+
+
+def _converting_names(family: Family, pixels: PixelFormat) -> tuple[str, ...]:
+    if pixels.format.aspect != "integer":
+        return _CONVERTED_TO[pixels.format.aspect]
+    suffix = "I" if pixels.type.encoding == "signed" else "UI"
+    second = "RGBA8" if family.direction == "pack" else "R32"
+    return "RGBA32" + suffix, second + suffix
 
 
 @cache
 def _holding(pixels: PixelFormat) -> list[Internal]:
+    """The internal formats that hold these pixels exactly."""
     return [row for row in _of_kind(pixels.format.aspect, pixels.type.encoding) if holds_exactly(row, pixels)]
 
 
 @cache
 def _of_kind(aspect: str, encoding: str) -> list[Internal]:
-    plain = ((row, row.native) for row in INTERNALS.values() if isinstance(row.native, PixelFormat))
-    return [row for row, native in plain if (row.aspect, native.type.encoding) == (aspect, encoding)]
+    return [
+        row
+        for row in INTERNALS.values()
+        if isinstance(row.native, PixelFormat)
+        and row.aspect == aspect
+        and row.native.type.encoding == encoding
+    ]
 
 
 def _components(internal: Internal) -> str:
@@ -169,21 +177,17 @@ def _components(internal: Internal) -> str:
 
 
 def _shows_a_component(internal: Internal, pixels: PixelFormat) -> bool:
-    return pixels.format.aspect != "integer" or bool(
-        set(_components(internal)) & set(pixels.format.components)
-    )
+    if pixels.format.aspect != "integer":
+        return True
+    return not set(_components(internal)).isdisjoint(pixels.format.components)
 
 
 def desktop_allows(family: Family, internal: Internal, pixels: Pixels) -> bool:
     """Whether desktop GL can move uncompressed pixels of this format to or from this internal format."""
     assert isinstance(pixels, PixelFormat)
-    aspect = pixels.format.aspect
+    native = internal.native
     if internal.is_encoded and family.surface == "framebuffer":
         return False
-    if (
-        isinstance(internal.native, BlockFormat)
-        and family is UPLOAD
-        and internal.native.family not in _ENCODABLE
-    ):
+    if family is UPLOAD and isinstance(native, BlockFormat) and native.family not in _ENCODABLE:
         return False
-    return internal.aspect in _STORED_ASPECTS[family].get(aspect, ())
+    return internal.aspect in _STORED_ASPECTS[family].get(pixels.format.aspect, ())

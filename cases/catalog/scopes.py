@@ -1,7 +1,6 @@
 """The subjects to which a state or a sequence applies."""
 
 from collections.abc import Callable
-from operator import ge
 from typing import NamedTuple
 
 from cases.catalog.entries import BITMAP, READ, UPLOAD
@@ -14,13 +13,15 @@ _COPIED_BLOCKS = ("S3TC", "RGTC", "BPTC")
 
 
 class Scope(NamedTuple):
+    """A condition on the subject of a case."""
+
     words: str
-    """What a subject must be, to follow "needs"."""
+    """The condition as it reads in a message, after "under-scissor needs"."""
     holds: Callable[[Subject], bool]
 
 
 def makes_fragments(subject: Subject) -> bool:
-    """DrawPixels, Bitmap and CopyPixels are rendering commands. No other transfer is one."""
+    """Whether the command renders. Only DrawPixels, Bitmap and CopyPixels do."""
     family = subject.entry.family
     return family.surface == "framebuffer" and family is not READ
 
@@ -37,18 +38,23 @@ def _is_colour_buffer(subject: Subject) -> bool:
 
 
 def _has_free_levels(subject: Subject) -> bool:
-    """How a shader sees a depth texture hangs on its base level, and ES reads one back with a shader."""
-    target, is_colour = subject.target, subject.internal.aspect in ("colour", "integer")
+    """Whether the texture may have levels, and its base level can change without harm.
+
+    Depth textures are left out: ES reads them back with a shader, whose result depends on the base level.
+    """
+    target = subject.target
+    is_colour = subject.internal.aspect in ("colour", "integer")
     return _is_texture(subject) and is_colour and target.mipmapped_dimensions > 0 and not target.is_cube
 
 
 def _is_never_drawn(subject: Subject) -> bool:
-    """No other sequence has the GPU write such a texture."""
+    """Whether it is a compressed or depth texture. Only a copy has the GPU write those in a sequence."""
     internal, native = subject.internal, subject.internal.native
     if not _is_texture(subject) or subject.entry.defines_storage or internal.is_unsized:
         return False
     if isinstance(native, BlockFormat):
-        return native.family in _COPIED_BLOCKS and all(map(ge, subject.extent, subject.block))
+        sides = zip(subject.extent, subject.block, strict=True)
+        return native.family in _COPIED_BLOCKS and all(side >= block for side, block in sides)
     return "depth" in internal.aspect
 
 

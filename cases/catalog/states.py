@@ -11,12 +11,16 @@ from cases.catalog.scopes import Scope
 
 
 class State(NamedTuple):
+    """A piece of GL state that is set during the call under test, and must not change its result."""
+
     name: str
     """Its token in an id, and its name as a trait."""
     words: str
     """As a condition in the title of a finding."""
     enter: str
+    """The calls that set it."""
     leave: str
+    """The calls that undo it."""
     needs: Needs = EVERYWHERE
     scope: Scope = scopes.NO_FRAGMENTS
     follows_use: bool = False
@@ -27,12 +31,18 @@ _GL, _LEGACY = Needs(), Needs("compat")
 _GL3, _GL3_ES3 = Needs("gl3.0"), Needs("gl3.0", "es3.0")
 
 
+# Each of these helpers gives a row its `enter` and `leave`.
+
+
 def _switch(*names: str, on: str = "", off: str = "") -> tuple[str, str]:
-    enter, leave = ("".join(f"{verb} {name}; " for name in names) for verb in ("Enable", "Disable"))
-    return enter + on, leave + off
+    """Enable some capabilities and make the calls `on`; then disable them and make the calls `off`."""
+    enable = "".join(f"Enable {name}; " for name in names)
+    disable = "".join(f"Disable {name}; " for name in names)
+    return enable + on, disable + off
 
 
 def _setting(call: str, value: str, usual: str) -> tuple[str, str]:
+    """Make a call with a value; then make it with the usual one."""
     return f"{call} {value}", f"{call} {usual}"
 
 
@@ -41,10 +51,12 @@ def _parameter(name: str, value: str, usual: str) -> tuple[str, str]:
 
 
 def _counting(target: str) -> tuple[str, str]:
+    """Begin a query; then end it, and check that it counted nothing."""
     return f"BeginQuery {target} $query", f"EndQuery {target}; check_query $query"
 
 
 def _condition(target: str, suffix: str = "") -> tuple[str, str]:
+    """Begin conditional rendering that discards every draw; then end it."""
     nothing_drawn = f"BeginQuery {target} $query; EndQuery {target}"
     return (
         f"{nothing_drawn}; BeginConditionalRender{suffix} $query QUERY_WAIT",

@@ -11,6 +11,7 @@ from reference import BlockFormat
 Size = tuple[int, ...]
 
 CLIPPED_EDGES = {"left": "l", "right": "r", "bottom": "b", "top": "t", "around": "lrbt"}
+"""For each place that sticks out of the framebuffer, the initials of the edges that it crosses."""
 PLACES = ("whole", "inset", *CLIPPED_EDGES)
 """Where the region lies in its texture or framebuffer: all of it, well inside, or over an edge."""
 
@@ -43,22 +44,32 @@ class Subject(NamedTuple):
 
     @property
     def origin(self) -> Size:
+        """Where the region begins in its texture level or framebuffer."""
         return _origin(self.place, _block(self.internal), len(self.size))
 
     @property
     def extent(self) -> Size:
         """The size of the texture level or framebuffer."""
-        is_part_of_cube = self.target.is_cube and self.entry.takes_region
-        return _extent(self.place, _block(self.internal), self.size, is_part_of_cube)
+        extent = _extent(self.place, _block(self.internal), self.size)
+        if self.target.is_cube and self.entry.takes_region:
+            return _whole_cubes(extent)
+        return extent
 
 
 @lru_cache(maxsize=16)
 def _subject_id(subject: Subject) -> str:
-    api, entry, target, internal, pixels, size, place, level, immutable, listed, surface = subject
-    options = f"-{place}" * (place != "whole") + f"-level{level}" * bool(level)
-    options += "-immutable" * immutable + "-listed" * listed + "".join(f"-{name}" for name in surface)
-    shape = "x".join(map(str, size)) + options
-    return f"{api}.{entry.name}.{target.name}.{format_token(internal, pixels)}.{shape}"
+    shape = ["x".join(map(str, subject.size))]
+    if subject.place != "whole":
+        shape.append(subject.place)
+    if subject.level:
+        shape.append(f"level{subject.level}")
+    if subject.immutable:
+        shape.append("immutable")
+    if subject.listed:
+        shape.append("listed")
+    shape += subject.surface
+    formats = format_token(subject.internal, subject.pixels)
+    return f"{subject.api}.{subject.entry.name}.{subject.target.name}.{formats}.{'-'.join(shape)}"
 
 
 @cache
@@ -68,27 +79,48 @@ def _block(internal: Internal) -> Size:
 
 @cache
 def _origin(place: str, block: Size, dimensions: int) -> Size:
-    edges = CLIPPED_EDGES.get(place, "")
-    origin = (2 * block[0], *block[1:]) if place == "inset" else (-("l" in edges), -("b" in edges), 0)
+    if place == "inset":
+        origin = (2 * block[0], *block[1:])
+    else:
+        edges = CLIPPED_EDGES.get(place, "")
+        origin = (-1 if "l" in edges else 0, -1 if "b" in edges else 0, 0)
     return origin[:dimensions]
 
 
 @lru_cache(maxsize=4096)
-def _extent(place: str, block: Size, size: Size, is_part_of_cube: bool) -> Size:
+def _extent(place: str, block: Size, size: Size) -> Size:
+    origin = _origin(place, block, len(size))
     edges = CLIPPED_EDGES.get(place, "")
+    crosses_far_edge = ("r" in edges, "t" in edges, False)
     extent = []
-    for start, length, side, edge in zip(_origin(place, block, 3), size, block, "rt-", strict=False):
-        # A region that ends inside a block must end with the texture.
-        margin = side if place == "inset" and length % side == 0 else 0
-        extent.append(start + length + margin - (edge in edges))
-    if is_part_of_cube:
-        extent[:2] = [max(extent[:2])] * 2
-        extent[2:] = [-(-depth // 6) * 6 for depth in extent[2:]]
+    for axis, length in enumerate(size):
+        end = origin[axis] + length
+        if crosses_far_edge[axis]:
+            end -= 1
+        elif place == "inset" and length % block[axis] == 0:
+            # A region that ends inside a block gets no margin, since it must end with the texture.
+            end += block[axis]
+        extent.append(end)
     return tuple(extent)
+
+
+@lru_cache(maxsize=1024)
+def _whole_cubes(extent: Size) -> Size:
+    """The least size that holds the extent, and has square faces in sets of six."""
+    side = max(extent[:2])
+    if len(extent) < 3:
+        return side, side
+    return side, side, round_up(extent[2], 6)
+
+
+def round_up(number: int, step: int) -> int:
+    """The least multiple of `step` that is not below `number`."""
+    return (number + step - 1) // step * step
 
 
 @cache
 def pixels_token(pixels: Pixels) -> str:
+    """The client format as an id spells it, such as rgb-ubyte."""
     if isinstance(pixels, BlockFormat):
         return "blocks"
     return f"{pixels.format.name}-{pixels.type.name.replace('UNSIGNED_', 'U')}".lower()
@@ -96,4 +128,5 @@ def pixels_token(pixels: Pixels) -> str:
 
 @cache
 def format_token(internal: Internal, pixels: Pixels) -> str:
+    """Both formats as an id spells them, such as rgb8.rgb-ubyte."""
     return f"{internal.token}.{pixels_token(pixels)}"

@@ -35,7 +35,7 @@ _IN_NO_CLASS = ("RGB565", "RGBA4", "RGB5_A1", "R3_G3_B2")
 
 @cache
 def parent_format(internal: Internal) -> Internal | None:
-    """None if a view of this format must have a parent of the same."""
+    """The format of the parent of a view, or None if no other format shares its view class."""
     if internal.name in _PARENTS_BY_NAME:
         return INTERNALS[_PARENTS_BY_NAME[internal.name]]
     native = internal.native

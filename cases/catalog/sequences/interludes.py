@@ -30,9 +30,14 @@ def _on_new_texture(calls: str) -> str:
     return on_spare_unit(f"BindTexture TEXTURE_2D $new_texture; {calls}")
 
 
-def _compressed(internal: str) -> str:
-    return (
-        f"unbind; {_on_new_texture(f'CompressedTexImage2D TEXTURE_2D 0 {internal} 4 4 0 8 $zeros')}; rebind"
+def _across_compressed(family: str, internal: str, needs: Needs) -> Sequence:
+    upload = _on_new_texture(f"CompressedTexImage2D TEXTURE_2D 0 {internal} 4 4 0 8 $zeros")
+    return _across(
+        f"across-{family}",
+        "a compressed upload after the modes were set",
+        f"unbind; {upload}; rebind",
+        needs=needs,
+        scope=scopes.UNCOMPRESSED,
     )
 
 
@@ -68,19 +73,8 @@ ROWS = (
         f"unbind; {_on_spare('ReadPixels 0 0 1 1 RGBA UNSIGNED_BYTE $spare_memory')}; rebind; write $data",
         other_transfer="ReadPixels.2d.rgba8.rgba-ubyte.1x1",
     ),
-    *(
-        _across(
-            f"across-{family}",
-            "a compressed upload after the modes were set",
-            _compressed(internal),
-            needs=needs,
-            scope=scopes.UNCOMPRESSED,
-        )
-        for family, internal, needs in (
-            ("rgtc", "COMPRESSED_RED_RGTC1", Needs("gl3.0")),
-            ("etc", "COMPRESSED_RGB8_ETC2", Needs(None, "es3.0")),
-        )
-    ),
+    _across_compressed("rgtc", "COMPRESSED_RED_RGTC1", Needs("gl3.0")),
+    _across_compressed("etc", "COMPRESSED_RGB8_ETC2", Needs(None, "es3.0")),
     _with_spare(
         "across-mipmaps",
         "glGenerateMipmap after the modes were set",

@@ -15,23 +15,26 @@ from cases.catalog.sequences.row import (
     Sequence,
     new_texture,
 )
-from reference.parameters import BLOCK_MODES
 
 _rewritten = partial(Sequence, first_data="other", direction="unpack")
 _in_buffer = partial(_rewritten, memory="buffer")
 
+
+def _partly_rewritten(place: str, words: str) -> Sequence:
+    return _rewritten(
+        f"again-new-{place}",
+        f"a repeat on data that differs in its {words}",
+        "earlier 1; write $data",
+        first_data=f"other_{place}",
+    )
+
+
 ROWS = (
     Sequence("again-unchanged", "a repeated call", "earlier 1"),
     _rewritten("again-new-data", "a repeat on other data", "earlier 1; write $data"),
-    *(
-        _rewritten(
-            f"again-new-{place}",
-            f"a repeat on data that differs in its {words}",
-            "earlier 1; write $data",
-            first_data=f"other_{place}",
-        )
-        for place, words in (("end", "last element"), ("middle", "middle"), ("start", "first element"))
-    ),
+    _partly_rewritten("end", "last element"),
+    _partly_rewritten("middle", "middle"),
+    _partly_rewritten("start", "first element"),
     _in_buffer(
         "again-orphaned", "a repeat after the buffer was orphaned", f"earlier 1; {ALLOCATE}; write $data"
     ),
@@ -79,6 +82,6 @@ ROWS = (
             mode=field,
         )
         for field, token in MODE_TOKENS.items()
-        if field not in BLOCK_MODES[1:]
+        if field not in ("block_width", "block_height", "block_depth")
     ),
 )

@@ -8,6 +8,8 @@ from cases.catalog.scopes import Scope
 
 
 class Sequence(NamedTuple):
+    """Calls around the call under test, and the cases that can have them."""
+
     name: str
     """Its token in an id, and its value as a trait."""
     words: str
@@ -31,11 +33,14 @@ class Sequence(NamedTuple):
     other_memory: bool = False
     """Whether an earlier call uses the other kind of memory."""
     direction: Literal["pack", "unpack", ""] = ""
+    """The direction that the call under test must have, if it matters."""
     memory: Literal["client", "buffer", ""] = ""
+    """The kind of memory that it must use, if that matters."""
     needs: Needs = EVERYWHERE
     scope: Scope = scopes.ANY
     rule: str = "call-order"
     is_costly: bool = False
+    """Whether it takes so long that the plan leaves it out of the pairs and triples."""
     other_transfer: str = ""
     """The subject of another transfer that it makes under the case's modes: an id's part after the API."""
     draw: str = ""
@@ -43,8 +48,12 @@ class Sequence(NamedTuple):
 
     @property
     def kind(self) -> str:
-        """Sequences of one kind tend to show the same bugs."""
-        return "surface" if self.leaves != "same" else "mode" if self.mode else self.name.partition("-")[0]
+        """What it changes, or else the first word of its name. One kind tends to show the same bugs."""
+        if self.leaves != "same":
+            return "surface"
+        if self.mode:
+            return "mode"
+        return self.name.partition("-")[0]
 
 
 LEGACY = Needs("compat gl3.0")
@@ -52,11 +61,12 @@ GL3_ES3 = Needs("gl3.0", "es3.0")
 
 
 def on_spare_unit(calls: str) -> str:
-    """The texture under test stays bound to unit 0."""
+    """The calls, made on texture unit 1, so that the texture under test stays bound to unit 0."""
     return f"ActiveTexture TEXTURE1; {calls}; ActiveTexture TEXTURE0"
 
 
 def new_texture(name: str, image: str = "RGBA8 4 4 0 RGBA UNSIGNED_BYTE $zeros") -> str:
+    """Calls that make a 2D texture. `image` is the arguments of glTexImage2D after the level."""
     return on_spare_unit(
         f"BindTexture TEXTURE_2D {name}; TexParameteri TEXTURE_2D TEXTURE_MIN_FILTER NEAREST; "
         f"TexImage2D TEXTURE_2D 0 {image}"

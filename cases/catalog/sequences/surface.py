@@ -4,7 +4,7 @@ All but the upload write zeros, which every format holds exactly. A driver may s
 once it has been read twice.
 """
 
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from cases.catalog import scopes
 from cases.catalog.availability import Needs
@@ -32,73 +32,80 @@ _READ_OWN = "BindFramebuffer READ_FRAMEBUFFER $framebuffer"
 _BARRIER = "MemoryBarrier SHADER_IMAGE_ACCESS_BARRIER_BIT|TEXTURE_UPDATE_BARRIER_BIT|FRAMEBUFFER_BARRIER_BIT"
 
 
-def _change(
-    name: str,
-    words: str,
-    calls: str,
-    needs: Needs = GL3_ES3,
-    scope: Scope = scopes.COLOUR_BUFFER,
-    *,
-    prepare: str = "",
-    finish: str = "",
-    leaves: Literal["corner", "layer"] = "corner",
-) -> Sequence:
-    """The surface is a render target beforehand, and the change has been made once already.
+class _Change(NamedTuple):
+    """Calls that change the surface. The fields are those of `Sequence`."""
 
-    A driver that loses the state of the change in a transfer then shows it.
-    """
-    return Sequence(
-        f"again-after-{name}",
-        f"a repeat after {words}",
-        f"earlier 2; {calls}",
-        prepare=f"{prepare}; attach; Clear COLOR_BUFFER_BIT; {calls}",
-        finish=f"{finish}; {REBIND_FRAMEBUFFER}",
-        leaves=leaves,
-        needs=needs,
-        scope=scope,
+    name: str
+    words: str
+    calls: str
+    needs: Needs = GL3_ES3
+    scope: Scope = scopes.COLOUR_BUFFER
+    prepare: str = ""
+    finish: str = ""
+    leaves: Literal["corner", "layer"] = "corner"
+    is_draw: bool = False
+
+    def sequence(self) -> Sequence:
+        """The sequence that repeats the call under test after this change.
+
+        It also makes the change once at the very start, with the surface as a render target. That shows a
+        driver which loses the state of the change in a transfer.
+        """
+        return Sequence(
+            f"again-after-{self.name}",
+            f"a repeat after {self.words}",
+            before=f"earlier 2; {self.calls}",
+            prepare=f"{self.prepare}; attach; Clear COLOR_BUFFER_BIT; {self.calls}",
+            finish=f"{self.finish}; {REBIND_FRAMEBUFFER}",
+            leaves=self.leaves,
+            needs=self.needs,
+            scope=self.scope,
+            draw=self.calls if self.is_draw else "",
+        )
+
+
+def _draw(name: str, call: str, needs: Needs = GL3_ES3, buffers: str = "") -> _Change:
+    words = "gl" + call.split(maxsplit=1)[0]
+    calls = f"for_fragments UseProgram $program; {call}; for_fragments UseProgram 0"
+    prepare = f"{BEGIN_DRAWING}; {buffers}"
+    return _Change(name, words, calls, needs, prepare=prepare, finish=END_DRAWING, is_draw=True)
+
+
+def _legacy_draw(name: str, words: str, calls: str, prepare: str = "", finish: str = "") -> _Change:
+    return _Change(
+        name,
+        words,
+        calls,
+        LEGACY,
+        prepare=f"Viewport 0 0 $corner; {_BLACK}; {prepare}",
+        finish=f"{_WHITE}; restore Viewport; {finish}",
+        is_draw=True,
     )
 
 
-def _draw(name: str, call: str, needs: Needs = GL3_ES3, buffers: str = "") -> Sequence:
-    words = "gl" + call.split(maxsplit=1)[0]
-    calls = f"for_fragments UseProgram $program; {call}; for_fragments UseProgram 0"
-    row = _change(name, words, calls, needs, prepare=f"{BEGIN_DRAWING}; {buffers}", finish=END_DRAWING)
-    return row._replace(draw=calls)
-
-
-def _legacy_draw(name: str, words: str, calls: str, prepare: str = "", finish: str = "") -> Sequence:
-    prepare, finish = f"Viewport 0 0 $corner; {_BLACK}; {prepare}", f"{_WHITE}; restore Viewport; {finish}"
-    return _change(name, words, calls, LEGACY, prepare=prepare, finish=finish)._replace(draw=calls)
-
-
-def _raster(name: str, call: str, scope: Scope = scopes.COLOUR_BUFFER, prepare: str = "") -> Sequence:
-    words = next("gl" + word for word in call.split() if word.endswith(("Pixels", "Bitmap")))
+def _raster(
+    name: str, words: str, call: str, scope: Scope = scopes.COLOUR_BUFFER, prepare: str = ""
+) -> _Change:
     calls = f"rest; {_BLACK}; WindowPos2i 0 0; {call}; {_RASTER_POSITION}; resume"
-    return _change(name, words, calls, LEGACY, scope, prepare=prepare)
+    return _Change(name, words, calls, LEGACY, scope, prepare=prepare)
 
 
-ROWS = (
-    Sequence(
-        "again-after-upload",
-        "a repeat after an upload",
-        "earlier 2; rest; fill $other_image; resume",
-        leaves="other",
-    ),
-    _change("clear", "glClear", "Clear COLOR_BUFFER_BIT", leaves="layer"),
-    _change("clear-buffer", "glClearBufferfv", "ClearBufferfv COLOR 0 [0,0,0,0]", leaves="layer"),
-    _change(
+_CHANGES = (
+    _Change("clear", "glClear", "Clear COLOR_BUFFER_BIT", leaves="layer"),
+    _Change("clear-buffer", "glClearBufferfv", "ClearBufferfv COLOR 0 [0,0,0,0]", leaves="layer"),
+    _Change(
         "scissored-clear",
         "a scissored glClear",
         "Enable SCISSOR_TEST; Scissor 0 0 $corner; Clear COLOR_BUFFER_BIT; Disable SCISSOR_TEST",
     ),
-    _change(
+    _Change(
         "depth-clear",
         "glClearBufferfi",
         "ClearBufferfi DEPTH_STENCIL 0 0.0 0",
         scope=scopes.DEPTH_BUFFER,
         leaves="layer",
     ),
-    _change(
+    _Change(
         "texture-clear",
         "glClearTexSubImage",
         "ClearTexSubImage $texture $level 0 0 0 $corner 1 RGBA UNSIGNED_BYTE NULL",
@@ -134,7 +141,7 @@ ROWS = (
         _INDIRECT,
     ),
     _draw("multi-indirect", "MultiDrawArraysIndirect TRIANGLES NULL 1 0", Needs("gl4.3"), _INDIRECT),
-    _change(
+    _Change(
         "compute",
         "a compute shader",
         f"{_BARRIER}; UseProgram $compute_program; DispatchCompute $corner 1; UseProgram 0; {_BARRIER}",
@@ -143,21 +150,21 @@ ROWS = (
         prepare="BindImageTexture 0 $texture $level 0 0 WRITE_ONLY RGBA8",
         finish="BindImageTexture 0 0 0 0 0 READ_ONLY RGBA8",
     ),
-    _change(
+    _Change(
         "blit",
         "glBlitFramebuffer",
         f"{_READ_SPARE}; BlitFramebuffer 0 0 $corner 0 0 $corner COLOR_BUFFER_BIT NEAREST; {_READ_OWN}",
         scope=scopes.RGBA8_PLANE,
         prepare=SPARE,
     ),
-    _change(
+    _Change(
         "texture-copy",
         "glCopyTexSubImage2D",
         f"{_READ_SPARE}; CopyTexSubImage2D TEXTURE_2D $level 0 0 0 0 $corner; {_READ_OWN}",
         scope=scopes.RGBA8_PLANE,
         prepare=SPARE,
     ),
-    _change(
+    _Change(
         "image-copy",
         "glCopyImageSubData",
         "CopyImageSubData $spare_texture TEXTURE_2D 0 0 0 0 $texture TEXTURE_2D $level 0 0 0 $corner 1",
@@ -172,12 +179,26 @@ ROWS = (
         "list",
         "a display list",
         "CallList 2",
-        "NewList 2 COMPILE; Recti -1 -1 1 1; EndList",
-        "DeleteLists 2 1",
+        prepare="NewList 2 COMPILE; Recti -1 -1 1 1; EndList",
+        finish="DeleteLists 2 1",
     ),
-    _raster("draw-pixels", "DrawPixels $corner RGBA UNSIGNED_BYTE $zeros"),
-    _raster("bitmap", "Bitmap $corner 0.0 0.0 0.0 0.0 [-1,-1,-1]"),
+    _raster("draw-pixels", "glDrawPixels", "DrawPixels $corner RGBA UNSIGNED_BYTE $zeros"),
+    _raster("bitmap", "glBitmap", "Bitmap $corner 0.0 0.0 0.0 0.0 [-1,-1,-1]"),
     _raster(
-        "copy-pixels", f"{_READ_SPARE}; CopyPixels 0 0 $corner COLOR; {_READ_OWN}", scopes.RGBA8_PLANE, SPARE
+        "copy-pixels",
+        "glCopyPixels",
+        f"{_READ_SPARE}; CopyPixels 0 0 $corner COLOR; {_READ_OWN}",
+        scopes.RGBA8_PLANE,
+        prepare=SPARE,
     ),
+)
+
+ROWS = (
+    Sequence(
+        "again-after-upload",
+        "a repeat after an upload",
+        "earlier 2; rest; fill $other_image; resume",
+        leaves="other",
+    ),
+    *(change.sequence() for change in _CHANGES),
 )
