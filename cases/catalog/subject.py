@@ -113,6 +113,12 @@ def _whole_cubes(extent: Size) -> Size:
     return side, side, round_up(extent[2], 6)
 
 
+def three_sides(size: Size) -> tuple[int, int, int]:
+    """The width, height and depth. A side that the size lacks is 1."""
+    width, height, depth = (*size, 1, 1)[:3]
+    return width, height, depth
+
+
 def round_up(number: int, step: int) -> int:
     """The least multiple of `step` that is not below `number`."""
     return (number + step - 1) // step * step

@@ -4,7 +4,7 @@ At rest are the simplest command, target and format that fit the rest, a small s
 mutable storage, aligned client memory, and every mode at its initial value.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
@@ -38,6 +38,8 @@ _MODE_KEYS = (*Store._fields, BLOCKS)
 
 
 class _SubjectSettings(NamedTuple):
+    """The settings that decide the subject. None leaves one at rest."""
+
     entry: Entry | None
     target: str | None
     """The name of a target, "face" for any face, or `ANY_WITH_IMAGES`."""
@@ -51,24 +53,37 @@ class _SubjectSettings(NamedTuple):
 
 
 def build(kind: CommandKind, settings: Mapping[str, Any]) -> Transfer | None:
-    """The keys are the modes, those of `_SubjectSettings`, and memory, offset, calm, state and sequence."""
+    """The case with these settings, or None if it would be illegal.
+
+    The keys are the modes, the fields of `_SubjectSettings`, and memory, offset, calm, state and sequence.
+    """
     subject = _subject(kind, _SubjectSettings._make(map(settings.get, _SubjectSettings._fields)))
     if subject is None:
         return None
-    memory, sequence = settings.get("memory", CLIENT), settings.get("sequence", "")
+    memory = settings.get("memory", CLIENT)
+    sequence = settings.get("sequence", "")
     if sequence and SEQUENCES[sequence].kind == "across":
         # These look for a mode that is lost on the way, and only one that is set can be.
         settings = {**ALL_ADDRESSING, **settings}
-    classes = tuple([(key, settings[key]) for key in _MODE_KEYS if key in settings])
-    store = store_for(subject, classes, "buffer" if memory.is_buffer else "client") if classes else INITIAL
+    store: Store | None = INITIAL
+    if classes := tuple([(key, settings[key]) for key in _MODE_KEYS if key in settings]):
+        store = store_for(subject, classes, seed="buffer" if memory.is_buffer else "client")
     if store is None:
         return None
-    shift = _shift(subject.pixels, settings["offset"]) if "offset" in settings else 0
-    case = Transfer(subject, store, memory, shift, "calm" in settings, settings.get("state", ()), sequence)
+    case = Transfer(
+        subject,
+        store,
+        memory,
+        shift=_shift(subject.pixels, settings["offset"]) if "offset" in settings else 0,
+        calm="calm" in settings,
+        state=settings.get("state", ()),
+        sequence=sequence,
+    )
     return None if transfer_problem(case) else case
 
 
 def _shift(pixels: Pixels, offset: str) -> int:
+    """The bytes for a class of offset. One byte is the least for blocks, and misaligns any wider element."""
     if isinstance(pixels, BlockFormat):
         shifts = {ONE_PIXEL: pixels.size, HALF_A_BLOCK: pixels.size // 2}
     else:
@@ -86,12 +101,14 @@ def _subject(kind: CommandKind, wanted: _SubjectSettings) -> Subject | None:
     size = size_for(wanted.size, entry, pairing, draws)
     if size is None:
         return None
-    target, place = draws.pick(targets), wanted.place or "whole"
+    target = draws.pick(targets)
+    place = wanted.place or "whole"
     subject = Subject(
         kind.api,
         entry,
         target,
-        *pairing,
+        pairing.internal,
+        pairing.pixels,
         fitted(size, entry, target, pairing, place),
         place,
         level=wanted.level or 0,
@@ -106,10 +123,14 @@ def _subject(kind: CommandKind, wanted: _SubjectSettings) -> Subject | None:
 def _command_and_image(
     kind: CommandKind, entry: Entry | None, target: str | None, pairing: Pairing | None
 ) -> tuple[Entry, list[Target], Pairing] | None:
-    """The simplest that go together, given those that are set. There are several targets only for "face"."""
-    for one_entry, one_pairing in _candidates(kind, entry, pairing):
-        if targets := _targets(kind.api, one_entry, one_pairing.internal, target):
-            return one_entry, targets, one_pairing
+    """The simplest command, target and formats that go together, given those that are set.
+
+    There are several targets only for the faces of a cube.
+    """
+    for one_entry in [entry] if entry else _first_names(kind):
+        for one_pairing in [pairing] if pairing else formats_at_rest(kind.api, one_entry):
+            if targets := _targets(kind.api, one_entry, one_pairing.internal, target):
+                return one_entry, targets, one_pairing
     return None
 
 
@@ -124,14 +145,7 @@ def _targets(api: str, entry: Entry, internal: Internal, wanted: str | None) -> 
     return [row for row in legal if name in (row.name, row.kind)]
 
 
-def _candidates(
-    kind: CommandKind, entry: Entry | None, pairing: Pairing | None
-) -> Iterator[tuple[Entry, Pairing]]:
-    for one in [entry] if entry else _own_names(kind):
-        for row in [pairing] if pairing else formats_at_rest(kind.api, one):
-            yield one, row
-
-
 @cache
-def _own_names(kind: CommandKind) -> list[Entry]:
+def _first_names(kind: CommandKind) -> list[Entry]:
+    """The commands that are not a second name for another."""
     return [entry for entry in kind.entries if not entry.is_alias]

@@ -19,7 +19,7 @@ _KEPT_SECONDS = 14 * 24 * 3600
 
 
 def _digest_of_code() -> str:
-    """Of every module that a plan can depend on. Empty if they are not there as source."""
+    """A hash of every module that a plan can depend on. Empty if they are not there as source."""
     packages = (Path(__file__).parent.parent, Path(reference.__file__).parent)
     digest = sha256()
     try:
@@ -36,7 +36,7 @@ _CODE = _digest_of_code()
 
 
 def load(name: str) -> str | None:
-    """None if nothing is stored under the name, or if it is damaged."""
+    """The text stored under a name. None if there is none, or if it is damaged."""
     folder = _folder()
     if folder is None:
         return None
@@ -47,7 +47,7 @@ def load(name: str) -> str | None:
 
 
 def store(name: str, text: str) -> None:
-    """A file appears whole or not at all, and runs that race write the same bytes."""
+    """Keep a text under a name. Its file appears whole or not at all, so runs may race."""
     folder = _folder()
     if folder is None:
         return
@@ -62,6 +62,7 @@ def store(name: str, text: str) -> None:
 
 
 def _folder() -> Path | None:
+    """Where the plans of this very code are kept. None if the cache is off."""
     chosen = os.environ.get(FOLDER_VARIABLE)
     if not _CODE or chosen == "":
         return None

@@ -3,6 +3,8 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from itertools import combinations
+from math import ceil
+from typing import NamedTuple
 
 from cases.catalog.entries import ENTRIES, Entry
 from cases.catalog.legal_pairings import legal_pairings
@@ -45,7 +47,7 @@ def _commands(include: Callable[[Entry], bool]) -> Dimension:
 COMMAND = _commands(lambda entry: not entry.is_alias)
 SECOND_NAME = _commands(lambda entry: entry.is_alias)
 CLASSIC_COMMAND = _commands(lambda entry: entry.name in _CLASSIC_NAMES)
-"""Those whose code the others tend to share."""
+"""The commands whose code the others tend to share."""
 
 
 def _targets(names: Iterable[str]) -> Dimension:
@@ -100,11 +102,12 @@ def _size(size: Size, suits: Callable[[Subject], bool] | None = None) -> Choice:
 
 
 def _is_no_cube(subject: Subject) -> bool:
-    """A face is square, so a long row would make a vast image."""
+    """Keeps long sides off cube maps, where a square face would be vast."""
     return not subject.target.is_cube
 
 
 def _long_sides(sides: Iterable[int], dimensions: int) -> Iterator[Choice]:
+    """Sizes that are small but for one side."""
     for side in sides:
         for size in ((side, 2, 2), (3, side, 2), (3, 2, side))[:dimensions]:
             yield _size(size, lambda subject: len(subject.size) == dimensions and _is_no_cube(subject))
@@ -125,48 +128,59 @@ LARGE_SIZE = listing(
 )
 SEQUENCE_SIZE = listing(_size((132, 66, 2)))
 """A driver may copy a small image at once and put off a large one, or cache only a large one."""
-LONG_SIDE = listing(*_long_sides((2048, 4096, 8192, 16384, 32768), 2), *_long_sides((256, 2048), 3))
+LONG_SIDE = listing(
+    *_long_sides((2048, 4096, 8192, 16384, 32768), dimensions=2), *_long_sides((256, 2048), dimensions=3)
+)
 """Every driver's largest texture is one of these, and it skips those that are longer."""
 
 
-def _frames(*rows: tuple[str, str, Size]) -> Dimension:
-    """Each row has commands, a format as the tables of `formats` spell it, and a size."""
+class _Frame(NamedTuple):
+    """A large image that applications move."""
 
-    def classes(kind: CommandKind) -> Iterator[Choice]:
-        for names, spelling, size in rows:
-            for entry in (ENTRIES[name] for name in names.split() if ENTRIES[name] in kind.entries):
-                for pairing in formats.named(kind.api, entry, spelling):
-                    settings = {"entry": entry, "pairing": pairing, "size": size}
-                    yield Choice(f"{entry.name} {spelling} {size}", settings)
+    commands: str
+    """Their names, separated by spaces."""
+    spelling: str
+    """A format, as the tables of `formats` spell it."""
+    size: Size
 
-    return Dimension(classes)
+    def classes(self, kind: CommandKind) -> Iterator[Choice]:
+        for name in self.commands.split():
+            entry = ENTRIES[name]
+            if entry in kind.entries:
+                for pairing in formats.named(kind.api, entry, self.spelling):
+                    settings = {"entry": entry, "pairing": pairing, "size": self.size}
+                    yield Choice(f"{name} {self.spelling} {self.size}", settings)
+
+
+def _frames(*frames: _Frame) -> Dimension:
+    return any_of(*(Dimension(frame.classes) for frame in frames))
 
 
 _PLANES = "TexImage2D TexSubImage2D GetTexImage ReadPixels"
 FRAME = _frames(
-    (_PLANES, "RGBA8|RGBA", (1280, 1024, 1)),
-    ("ReadPixels", "RGBA8:RGB/UNSIGNED_BYTE", (1366, 768, 1)),
-    ("TexImage2D", "RGB8", (1366, 768, 1)),
-    ("TexSubImage2D", "R8", (1920, 1080, 1)),
-    ("TexImage2D", "R8", (854, 480, 1)),
-    ("TexSubImage3D", "R8", (255, 255, 17)),
-    ("DrawPixels", "RGBA8:RGB/UNSIGNED_BYTE", (641, 480, 1)),
-    ("Bitmap", "RGBA8:COLOR_INDEX/BITMAP", (641, 480, 1)),
-    (
+    _Frame(_PLANES, "RGBA8|RGBA", (1280, 1024, 1)),
+    _Frame("ReadPixels", "RGBA8:RGB/UNSIGNED_BYTE", (1366, 768, 1)),
+    _Frame("TexImage2D", "RGB8", (1366, 768, 1)),
+    _Frame("TexSubImage2D", "R8", (1920, 1080, 1)),
+    _Frame("TexImage2D", "R8", (854, 480, 1)),
+    _Frame("TexSubImage3D", "R8", (255, 255, 17)),
+    _Frame("DrawPixels", "RGBA8:RGB/UNSIGNED_BYTE", (641, 480, 1)),
+    _Frame("Bitmap", "RGBA8:COLOR_INDEX/BITMAP", (641, 480, 1)),
+    _Frame(
         "CompressedTexImage2D CompressedTexSubImage2D GetCompressedTexImage",
         "COMPRESSED_RED_RGTC1",
         (2048, 1024, 1),
     ),
 )
 LARGE_FRAME = _frames(
-    (_PLANES, "RGBA8:BGRA/UNSIGNED_BYTE", (1280, 720, 1)),
-    (f"{_PLANES} DrawPixels", "RGBA8", (1920, 1080, 1)),
-    (_PLANES, "RGBA16F", (1920, 1080, 1)),
-    (_PLANES, "DEPTH_COMPONENT32F", (1920, 1080, 1)),
-    (_PLANES, "RGB8", (2561, 1440, 1)),
-    ("TexImage3D TexSubImage3D", "RGBA8", (129, 129, 129)),
-    (_PLANES, "R8", (3840, 2160, 1)),
-    (_PLANES, "RGBA8|RGBA", (3840, 2160, 1)),
+    _Frame(_PLANES, "RGBA8:BGRA/UNSIGNED_BYTE", (1280, 720, 1)),
+    _Frame(f"{_PLANES} DrawPixels", "RGBA8", (1920, 1080, 1)),
+    _Frame(_PLANES, "RGBA16F", (1920, 1080, 1)),
+    _Frame(_PLANES, "DEPTH_COMPONENT32F", (1920, 1080, 1)),
+    _Frame(_PLANES, "RGB8", (2561, 1440, 1)),
+    _Frame("TexImage3D TexSubImage3D", "RGBA8", (129, 129, 129)),
+    _Frame(_PLANES, "R8", (3840, 2160, 1)),
+    _Frame(_PLANES, "RGBA8|RGBA", (3840, 2160, 1)),
 )
 
 REGION = listing(*(Choice(place, {"place": place}) for place in ("whole", "inset")))
@@ -183,9 +197,12 @@ def _surfaces(rows: Iterable[tuple[str, ...]]) -> Dimension:
     def is_taken(kind: CommandKind, option: str) -> bool:
         return any(takes_option(kind.api, entry, SURFACE_OPTIONS[option]) for entry in kind.entries)
 
-    return Dimension(
-        lambda kind: [one for one in choices if all(is_taken(kind, name) for name in one.settings["surface"])]
-    )
+    def classes(kind: CommandKind) -> Iterator[Choice]:
+        for choice in choices:
+            if all(is_taken(kind, option) for option in choice.settings["surface"]):
+                yield choice
+
+    return Dimension(classes)
 
 
 SURFACE = _surfaces(SURFACE_CHOICES)
@@ -212,6 +229,7 @@ def has_blocks(subject: Subject) -> bool:
 
 
 def has_words(subject: Subject) -> bool:
+    """Whether an element has more than one byte."""
     return isinstance(subject.pixels, PixelFormat) and subject.pixels.type.size > 1
 
 
@@ -225,7 +243,7 @@ CALM = listing(Choice("calm", {"calm": True}))
 
 
 def _state_groups(kind: CommandKind) -> Iterator[Choice]:
-    """States that suit the same subjects and contexts, so that none keeps another from running."""
+    """Sets of states that suit the same subjects and contexts, so that none keeps another from running."""
     groups: defaultdict[object, list[str]] = defaultdict(list)
     for row in STATES.values():
         requirement = row.needs.on(kind.api)
@@ -234,7 +252,7 @@ def _state_groups(kind: CommandKind) -> Iterator[Choice]:
             lacking = COMMON_CONTEXTS[kind.api].lacks(requirement)
             groups[row.scope, lacking, is_old, "compat" in requirement].append(row.name)
     for names in groups.values():
-        count = -(-len(names) // _STATES_AT_ONCE)
+        count = ceil(len(names) / _STATES_AT_ONCE)
         for start in range(count):
             yield Choice(names[start], {"state": tuple(names[start::count])})
 

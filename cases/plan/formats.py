@@ -59,11 +59,15 @@ _CONVERSIONS = {
 
 
 def named(api: str, entry: Entry, table: str) -> list[Pairing]:
-    """The classes of a table that a command takes."""
-    found, usual = [], set(pairings(api, entry))
+    """The pairings in a table that a command takes."""
+    usual = set(pairings(api, entry))
+    found = []
     for alternatives in table.split():
-        rows = (_pairing(api, entry, spelling) for spelling in alternatives.split("|"))
-        found += [row for row in rows if row and (row in usual or _is_sure_to_run(api, entry, row))][:1]
+        for spelling in alternatives.split("|"):
+            row = _pairing(api, entry, spelling)
+            if row and (row in usual or _is_sure_to_run(api, entry, row)):
+                found.append(row)
+                break
     return list(dict.fromkeys(found))
 
 
@@ -89,6 +93,7 @@ def _is_sure_to_run(api: str, entry: Entry, pairing: Pairing) -> bool:
 
 
 def _one_of_each(rows: Iterable[Pairing], key: Callable[[Pairing], Hashable]) -> list[Pairing]:
+    """The first row for each value of the key."""
     first: dict[Hashable, Pairing] = {}
     for row in rows:
         first.setdefault(key(row), row)
@@ -97,23 +102,24 @@ def _one_of_each(rows: Iterable[Pairing], key: Callable[[Pairing], Hashable]) ->
 
 @cache
 def _closest(api: str, entry: Entry) -> dict[object, Pairing]:
+    """For each client format, its simplest pairing."""
     return {row.pixels: row for row in _one_of_each(pairings(api, entry), lambda row: row.pixels)}
 
 
 @cache
 def formats_at_rest(api: str, entry: Entry) -> list[Pairing]:
-    """The simplest first, but those that every driver has before those that need an extension."""
+    """The usual pairings, the simplest first, but with those that need an extension last."""
     context = COMMON_CONTEXTS[api]
     return sorted(pairings(api, entry), key=lambda row: not context.has(row.internal.needs.on(api) or ""))
 
 
 def fast_paths(api: str, entry: Entry) -> list[Pairing]:
-    """RGBA, BGRA and RGB bytes."""
+    """RGBA, BGRA and RGB bytes. A command that takes none of them gets its simplest format."""
     return named(api, entry, _FAST_PATHS) or formats_at_rest(api, entry)[:1]
 
 
 def everyday(api: str, entry: Entry) -> list[Pairing]:
-    """What applications use most."""
+    """What applications use most. A command that takes none of it gets its simplest format."""
     return named(api, entry, _EVERYDAY) or formats_at_rest(api, entry)[:1]
 
 
@@ -144,9 +150,11 @@ def type_classes(api: str, entry: Entry) -> list[Pairing]:
     def modes_without_effect(row: Pairing) -> int:
         if isinstance(row.pixels, BlockFormat):
             return 0
-        is_never_padded, is_never_swapped = row.pixels.pixel_bytes % 8 == 0, row.pixels.type.size == 1
+        is_never_padded = row.pixels.pixel_bytes % 8 == 0
+        is_never_swapped = row.pixels.type.size == 1
         return [is_never_padded, is_never_swapped].count(True)
 
+    # A class is best tried with a format on which alignment and swapping show.
     return _one_of_each(sorted(client_formats(api, entry), key=modes_without_effect), key)
 
 
@@ -177,6 +185,7 @@ def formats_and_types(api: str, entry: Entry) -> list[Pairing]:
     """The everyday formats, and as few others as bring in each format, type and size of pixel or block."""
     chosen = everyday(api, entry)
     met = set[object]().union(*map(_properties, chosen))
+    # Greedily: first the formats that bring in three new properties at once.
     for least_new in (3, 2, 1):
         for row in client_formats(api, entry):
             if len(_properties(row) - met) >= least_new:
@@ -200,6 +209,7 @@ def pixel_sizes(api: str, entry: Entry) -> list[Pairing]:
 
 
 def bitmaps(api: str, entry: Entry) -> list[Pairing]:
+    """Those with one bit for each pixel."""
     rows = pairings(api, entry)
     return [row for row in rows if isinstance(row.pixels, PixelFormat) and row.pixels.is_bitmap]
 

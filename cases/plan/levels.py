@@ -94,7 +94,7 @@ def _obeys_modes(kind: CommandKind) -> bool:
 
 
 def _addresses_by_modes(kind: CommandKind) -> bool:
-    """ES ignores the modes for compressed data."""
+    """Whether the modes move its pixels. ES ignores them for compressed data."""
     return kind.family.obeys_modes and not (kind.family.compressed and is_es(kind.api))
 
 
@@ -118,6 +118,15 @@ def _reads_pixels_or_updates_in_desktop_gl(kind: CommandKind) -> bool:
     return kind.family is READ or (kind.family is UPLOAD and not kind.defines_storage and not is_es(kind.api))
 
 
+def _takes_a_mask(kind: CommandKind) -> bool:
+    """Whether it moves a bitmap or a polygon stipple."""
+    return kind.family.obeys_modes and bool(kind.entries[0].only)
+
+
+def _unpacks(kind: CommandKind) -> bool:
+    return kind.family.direction == "unpack"
+
+
 _PLACE = any_of(REGION, EDGE)
 _IMAGE = (TARGET, SIZE, _PLACE, LEVEL, STORAGE, DISPLAY_LIST)
 _EVERY_DIMENSION = (
@@ -135,48 +144,56 @@ _EVERY_DIMENSION = (
 
 SMOKE = (
     Guarantee(
-        "each name of a command is called", (any_of(COMMAND, SECOND_NAME),), (ALL_MODES,), in_every_api=True
+        "each name of a command is called",
+        each=(any_of(COMMAND, SECOND_NAME),),
+        meets=(ALL_MODES,),
+        in_every_api=True,
     ),
-    Guarantee("each command meets each target", (COMMAND, TARGET), (ALL_MODES,), drawn=(MEMORY, REGION)),
     Guarantee(
-        "each command meets each mode alone", (COMMAND,), (MEMORY, MODE_ALONE), where=_addresses_by_modes
+        "each command meets each target", each=(COMMAND, TARGET), meets=(ALL_MODES,), drawn=(MEMORY, REGION)
+    ),
+    Guarantee(
+        "each command meets each mode alone",
+        each=(COMMAND,),
+        meets=(MEMORY, MODE_ALONE),
+        where=_addresses_by_modes,
     ),
     Guarantee(
         "each class of client format meets each mode alone",
-        (any_of(EVERYDAY_FORMAT, TYPE_CLASS, PADDED_BLOCK_CODEC),),
-        (MEMORY, MODE_ALONE),
+        each=(any_of(EVERYDAY_FORMAT, TYPE_CLASS, PADDED_BLOCK_CODEC),),
+        meets=(MEMORY, MODE_ALONE),
         where=_updates_or_reads,
     ),
     Guarantee(
         "each command meets modes that must have no effect",
-        (COMMAND,),
-        (MEMORY, any_of(IDLE_MODES, ADDRESSING_AND_ORDERS)),
+        each=(COMMAND,),
+        meets=(MEMORY, any_of(IDLE_MODES, ADDRESSING_AND_ORDERS)),
     ),
     Guarantee(
         "each class of client format meets all modes at once, and modes that must have no effect",
-        (any_of(EVERYDAY_FORMAT, TYPE_CLASS, PADDED_BLOCK_CODEC),),
-        (any_of(ALL_MODES_MOVING, IDLE_MODES),),
+        each=(any_of(EVERYDAY_FORMAT, TYPE_CLASS, PADDED_BLOCK_CODEC),),
+        meets=(any_of(ALL_MODES_MOVING, IDLE_MODES),),
         drawn=(MEMORY,),
         where=_updates_or_reads,
     ),
-    Guarantee("each command meets each offset", (COMMAND, OFFSET), (ALL_MODES,), drawn=(MEMORY,)),
+    Guarantee("each command meets each offset", each=(COMMAND, OFFSET), meets=(ALL_MODES,), drawn=(MEMORY,)),
     Guarantee(
         "each everyday conversion is made",
-        (CONVERSION,),
-        (ALL_MODES,),
+        each=(CONVERSION,),
+        meets=(ALL_MODES,),
         drawn=(MEMORY,),
         where=_updates_or_reads_pixels,
     ),
     Guarantee(
         "each class of every dimension occurs",
-        (any_of(*_IMAGE, SURFACE, OFFSET, CALM, STATE_GROUP, SEQUENCE),),
-        (MEMORY, ALL_MODES),
+        each=(any_of(*_IMAGE, SURFACE, OFFSET, CALM, STATE_GROUP, SEQUENCE),),
+        meets=(MEMORY, ALL_MODES),
         drawn=(REGION,),
         where=_updates_or_reads_pixels,
     ),
     Guarantee(
         "each kind of memory and class of value occurs",
-        (any_of(SPECIAL_MEMORY, MODE_VALUE, TWO_MODES),),
+        each=(any_of(SPECIAL_MEMORY, MODE_VALUE, TWO_MODES),),
         drawn=(MEMORY, ALL_MODES),
         where=_addresses_by_modes,
     ),
@@ -185,256 +202,275 @@ SMOKE = (
 _FORMATS = (
     Guarantee(
         "each command, format and type meets every mode",
-        (COMMAND, CLIENT_FORMAT),
-        (MEMORY, any_of(ALL_MODES_MOVING, ORDER_ALONE)),
+        each=(COMMAND, CLIENT_FORMAT),
+        meets=(MEMORY, any_of(ALL_MODES_MOVING, ORDER_ALONE)),
         drawn=(TARGET, REGION, STORAGE, LEVEL, BLOCK_FIT),
         where=_obeys_modes,
     ),
     Guarantee(
         "each classic command, format and type meets each mode alone",
-        (CLASSIC_COMMAND, CLIENT_FORMAT),
-        (MEMORY, MODE_ALONE),
+        each=(CLASSIC_COMMAND, CLIENT_FORMAT),
+        meets=(MEMORY, MODE_ALONE),
         drawn=(REGION, STORAGE, BLOCK_FIT),
         where=_addresses_by_modes,
     ),
     Guarantee(
         "each command meets each mode alone on every format and on every type",
-        (COMMAND, FORMAT_AND_TYPE),
-        (MEMORY, MODE_ALONE),
+        each=(COMMAND, FORMAT_AND_TYPE),
+        meets=(MEMORY, MODE_ALONE),
         drawn=(REGION, STORAGE),
         where=_addresses_by_modes,
     ),
     Guarantee(
         "each classic command, format and type meets modes without effect, and a length equal to the width",
-        (CLASSIC_COMMAND, CLIENT_FORMAT),
-        (any_of(IDLE_MODES, ADDRESSING_AND_ORDERS, EQUAL_LENGTH),),
+        each=(CLASSIC_COMMAND, CLIENT_FORMAT),
+        meets=(any_of(IDLE_MODES, ADDRESSING_AND_ORDERS, EQUAL_LENGTH),),
         drawn=(REGION, STORAGE, MEMORY),
     ),
     Guarantee(
         "each internal format is used",
-        (OTHER_FORMAT,),
-        (MEMORY, ALL_MODES),
+        each=(OTHER_FORMAT,),
+        meets=(MEMORY, ALL_MODES),
         drawn=(REGION,),
         where=_obeys_modes,
     ),
     Guarantee(
         "each everyday conversion meets each mode alone",
-        (CONVERSION,),
-        (MEMORY, ALONE_OR_ALL),
+        each=(CONVERSION,),
+        meets=(MEMORY, ALONE_OR_ALL),
         drawn=(REGION,),
         where=_has_plain_pixels,
     ),
     Guarantee(
         "each everyday format and conversion is read from the window",
-        (any_of(EVERYDAY_FORMAT, CONVERSION), WINDOW),
-        (MEMORY, NONE_OR_ALL),
+        each=(any_of(EVERYDAY_FORMAT, CONVERSION), WINDOW),
+        meets=(MEMORY, NONE_OR_ALL),
         drawn=(REGION,),
     ),
     Guarantee(
-        "each everyday conversion keeps 0 and 1", (CONVERSION, EXTREMES), (MEMORY,), drawn=(NONE_OR_ALL,)
+        "each everyday conversion keeps 0 and 1",
+        each=(CONVERSION, EXTREMES),
+        meets=(MEMORY,),
+        drawn=(NONE_OR_ALL,),
     ),
     Guarantee(
         "each block encoder and decoder meets each mode alone",
-        (CLASSIC_COMMAND, BLOCK_CODEC),
-        (MEMORY, ALONE_OR_ALL),
+        each=(CLASSIC_COMMAND, BLOCK_CODEC),
+        meets=(MEMORY, ALONE_OR_ALL),
         where=_has_plain_pixels,
     ),
     Guarantee(
         "each skip of a bitmap meets each bit order",
-        (CLASSIC_COMMAND, BITMAP_FORMAT, BIT_SKIP),
-        (BIT_ORDER,),
+        each=(CLASSIC_COMMAND, BITMAP_FORMAT, BIT_SKIP),
+        meets=(BIT_ORDER,),
         drawn=(MEMORY,),
         where=_has_plain_pixels,
     ),
     Guarantee(
         "each skip of a mask meets each bit order",
-        (COMMAND, BIT_SKIP, BIT_ORDER),
-        (any_of(MEMORY, EXACT_MEMORY),),
+        each=(COMMAND, BIT_SKIP, BIT_ORDER),
+        meets=(any_of(MEMORY, EXACT_MEMORY),),
         drawn=(WIDTH, ALIGNMENT),
-        where=lambda kind: _obeys_modes(kind) and bool(kind.entries[0].only),
+        where=_takes_a_mask,
     ),
 )
 _MODES = (
     Guarantee(
         "each command and target meets each mode alone, with or without an effect",
-        (COMMAND, TARGET),
-        (MEMORY, ANY_MODE_ALONE),
+        each=(COMMAND, TARGET),
+        meets=(MEMORY, ANY_MODE_ALONE),
         drawn=(REGION,),
     ),
     Guarantee(
         "each command meets each class of value",
-        (COMMAND, ROWS_OR_IMAGES),
-        (MEMORY, MODE_VALUE),
+        each=(COMMAND, ROWS_OR_IMAGES),
+        meets=(MEMORY, MODE_VALUE),
         drawn=(REGION,),
     ),
     Guarantee(
         "each command meets each class of value through a block codec",
-        (COMMAND, ROWS_OR_IMAGES, PADDED_BLOCK_CODEC),
-        (MEMORY, MODE_VALUE),
+        each=(COMMAND, ROWS_OR_IMAGES, PADDED_BLOCK_CODEC),
+        meets=(MEMORY, MODE_VALUE),
         where=_has_plain_pixels,
     ),
     Guarantee(
         "a row length equal to the width meets padding on each size of pixel",
-        (COMMAND, PIXEL_SIZE),
-        (MEMORY, EQUAL_LENGTH),
+        each=(COMMAND, PIXEL_SIZE),
+        meets=(MEMORY, EQUAL_LENGTH),
         drawn=(REGION,),
         where=_addresses_by_modes,
     ),
     Guarantee(
         "each command meets every two modes alone",
-        (COMMAND,),
-        (MEMORY, TWO_MODES),
+        each=(COMMAND,),
+        meets=(MEMORY, TWO_MODES),
         drawn=(REGION,),
         where=_addresses_by_modes,
     ),
     Guarantee(
         "each class of ROW_LENGTH meets each of IMAGE_HEIGHT",
-        (COMMAND, ROWS_OR_IMAGES, TWO_LENGTHS),
+        each=(COMMAND, ROWS_OR_IMAGES, TWO_LENGTHS),
         drawn=(any_of(MEMORY, EXACT_MEMORY), TARGET),
         where=_addresses_by_modes,
     ),
     Guarantee(
         "each command leaves each mode as it was",
-        (COMMAND, CALM),
-        (EXACT_MEMORY, MODE_ALONE),
+        each=(COMMAND, CALM),
+        meets=(EXACT_MEMORY, MODE_ALONE),
         where=_addresses_by_modes,
     ),
     Guarantee(
         "each command and target meets each set of block parameters",
-        (COMMAND, TARGET, BLOCK_PARAMETERS),
-        (ALL_MODES,),
+        each=(COMMAND, TARGET, BLOCK_PARAMETERS),
+        meets=(ALL_MODES,),
         drawn=(MEMORY,),
         where=_has_block_parameters,
     ),
     Guarantee(
         "each family of compression meets skips and lengths inside a block",
-        (COMMAND, FORMAT_CLASS),
-        (MEMORY, INSIDE_A_BLOCK),
+        each=(COMMAND, FORMAT_CLASS),
+        meets=(MEMORY, INSIDE_A_BLOCK),
         where=_has_block_parameters,
     ),
     Guarantee(
         "each command meets values past 8 and 16 bits and huge strides",
-        (COMMAND,),
-        (any_of(FAR_VALUE, STRIDE_OF_256_MIB, STRIDE_OF_2_GIB),),
+        each=(COMMAND,),
+        meets=(any_of(FAR_VALUE, STRIDE_OF_256_MIB, STRIDE_OF_2_GIB),),
         where=_has_plain_pixels,
     ),
     Guarantee(
         "a stride of 256 MiB is used in a buffer",
-        (IN_BUFFER,),
-        (STRIDE_OF_256_MIB, FLAT),
+        each=(IN_BUFFER,),
+        meets=(STRIDE_OF_256_MIB, FLAT),
         where=_reads_pixels_or_updates_in_desktop_gl,
     ),
 )
 _MEMORIES = (
     Guarantee(
-        "each command meets each kind of memory", (COMMAND,), (SPECIAL_MEMORY, NONE_OR_ALL), drawn=(REGION,)
+        "each command meets each kind of memory",
+        each=(COMMAND,),
+        meets=(SPECIAL_MEMORY, NONE_OR_ALL),
+        drawn=(REGION,),
     ),
     Guarantee(
         "each size of pixel ends with its memory",
-        (COMMAND, PIXEL_SIZE),
-        (EXACT_MEMORY,),
+        each=(COMMAND, PIXEL_SIZE),
+        meets=(EXACT_MEMORY,),
         drawn=(NONE_OR_ALL, REGION),
         where=_obeys_modes,
     ),
     Guarantee(
         "each command meets each offset in both kinds of memory",
-        (COMMAND, OFFSET),
-        (MEMORY, NONE_OR_ALL),
+        each=(COMMAND, OFFSET),
+        meets=(MEMORY, NONE_OR_ALL),
         drawn=(REGION,),
     ),
 )
 _IMAGES = (
-    Guarantee("each command meets each cube face", (COMMAND, CUBE_FACE), drawn=(MEMORY, NONE_OR_ALL)),
+    Guarantee("each command meets each cube face", each=(COMMAND, CUBE_FACE), drawn=(MEMORY, NONE_OR_ALL)),
     Guarantee(
         "each command meets each width",
-        (COMMAND, WIDTH),
+        each=(COMMAND, WIDTH),
         drawn=(MEMORY, ALIGNMENT, FAST_FORMAT),
         where=_addresses_by_modes,
     ),
     Guarantee(
         "each size of pixel has a wide row",
-        (CLASSIC_COMMAND, PIXEL_SIZE, WIDE_ROW),
-        (MEMORY,),
+        each=(CLASSIC_COMMAND, PIXEL_SIZE, WIDE_ROW),
+        meets=(MEMORY,),
         drawn=(ALIGNMENT,),
     ),
     Guarantee(
         "each command meets large images",
-        (COMMAND, LARGE_SIZE),
-        (MEMORY, ALL_MODES),
+        each=(COMMAND, LARGE_SIZE),
+        meets=(MEMORY, ALL_MODES),
         drawn=(REGION,),
         where=_obeys_modes,
     ),
     Guarantee(
-        "frames of video and of screens are moved", (FRAME,), (MEMORY, ALL_MODES), where=_addresses_by_modes
+        "frames of video and of screens are moved",
+        each=(FRAME,),
+        meets=(MEMORY, ALL_MODES),
+        where=_addresses_by_modes,
     ),
     Guarantee(
         "each classic command meets the longest sides",
-        (CLASSIC_COMMAND, LONG_SIDE),
-        (MEMORY, ALL_MODES),
+        each=(CLASSIC_COMMAND, LONG_SIDE),
+        meets=(MEMORY, ALL_MODES),
         where=_has_plain_pixels,
     ),
     Guarantee(
         "each surface meets each command, target and region",
-        (COMMAND, TARGET, any_of(SURFACE, DISPLAY_LIST), REGION),
-        (MEMORY, ALL_MODES),
+        each=(COMMAND, TARGET, any_of(SURFACE, DISPLAY_LIST), REGION),
+        meets=(MEMORY, ALL_MODES),
     ),
     Guarantee(
         "each upload leaves the other levels and faces alone",
-        (COMMAND, TARGET, OTHER_IMAGES, FIRST_TWO_LEVELS),
-        (MEMORY,),
+        each=(COMMAND, TARGET, OTHER_IMAGES, FIRST_TWO_LEVELS),
+        meets=(MEMORY,),
         drawn=(REGION,),
-        where=lambda kind: kind.family.direction == "unpack",
+        where=_unpacks,
     ),
-    Guarantee("each surface meets each edge", (EDGE, SURFACE), (MEMORY,), drawn=(NONE_OR_ALL,)),
+    Guarantee("each surface meets each edge", each=(EDGE, SURFACE), meets=(MEMORY,), drawn=(NONE_OR_ALL,)),
 )
 _STATES_AND_SEQUENCES = (
-    Guarantee("each command ignores each state", (COMMAND, STATE_GROUP), (MEMORY,), drawn=(NONE_OR_ALL,)),
-    Guarantee("each classic command ignores each state alone", (CLASSIC_COMMAND, STATE), (IN_BUFFER,)),
+    Guarantee(
+        "each command ignores each state", each=(COMMAND, STATE_GROUP), meets=(MEMORY,), drawn=(NONE_OR_ALL,)
+    ),
+    Guarantee(
+        "each classic command ignores each state alone", each=(CLASSIC_COMMAND, STATE), meets=(IN_BUFFER,)
+    ),
     Guarantee(
         "each classic command ignores each state on each class of format, in a buffer",
-        (CLASSIC_COMMAND, FORMAT_CLASS),
-        (IN_BUFFER, STATE_GROUP),
+        each=(CLASSIC_COMMAND, FORMAT_CLASS),
+        meets=(IN_BUFFER, STATE_GROUP),
     ),
-    Guarantee("each command meets each sequence", (COMMAND, SEQUENCE), drawn=(MEMORY, NONE_OR_ALL)),
+    Guarantee("each command meets each sequence", each=(COMMAND, SEQUENCE), drawn=(MEMORY, NONE_OR_ALL)),
     Guarantee(
-        "no command returns before it is done with memory", (COMMAND,), (MEMORY, EARLY_RETURN_SEQUENCE)
+        "no command returns before it is done with memory",
+        each=(COMMAND,),
+        meets=(MEMORY, EARLY_RETURN_SEQUENCE),
     ),
     Guarantee(
-        "each classic command meets each costly sequence", (CLASSIC_COMMAND, COSTLY_SEQUENCE), drawn=(MEMORY,)
+        "each classic command meets each costly sequence",
+        each=(CLASSIC_COMMAND, COSTLY_SEQUENCE),
+        drawn=(MEMORY,),
     ),
     Guarantee(
         "each classic command meets the sequences about memory with a large image",
-        (CLASSIC_COMMAND, SEQUENCE_SIZE),
-        (MEMORY, any_of(MEMORY_SEQUENCE, REPEAT_SEQUENCE)),
+        each=(CLASSIC_COMMAND, SEQUENCE_SIZE),
+        meets=(MEMORY, any_of(MEMORY_SEQUENCE, REPEAT_SEQUENCE)),
         where=_has_plain_pixels,
     ),
 )
 _FAST_PATHS = (
     Guarantee(
         "each classic command meets each state and sequence on RGBA, BGRA and RGB bytes",
-        (CLASSIC_COMMAND, FAST_FORMAT),
-        (MEMORY, any_of(STATE_GROUP, SEQUENCE)),
+        each=(CLASSIC_COMMAND, FAST_FORMAT),
+        meets=(MEMORY, any_of(STATE_GROUP, SEQUENCE)),
         drawn=(REGION,),
     ),
     Guarantee(
         "each target, region and offset meets each mode alone on RGBA, BGRA and RGB bytes",
-        (CLASSIC_COMMAND, FAST_FORMAT, any_of(TARGET, REGION, OFFSET)),
-        (MEMORY, MODE_ALONE),
+        each=(CLASSIC_COMMAND, FAST_FORMAT, any_of(TARGET, REGION, OFFSET)),
+        meets=(MEMORY, MODE_ALONE),
         where=_has_plain_pixels,
     ),
     Guarantee(
         "each class of image, surface and offset meets each mode alone, on the whole image and on a part",
-        (CLASSIC_COMMAND, any_of(*_IMAGE, SURFACE, OFFSET), REGION),
-        (MEMORY, ALONE_OR_ALL),
+        each=(CLASSIC_COMMAND, any_of(*_IMAGE, SURFACE, OFFSET), REGION),
+        meets=(MEMORY, ALONE_OR_ALL),
         where=_addresses_by_modes,
     ),
 )
 _COMBINATIONS = (
-    Guarantee("every two classes meet", _EVERY_DIMENSION, at_a_time=2, drawn=(MEMORY,), where=_obeys_modes),
+    Guarantee(
+        "every two classes meet", each=_EVERY_DIMENSION, at_a_time=2, drawn=(MEMORY,), where=_obeys_modes
+    ),
     Guarantee(
         "every two classes of format, image, offset and single mode meet in both kinds of memory",
-        (FORMAT_CLASS, *_IMAGE, OFFSET, MODE_ALONE),
-        (MEMORY,),
+        each=(FORMAT_CLASS, *_IMAGE, OFFSET, MODE_ALONE),
+        meets=(MEMORY,),
         at_a_time=2,
         where=_obeys_modes,
     ),
@@ -442,36 +478,36 @@ _COMBINATIONS = (
 _IN_EVERY_API = (
     Guarantee(
         "each name of a command meets each target, with all modes and with none",
-        (any_of(COMMAND, SECOND_NAME), TARGET),
-        (MEMORY, NONE_OR_ALL),
+        each=(any_of(COMMAND, SECOND_NAME), TARGET),
+        meets=(MEMORY, NONE_OR_ALL),
         drawn=(REGION,),
         in_every_api=True,
     ),
     Guarantee(
         "each command and target has every mode set",
-        (COMMAND, TARGET),
-        (EVERY_MODE_SET,),
+        each=(COMMAND, TARGET),
+        meets=(EVERY_MODE_SET,),
         drawn=(MEMORY,),
         in_every_api=True,
     ),
     Guarantee(
         "each command meets the everyday formats",
-        (COMMAND, EVERYDAY_FORMAT),
-        (ALL_MODES,),
+        each=(COMMAND, EVERYDAY_FORMAT),
+        meets=(ALL_MODES,),
         drawn=(MEMORY,),
         in_every_api=True,
     ),
     Guarantee(
         "each classic command meets every format and every type",
-        (CLASSIC_COMMAND, FORMAT_AND_TYPE),
-        (ALL_MODES,),
+        each=(CLASSIC_COMMAND, FORMAT_AND_TYPE),
+        meets=(ALL_MODES,),
         drawn=(MEMORY,),
         in_every_api=True,
     ),
     Guarantee(
         "each classic command meets each mode alone on the everyday formats",
-        (CLASSIC_COMMAND, EVERYDAY_FORMAT),
-        (MEMORY, MODE_ALONE),
+        each=(CLASSIC_COMMAND, EVERYDAY_FORMAT),
+        meets=(MEMORY, MODE_ALONE),
         where=_addresses_by_modes,
         in_every_api=True,
     ),
@@ -489,60 +525,69 @@ QUICK = (
 
 FULL = (
     *(guarantee._replace(in_every_api=True) for guarantee in (*SMOKE, *QUICK) if not guarantee.in_every_api),
-    Guarantee("every three classes meet", _EVERY_DIMENSION, at_a_time=3, drawn=(MEMORY,), where=_obeys_modes),
+    Guarantee(
+        "every three classes meet", each=_EVERY_DIMENSION, at_a_time=3, drawn=(MEMORY,), where=_obeys_modes
+    ),
     Guarantee(
         "each costly sequence meets each command, target and class of format",
-        (any_of(COMMAND, TARGET, FORMAT_CLASS), COSTLY_SEQUENCE),
+        each=(any_of(COMMAND, TARGET, FORMAT_CLASS), COSTLY_SEQUENCE),
         drawn=(MEMORY,),
     ),
     Guarantee(
         "every three modes are set on each command and target",
-        (COMMAND, TARGET, THREE_MODES),
+        each=(COMMAND, TARGET, THREE_MODES),
         drawn=(MEMORY,),
         in_every_api=True,
     ),
     Guarantee(
         "each legal pairing of formats is used",
-        (LEGAL_PAIRING,),
-        (ALL_MODES,),
+        each=(LEGAL_PAIRING,),
+        meets=(ALL_MODES,),
         drawn=(MEMORY,),
         where=_obeys_modes,
     ),
     Guarantee(
         "each command meets each mode alone on each usual format",
-        (COMMAND, any_of(CLIENT_FORMAT, OTHER_FORMAT, CONVERSION)),
-        (MEMORY, ALONE_OR_ALL),
+        each=(COMMAND, any_of(CLIENT_FORMAT, OTHER_FORMAT, CONVERSION)),
+        meets=(MEMORY, ALONE_OR_ALL),
         drawn=(TARGET, REGION, STORAGE, BLOCK_FIT),
         where=_addresses_by_modes,
     ),
     Guarantee(
         "each command, class of format and target meets each mode alone",
-        (COMMAND, FORMAT_CLASS, TARGET),
-        (MEMORY, ALONE_OR_ALL),
+        each=(COMMAND, FORMAT_CLASS, TARGET),
+        meets=(MEMORY, ALONE_OR_ALL),
         drawn=(REGION,),
         where=_addresses_by_modes,
     ),
     Guarantee(
         "each size of pixel meets each width and alignment",
-        (CLASSIC_COMMAND, PIXEL_SIZE, WIDTH),
-        (MEMORY, ALIGNMENT),
+        each=(CLASSIC_COMMAND, PIXEL_SIZE, WIDTH),
+        meets=(MEMORY, ALIGNMENT),
         where=_addresses_by_modes,
     ),
-    Guarantee("each usual format keeps 0 and 1", (any_of(CLIENT_FORMAT, OTHER_FORMAT), EXTREMES), (MEMORY,)),
     Guarantee(
-        "every two surface options meet", (TWO_SURFACE_OPTIONS,), (MEMORY, ALONE_OR_ALL), drawn=(REGION,)
+        "each usual format keeps 0 and 1",
+        each=(any_of(CLIENT_FORMAT, OTHER_FORMAT), EXTREMES),
+        meets=(MEMORY,),
+    ),
+    Guarantee(
+        "every two surface options meet",
+        each=(TWO_SURFACE_OPTIONS,),
+        meets=(MEMORY, ALONE_OR_ALL),
+        drawn=(REGION,),
     ),
     Guarantee(
         "each class of format meets large images",
-        (FORMAT_CLASS, LARGE_SIZE),
-        (MEMORY, NONE_OR_ALL),
+        each=(FORMAT_CLASS, LARGE_SIZE),
+        meets=(MEMORY, NONE_OR_ALL),
         where=_obeys_modes,
     ),
-    Guarantee("frames of up to 4K are moved", (LARGE_FRAME,), (MEMORY, ALL_MODES)),
+    Guarantee("frames of up to 4K are moved", each=(LARGE_FRAME,), meets=(MEMORY, ALL_MODES)),
     Guarantee(
         "each classic command meets a stride of 256 MiB in a buffer",
-        (CLASSIC_COMMAND, IN_BUFFER),
-        (STRIDE_OF_256_MIB,),
+        each=(CLASSIC_COMMAND, IN_BUFFER),
+        meets=(STRIDE_OF_256_MIB,),
         where=_has_plain_pixels,
     ),
 )
@@ -550,8 +595,9 @@ FULL = (
 GUARANTEES = {"smoke": SMOKE, "quick": (*SMOKE, *QUICK), "full": (*SMOKE, *QUICK, *FULL)}
 
 _SMOKE_VALUES = ("", *map(value_token, (2, -1, 0.25, 2.7)))
-"""For the state tests that take one: a legal value, an illegal one, and two to be rounded."""
+"""The values of the state tests in `smoke`: none, a legal one, an illegal one, and two to be rounded."""
 
 
 def state_tests(level: str, api: str) -> list[Probe]:
+    """The tests of the state itself that a level has."""
     return [probe for probe in probes(api) if level != "smoke" or probe.value in _SMOKE_VALUES]

@@ -34,6 +34,7 @@ def _has_no_images(subject: Subject) -> bool:
 
 
 def _has_images_if_possible(subject: Subject) -> bool:
+    """Whether it has three dimensions, or its command and format allow no target that has."""
     targets = targets_for(subject.api, subject.entry, subject.internal)
     return _has_images(subject) or all(target.dimensions < 3 for target in targets)
 
@@ -61,6 +62,7 @@ _CAN_MOVE: dict[str, Condition] = {
 }
 """The subjects on which a mode can move an address. The other modes can on all."""
 _SET: dict[str, object] = dict.fromkeys(ADDRESSING, MOVING) | dict.fromkeys((*ORDERS, *REVERSALS), True)
+"""For each mode, the class or value that it has when it is simply set."""
 
 
 def _modes(settings: Mapping[str, object], suits: Condition | None = None) -> Choice:
@@ -68,17 +70,19 @@ def _modes(settings: Mapping[str, object], suits: Condition | None = None) -> Ch
 
 
 def _if_offered(*choices: Choice) -> Dimension:
-    """A class counts only where the API has all its modes."""
+    """A dimension that has each of these classes only where the API has all its modes."""
 
     def classes(kind: CommandKind) -> list[Choice]:
-        fields = set(mode_fields(kind.api, kind.family.direction))
-        offered = fields | {"size"} | ({BLOCKS} if "block_size" in fields else set())
+        offered = {"size", *mode_fields(kind.api, kind.family.direction)}
+        if "block_size" in offered:
+            offered.add(BLOCKS)
         return [one for one in choices if one.settings.keys() <= offered]
 
     return Dimension(classes)
 
 
 def _moving(*modes: str) -> Choice:
+    """The class with these modes set, on a subject where each of them moves an address."""
     conditions = [_CAN_MOVE[mode] for mode in modes if mode in _CAN_MOVE]
     return _modes({mode: _SET[mode] for mode in modes}, lambda one: all(holds(one) for holds in conditions))
 
@@ -97,9 +101,9 @@ MODE_ALONE = any_of(NO_MODE, _if_offered(*map(_moving, ADDRESSING)), ORDER_ALONE
 ALONE_OR_ALL = any_of(MODE_ALONE, ALL_MODES)
 ADDRESSING_AND_ORDERS = listing(_modes(ALL_ADDRESSING | dict.fromkeys(ORDERS, True)))
 EVERY_MODE_SET = listing(_modes(_SET | {BLOCKS: BLOCK_MODES}))
-"""Some of the modes make such a case ambiguous, so it never stands in for another."""
+"""All modes at once. Some of them make the case ambiguous, so it never stands in for another."""
 ANY_MODE_ALONE = _if_offered(*(_modes({mode: value}) for mode, value in _SET.items()))
-"""Whether or not it must have an effect."""
+"""Each mode alone, whether or not it must have an effect."""
 IDLE_MODES = listing(
     _modes({"image_height": MOVING, "skip_images": "if defined", "lsb_first": True}, _has_plain_rows),
     _modes({"swap_bytes": True, "lsb_first": True}, lambda one: not (has_words(one) or has_blocks(one))),
@@ -108,7 +112,7 @@ IDLE_MODES = listing(
         lambda one: has_blocks(one) and _has_images_if_possible(one),
     ),
 )
-"""Several at once, none of which may have an effect."""
+"""Several modes at once, none of which may have an effect."""
 TWO_MODES = _if_offered(*(_moving(*modes) for modes in combinations(_SET, 2)))
 
 
@@ -130,7 +134,7 @@ MODE_VALUE = _if_offered(
     *(_modes({mode: "past"}) for mode in ("skip_pixels", "skip_rows", "skip_images")),
 )
 EQUAL_LENGTH = _if_offered(_modes({"row_length": "equal", "alignment": "padding"}))
-"""A driver may take such rows for tightly packed."""
+"""Padded rows whose length equals the width. A driver may take them for tightly packed."""
 TWO_LENGTHS = _if_offered(
     *(
         _modes({"row_length": length, "image_height": height})
@@ -149,7 +153,7 @@ EACH_MODE = (
     _if_offered(*_values("skip_pixels", MOVING, "past")),
     _if_offered(*_values("skip_rows", MOVING, "past")),
     _if_offered(_moving("skip_images"), *_values("skip_images", MOVING, suits=_has_no_images)),
-    _if_offered(_moving("swap_bytes"), *_values("swap_bytes", True, suits=lambda one: not has_words(one))),
+    _if_offered(_moving("swap_bytes"), _modes({"swap_bytes": True}, lambda one: not has_words(one))),
     _if_offered(_modes({"lsb_first": True})),
     *(_if_offered(_modes({mode: True})) for mode in REVERSALS),
     _if_offered(*_values(BLOCKS, (), BLOCK_MODES, suits=has_blocks)),
@@ -168,14 +172,14 @@ INSIDE_A_BLOCK = _if_offered(
     *(_modes({mode: "just above", BLOCKS: BLOCK_MODES}) for mode in ("row_length", "image_height")),
 )
 BIT_SKIP = _if_offered(*_values("skip_pixels", 0, 1, 3, 7, 8, 9, 16, 21))
-BIT_ORDER = _if_offered(*_values("lsb_first", False, True))
+BIT_ORDER = _if_offered(_modes({"lsb_first": False}), _modes({"lsb_first": True}))
 
 _FAR = {"row_length": 2**16 + 5, "skip_pixels": 2**16 + 1, "skip_rows": 2**8 + 1}
 FAR_VALUE = _if_offered(
     *(_modes({mode: value, "size": (3, 2, 2)}) for mode, value in _FAR.items()),
     *(_modes({mode: 2**8 + 3, "size": (3, 2, 2)}, _has_images) for mode in IMAGE_MODES),
 )
-"""They do not fit a narrow field."""
+"""Values that a driver would cut short in a field of 8 or 16 bits."""
 
 
 def _huge_stride(size: str) -> Dimension:
@@ -185,7 +189,10 @@ def _huge_stride(size: str) -> Dimension:
 
     rows = {"size": (3, 2, 2), "row_length": size}
     images = {"size": (3, 2, 2), "row_length": HUGE_IMAGE_ROW, "image_height": size}
-    return _if_offered(_modes(rows, lambda one: suits(one, 2)), _modes(images, lambda one: suits(one, 3)))
+    return _if_offered(
+        _modes(rows, lambda one: suits(one, dimensions=2)),
+        _modes(images, lambda one: suits(one, dimensions=3)),
+    )
 
 
 STRIDE_OF_256_MIB = _huge_stride("256 MiB")

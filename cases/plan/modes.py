@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Iterable
 from functools import cache, lru_cache
+from math import ceil
 from typing import NamedTuple
 
 from cases.catalog.internals import Pixels, alike, unit_of
-from cases.catalog.subject import Subject
+from cases.catalog.subject import Subject, three_sides
 from cases.plan.draws import Draws
 from cases.rules.transfers import mode_fields
 from reference import BlockFormat, PixelFormat, Store, layout
@@ -27,7 +28,7 @@ ModeClasses = tuple[tuple[str, int | str | tuple[str, ...]], ...]
 
 
 class _Shape(NamedTuple):
-    """All that the values depend on. Many subjects have one shape."""
+    """All that the values of the modes depend on. Many subjects have one shape, and share its values."""
 
     width: int
     height: int
@@ -38,10 +39,12 @@ class _Shape(NamedTuple):
 
     @property
     def across(self) -> int:
+        """The width of a block, or 1."""
         return unit_of(self.pixels)[0]
 
     @property
     def down(self) -> int:
+        """The height of a block, or 1."""
         return unit_of(self.pixels)[1]
 
 
@@ -63,24 +66,28 @@ def _longer_rows(pixels: Pixels, width: int) -> range:
     """Row lengths that outgrow the padding which the row would have had anyway."""
     if isinstance(pixels, BlockFormat):
         step = pixels.width
+    elif pixels.is_bitmap:
+        step = 32
     else:
-        step = 32 if pixels.is_bitmap else -(-4 // pixels.pixel_bytes)
+        step = ceil(4 / pixels.pixel_bytes)
     return range(width + step, width + step + 5)
 
 
 @cache
 def _alignments_and_lengths(pixels: Pixels, width: int) -> tuple[tuple[int, int], ...]:
-    """Pairs of which neither gives the same stride without the other."""
+    """Pairs of an alignment and a row length, whose stride needs both."""
     shortest = _longer_rows(pixels, width).start
-    return tuple(
-        (alignment, length)
-        for length in range(shortest, shortest + (32 if _is_bitmap(pixels) else 8))
-        for alignment in moving_alignments(pixels, length)
-        if _stride(pixels, length, alignment) != _stride(pixels, width, alignment)
-    )
+    count = 32 if _is_bitmap(pixels) else 8
+    pairs = []
+    for length in range(shortest, shortest + count):
+        for alignment in moving_alignments(pixels, length):
+            if _stride(pixels, length, alignment) != _stride(pixels, width, alignment):
+                pairs.append((alignment, length))
+    return tuple(pairs)
 
 
 def _padding_alignment(shape: _Shape) -> int:
+    """The initial alignment if that pads the rows, and otherwise the largest."""
     return 4 if _stride(shape.pixels, shape.width, 4) > _stride(shape.pixels, shape.width, 1) else 8
 
 
@@ -88,14 +95,15 @@ def _other_heights(shape: _Shape) -> list[int]:
     taller = [shape.height + extra for extra in (1, shape.down, 2 * shape.down)]
     if shape.dimensions == 2 and shape.height > shape.down:
         # Where it must have no effect, a value on either side of the height might have one.
-        return [*taller, shape.height - shape.down, shape.height - shape.down]
+        # The shorter one is listed twice, so that it is drawn about as often as the taller ones.
+        shorter = shape.height - shape.down
+        return [*taller, shorter, shorter]
     return taller
 
 
 def _small_skips(shape: _Shape) -> list[int]:
-    return [
-        count * shape.across for count in ((1, 3, 5, 7, 9, 11) if _is_bitmap(shape.pixels) else (1, 2, 3))
-    ]
+    counts = (1, 3, 5, 7, 9, 11) if _is_bitmap(shape.pixels) else (1, 2, 3)
+    return [count * shape.across for count in counts]
 
 
 def _pixels_in(shape: _Shape, size: int) -> int:
@@ -140,6 +148,7 @@ ALL_ADDRESSING = {**dict.fromkeys(ADDRESSING, MOVING), "skip_images": "if define
 
 
 def block_modes(block: BlockFormat, fields: Iterable[str] = BLOCK_MODES) -> dict[str, int]:
+    """The values of some block parameters that describe a compressed format."""
     values = dict(zip(BLOCK_MODES, (block.size, block.width, block.height, 1), strict=True))
     return {field: values[field] for field in fields}
 
@@ -147,7 +156,7 @@ def block_modes(block: BlockFormat, fields: Iterable[str] = BLOCK_MODES) -> dict
 def store_for(subject: Subject, classes: ModeClasses, seed: str) -> Store | None:
     """Values for the modes that the API has. None if the subject is too small for one of the classes."""
     direction = subject.entry.family.direction
-    width, height, depth = (*subject.size, 1, 1)[:3]
+    width, height, depth = three_sides(subject.size)
     reads_one_face = direction == "pack" and subject.target.face is not None
     shape = _Shape(width, height, depth, len(subject.size), alike(subject.pixels), reads_one_face)
     return _store(shape, mode_fields(subject.api, direction), classes, seed)
@@ -155,7 +164,8 @@ def store_for(subject: Subject, classes: ModeClasses, seed: str) -> Store | None
 
 @lru_cache(maxsize=16384)
 def _store(shape: _Shape, fields: tuple[str, ...], classes: ModeClasses, seed: str) -> Store | None:
-    draws, wanted = Draws(f"{shape.width} {shape.height} {shape.pixels} {classes} {seed}"), dict(classes)
+    draws = Draws(f"{shape.width} {shape.height} {shape.pixels} {classes} {seed}")
+    wanted = dict(classes)
     values = _block_values(shape, wanted.pop(BLOCKS, None), draws)
     for mode, value in wanted.items():
         if isinstance(value, str):
@@ -174,6 +184,9 @@ def _store(shape: _Shape, fields: tuple[str, ...], classes: ModeClasses, seed: s
 
 
 def _block_values(shape: _Shape, wanted: object, draws: Draws) -> dict[str, int]:
+    """Values for the block parameters that are wanted. Plain pixels must ignore them, so any will do."""
     if isinstance(shape.pixels, BlockFormat):
         return block_modes(shape.pixels, wanted if isinstance(wanted, tuple) else BLOCK_MODES)
-    return {mode: draws.pick((2, 4, 8)) for mode in wanted} if isinstance(wanted, tuple) else {}
+    if isinstance(wanted, tuple):
+        return {mode: draws.pick((2, 4, 8)) for mode in wanted}
+    return {}

@@ -21,6 +21,17 @@ from reference import APIS
 
 LEVELS = ("smoke", "quick", "full", "exhaustive")
 _AFTER_ANY_ID = "\x7f"
+_ANCHORED_TEXT = re.compile(
+    r"""
+    \^(
+        (?:
+            (?:[\w-]|\\\.)  # A plain character or an escaped dot,
+            (?![*?{])       # unless it may be left out.
+        )*
+    )
+    """,
+    re.VERBOSE,
+)
 
 
 class Batch(NamedTuple):
@@ -43,6 +54,8 @@ class Batch(NamedTuple):
 
 @dataclass(frozen=True)
 class Plan:
+    """The cases of a run. It plans a batch only when asked for its ids."""
+
     level: str = "quick"
     apis: tuple[str, ...] = APIS
     case_ids: tuple[str, ...] = ()
@@ -50,13 +63,15 @@ class Plan:
     include: str = ""
     """Regular expressions, one a line. If there are any, an id must match one."""
     fraction: int = 1
+    """Into how many shards the cases are divided."""
     fraction_start: int = 1
+    """Which shard this is, counted from 1."""
     exclude: str = ""
-    """The same, for ids to leave out."""
+    """Regular expressions, one a line, for ids to leave out."""
 
     @property
     def digest(self) -> str:
-        """The same for every shard."""
+        """A hash of what is selected. It is the same for every shard."""
         filters = [sorted(set(text.splitlines())) for text in (self.include, self.exclude)]
         chosen = (self.level, sorted(self.apis), self._sorted_ids, *filters)
         return sha256(repr(chosen).encode()).hexdigest()[:16]
@@ -64,20 +79,24 @@ class Plan:
     @property
     def selection(self) -> str:
         """What narrows or replaces the level, in words; empty if nothing does."""
-        count = len(self.case_ids)
-        parts = (
-            count and f"{count:,} named case{'s' * (count > 1)}",
-            self.include and f"ids matching {' or '.join(self.include.splitlines())}",
-            self.exclude and f"without ids matching {' or '.join(self.exclude.splitlines())}",
-        )
-        return "; ".join(part for part in parts if part)
+        parts = []
+        if len(self.case_ids) == 1:
+            parts.append("1 named case")
+        elif self.case_ids:
+            parts.append(f"{len(self.case_ids):,} named cases")
+        if self.include:
+            parts.append("ids matching " + " or ".join(self.include.splitlines()))
+        if self.exclude:
+            parts.append("without ids matching " + " or ".join(self.exclude.splitlines()))
+        return "; ".join(parts)
 
     def suites(self) -> list[Batch]:
-        """One for each API and entry point."""
+        """A batch for each API and entry point that may have selected cases."""
         prefixes = sorted(f"{api}.{name}." for api in self.apis for name in (*ENTRIES, "state"))
         return [suite for suite in map(Batch, prefixes) if self._has(suite) and self._may_match(suite)]
 
     def batches_of(self, suite: Batch) -> Iterator[Batch]:
+        """The suite itself, or in `exhaustive` a batch for each of its subjects."""
         if self.level != "exhaustive" or self.case_ids or suite.entry == "state":
             yield suite
             return
@@ -93,13 +112,13 @@ class Plan:
         return [(case_id, read_case(case_id)) for case_id in self.ids(batch)]
 
     def ids(self, batch: Batch) -> list[str]:
-        """The ids alone, which take a fraction of the memory."""
+        """The selected ids of a batch, sorted. They take far less memory than their cases."""
         if self.case_ids:
             return self._selected(self._sorted_ids[self._named(batch)], batch)
         return self._selected(self._ids_of_level(batch), batch)
 
     def guarantee_of(self, case: Case) -> str:
-        """What the level has the case for, in words. Empty if it is not planned."""
+        """The words of the first guarantee that asks for the case. Empty if the level lacks it."""
         if isinstance(case, Probe):
             return "each parameter is set and read back" if case in state_tests(self.level, case.api) else ""
         position = planned(self.level, case.api, case.subject.entry, self.apis).get(case.id)
@@ -114,6 +133,7 @@ class Plan:
         return Matcher(self.include.splitlines()), Matcher(self.exclude.splitlines())
 
     def _named(self, batch: Batch) -> slice:
+        """Where the ids of a batch lie in `_sorted_ids`."""
         ids = self._sorted_ids
         return slice(bisect_left(ids, batch.prefix), bisect_left(ids, batch.prefix + _AFTER_ANY_ID))
 
@@ -131,7 +151,8 @@ class Plan:
             ids = filterfalse(excluded.matches, ids)
         # Each batch starts at a shard of its own, or small ones would all fall to the first.
         rotation = self._named(batch).start if self.case_ids else crc32(batch.prefix.encode())
-        return sorted(ids)[(self.fraction_start - 1 - rotation) % self.fraction :: self.fraction]
+        first = (self.fraction_start - 1 - rotation) % self.fraction
+        return sorted(ids)[first :: self.fraction]
 
     def _ids_of_level(self, batch: Batch) -> Iterable[str]:
         if batch.entry == "state":
@@ -143,7 +164,7 @@ class Plan:
         return planned(self.level, batch.api, ENTRIES[batch.entry], self.apis)
 
     def _may_match(self, batch: Batch) -> bool:
-        """False only if every filter is anchored to other text, which spares planning the batch."""
+        """Whether an id of the batch could match `include`. If none could, it need not be planned."""
         prefix = batch.prefix.lower()
         anchors = map(_anchor, self.include.splitlines() or [""])
         return any(prefix.startswith(anchor) or anchor.startswith(prefix) for anchor in anchors)
@@ -151,5 +172,5 @@ class Plan:
 
 def _anchor(source: str) -> str:
     """The text with which every match must begin."""
-    anchored = None if "|" in source else re.match(r"\^((?:(?:[\w-]|\\\.)(?![*?{]))*)", source)
+    anchored = None if "|" in source else _ANCHORED_TEXT.match(source)
     return anchored[1].replace("\\", "").lower() if anchored else ""

@@ -5,7 +5,7 @@ from functools import cache
 from cases.catalog.entries import CLEAR_BUFFER, CLEAR_TEXTURE, Entry
 from cases.catalog.internals import alike, unit_of
 from cases.catalog.pairings import Pairing
-from cases.catalog.subject import Size
+from cases.catalog.subject import Size, round_up
 from cases.catalog.targets import Target
 from cases.plan.draws import Draws
 from reference import BlockFormat, PixelFormat, Store, layout
@@ -24,18 +24,28 @@ _DEPTH = 3
 
 
 def size_for(wanted: Size | str | None, entry: Entry, pairing: Pairing, draws: Draws) -> Size | None:
-    """Three sides, or None if the class cannot be had. At rest, a small size where every mode shows."""
-    if entry.family.surface == "stipple":
-        return None if wanted else _STIPPLE
-    if entry.family in (CLEAR_TEXTURE, CLEAR_BUFFER):
-        return None if wanted else _ONE_PIXEL
+    """Three sides for a class of size, or None if the command or the format cannot have that class."""
+    if fixed := _fixed_size(entry):
+        return None if wanted else fixed
+    if not wanted:
+        return _size_at_rest(pairing, draws)
     if isinstance(wanted, tuple):
         return wanted
-    pixels, block = pairing.pixels, pairing.internal.native
-    if isinstance(block, BlockFormat) and (wanted or pixels is block):
-        return _in_blocks(block, draws, BLOCK_FITS[wanted or "whole blocks"])
-    if wanted:
-        return None
+    block = pairing.internal.native
+    return _in_blocks(block, draws, BLOCK_FITS[wanted]) if isinstance(block, BlockFormat) else None
+
+
+def _fixed_size(entry: Entry) -> Size | None:
+    if entry.family.surface == "stipple":
+        return _STIPPLE
+    return _ONE_PIXEL if entry.family in (CLEAR_TEXTURE, CLEAR_BUFFER) else None
+
+
+def _size_at_rest(pairing: Pairing, draws: Draws) -> Size:
+    """A small size at which every mode shows."""
+    pixels = pairing.pixels
+    if isinstance(pixels, BlockFormat):
+        return _in_blocks(pixels, draws, partial_sides="")
     if pairing.internal.is_encoded:
         # Only whole blocks of an encoder's output are compared.
         return draws.pick((11, 17)), draws.pick((5, 12)), _DEPTH
@@ -43,7 +53,8 @@ def size_for(wanted: Size | str | None, entry: Entry, pairing: Pairing, draws: D
 
 
 def _in_blocks(block: BlockFormat, draws: Draws, partial_sides: str) -> Size:
-    width, height = draws.pick((3, 5) if block.width == 4 else (3,)) * block.width, 3 * block.height
+    columns = draws.pick((3, 5)) if block.width == 4 else 3
+    width, height = columns * block.width, 3 * block.height
     if "width" in partial_sides:
         width -= draws.pick((1, 2, 3))
     if "height" in partial_sides:
@@ -72,7 +83,7 @@ def fitted(size: Size, entry: Entry, target: Target, pairing: Pairing, place: st
     elif target.is_cube and isinstance(pairing.pixels, PixelFormat):
         # A face is square, so a region inside it cannot end with the texture on both sides.
         across, down = unit_of(pairing.internal.native)
-        width, height = width + -width % across, height + -height % down
+        width, height = round_up(width, across), round_up(height, down)
     if entry.family.copies:
         depth = 1
     return (width, height, depth)[: target.dimensions]

@@ -10,7 +10,10 @@ from cases.catalog.subject import Subject
 
 
 class CommandKind(NamedTuple):
-    """A kind of command in one API. Each is planned by itself."""
+    """The commands of one family in one API, either those that define storage or the others.
+
+    Each kind is planned by itself.
+    """
 
     api: str
     family: Family
@@ -22,7 +25,7 @@ class CommandKind(NamedTuple):
 
     @property
     def entries(self) -> tuple[Entry, ...]:
-        """The simplest comes first."""
+        """Its commands, the simplest first."""
         return _entries(self)
 
 
@@ -37,10 +40,15 @@ class Choice:
     """One class of value of a dimension."""
 
     name: str
+    """It seeds the draws, so a new name gives other cases."""
     settings: Mapping[str, Any]
     """What it asks of `building.build`. Two choices that set one key differently exclude each other."""
     suits: Callable[[Subject], bool] | None = None
     """What a subject must be for the class to mean anything, beyond being legal."""
+
+
+Choices = tuple[Choice, ...]
+"""The classes of one case."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +56,7 @@ class Dimension:
     """A way in which cases differ. Where a case has none of its classes, it is at rest."""
 
     classes: Callable[[CommandKind], Iterable[Choice]]
-    """Those that a kind of command cannot have are dropped later."""
+    """Its classes for a kind of command. `Space` drops those that no case of the kind can have."""
 
 
 def listing(*choices: Choice) -> Dimension:
@@ -65,12 +73,15 @@ class Guarantee(NamedTuple):
     """Every legal tuple of `each` occurs with every legal tuple of `meets`. Other dimensions are at rest."""
 
     words: str
+    """The promise, as the manual lists it and `pixelstore show` prints it."""
     each: tuple[Dimension, ...]
     meets: tuple[Dimension, ...] = ()
+    """Crossed with `each`. The cases of one tuple of `each` share their draws, and so their textures."""
     drawn: tuple[Dimension, ...] = ()
     """These get a class by a draw, which is seeded by the tuple of `each`."""
     at_a_time: int = 0
-    """If set, the tuples are those of any so many dimensions of `each`, and a case holds many of them."""
+    """2 or 3 to ask only for every pair or triple among `each`, many of which then share a case."""
     where: Callable[[CommandKind], bool] | None = None
+    """The kinds of command for which it holds, if not all."""
     in_every_api: bool = False
-    """If not, an API leaves to its sibling the tuples that both have."""
+    """If not, gl-compat skips the tuples that gl-core has when both are run, and gles2 those of gles3."""
