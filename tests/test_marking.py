@@ -4,6 +4,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from tests import support
 from tests.cli.commands import mixed_run, rows
 from tests.marking import needs_a_driver
 from tests.support import virtual_display
@@ -22,6 +23,14 @@ def _through_a_class():
     _Screens()
 
 
+def _through_a_module():
+    support.require_tool("cc")
+
+
+def _with_a_plain_module():
+    support.headless_environment()
+
+
 def _with_a_plain_helper(path):
     rows(path)
 
@@ -36,7 +45,9 @@ def _item(function, *fixtures):
     [
         (_item(_through_cached_helpers), True),
         (_item(_with_a_plain_helper, _through_a_class), True),
+        (_item(_through_a_module), True),
         (_item(_with_a_plain_helper), False),
+        (_item(_with_a_plain_module), False),
     ],
 )
 def test_the_mark_follows_helpers_and_fixtures(item, is_marked):
