@@ -34,7 +34,8 @@ def test_no_byte_recurs_within_a_hundred():
 def test_neighbouring_bytes_differ_and_no_element_is_a_prefill(type_name):
     pixels = pixel_format("RED", type_name)
     data, prefill = (
-        as_array(pool(value_mask_for(pixels), is_prefill).take(9, 16_000)) for is_prefill in (False, True)
+        as_array(pool(value_mask_for(pixels), prefill=is_prefill).take(9, 16_000))
+        for is_prefill in (False, True)
     )
     elements = f"u{pixels.type.size}"
     assert (data[1:] != data[:-1]).all()
@@ -45,13 +46,13 @@ def test_neighbouring_bytes_differ_and_no_element_is_a_prefill(type_name):
 @pytest.mark.parametrize("pixels", FLOATS, ids=str)
 @pytest.mark.parametrize("is_prefill", [False, True])
 def test_floats_are_normal_and_below_one(pixels, is_prefill):
-    values = decode(pool(value_mask_for(pixels), is_prefill).take(3, 4800), pixels)[:, 0]
+    values = decode(pool(value_mask_for(pixels), prefill=is_prefill).take(3, 4800), pixels)[:, 0]
     assert 0.1 < values.min() < values.max() < 1
 
 
 def test_swapped_data_is_valid_once_swapped():
     mask = value_mask_for(pixel_format("RED", "FLOAT"))
-    swapped, plain = pool(mask, False, 4).take(7, 64), pool(mask).take(7, 64)
+    swapped, plain = pool(mask, swap_size=4).take(7, 64), pool(mask).take(7, 64)
     assert struct.unpack(">16I", swapped) == struct.unpack("<16I", plain)
 
 

@@ -1,3 +1,5 @@
+"""Reading and writing case ids."""
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -11,6 +13,12 @@ EXAMPLE = "gl-core.TexSubImage3D.2darray.rgb8.rgb-ubyte.3x2x2-inset-level1.buffe
 def test_planned_ids_say_everything_about_their_cases(quick):
     for case_id, case in quick[::23]:
         assert parse_case(case_id) == read_case(case_id) == case
+
+
+def test_so_do_those_of_smoke(smoke):
+    for case_id, case in smoke.items():
+        assert parse_case(case_id) == case
+        assert case.id == case_id
 
 
 def test_an_id_reads_as_it_looks():

@@ -1,3 +1,6 @@
+"""Matching users' regular expressions against ids."""
+
+import pickle
 import re
 
 import pytest
@@ -20,9 +23,17 @@ SOURCES = st.builds(
 @settings(max_examples=200)
 @given(st.lists(SOURCES, max_size=8), st.lists(st.text("aAb1.-", max_size=4), max_size=8), st.booleans())
 def test_a_matcher_agrees_with_python(sources, texts, ignore_case):
-    matcher = Matcher(sources, ignore_case)
+    matcher = Matcher(sources, ignore_case=ignore_case)
+    flags = re.IGNORECASE if ignore_case else re.NOFLAG
     for text in texts:
-        assert matcher.matches(text) == any(re.search(one, text, re.I * ignore_case) for one in sources)
+        assert matcher.matches(text) == any(re.search(one, text, flags) for one in sources)
+
+
+def test_a_matcher_that_has_been_used_can_be_sent_to_a_worker():
+    matcher = Matcher(["^a", "B"], ignore_case=False)
+    assert matcher.matches("a")
+    sent = pickle.loads(pickle.dumps(matcher))
+    assert list(filter(sent.matches, ["a", "A", "b", "B"])) == ["a", "B"]
 
 
 def test_a_longer_literal_does_not_hide_a_shorter_one():

@@ -1,3 +1,5 @@
+"""The words that a user may type for a format, a command or a parameter."""
+
 import pytest
 
 from cases.catalog import lookup

@@ -8,17 +8,18 @@ from itertools import combinations, product
 
 import pytest
 
+from cases.catalog.entries import ENTRIES
 from cases.catalog.internals import INTERNALS
 from cases.catalog.memories import MEMORIES
 from cases.catalog.sequences import SEQUENCES
 from cases.catalog.states import STATES
-from cases.catalog.surfaces import SURFACE_CHOICES
+from cases.catalog.targets import TARGETS
 from cases.ids import parse_case
 from cases.plan import Batch, Plan
 from cases.rules.transfers import transfer_problem
 from reference import BlockFormat
 
-# For each kind of command, a plain case of each dimensionality, and its other commands.
+# For each kind of command, a plain case or two. Its other commands and targets are put into the first.
 KINDS = {
     "image": ("TexImage2D.2d.rgba8.rgba-ubyte.12x12", "TexImage3D.2darray.rgba8.rgba-ubyte.12x12x3"),
     "sub-image": ("TexSubImage2D.2d.rgba8.rgba-ubyte.12x12", "TexSubImage3D.3d.rgba8.rgba-ubyte.12x12x3"),
@@ -67,15 +68,26 @@ MODES = {
     "skip_images": 1,
 }
 SWITCHES = ("swap_bytes", "lsb_first", "invert", "reverse_rows")
-SIDES = {"one pixel": 1, "powers of two": 16}
+SIDES = {"one pixel": 1, "powers of two": 16, "other sides": 12}
+TARGET_NAMES = ("1d", "2d", "rect", "1darray", "face0", "3d", "2darray", "cubearray", "cube")
+SURFACES = """
+window multisampled windowdepth renderbuffer renderbuffer-flipped resolving secondbuffer slice layer face wide
+widest tall split besidewindow view view-recast eglimage shared unwritten resized reformatted incomplete
+border null nowidth noheight nodepth extremes mipmapped mipmapped-belowbase mipmapped-atbase window-split
+multisampled-split renderbuffer-wide renderbuffer-besidewindow unwritten-mipmapped resized-mipmapped
+reformatted-mipmapped
+"""
+FORBIDDEN = {(("target", name), ("format", "S3TC")) for name in ("cube", "cubearray")}
+"""An id may name these pairs, but the S3TC extension forbids them, so no level need have them."""
+COSTLY_SEQUENCES = ("across-context", "across-mipmaps")
 
 
 def classes_of(case):
-    """Each as a dimension and a value."""
+    """The classes of a case, each as a dimension and a value."""
     subject, native = case.subject, case.subject.internal.native
     found = {
         ("command", subject.entry.name),
-        ("target", subject.target.name),
+        ("target", subject.target.kind),
         ("format", native.family if isinstance(native, BlockFormat) else subject.internal.name),
         ("place", subject.place),
         ("level", min(subject.level, 1)),
@@ -88,10 +100,13 @@ def classes_of(case):
         *(("state", name) for name in case.state),
         *((mode, True) for mode in case.store.changed()),
     }
-    if subject.size[:2] == (1, 1):
+    sides = subject.size[:2]
+    if max(sides) == 1:
         found.add(("size", "one pixel"))
-    elif all(side > 1 and side.bit_count() == 1 for side in subject.size[:2]):
+    elif all(side > 1 and side.bit_count() == 1 for side in sides):
         found.add(("size", "powers of two"))
+    elif any(side.bit_count() > 1 for side in sides):
+        found.add(("size", "other sides"))
     return found
 
 
@@ -100,25 +115,44 @@ def _least_offset(subject):
 
 
 def having(case, dimension, value):
-    subject = case.subject
-    if dimension == "format":
-        internal = INTERNALS[FAMILIES.get(value, value)]
-        keeps_pixels = value in FAMILIES and not subject.entry.family.compressed
-        pixels = subject.pixels if keeps_pixels else internal.native
-        return case._replace(subject=subject._replace(internal=internal, pixels=pixels))
-    if dimension == "size":
-        return case._replace(
-            subject=subject._replace(size=(SIDES[value], SIDES[value], 1)[: len(subject.size)])
-        )
-    if dimension in subject._fields:
-        return case._replace(subject=subject._replace(**{dimension: value}))
+    """The case with one more class."""
+    if dimension in ("format", "size", *case.subject._fields):
+        return case._replace(subject=_subject_having(case.subject, dimension, value))
     if dimension in case.store._fields:
         return case._replace(store=case.store.updated(**{dimension: MODES.get(dimension, True)}))
     if dimension == "offset":
-        return case._replace(shift=_least_offset(subject))
+        return case._replace(shift=_least_offset(case.subject))
     if dimension == "memory":
         return case._replace(memory=MEMORIES[value])
-    return case._replace(**{dimension: (value,) if dimension == "state" else value})
+    if dimension == "state":
+        return case._replace(state=(value,))
+    return case._replace(**{dimension: value})
+
+
+def _subject_having(subject, dimension, value):
+    if dimension == "format":
+        internal = INTERNALS[FAMILIES.get(value, value)]
+        keeps_pixels = value in FAMILIES and not subject.entry.family.compressed
+        return subject._replace(internal=internal, pixels=subject.pixels if keeps_pixels else internal.native)
+    if dimension == "size":
+        return subject._replace(size=(SIDES[value], SIDES[value], 1)[: len(subject.size)])
+    return subject._replace(**{dimension: value})
+
+
+def is_same_kind(entry, other):
+    return entry.family is other.family and entry.defines_storage == other.defines_storage
+
+
+def on_each_command_and_target(plain):
+    """The legal cases that differ from a plain one in their command and target."""
+    subject = plain.subject
+    entries = [row for row in ENTRIES.values() if is_same_kind(row, subject.entry) and not row.is_alias]
+    for entry, name in product(entries, TARGET_NAMES):
+        target = TARGETS[name]
+        size = (12, 12, 6)[: target.dimensions]
+        case = plain._replace(subject=subject._replace(entry=entry, target=target, size=size))
+        if not transfer_problem(case):
+            yield case
 
 
 DIMENSIONS = {
@@ -127,12 +161,12 @@ DIMENSIONS = {
     "place": ("whole", "inset", "left", "top"),
     "level": (0, 1),
     "immutable": (False, True),
-    "surface": SURFACE_CHOICES,
+    "surface": [tuple(options.split("-")) for options in SURFACES.split()],
     "memory": tuple(MEMORIES),
     "offset": (True,),
     "calm": (True,),
     "state": tuple(STATES),
-    "sequence": tuple(name for name, row in SEQUENCES.items() if not row.is_costly),
+    "sequence": tuple(name for name in SEQUENCES if name not in COSTLY_SEQUENCES),
     **dict.fromkeys((*MODES, *SWITCHES), (True,)),
 }
 
@@ -144,7 +178,8 @@ def is_legal(plain, classes):
     return not transfer_problem(case)
 
 
-def legal_tuples(plain, size, dimensions=DIMENSIONS):
+def legal_tuples(plain, size, dimensions):
+    """Every tuple of so many classes that is legal in a plain case."""
     rows = [
         [(name, value) for value in values if is_legal(plain, [(name, value)])]
         for name, values in dimensions.items()
@@ -154,6 +189,7 @@ def legal_tuples(plain, size, dimensions=DIMENSIONS):
 
 
 def lacking(wanted, cases):
+    """The wanted tuples that no case has."""
     having_class = defaultdict(set)
     for index, case in enumerate(cases):
         for one in classes_of(case):
@@ -179,24 +215,18 @@ def test_quick_has_every_legal_pair(transfers, api, ids):
     if ids is RASTER:
         # Its classes of format are those of the pixels, as applications draw to few internal formats.
         dimensions = DIMENSIONS | {"format": ("RGBA8", "RGBA32F", "DEPTH_COMPONENT16", "DEPTH24_STENCIL8")}
-    wanted = list(legal_tuples(plain_cases[0], 2, dimensions))
-    for plain in plain_cases:
+    wanted = set(legal_tuples(plain_cases[0], 2, dimensions))
+    for plain in {*plain_cases, *on_each_command_and_target(plain_cases[0])}:
+        command, target = ("command", plain.subject.entry.name), ("target", plain.subject.target.kind)
+        wanted.add((command, target))
         for (one,) in legal_tuples(plain, 1, dimensions):
-            wanted += [
-                (("command", plain.subject.entry.name), one),
-                (("target", plain.subject.target.name), one),
-            ]
-    of_kind = [
-        case
-        for case in transfers
-        if case.api == api
-        and (case.subject.entry.family, case.subject.entry.defines_storage)
-        == (first.family, first.defines_storage)
-    ]
+            wanted |= {(command, one), (target, one)}
+    of_kind = [case for case in transfers if case.api == api and is_same_kind(case.subject.entry, first)]
     assert len(wanted) > 1500
-    assert lacking(wanted, of_kind) == []
+    assert set(lacking(wanted, of_kind)) <= FORBIDDEN
 
 
+@pytest.mark.slow
 def test_full_has_every_legal_triple():
     plain = parse_case("gl-compat.PolygonStipple.2d.rgba8.color_index-bitmap.32x32.client")
     dimensions = {

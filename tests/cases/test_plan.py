@@ -2,14 +2,15 @@
 
 from collections import defaultdict
 from functools import cache
-from itertools import combinations, islice
+from itertools import combinations, islice, product
 from math import prod
+from typing import NamedTuple
 
 import pytest
 
 from cases.case import Probe, Transfer
-from cases.catalog.entries import ENTRIES
-from cases.catalog.internals import INTERNALS, alike, holds_exactly
+from cases.catalog.entries import ENTRIES, Entry
+from cases.catalog.internals import INTERNALS, Pixels, alike, holds_exactly
 from cases.catalog.memories import MEMORIES
 from cases.catalog.pairings import pairings
 from cases.catalog.subject import PLACES
@@ -22,7 +23,7 @@ from cases.rules.transfers import mode_fields, takes_memory, targets_for
 from cases.scripts.obligations import ambiguity, refusal
 from reference import APIS, BLOCK_FORMATS, PIXEL_FORMATS, BlockFormat, Store, pixel_format
 from reference.parameters import ALIGNMENTS, BLOCK_MODES
-from tests.cases.value_classes import value_classes
+from tests.cases.value_classes import relation, value_classes
 from tests.support import ROOT
 
 CLASSIC_ENTRIES = ("TexImage2D", "TexSubImage2D", "TexSubImage3D", "GetTexImage", "ReadPixels", "DrawPixels")
@@ -60,19 +61,25 @@ def modes_that_move(size, pixels, store):
 
 
 def modes_that_can_move(api, entry, pixels, targets):
+    """Those that have an effect at some value, on one of the targets."""
     modes = {"row_length", "skip_pixels"}
     layered = any(target.dimensions == 3 for target in targets)
     if layered:
         modes |= {"image_height", "skip_images"}
     if isinstance(pixels, BlockFormat):
-        modes |= {"block_width", "block_size"} | ({"block_depth"} if layered else set())
+        modes |= {"block_width", "block_size"}
+        if layered:
+            modes.add("block_depth")
         if any(target.dimensions > 1 for target in targets):
             modes |= {"skip_rows", "block_height"}
     else:
-        modes |= {"skip_rows", "invert", "reverse_rows"}
-        modes |= {"alignment"} if pixels.pixel_bytes % 8 else set()
-        modes |= {"swap_bytes"} if pixels.type.size > 1 else set()
-        modes |= {"lsb_first"} if pixels.is_bitmap else set()
+        modes |= {"skip_rows", "reverse_rows"}
+        # The inversion of a bitmap is ambiguous.
+        modes.add("lsb_first" if pixels.is_bitmap else "invert")
+        if pixels.pixel_bytes % 8:
+            modes.add("alignment")
+        if pixels.type.size > 1:
+            modes.add("swap_bytes")
     return modes & set(mode_fields(api, entry.family.direction))
 
 
@@ -92,6 +99,7 @@ def judged(cases):
 
 
 def modes_met(cases, key):
+    """For each key, the modes that move an address in some case that can fail."""
     met = defaultdict(set)
     for case in judged(cases):
         moving = modes_that_move(case.subject.size, alike(case.subject.pixels), case.store)
@@ -102,8 +110,17 @@ def modes_met(cases, key):
     return met
 
 
+class Cell(NamedTuple):
+    """One combination that the plan must bring together with the modes."""
+
+    api: str
+    entry: Entry
+    pixels: Pixels
+    is_buffer: bool
+
+
 def cells(apis=APIS):
-    """Each API, entry point, client format and kind of memory, with the modes that can move it."""
+    """Each legal cell, with the modes that can move its addresses."""
     for api, entry in ENTRIES_BY_API:
         # ES ignores the modes for compressed data, and no compressed format allows a 1D texture.
         is_inert = entry.family.compressed and (api.startswith("gles") or entry.targets == "1d")
@@ -112,17 +129,17 @@ def cells(apis=APIS):
         for internal, pixels in pairings(api, entry):
             targets = targets_for(api, entry, internal)
             wanted = modes_that_can_move(api, entry, pixels, targets) if targets else set()
-            wanted -= {"invert"} if getattr(pixels, "is_bitmap", False) else set()
             for memory in ("client", "buffer"):
                 if wanted and takes_memory(api, entry, MEMORIES[memory]):
-                    yield (api, entry, pixels, memory == "buffer"), wanted
+                    yield Cell(api, entry, pixels, is_buffer=memory == "buffer"), wanted
 
 
 def cell_of(case):
-    return case.api, case.subject.entry, case.subject.pixels, case.memory.is_buffer
+    return Cell(case.api, case.subject.entry, case.subject.pixels, case.memory.is_buffer)
 
 
 def assert_none_lacking(lacks):
+    """Takes pairs of a cell and what it lacks, and shows a few of those that lack anything."""
     lacking = [(str(cell), rest) for cell, rest in lacks if rest]
     assert not lacking, f"{len(lacking)} cells lack something, such as {lacking[:: len(lacking) // 6 + 1]}"
 
@@ -134,8 +151,8 @@ def test_in_an_api_alone_every_entry_format_and_memory_meets_every_mode_at_a_val
     assert_none_lacking((cell, wanted - met[cell]) for cell, wanted in cells())
 
 
-def views_of(cell):
-    """A classic entry point answers for each client format, and another for each format and type apart."""
+def parts_of(cell):
+    """What a cell counts for: itself on a classic entry point, or else its format and its type apart."""
     api, entry, pixels, is_buffer = cell
     if entry.name in CLASSIC_ENTRIES:
         return [cell]
@@ -147,10 +164,10 @@ def test_in_an_api_alone_they_also_meet_each_mode_with_the_others_at_rest(lone_a
     alone = (case for case in lone_api_transfers if len(case.store.changed().keys() - set(BLOCK_MODES)) == 1)
     met, common = defaultdict(set), {}
     for cell, modes in modes_met(alone, cell_of).items():
-        for view in views_of(cell):
+        for view in parts_of(cell):
             met[view] |= modes
     for cell, wanted in cells():
-        for view in views_of(cell):
+        for view in parts_of(cell):
             common[view] = common.get(view, wanted) & wanted
     # One row has no stride, so in 1D those modes show only through skipped rows.
     moot = {"1d": {"alignment", "row_length"}}
@@ -165,25 +182,31 @@ def test_beside_its_sibling_an_api_keeps_what_only_it_has_and_a_sample_of_the_re
     siblings = {"gl-compat": "gl-core", "gles2": "gles3"}
     assert {case.api for case in set(lone_api_transfers).difference(transfers)} == set(siblings)
 
-    def only_here(api, entry, pixels, _):
-        sibling = siblings[api]
-        return entry.needs.on(sibling) is None or all(
-            row.pixels is not pixels for row in pairings(sibling, entry)
-        )
+    def is_only_here(cell):
+        sibling = siblings[cell.api]
+        if cell.entry.needs.on(sibling) is None:
+            return True
+        return all(row.pixels is not cell.pixels for row in pairings(sibling, cell.entry))
 
     moved = modes_met((case for case in transfers if case.api in siblings), cell_of)
-    assert_none_lacking((cell, wanted - moved[cell]) for cell, wanted in cells(siblings) if only_here(*cell))
+    assert_none_lacking(
+        (cell, wanted - moved[cell]) for cell, wanted in cells(siblings) if is_only_here(cell)
+    )
 
-    def sampled(api, entry, pixels, _):
-        parts = (pixels.format, pixels.type) if entry.name in CLASSIC_ENTRIES else ()
-        return [(api, entry, part) for part in (*parts, *[pixels] * (pixels in EVERYDAY))]
+    def sampled(cell):
+        parts = []
+        if cell.entry.name in CLASSIC_ENTRIES:
+            parts += [cell.pixels.format, cell.pixels.type]
+        if cell.pixels in EVERYDAY:
+            parts.append(cell.pixels)
+        return [(cell.api, cell.entry, part) for part in parts]
 
-    met = {view for case in transfers for view in sampled(*cell_of(case))}
-    assert_none_lacking((view, view not in met) for cell, _ in cells(siblings) for view in sampled(*cell))
+    met = {part for cell in set(map(cell_of, transfers)) for part in sampled(cell)}
+    assert_none_lacking((part, part not in met) for cell, _ in cells(siblings) for part in sampled(cell))
 
 
 def wanted_classes(api, entry):
-    wanted = {f"{mode}-{relation}" for mode in ("row_length", "image_height") for relation in RELATIONS}
+    wanted = {f"{mode}-{word}" for mode in ("row_length", "image_height") for word in RELATIONS}
     wanted |= {f"alignment-{alignment}" for alignment in ALIGNMENTS}
     wanted |= {"skip_pixels-above", "skip_rows-above", "skip_images-above"}
     fields = mode_fields(api, entry.family.direction)
@@ -201,26 +224,26 @@ def test_every_class_of_value_meets_every_entry_and_memory_and_passes_through_bl
             is_converted = subject.internal.is_encoded and not subject.entry.family.compressed
             cell = (case.api, subject.entry, len(subject.size), case.memory.is_buffer, is_converted)
             met[cell] |= value_classes(subject.size, case.store)
-    assert {cell[0] for cell in met} == set(APIS)
-    assert {cell[1].family.direction for cell in met if cell[4]} == {"pack", "unpack"}
-    assert_none_lacking((cell, wanted_classes(*cell[:2]) - words) for cell, words in met.items())
+    assert {api for api, *_ in met} == set(APIS)
+    assert {entry.family.direction for _, entry, *_, is_converted in met if is_converted} == {
+        "pack",
+        "unpack",
+    }
+    assert_none_lacking(
+        ((api, entry, *rest), wanted_classes(api, entry) - words)
+        for (api, entry, *rest), words in met.items()
+    )
 
 
 def test_a_length_equal_to_the_width_meets_padding_on_every_entry_and_size_of_pixel(lone_api_transfers):
-    def key(case):
-        return *cell_of(case)[:2], alike(case.subject.pixels), case.memory.is_buffer
+    def by_size(cell):
+        return cell._replace(pixels=alike(cell.pixels))
 
     equal = (case for case in judged(lone_api_transfers) if case.store.row_length == case.subject.size[0])
     layouts = ((case, transfer_layout(case.subject, case.store)) for case in equal)
-    met = {key(case) for case, image in layouts if image.row_stride > image.row_bytes}
-    wanted = {(*cell[:2], alike(cell[2]), cell[3]) for cell, modes in cells() if "alignment" in modes}
-    assert_none_lacking((cell, cell[1].family.surface != "stipple") for cell in wanted - met)
-
-
-@pytest.fixture(scope="module")
-def smoke():
-    plan = Plan("smoke")
-    return dict(row for batch in plan.batches() for row in plan.cases(batch))
+    met = {by_size(cell_of(case)) for case, image in layouts if image.row_stride > image.row_bytes}
+    wanted = {by_size(cell) for cell, modes in cells() if "alignment" in modes}
+    assert_none_lacking((cell, cell.entry.family.surface != "stipple") for cell in wanted - met)
 
 
 def test_smoke_is_a_small_part_of_quick(smoke, quick):
@@ -263,9 +286,11 @@ def test_in_smoke_each_entry_format_class_and_memory_meets_each_mode(smoke):
 
 
 def combinations_met(cases, count):
+    """For each API, entry point and kind of target, the sets of so many modes that are set together."""
     met = defaultdict(set)
-    for key, store in {((c.api, c.subject.entry, c.subject.target.kind), c.store) for c in cases}:
-        met[key].update(combinations(sorted(store.changed()), count))
+    distinct = {(case.api, case.subject.entry, case.subject.target.kind, case.store) for case in cases}
+    for api, entry, target, store in distinct:
+        met[api, entry, target].update(combinations(sorted(store.changed()), count))
     return met
 
 
@@ -273,12 +298,12 @@ def test_every_pair_of_modes_meets_on_every_entry_and_target(transfers):
     met = combinations_met(transfers, 2)
     for api, entry in ENTRIES_BY_API:
         wanted = set(combinations(sorted(mode_fields(api, entry.family.direction)), 2))
-        for kind in {
-            t.kind for internal, _ in pairings(api, entry) for t in targets_for(api, entry, internal)
-        }:
+        targets = {one for row in pairings(api, entry) for one in targets_for(api, entry, row.internal)}
+        for kind in {target.kind for target in targets}:
             assert not wanted - met[api, entry, kind], (api, entry.name, kind)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "prefix", ["gl-compat.PolygonStipple.", "gl-compat.GetPolygonStipple.", "gles2.ReadPixels."]
 )
@@ -307,9 +332,8 @@ def test_quick_reaches_every_row_of_the_catalog(quick, transfers):
     assert {subject.internal for subject in subjects} == set(INTERNALS.values())
     assert {subject.pixels for subject in subjects} == {*PIXEL_FORMATS.values(), *BLOCK_FORMATS.values()}
     assert {subject.place for subject in subjects} == set(PLACES)
-    assert {(subject.level > 0, subject.immutable) for subject in subjects} == {
-        (a, b) for a in (0, 1) for b in (0, 1)
-    }
+    storages = {(subject.level > 0, subject.immutable) for subject in subjects}
+    assert storages == set(product((False, True), repeat=2))
     assert {holds_exactly(subject.internal, subject.pixels) for subject in subjects} == {True, False}
     assert any(subject.listed for subject in subjects)
     assert {case.memory for case in transfers} == set(MEMORIES.values())
@@ -317,29 +341,14 @@ def test_quick_reaches_every_row_of_the_catalog(quick, transfers):
 
 
 def test_quick_reaches_the_boundaries(transfers):
-    def relation(value, length):
-        return (
-            "unset" if not value else "below" if value < length else "equal" if value == length else "above"
-        )
-
     volumes = [case for case in transfers if len(case.subject.size) == 3]
     relations = {
         (relation(c.store.row_length, c.subject.size[0]), relation(c.store.image_height, c.subject.size[1]))
         for c in volumes
     }
     assert len(relations) == 16
-    assert {case.subject.size[0] for case in transfers} >= {
-        *range(1, 10),
-        15,
-        16,
-        17,
-        31,
-        32,
-        33,
-        64,
-        129,
-        1025,
-    }
+    widths = {*range(1, 10), 15, 16, 17, 31, 32, 33, 64, 129, 1025}
+    assert {case.subject.size[0] for case in transfers} >= widths
     bitmaps = [case for case in transfers if getattr(case.subject.pixels, "is_bitmap", False)]
     assert {case.store.skip_pixels for case in bitmaps} >= {1, 7, 8, 9, 16}
     huge = {
@@ -358,10 +367,8 @@ def test_quick_reaches_the_boundaries(transfers):
 
 def test_shards_partition_a_batch():
     batch = Batch("gles3.TexImage2D.")
-    shards = [[case_id for case_id, _ in Plan(fraction=3, fraction_start=k).cases(batch)] for k in (1, 2, 3)]
-    assert sorted(case_id for shard in shards for case_id in shard) == [
-        case_id for case_id, _ in Plan().cases(batch)
-    ]
+    shards = [Plan("smoke", fraction=3, fraction_start=start).ids(batch) for start in (1, 2, 3)]
+    assert sorted(case_id for shard in shards for case_id in shard) == Plan("smoke").ids(batch) != []
     assert max(map(len, shards)) - min(map(len, shards)) <= 1
 
 
@@ -370,15 +377,15 @@ def planned(plan):
 
 
 def test_filters_add_up_and_exclusion_wins():
-    parts = (r"^gles2\.ReadPixels", r"^gles2\.state\.initial")
-    both = planned(Plan(include="\n".join(parts)))
-    assert both == [*planned(Plan(include=parts[0])), "gles2.state.initial"]
-    rest = planned(Plan(include="\n".join(parts), exclude="ALIGN\nstate"))
+    parts = (r"^gles3\.ReadPixels", r"^gles3\.state\.initial")
+    both = planned(Plan("smoke", include="\n".join(parts)))
+    assert both == [*planned(Plan("smoke", include=parts[0])), "gles3.state.initial"]
+    rest = planned(Plan("smoke", include="\n".join(parts), exclude="ALIGN\nstate"))
     assert rest == [case_id for case_id in both[:-1] if "align" not in case_id] != []
 
 
 def test_shards_share_out_named_cases_evenly():
-    ids = planned(Plan("smoke", ("gles2",)))
+    ids = planned(Plan("smoke", include="^gles2"))
     shards = [planned(Plan(case_ids=tuple(ids[::-1]), fraction=7, fraction_start=k)) for k in range(1, 8)]
     assert shards == [ids[start::7] for start in range(7)]
 

@@ -20,6 +20,7 @@ from reports.reproducer.symbols import Declarations
 from tests.cases.test_shrinking import shrunk
 
 NAMES = (*STATES, *SEQUENCES)
+CHEAP = [name for name in NAMES if name not in ("across-context", "across-mipmaps")]
 CLASSIC = ("TexImage2D", "TexSubImage2D", "TexSubImage3D", "GetTexImage", "ReadPixels", "DrawPixels")
 OLDEST = {"gl-core": Profile("gl-core", (3, 3)), "gles3": Profile("gles3", (3, 0))}
 USUAL = {
@@ -36,7 +37,10 @@ def names_of(case):
 
 
 def having(case, name):
-    return case._replace(state=(name,) * (name in STATES), sequence=name * (name in SEQUENCES))
+    """The case with only this state or sequence."""
+    if name in STATES:
+        return case._replace(state=(name,), sequence="")
+    return case._replace(state=(), sequence=name)
 
 
 @pytest.fixture(scope="module")
@@ -68,8 +72,7 @@ def test_each_meets_every_entry_point(planned, api):
     cases = [case for case in planned if case.api == api]
     entries = {row for row in ENTRIES.values() if row.needs.on(api) is not None and not row.is_alias}
     assert {case.subject.entry for case in cases} == entries
-    cheap = [name for name in NAMES if name in STATES or not SEQUENCES[name].is_costly]
-    assert missing(cases, lambda case: case.subject.entry.name, cheap) == set()
+    assert missing(cases, lambda case: case.subject.entry.name, CHEAP) == set()
     colours = [case for case in cases if case.subject.internal.aspect == "colour"]
     assert missing(colours, lambda case: (case.subject.entry.name, case.memory.name), USUAL) == set()
 
@@ -95,23 +98,20 @@ def test_classic_entry_points_run_each_on_their_fast_paths(planned):
     def key(case):
         return case.api, case.subject.entry.name, str(case.subject.pixels), case.memory.name
 
-    classic = [
-        case
-        for case in planned
-        if case.subject.entry.name in CLASSIC
-        and case.api in (("gl-compat",) if case.subject.entry.name == "DrawPixels" else ("gl-core", "gles3"))
-    ]
+    def is_classic(case):
+        name = case.subject.entry.name
+        apis = ("gl-compat",) if name == "DrawPixels" else ("gl-core", "gles3")
+        return name in CLASSIC and case.api in apis
+
+    classic = list(filter(is_classic, planned))
+    rewrites = [name for name in CHEAP if name.startswith(("again-new", "then"))]
     rgba = [case for case in classic if ".rgba8.rgba-ubyte." in case.id]
-    cheap = [name for name in NAMES if name in STATES or not SEQUENCES[name].is_costly]
-    assert missing(rgba, key, set(cheap) - (STATES.keys() - USUAL)) == set()
+    assert missing(rgba, key, set(CHEAP) - (STATES.keys() - USUAL)) == set()
     for pixels in ("rgba-ubyte", "bgra-ubyte", "rgb-ubyte"):
         at_rest = [case for case in classic if f".{pixels}." in case.id and case.store == INITIAL]
-        repeats = [name for name in cheap if not name.startswith("across")]
         assert len(at_rest) > 300
         assert missing(at_rest, lambda case: key(case)[:2], USUAL) == set()
-        assert (
-            missing(at_rest, key, [one for one in repeats if one.startswith(("again-new", "then"))]) == set()
-        )
+        assert missing(at_rest, key, rewrites) == set()
 
 
 @pytest.mark.parametrize("mode", ["alignment", "row_length", "skip_pixels", "skip_rows"])

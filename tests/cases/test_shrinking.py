@@ -1,3 +1,5 @@
+"""What counts as simpler, and where shrinking ends."""
+
 import pytest
 
 from cases.analysis.shrinking import complexity, simpler
@@ -15,8 +17,8 @@ def shrunk(case, still_fails):
     return case
 
 
-def test_every_step_is_legal_and_strictly_simpler(transfers):
-    steps = [(case, other) for case in transfers[::1500] for other in simpler(case)]
+def test_every_step_is_legal_and_strictly_simpler(sample):
+    steps = [(case, other) for case in sample(90) for other in simpler(case)]
     assert len(steps) > 1000
     for case, other in steps:
         assert not transfer_problem(other), other.id
@@ -34,13 +36,9 @@ def test_different_failures_of_one_cause_shrink_to_one_case(transfers):
     assert minimal == {"gl-core.TexImage2D.2d.rgba8.rgba-ubyte.1x1.buffer.skiprows1.calm"}
 
 
-def test_a_trait_that_is_taken_away_is_gone(transfers):
-    pairs = [
-        (trait, other)
-        for case in transfers[::400]
-        for trait in traits(case)
-        if (other := without(case, trait))
-    ]
+def test_a_trait_that_is_taken_away_is_gone(sample):
+    attempts = [(trait, without(case, trait)) for case in sample(340) for trait in traits(case)]
+    pairs = [(trait, other) for trait, other in attempts if other]
     assert {trait for trait, _ in pairs} >= {"alignment", "padding", "buffer", "target", "entry", "opposite"}
     # A tight kind of memory gives way to its twin, which may be tight too.
     assert not [(trait, other.id) for trait, other in pairs if trait in traits(other) and trait != "memory"]
@@ -50,7 +48,8 @@ def test_an_error_test_has_a_twin_that_differs_in_one_value(lone_api_transfers):
     refused = [case for case in lone_api_transfers if refusal(case)]
     assert len(refused) > 1000
     for case in refused:
-        assert sum(ours != theirs for ours, theirs in zip(case, twin(case), strict=True)) == 1
+        differences = [ours for ours, theirs in zip(case, twin(case), strict=True) if ours != theirs]
+        assert len(differences) == 1
 
 
 def test_state_tests_shrink_within_their_kind_of_parameter():
@@ -64,7 +63,7 @@ def test_state_tests_shrink_within_their_kind_of_parameter():
 def test_a_boolean_shrinks_to_the_value_that_shows_harm():
     def keeps_low_byte(probe):
         value = int(probe_value(probe))
-        return probe.parameter == "PACK_INVERT_MESA" and value % 256 != bool(value)
+        return probe.parameter == "PACK_INVERT_MESA" and value % 256 != (1 if value else 0)
 
     for value in ("2", "minus1", "65536"):
         probe = parse_case(f"gl-core.state.seti.PACK_INVERT_MESA.{value}")

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from functools import cache
+from itertools import product
 from math import prod
 
 import pytest
@@ -13,6 +14,8 @@ from cases.ids import parse_case
 from cases.plan import Batch, Plan
 from cases.rules.surfaces import takes_option
 from reference import InputError
+
+pytestmark = pytest.mark.slow
 
 COMMON = ("TexImage2D", "TexSubImage2D", "GetTexImage", "ReadPixels")
 ROW_MODES = {"alignment", "row_length", "skip_pixels", "skip_rows"}
@@ -56,7 +59,7 @@ def planned(api, name):
 
 
 def legal_conversions(api, name, options=""):
-    """Each as an internal and a client format."""
+    """The everyday conversions that a command takes, each as an internal and a client format."""
     for internal, rows in CONVERSIONS.items():
         for pixels in rows.split():
             try:
@@ -108,7 +111,7 @@ def test_quick_has_frames_and_the_longest_sides_in_each_memory(api, name):
     assert {case.memory.is_buffer for case in cases if prod(case.subject.size) > 1 << 20} == {False, True}
     sides = {(axis, case.subject.size[axis], case.memory.is_buffer) for case in cases for axis in (0, 1)}
     longest = (2048, 4096, 8192, 16384, 32768)
-    assert sides >= {(axis, side, one) for axis in (0, 1) for side in longest for one in (False, True)}
+    assert sides >= set(product((0, 1), longest, (False, True)))
 
 
 def test_full_has_4k_frames_and_every_legal_pairing():
@@ -122,11 +125,8 @@ def test_full_has_4k_frames_and_every_legal_pairing():
 def test_every_surface_option_meets_every_command_that_takes_it(api, sibling):
     for entry in ENTRIES.values():
         # No compressed format allows a 1D texture.
-        if (
-            entry.is_alias
-            or entry.needs.on(api) is None
-            or (entry.family.compressed and entry.targets == "1d")
-        ):
+        is_never_run = entry.family.compressed and entry.targets == "1d"
+        if entry.is_alias or entry.needs.on(api) is None or is_never_run:
             continue
         cases = planned(api, entry.name)
         if sibling and entry.needs.on(sibling) is not None:
@@ -155,3 +155,27 @@ def test_every_surface_option_meets_every_command_that_takes_it(api, sibling):
 def test_a_classic_command_meets_each_mode_alone_on_a_surface(api, name, options):
     met = modes_alone(planned(api, name), lambda one: one.surface)
     assert met[options, False] & met[options, True] >= ROW_MODES
+
+
+@pytest.mark.parametrize("stem", ["TexImage", "TexSubImage"])
+def test_a_border_is_on_every_target_that_has_one(stem):
+    cases = [case for suffix in ("1D", "2D", "3D") for case in planned("gl-compat", stem + suffix)]
+    targets = {case.subject.target.kind for case in cases if "border" in case.subject.surface}
+    assert targets == {"1d", "2d", "1darray", "face", "3d", "2darray", "cubearray"}
+
+
+@pytest.mark.parametrize("api", ["gl-core", "gles3"])
+@pytest.mark.parametrize("name", ["CompressedTexImage2D", "CompressedTexSubImage2D"])
+def test_each_family_of_compression_meets_partial_blocks_and_an_odd_offset(api, name):
+    met = defaultdict(set)
+    for case in planned(api, name):
+        block = case.subject.pixels
+        width, height = case.subject.size
+        if width % block.width:
+            met[block.family].add("a partial column")
+        if height % block.height:
+            met[block.family].add("a partial row")
+        if case.shift % 2:
+            met[block.family].add("an odd offset")
+    for family in ("S3TC", "RGTC", "BPTC", "ETC2", "ASTC"):
+        assert met[family] == {"a partial column", "a partial row", "an odd offset"}, family

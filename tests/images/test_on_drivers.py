@@ -87,7 +87,8 @@ def llvmpipe():
 def test_every_surface_option_passes(llvmpipe):
     subjects = [parse_case(case_id).subject for case_id in (*_CASES, _ONLY_IN_ANGLE)]
     assert {name for subject in subjects for name in subject.surface} == SURFACE_OPTIONS.keys()
-    assert llvmpipe[1] == dict.fromkeys(_CASES, "Pass")
+    _, statuses = llvmpipe
+    assert statuses == dict.fromkeys(_CASES, "Pass")
 
 
 def test_angle_passes_too_and_skips_what_it_lacks():
@@ -100,13 +101,15 @@ def test_angle_passes_too_and_skips_what_it_lacks():
 @pytest.mark.parametrize("name", _PROGRAMS)
 def test_its_program_passes_too(name, llvmpipe, tmp_path):
     cases = [parse_case(case_id + _MODES) for case_id in _PROGRAMS[name]]
-    done = on("llvmpipe", c_source(cases, llvmpipe[0].driver, "", "addressing", Status.FAIL), tmp_path)
+    result, _ = llvmpipe
+    done = on("llvmpipe", c_source(cases, result.driver, "", "addressing", Status.FAIL), tmp_path)
     assert (done.returncode, done.stdout.split()[-1]) == (0, "PASS"), done.stdout
 
 
 def test_the_screenshot_of_a_frame_passes():
     case_id = "gl-core.ReadPixels.2d.rgba8.rgb-ubyte.1920x1080.client"
-    assert run("llvmpipe", cases=[case_id])[1] == {case_id: "Pass"}
+    _, statuses = run("llvmpipe", cases=[case_id])
+    assert statuses == {case_id: "Pass"}
 
 
 def test_the_expected_stencil_comes_from_the_model():

@@ -5,6 +5,7 @@ two-case formula where the model rounds bytes.
 """
 
 from fractions import Fraction
+from itertools import product
 from math import ceil
 
 # Format, type: elements per pixel, bytes per element.
@@ -36,9 +37,14 @@ BLOCKS = {
 }
 
 
+def _three_sides(size):
+    """A side that the size lacks is 1."""
+    return (*size, 1, 1)[:3]
+
+
 def _row_pointers(size, store, row_step):
     """Where each row's pointer stands, in the order in which the image lists its rows."""
-    _, height, depth = (*size, 1, 1)[:3]
+    _, height, depth = _three_sides(size)
     rows_per_image = store.image_height if store.image_height > 0 else height
     image = 0
     if len(size) == 3:
@@ -57,9 +63,10 @@ def _row_pointers(size, store, row_step):
 
 
 def byte_addresses(size, names, store):
-    """The address of each byte of each element of each pixel."""
+    """The address of each byte of each element of each pixel. n, s and a are the specification's letters."""
     n, s = ELEMENTS[names]
-    a, length = store.alignment, store.row_length if store.row_length > 0 else size[0]
+    a = store.alignment
+    length = store.row_length if store.row_length > 0 else size[0]
     elements_per_row = n * length if s >= a else a // s * ceil(Fraction(s * n * length, a))
     addresses = []
     for pointer in _row_pointers(size, store, elements_per_row * s):
@@ -71,7 +78,8 @@ def byte_addresses(size, names, store):
 
 def bit_places(size, store):
     """The address and the mask of each pixel of a bitmap."""
-    a, length = store.alignment, store.row_length if store.row_length > 0 else size[0]
+    a = store.alignment
+    length = store.row_length if store.row_length > 0 else size[0]
     masks = [1, 2, 4, 8, 16, 32, 64, 128] if store.lsb_first else [128, 64, 32, 16, 8, 4, 2, 1]
     places = []
     for pointer in _row_pointers(size, store, a * ceil(Fraction(length, 8 * a))):
@@ -83,8 +91,9 @@ def bit_places(size, store):
 def block_addresses(size, name, store):
     """The address of each byte of each block."""
     block_width, block_height, block_bytes = BLOCKS[name]
-    width, height, depth = (*size, 1, 1)[:3]
-    length, rows_per_image, skip_pixels, skip_rows, skip_images = width, height, 0, 0, 0
+    width, height, depth = _three_sides(size)
+    length, rows_per_image = width, height
+    skip_pixels = skip_rows = skip_images = 0
     if store.block_size and store.block_width:
         length, skip_pixels = store.row_length or width, store.skip_pixels
         if store.block_height and len(size) > 1:
@@ -94,10 +103,10 @@ def block_addresses(size, name, store):
                 skip_images = store.skip_images if store.block_depth else 0
     row_step = block_bytes * len(range(0, length, block_width))
     image_step = row_step * len(range(0, rows_per_image, block_height))
+    images = range(skip_images, skip_images + depth)
+    rows = range(skip_rows, skip_rows + height, block_height)
+    columns = range(skip_pixels, skip_pixels + width, block_width)
     return [
         z * image_step + y // block_height * row_step + x // block_width * block_bytes + byte
-        for z in range(skip_images, skip_images + depth)
-        for y in range(skip_rows, skip_rows + height, block_height)
-        for x in range(skip_pixels, skip_pixels + width, block_width)
-        for byte in range(block_bytes)
+        for z, y, x, byte in product(images, rows, columns, range(block_bytes))
     ]

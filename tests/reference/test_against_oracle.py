@@ -1,3 +1,5 @@
+"""The model against the slow oracle, on drawn sizes, formats and modes."""
+
 from random import Random
 
 from hypothesis import given, settings

@@ -1,3 +1,5 @@
+"""Layouts worked out by hand."""
+
 import pytest
 
 from reference import InputError, Store, block_format, compressed_layout, layout, pack, pixel_format, unpack
@@ -6,8 +8,9 @@ from tests.reference.known_layouts import KNOWN_LAYOUTS
 RGB = pixel_format("RGB", "UNSIGNED_BYTE")
 
 
-@pytest.mark.parametrize(("size", "format", "modes", "row_stride", "required", "had"), KNOWN_LAYOUTS)
-def test_layouts_that_broke_applications(size, format, modes, row_stride, required, had):
+@pytest.mark.parametrize("known", KNOWN_LAYOUTS)
+def test_layouts_that_broke_applications(known):
+    size, format, modes, row_stride, required, had = known
     pixels = pixel_format(format, "UNSIGNED_BYTE")
     model = layout(size, pixels, Store(**modes))
     assert (model.row_stride, model.required_bytes) == (row_stride, required)

@@ -1,3 +1,5 @@
+"""The model of glPixelStore's state: its names, values and errors in each API."""
+
 import pytest
 
 from reference import PARAMETERS, InputError, PixelStoreState, Profile, Store
@@ -38,7 +40,7 @@ def state():
 )
 def test_the_names_of_each_api(api, version, extension, names):
     state = PixelStoreState(Profile(api, version, frozenset([extension])))
-    assert {name: state.get(name) for name in names} == {name: 4 * ("ALIGNMENT" in name) for name in names}
+    assert {name: state.get(name) for name in names} == dict.fromkeys(names, 0) | dict.fromkeys(ES_2, 4)
     errors = {name: state.store_i(name, 1) for name in PARAMETERS}
     assert errors == {name: "NO_ERROR" if name in names else "INVALID_ENUM" for name in PARAMETERS}
 
