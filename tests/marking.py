@@ -32,10 +32,7 @@ def _is_from_the_tests(helper):
 
 def _named_by(helper):
     """The methods of a class, or the functions and classes that a function names."""
-    if inspect.isclass(helper):
-        candidates = vars(helper).values()
-    else:
-        candidates = _values_named_by(helper)
+    candidates = vars(helper).values() if inspect.isclass(helper) else _values_named_by(helper)
     return [one for one in candidates if inspect.isclass(one) or inspect.isfunction(inspect.unwrap(one))]
 
 

@@ -6,15 +6,24 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from cases.plan import Batch, Plan, planning
 from tests.support import ROOT, run_python
 
-LIST = ("-m", "conformance", "list", "--level=smoke", r"--include-tests=^gles3\.ReadPixels")
+LIST = ("-m", "conformance", "list", "--level=smoke", r"--include-tests=^gles3\.ReadPixels\.")
 
 
-def listed(folder, **variables):
+def listed_by_a_new_process(folder, **variables):
     done = run_python(*LIST, PIXELSTORE_CACHE=str(folder), **variables)
     assert (done.returncode, done.stderr) == (0, "")
     return done.stdout.split()
+
+
+def listed(folder):
+    """The same ids from this process, made to forget what it has planned. That spares starting another."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("PIXELSTORE_CACHE", str(folder))
+        patch.setattr(planning, "_planned", {})
+        return Plan("smoke").ids(Batch("gles3.ReadPixels."))
 
 
 @pytest.fixture(scope="module")
@@ -24,7 +33,7 @@ def uncached():
 
 def test_runs_that_race_agree_and_leave_a_plan_that_the_next_one_reads(tmp_path, uncached):
     with ThreadPoolExecutor() as threads:
-        runs = [threads.submit(listed, tmp_path, PYTHONHASHSEED=seed) for seed in "12"]
+        runs = [threads.submit(listed_by_a_new_process, tmp_path, PYTHONHASHSEED=seed) for seed in "12"]
     assert [run.result() for run in runs] == [uncached, uncached]
     (stored,) = tmp_path.glob("*/smoke.gles3.ReadPixels.gz")
     stored.write_bytes(gzip.compress(f"{uncached[0]} 0\n".encode()))
@@ -34,9 +43,10 @@ def test_runs_that_race_agree_and_leave_a_plan_that_the_next_one_reads(tmp_path,
     assert listed(tmp_path) == uncached
 
 
-def test_a_folder_that_cannot_be_written_is_done_without(tmp_path, uncached):
+def test_a_folder_that_cannot_be_written_is_done_without(tmp_path, uncached, capfd):
     (tmp_path / "file").touch()
     assert listed(tmp_path / "file" / "cache") == uncached
+    assert capfd.readouterr() == ("", "")
 
 
 def test_changed_code_gets_a_plan_of_its_own(tmp_path, uncached, monkeypatch):
