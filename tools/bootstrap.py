@@ -40,6 +40,7 @@ def say(message: str) -> None:
 
 
 def succeeds(*command: str | Path, environment: dict[str, str] | None = None) -> bool:
+    """Whether a command exits with status 0. Its output is thrown away."""
     try:
         return subprocess.run(command, capture_output=True, env=environment, timeout=120).returncode == 0
     except (OSError, subprocess.TimeoutExpired):
@@ -110,6 +111,7 @@ def install_project(extras: set[str]) -> None:
 
 
 def driver_starts(driver: str) -> bool:
+    """Whether a driver gives a context, with the user's choice of driver and route left out."""
     from conformance.drivers.user_variables import selecting_variables
 
     # A route or a driver that the user selects may fail for reasons that no package cures.
@@ -148,29 +150,38 @@ IS_MET: dict[str, Callable[[], bool]] = {
 
 
 def meet_needs(needs: list[str]) -> None:
-    missing = [need for need in needs if sys.platform == "linux" and not IS_MET[need]()]
-    if missing:
+    """Install the system packages for the needs that are not met. Only Linux has such packages."""
+    if sys.platform != "linux":
+        return
+    if missing := [need for need in needs if not IS_MET[need]()]:
         install_system_packages(missing)
 
 
 def prepare_run(arguments: list[str]) -> list[str | Path]:
+    """Install what the drivers that the arguments name need, and give the command to run."""
     from conformance.drivers.catalog import DRIVERS
 
+    command: list[str | Path] = [SCRIPTS / "pixelstore", "run", *arguments]
     words = {word.lower() for argument in arguments for word in argument.split("=", 1)}
     if words & {"--adb", "--ssh"}:
         install_project({"remote"})
-        return [SCRIPTS / "pixelstore", "run", *arguments]
-    has_own_library = "--egl-library" in words
+        return command
+    if "--egl-library" in words:
+        install_project(set())
+        return command
     if "--angle-backend" in words:
         words.add("angle")
-    drivers = [driver for name, driver in DRIVERS.items() if name in words or "--all-drivers" in words]
-    named = [driver for driver in drivers if driver.name != "default" and not has_own_library]
-    install_project({driver.extra for driver in named if driver.extra})
-    needs = {need for one in named for need in one.needs if need not in ONLY_BY_NAME or one.name in words}
-    if not named and not has_own_library and not words & {"-h", "--help"} and not driver_starts("default"):
+    wanted = DRIVERS.keys() if "--all-drivers" in words else words
+    drivers = [driver for name, driver in DRIVERS.items() if name in wanted and name != "default"]
+    install_project({driver.extra for driver in drivers if driver.extra})
+    needs = set()
+    for driver in drivers:
+        needs.update(need for need in driver.needs if need not in ONLY_BY_NAME or driver.name in words)
+    wants_help = bool(words & {"-h", "--help"})
+    if not drivers and not wants_help and not driver_starts("default"):
         needs.add("mesa")
     meet_needs(sorted(needs))
-    return [SCRIPTS / "pixelstore", "run", *arguments]
+    return command
 
 
 def prepare_test(arguments: list[str]) -> list[str | Path]:
@@ -230,7 +241,7 @@ def main(arguments: list[str]) -> int:
     commands = {"run": prepare_run, "test": prepare_test, "wine": prepare_wine, "devices": prepare_devices}
     if not arguments or arguments[0] not in commands:
         print(__doc__, file=sys.stderr)
-        return 0 if arguments[:1] in (["-h"], ["--help"]) else 2
+        return 0 if arguments and arguments[0] in ("-h", "--help") else 2
     try:
         if sys.version_info < OLDEST_PYTHON:
             return hand_over([*newer_python(), __file__, *arguments])

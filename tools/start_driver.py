@@ -19,7 +19,8 @@ def starts(driver: DriverChoice) -> bool:
     os.environ.update(driver.environment())
     for route, api in product(routes, ("gl-compat", "gles2")):
         with suppress(ContextError):
-            if re.search(driver.renderer, Functions(open_context(route, api)).identity.renderer):
+            renderer = Functions(open_context(route, api)).identity.renderer
+            if re.search(driver.renderer, renderer):
                 return True
     return False
 

@@ -16,11 +16,13 @@ TIGHT = Store(alignment=1)
 
 
 class ApplicationCall(NamedTuple):
+    """The arguments of one transfer, with the state of GL that decides what it does."""
+
     api: str
     entry: Entry
     target: Target
     internal: Internal
-    """Of the image that the call defines, changes or reads."""
+    """The format of the image that the call defines, changes or reads."""
     pixels: Pixels
     size: Size
     store: Store = INITIAL
@@ -35,6 +37,7 @@ class ApplicationCall(NamedTuple):
     allocated_as: PixelFormat | None = None
     """The format and type that defined an existing image. In ES they give an unsized format its size."""
     listed: bool = False
+    """Whether the call is compiled into a display list."""
     surface: tuple[str, ...] = ()
     """Names of `SURFACE_OPTIONS`."""
     is_proxy: bool = False
@@ -45,9 +48,9 @@ class ApplicationCall(NamedTuple):
     is_persistent: bool = False
     """Whether the buffer's mapping is persistent."""
     offset: int = 0
-    """Into the pixel buffer. For client memory, the address if it is known to be too low to be one."""
+    """The offset into the pixel buffer. With no buffer it is 0, or a pointer too low to be an address."""
     memory_size: int | None = None
-    """Of the pixel buffer or the client memory, if it is known."""
+    """The size of the pixel buffer or the client memory, if it is known."""
     size_argument: int | None = None
     """imageSize or bufSize."""
 
@@ -77,11 +80,12 @@ class ApplicationCall(NamedTuple):
         return image_layout(self.size, self.pixels, self.store.updated(**changes))
 
     def tight_layout(self) -> Layout:
+        """Where the pixels would lie with no padding and no skips."""
         return image_layout(self.size, self.pixels, TIGHT)
 
 
 def mipmap_size(size: Size, target: Target, levels_down: int) -> Size:
-    """The size of a later level. Layers do not shrink, and an empty side stays empty."""
+    """The size of a smaller mipmap level. Layers do not shrink, and an empty side stays empty."""
     halved = target.mipmapped_dimensions
     sides = [max(1, side >> levels_down) if side else 0 for side in size[:halved]]
     return *sides, *size[halved:]
@@ -92,5 +96,13 @@ def mipmap_levels(size: Size, target: Target) -> int:
     return max([1, *size[: target.mipmapped_dimensions]]).bit_length()
 
 
+def width_and_height(size: Size) -> tuple[int, int]:
+    """The first two sides of a size. A side that it lacks counts as 1."""
+    width = size[0] if size else 1
+    height = size[1] if len(size) > 1 else 1
+    return width, height
+
+
 def shape(size: Size) -> str:
+    """A size as text, such as 640x480."""
     return "x".join(map(str, size))

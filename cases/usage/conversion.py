@@ -7,7 +7,7 @@ from cases.catalog.entries import READ
 from cases.catalog.internals import INTERNALS
 from cases.catalog.legal_pairings import pairing_requirement
 from cases.catalog.memories import MEMORIES, Memory
-from cases.catalog.subject import CLIPPED_EDGES, Subject
+from cases.catalog.subject import CLIPPED_EDGES, Size, Subject
 from cases.catalog.surfaces import SURFACE_OPTIONS
 from cases.rules.transfers import (
     MAX_SHIFT,
@@ -24,7 +24,10 @@ _DEEPEST_LEVEL = 3
 
 
 def case_for(call: ApplicationCall) -> Transfer:
-    """The formats, size, modes and kind of memory are the call's own. Raises `InputError` if none can be."""
+    """The case with the call's formats, size, modes and kind of memory.
+
+    Raises `InputError` if there is no such case.
+    """
     if obstacle := _obstacle(call):
         raise InputError(obstacle)
     subject, memory = _subject(call), _memory(call)
@@ -37,7 +40,7 @@ def case_for(call: ApplicationCall) -> Transfer:
 
 
 def _obstacle(call: ApplicationCall) -> str:
-    """What the call has that no case has, or an empty string. It need not be illegal."""
+    """Why no case can stand for the call, or an empty string. The call may still be legal."""
     api, entry, internal = call.api, call.entry, call.internal
     if call.border:
         return "no case has such a texture with a border"
@@ -54,7 +57,7 @@ def _obstacle(call: ApplicationCall) -> str:
 
 
 def _subject(call: ApplicationCall) -> Subject:
-    """With each detail of the call's surroundings that a case can have."""
+    """The subject of the call, with every detail of its image that a case can have."""
     subject = Subject(call.api, call.entry, call.target, call.internal, call.pixels, call.size)
     subject = _closer(subject, immutable=call.immutable)
     subject = _closer(subject, place=_place(call))
@@ -67,7 +70,7 @@ def _subject(call: ApplicationCall) -> Subject:
 
 
 def _closer(subject: Subject, **detail: Any) -> Subject:
-    """With the detail, unless that is what makes it no case."""
+    """The subject with one more detail of the call. The detail is left out if no case can have it."""
     closer = subject._replace(**detail)
     if closer != subject and subject_problem(closer) and not subject_problem(subject):
         return subject
@@ -75,23 +78,29 @@ def _closer(subject: Subject, **detail: Any) -> Subject:
 
 
 def _place(call: ApplicationCall) -> str:
+    """Where the call's region lies in its image, as one of `PLACES`."""
     if not call.entry.takes_region:
         return "whole"
     origin, size = call.origin[: len(call.size)], call.size
-    extent = call.extent or tuple(map(sum, zip(origin, size, strict=True)))
-    if call.entry.family is READ:
-        crossed = {
-            "l": origin[0] < 0,
-            "r": origin[0] + size[0] > extent[0],
-            "b": origin[1] < 0,
-            "t": origin[1] + size[1] > extent[1],
-        }
-        if edges := "".join(edge for edge, is_crossed in crossed.items() if is_crossed):
-            return next((place for place, own in CLIPPED_EDGES.items() if own == edges), "around")
+    extent = call.extent or tuple(start + length for start, length in zip(origin, size, strict=True))
+    if call.entry.family is READ and (edges := _crossed_edges(origin, size, extent)):
+        return next((place for place, own in CLIPPED_EDGES.items() if own == edges), "around")
     return "whole" if size == extent and not any(origin) else "inset"
 
 
+def _crossed_edges(origin: Size, size: Size, extent: Size) -> str:
+    """The edges of the framebuffer that a region crosses, in the letters of `CLIPPED_EDGES`."""
+    crossed = {
+        "l": origin[0] < 0,
+        "r": origin[0] + size[0] > extent[0],
+        "b": origin[1] < 0,
+        "t": origin[1] + size[1] > extent[1],
+    }
+    return "".join(edge for edge, is_crossed in crossed.items() if is_crossed)
+
+
 def _memory(call: ApplicationCall) -> Memory:
+    """The kind of memory that is most like the call's."""
     if call.is_mapped:
         return MEMORIES["buffer-mapped"]
     layout = call.layout()

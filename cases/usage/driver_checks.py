@@ -1,6 +1,7 @@
 """The mistakes that depend on the driver: sizes beyond its limits, and formats that it does not take.
 
-A driver is asked only about what it may refuse. Where it refuses what it must take, a case shows the bug.
+A driver is asked only about what the specification lets it refuse. If it refuses a call that it must
+accept, that is no mistake of the application, and running the call's case shows the driver's bug.
 """
 
 import re
@@ -69,7 +70,11 @@ NOTHING_QUERIED = Queried()
 
 
 def check_on_driver(call: ApplicationCall, driver: DriverAnswers, queried: Queried = NOTHING_QUERIED) -> None:
-    """Raises `IllegalCall`, or `InputError` if only the application's own driver can take the call."""
+    """Check the call against the driver's limits and formats.
+
+    Raises `IllegalCall` if the driver refuses it. Raises a plain `InputError` if this driver refuses it, but
+    the one that the application ran on did not.
+    """
     is_new_image = call.entry.defines_storage and not call.is_proxy
     # An empty transfer can name a level that does not exist, but not one beyond the limit.
     if is_new_image or (call.level and 0 in call.size):
@@ -79,12 +84,14 @@ def check_on_driver(call: ApplicationCall, driver: DriverAnswers, queried: Queri
 
 
 def _needed_limits(call: ApplicationCall) -> dict[str, int]:
-    """By the name of each limit, the least value that allows the call's image."""
-    sides, needed = call.size, {}
+    """The least value of each limit that allows the call's image, by the limit's name."""
+    sides = call.size
+    needed = {}
     if "array" in call.target.name:
-        sides, needed = call.size[:-1], {"MAX_ARRAY_TEXTURE_LAYERS": call.size[-1]}
+        sides = call.size[:-1]
+        needed["MAX_ARRAY_TEXTURE_LAYERS"] = call.size[-1]
     longest = max(1, max(sides) - 2 * call.border)
-    # Each level may have half the size of the one before. No limit has more than 32 bits.
+    # The limit is for level 0, and halves with each level. No limit has more than 32 bits.
     needed[_SIDE_LIMITS.get(call.target.binding, "MAX_TEXTURE_SIZE")] = longest << min(call.level, 32)
     return {name: value for name, value in needed.items() if value > _LEAST_LIMIT}
 
@@ -92,7 +99,8 @@ def _needed_limits(call: ApplicationCall) -> dict[str, int]:
 def _check_limits(call: ApplicationCall, driver: DriverAnswers, queried: Queried) -> None:
     what = f"{shape(call.size)} at level {call.level}" if call.level else shape(call.size)
     for name, needed in _needed_limits(call).items():
-        recorded, present = dict(queried.limits).get(name), driver.limit(call.api, name)
+        recorded = dict(queried.limits).get(name)
+        present = driver.limit(call.api, name)
         limit = recorded or present
         if limit and needed > limit:
             cure = f"Keep within GL_{name}, which glGetIntegerv gives: split the image, or scale it down."
@@ -106,7 +114,10 @@ def _check_limits(call: ApplicationCall, driver: DriverAnswers, queried: Queried
 
 
 def format_requirement(call: ApplicationCall) -> str | None:
-    """What makes a context sure to take the call's formats; see `Profile.has`. None if nothing does."""
+    """The requirement that a context must meet to be sure to accept the call's formats.
+
+    It is in the notation of `Profile.has`. None means that every driver is free to refuse them.
+    """
     api, internal, pixels = call.api, call.internal, call.pixels
     pairing = pairing_requirement(api, call.entry, internal, pixels)
     if pairing is None or not takes_target(api, call.entry, call.target, internal):
@@ -130,6 +141,7 @@ def _has_unusual_size(call: ApplicationCall) -> bool:
 
 
 def _required_read_format(call: ApplicationCall) -> PixelFormat | None:
+    """The format and type in which ES must be able to read the image. None for depth or stencil."""
     internal, allocated_as = call.internal, call.allocated_as
     if internal.aspect not in ("colour", "integer"):
         return None
@@ -149,10 +161,12 @@ def _check_formats(call: ApplicationCall, driver: DriverAnswers, queried: Querie
         profile = Profile(call.api, LEAST_VERSIONS["gles2"], profile.extensions)
     lack = None if requirement is None else profile.lacks(requirement)
     if lack == "":
+        # The driver meets the requirement, so it must accept the formats.
         return
-    # A request for ES 2 mostly gets a context of ES 3, which would take more than ES 2 does.
-    error = "INVALID_ENUM" if lack and call.api == "gles2" else driver.error_for(trial_of(call))
-    if error:
+    if lack and call.api == "gles2":
+        # A trial would prove nothing: a request for ES 2 usually gets ES 3, which accepts more.
+        raise _refusal(call, "INVALID_ENUM", lack)
+    if error := driver.error_for(trial_of(call)):
         raise _refusal(call, error, lack)
 
 
@@ -173,11 +187,14 @@ def _was_offered(call: ApplicationCall, requirement: str | None, queried: Querie
 
 
 def requirement_words(clause: str) -> str:
-    """Such as "ES 3.2 or KHR_robustness", for a clause of a requirement."""
+    """A clause of a requirement in words, such as "ES 3.2 or KHR_robustness"."""
     return re.sub(r"\b(gl|es)(?=\d)", lambda match: f"{match[1].upper()} ", clause).replace("|", " or ")
 
 
 def _refusal(call: ApplicationCall, error: str, lack: str | None) -> IllegalCall:
+    """The mistake of using formats that the driver refuses. `lack` is the requirement that it does not
+    meet.
+    """
     internal = call.internal.name
     if error == "INVALID_FRAMEBUFFER_OPERATION":
         cure = "Attach a format that can be rendered to, such as GL_RGBA8, and call glCheckFramebufferStatus."

@@ -28,7 +28,7 @@ _EXTENSION_VALUES = range(0x8000, 0xA000)
 
 
 def _find(text: str, choices: Iterable[str]) -> str:
-    """The choice that is the same constant, perhaps under another vendor's name; or an empty string."""
+    """The choice that names the same constant, perhaps with another vendor's suffix; or an empty string."""
     name = text.removeprefix("GL_")
     if name in choices:
         return name
@@ -41,20 +41,22 @@ def is_known(text: str) -> bool:
     return any(_find(text, table) for table in (FORMATS, TYPES, _INTERNALS, _TARGETS))
 
 
-def _may_be_an_extensions(text: str) -> bool:
+def _may_belong_to_an_extension(text: str) -> bool:
     if text.isdecimal():
         return int(text) in _EXTENSION_VALUES
     return bool(_VENDOR.search(text)) and not is_known(text)
 
 
 def _refuse(text: str, role: str, error: str, cure: str) -> NoReturn:
-    if _may_be_an_extensions(text):
+    """Raise the error for a constant that the catalog does not have in this role."""
+    if _may_belong_to_an_extension(text):
         raise InputError(f"no case has the {role} {text}")
     raise IllegalCall(f"{text} is no {role}", error, "commands", cure=cure)
 
 
 @lru_cache(maxsize=256)
 def pixels_of(api: str, format_text: str, type_text: str) -> PixelFormat:
+    """The pixel format that the `format` and `type` arguments give."""
     format_name, type_name = _find(format_text, FORMATS), _find(type_text, TYPES)
     if not format_name:
         _refuse(format_text, "pixel format", "INVALID_ENUM", _format_cure(format_text))
@@ -63,12 +65,15 @@ def pixels_of(api: str, format_text: str, type_text: str) -> PixelFormat:
         if type_text == "GL_DOUBLE":
             cure = "Convert the data to floats, and pass GL_FLOAT."
         _refuse(type_text, "pixel type", "INVALID_ENUM", cure)
-    if (format_name, type_name) not in PIXEL_FORMATS and _is_extensions_pair(api, format_name, type_name):
+    if (format_name, type_name) not in PIXEL_FORMATS and _is_pair_of_an_extension(
+        api, format_name, type_name
+    ):
         raise InputError(f"no case has {format_text} with {type_text}")
     return lookup.legal_pair(format_name, type_name)
 
 
-def _is_extensions_pair(api: str, format_name: str, type_name: str) -> bool:
+def _is_pair_of_an_extension(api: str, format_name: str, type_name: str) -> bool:
+    """Whether an extension outside the catalog allows this format with this type."""
     if is_es(api):
         return (format_name, type_name) == ("RGB", "UNSIGNED_INT_2_10_10_10_REV")
     return format_name == "ABGR_EXT" and len(TYPES[type_name].fields) == 4
@@ -88,6 +93,7 @@ def _format_cure(text: str) -> str:
 
 @lru_cache(maxsize=256)
 def internal_of(api: str, text: str) -> Internal:
+    """The internal format that the `internalformat` argument gives."""
     if name := _find(text, _INTERNALS):
         return _INTERNALS[name]
     plain = text.removeprefix("GL_")
@@ -115,7 +121,7 @@ def blocks_of(text: str) -> BlockFormat:
 
 @lru_cache(maxsize=64)
 def target_of(text: str) -> Target:
-    """A proxy gives the target for which it stands."""
+    """The target that the `target` argument gives. A proxy gives the target for which it stands."""
     if _find(text, ["PROXY_TEXTURE_CUBE_MAP"]):
         return TARGETS["face0"]
     if name := _find(text.replace("PROXY_", ""), _TARGETS):

@@ -15,7 +15,7 @@ _MOST_PAIRS_NAMED = 3
 
 
 def check_formats(call: ApplicationCall) -> None:
-    """Raises `IllegalCall`. What passes may still depend on the driver; see `driver_checks`."""
+    """Raise `IllegalCall` for formats that no driver may accept. `driver_checks` judges the rest."""
     if call.entry.only:
         return
     if isinstance(call.pixels, PixelFormat):
@@ -85,6 +85,7 @@ def _check_same_blocks(call: ApplicationCall) -> None:
 
 
 def _is_mismatched(call: ApplicationCall, pixels: PixelFormat) -> bool:
+    """Whether the format and type cannot go with the internal format on any driver."""
     family, internal = call.entry.family, call.internal
     if pairing_requirement(call.api, call.entry, internal, pixels) is not None:
         return False
@@ -92,7 +93,7 @@ def _is_mismatched(call: ApplicationCall, pixels: PixelFormat) -> bool:
         # Drawing colours into an integer buffer is undefined, but no error.
         return pixels.format.aspect == "integer"
     if internal.is_encoded:
-        # What a driver does with a compressed image is its own choice. That it holds colours is not.
+        # A driver may refuse any pixels for a compressed image. It must refuse those that are not colours.
         return not desktop_allows(family, INTERNALS["RGBA8"], pixels)
     if family is UPLOAD and internal.aspect == "stencil" and not is_es(call.api):
         # The specification forbids stencil data for other textures, but is silent about the reverse.
@@ -103,7 +104,7 @@ def _is_mismatched(call: ApplicationCall, pixels: PixelFormat) -> bool:
 
 
 def _is_mismatched_in_es(call: ApplicationCall, pixels: PixelFormat) -> bool:
-    """For an upload that the catalog lacks: whether no extension is likely to allow it either."""
+    """Whether no extension of ES is likely to allow an upload that the catalog lacks."""
     internal, native = call.internal, call.internal.native
     assert isinstance(native, PixelFormat)
     if call.api == "gles2" and call.entry.defines_storage:
@@ -112,9 +113,9 @@ def _is_mismatched_in_es(call: ApplicationCall, pixels: PixelFormat) -> bool:
         return False
     has_other_channels = len(native.format.components) != len(pixels.format.components)
     is_sized_in_es = not internal.is_unsized and internal.needs.es is not None
-    is_extensions_type = "es" in pixels.requires.split()
+    is_type_of_an_extension = "es" in pixels.requires.split()
     return has_other_channels or (
-        is_sized_in_es and native.format is pixels.format and not is_extensions_type
+        is_sized_in_es and native.format is pixels.format and not is_type_of_an_extension
     )
 
 
@@ -133,14 +134,16 @@ def pairing_cure(call: ApplicationCall) -> str:
     elif is_es(call.api):
         pairs = [one for one in legal_pixels(call.api, call.entry, internal) if isinstance(one, PixelFormat)]
     choices = [f"GL_{one.format.name} with GL_{one.type.name}" for one in pairs[:_MOST_PAIRS_NAMED]]
-    cures = [f"For {internal.name}, pass {' or '.join(choices)}."] if choices else []
+    cures = []
+    if choices:
+        cures.append(f"For {internal.name}, pass {' or '.join(choices)}.")
     if family is UPLOAD and (better := _internal_for_data(call)):
         cures.append(f"For this data, use the internal format GL_{better.name}.")
     return " ".join(cures) or "Convert the data to GL_RGBA with GL_UNSIGNED_BYTE, and store it as GL_RGBA."
 
 
 def _internal_for_data(call: ApplicationCall) -> Internal | None:
-    """One that takes the call's pixels and loses none of their bits."""
+    """An internal format that accepts the call's pixels and loses none of their bits."""
     pixels = call.pixels
     assert isinstance(pixels, PixelFormat)
     for internal in (lookup.usual_internal(pixels), INTERNALS.get(pixels.format.name)):

@@ -3,7 +3,7 @@
 from cases.catalog.availability import is_es
 from cases.catalog.entries import Entry
 from cases.catalog.subject import Size
-from cases.catalog.targets import Target
+from cases.catalog.targets import CUBE_FACES, Target
 from cases.rules.transfers import mode_fields
 from cases.usage.call import ApplicationCall, shape
 from cases.usage.format_misuse import check_formats
@@ -20,6 +20,7 @@ _LARGEST_USUAL_BUFFER = 1 << 32
 
 
 def check_call(call: ApplicationCall) -> None:
+    """Raise `IllegalCall` for the first mistake in the call."""
     check_command(call.api, call.entry, call.target)
     check_not_negative(call.level, call.size)
     _check_modes(call)
@@ -35,6 +36,7 @@ def check_call(call: ApplicationCall) -> None:
 
 
 def check_command(api: str, entry: Entry, target: Target) -> None:
+    """Check that the API has the command, and that the command takes the target."""
     if entry.needs.on(api) is None:
         cure = "Use a command that this API has."
         if is_es(api) and entry.family.direction == "pack":
@@ -78,18 +80,24 @@ def _check_level(call: ApplicationCall) -> None:
 
 
 def _check_new_image(call: ApplicationCall) -> None:
+    """Check the level, size and border of a call that defines an image."""
     _check_level(call)
     size = call.size
     if call.immutable:
         cure = "Upload with glTexSubImage. For another size or format, make a new texture."
         raise IllegalCall("the texture has immutable storage", "INVALID_OPERATION", "regions", cure=cure)
-    if call.target.is_cube and (size[0] != size[1] or any(depth % 6 for depth in size[2:])):
+    if call.target.is_cube and not _is_size_of_cubes(size):
         cure = "Make the faces square, and give an array six layers for each cube."
         raise IllegalCall(f"{shape(size)} is not the size of a cube", "INVALID_VALUE", "regions", cure=cure)
     if call.border and not _may_have_border(call):
         raise IllegalCall(
             f"the border is {call.border}", "INVALID_VALUE", "regions", cure="Pass a border of 0."
         )
+
+
+def _is_size_of_cubes(size: Size) -> bool:
+    has_whole_cubes = len(size) == 2 or size[2] % len(CUBE_FACES) == 0
+    return size[0] == size[1] and has_whole_cubes
 
 
 def _may_have_border(call: ApplicationCall) -> bool:
@@ -100,6 +108,7 @@ def _may_have_border(call: ApplicationCall) -> bool:
 
 
 def _check_region(call: ApplicationCall) -> None:
+    """Check that the region lies inside the texture level, and cuts no compressed block."""
     if call.extent is None:
         return
     where = f"{shape(call.size)} at {call.origin[: len(call.size)]}"
@@ -112,12 +121,14 @@ def _check_region(call: ApplicationCall) -> None:
     if not isinstance(block, BlockFormat) or (call.direction == "pack" and not call.entry.family.compressed):
         return
     for (start, length, whole), side in zip(spans, (block.width, block.height), strict=False):
-        if start % side or (length % side and start + length != whole):
+        ends_with_block_or_image = length % side == 0 or start + length == whole
+        if start % side or not ends_with_block_or_image:
             cure = f"Keep the position and size to multiples of {block.width}x{block.height}."
             raise IllegalCall(f"{where} cuts through a block", "INVALID_OPERATION", "regions", cure=cure)
 
 
 def _check_blocks(call: ApplicationCall) -> None:
+    """Check the block modes and imageSize of a compressed transfer."""
     if not isinstance(call.pixels, BlockFormat):
         return
     try:
@@ -138,6 +149,7 @@ def _check_blocks(call: ApplicationCall) -> None:
 
 
 def _check_memory(call: ApplicationCall) -> None:
+    """Check that the pixel buffer or the client memory can hold the transfer."""
     if call.is_buffer:
         _check_buffer(call)
     elif call.offset:
@@ -173,7 +185,10 @@ def _check_buffer(call: ApplicationCall) -> None:
 
 
 def _largest_offset(buffer_size: int | None) -> int:
-    """A greater number is an address. An offset that is merely wrong stays near the size of its buffer."""
+    """The largest pointer that is taken for an offset. A larger one is taken for an address.
+
+    An offset that is merely wrong stays near the size of its buffer.
+    """
     if buffer_size is None:
         return _LARGEST_USUAL_BUFFER
     return 4 * buffer_size + LOWEST_ADDRESS
@@ -188,11 +203,12 @@ def _needs(call: ApplicationCall) -> str:
 
 
 def _is_short(call: ApplicationCall, size: int | None, **changes: int) -> bool:
+    """Whether memory of this size is too small for the call, with the given modes changed."""
     return size is not None and call.offset + call.layout(**changes).required_bytes > size
 
 
 def _shortage(call: ApplicationCall, size: int | None, message: str, error: str, rule: str) -> IllegalCall:
-    """The mistake of too little memory. Its cure is the first change of modes that makes the memory do."""
+    """The mistake of too little memory. If a change of modes makes the memory enough, that is the cure."""
     prefix = f"GL_{call.direction.upper()}"
     if not _is_short(call, size, alignment=1):
         cure = f"If the rows are tightly packed, set {prefix}_ALIGNMENT to 1."

@@ -21,17 +21,18 @@ class ModeHistory:
     """When each mode of a context was set, and which transfer it was set for. Modes go by GL's name."""
 
     set_by: dict[str, int] = field(default_factory=dict)
-    """The number of the call that set it last. A mode that was never set is absent."""
+    """For each mode, the number of the call that set it last. A mode that was never set is absent."""
     first_uses: dict[str, ModeUse] = field(default_factory=dict)
-    """The first transfer under its present value, unless that is the initial one."""
+    """For each mode that is not at its initial value, the first transfer that used its present value."""
     last_transfer: int = -1
+    """The number of the call."""
 
     def note_setting(self, name: str, number: int) -> None:
         self.set_by[name] = number
         self.first_uses.pop(name, None)
 
     def note_transfer(self, call: ApplicationCall, image: Hashable, number: int) -> None:
-        """`image` tells the texture level or framebuffer of the call from all others."""
+        """Record a transfer. `image` identifies the texture level or framebuffer that it used."""
         self.last_transfer = number
         for name in call.store.changed():
             self.first_uses.setdefault(BY_FIELD[call.direction, name].name, ModeUse(call, image))

@@ -23,10 +23,12 @@ def mode_name(field: str) -> str:
 
 
 def settings(modes: Changes) -> str:
+    """Modes as text, such as "ALIGNMENT 1, ROW_LENGTH 64"."""
     return ", ".join(f"{mode_name(field)} {value:d}" for field, value in modes.items())
 
 
 def check_mode_value(parameter: Parameter, value: int, what: str) -> None:
+    """Raise `IllegalCall` if glPixelStore refuses the value. `what` names the mode in the message."""
     if parameter.accepts(value):
         return
     if parameter.field == "alignment":
@@ -63,6 +65,10 @@ def without_mode(field: str) -> str:
     return "Leave the mode alone, and rearrange the data yourself."
 
 
+def round_up(value: int, multiple: int) -> int:
+    return (value + multiple - 1) // multiple * multiple
+
+
 def modes_for_stride(
     size: tuple[int, ...], pixels: Pixels, store: Store, stride: int, fixed: Collection[str] = ()
 ) -> Changes | None:
@@ -78,14 +84,13 @@ def modes_for_stride(
 
 
 def _choices_for_stride(pixels: Pixels, store: Store, stride: int) -> list[Changes]:
+    """The settings that may give the stride, simplest first."""
     if isinstance(pixels, BlockFormat):
         block = {"block_width": pixels.width, "block_height": pixels.height, "block_size": pixels.size}
         return [{}, {"row_length": stride // pixels.size * pixels.width, **block}]
     # Rounding down gives the true length where there is one, which is right at any alignment.
     true_length = stride * 8 if pixels.is_bitmap else stride // pixels.pixel_bytes
     # The alignment alone comes first, as ES 2 and WebGL 1 have no row length.
-    return [
-        {"alignment": alignment, "row_length": length}
-        for length in (0, true_length, store.row_length)
-        for alignment in dict.fromkeys((store.alignment, *ALIGNMENTS))
-    ]
+    lengths = (0, true_length, store.row_length)
+    alignments = dict.fromkeys((store.alignment, *ALIGNMENTS))
+    return [{"alignment": alignment, "row_length": length} for length in lengths for alignment in alignments]

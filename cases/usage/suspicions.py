@@ -9,7 +9,7 @@ from typing import NamedTuple
 from cases.catalog.entries import BITMAP
 from cases.usage.call import ApplicationCall, shape
 from cases.usage.mode_history import ModeHistory, ModeUse
-from cases.usage.modes import SKIPS, SPACING_MODES, Changes, mode_name, modes_for_stride
+from cases.usage.modes import SKIPS, SPACING_MODES, Changes, mode_name, modes_for_stride, round_up
 from reference import PARAMETERS, Parameter, PixelFormat
 from reference.buffers import ends_with_last_row
 from reference.parameters import ALIGNMENTS, BY_FIELD, INITIAL, opposite
@@ -23,6 +23,8 @@ _WIDEST_TINY_LEVEL = 2
 
 
 class Suspicion(NamedTuple):
+    """One reason to think that a legal call is not what its author meant."""
+
     kind: str
     state: str
     """The name of the mode whose setting is to blame, if there is one."""
@@ -33,6 +35,7 @@ class Suspicion(NamedTuple):
     """The modes of the call's own direction that cure it. Empty if none can."""
 
     def cure(self, call: ApplicationCall) -> str:
+        """The advice in words, with the calls of glPixelStorei that carry it out."""
         if not self.changes:
             return f"{self.condition}."
         calls = (
@@ -42,8 +45,12 @@ class Suspicion(NamedTuple):
 
 
 def suspicions(call: ApplicationCall, history: ModeHistory, image: Hashable = None) -> list[Suspicion]:
-    """At most one for each mode. `image` is as for `ModeHistory.note_transfer`."""
-    if call.is_null and not call.entry.defines_storage and call.entry.family is not BITMAP:
+    """The suspicions about a call, at most one for each mode.
+
+    `image` identifies the texture level or framebuffer, as for `ModeHistory.note_transfer`.
+    """
+    accepts_null = call.entry.defines_storage or call.entry.family is BITMAP
+    if call.is_null and not accepts_null:
         return [] if 0 in call.size else [_null_pointer(call)]
     if not call.moves_pixels or _is_too_narrow_to_tell(call):
         return []
@@ -58,7 +65,7 @@ def suspicions(call: ApplicationCall, history: ModeHistory, image: Hashable = No
 
 
 def spacing_suspicions(call: ApplicationCall, history: ModeHistory) -> Iterator[Suspicion]:
-    """Those that the call's own lengths and skips give."""
+    """The suspicions about the call's own lengths and skips. `layout` gives only these."""
     yield from _overlaps(call)
     yield from _long_skips(call)
     if not _fills_its_memory(call):
@@ -74,22 +81,23 @@ def _suspicion(kind: str, parameter: Parameter, message: str, condition: str, ch
 
 
 def _is_too_narrow_to_tell(call: ApplicationCall) -> bool:
-    """Correct programs cut strips from the edge of an image, and let their smallest mipmaps be padded."""
+    """Whether the image is a strip or one of the smallest mipmaps.
+
+    Correct programs often transfer those under modes that look wrong.
+    """
     return call.size[0] == 1 or (call.level > 0 and call.size[0] <= _WIDEST_TINY_LEVEL)
 
 
 def _fills_its_memory(call: ApplicationCall) -> bool:
-    """Memory of just the size that the modes call for shows that they are meant."""
+    """Whether the memory has just the size that the modes call for, which shows that they are meant."""
     return call.memory_size is not None and ends_with_last_row(call.layout(), call.memory_size - call.offset)
 
 
 def _moves_pixels_elsewhere(call: ApplicationCall, **changes: int) -> bool:
+    """Whether the call would use other bytes if these modes were changed."""
     now, changed = call.layout(), call.layout(**changes)
-    return (now.offset, now.first_bit, now.required_bytes) != (
-        changed.offset,
-        changed.first_bit,
-        changed.required_bytes,
-    )
+    has_same_start = now.offset == changed.offset and now.first_bit == changed.first_bit
+    return not has_same_start or now.required_bytes != changed.required_bytes
 
 
 def _null_pointer(call: ApplicationCall) -> Suspicion:
@@ -99,6 +107,7 @@ def _null_pointer(call: ApplicationCall) -> Suspicion:
 
 
 def _overlaps(call: ApplicationCall) -> Iterator[Suspicion]:
+    """A row length below the width, or an image height below the height."""
     layout, store = call.layout(), call.store
     if layout.height > 1 and layout.row_stride < layout.row_bytes and store.row_length:
         message = f"rows overlap: ROW_LENGTH {store.row_length} is less than the width, {call.size[0]}"
@@ -111,24 +120,30 @@ def _overlaps(call: ApplicationCall) -> Iterator[Suspicion]:
 
 
 def _long_skips(call: ApplicationCall) -> Iterator[Suspicion]:
-    spans = [("skip_pixels", "row_length", "row", call.size[0])]
+    """A skip that pushes the region past the end of the row, or of the image."""
+    yield from _long_skip(call, "skip_pixels", "row_length", "row", call.size[0])
     if len(call.size) == 3:
-        spans.append(("skip_rows", "image_height", "image", call.size[1]))
-    for skip, length, unit, selected in spans:
-        skipped, whole = getattr(call.store, skip), getattr(call.store, length) or selected
-        if skipped + selected > whole and _moves_pixels_elsewhere(call, **{skip: 0}):
-            message = (
-                f"{mode_name(skip)} runs past the end of the {unit}, into the next: "
-                f"{skipped} + {selected} is more than {whole}, which WebGL 2 refuses"
-            )
-            condition = (
-                f"For a part of a larger source, set {mode_name(length)} to that of the source. "
-                "For a whole image"
-            )
-            yield _suspicion("long-skip", _parameter(call, skip), message, condition, {skip: 0})
+        yield from _long_skip(call, "skip_rows", "image_height", "image", call.size[1])
+
+
+def _long_skip(call: ApplicationCall, skip: str, length: str, unit: str, side: int) -> Iterator[Suspicion]:
+    """`skip` and `length` are the fields of the modes that lie along `side` of the region."""
+    skipped = getattr(call.store, skip)
+    whole = getattr(call.store, length) or side
+    if skipped + side <= whole or not _moves_pixels_elsewhere(call, **{skip: 0}):
+        return
+    message = (
+        f"{mode_name(skip)} runs past the end of the {unit}, into the next: "
+        f"{skipped} + {side} is more than {whole}, which WebGL 2 refuses"
+    )
+    condition = (
+        f"For a part of a larger source, set {mode_name(length)} to that of the source. For a whole image"
+    )
+    yield _suspicion("long-skip", _parameter(call, skip), message, condition, {skip: 0})
 
 
 def _length_in_bytes(call: ApplicationCall, history: ModeHistory) -> Iterator[Suspicion]:
+    """A row length that looks like a stride in bytes."""
     pixels, length = call.pixels, call.store.row_length
     if not length or not isinstance(pixels, PixelFormat) or pixels.pixel_bytes == 1:
         return
@@ -145,20 +160,20 @@ def _length_in_bytes(call: ApplicationCall, history: ModeHistory) -> Iterator[Su
 
 
 def _could_be_a_stride(call: ApplicationCall, history: ModeHistory, pixel_bytes: int) -> bool:
+    """Whether ROW_LENGTH, taken as bytes, is the stride of the region's rows or of the whole image's."""
     length, width = call.store.row_length, call.size[0]
     first = history.first_uses.get(_parameter(call, "row_length").name)
-    if (
-        first
-        and first.call.size[0] != width
-        and not _could_be_a_stride(first.call, ModeHistory(), pixel_bytes)
-    ):
+    # A length that made sense as pixels for its first transfer is not in bytes for a later one.
+    was_set_for_other_width = first is not None and first.call.size[0] != width
+    if first and was_set_for_other_width and not _could_be_a_stride(first.call, ModeHistory(), pixel_bytes):
         return False
     image_width = call.extent[0] if call.extent else width
     if _is_padded_row(length, image_width * pixel_bytes):
         return True
     if length > image_width:
         return _is_padded_row(length, width * pixel_bytes)
-    # A changed rectangle of a source as wide as the texture can have any width, and so this one by chance.
+    # The length may be the true width of a source from which rectangles are updated. Some rectangle will
+    # then match it by chance, so only an exact match in the first transfer counts.
     return first is None and length == width * pixel_bytes and length != image_width
 
 
@@ -167,10 +182,11 @@ def _is_padded_row(stride: int, row_bytes: int) -> bool:
     padding = stride - row_bytes
     if stride % _LEAST_USUAL_MULTIPLE == 0:
         return 0 <= padding < min(row_bytes, max(_WIDEST_USUAL_PADDING, row_bytes // 4))
-    return any(padding == -row_bytes % alignment for alignment in ALIGNMENTS)
+    return any(stride == round_up(row_bytes, alignment) for alignment in ALIGNMENTS)
 
 
 def _padded_rows(call: ApplicationCall, history: ModeHistory) -> Iterator[Suspicion]:
+    """Rows that are padded although the application never set the alignment."""
     parameter, layout = _parameter(call, "alignment"), call.layout()
     if parameter.name in history.set_by or not _moves_pixels_elsewhere(call, alignment=1):
         return
@@ -183,27 +199,29 @@ def _padded_rows(call: ApplicationCall, history: ModeHistory) -> Iterator[Suspic
 
 
 def _other_direction(call: ApplicationCall, history: ModeHistory) -> Iterator[Suspicion]:
+    """A PACK_ mode that was set for an upload, or an UNPACK_ mode for a read-back."""
     for name, value in call.other_store.changed().items():
         if name not in ("alignment", *SPACING_MODES) or getattr(call.store, name) != getattr(INITIAL, name):
             continue
         own, other = _parameter(call, name), BY_FIELD[opposite(call.direction), name]
+        asks_for_tight_rows = name == "alignment" and value == 1
         if own.name in history.set_by:
             is_mixed_up = history.is_just_set(other) and not history.is_just_set(own)
         else:
             # An alignment that was never set is suspect anyway. A length may have served another transfer.
-            is_mixed_up = history.is_unused(other) or (name == "alignment" and value == 1)
-        if is_mixed_up and _moves_pixels_elsewhere(call, **{name: value}):
-            message = (
-                f"{other.name} is {value}, but gl{call.entry.name} obeys {own.name}, which is {own.initial}"
-            )
-            condition = "If it was meant for this call"
-            if name == "alignment" and value == 1:
-                message += f", so the rows of {shape(call.size)} are padded by {call.layout().padding}"
-                condition = "If the rows are tightly packed"
-            yield _suspicion(OTHER_DIRECTION, other, message, condition, {name: value})
+            is_mixed_up = history.is_unused(other) or asks_for_tight_rows
+        if not is_mixed_up or not _moves_pixels_elsewhere(call, **{name: value}):
+            continue
+        message = f"{other.name} is {value}, but gl{call.entry.name} obeys {own.name}, which is {own.initial}"
+        condition = "If it was meant for this call"
+        if asks_for_tight_rows:
+            message += f", so the rows of {shape(call.size)} are padded by {call.layout().padding}"
+            condition = "If the rows are tightly packed"
+        yield _suspicion(OTHER_DIRECTION, other, message, condition, {name: value})
 
 
 def _left_over(call: ApplicationCall, history: ModeHistory, image: Hashable) -> Iterator[Suspicion]:
+    """A length or a skip that was set for an earlier transfer from other memory."""
     names = [name for name in SPACING_MODES if getattr(call.store, name)]
     # A program that sets a new skip and keeps the other modes is cutting several parts from one source.
     if any(name in SKIPS and history.is_unused(_parameter(call, name)) for name in names):
@@ -224,7 +242,7 @@ def _left_over(call: ApplicationCall, history: ModeHistory, image: Hashable) -> 
 
 
 def _has_same_source(call: ApplicationCall, image: Hashable, first: ModeUse, name: str) -> bool:
-    """Whether a transfer is likely to use memory of the same shape as the one for which a mode was set."""
+    """Whether a transfer is likely to use memory of the same shape as the first one under a mode."""
     earlier = first.call
     if call.store.row_length != earlier.store.row_length:
         return False

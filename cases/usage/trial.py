@@ -21,7 +21,10 @@ _ATTACHMENTS = {
 
 
 class FormatTrial(NamedTuple):
-    """What decides whether a driver takes a call's formats. Rows go by name, to be sent to a worker."""
+    """All that decides whether a driver accepts a call's formats.
+
+    The target and the internal format go by name, so that a trial can be sent to a worker.
+    """
 
     api: str
     target: str
@@ -35,12 +38,15 @@ class FormatTrial(NamedTuple):
 
 
 class TrialSteps(NamedTuple):
+    """The GL calls of a trial: those that prepare the image, and the one that is tried."""
+
     setup: list[Step]
     """An error here tells nothing about the application's call."""
     call: Step
 
 
 def trial_of(call: ApplicationCall) -> FormatTrial:
+    """The trial that stands for a call. Calls that differ only in size or modes share one."""
     is_read = call.entry.family is READ
     is_read_of_storage = is_read and call.allocated_as is None and not call.internal.is_unsized
     return FormatTrial(
@@ -52,7 +58,7 @@ def trial_of(call: ApplicationCall) -> FormatTrial:
         allocated_as=call.allocated_as or call.internal.native,
         defines_image=call.entry.defines_storage,
         is_read=is_read,
-        is_renderbuffer=is_read and not {"renderbuffer", "window"}.isdisjoint(call.surface),
+        is_renderbuffer=is_read and ("renderbuffer" in call.surface or "window" in call.surface),
         is_immutable=call.immutable or is_read_of_storage,
     )
 
@@ -60,9 +66,8 @@ def trial_of(call: ApplicationCall) -> FormatTrial:
 def trial_steps(trial: FormatTrial, resources: Resources) -> TrialSteps:
     image = _TinyImage(TARGETS[trial.target], INTERNALS[trial.internal], resources)
     if trial.defines_image:
-        return TrialSteps(
-            [image.bind()], image.allocate() if trial.is_immutable else image.define(trial.pixels)
-        )
+        definition = image.allocate() if trial.is_immutable else image.define(trial.pixels)
+        return TrialSteps([image.bind()], definition)
     if trial.is_renderbuffer and not image.internal.is_unsized:
         return TrialSteps(image.attach_renderbuffer(), image.read(trial.pixels))
     setup = [image.bind(), image.allocate() if trial.is_immutable else image.define(trial.allocated_as)]

@@ -43,7 +43,7 @@ def execute(arguments: argparse.Namespace) -> int:
     except DriverEnded as ended:
         outcome = Explanation(CRASHED, f"the driver {ended}")
     status, symptom = outcome.verdict.status, outcome.verdict.symptom
-    print(plain(": ".join(filter(None, (status, symptom)))))
+    print(plain(f"{status}: {symptom}" if symptom else status))
     if outcome.detail not in ("", symptom):
         print(plain(outcome.detail))
     return exit_status(status)

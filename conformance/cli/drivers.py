@@ -1,4 +1,4 @@
-"""`pixelstore drivers`."""
+"""`pixelstore drivers`: which drivers work here, and why the others do not."""
 
 import argparse
 import json
@@ -19,9 +19,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--egl-library", metavar="PATH", help="list the driver and devices of this EGL library"
     )
     for flag in ("--adb", "--ssh"):
-        parser.add_argument(
-            flag, **OPTION_GROUPS["what to run"][flag] | {"help": f"list the driver that `run {flag}` tests"}
-        )
+        settings = OPTION_GROUPS["what to run"][flag] | {"help": f"list the driver that `run {flag}` tests"}
+        parser.add_argument(flag, **settings)
 
 
 def execute(arguments: argparse.Namespace) -> int:
@@ -37,11 +36,10 @@ def execute(arguments: argparse.Namespace) -> int:
 
     is_remote = arguments.adb is not None or arguments.ssh is not None
     lists_all = not is_remote and not arguments.egl_library
-    drivers = (
-        list(DRIVERS.values())
-        if lists_all
-        else choose_drivers(argparse.Namespace(driver=[], **vars(arguments)))
-    )
+    if lists_all:
+        drivers = list(DRIVERS.values())
+    else:
+        drivers = choose_drivers(argparse.Namespace(driver=[], **vars(arguments)))
     with ThreadPoolExecutor() as pool:
         described = pool.map(_describe, drivers)
         devices = [] if is_remote else list_devices(drivers[0])
@@ -49,18 +47,20 @@ def execute(arguments: argparse.Namespace) -> int:
         rows = list(described)
     rows[0]["devices"] = list(map(asdict, devices))
     rows[0]["adb_devices"] = list(map(asdict, attached))
-    print(json.dumps(rows, indent=2) if arguments.json else "\n".join(map(in_words, rows)))
-    if not arguments.json:
+    if arguments.json:
+        print(json.dumps(rows, indent=2))
+    else:
+        print("\n".join(map(in_words, rows)))
         for device in attached:
-            print(
-                plain(f"adb: {device}; `pixelstore drivers --adb {shlex.quote(device.serial)}` describes it")
-            )
+            command = f"pixelstore drivers --adb {shlex.quote(device.serial)}"
+            print(plain(f"adb: {device}; `{command}` describes it"))
         if not is_remote and (advice := how_to_choose_a_gpu()):
             print(advice)
     return 0 if any(row["available"] for row in rows) else 2
 
 
 def _describe(driver: "DriverChoice") -> dict[str, Any]:
+    """Start a driver, and give what it says of itself or why it does not start."""
     from contextlib import closing
     from dataclasses import asdict
 
@@ -86,7 +86,8 @@ def in_words(row: dict[str, Any]) -> str:
         lines = [f"{row['name']}: {row['renderer']}", f"{row['vendor']}; through {row['route']}"]
         if device := row["device"]:
             lines.append(f"on {device['model']} ({device['system']})")
-        lines += ["a software renderer, not a GPU"] * row["software"]
+        if row["software"]:
+            lines.append("a software renderer, not a GPU")
         lines += [f"{api}: {context['version_string']}" for api, context in row["contexts"].items()]
         lines += [f"{api}: not offered ({reason})" for api, reason in row["unavailable"].items()]
         lines += row["remarks"]

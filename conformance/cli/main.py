@@ -1,4 +1,8 @@
-"""The `pixelstore` command."""
+"""The `pixelstore` command.
+
+Each subcommand is a module with `configure` and `execute`. They import most of what they need inside
+`execute`, so that --help and the quick commands do not wait for numpy or the engine.
+"""
 
 import argparse
 import atexit
@@ -29,6 +33,8 @@ _COMMANDS = {
 
 
 class _Parser(argparse.ArgumentParser):
+    """A parser whose errors are one line, without the usage."""
+
     def error(self, message: str) -> NoReturn:
         self.exit(BAD_USAGE, f"pixelstore: error: {' '.join(message.split())}\n")
 
@@ -40,9 +46,8 @@ def _parse(argv: Sequence[str]) -> argparse.Namespace:
     parser.add_argument("--version", action="version", version=f"pixelstore {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, (module, summary) in _COMMANDS.items():
-        module.configure(
-            commands.add_parser(name, help=summary, description=summary[0].upper() + summary[1:] + ".")
-        )
+        sentence = f"{summary[0].upper()}{summary[1:]}."
+        module.configure(commands.add_parser(name, help=summary, description=sentence))
     if not argv:
         parser.error(f"name a command: {', '.join(_COMMANDS)}")
     if not argv[0].startswith("-") and argv[0] not in _COMMANDS:
@@ -73,23 +78,26 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _execute(arguments: argparse.Namespace) -> int:
+    """Run the subcommand, and turn the errors that a user can cause into a message and an exit status."""
     from reference import InputError
     from reports.text import one_line
 
+    module, _ = _COMMANDS[arguments.command]
     try:
-        status: int = _COMMANDS[arguments.command][0].execute(arguments)
+        status: int = module.execute(arguments)
         sys.stdout.flush()
     except InputError as error:
         print(f"pixelstore: error: {one_line(str(error))}", file=sys.stderr)
         return BAD_USAGE
     except KeyboardInterrupt:
-        hint = "; add --resume to finish the run" * (arguments.command == "run")
+        hint = "; add --resume to finish the run" if arguments.command == "run" else ""
         print(f"\npixelstore: interrupted{hint}", file=sys.stderr)
         return _INTERRUPTED
     except BrokenPipeError as error:
-        # With no errno it is the workers' launcher that broke, and not a reader such as `head` that left.
+        # A reader such as `head` that has left gives an errno. A broken launcher of workers gives none.
         if error.errno is None:
             print(f"pixelstore: error: {error}", file=sys.stderr)
+        # Otherwise Python's last flush of the output would fail again.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return BAD_USAGE
     return status

@@ -13,6 +13,9 @@ def borrow(parser: argparse.ArgumentParser, title: str, *flags: str) -> None:
     defaults = argparse.ArgumentParser()
     for options in OPTION_GROUPS.values():
         for flag, settings in options.items():
-            (group if flag in flags else defaults).add_argument(flag, **settings)
+            if flag in flags:
+                group.add_argument(flag, **settings)
+            else:
+                defaults.add_argument(flag, **settings)
     unset = vars(defaults.parse_args([]))
     parser.set_defaults(**{name: value for name, value in unset.items() if parser.get_default(name) is None})

@@ -2,7 +2,8 @@
 
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from time import monotonic
 from typing import Self
 
@@ -30,15 +31,27 @@ class ProgressLine:
         self._thread.join()
 
     def _show(self) -> None:
-        is_terminal, start, width = sys.stdout.isatty(), monotonic(), 0
-        try:
-            while not self._is_done.wait(_SECONDS_BETWEEN_UPDATES if is_terminal else _SECONDS_BETWEEN_LINES):
-                line = f"  {monotonic() - start:3.0f} s  {self.describe()}"
-                if pause := self._session.pool.resets.seconds_to_wait:
-                    line += f"; pausing {pause:.0f} s after GPU resets"
-                print("\r" + line.ljust(width) if is_terminal else line + "\n", end="", flush=True)
-                width = len(line) * is_terminal
-            print(f"\r{' ' * width}\r" * bool(width), end="", flush=True)
-        except OSError:
-            # Whoever read the output has left. The main thread will meet that too.
-            return
+        # An OSError means that the reader of the output has left. The main thread will meet that too.
+        with suppress(OSError):
+            if sys.stdout.isatty():
+                self._rewrite_one_line()
+            else:
+                for line in self._lines(_SECONDS_BETWEEN_LINES):
+                    print(f"{line}\n", end="", flush=True)
+
+    def _rewrite_one_line(self) -> None:
+        width = 0
+        for line in self._lines(_SECONDS_BETWEEN_UPDATES):
+            print(f"\r{line.ljust(width)}", end="", flush=True)
+            width = len(line)
+        if width:
+            print(f"\r{' ' * width}\r", end="", flush=True)
+
+    def _lines(self, interval: float) -> Iterator[str]:
+        """The state of the run after each interval, until it is done."""
+        start = monotonic()
+        while not self._is_done.wait(interval):
+            line = f"  {monotonic() - start:3.0f} s  {self.describe()}"
+            if pause := self._session.pool.resets.seconds_to_wait:
+                line += f"; pausing {pause:.0f} s after GPU resets"
+            yield line

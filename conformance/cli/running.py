@@ -1,46 +1,40 @@
 """Carrying out `pixelstore run`."""
 
 import argparse
-import signal
-from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import ExitStack, closing, suppress
 from itertools import islice
 from pathlib import Path
 
-from cases.ids import parse_case
 from conformance.cli.progress import ProgressLine
+from conformance.cli.stages import sigterm_as_ctrl_c, triage_and_report
 from conformance.cli.summary import summarise
 from conformance.drivers.catalog import DRIVERS, DriverChoice
 from conformance.drivers.remote.links import LinkError
-from conformance.engine.discovery.choosing import choose_drivers, recorded_driver
+from conformance.engine.discovery.choosing import choose_drivers
 from conformance.engine.discovery.probing import DriverUnavailable
-from conformance.engine.entries import add_entries
 from conformance.engine.examination import details
 from conformance.engine.options.checked import (
-    DEFAULT_TIMEOUT,
     Options,
     is_empty_shard,
     make_options,
-    make_plan,
     nothing_selected,
 )
 from conformance.engine.options.expected import expectations_from
 from conformance.engine.output.folder import REPORT_FILE, check_not_overwritten, check_writable
-from conformance.engine.output.journal import Journal, read_checkpoint
+from conformance.engine.output.journal import Journal
 from conformance.engine.output.lock import exclusive_use
 from conformance.engine.session import Session, check_something_to_run
-from conformance.engine.verdicts import VERDICTS_FILE
-from conformance.triage.stage import Triage
 from reference import InputError
 from reports.html import write_report
 from reports.records import Status
-from reports.stored import RESULT_FILE, load_result
+from reports.stored import RESULT_FILE
 from reports.writers.terminal import introduction, plain
 
 _MOST_DETAILED_CASES = 50
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Test each chosen driver in turn, write the report, and give the exit status."""
     options = make_options(arguments, expectations_from(arguments))
     named = choose_drivers(arguments)
     output: Path = arguments.output
@@ -48,7 +42,7 @@ def run(arguments: argparse.Namespace) -> int:
     if (output / REPORT_FILE).is_dir():
         raise InputError(f"cannot write to {output / REPORT_FILE}: it is a folder")
     with ExitStack() as stack:
-        stack.enter_context(_sigterm_as_ctrl_c())
+        stack.enter_context(sigterm_as_ctrl_c())
         stack.enter_context(exclusive_use(output))
         # Every driver is opened and checked before any earlier result is touched.
         sessions = [stack.enter_context(Session(driver, options)) for driver in named]
@@ -69,22 +63,16 @@ def run(arguments: argparse.Namespace) -> int:
     return 1 if any(journal.result.unexpected for journal in journals) else 0
 
 
-@contextmanager
-def _sigterm_as_ctrl_c() -> Iterator[None]:
-    earlier = signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGTERM, earlier)
-
-
 def _add_other_drivers(sessions: list[Session], options: Options, stack: ExitStack) -> None:
+    """Add to `sessions` each driver that starts, and whose renderer is not there yet."""
+
     def is_default(driver: DriverChoice) -> bool:
         return driver.name == "default"
 
     named = {session.driver.name for session in sessions}
     # `default` comes last, because it is usually one of the others under another name.
-    for driver in sorted((one for one in DRIVERS.values() if one.name not in named), key=is_default):
+    others = [one for one in DRIVERS.values() if one.name not in named]
+    for driver in sorted(others, key=is_default):
         try:
             session = stack.enter_context(Session(driver, options))
         except DriverUnavailable as error:
@@ -108,6 +96,8 @@ def _resume(journals: list[Journal], output: Path) -> None:
 
 
 def _run_drivers(sessions: list[Session], journals: list[Journal], output: Path) -> None:
+    """Run each driver, and write the report of what was done even if the run is cut short."""
+
     def report() -> None:
         write_report([one.folder for one in journals if one.has_written], output / REPORT_FILE)
 
@@ -141,7 +131,7 @@ def _run_driver(session: Session, journal: Journal, report: Path) -> None:
             print("0 cases")
             return
         asked = _details(session, journal) if session.plan.case_ids else None
-        _later_stages(session, journal, progress, session.options.triage)
+        triage_and_report(session, journal, progress)
     if journal.result.counts:
         summarise(journal.result, journal.folder, asked)
     else:
@@ -149,12 +139,14 @@ def _run_driver(session: Session, journal: Journal, report: Path) -> None:
 
 
 def _run_stage(session: Session, journal: Journal, report: Path, progress: ProgressLine) -> None:
-    suites, done = [suite.suite for suite in session.plan.suites()], 0
+    suites = [suite.suite for suite in session.plan.suites()]
+    done = 0
     progress.describe = lambda: (
         f"run: [{done}/{len(suites)}] {sum(journal.result.counts.values()):,} cases, "
         f"{journal.result.untriaged:,} failed"
     )
-    with closing(session.run(islice(session.plan.batches(), journal.checkpoint.batches, None))) as batches:
+    remaining = islice(session.plan.batches(), journal.checkpoint.batches, None)
+    with closing(session.run(remaining)) as batches:
         for raw in batches:
             if raw.ids and not journal.has_written:
                 # If this run is killed, the last one's report must not pass for its own.
@@ -164,76 +156,16 @@ def _run_stage(session: Session, journal: Journal, report: Path, progress: Progr
     journal.save()
 
 
-def _later_stages(
-    session: Session, journal: Journal, progress: ProgressLine, triages: bool, expected_too: bool = False
-) -> None:
-    progress.describe = lambda: f"triage: {session.activity or 'reading the verdicts'}"
-    triage = session.triage(journal.batches, expected_too) if triages else Triage()
-    add_entries(triage, session, journal.batches)
-    session.pool.stop()
-    progress.describe = lambda: "report: writing the files"
-    journal.finish(triage)
-
-
 def _details(session: Session, journal: Journal) -> dict[str, str] | None:
-    """None for a long list of cases, which is summed up like a level."""
+    """The details of the named cases that did not pass, by id.
+
+    None for a long list of cases, which is summed up like a level.
+    """
     if len(session.plan.case_ids) > _MOST_DETAILED_CASES:
         return None
-    places = [
-        (raw, position)
-        for raw in journal.batches()
-        for position, verdict in sorted(raw.verdicts.items())
-        if verdict.status is not Status.SKIP
-    ]
+    places = []
+    for raw in journal.batches():
+        positions = [at for at, verdict in sorted(raw.verdicts.items()) if verdict.status is not Status.SKIP]
+        places += [(raw, position) for position in positions]
     found = session.in_parallel("explaining cases", lambda one, at: details(one, session, *at), places)
     return {raw.ids[position]: text for (raw, position), text in zip(places, found, strict=True)}
-
-
-def triage_later(arguments: argparse.Namespace) -> int:
-    given: Path = arguments.folder
-    is_one = (given / RESULT_FILE).is_file()
-    output = given.absolute().parent if is_one else given
-    every = sorted(path.parent for path in output.glob(f"*/{RESULT_FILE}"))
-    if not every:
-        raise InputError(f"{given}: holds no {RESULT_FILE}; give the --output folder of `pixelstore run`")
-    check_writable(output)
-    unexpected = 0
-    with exclusive_use(output), _sigterm_as_ctrl_c():
-        for folder in [given] if is_one else every:
-            try:
-                unexpected += _triage_folder(folder, arguments.jobs, arguments.timeout)
-            except OSError as error:
-                raise InputError(f"cannot write to {folder}: {error.strerror or error}") from None
-        write_report(every, output / REPORT_FILE)
-    print(f"Report: {output / REPORT_FILE}")
-    return 1 if unexpected else 0
-
-
-def _triage_folder(folder: Path, jobs: int | None, timeout: float | None) -> int:
-    earlier = load_result(folder)
-    if not (folder / VERDICTS_FILE).is_file():
-        raise InputError(f"cannot triage {folder}: it needs the verdicts that `pixelstore run` stores")
-    if not earlier.complete:
-        raise InputError(
-            f"cannot triage {folder}: the run was stopped; `pixelstore run --resume` finishes it"
-        )
-    checkpoint, settings = read_checkpoint(folder)
-    options = Options(
-        make_plan(apis=earlier.plan.apis),
-        settings.expectations,
-        jobs,
-        DEFAULT_TIMEOUT if timeout is None else timeout,
-        settings.strict,
-        after=tuple(map(parse_case, settings.after)),
-    )
-    with (
-        Session(recorded_driver(earlier.driver), options) as session,
-        closing(Journal(folder, session)) as journal,
-    ):
-        journal.adopt(earlier, checkpoint)
-        print(introduction(session.driver), flush=True)
-        journal.start()
-        with ProgressLine(session) as progress:
-            _later_stages(session, journal, progress, triages=True, expected_too=True)
-    summarise(journal.result, folder)
-    return journal.result.unexpected

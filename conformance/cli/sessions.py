@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Iterable
 
 from conformance.drivers.catalog import DriverChoice
-from conformance.engine.discovery.probing import choose_drivers
+from conformance.engine.discovery.choosing import choose_drivers
 from conformance.engine.options.checked import DEFAULT_TIMEOUT, Options, make_plan
 from conformance.engine.session import Session
 from reference import InputError

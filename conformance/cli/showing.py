@@ -18,13 +18,14 @@ from reports.reproducer import c_source
 from reports.reproducer.symbols import Declarations
 from reports.writers.calls import all_calls, profile_of
 
+_EXTENSION = re.compile(r"\b[A-Z]+_\w+")
 _DESKTOP_VERSIONS = ((3, 3), *((4, minor) for minor in range(7)))
 _VERSIONS = {"gles2": ((2, 0),), "gles3": ((3, 0), (3, 1), (3, 2))}
 
 
 def show(arguments: argparse.Namespace) -> str:
     case = parse_case(arguments.id)
-    has_driver = any(getattr(arguments, flag[2:].replace("-", "_")) for flag in DRIVER_OPTIONS)
+    has_driver = any(getattr(arguments, flag.removeprefix("--").replace("-", "_")) for flag in DRIVER_OPTIONS)
     driver = _real_driver(arguments, case) if has_driver else _least_driver(case)
     profile = profile_of(driver, case.api)
     if lacking := profile.lacks(_requirement(case)):
@@ -54,25 +55,30 @@ def _reason_for_planning(case: Case, highest_level: str) -> str:
 
 
 def _rule(case: Case, profile: Profile) -> str:
+    """The rule that the C program cites if the case fails."""
     if isinstance(case, Probe):
         return StateScript(case, profile, Declarations()).rule
-    refused = refusal(case)
-    return (
-        refused.rule if refused else rule_for_pixels(case, transfer_layout(case.subject, case.store), False)
-    )
+    if refused := refusal(case):
+        return refused.rule
+    return rule_for_pixels(case, transfer_layout(case.subject, case.store), did_nothing=False)
 
 
 def _least_driver(case: Case) -> DriverInfo:
-    """The oldest usual version that can run the case, so that the calls work on as many drivers as may be."""
+    """An imaginary driver of the oldest usual version that can run the case.
+
+    Calls that are written for it work on the most drivers. What no version has comes from extensions.
+    """
     clauses = _requirement(case).split()
 
     def lacking(version: tuple[int, int]) -> list[str]:
         return [clause for clause in clauses if not Profile(case.api, version).has(clause)]
 
     version = min(_VERSIONS.get(case.api, _DESKTOP_VERSIONS), key=lambda one: len(lacking(one)))
-    extensions = sorted({name for one in lacking(version) for name in re.findall(r"\b[A-Z]+_\w+", one)[:1]})
+    first_extensions = (_EXTENSION.search(clause) for clause in lacking(version))
+    extensions = sorted({match[0] for match in first_extensions if match})
     words = " and ".join([f"{case.api} {version[0]}.{version[1]}", *extensions])
-    return DriverInfo("none", "", "", "", False, {case.api: ContextInfo(words, version, extensions)})
+    contexts = {case.api: ContextInfo(words, version, extensions)}
+    return DriverInfo(name="none", route="", vendor="", renderer="", software=False, contexts=contexts)
 
 
 def _real_driver(arguments: argparse.Namespace, case: Case) -> DriverInfo:

@@ -15,36 +15,45 @@ _MARGIN = " " * 11
 
 
 def summarise(result: RunResult, folder: Path, details: dict[str, str] | None = None) -> None:
-    """`details` are those of the cases that were asked for by name, and did not pass."""
+    """Print the totals, the findings, and where to look next.
+
+    `details` is None for a level. If cases were asked for by name, it has those that did not pass.
+    """
     print(f"{counted(sum(result.counts.values()), 'case')} in {result.seconds:.1f} s: {tally(result.counts)}")
     for case_id, detail in (details or {}).items():
         print(plain(f"{case_id}:\n{indent(detail, '  ')}"))
-    findings = ranked(result.findings)
-    groups = (
-        ("Unexpected findings", [one for one in findings if one.unexpected]),
-        ("Known issues", [one for one in findings if not one.unexpected and one.known_issue]),
-        (
-            "Findings that the baseline or flakes expect",
-            [one for one in findings if not one.unexpected and not one.known_issue],
-        ),
-    )
-    for heading, members in groups:
+    _print_findings(ranked(result.findings), details)
+    for entry in result.stale_entries:
+        print(about_stale_entry(entry))
+    if details is not None:
+        for note in result.notes:
+            print(plain(f"  {note.status}: {note.reason} ({note.example})"))
+    if shortage := sum(note.cases for note in result.notes if note.reason == SHORT_OF_MEMORY.symptom):
+        print(about_shortage(shortage))
+    _print_next_steps(result, folder)
+
+
+def _print_findings(findings: list[Finding], details: dict[str, str] | None) -> None:
+    expected = [one for one in findings if not one.unexpected]
+    groups = {
+        "Unexpected findings": [one for one in findings if one.unexpected],
+        "Known issues": [one for one in expected if one.known_issue],
+        "Findings that the baseline or flakes expect": [one for one in expected if not one.known_issue],
+    }
+    for heading, members in groups.items():
         if members:
             print(f"{heading} ({len(members)}):")
             print("\n".join(plain(_describe(finding, details)) for finding in members))
     for note in dict.fromkeys(one.known_issue_note for one in findings if one.known_issue_note):
         print(plain(f"Known issues were matched although {note}."))
-    for entry in result.stale_entries:
-        print(about_stale_entry(entry))
-    for reason in result.notes if details is not None else []:
-        print(plain(f"  {reason.status}: {reason.reason} ({reason.example})"))
-    if shortage := sum(note.cases for note in result.notes if note.reason == SHORT_OF_MEMORY.symptom):
-        print(about_shortage(shortage))
+
+
+def _print_next_steps(result: RunResult, folder: Path) -> None:
     if improved := result.counts.get(Status.UNEXPECTED_IMPROVEMENT):
         print(f"Passing, but in the baseline: {counted(improved, 'case')} in {folder / FAILURES_FILE}")
     if result.findings:
         print(f"Each has a C reproducer and a bug report in {folder / FINDINGS_FOLDER}")
-    if any(one.issue_entry and one.unexpected for one in findings):
+    if any(one.issue_entry and one.unexpected for one in result.findings):
         print(f"To accept the unexpected ones, pass a copy of {folder / KNOWN_ISSUES_FILE} to --known-issues")
     if result.untriaged:
         print(f"Not triaged: {counted(result.untriaged, 'failure')}; see `pixelstore triage {folder.parent}`")

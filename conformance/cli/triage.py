@@ -1,4 +1,4 @@
-"""`pixelstore triage`. `running` does the work."""
+"""`pixelstore triage`. `triaging` does the work."""
 
 import argparse
 from pathlib import Path
@@ -15,6 +15,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
-    from conformance.cli.running import triage_later
+    from conformance.cli.triaging import triage_later
 
     return triage_later(arguments)

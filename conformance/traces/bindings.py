@@ -1,4 +1,4 @@
-"""The calls that a trace must follow to know the state of each transfer, and what follows each."""
+"""The GL calls that change the state on which a transfer depends, each with the function that follows it."""
 
 import re
 from collections.abc import Callable, MutableMapping
@@ -20,7 +20,7 @@ _OTHER_SOURCES_OF_IMAGES = re.compile(
 def _delete(
     context: TracedContext, listed: str, names: MutableMapping[str, Any], bindings: MutableMapping[Any, Any]
 ) -> None:
-    """Other contexts keep the objects that they have bound."""
+    """Delete the listed objects, and unbind them in this context. Other contexts keep their bindings."""
     for name in items(listed):
         if deleted := names.pop(name, None):
             framebuffers.detach_deleted(context, deleted)
@@ -45,6 +45,7 @@ def _delete_renderbuffers(context: TracedContext, arguments: Arguments) -> None:
 
 
 def note_unseen_images(context: TracedContext, _: Arguments) -> None:
+    """Record that a call which is not followed may have given some object an image."""
     context.shared.has_unseen_images = True
 
 
@@ -101,6 +102,7 @@ _HANDLERS = [(re.compile(pattern), handler) for pattern, handler in _ROWS.items(
 
 
 def handler_for(function: str) -> Handler | None:
+    """The function that follows a GL call, or None if the call does not matter to transfers."""
     name = function.removeprefix("gl")
     for pattern, handler in _HANDLERS:
         if pattern.fullmatch(name) or pattern.fullmatch(without_vendor(name)):
@@ -109,7 +111,7 @@ def handler_for(function: str) -> Handler | None:
 
 
 def may_give_images(function: str) -> bool:
-    """For a function that has no handler: whether it may give an object storage or an attachment."""
-    return bool(_OTHER_SOURCES_OF_IMAGES.search(without_vendor(function))) and not function.startswith(
-        "glGet"
-    )
+    """Whether a function that has no handler may give an object storage or an attachment."""
+    if function.startswith("glGet"):
+        return False
+    return bool(_OTHER_SOURCES_OF_IMAGES.search(without_vendor(function)))

@@ -23,6 +23,8 @@ Arguments = list[str]
 
 
 class TracedCall(NamedTuple):
+    """One line of the dump."""
+
     number: int
     thread: str
     function: str
@@ -39,17 +41,19 @@ class TracedCall(NamedTuple):
         match = _TAIL.match(self.rest)
         if not match:
             raise ValueError(self.rest)
-        listed = match[1]
-        is_flat = "{" not in listed and '"' not in listed
-        arguments = listed.split(", ") if is_flat else [one.strip() for one in _ARGUMENT.findall(listed)]
-        return arguments, match[2] or ""
+        listed, result = match[1], match[2] or ""
+        if "{" in listed or '"' in listed:
+            return [one.strip() for one in _ARGUMENT.findall(listed)], result
+        return listed.split(", "), result
 
 
 class Dump:
+    """The calls of a trace file. Iterating runs apitrace, and raises `InputError` if it finds none."""
+
     def __init__(self, path: Path) -> None:
         self._path = path
         self.is_truncated = False
-        """Known once the calls have been read."""
+        """Whether the file is cut off. That is known once all the calls have been read."""
 
     def __iter__(self) -> Iterator[TracedCall]:
         try:

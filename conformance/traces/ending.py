@@ -17,7 +17,7 @@ from reference import PARAMETERS, Parameter
 from reference.parameters import Direction
 
 _PREPARES_A_TEXTURE = ("glPixelStore", "glBindTexture", "glTexParameter")
-# Unlike those, these are seldom called in every frame, where a program that is killed is likely to be.
+# A program that is killed usually stops in the middle of a frame, where these are seldom called.
 _BELONGS_TO_LOADING = ("glPixelStore", "glTexStorage", "glTextureStorage", "glTexImage")
 _MAY_PRECEDE_AN_UPLOAD = (
     *_PREPARES_A_TEXTURE,
@@ -31,7 +31,9 @@ _FULL_CHUNK = b"\x80\x80\x40"
 """How a chunk begins that holds 1 MiB, which is when apitrace writes it unasked."""
 
 
-class Crash(NamedTuple):
+class TracedCrash(NamedTuple):
+    """What the end of a trace shows of a crash, with the call that set the mode to blame."""
+
     message: str
     cure: str
     origin: Origin | None
@@ -49,14 +51,14 @@ def is_unfinished(path: Path) -> bool:
     return start_of_last == _FULL_CHUNK
 
 
-def crash_in_transfer(last: TracedCall, context: TracedContext, direction: Direction) -> Crash:
-    """For a trace whose last transfer never returned."""
+def crash_in_transfer(last: TracedCall, context: TracedContext, direction: Direction) -> TracedCrash:
+    """The crash in a trace whose last transfer never returned."""
     message = f"the trace ends inside call {last.number}, {last.function}"
     return _crash(message, context, direction, _spacing_in_force(context, direction))
 
 
-def crash_before_upload(last: TracedCall, context: TracedContext, *, unfinished: bool) -> Crash | None:
-    """None unless the last calls prepare an upload that never comes."""
+def crash_before_upload(last: TracedCall, context: TracedContext, *, unfinished: bool) -> TracedCrash | None:
+    """The crash in a trace whose last calls prepare an upload that never comes; else None."""
     if not last.function.startswith(_MAY_PRECEDE_AN_UPLOAD):
         return None
     in_force = _spacing_in_force(context, "unpack")
@@ -73,6 +75,7 @@ def crash_before_upload(last: TracedCall, context: TracedContext, *, unfinished:
 
 
 def _spacing_in_force(context: TracedContext, direction: Direction) -> list[Parameter]:
+    """The lengths and skips of a direction that are not 0."""
     store = context.stores[direction]
     return [
         row
@@ -81,7 +84,9 @@ def _spacing_in_force(context: TracedContext, direction: Direction) -> list[Para
     ]
 
 
-def _crash(message: str, context: TracedContext, direction: Direction, in_force: list[Parameter]) -> Crash:
+def _crash(
+    message: str, context: TracedContext, direction: Direction, in_force: list[Parameter]
+) -> TracedCrash:
     store = context.stores[direction]
     if not in_force:
         prefix = direction.upper()
@@ -89,10 +94,9 @@ def _crash(message: str, context: TracedContext, direction: Direction, in_force:
             f"Check the size of the memory: tightly packed rows need {prefix}_ALIGNMENT 1, "
             f"and an offset needs a buffer bound to GL_PIXEL_{prefix}_BUFFER."
         )
-        return Crash(f"{message}, with {prefix}_ALIGNMENT {store.alignment} in force", cure, None)
+        return TracedCrash(f"{message}, with {prefix}_ALIGNMENT {store.alignment} in force", cure, None)
     modes = " and ".join(f"{row.name} {getattr(store, row.field)}" for row in in_force)
     cure = "Check that these modes count pixels, not bytes, and that they are meant for this image."
     first = in_force[0].name
-    return Crash(
-        f"{message}, with {modes} in force", cure, Origin(context.history.set_by[first], f"set {first}")
-    )
+    origin = Origin(context.history.set_by[first], f"set {first}")
+    return TracedCrash(f"{message}, with {modes} in force", cure, origin)

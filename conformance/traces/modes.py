@@ -1,41 +1,20 @@
-"""Following glPixelStore, and what the application has learned about its driver."""
+"""Following glPixelStore, and the stack that saves and restores the modes."""
 
 import re
 from functools import lru_cache
 
 from cases.catalog.lookup import parameter_named
 from cases.rules.transfers import mode_fields
-from cases.usage.driver_checks import LEAST_VERSIONS, LIMITS
+from cases.usage.driver_checks import LEAST_VERSIONS
 from cases.usage.modes import check_mode_value, missing_mode
-from conformance.traces.dump import Arguments, constant
+from conformance.traces.dump import Arguments
 from conformance.traces.objects import ClientAttributes, TracedContext
 from reference import PARAMETERS, InputError, Parameter, Profile
 from reference.errors import IllegalCall
 
 DEEPEST_STACK = 64
-QUERIED_NAMES = ("GL_EXTENSIONS", "GL_VERSION", "GL_MAJOR_VERSION", "GL_MAX_", "GL_IMPLEMENTATION_COLOR_READ")
-"""How the names begin whose values `learn` wants."""
 _PIXEL_BUFFERS = ("PIXEL_PACK_BUFFER", "PIXEL_UNPACK_BUFFER")
 _LATEST_DESKTOP_VERSION = (4, 6)
-_MOST_EXTENSIONS = 2000
-
-
-def learn(context: TracedContext, name: str, answer: str) -> None:
-    """From glGetString, glGetStringi or glGetIntegerv."""
-    known, name, answer = context.capabilities.queried, constant(name), answer.strip('&"')
-    if name == "EXTENSIONS" and len(known.extensions) < _MOST_EXTENSIONS:
-        known = known._replace(extensions=known.extensions.union(answer.split()))
-    elif name == "VERSION" and (match := re.search(r"(\d+)\.(\d+)", answer)):
-        known = known._replace(version=max(known.version or (0, 0), (int(match[1]), int(match[2]))))
-    elif name == "MAJOR_VERSION" and context.api == "gles2" and answer == "3":
-        known = known._replace(version=max(known.version or (0, 0), (3, 0)))
-    elif name in LIMITS and answer.isdecimal() and name not in dict(known.limits):
-        known = known._replace(limits=known.limits | {(name, int(answer))})
-    elif name.startswith("IMPLEMENTATION_COLOR_READ"):
-        known = known._replace(
-            read_formats=known.read_formats | {constant(answer), answer.removeprefix("GL_")}
-        )
-    context.capabilities.queried = known
 
 
 @lru_cache(maxsize=256)
@@ -50,17 +29,19 @@ def _parameter(text: str) -> Parameter:
 
 
 def pixel_store(context: TracedContext, arguments: Arguments) -> None:
+    """Set a mode. Raises `IllegalCall` if the context lacks the mode, or GL refuses the value."""
     parameter, number = _parameter(arguments[0]), float(arguments[1])
     direction, extensions = parameter.direction, context.capabilities.queried.extensions
     mistake = missing_mode(parameter, _profile(context))
-    if mistake and (extensions or parameter.field not in mode_fields(context.judging_api, direction)):
+    # If the application never listed the extensions, its driver may have had one that adds the mode.
+    may_have_worked = not extensions and parameter.field in mode_fields(context.judging_api, direction)
+    if mistake and not may_have_worked:
         raise mistake
     value = bool(number) if parameter.is_boolean else round(number)
     check_mode_value(parameter, value, parameter.name)
     context.stores[direction] = context.stores[direction].updated(**{parameter.field: value})
     context.history.note_setting(parameter.name, context.call_number)
     if mistake:
-        # The application never asked for the extensions. Its driver may well have had one, so the mode stays.
         message = f"{mistake}, and the application did not check for an extension"
         raise IllegalCall(message, mistake.error, mistake.rule, cure=mistake.cure)
 
@@ -90,7 +71,8 @@ def push_client_attrib(context: TracedContext, arguments: Arguments) -> None:
 
 
 def pop_client_attrib(context: TracedContext, _: Arguments) -> None:
-    if not context.client_attribs or not (saved := context.client_attribs.pop()):
+    saved = context.client_attribs.pop() if context.client_attribs else None
+    if saved is None:
         return
     for row in PARAMETERS.values():
         if row.in_client_attrib:
@@ -100,4 +82,5 @@ def pop_client_attrib(context: TracedContext, _: Arguments) -> None:
     for target in _PIXEL_BUFFERS:
         context.buffers.pop(target, None)
         if target in saved.buffers:
-            context.buffers[target], context.bound_by[target] = saved.buffers[target], saved.bound_by[target]
+            context.buffers[target] = saved.buffers[target]
+            context.bound_by[target] = saved.bound_by[target]

@@ -21,24 +21,30 @@ _INITIAL_MAX_LEVEL = 1000
 
 
 class Image(NamedTuple):
+    """One level of a texture, or the storage of a renderbuffer."""
+
     internal: str
-    """As the trace spells it."""
+    """The internal format, as the trace spells it."""
     size: Size
     is_certain: bool = True
     """Whether the trace gave the size, so that a region outside it is the application's mistake."""
     defined_by: int | None = None
-    """The number of the call."""
+    """The number of the call that defined it."""
     allocated_as: PixelFormat | None = None
     samples: int = 0
 
 
 class ImageIndex(NamedTuple):
+    """Which image of a texture is meant."""
+
     level: int
     face: int = 0
 
 
 @dataclass(eq=False)
 class TracedTexture:
+    """A texture, with the format and size of each image that the trace has defined."""
+
     binding: str = ""
     images: dict[ImageIndex, Image] = field(default_factory=dict)
     is_tracked: bool = False
@@ -60,6 +66,7 @@ class TracedTexture:
         self.note_change(index)
 
     def note_change(self, index: ImageIndex) -> None:
+        """Record that an image has new contents, which GENERATE_MIPMAP carries to the other levels."""
         if self.generates_mipmaps and index.level == self.base_level:
             self.generate_mipmaps(index.face)
 
@@ -80,26 +87,33 @@ class TracedTexture:
             self.images[ImageIndex(first.level + down, first.face)] = smaller
 
     def forget(self) -> None:
-        """For a call that gives it images of which the trace, or the catalog, says too little."""
-        self.images, self.is_tracked = {}, False
+        """Forget the images, after a call that replaces them with ones that the trace does not describe."""
+        self.images = {}
+        self.is_tracked = False
 
 
 @dataclass
-class Buffer:
+class TracedBuffer:
+    """A buffer object. Its size is None if the trace does not give it."""
+
     size: int | None = None
     is_immutable: bool = False
     is_mapped: bool = False
     is_persistent: bool = False
-    """Of the mapping."""
+    """Whether the mapping is persistent."""
 
 
 @dataclass(eq=False)
 class TracedRenderbuffer:
+    """A renderbuffer. It has no image until it is allocated."""
+
     image: Image | None = None
     is_tracked: bool = False
 
 
 class TracedAttachment(NamedTuple):
+    """What is attached at one point of a framebuffer."""
+
     source: TracedTexture | TracedRenderbuffer
     index_in_texture: ImageIndex = ImageIndex(0)
     option: str = ""
@@ -114,6 +128,8 @@ class TracedAttachment(NamedTuple):
 
 @dataclass(eq=False)
 class TracedFramebuffer:
+    """A framebuffer object or the window, with its attachments by point."""
+
     attachments: dict[str, TracedAttachment] = field(default_factory=dict)
     selected: dict[str, str] = field(
         default_factory=lambda: dict.fromkeys(("READ", "DRAW"), "COLOR_ATTACHMENT0")
@@ -124,10 +140,13 @@ class TracedFramebuffer:
 
 @dataclass
 class SharedObjects:
-    """By name, as the trace spells it. An object is made when it is first mentioned."""
+    """The objects that contexts can share, by their names in the trace.
+
+    An object is made when it is first mentioned.
+    """
 
     textures: defaultdict[str, TracedTexture] = field(default_factory=lambda: defaultdict(TracedTexture))
-    buffers: defaultdict[str, Buffer] = field(default_factory=lambda: defaultdict(Buffer))
+    buffers: defaultdict[str, TracedBuffer] = field(default_factory=lambda: defaultdict(TracedBuffer))
     renderbuffers: defaultdict[str, TracedRenderbuffer] = field(
         default_factory=lambda: defaultdict(TracedRenderbuffer)
     )
@@ -144,6 +163,8 @@ class Capabilities:
 
 
 class TextureBindings(NamedTuple):
+    """The active unit, and the texture that is bound to each unit and target."""
+
     unit: int
     bound: dict[tuple[int, str], TracedTexture]
 
@@ -152,13 +173,15 @@ class ClientAttributes(NamedTuple):
     """What CLIENT_PIXEL_STORE_BIT saves."""
 
     stores: dict[Direction, Store]
-    buffers: dict[str, Buffer]
+    buffers: dict[str, TracedBuffer]
     bound_by: dict[str, int]
     history: ModeHistory
 
 
 @dataclass
 class TracedContext:
+    """One context of the application, as it is at the call that is being followed."""
+
     api: str
     """The one that was asked for; "gles1" is possible too."""
     capabilities: Capabilities
@@ -166,10 +189,10 @@ class TracedContext:
     """Whether to judge it as plain ES 2, whatever it is."""
     shared: SharedObjects = field(default_factory=SharedObjects)
     call_number: int = 0
-    """Of the call that is being followed."""
+    """The number of the call that is being followed."""
     stores: dict[Direction, Store] = field(default_factory=lambda: {"pack": INITIAL, "unpack": INITIAL})
     history: ModeHistory = field(default_factory=ModeHistory)
-    buffers: dict[str, Buffer] = field(default_factory=dict)
+    buffers: dict[str, TracedBuffer] = field(default_factory=dict)
     """By target."""
     bound_by: dict[str, int] = field(default_factory=dict)
     """The number of the call that bound the buffer of each target."""
@@ -182,13 +205,15 @@ class TracedContext:
         default_factory=lambda: defaultdict(TracedFramebuffer)
     )
     framebuffers: dict[str, TracedFramebuffer] = field(default_factory=dict)
-    """READ and DRAW, unless it is the window."""
+    """The framebuffer objects that are bound for READ and for DRAW. A missing one means the window."""
     window: TracedFramebuffer = field(default_factory=TracedFramebuffer)
     has_window: bool = True
     client_attribs: list[ClientAttributes | None] = field(default_factory=list)
     attribs: list[TextureBindings | None] = field(default_factory=list)
     list_mode: str = ""
+    """COMPILE or COMPILE_AND_EXECUTE, while a display list is being made."""
     before_list: TextureBindings | None = None
+    """The bindings at glNewList. Those that a list only compiles are undone at glEndList."""
 
     def bound_texture(self, binding: str, unit: int | None = None) -> TracedTexture:
         bound = self.textures.get((self.unit if unit is None else unit, binding))
@@ -203,6 +228,7 @@ class TracedContext:
         return TextureBindings(self.unit, dict(self.textures))
 
     def shows_all_of(self, one: TracedTexture | TracedRenderbuffer | TracedFramebuffer) -> bool:
+        """Whether the trace shows everything that was done to an object."""
         return one.is_tracked and not self.shared.has_unseen_images
 
     @property

@@ -12,17 +12,16 @@ from cases.usage.call import ApplicationCall
 from cases.usage.conversion import case_for
 from cases.usage.driver_checks import DriverAnswers, NoDriver, Queried, check_on_driver
 from cases.usage.misuse import check_call
-from cases.usage.suspicions import LENGTH_IN_BYTES, suspicions
-from conformance.traces import bindings, modes, storage, textures, window_systems
+from cases.usage.suspicions import LENGTH_IN_BYTES, Suspicion, suspicions
+from conformance.traces import bindings, queries, storage, textures, window_systems
 from conformance.traces.dump import Dump, TracedCall, without_vendor
-from conformance.traces.ending import Crash, crash_before_upload, crash_in_transfer, is_unfinished
+from conformance.traces.ending import TracedCrash, crash_before_upload, crash_in_transfer, is_unfinished
 from conformance.traces.objects import Image, TracedContext
 from conformance.traces.summary import MOST_CASES, Misuse, Origin, Suspect, TraceSummary, Unchecked
 from conformance.traces.transfers import TracedTransfer
 from reference import PARAMETERS, InputError
 from reference.errors import IllegalCall
 
-_QUERIES = ("glGetString", "glGetStringi", "glGetIntegerv")
 _STORAGE = re.compile(r"glTex(?:ture)?Storage(?:Mem)?(\d)D")
 _OTHER_TRANSFERS = re.compile(
     r"gl((Getn?)?(Compressed)?(Multi)?Tex(ture)?(Sub)?Image(\dD)?(Robust)?|Readn?PixelsRobust"
@@ -31,10 +30,15 @@ _OTHER_TRANSFERS = re.compile(
 _OTHER_DEFINITIONS = re.compile(r"gl(Compressed)?(Multi)?Tex(ture)?Image")
 
 Follower = Callable[[TracedCall], None]
+"""What the reader does with every call of one function."""
 
 
 def read_trace(path: Path, api: str = "", driver: DriverAnswers | None = None) -> TraceSummary:
-    """With `api`, the cases are for that API. Without a `driver`, what depends on one is not judged."""
+    """Read a trace file, and judge its transfers.
+
+    The cases are for `api` if it is given, and otherwise for the application's own. Without a `driver`, what
+    depends on one is not judged.
+    """
     dump, reader = Dump(path), _Reader(api, driver or NoDriver())
     reader.read_all(dump)
     reader.summary.is_truncated = dump.is_truncated
@@ -45,6 +49,7 @@ def read_trace(path: Path, api: str = "", driver: DriverAnswers | None = None) -
 def summarise(
     calls: Iterable[TracedCall], api: str = "", driver: DriverAnswers | None = None
 ) -> TraceSummary:
+    """Judge calls that are already at hand, as `read_trace` does for a file."""
     reader = _Reader(api, driver or NoDriver())
     reader.read_all(calls)
     return reader.finish()
@@ -60,6 +65,8 @@ def _entry_of(function: str) -> Entry | None:
 
 
 class _Reader:
+    """Follows the calls of one trace in order, and fills in its summary."""
+
     def __init__(self, api: str, driver: DriverAnswers) -> None:
         self.summary = TraceSummary()
         self._api, self._driver = api, driver
@@ -67,7 +74,7 @@ class _Reader:
         self._lengths_in_pixels: set[int] = set()
         """The row lengths that were used with SKIP_PIXELS, and so are the widths of larger images."""
         self._last: TracedCall | None = None
-        self._step_for = lru_cache(maxsize=4096)(self._find_step)
+        self._follower_for = lru_cache(maxsize=4096)(self._find_follower)
         self._checked_case = lru_cache(maxsize=1024)(self._check)
 
     def read_all(self, calls: Iterable[TracedCall]) -> None:
@@ -76,12 +83,12 @@ class _Reader:
             # A loader may look a function up just before its first use.
             if "GetProcAddress" not in call.function:
                 self._last = call
-            if step := self._step_for(call.function):
-                self._take(step, call)
+            if follower := self._follower_for(call.function):
+                self._follow(follower, call)
 
-    def _take(self, step: Follower, call: TracedCall) -> None:
+    def _follow(self, follower: Follower, call: TracedCall) -> None:
         try:
-            step(call)
+            follower(call)
         except IllegalCall as illegal:
             self._add_misuse(call, illegal)
         except InputError as error:
@@ -90,6 +97,7 @@ class _Reader:
             self.summary.add_unchecked(call.number, Unchecked(call.function, "its arguments cannot be read"))
 
     def finish(self) -> TraceSummary:
+        """Complete the summary with what only the whole trace shows."""
         summary = self.summary
         summary.lacks_contexts = summary.transfers > 0 and not self._window_system.has_made_current
         summary.suspects = {
@@ -104,7 +112,7 @@ class _Reader:
     def _note_crash(self, last: TracedCall, context: TracedContext) -> None:
         entry = _entry_of(last.function)
         if entry and entry.family.obeys_modes and last.is_incomplete:
-            crash: Crash | None = crash_in_transfer(last, context, entry.family.direction)
+            crash: TracedCrash | None = crash_in_transfer(last, context, entry.family.direction)
         else:
             crash = crash_before_upload(last, context, unfinished=self.summary.is_unfinished)
         if crash:
@@ -112,11 +120,11 @@ class _Reader:
             suspect = Suspect(last.function, "crash", crash.message, crash.cure)
             self.summary.add_suspect(last.number, suspect, crash.origin)
 
-    def _find_step(self, function: str) -> Follower | None:
+    def _find_follower(self, function: str) -> Follower | None:
         plain = without_vendor(function)
         if function in window_systems.FUNCTIONS:
             return self._follow_window_system
-        if plain in _QUERIES:
+        if plain in queries.FUNCTIONS:
             return self._query
         if handler := bindings.handler_for(function):
             return partial(self._change_state, handler)
@@ -142,9 +150,9 @@ class _Reader:
 
     def _query(self, call: TracedCall) -> None:
         context = self._context_of(call)
-        if context and call.rest.startswith(modes.QUERIED_NAMES):
+        if context and call.rest.startswith(queries.NAMES):
             arguments, result = call.split()
-            modes.learn(context, arguments[0], result or arguments[-1])
+            queries.learn(context, arguments[0], result or arguments[-1])
 
     def _change_state(self, handler: bindings.Handler, call: TracedCall) -> None:
         if context := self._context_of(call):
@@ -153,6 +161,7 @@ class _Reader:
                 handler(context, arguments)
 
     def _other_transfer(self, call: TracedCall) -> None:
+        """Count a transfer by a command that the catalog lacks, and list it as not checked."""
         self.summary.transfers += 1
         if _OTHER_DEFINITIONS.match(call.function):
             self._change_state(textures.forget_images, call)
@@ -163,7 +172,8 @@ class _Reader:
         if context is None or context.api == "gles1":
             self.summary.transfers += 1
             raise InputError("ES 1 is not covered" if context else "its thread has no current context")
-        transfer = TracedTransfer(context, entry, traced.split()[0])
+        arguments, _ = traced.split()
+        transfer = TracedTransfer(context, entry, arguments)
         if transfer.moves_pixels:
             self.summary.transfers += 1
         try:
@@ -178,24 +188,22 @@ class _Reader:
         transfer.take_effect()
 
     def _judge(self, traced: TracedCall, transfer: TracedTransfer, context: TracedContext) -> None:
+        """Record the warnings and the case of a transfer. Raises `IllegalCall` for a mistake."""
         call = transfer.call()
         apis = (self._api,) if self._api else (context.api, context.judging_api)
-        outcome = self._checked_case(call, context.capabilities.queried, apis)
+        case_or_reason = self._checked_case(call, context.capabilities.queried, apis)
         for suspicion in suspicions(call, context.history, transfer.place):
-            length = call.store.row_length if suspicion.kind == LENGTH_IN_BYTES else 0
-            suspect = Suspect(
-                traced.function, suspicion.kind, suspicion.message, suspicion.cure(call), length
-            )
+            suspect = _suspect(traced.function, call, suspicion)
             self.summary.add_suspect(traced.number, suspect, _origin(suspicion.state, context))
         if not call.moves_pixels:
             return
         context.history.note_transfer(call, transfer.place, traced.number)
         if call.store.skip_pixels and call.store.row_length and len(self._lengths_in_pixels) < MOST_CASES:
             self._lengths_in_pixels.add(call.store.row_length)
-        if isinstance(outcome, Transfer):
-            self.summary.add_case(traced.number, traced.function, outcome)
+        if isinstance(case_or_reason, Transfer):
+            self.summary.add_case(traced.number, traced.function, case_or_reason)
         else:
-            self.summary.add_unchecked(traced.number, Unchecked(traced.function, outcome))
+            self.summary.add_unchecked(traced.number, Unchecked(traced.function, case_or_reason))
 
     def _check(self, call: ApplicationCall, queried: Queried, apis: tuple[str, ...]) -> Transfer | str:
         """The case, in the first of the APIs that has one; or why there is none. Raises `IllegalCall`."""
@@ -214,6 +222,11 @@ class _Reader:
     def _add_misuse(self, call: TracedCall, illegal: IllegalCall, origin: Origin | None = None) -> None:
         misuse = Misuse(call.function, illegal.error, illegal.rule, str(illegal), illegal.cure)
         self.summary.add_misuse(call.number, misuse, origin)
+
+
+def _suspect(function: str, call: ApplicationCall, suspicion: Suspicion) -> Suspect:
+    length = call.store.row_length if suspicion.kind == LENGTH_IN_BYTES else 0
+    return Suspect(function, suspicion.kind, suspicion.message, suspicion.cure(call), row_length=length)
 
 
 def _origin(state: str, context: TracedContext, image: Image | None = None) -> Origin | None:

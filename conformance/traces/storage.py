@@ -15,6 +15,7 @@ from reference.errors import IllegalCall
 
 
 def allocate(context: TracedContext, arguments: Arguments, dimensions: int, driver: DriverAnswers) -> None:
+    """Give a texture immutable storage. Raises `IllegalCall`, and changes nothing, if GL refuses."""
     if any("PROXY" in one for one in arguments):
         return
     texture, (levels, internal, *rest) = leading_texture(context, arguments)
@@ -26,7 +27,9 @@ def allocate(context: TracedContext, arguments: Arguments, dimensions: int, driv
     except InputError:
         # What cannot be judged is taken to work. The transfers on it are listed as not checked.
         pass
-    texture.images, texture.is_immutable, texture.is_tracked = {}, True, True
+    texture.images = {}
+    texture.is_immutable = True
+    texture.is_tracked = True
     for face in texture.faces:
         texture.define_chain(ImageIndex(0, face), image, int(levels) - 1)
 

@@ -22,14 +22,18 @@ class Origin(NamedTuple):
 
 @dataclass(slots=True)
 class Occurrences:
+    """The calls of a trace that share one case, mistake, warning or reason."""
+
     count: int = 0
     numbers: list[int] = field(default_factory=list)
-    """Of the first few calls."""
+    """The numbers of the first few calls."""
     origin: Origin | None = None
-    """For the first call."""
+    """The call that is to blame for the first of them."""
 
 
 class Misuse(NamedTuple):
+    """A call that GL refuses, or whose result is undefined."""
+
     function: str
     error: str
     rule: str
@@ -49,12 +53,16 @@ class Suspect(NamedTuple):
 
 
 class Unchecked(NamedTuple):
+    """A call that could not be judged or run."""
+
     function: str
     reason: str
 
 
 @dataclass
 class TraceSummary:
+    """The transfers of a trace, sorted into cases, mistakes, warnings and calls that were not checked."""
+
     calls: int = 0
     transfers: int = 0
     is_truncated: bool = False
@@ -77,12 +85,14 @@ class TraceSummary:
 
     def add_misuse(self, number: int, misuse: Misuse, origin: Origin | None) -> None:
         if misuse not in self.misuses and len(self.misuses) >= _MOST_REMARKS:
-            misuse, origin = misuse._replace(message="more mistakes against this rule", cure=""), None
+            misuse = misuse._replace(message="more mistakes against this rule", cure="")
+            origin = None
         _count(self.misuses, misuse, number, origin)
 
     def add_suspect(self, number: int, suspect: Suspect, origin: Origin | None) -> None:
         if suspect not in self.suspects and len(self.suspects) >= _MOST_REMARKS:
-            suspect, origin = Suspect(suspect.function, suspect.kind, "more warnings of this kind", ""), None
+            suspect = Suspect(suspect.function, suspect.kind, message="more warnings of this kind", cure="")
+            origin = None
         _count(self.suspects, suspect, number, origin)
 
     def add_unchecked(self, number: int, unchecked: Unchecked) -> None:
@@ -92,7 +102,9 @@ class TraceSummary:
 
 
 def _count(table: dict[Key, Occurrences], key: Key, number: int, origin: Origin | None = None) -> None:
-    occurrences = table.get(key) or table.setdefault(key, Occurrences(origin=origin))
+    occurrences = table.get(key)
+    if occurrences is None:
+        occurrences = table[key] = Occurrences(origin=origin)
     occurrences.count += 1
     if len(occurrences.numbers) < _MOST_NUMBERS:
         occurrences.numbers.append(number)

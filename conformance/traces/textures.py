@@ -8,10 +8,12 @@ from conformance.traces.modes import DEEPEST_STACK
 from conformance.traces.objects import Image, ImageIndex, TracedContext, TracedTexture
 
 _MOST_UNITS = 256
+_NAMED_NUMBERS = {"GL_TRUE": "1", "GL_ONE": "1", "GL_FALSE": "0", "GL_ZERO": "0"}
 
 
 @lru_cache(maxsize=64)
 def binding_of(target: str) -> str:
+    """The target to which a texture is bound, for a target that may be one face of a cube map."""
     name = constant(target)
     return "TEXTURE_CUBE_MAP" if name in CUBE_FACES else name
 
@@ -23,7 +25,11 @@ def face_of(arguments: Arguments) -> int:
 
 
 def unit_number(text: str) -> int:
-    """apitrace has names for the first 32 units; later ones are numbers, or the names of other constants."""
+    """The number of a texture unit.
+
+    apitrace has names for the first 32. It writes a later one as a number, or as the name of another
+    constant, and such a name gets a number that only tells it from the others.
+    """
     digits = constant(text).removeprefix("TEXTURE")
     return int(digits) if digits.isdigit() else hash(digits)
 
@@ -31,9 +37,10 @@ def unit_number(text: str) -> int:
 def texture_of(
     context: TracedContext, arguments: Arguments, *, has_target: bool
 ) -> tuple[TracedTexture, Arguments]:
-    """The texture that a command begins with, and the other arguments.
+    """The texture that the first arguments of a command select, and the remaining arguments.
 
-    It begins with a target or a name. With `has_target`, it begins with a name or a unit, and then a target.
+    Most commands begin with a target or a texture's name. Those of EXT_direct_state_access begin with a name
+    or a unit and then a target, which `has_target` says.
     """
     if not has_target:
         first, *rest = arguments
@@ -51,7 +58,7 @@ def texture_of(
 
 
 def leading_texture(context: TracedContext, arguments: Arguments) -> tuple[TracedTexture, Arguments]:
-    """`texture_of`, for a command whose texture is followed by a number or a format."""
+    """As `texture_of`, for a command in which a second target can only belong to the texture."""
     has_target = len(arguments) > 1 and arguments[1].startswith(("GL_TEXTURE_", "GL_PROXY_"))
     return texture_of(context, arguments, has_target=has_target)
 
@@ -86,12 +93,14 @@ def bind_to_unit(context: TracedContext, arguments: Arguments) -> None:
 
 def bind_to_units(context: TracedContext, arguments: Arguments) -> None:
     first, count, listed = arguments
-    for unit, name in enumerate(items(listed) or ["0"] * min(int(count), _MOST_UNITS), int(first)):
+    # A NULL list unbinds the units.
+    names = items(listed) or ["0"] * min(int(count), _MOST_UNITS)
+    for unit, name in enumerate(names, int(first)):
         _bind(context, unit, "", name)
 
 
 def _bind(context: TracedContext, unit: int, target: str, name: str) -> None:
-    """With no target, it is the texture's own, and the name 0 unbinds all."""
+    """Bind a texture to a unit. An empty `target` means the texture's own, or all targets for the name 0."""
     if context.list_mode:
         context.shared.lists_bind_textures = True
     if name != "0":
@@ -103,7 +112,11 @@ def _bind(context: TracedContext, unit: int, target: str, name: str) -> None:
     elif target:
         context.textures.pop((unit, constant(target)), None)
     else:
-        context.textures = {place: one for place, one in context.textures.items() if place[0] != unit}
+        context.textures = {
+            (other_unit, binding): texture
+            for (other_unit, binding), texture in context.textures.items()
+            if other_unit != unit
+        }
 
 
 def set_parameter(context: TracedContext, arguments: Arguments) -> None:
@@ -112,7 +125,7 @@ def set_parameter(context: TracedContext, arguments: Arguments) -> None:
         return
     texture, _ = leading_texture(context, leading)
     text = items(listed)[0]
-    value = round(float({"GL_TRUE": "1", "GL_ONE": "1", "GL_FALSE": "0", "GL_ZERO": "0"}.get(text, text)))
+    value = round(float(_NAMED_NUMBERS.get(text, text)))
     if "GENERATE" in name:
         texture.generates_mipmaps = bool(value) and context.api == "gl-compat"
     elif value >= 0 and "BASE" in name:
@@ -155,7 +168,7 @@ def forget_images(context: TracedContext, arguments: Arguments) -> None:
 
 
 def forget_bound_images(context: TracedContext, _: Arguments) -> None:
-    """For a call of the window system that makes one of its surfaces the image of the bound texture."""
+    """Follow a call by which the window system makes a surface the image of the bound texture."""
     for binding in ("TEXTURE_2D", "TEXTURE_RECTANGLE"):
         context.bound_texture(binding).forget()
 
@@ -168,11 +181,10 @@ def make_view(context: TracedContext, arguments: Arguments) -> None:
     if source.binding != view.binding:
         return
     for (level, face), image in source.images.items():
-        if 0 <= level - int(first_level) < int(levels):
-            # A view may have fewer layers, and blocks in place of texels.
-            view.images[ImageIndex(level - int(first_level), face)] = Image(
-                internal, image.size, is_certain=False
-            )
+        level_in_view = level - int(first_level)
+        if 0 <= level_in_view < int(levels):
+            # The size is uncertain: a view may have fewer layers, and blocks in place of texels.
+            view.images[ImageIndex(level_in_view, face)] = Image(internal, image.size, is_certain=False)
 
 
 def push_attrib(context: TracedContext, arguments: Arguments) -> None:
@@ -187,7 +199,8 @@ def pop_attrib(context: TracedContext, _: Arguments) -> None:
 
 
 def begin_list(context: TracedContext, arguments: Arguments) -> None:
-    context.list_mode, context.before_list = constant(arguments[1]), context.texture_bindings()
+    context.list_mode = constant(arguments[1])
+    context.before_list = context.texture_bindings()
 
 
 def end_list(context: TracedContext, _: Arguments) -> None:

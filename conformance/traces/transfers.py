@@ -12,11 +12,11 @@ from cases.catalog.subject import Size
 from cases.catalog.surfaces import SURFACE_OPTIONS
 from cases.catalog.targets import CUBE_FACES, TARGETS, Target
 from cases.usage import enums
-from cases.usage.call import ApplicationCall
+from cases.usage.call import ApplicationCall, width_and_height
 from cases.usage.misuse import LOWEST_ADDRESS, check_command, check_not_negative
 from conformance.traces.dump import Arguments
 from conformance.traces.framebuffers import image_in_use
-from conformance.traces.objects import Buffer, Image, ImageIndex, TracedContext, TracedTexture
+from conformance.traces.objects import Image, ImageIndex, TracedBuffer, TracedContext, TracedTexture
 from conformance.traces.textures import face_of, texture_of
 from reference import BlockFormat, InputError, PixelFormat, pixel_format
 from reference.errors import IllegalCall
@@ -28,7 +28,7 @@ _TEXTURE_WORDS = ("TEXTURE0", "texture", "target")
 
 @cache
 def _positions(entry: Entry) -> dict[str, slice]:
-    """Where each word of the signature has its arguments."""
+    """For each word of the command's signature, the positions of its arguments."""
     named = re.search(r"(\d)D", entry.name)
     dimensions = int(named[1]) if named else 2
     counts = {"size": dimensions, "origin": dimensions, "size3": 3, "origin3": 3}
@@ -43,6 +43,8 @@ def _positions(entry: Entry) -> dict[str, slice]:
 
 
 class TracedTransfer:
+    """One transfer in a trace, with the objects that it uses."""
+
     def __init__(self, context: TracedContext, entry: Entry, arguments: Arguments) -> None:
         self._context, self._entry = context, entry
         self._values = {word: arguments[place] for word, place in _positions(entry).items()}
@@ -56,7 +58,7 @@ class TracedTransfer:
         self.image: Image | None = None
         """The existing image that it changes or reads, once `call` has found it."""
         self.place: Hashable = (self._texture, self._index)
-        """Tells that image from all others."""
+        """Identifies that image: its texture and level, or its framebuffer."""
 
     def _text(self, word: str) -> str:
         return self._values[word][0] if word in self._values else ""
@@ -77,26 +79,34 @@ class TracedTransfer:
 
     def take_effect(self) -> None:
         """Do to the texture what the call does, if GL accepts it."""
-        texture, entry = self._texture, self._entry
-        if entry.family.direction == "pack":
+        if self._entry.family.direction == "pack":
             return
         if self.moves_pixels:
-            texture.is_written = True
-        is_deferred = self._context.list_mode == "COMPILE"
-        if not entry.defines_storage:
-            texture.note_change(self._index)
-        elif not texture.is_immutable:
-            is_certain = not self._number("border") and not is_deferred
-            image = Image(
-                self._text("internal"), self._numbers("size"), is_certain, self._context.call_number
-            )
-            with suppress(InputError):
-                pixels = self._given_pixels()
-                image = image._replace(allocated_as=pixels if isinstance(pixels, PixelFormat) else None)
-            texture.define(self._index, image)
-            texture.is_tracked = texture.is_tracked or not texture.is_view
+            self._texture.is_written = True
+        if not self._entry.defines_storage:
+            self._texture.note_change(self._index)
+        elif not self._texture.is_immutable:
+            self._define_image()
+
+    def _define_image(self) -> None:
+        context, texture = self._context, self._texture
+        is_deferred = context.list_mode == "COMPILE"
+        image = Image(
+            self._text("internal"),
+            self._numbers("size"),
+            is_certain=not self._number("border") and not is_deferred,
+            defined_by=context.call_number,
+        )
+        with suppress(InputError):
+            pixels = self._given_pixels()
+            if isinstance(pixels, PixelFormat):
+                image = image._replace(allocated_as=pixels)
+        texture.define(self._index, image)
+        if not texture.is_view:
+            texture.is_tracked = True
+        if context.list_mode:
             # A list can define an image of whichever texture is bound when it is called.
-            self._context.shared.has_unseen_images |= bool(self._context.list_mode)
+            context.shared.has_unseen_images = True
 
     def call(self) -> ApplicationCall:
         """The call. Raises `IllegalCall` for a mistake, and `InputError` if the trace lacks a fact."""
@@ -111,7 +121,7 @@ class TracedTransfer:
             image, surface = self._framebuffer_image(pixels)
         internal = self._internal(image, pixels)
         size = (self._numbers("size") or image.size)[: target.dimensions]
-        buffer = self._buffer or Buffer()
+        buffer = self._buffer or TracedBuffer()
         return ApplicationCall(
             api=api,
             entry=entry,
@@ -140,12 +150,13 @@ class TracedTransfer:
         )
 
     def _offset(self) -> int:
+        """The pointer as `ApplicationCall.offset` has it."""
         pointer = self._text("pointer")
         number = int(pointer, 16) if pointer.startswith("0x") else 0
         return number if self._buffer or number < LOWEST_ADDRESS else 0
 
     def _given_pixels(self) -> Pixels | None:
-        """None for a compressed read-back, which names no format."""
+        """The format of the data in memory. None for a compressed read-back, which names none."""
         if self._entry.only:
             return pixel_format(*self._entry.only.split()[1:])
         if "format" in self._values:
@@ -153,6 +164,7 @@ class TracedTransfer:
         return enums.blocks_of(self._text("internal")) if "internal" in self._values else None
 
     def _internal(self, image: Image, pixels: Pixels | None) -> Internal:
+        """The internal format of the image, checked against a compressed command."""
         if not image.internal:
             # The level is missing, and so any format suits it.
             return lookup.usual_internal(pixels) if pixels else INTERNALS["RGBA8"]
@@ -165,6 +177,7 @@ class TracedTransfer:
         return internal
 
     def _target(self) -> Target:
+        """The target, checked against the command and the texture."""
         context, entry, texture = self._context, self._entry, self._texture
         if self._is_proxy and (not entry.defines_storage or context.api.startswith("gles")):
             message = f"gl{entry.name} cannot take {self._text('target')} in {context.judging_api}"
@@ -212,7 +225,11 @@ class TracedTransfer:
         return self.image._replace(size=(*self.image.size[:2], len(CUBE_FACES)))
 
     def _missing_image(self, target: Target) -> Image:
-        """An empty image where GL reads such a level as one. Otherwise it raises an exception."""
+        """Stand in for a level that was never defined.
+
+        GL reads such a level as an empty image. Any other use raises `IllegalCall`, or `InputError` if the
+        level may have been defined out of the trace's sight.
+        """
         texture, family = self._texture, self._entry.family
         if not self._context.shows_all_of(texture) or self._context.list_mode:
             raise InputError("the trace does not give the texture's format")
@@ -234,18 +251,20 @@ class TracedTransfer:
         raise IllegalCall(message, "INVALID_OPERATION", "levels", cure=cure, state="image")
 
     def _framebuffer_image(self, pixels: Pixels | None) -> tuple[Image, tuple[str, ...]]:
-        """With the surface options that say where the image is."""
+        """The image that is read or drawn to, and the surface options that say where it is."""
         assert isinstance(pixels, PixelFormat)
         check_command(self._context.judging_api, self._entry, TARGETS["2d"])
         if self._entry.family.surface == "stipple":
             return _STIPPLE, ()
-        self.image, options, self.place = image_in_use(self._context, self._entry.family, pixels)
-        return self.image, options
+        used = image_in_use(self._context, self._entry.family, pixels)
+        self.image = used.image
+        self.place = used.framebuffer
+        return used.image, used.options
 
 
 def _size_options(image: Image) -> list[str]:
     """The surface option for very large storage that this image reaches, if any."""
-    width, height = (*image.size, 1, 1)[:2]
+    width, height = width_and_height(image.size)
     for name in ("widest", "wide", "tall"):
         least_width, least_height = SURFACE_OPTIONS[name].least_storage
         if width >= least_width and height >= least_height:

@@ -8,7 +8,7 @@ from conformance.traces.objects import Capabilities, TracedContext
 
 
 class _Creation(NamedTuple):
-    """The positions of the arguments."""
+    """Where a function that creates a context has the context to share with, and the attributes."""
 
     share: int | None = None
     attributes: int | None = None
@@ -38,6 +38,8 @@ _FAILURES = ("EGL_FALSE", "False", "FALSE", "NULL")
 
 
 class WindowSystem:
+    """The application's contexts, and the one that each thread has current."""
+
     def __init__(self, *, holds_to_es2: bool) -> None:
         """With `holds_to_es2`, every ES context is judged as one of plain ES 2."""
         self._holds_to_es2 = holds_to_es2
@@ -73,7 +75,8 @@ class WindowSystem:
             # A context that was made out of apitrace's sight is most likely an old-style one.
             self._add(handle, "gl-compat").shared.has_unseen_images = True
         context = self.current[thread] = self._contexts[handle]
-        context.has_window = function != "eglMakeCurrent" or arguments[1] != "NULL"
+        is_surfaceless = function == "eglMakeCurrent" and arguments[1] == "NULL"
+        context.has_window = not is_surfaceless
         self.has_made_current = True
 
     def _add(self, handle: str, api: str) -> TracedContext:
@@ -85,14 +88,15 @@ class WindowSystem:
         return context
 
     def _create(self, thread: str, function: str, arguments: list[str], result: str) -> None:
-        share, attributes = _CREATIONS[function]
+        positions = _CREATIONS[function]
         if function.startswith("CGL"):
             api = "gl-core" if arguments[0] in self._core_pixel_formats else "gl-compat"
             result = arguments[2].lstrip("&")
         else:
             is_es = function.startswith("egl") and thread not in self._desktop_threads
-            api = _requested_api([] if attributes is None else items(arguments[attributes]), is_es=is_es)
-        partner = None if share is None else self._contexts.get(arguments[share])
+            attributes = [] if positions.attributes is None else items(arguments[positions.attributes])
+            api = _requested_api(attributes, is_es=is_es)
+        partner = None if positions.share is None else self._contexts.get(arguments[positions.share])
         context = self._add(result, api)
         if partner:
             context.shared = partner.shared
@@ -106,12 +110,15 @@ def _include(members: set[str], member: str, *, wanted: bool) -> None:
 
 
 def _requested_api(attributes: list[str], *, is_es: bool) -> str:
+    """The API that the attributes of a new context ask for."""
+
     def value(pattern: str) -> str:
         pairs = zip(attributes[::2], attributes[1::2], strict=False)
         return next((given for name, given in pairs if re.search(pattern, name)), "")
 
     version = int(value("(MAJOR|CLIENT)_VERSION") or 1), int(value("MINOR_VERSION") or 0)
     profile = value("PROFILE_MASK")
+    # apitrace writes a bit of the mask by its name, or as a number: 4 is ES, and 2 is compatibility.
     if is_es or re.search("_ES2?_PROFILE|^(0x)?4$", profile):
         return f"gles{min(version[0], 3)}"
     is_compatible = re.search("COMPATIBILITY|^(0x)?2$", profile)

@@ -35,8 +35,9 @@ def options(modes):
     return " ".join(f"--{mode.replace('_', '-')} {value}" for mode, value in modes.items())
 
 
-@pytest.mark.parametrize(("size", "format", "modes", "row_stride", "required", "had"), KNOWN_LAYOUTS)
-def test_layouts_that_broke_applications(text, answer, size, format, modes, row_stride, required, had):
+@pytest.mark.parametrize("known", KNOWN_LAYOUTS)
+def test_layouts_that_broke_applications(text, answer, known):
+    size, format, modes, row_stride, required, had = known
     command = f"--size {'x'.join(map(str, size))} --format {format} --type UNSIGNED_BYTE --have {had} "
     found = answer(command + options(modes))
     assert (found["row_stride"], found["required_bytes"], found["fits"]) == (row_stride, required, False)

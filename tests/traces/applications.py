@@ -35,7 +35,7 @@ class Library:
         setattr(self, name, lambda *arguments: function(*_converted(arguments)))
         return getattr(self, name)
 
-    def context(self, es=False, version=(1, 0), share=None):
+    def context(self, *, es=False, version=(1, 0), share=None):
         self.eglBindAPI(0x30A0 if es else 0x30A2)
         attributes = (ctypes.c_int * 5)(_MAJOR_VERSION, version[0], _MINOR_VERSION, version[1], _NONE)
         context = self.eglCreateContext(self.display, None, share, attributes)
@@ -65,8 +65,8 @@ class Library:
         self.BufferData(target, size, None, "STREAM_DRAW")
         return name
 
-    def upload(self, width, height, pixels=RGBA, source=MEMORY, at=(0, 0), level=0):
-        self.TexSubImage2D("TEXTURE_2D", level, *at, width, height, pixels, source)
+    def upload(self, size, pixels=RGBA, source=MEMORY, *, at=(0, 0), level=0):
+        self.TexSubImage2D("TEXTURE_2D", level, *at, *size, pixels, source)
 
     def expect(self, error):
         """The driver confirms what the tests take for right and wrong."""
@@ -87,10 +87,10 @@ def correct(gl):
     gl.ActiveTexture("TEXTURE1")
     gl.new("Texture", "TEXTURE_2D")
     gl.TexStorage2D("TEXTURE_2D", 3, "RGB8", 20, 12)
-    gl.upload(5, 3, RGB, level=2)
+    gl.upload((5, 3), RGB, level=2)
     gl.ActiveTexture("TEXTURE0")
     gl.PixelStorei("UNPACK_ROW_LENGTH", 9)
-    gl.upload(4, 2, "RED UNSIGNED_SHORT", at=(8, 8))
+    gl.upload((4, 2), "RED UNSIGNED_SHORT", at=(8, 8))
     gl.TexImage2D("PROXY_TEXTURE_2D", 0, "RGBA8", 1, 1, 0, RGBA, None)
     buffer = gl.buffer("COPY_WRITE_BUFFER", 1028 + 6)
 
@@ -104,7 +104,7 @@ def correct(gl):
     thread = Thread(target=loader)
     thread.start()
     thread.join()
-    gl.upload(4, 2, "RED UNSIGNED_SHORT", at=(16, 8))
+    gl.upload((4, 2), "RED UNSIGNED_SHORT", at=(16, 8))
     gl.PixelStorei("UNPACK_ROW_LENGTH", 0)
     gl.new("Framebuffer", "FRAMEBUFFER")
     gl.FramebufferTexture2D("FRAMEBUFFER COLOR_ATTACHMENT0 TEXTURE_2D", atlas, 0)
@@ -143,22 +143,22 @@ def mistaken(gl):
     gl.texture("RGB8", 5, 5)
     gl.PixelStorei("UNPACK_ALIGNMENT", 3)
     gl.expect("INVALID_VALUE")
-    gl.upload(5, 5, RGB, at=(1, 0))
+    gl.upload((5, 5), RGB, at=(1, 0))
     gl.expect("INVALID_VALUE")
     gl.CompressedTexImage2D("TEXTURE_2D", 0, "COMPRESSED_RED_RGTC1", 6, 6, 0, 18, MEMORY)
     gl.expect("INVALID_VALUE")
-    gl.upload(5, 5, "RGB_INTEGER UNSIGNED_BYTE")
+    gl.upload((5, 5), "RGB_INTEGER UNSIGNED_BYTE")
     gl.expect("INVALID_OPERATION")
     gl.buffer("PIXEL_UNPACK_BUFFER", 75)
     for _ in range(2):
-        gl.upload(5, 5, RGB, None)
+        gl.upload((5, 5), RGB, None)
         gl.expect("INVALID_OPERATION")
-    gl.upload(1, 1, "RGB FLOAT", 2)
+    gl.upload((1, 1), "RGB FLOAT", 2)
     gl.expect("INVALID_OPERATION")
-    gl.upload(1, 1, RGB)
+    gl.upload((1, 1), RGB)
     gl.expect("INVALID_OPERATION")
     gl.MapBufferRange("PIXEL_UNPACK_BUFFER", 0, 4, "MAP_READ_BIT")
-    gl.upload(1, 1, RGB, None)
+    gl.upload((1, 1), RGB, None)
     gl.expect("INVALID_OPERATION")
 
     gl.context(es=True, version=(3, 0))
@@ -166,7 +166,7 @@ def mistaken(gl):
     gl.expect("INVALID_ENUM")
     gl.TexImage2D("TEXTURE_2D", 0, "RGBA8", 2, 2, 0, RGB, MEMORY)
     gl.expect("INVALID_OPERATION")
-    gl.upload(1, 1)
+    gl.upload((1, 1))
     gl.context(es=True, version=(2, 0))
     gl.PixelStorei("PACK_ROW_LENGTH", 8)
 
@@ -179,10 +179,10 @@ def refused(gl):
     gl.TexImage2D("TEXTURE_2D", 0, "RGBA8", 4, 4, 0, "RGBA8 UNSIGNED_BYTE", MEMORY)
     gl.TexImage2D("TEXTURE_2D", 0, "R16UI", 4, 4, 0, "RED UNSIGNED_SHORT", None)
     gl.TexImage2D("TEXTURE_2D", 0, "RGBA8", 4, 1 << 17, 0, RGBA, None)
-    gl.upload(4, 4)
+    gl.upload((4, 4))
     gl.TexStorage2D("TEXTURE_2D", 1, "RGBA", 8, 8)
     gl.TexStorage2D("TEXTURE_2D", 1, "RGBA8", 8, 8)
-    gl.upload(4, 4, level=1)
+    gl.upload((4, 4), level=1)
     gl.ReadPixels(0, 0, 4, 4, RGBA, MEMORY)
     _attach_renderbuffer(gl, samples=4)
     gl.ReadPixels(0, 0, 4, 4, RGBA, MEMORY)
@@ -206,7 +206,7 @@ def regenerated(gl):
     gl.TexImage2D("TEXTURE_2D", 1, "RGBA8", 2, 2, 0, RGBA, MEMORY)
     gl.TexParameteri("TEXTURE_2D GENERATE_MIPMAP", 1)
     gl.TexImage2D("TEXTURE_2D", 0, "RGBA8", 16, 16, 0, RGBA, MEMORY)
-    gl.upload(8, 8, level=1)
+    gl.upload((8, 8), level=1)
     gl.expect("NO_ERROR")
 
 
@@ -230,7 +230,7 @@ def crashing(gl, direction):
     gl.PixelStorei(f"{direction}_ROW_LENGTH", 1920 * 4)
     if direction == "PACK":
         gl.GetTexImage("TEXTURE_2D", 0, RGBA, address)
-    gl.upload(1920, 256, source=address)
+    gl.upload((1920, 256), source=address)
 
 
 def unlucky(gl):

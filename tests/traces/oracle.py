@@ -45,14 +45,17 @@ def asked_driver(name):
 def context_calls(api):
     """The calls that make a context with no surface current."""
     return [
-        ("eglBindAPI", f"EGL_OPENGL{'_ES' if api == 'gles3' else ''}_API) = EGL_TRUE"),
+        ("eglBindAPI", "EGL_OPENGL_ES_API) = EGL_TRUE" if api == "gles3" else "EGL_OPENGL_API) = EGL_TRUE"),
         ("eglCreateContext", f"0x1, NULL, NULL, {_CREATIONS[api]}) = 0x2"),
         ("eglMakeCurrent", "0x1, NULL, NULL, 0x2) = EGL_TRUE"),
     ]
 
 
 def first_disagreement(api, calls, driver):
-    """After it, the driver's state is no longer the one that the reader follows."""
+    """The first call on which the reader and the driver differ, or None.
+
+    Later calls are not compared, since the driver's state is then not the one that the reader follows.
+    """
     start = context_calls(api)
     lines = [*start, *((function, rest) for function, rest, _ in calls)]
     numbered = enumerate(lines, -len(start))

@@ -45,7 +45,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def exit_status(status: str) -> int:
-    """For the status of one case, or of an illegal call."""
+    """The exit status for the verdict of one case, or for an illegal call."""
     if status in ("Pass", "Warn"):
         return WORKS
     return NO_ANSWER if status == "Skip" else FAILS

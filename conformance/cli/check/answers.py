@@ -8,6 +8,7 @@ from conformance.engine.examination import Examination
 from reports.records import DriverInfo
 
 Answer = dict[str, Any]
+"""An object of the JSON that `check` prints. The text is made from the same object."""
 
 ILLEGAL = "Illegal"
 
@@ -66,7 +67,7 @@ def warning_words(answer: Answer) -> str:
 
 
 def particulars(answer: Answer, *, with_diff: bool = True) -> str:
-    """Indented lines, or an empty string."""
+    """Indented lines for the rule, the cause, the wrong bytes and the workaround, as far as known."""
     lines = []
     if answer["rule"]:
         lines.append(f"Rule {answer['rule']} ({answer['section']}): {answer['rule_text']}")

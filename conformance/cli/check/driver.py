@@ -13,7 +13,10 @@ from reference import InputError, Profile
 
 
 class AskedDriver:
-    """A context manager that gives `DriverAnswers`. While the driver cannot start, the answers are empty."""
+    """The `DriverAnswers` of a real driver, as a context manager.
+
+    If the driver cannot start, its answers are empty.
+    """
 
     def __init__(self, arguments: argparse.Namespace, apis: Iterable[str]) -> None:
         self._arguments, self._apis = arguments, tuple(apis)
@@ -32,7 +35,7 @@ class AskedDriver:
         return isinstance(self._opened, Session)
 
     def session(self) -> Session:
-        """Raises `InputError` if the driver is not usable."""
+        """The open session. Raises `InputError` if the driver is not usable."""
         opened = self._open()
         if isinstance(opened, InputError):
             raise opened
@@ -54,6 +57,7 @@ class AskedDriver:
         return self._ask(trial.api, "error_for", trial) or ""
 
     def _open(self) -> Session | InputError:
+        """The session, or the error that opening it gave. It is tried only once."""
         if self._opened is None:
             try:
                 self._opened = open_session(self._arguments, self._apis)
@@ -62,6 +66,7 @@ class AskedDriver:
         return self._opened
 
     def _ask(self, api: str, method: str, argument: object) -> Any:
+        """Call a method of a worker, and remember the answer. None if there is no answer."""
         question = (api, method, argument)
         if question not in self._answers:
             self._answers[question] = self._ask_worker(api, method, argument) if self.profile(api) else None

@@ -1,15 +1,12 @@
 """From the options of `check` to a call, with the defaults that a programmer would assume."""
 
 import argparse
-import re
 from dataclasses import replace
 
 from cases.catalog import lookup
 from cases.catalog.entries import Entry
-from cases.catalog.internals import INTERNALS, Internal, Pixels, unit_of
-from cases.catalog.legal_pairings import pairing_requirement
+from cases.catalog.internals import unit_of
 from cases.catalog.targets import TARGETS
-from cases.usage import enums
 from cases.usage.call import ApplicationCall
 from cases.usage.driver_checks import LEAST_VERSIONS
 from cases.usage.misuse import check_call
@@ -17,7 +14,8 @@ from cases.usage.mode_history import ModeHistory
 from cases.usage.modes import missing_mode
 from cases.usage.suspicions import LENGTH_IN_BYTES, OTHER_DIRECTION, PADDED_ROWS, suspicions
 from conformance.cli.check.answers import Answer, about_warning
-from conformance.cli.layout.query import Query, given_modes, number, parse_query, pixels_asked
+from conformance.cli.check.formats import internal_meant, is_as_in_code, pixels_meant
+from conformance.cli.layout.query import Query, given_modes, number, parse_query, size_pattern
 from reference import (
     APIS,
     PARAMETERS,
@@ -27,18 +25,16 @@ from reference import (
     Profile,
     Store,
     choose,
-    pixel_format,
 )
 from reference.errors import IllegalCall
 from reference.parameters import BY_FIELD, INITIAL, opposite
-from reference.spellings import bare, format_names
 
 _PREFERRED_APIS = ("gl-core", "gl-compat", "gles3", "gles2")
+_STIPPLE_SIZE = "32x32"
 _CALL_OPTIONS = (
     *("size", "format", "type", "target", "stride", "have", "set", *Store._fields),
     *("internal", "buffer", "offset", "image_size", "mip_level", "inset", "immutable", "extension"),
 )
-_AS_IN_CODE = re.compile(r"GL_|gl\.|0x", re.IGNORECASE)
 
 
 def is_case_id(text: str) -> bool:
@@ -46,14 +42,15 @@ def is_case_id(text: str) -> bool:
 
 
 def refuse_stray_options(arguments: argparse.Namespace) -> None:
-    """An option that would be ignored could make a pass misleading."""
+    """Raise `InputError` for an option that would be ignored, since that could make a pass misleading."""
     if bool(arguments.call) == bool(arguments.trace):
         raise InputError("check takes either a function, such as glTexImage2D, or --trace FILE")
-    stray = [] if arguments.trace else ["write_caselist"]
-    if arguments.trace or is_case_id(arguments.call):
-        stray += _CALL_OPTIONS
-    if arguments.call and is_case_id(arguments.call):
-        stray.append("only_api")
+    if arguments.trace:
+        stray = [*_CALL_OPTIONS]
+    elif is_case_id(arguments.call):
+        stray = ["write_caselist", *_CALL_OPTIONS, "only_api"]
+    else:
+        stray = ["write_caselist"]
     for name in stray:
         if getattr(arguments, name):
             flag = name.removeprefix("only_").replace("_", "-")
@@ -70,18 +67,17 @@ class Question:
         _refuse_unfit_options(arguments, entry)
         other_settings = [text for text in arguments.set if _is_for_other_direction(text, entry)]
         own_settings = [text for text in arguments.set if text not in other_settings]
-        own = argparse.Namespace(**vars(arguments) | {"set": own_settings})
-        self.query = _image_asked(own, entry, self.apis[0])
+        self.query = _image_asked(_with_options(arguments, set=own_settings), entry, self.apis[0])
         self._other_modes = given_modes({}, other_settings)
 
     def call_in(self, api: str) -> ApplicationCall:
-        """Raises `IllegalCall` if --internal names what is no internal format."""
+        """The call in one API. Raises `IllegalCall` if --internal names no internal format."""
         arguments, query = self._arguments, self.query
         return ApplicationCall(
             api=api,
             entry=self.entry,
             target=query.target,
-            internal=_internal(api, self.entry, query.pixels, arguments),
+            internal=internal_meant(arguments, self.entry, api, query.pixels),
             pixels=query.pixels,
             size=query.size,
             store=query.store,
@@ -113,7 +109,11 @@ class Question:
                 raise IllegalCall(str(mistake), mistake.error, mistake.rule, cure=cure)
 
     def warnings(self, call: ApplicationCall) -> list[Answer]:
-        """Raises `InputError` for modes of the other direction that would change nothing even if obeyed."""
+        """The warnings about a call.
+
+        Raises `InputError` for a mode of the other direction that would change nothing even if it were
+        obeyed.
+        """
         history, direction = ModeHistory(), call.direction
         for field in self.query.given_fields:
             if (direction, field) in BY_FIELD:
@@ -124,7 +124,7 @@ class Question:
         found = suspicions(call, history)
         if other_names and not any(one.kind == OTHER_DIRECTION for one in found):
             name = other_names[0]
-            raise InputError(f"{name} has no effect on gl{self.entry.name}: {_mirrored(name)}")
+            raise InputError(f"{name} has no effect on gl{self.entry.name}: {_why_no_effect(name)}")
         if self.query.stride is not None:
             # The modes that give a known stride are right, whatever they look like.
             found = [one for one in found if one.kind not in (LENGTH_IN_BYTES, PADDED_ROWS)]
@@ -155,18 +155,24 @@ def _refuse_unfit_options(arguments: argparse.Namespace, entry: Entry) -> None:
 
 
 def _is_for_other_direction(setting: str, entry: Entry) -> bool:
+    """Whether a --set names a PACK_ mode for an upload, or an UNPACK_ mode for a read-back."""
     name = setting.partition("=")[0]
     return "PACK" in name.upper() and lookup.parameter_named(name).direction != entry.family.direction
 
 
-def _mirrored(name: str) -> str:
+def _why_no_effect(name: str) -> str:
     other = name.removeprefix("UN") if name.startswith("UN") else f"UN{name}"
     return f"it obeys {other}" if other in PARAMETERS else "it belongs to read-backs"
 
 
+def _with_options(arguments: argparse.Namespace, **changes: object) -> argparse.Namespace:
+    return argparse.Namespace(**vars(arguments) | changes)
+
+
 def _image_asked(arguments: argparse.Namespace, entry: Entry, api: str) -> Query:
-    sized = argparse.Namespace(**vars(arguments) | {"size": arguments.size or "32x32"})
-    query = parse_query(sized, _pixels(arguments, entry, api))
+    """The image that the options describe, with a target that the command takes."""
+    sized = _with_options(arguments, size=arguments.size or _STIPPLE_SIZE)
+    query = parse_query(sized, pixels_meant(arguments, entry, api))
     if entry.family.compressed and not isinstance(query.pixels, BlockFormat):
         raise InputError(f"gl{entry.name} takes a compressed --format, such as BC7")
     if isinstance(query.pixels, BlockFormat) and not entry.family.compressed:
@@ -178,88 +184,9 @@ def _image_asked(arguments: argparse.Namespace, entry: Entry, api: str) -> Query
         fitting = [row for row in TARGETS.values() if row.kind in kinds]
         target = next((row for row in fitting if row.dimensions == len(query.size)), None)
         if target is None:
-            raise InputError(f"--size for gl{entry.name} is {'WxHxD'[: 2 * fitting[0].dimensions - 1]}")
+            raise InputError(f"--size for gl{entry.name} is {size_pattern(fitting[0])}")
         return replace(query, target=target)
-    if arguments.target and _AS_IN_CODE.match(arguments.target):
+    if arguments.target and is_as_in_code(arguments.target):
         # GL_TEXTURE_CUBE_MAP stays what it is, though "cube" with two numbers means any face.
         return replace(query, target=lookup.target_named(arguments.target))
     return query
-
-
-def _pixels(arguments: argparse.Namespace, entry: Entry, api: str) -> Pixels:
-    given = arguments.format
-    if given and arguments.type and _AS_IN_CODE.match(given) and lookup.sized_format(given):
-        # Both arguments were copied from a program, so the format is no description of the data.
-        return enums.pixels_of(
-            api, lookup.constant_named(given), f"GL_{lookup.type_named(arguments.type).name}"
-        )
-    if bare(arguments.type or "") == "DOUBLE" and _AS_IN_CODE.match(arguments.type):
-        return enums.pixels_of(api, "GL_RGBA", "GL_DOUBLE")
-    if not given and entry.only:
-        return pixel_format(*entry.only.split()[1:])
-    if not given and arguments.internal:
-        return _pixels_for_internal(arguments, entry)
-    if not given and entry.family.compressed:
-        raise InputError(f"gl{entry.name} needs a --format, such as BC7")
-    return pixels_asked(given or _default_format(arguments.type), arguments.type, "UNSIGNED_BYTE")
-
-
-def _pixels_for_internal(arguments: argparse.Namespace, entry: Entry) -> Pixels:
-    native = _internal_named("gl-compat", arguments.internal).native
-    if isinstance(native, PixelFormat) and entry.family.compressed:
-        return enums.blocks_of(lookup.constant_named(arguments.internal) or arguments.internal)
-    if isinstance(native, PixelFormat):
-        return lookup.pixels_named(native.format.name, arguments.type or native.type.name)
-    if entry.family.compressed:
-        return native
-    return lookup.pixels_named(_default_format(arguments.type), arguments.type, "UNSIGNED_BYTE")
-
-
-def _default_format(type_text: str | None) -> str:
-    """A packed type says how many channels there are."""
-    return "RGB" if type_text and len(lookup.type_named(type_text).fields) == 3 else "RGBA"
-
-
-def _internal_named(api: str, text: str) -> Internal:
-    """GL's own names and numbers mean themselves, legal or not. Other words describe a format."""
-    if constant := lookup.constant_named(text):
-        return enums.internal_of(api, constant)
-    if text.strip() in ("1", "2", "3", "4"):
-        return enums.internal_of(api, text.strip())
-    if text.strip().upper().startswith("GL_") and format_names(text):
-        raise InputError(f"GL has no constant {text.strip()}; give its name for the format, such as GL_RGBA8")
-    return lookup.internal_named(text)
-
-
-def _internal(api: str, entry: Entry, pixels: Pixels, arguments: argparse.Namespace) -> Internal:
-    if arguments.internal:
-        return _internal_named(api, arguments.internal)
-    if entry.only:
-        return INTERNALS[entry.only.split()[0]]
-    likely = _likely_internals(entry, pixels, arguments.format or "")
-    for internal in likely:
-        if pairing_requirement(api, entry, internal, pixels) is not None:
-            return internal
-    # The mistake is then reported for a format that the API has, if there is one.
-    return next((row for row in likely if row.needs.on(api) is not None), likely[0])
-
-
-def _likely_internals(entry: Entry, pixels: Pixels, format_text: str) -> list[Internal]:
-    """The internal formats that a programmer may mean, likeliest first."""
-    likely = []
-    if not isinstance(pixels, PixelFormat):
-        return [lookup.usual_internal(pixels)]
-    if lookup.sized_format(format_text) or "SRGB" in format_text.upper():
-        named = lookup.internal_named(format_text)
-        # BGRA8 is what people call the bytes, far more often than ES's internal format of that name.
-        if named.needs.gl is not None:
-            likely.append(named)
-    usual = lookup.usual_internal(pixels)
-    if entry.family.surface == "framebuffer" and usual.aspect == "colour":
-        # Whatever is read or drawn, the framebuffer usually has four channels.
-        four_channels = ["RGBA32F"] if pixels.type.encoding == "float" else ["RGBA8", "RGBA"]
-        likely += [INTERNALS[name] for name in four_channels]
-    likely.append(usual)
-    if pixels.format.name in INTERNALS:
-        likely.append(INTERNALS[pixels.format.name])
-    return likely

@@ -2,6 +2,7 @@
 
 import argparse
 import json
+from enum import IntEnum
 from typing import NamedTuple
 
 from cases.case import Case
@@ -27,7 +28,7 @@ from reports.text import printable
 
 
 class _Attempt(NamedTuple):
-    """The call in one API."""
+    """The call in one API, and why it cannot be run there, if it cannot."""
 
     api: str
     call: ApplicationCall | None = None
@@ -64,16 +65,17 @@ def _answer_for_id(case: Case, arguments: argparse.Namespace) -> Answer:
 
 
 def _answer_for_call(question: Question, arguments: argparse.Namespace) -> Answer:
+    """Try the call in each API that may be meant, and answer for the one that says most."""
     one_driver(arguments)
     attempts = [_by_specification(question, api) for api in question.apis]
-    calls = [attempt.call for attempt in sorted(attempts, key=_preference) if attempt.call]
+    calls = [attempt.call for attempt in sorted(attempts, key=_rank) if attempt.call]
     warnings = question.warnings(calls[0]) if calls else []
     with AskedDriver(arguments, question.apis) as driver:
         # A call that no API allows needs no driver.
         if any(attempt.error is None for attempt in attempts):
             offered = driver.session().driver.contexts
             attempts = [_on_driver(attempt, driver) for attempt in attempts if attempt.api in offered]
-        chosen = min(attempts, key=_preference)
+        chosen = min(attempts, key=_rank)
         answer = _about_attempt(chosen, driver)
     notes = [*_other_profile_notes(chosen, attempts[0]), *question.notes(), *image_notes(question.query)]
     if chosen.call and not chosen.error:
@@ -84,6 +86,7 @@ def _answer_for_call(question: Question, arguments: argparse.Namespace) -> Answe
 
 
 def _by_specification(question: Question, api: str) -> _Attempt:
+    """Judge the call in one API, without a driver."""
     call = None
     try:
         call = question.call_in(api)
@@ -94,6 +97,7 @@ def _by_specification(question: Question, api: str) -> _Attempt:
 
 
 def _on_driver(attempt: _Attempt, driver: AskedDriver) -> _Attempt:
+    """Judge a legal call by what the driver allows, and by whether a case can stand for it."""
     if attempt.error or attempt.call is None:
         return attempt
     try:
@@ -104,13 +108,24 @@ def _on_driver(attempt: _Attempt, driver: AskedDriver) -> _Attempt:
     return attempt
 
 
-def _preference(attempt: _Attempt) -> int:
-    """Least for the attempt that tells most. That one API lacks the call tells less than another mistake."""
+class _Rank(IntEnum):
+    """How an attempt ended. The answer is about the first attempt with the lowest rank."""
+
+    RUNS = 0
+    HAS_NO_CASE = 1
+    IS_A_MISTAKE = 2
+    IS_NOT_IN_THE_API = 3
+    """This says least, since the program may be meant for another API."""
+
+
+def _rank(attempt: _Attempt) -> _Rank:
     if attempt.error is None:
-        return 0
+        return _Rank.RUNS
     if not isinstance(attempt.error, IllegalCall):
-        return 1
-    return 3 if attempt.error.rule in ("commands", "unknown-name") else 2
+        return _Rank.HAS_NO_CASE
+    if attempt.error.rule in ("commands", "unknown-name"):
+        return _Rank.IS_NOT_IN_THE_API
+    return _Rank.IS_A_MISTAKE
 
 
 def _about_attempt(attempt: _Attempt, driver: AskedDriver) -> Answer:
@@ -123,7 +138,7 @@ def _about_attempt(attempt: _Attempt, driver: AskedDriver) -> Answer:
 
 
 def _other_api_warnings(chosen: _Attempt, attempts: list[_Attempt]) -> list[Answer]:
-    """For a call that passes only because it was tried in ES, after desktop GL had refused it."""
+    """The warning for a call that ran in ES only because desktop GL refuses it."""
     refusals = [one for one in attempts if not is_es(one.api) and isinstance(one.error, IllegalCall)]
     if chosen.error or not is_es(chosen.api) or not refusals:
         return []
@@ -134,12 +149,14 @@ def _other_api_warnings(chosen: _Attempt, attempts: list[_Attempt]) -> list[Answ
 
 
 def _other_profile_notes(chosen: _Attempt, first: _Attempt) -> list[str]:
+    """The note for a call that ran in the compatibility profile because the core one refuses it."""
     if chosen.error or chosen.api != "gl-compat" or not isinstance(first.error, IllegalCall):
         return []
     return [f"This ran in the compatibility profile, because {first.error}. {first.error.cure}"]
 
 
 def _portability_notes(call: ApplicationCall) -> list[str]:
+    """What a call that this ES driver accepts may need on another."""
     if not is_es(call.api):
         return []
     if call.entry.family is READ:

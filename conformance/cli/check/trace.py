@@ -28,7 +28,10 @@ def check_trace(arguments: argparse.Namespace) -> int:
         if arguments.write_caselist and summary.cases:
             _write_caselist(arguments.write_caselist, summary)
         answer = _answer(summary, driver)
-    print(json.dumps(answer, indent=2) if arguments.json else printable("\n".join(trace_lines(path, answer))))
+    if arguments.json:
+        print(json.dumps(answer, indent=2))
+    else:
+        print(printable("\n".join(trace_lines(path, answer))))
     statuses = {exit_status(case["status"]) for case in answer["cases"]}
     has_failed = bool(summary.misuses) or FAILS in statuses
     complaint = _why_incomplete(path, summary)
@@ -42,6 +45,7 @@ def check_trace(arguments: argparse.Namespace) -> int:
 
 
 def _why_incomplete(path: Path, summary: TraceSummary) -> str:
+    """Why the trace does not show all that the program did, or an empty string."""
     if summary.is_truncated:
         return f"{path} is truncated: only its first {counted(summary.calls, 'call')} could be read"
     if summary.crash:

@@ -18,12 +18,7 @@ _MOST_NUMBERS = 5
 
 def trace_lines(path: Path, answer: Answer) -> Iterator[str]:
     cases = answer["cases"]
-    counts = [counted(answer["calls"], "call"), counted(answer["transfers"], "transfer")]
-    counts.append(counted(len(cases), "distinct case"))
-    for noun in ("mistake", "warning"):
-        if remarks := answer[f"{noun}s"]:
-            counts.append(counted(sum(one["count"] for one in remarks), noun))
-    yield f"{path}: {', '.join(counts)}"
+    yield f"{path}: {_totals(answer)}"
     if answer["unfinished"]:
         yield "The last calls are missing: the program was killed, or crashed as apitrace copied its data."
     statuses = Counter(case["status"] for case in cases)
@@ -40,7 +35,20 @@ def trace_lines(path: Path, answer: Answer) -> Iterator[str]:
     yield from _section("Not checked", _not_checked(answer))
 
 
+def _totals(answer: Answer) -> str:
+    totals = [
+        counted(answer["calls"], "call"),
+        counted(answer["transfers"], "transfer"),
+        counted(len(answer["cases"]), "distinct case"),
+    ]
+    for noun, remarks in (("mistake", answer["mistakes"]), ("warning", answer["warnings"])):
+        if remarks:
+            totals.append(counted(sum(one["count"] for one in remarks), noun))
+    return ", ".join(totals)
+
+
 def _numbers(rows: list[Answer]) -> str:
+    """The first call numbers of some entries, as in "calls 3, 8 and 12 more"."""
     count = sum(row["count"] for row in rows)
     shown = sorted(number for row in rows for number in row["call_numbers"])[:_MOST_NUMBERS]
     noun = "calls" if count > 1 else "call"
@@ -56,7 +64,7 @@ def _grouped(rows: list[Answer], *keys: str) -> list[list[Answer]]:
 
 
 def _remarks(rows: list[Answer], words: Callable[[Answer], str]) -> list[str]:
-    """Calls with one cause and one cure share an entry, which describes the first of them."""
+    """An entry for each group of calls with one cause and one cure. It describes the first of them."""
     return [
         f"{_numbers(group)}, {group[0]['function']}: {words(group[0])}"
         for group in _grouped(rows, "function", "kind", "rule", "cure", "set_by")

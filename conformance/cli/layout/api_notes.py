@@ -20,6 +20,7 @@ def api_notes(query: Query) -> Iterator[str]:
 
 
 def _plain_profile(api: str) -> Profile:
+    """A context with no extensions: the oldest version of ES, or the latest of desktop GL."""
     return Profile(api, LEAST_VERSIONS[api] if api.startswith("gles") else _LATEST_DESKTOP_VERSION)
 
 
@@ -38,12 +39,17 @@ def _missing_format(query: Query) -> Iterator[str]:
     if isinstance(pixels, BlockFormat):
         requirements = [pixels.requires]
     else:
-        pairings = ((row, pairing_requirement(query.api, entry, row, pixels)) for row in INTERNALS.values())
-        requirements = [f"{row.needs.on(query.api)} {needs}" for row, needs in pairings if needs is not None]
+        # Any internal format that takes the pixels will do.
+        requirements = []
+        for internal in INTERNALS.values():
+            pairing = pairing_requirement(query.api, entry, internal, pixels)
+            if pairing is not None:
+                requirements.append(f"{internal.needs.on(query.api)} {pairing}")
     lacks = [profile.lacks(requirement) for requirement in requirements]
     if "" in lacks:
         return
-    if not lacks or lacks[0] in ("es", "gl"):
+    needs_other_api = not lacks or lacks[0] in ("es", "gl")
+    if needs_other_api:
         yield f"{query.api} cannot upload {pixels}. Convert the data to a format that it has."
         return
     note = f"plain {query.api} cannot upload {pixels}: it needs {requirement_words(lacks[0])}."

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import accumulate, combinations
+from itertools import combinations
 from math import prod
 
-from cases.usage.modes import SPACING_MODES, modes_for_stride
+from cases.usage.call import width_and_height
+from cases.usage.modes import SPACING_MODES, Changes, modes_for_stride, round_up
+from conformance.cli.layout.file_causes import whole_file
 from conformance.cli.layout.query import Query
-from conformance.cli.layout.size_cause import HEIGHT_MULTIPLES, ROW_MULTIPLES, Likelihood, SizeCause, round_up
+from conformance.cli.layout.size_cause import HEIGHT_MULTIPLES, ROW_MULTIPLES, Likelihood, SizeCause
 from conformance.cli.layout.strides import why_no_modes
 from conformance.cli.layout.video_causes import video_planes
 from reference import PIXEL_FORMATS, BlockFormat, Layout, PixelFormat, Store, pixel_format
@@ -25,25 +27,31 @@ _NUMBERS = {
     6: "six bytes",
     8: "eight bytes",
 }
-# By the alignment of a file's rows: the size of each header, and the kind of file that has it.
-_BLOCK_HEADERS = {1: {128: "a DDS", 148: "a DDS (DX10)", 16: "an ASTC or PKM", 68: "a KTX"}}
-_PIXEL_HEADERS = {1: {128: "a DDS", 148: "a DDS (DX10)", 18: "a TGA"}, 4: {54: "a BMP", 68: "a KTX"}}
 
 
 def other_modes(query: Query, have: int) -> Iterator[SizeCause]:
+    """The data was laid out with another alignment, or without a length or skip."""
+    needed = query.layout().required_bytes
+    for changes in _mode_changes(query):
+        layout = query.layout(**changes)
+        if ends_with_last_row(layout, have):
+            yield SizeCause("modes", Likelihood.LIKELY, "", changes)
+        elif layout.required_bytes <= have < needed:
+            yield SizeCause("modes", Likelihood.GUESS, "", changes)
+
+
+def _mode_changes(query: Query) -> Iterator[Changes]:
     """Every way to reset spacing modes and choose another alignment, fewest changes first."""
     steps = [("alignment", value) for value in ALIGNMENTS if value != query.store.alignment]
     steps += [(mode, 0) for mode in SPACING_MODES if getattr(query.store, mode)]
     if query.stride is not None:
-        steps = [step for step in steps if step[0] not in ("alignment", "row_length")]
-    needed = query.layout().required_bytes
+        steps = [(mode, value) for mode, value in steps if mode not in ("alignment", "row_length")]
     for count in range(1, len(steps) + 1):
-        for changes in (dict(chosen) for chosen in combinations(steps, count) if len(dict(chosen)) == count):
-            layout = query.layout(**changes)
-            if ends_with_last_row(layout, have):
-                yield SizeCause("modes", Likelihood.LIKELY, "", changes)
-            elif layout.required_bytes <= have < needed:
-                yield SizeCause("modes", Likelihood.GUESS, "", changes)
+        for chosen in combinations(steps, count):
+            changes = dict(chosen)
+            # There are fewer changes than steps if two alignments were chosen.
+            if len(changes) == count:
+                yield changes
 
 
 def other_pixels(query: Query, have: int) -> Iterator[SizeCause]:
@@ -55,7 +63,7 @@ def other_pixels(query: Query, have: int) -> Iterator[SizeCause]:
         yield SizeCause(
             "type", Likelihood.LIKELY, "The data may be doubles. GL has none, so convert to float32."
         )
-    by_size = _rival_pixels(pixels)
+    by_size = _similar_pixels(pixels)
     for alignment, likelihood in ((1, Likelihood.LIKELY), (4, Likelihood.POSSIBLE)):
         for size, other in by_size.items():
             layout = replace(query, pixels=other, store=Store(alignment)).layout()
@@ -66,7 +74,7 @@ def other_pixels(query: Query, have: int) -> Iterator[SizeCause]:
             yield SizeCause("format", likelihood, "One bit a pixel: expand this monochrome bitmap to bytes.")
 
 
-def _rival_pixels(pixels: PixelFormat) -> dict[int, PixelFormat]:
+def _similar_pixels(pixels: PixelFormat) -> dict[int, PixelFormat]:
     """For each size of a pixel, the format that is most easily mistaken for this one."""
     ending = "_INTEGER" if pixels.format.aspect == "integer" else ""
     channels = [(name + ending, pixels.type.name) for name in _USUAL_FORMATS]
@@ -113,13 +121,13 @@ def fewer_rows(query: Query, have: int) -> Iterator[SizeCause]:
     if have == query.store.row_length * layout.height * layout.depth:
         # A row length that was given in bytes always leaves a whole fraction of the rows.
         return
-    images, rows_in_last = divmod(rows - 1, layout.height)
-    end = layout._replace(depth=images + 1, height=rows_in_last + 1)
+    last_image, last_row = divmod(rows - 1, layout.height)
+    end = layout._replace(depth=last_image + 1, height=last_row + 1)
     if not ends_with_last_row(end, have):
         return
     text = f"That is exactly {rows:,} of the {layout.height * layout.depth:,} rows: check the height"
     if layout.depth > 1 and rows % layout.height == 0:
-        text = f"That is exactly {images + 1:,} of the {layout.depth:,} images: check the depth"
+        text = f"That is exactly {last_image + 1:,} of the {layout.depth:,} images: check the depth"
     yield SizeCause("rows", Likelihood.LIKELY, f"{text}, and whether all the data has arrived.")
 
 
@@ -132,6 +140,7 @@ def padded_rows(query: Query, have: int) -> Iterator[SizeCause]:
     rows_before_last = (current.required_bytes - current.row_bytes - current.row_start) // current.row_stride
     if not rows_before_last:
         return
+    # The buffer may end with the padding of its last row, or with that row's last pixel.
     last_row = current.row_start + current.row_bytes
     for total, rows in ((have, rows_before_last + 1), (have - last_row, rows_before_last)):
         stride, remainder = divmod(total, rows)
@@ -148,6 +157,7 @@ def padded_rows(query: Query, have: int) -> Iterator[SizeCause]:
 
 
 def _judge_stride(query: Query, stride: int) -> tuple[Likelihood, str]:
+    """How likely it is that the rows have this stride, and what would have given it to them."""
     tight = query.tight()
     if stride == query.store.row_length and tight.pixel_bytes > 1:
         return Likelihood.LIKELY, "The row length was given in bytes, but it counts pixels."
@@ -156,15 +166,14 @@ def _judge_stride(query: Query, stride: int) -> tuple[Likelihood, str]:
     for multiple in ROW_MULTIPLES:
         if stride == round_up(tight.row_bytes, multiple):
             return likelihood, f"Rows are padded to a multiple of {multiple} bytes."
-    for multiple in (2, 4, 8, *ROW_MULTIPLES, 1 << (tight.width - 1).bit_length()):
+    next_power_of_two = 1 << (tight.width - 1).bit_length()
+    for multiple in (2, 4, 8, *ROW_MULTIPLES, next_power_of_two):
         if stride == round_up(tight.width, multiple) * tight.pixel_bytes:
             unit = "blocks" if isinstance(query.pixels, BlockFormat) else "pixels"
             return likelihood, f"Rows are padded to a multiple of {multiple} {unit}."
     is_round = stride % ROW_MULTIPLES[0] == 0 and stride < 1.5 * tight.row_bytes
-    return (
-        Likelihood.POSSIBLE if is_round else Likelihood.GUESS,
-        f"Rows may be {stride:,} bytes apart; if you know the stride, give it as --stride.",
-    )
+    text = f"Rows may be {stride:,} bytes apart; if you know the stride, give it as --stride."
+    return Likelihood.POSSIBLE if is_round else Likelihood.GUESS, text
 
 
 def padded_height(query: Query, have: int) -> Iterator[SizeCause]:
@@ -185,44 +194,19 @@ def padded_height(query: Query, have: int) -> Iterator[SizeCause]:
             yield SizeCause("stride", Likelihood.POSSIBLE, f"Rows are padded. {text}", changes)
 
 
-def whole_file(query: Query, have: int) -> Iterator[SizeCause]:
-    """More than the one image: its mipmaps, the other faces of a cube, or the header of its file."""
-    by_alignment = _BLOCK_HEADERS if isinstance(query.pixels, BlockFormat) else _PIXEL_HEADERS
-    is_square = len(query.size) == 2 and query.size[0] == query.size[1]
-    for alignment, headers in by_alignment.items():
-        base = replace(query, store=Store(alignment))
-        sizes = (whole_rows_bytes(base.level(n).layout()) for n in range(query.most_levels))
-        for levels, total in enumerate(accumulate(sizes), 1):
-            for faces in (1, 6) if is_square else (1,):
-                header = have - faces * total
-                if (header and header not in headers) or (header, faces, levels) == (0, 1, 1):
-                    continue
-                is_usual = levels == query.most_levels or (levels, faces) == (1, 1)
-                text = _file_text(headers.get(header, ""), header, levels, faces)
-                yield SizeCause("file", Likelihood.LIKELY if is_usual else Likelihood.POSSIBLE, text)
-
-
-def _file_text(kind_of_file: str, header: int, levels: int, faces: int) -> str:
-    contents = f"a mipmap chain of {levels} levels" if levels > 1 else "the image"
-    if faces > 1:
-        contents += " for each of a cube's six faces"
-    if header:
-        contents = f"{kind_of_file} file's header of {header} bytes, then {contents}"
-    ending = "; --mipmaps lists their sizes." if levels > 1 else "."
-    return f"That is {contents}. Give each call the bytes of one image{ending}"
-
-
 def other_blocks(query: Query, have: int) -> Iterator[SizeCause]:
     """Another compressed format, or a size that was worked out without rounding up to whole blocks."""
     block = query.pixels
     if not isinstance(block, BlockFormat):
         return
     texels = prod(query.size)
-    width, height = (*query.size, 1)[:2]
-    whole_blocks = (width // block.width) * (height // block.height) * prod(query.size[2:])
-    if have in (texels * block.size // (block.width * block.height), whole_blocks * block.size):
+    width, height = width_and_height(query.size)
+    not_rounded = texels * block.size // (block.width * block.height)
+    rounded_down = (width // block.width) * (height // block.height) * prod(query.size[2:]) * block.size
+    if have in (not_rounded, rounded_down):
         yield SizeCause("blocks", Likelihood.LIKELY, "The size was not rounded up to whole blocks.")
-    for other in sorted(ALL_BLOCK_FORMATS.values(), key=lambda row: row.family != block.family):
+    own_family_first = sorted(ALL_BLOCK_FORMATS.values(), key=lambda row: row.family != block.family)
+    for other in own_family_first:
         other_size = replace(query, pixels=other).tight().required_bytes
         if have == other_size and other_size != query.tight().required_bytes:
             blocks = f"{other.width}x{other.height} blocks of {other.size} bytes"

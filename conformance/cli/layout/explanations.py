@@ -13,9 +13,10 @@ _MOST_EXPLANATIONS = 6
 
 
 class SizeExplanation(NamedTuple):
+    """A cause, and the layout that the image has once its modes are changed as the cause says."""
+
     cause: SizeCause
     layout: Layout
-    """With the changes of the cause, if it has any."""
 
     def is_exact(self, have: int) -> bool:
         """Whether the changed modes account for every byte, and that is unlikely to be chance."""
@@ -28,7 +29,10 @@ def is_whole_frame(query: Query, have: int) -> bool:
 
 
 def explanations(query: Query, have: int) -> list[SizeExplanation]:
-    """Likeliest first. Guesses are given only when there is nothing better."""
+    """The explanations for the size of a buffer, likeliest first.
+
+    Guesses are given only when there is nothing better.
+    """
     current = query.layout()
     if not current.required_bytes or ends_with_last_row(current, have) or is_whole_frame(query, have):
         return []
@@ -36,7 +40,7 @@ def explanations(query: Query, have: int) -> list[SizeExplanation]:
     causes.sort(key=lambda one: one.likelihood)
     found: list[SizeExplanation] = []
     for cause in causes:
-        # Some stride explains almost any size, so an odd one is no rival to a better cause.
+        # Some stride explains almost any size, so an odd stride does not count beside a likelier cause.
         is_weak = cause.likelihood is Likelihood.GUESS or cause.kind == "stride"
         if is_weak and cause.likelihood > causes[0].likelihood:
             continue
@@ -49,12 +53,13 @@ def explanations(query: Query, have: int) -> list[SizeExplanation]:
 
 
 def _at_most_possible(explanation: SizeExplanation) -> SizeExplanation:
-    """The size alone cannot tell apart explanations that all fit it."""
+    """Lower Likely to Possible, since the size alone cannot tell apart explanations that all fit it."""
     likelihood = max(explanation.cause.likelihood, Likelihood.POSSIBLE)
     return explanation._replace(cause=explanation.cause._replace(likelihood=likelihood))
 
 
 def _makes_redundant(earlier: SizeExplanation, later: SizeExplanation, have: int) -> bool:
+    """Whether the later explanation adds nothing to the earlier one."""
     first, second = earlier.cause, later.cause
     if first.changes is None or second.changes is None:
         return (first.kind, first.changes) == (second.kind, second.changes)

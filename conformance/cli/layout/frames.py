@@ -9,6 +9,8 @@ from reference.planes import PlanarFormat, Plane
 
 
 class PlacedPlane(NamedTuple):
+    """One plane of a frame, and where it lies in the frame's memory."""
+
     plane: Plane
     size: tuple[int, int]
     row_stride: int
@@ -26,14 +28,13 @@ def placed_planes(frame: PlanarFormat, size: tuple[int, ...], length: int = 0) -
     for plane in frame.planes:
         own_length, _ = plane.size(length or width, height)
         offset = placed[-1].end if placed else 0
-        placed.append(
-            PlacedPlane(plane, plane.size(width, height), own_length * plane.pixels.pixel_bytes, offset)
-        )
+        row_stride = own_length * plane.pixels.pixel_bytes
+        placed.append(PlacedPlane(plane, plane.size(width, height), row_stride, offset))
     return placed
 
 
 def planes_of(query: Query) -> list[PlacedPlane]:
-    """Empty unless the query names a planar format."""
+    """The planes of the query's frame. Empty unless it names a planar format."""
     if query.planar is None:
         return []
     length = query.store.row_length

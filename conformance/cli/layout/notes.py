@@ -12,6 +12,9 @@ from reference import BlockFormat, PixelFormat
 from reference.addressing import skips_whole_blocks
 from reference.parameters import INITIAL
 
+_WIDEST_SHORT_ROW = 32
+"""Ordinary padding can double a row of this many bytes."""
+
 
 def notes(query: Query) -> list[str]:
     return [*_suspect_modes(query), *api_notes(query), *image_notes(query)]
@@ -31,11 +34,12 @@ def _suspect_modes(query: Query) -> Iterator[str]:
 
 
 def _wide_stride(query: Query) -> Iterator[str]:
+    """A hint for a stride that suggests samples of two bytes."""
     pixels = query.pixels
     if query.stride is None or query.planar or not isinstance(pixels, PixelFormat) or pixels.is_bitmap:
         return
     row_bytes = query.tight().row_bytes
-    if pixels.pixel_bytes == 1 and query.stride >= 2 * row_bytes > 64:
+    if pixels.pixel_bytes == 1 and row_bytes > _WIDEST_SHORT_ROW and query.stride >= 2 * row_bytes:
         yield (
             "the stride is at least twice the row. If this is video of 10 to 16 bits, "
             "each sample has two bytes: ask about R16."
@@ -59,6 +63,7 @@ def _blocks(query: Query) -> Iterator[str]:
 
 
 def _effects(query: Query) -> Iterator[str]:
+    """What the modes do besides moving rows, and which of them do nothing."""
     layout = query.layout()
     if layout.swap_size > 1:
         yield f"the bytes of each {layout.swap_size}-byte element are reversed."

@@ -72,8 +72,9 @@ def _about_buffer(query: Query, have: int) -> dict[str, object]:
 def as_text(query: Query) -> str:
     layout = query.layout()
     modes = settings({"alignment": query.store.alignment, **query.store.changed()})
+    plane = " (the first plane)" if query.planar else ""
     paragraphs = (
-        [f"{shape(query.size)} {query.pixels}{' (the first plane)' if query.planar else ''}, {modes}"],
+        [f"{shape(query.size)} {query.pixels}{plane}, {modes}"],
         [f"For a stride of {query.stride:,} bytes, set {modes}."] if query.stride is not None else [],
         _figure_lines(layout),
         memory_map(layout),
@@ -105,11 +106,14 @@ def _figure_lines(layout: Layout) -> list[str]:
 
 
 def _levels(query: Query) -> list[dict[str, Any]]:
-    levels = [(level.size, level.layout()) for level in map(query.level, range(query.levels))]
-    return [
-        {"level": number, "size": size, **_figures(layout), "row_padding": layout.padding}
-        for number, (size, layout) in enumerate(levels)
-    ]
+    levels = []
+    for number in range(query.levels):
+        level = query.level(number)
+        layout = level.layout()
+        levels.append(
+            {"level": number, "size": level.size, **_figures(layout), "row_padding": layout.padding}
+        )
+    return levels
 
 
 def _level_lines(query: Query) -> list[str]:
@@ -173,6 +177,7 @@ def buffer_verdict(query: Query) -> Iterator[str]:
 
 
 def _fit(query: Query, have: int) -> str:
+    """How the buffer compares with the image, as the end of a sentence."""
     layout = query.layout()
     spare = have - layout.required_bytes
     if is_whole_frame(query, have):

@@ -18,24 +18,27 @@ from reference.planes import PlanarFormat
 from reference.spellings import planar_format_named
 
 _LARGEST_BUFFER = 2**128
-_TRUTH = {"true": 1, "gl_true": 1, "false": 0, "gl_false": 0}
+_TRUTH = {"true": True, "gl_true": True, "false": False, "gl_false": False}
 
 
 @dataclass(frozen=True)
 class Query:
+    """An image, the modes that lay it out, and what the user knows of its memory."""
+
     size: tuple[int, ...]
     pixels: Pixels
     store: Store
     target: Target
     have: int | None = None
+    """The size of the user's buffer in bytes."""
     stride: int | None = None
-    """If it was given, `store` has the modes for it."""
+    """The row stride in bytes, if it was given. `store` then has the modes for it."""
     levels: int = 0
     """How many mipmap levels to list."""
     given_fields: tuple[str, ...] = ()
-    """The modes that the user set, be it to their initial values."""
+    """The modes that the user set, even if only to their initial values."""
     planar: PlanarFormat | None = None
-    """If a video frame was named. The rest of the query is then about its first plane."""
+    """The format of a video frame, if one was named. The rest of the query is then about its first plane."""
     api: str = ""
 
     def layout(self, **changes: int) -> Layout:
@@ -56,12 +59,20 @@ class Query:
         """An upload of the image, for the rules that `layout` shares with `check`."""
         entry = ENTRIES["CompressedTexImage2D" if isinstance(self.pixels, BlockFormat) else "TexImage2D"]
         internal = usual_internal(self.pixels)
-        call = ApplicationCall("gl-compat", entry, self.target, internal, self.pixels, self.size, self.store)
-        return call._replace(memory_size=self.have)
+        return ApplicationCall(
+            api="gl-compat",
+            entry=entry,
+            target=self.target,
+            internal=internal,
+            pixels=self.pixels,
+            size=self.size,
+            store=self.store,
+            memory_size=self.have,
+        )
 
 
 def layout_query(arguments: argparse.Namespace) -> Query:
-    """From the options of `layout`."""
+    """The query that the options of `layout` describe."""
     query = parse_query(arguments, pixels_asked(arguments.format, arguments.type))
     if arguments.mipmaps == "all":
         query = replace(query, levels=query.most_levels)
@@ -71,7 +82,7 @@ def layout_query(arguments: argparse.Namespace) -> Query:
 
 
 def pixels_asked(format_text: str, type_text: str | None, default_type: str = "") -> Pixels:
-    """For a planar format, those of its first plane."""
+    """The pixels that --format and --type describe. For a video frame, those of its first plane."""
     planar = planar_format_named(format_text)
     if planar is None:
         return pixels_named(format_text, type_text, default_type)
@@ -82,7 +93,7 @@ def pixels_asked(format_text: str, type_text: str | None, default_type: str = ""
 
 
 def parse_query(arguments: argparse.Namespace, pixels: Pixels) -> Query:
-    """From the options that `layout` and `check` share."""
+    """The query that the options shared by `layout` and `check` describe."""
     size = _size(arguments.size)
     modes = given_modes({field: getattr(arguments, field) for field in Store._fields}, arguments.set)
     query = Query(
@@ -110,11 +121,17 @@ def _target(text: str | None, size: tuple[int, ...], pixels: Pixels) -> Target:
     if target.name == "cube" and len(size) == 2:
         return TARGETS["face0"]
     if target.dimensions != len(size):
-        raise InputError(f"--size for target {target.name} is {'WxHxD'[: 2 * target.dimensions - 1]}")
+        raise InputError(f"--size for target {target.name} is {size_pattern(target)}")
     return target
 
 
+def size_pattern(target: Target) -> str:
+    """The form that --size has for a target."""
+    return {1: "W", 2: "WxH", 3: "WxHxD"}[target.dimensions]
+
+
 def _with_stride(query: Query, text: str, given: dict[str, int]) -> Query:
+    """The query with the modes that give --stride. Modes that the user gave are kept."""
     if re.fullmatch(r"-[0-9]+", text.strip()):
         raise InputError(
             "GL has no negative stride: start at the row with the lowest address, "
@@ -128,6 +145,7 @@ def _with_stride(query: Query, text: str, given: dict[str, int]) -> Query:
 
 
 def number(what: str, text: str, largest: int = LARGEST_GLINT) -> int:
+    """The whole number that an option gives, from 0 to `largest`. `what` names the option in errors."""
     if re.fullmatch(r"0[xX][0-9a-fA-F]{1,16}", text.strip()):
         text = str(int(text, 16))
     # Thousands separators are allowed, so that the command's own output can be pasted back.
@@ -148,7 +166,7 @@ def _size(text: str) -> tuple[int, ...]:
 
 
 def given_modes(options: dict[str, str | None], settings: list[str]) -> Changes:
-    """From the option for each field of `Store`, and from each --set."""
+    """The modes that the user set, from the option for each field of `Store` and from each --set."""
     given = [
         (f"--{field.replace('_', '-')}", field, text) for field, text in options.items() if text is not None
     ]
@@ -167,9 +185,10 @@ def given_modes(options: dict[str, str | None], settings: list[str]) -> Changes:
 
 
 def _mode_value(what: str, field: str, text: str) -> int:
-    if not isinstance(getattr(INITIAL, field), bool):
-        value = int(text) if re.fullmatch(r"-[0-9]{1,10}", text) else number(what, text)
-        check_mode_value(BY_FIELD["pack", field], value, what)
-        return value
-    word = text.strip().lower()
-    return bool(_TRUTH[word] if word in _TRUTH else number(what, text))
+    if isinstance(getattr(INITIAL, field), bool):
+        word = text.strip().lower()
+        return _TRUTH[word] if word in _TRUTH else bool(number(what, text))
+    # A negative value is read too, so that it is refused with GL's own error.
+    value = int(text) if re.fullmatch(r"-[0-9]{1,10}", text) else number(what, text)
+    check_mode_value(BY_FIELD["pack", field], value, what)
+    return value

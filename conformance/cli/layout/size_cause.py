@@ -11,18 +11,18 @@ HEIGHT_MULTIPLES = (16, 32, 64)
 
 
 class Likelihood(IntEnum):
+    """How well a cause explains the size. A lower value is likelier."""
+
     LIKELY = 0
     POSSIBLE = 1
     GUESS = 2
 
 
 class SizeCause(NamedTuple):
+    """One cause that fits the size, with its explanation in words."""
+
     kind: str
     likelihood: Likelihood
     text: str
     changes: Changes | None = None
     """The modes that deal with it, if any do."""
-
-
-def round_up(value: int, multiple: int) -> int:
-    return value + -value % multiple

@@ -10,7 +10,7 @@ _WIDEST_BLOCK = 12
 
 
 def why_no_modes(size: tuple[int, ...], pixels: Pixels, store: Store, stride: int) -> str:
-    """For a stride that `modes_for_stride` could not reach: the cause, and what to do."""
+    """Why `modes_for_stride` found no modes for a stride, and what to do instead."""
     tight = image_layout(size, pixels, TIGHT)
     if stride < tight.row_bytes:
         remedy = "if it counts pixels, give it as --row-length" if stride >= size[0] else "check the format"

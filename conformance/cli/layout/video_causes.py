@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from itertools import product
 
 from cases.usage.call import shape
+from cases.usage.modes import round_up
 from conformance.cli.layout.frames import placed_planes
 from conformance.cli.layout.query import Query
-from conformance.cli.layout.size_cause import HEIGHT_MULTIPLES, ROW_MULTIPLES, Likelihood, SizeCause, round_up
+from conformance.cli.layout.size_cause import HEIGHT_MULTIPLES, ROW_MULTIPLES, Likelihood, SizeCause
 from reference import PixelFormat
 from reference.planes import PlanarFormat, frame_format
 
@@ -31,18 +32,21 @@ def video_planes(query: Query, have: int) -> Iterator[SizeCause]:
 
 
 def _frame_causes(query: Query, have: int, frame: PlanarFormat, name: str) -> Iterator[SizeCause]:
-    """That the buffer is such a frame, perhaps with its rows or its height padded."""
+    """The ways in which the buffer can be such a frame, perhaps with its rows or its height padded."""
     width, height = query.size
     is_first_plane = query.tight().pixel_bytes == frame.planes[0].pixels.pixel_bytes
     own_length = query.store.row_length if is_first_plane else 0
     lengths = [own_length] if own_length else [width, *(round_up(width, n) for n in ROW_MULTIPLES)]
     heights = [height, *(round_up(height, n) for n in HEIGHT_MULTIPLES)]
+    usual_length = lengths[0]
     for rows, length in product(dict.fromkeys(heights), dict.fromkeys(lengths)):
-        is_padded = (length, rows) != (lengths[0], height)
+        is_padded = length != usual_length or rows != height
         is_far_fetched = is_padded and length * rows >= 1.25 * width * height
         if is_far_fetched or have != placed_planes(frame, (length, rows))[-1].end:
             continue
-        changes = {"alignment": 1} if length == lengths[0] else {"alignment": 1, "row_length": length}
+        changes = {"alignment": 1}
+        if length != usual_length:
+            changes["row_length"] = length
         padded = f", padded to {length}x{rows}" if is_padded else ""
         text = f"That is the size of a {name}{padded}. {_how_to_upload(query, frame)}"
         yield SizeCause("planes", Likelihood.LIKELY, text, changes if is_first_plane else None)
