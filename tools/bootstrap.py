@@ -174,7 +174,7 @@ def prepare_run(arguments: list[str]) -> list[str | Path]:
     wanted = DRIVERS.keys() if "--all-drivers" in words else words
     drivers = [driver for name, driver in DRIVERS.items() if name in wanted and name != "default"]
     install_project({driver.extra for driver in drivers if driver.extra})
-    needs = set()
+    needs: set[str] = set()
     for driver in drivers:
         needs.update(need for need in driver.needs if need not in ONLY_BY_NAME or driver.name in words)
     wants_help = bool(words & {"-h", "--help"})

@@ -10,6 +10,7 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
 import pytest
 
@@ -44,28 +45,33 @@ def pixelstore(folder, *arguments, **variables):
 
 
 def run_llvmpipe(folder, *arguments, **variables):
-    """Writes to `folder`/out/llvmpipe."""
+    """Run on llvmpipe, with the results in `folder`/out/llvmpipe."""
     require_driver("llvmpipe")
     return pixelstore(folder, "run", "--driver=llvmpipe", "--output=out", *arguments, **variables)
 
 
 def require_the_bug():
-    if _run_mixed_once()[0].returncode == 0:
+    """Skip the test if this llvmpipe passes `FAILING`."""
+    if _run_mixed_once().process.returncode == 0:
         pytest.skip(f"this llvmpipe passes {FAILING}")
 
 
+class FinishedRun(NamedTuple):
+    process: subprocess.CompletedProcess
+    output: Path
+
+
 def mixed_run():
-    """A strict run with one failure: the finished process, and its output folder, not to be changed."""
+    """A strict run of `MIXED`, which has one failure. Tests share it, so they must not change its output."""
     require_the_bug()
-    done, folder = _run_mixed_once()
-    return done, Path(folder.name, "out")
+    return _run_mixed_once()
 
 
 @cache
 def _run_mixed_once():
     folder = TemporaryDirectory()
     atexit.register(folder.cleanup)
-    return run_llvmpipe(folder.name, "--strict", *cases(*MIXED)), folder
+    return FinishedRun(run_llvmpipe(folder.name, "--strict", *cases(*MIXED)), Path(folder.name, "out"))
 
 
 def rows(path):
@@ -89,7 +95,10 @@ def wait_until(condition):
 
 
 def processes_in(folder):
-    """Workers inherit the working folder, which tells them from other tests' even once they are orphans."""
+    """The ids of the processes that work in a folder.
+
+    Workers inherit the working folder, which tells them from other tests' even once they are orphans.
+    """
     found = []
     for link in Path("/proc").glob("[0-9]*/cwd"):
         with suppress(OSError):

@@ -13,7 +13,7 @@ FILES = {"file": "", "fails.csv": f"# accepted\n{PASSING},Fial\n", "skips.txt": 
 @pytest.fixture
 def refusal(tmp_path, monkeypatch, capsys):
     """Runs the command beside earlier results, checks that it refuses cleanly, and gives its line."""
-    shutil.copytree(mixed_run()[1], tmp_path / "out")
+    shutil.copytree(mixed_run().output, tmp_path / "out")
     for name, text in FILES.items():
         (tmp_path / name).write_text(text)
     monkeypatch.chdir(tmp_path)

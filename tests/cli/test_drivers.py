@@ -53,6 +53,6 @@ def test_a_selection_of_only_apis_that_the_driver_lacks_says_so(tmp_path):
 def test_glfw_and_headless_egl_give_the_same_verdicts(tmp_path):
     with virtual_display() as display:
         run_llvmpipe(tmp_path, "--strict", *cases(*MIXED), DISPLAY=display)
-    windowed, headless = tmp_path / "out/llvmpipe", mixed_run()[1] / "llvmpipe"
+    windowed, headless = tmp_path / "out/llvmpipe", mixed_run().output / "llvmpipe"
     assert [load_result(one).driver.route for one in (windowed, headless)] == ["glfw", "egl-surfaceless"]
     assert verdicts(windowed) == verdicts(headless)

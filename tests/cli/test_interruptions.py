@@ -10,6 +10,7 @@ from reports.stored import load_result
 from tests.cli.commands import (
     FINDABLE_WORKERS,
     MIXED,
+    FinishedRun,
     cases,
     mixed_run,
     processes_in,
@@ -37,7 +38,7 @@ Session.triage = wait_for_ever
 @pytest.fixture(scope="module")
 def undisturbed(tmp_path_factory):
     folder = tmp_path_factory.mktemp("undisturbed")
-    return run_llvmpipe(folder, *SELECTION, "--jobs=1").returncode, folder / "out/llvmpipe"
+    return FinishedRun(run_llvmpipe(folder, *SELECTION, "--jobs=1"), folder / "out")
 
 
 def start(folder, prelude="", **variables):
@@ -61,14 +62,14 @@ def check_readable(folder, undisturbed):
     result, finished = load_result(results), verdicts(results)
     assert not result.complete
     assert 0 < sum(result.counts.values()) <= len(finished)
-    assert finished == verdicts(undisturbed[1])[: len(finished)]
+    assert finished == verdicts(undisturbed.output / "llvmpipe")[: len(finished)]
     assert ElementTree.parse(results / "junit.xml").find(".//testcase[@name='completed']/error") is not None
     assert "incomplete" in write_report([results], folder / "partial.html")[0]
 
 
 def check_resumes(folder, undisturbed):
-    assert run_llvmpipe(folder, *SELECTION, "--resume").returncode == undisturbed[0]
-    results, expected = folder / "out/llvmpipe", undisturbed[1]
+    assert run_llvmpipe(folder, *SELECTION, "--resume").returncode == undisturbed.process.returncode
+    results, expected = folder / "out/llvmpipe", undisturbed.output / "llvmpipe"
     assert verdicts(results) == verdicts(expected)
     assert (results / "details.csv").read_text() == (expected / "details.csv").read_text()
     now, reference = load_result(results), load_result(expected)
@@ -107,7 +108,7 @@ def test_a_kill_leaves_no_stale_report_and_a_run_to_resume(tmp_path, undisturbed
 
 
 def test_a_full_disk_gets_one_line_and_leaves_a_run_to_resume(tmp_path, undisturbed):
-    limit = max(path.stat().st_size for path in undisturbed[1].iterdir()) - 1000
+    limit = max(path.stat().st_size for path in (undisturbed.output / "llvmpipe").iterdir()) - 1000
     prelude = f"import resource; resource.setrlimit(resource.RLIMIT_FSIZE, ({limit}, {limit}))"
     with start(tmp_path, prelude, MESA_SHADER_CACHE_DISABLE="true", PYTHONDONTWRITEBYTECODE="1") as process:
         (line,) = process.stderr.read().splitlines()
@@ -121,7 +122,7 @@ def test_a_full_disk_gets_one_line_and_leaves_a_run_to_resume(tmp_path, undistur
 def test_spawned_workers_give_the_same_verdicts_and_end_with_the_run(tmp_path):
     done = run_llvmpipe(tmp_path, "--strict", *cases(*MIXED), PIXELSTORE_START="spawn", **FINDABLE_WORKERS)
     assert done.returncode == 1
-    assert verdicts(tmp_path / "out/llvmpipe") == verdicts(mixed_run()[1] / "llvmpipe")
+    assert verdicts(tmp_path / "out/llvmpipe") == verdicts(mixed_run().output / "llvmpipe")
     assert processes_in(tmp_path) == []
 
 

@@ -46,7 +46,7 @@ def test_a_run_writes_every_file_in_its_format():
 
 
 def test_the_summary_has_the_driver_the_diff_and_a_command_that_fails_again(tmp_path):
-    printed = mixed_run()[0].stdout
+    printed = mixed_run().process.stdout
     for text in ("llvmpipe: llvmpipe", "software renderer", "3 Pass, 1 Fail", "expected", "^^"):
         assert text in printed
     (command,) = (line for line in printed.splitlines() if "pixelstore run" in line)
@@ -61,7 +61,7 @@ def test_a_known_issue_stays_visible_and_exits_0(tmp_path):
 
 
 def test_failures_serve_as_the_next_baseline(tmp_path):
-    baseline = mixed_run()[1] / "llvmpipe/failures.csv"
+    baseline = mixed_run().output / "llvmpipe/failures.csv"
     done = run_llvmpipe(tmp_path, "--strict", "--baseline", baseline, *cases(*MIXED))
     assert done.returncode == 0
     assert (FAILING, "ExpectedFail") in verdicts(tmp_path / "out/llvmpipe")

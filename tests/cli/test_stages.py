@@ -38,9 +38,9 @@ from conformance.cli.main import main
 from conformance.triage.stage import Triage
 progress._SECONDS_BETWEEN_LINES = {_SECONDS_BETWEEN_LINES}
 original = owner.{method}
-def patched(*arguments):
+def patched(*arguments, **keywords):
     {body}
-    return original(*arguments)
+    return original(*arguments, **keywords)
 owner.{method} = patched
 sys.exit(main(sys.argv[1:]))
 """
@@ -54,7 +54,7 @@ def _outcome(folder):
 
 
 def test_triage_can_be_left_for_later(tmp_path):
-    expected = mixed_run()[1] / "llvmpipe"
+    expected = mixed_run().output / "llvmpipe"
     assert pixelstore(tmp_path, *_RUN, "--no-triage").returncode == 1
     result = load_result(tmp_path / "out/llvmpipe")
     assert (result.findings, result.untriaged) == ([], 1)
@@ -91,7 +91,7 @@ _IS_NOT_OPENING_TABLES = "arguments[1:] != (Triage(),)"
 
 @pytest.mark.parametrize("place", [_TRIAGE, _REPORT], ids=["triage", "report"])
 def test_a_run_that_is_killed_in_a_later_stage_resumes(tmp_path, place):
-    expected = mixed_run()[1] / "llvmpipe"
+    expected = mixed_run().output / "llvmpipe"
     assert execute(_with_patch(*place, f"if {_IS_NOT_OPENING_TABLES}: os._exit(9)"), tmp_path).returncode == 9
     assert not load_result(tmp_path / "out/llvmpipe").complete
     assert pixelstore(tmp_path, *_RUN, "--resume").returncode == 1
@@ -119,7 +119,7 @@ def test_progress_shows_in_every_stage(tmp_path, place, words):
 
 
 def test_a_second_run_into_a_folder_in_use_is_refused_and_changes_nothing(tmp_path):
-    expected = mixed_run()[1] / "llvmpipe"
+    expected = mixed_run().output / "llvmpipe"
     command = _with_patch(*_TRIAGE, "print('waiting', file=sys.stderr, flush=True); sys.stdin.read()")
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE}
     with subprocess.Popen(command, cwd=tmp_path, env=headless_environment(), text=True, **pipes) as first:

@@ -55,6 +55,8 @@ def _play(route, api, seed, first, count):
 
 
 class Episode:
+    """One texture, and a few random calls on it. Each argument has a small chance of being wrong."""
+
     def __init__(self, gl, api, random):
         self.gl, self.api, self.random = gl, api, random
         self.calls, self.names, self.buffers = [], [], set()
@@ -76,12 +78,15 @@ class Episode:
         return name != "TEXTURE_RECTANGLE" and "1D" not in name and "CUBE_MAP_ARRAY" not in name
 
     def slips(self, chance=0.06):
+        """Whether to make a slip this time."""
         return self.random.random() < chance
 
     def either(self, right, *wrong):
+        """The right value, or now and then a wrong one."""
         return self.random.choice(wrong) if self.slips() else right
 
     def call(self, function, *arguments):
+        """Make a call, and write it down with its error. A string stands for the constant that it names."""
         values = [CONSTANTS[one] if isinstance(one, str) else one for one in arguments]
         try:
             self.gl[function](*values)

@@ -85,10 +85,11 @@ for path in sys.argv[1:]:
     print(found.calls, found.transfers, len(found.cases), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
 """
     done = run_python("-c", script, *(application_trace("long_running", n) for n in ("2000", "20000")))
-    (*_, short_peak), (calls, transfers, cases, peak) = (
-        map(int, one.split()) for one in done.stdout.splitlines()
-    )
-    assert (calls > 1_000_000, transfers, cases) == (True, 20_000, 1)
+    short_line, long_line = done.stdout.splitlines()
+    *_, short_peak = map(int, short_line.split())
+    calls, transfers, cases, peak = map(int, long_line.split())
+    assert calls > 1_000_000
+    assert (transfers, cases) == (20_000, 1)
     assert peak < 1.05 * short_peak
 
 
