@@ -75,9 +75,8 @@ def check_on_driver(call: ApplicationCall, driver: DriverAnswers, queried: Queri
     Raises `IllegalCall` if the driver refuses it. Raises a plain `InputError` if this driver refuses it, but
     the one that the application ran on did not.
     """
-    is_new_image = call.entry.defines_storage and not call.is_proxy
-    # An empty transfer can name a level that does not exist, but not one beyond the limit.
-    if is_new_image or (call.level and 0 in call.size):
+    # No texture level is beyond the limits, so they bind updates and read-backs too.
+    if call.entry.family.surface == "texture" and not call.is_proxy:
         _check_limits(call, driver, queried)
     if call.entry.family in (UPLOAD, BLOCK_UPLOAD, READ):
         _check_formats(call, driver, queried)

@@ -143,6 +143,8 @@ def test_an_illegal_call_gets_its_error_and_rule(without_driver, words, error, r
     ("words", "driver", "error", "message"),
     [
         ("glTexImage2D --size 64x20650", "llvmpipe", "INVALID_VALUE", "MAX_TEXTURE_SIZE, which is 16,384"),
+        ("glTexSubImage2D --size 64x20650", "llvmpipe", "INVALID_VALUE", "which is 16,384"),
+        ("glTexSubImage2D --size 4x4 --mip-level 20", "llvmpipe", "INVALID_VALUE", "at level 20 exceeds"),
         (
             "glReadPixels --size 4x4 --format RGB --api gles3",
             "llvmpipe",
