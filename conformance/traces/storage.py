@@ -7,11 +7,13 @@ from cases.usage.call import ApplicationCall, mipmap_levels, shape
 from cases.usage.driver_checks import DriverAnswers, check_on_driver
 from cases.usage.enums import internal_of
 from cases.usage.misuse import check_call
-from conformance.traces.dump import Arguments
+from conformance.traces.dump import Arguments, constant
 from conformance.traces.objects import Image, ImageIndex, TracedContext, TracedTexture
 from conformance.traces.textures import leading_texture
 from reference import BlockFormat, InputError
 from reference.errors import IllegalCall
+
+_GENERIC_OUTSIDE_THE_CATALOG = ("COMPRESSED_SLUMINANCE", "COMPRESSED_SLUMINANCE_ALPHA")
 
 
 def allocate(context: TracedContext, arguments: Arguments, dimensions: int, driver: DriverAnswers) -> None:
@@ -43,12 +45,13 @@ def _check(
     if min(levels, *image.size) < 1:
         message = f"{levels} levels of {shape(image.size)} are empty"
         raise IllegalCall(message, "INVALID_VALUE", "levels", cure="Pass sizes and levels of at least 1.")
+    if constant(image.internal) in _GENERIC_OUTSIDE_THE_CATALOG:
+        raise _no_size(image, "SRGB8_ALPHA8")
     api, target = context.judging_api, _target(texture)
     internal = internal_of(api, image.internal)
     # EXT_texture_format_BGRA8888 lets BGRA stand for BGRA8.
     if internal.is_unsized and internal.name != "BGRA":
-        cure = f"Pass a sized format, such as GL_{lookup.usual_internal(internal.native).name}."
-        raise IllegalCall(f"{image.internal} has no size", "INVALID_ENUM", "formats", cure=cure)
+        raise _no_size(image, lookup.usual_internal(internal.native).name)
     if levels > (most := mipmap_levels(image.size, target)):
         message = f"{shape(image.size)} has no room for {levels} levels"
         raise IllegalCall(message, "INVALID_OPERATION", "levels", cure=f"Ask for at most {most}.")
@@ -59,6 +62,11 @@ def _check(
     call = ApplicationCall(api, entry, target, internal, internal.native, image.size, is_null=True)
     check_call(call)
     check_on_driver(call._replace(immutable=True), driver, context.capabilities.queried)
+
+
+def _no_size(image: Image, better: str) -> IllegalCall:
+    cure = f"Pass a sized format, such as GL_{better}."
+    return IllegalCall(f"{image.internal} has no size", "INVALID_ENUM", "formats", cure=cure)
 
 
 def _target(texture: TracedTexture) -> Target:

@@ -112,10 +112,10 @@ class TracedTransfer:
         """The call. Raises `IllegalCall` for a mistake, and `InputError` if the trace lacks a fact."""
         context, entry, api = self._context, self._entry, self._context.judging_api
         check_not_negative(self._index.level, self._numbers("size"))
+        # The target comes first: a wrong one is a mistake even with pixels that cannot be judged.
+        target = self._target() if entry.family.surface == "texture" else TARGETS["2d"]
         pixels = self._given_pixels()
-        target = TARGETS["2d"]
         if entry.family.surface == "texture":
-            target = self._target()
             image, surface = self._texture_image(target), self._texture_options()
         else:
             image, surface = self._framebuffer_image(pixels)

@@ -38,6 +38,9 @@ PIGLIT_PROGRAMS = {
     "arb_robustness_client-mem-bounds": 50,
     "ext_packed_depth_stencil-errors": 3,
     "ext_texture_array-errors": 4,
+    "arb_texture_storage-texture-storage": 25,
+    "arb_direct_state_access-texture-storage": 20,
+    "arb_direct_state_access-texture-errors": 8,
 }
 
 

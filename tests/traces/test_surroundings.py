@@ -60,6 +60,13 @@ def test_a_vendors_format_is_not_called_illegal():
     assert [one.reason for one in found.unchecked] == ["no case has the pixel format GL_RGB_422_APPLE"]
 
 
+def test_a_vendors_format_does_not_hide_a_wrong_target():
+    found = from_text(
+        ES + "glTexImage2D(GL_TEXTURE_CUBE_MAP, 0, GL_RGB, 2, 2, 0, GL_RGB_422_APPLE, GL_BYTE, NULL)"
+    )
+    assert [one.error for one in found.misuses] == ["INVALID_ENUM"]
+
+
 def test_es2_is_judged_as_es2_on_request():
     text = f"""{ES}glGetString(GL_VERSION) = "OpenGL ES 3.2"
     glPixelStorei(GL_UNPACK_ROW_LENGTH, 8)
