@@ -150,7 +150,8 @@ class SharedObjects:
     renderbuffers: defaultdict[str, TracedRenderbuffer] = field(
         default_factory=lambda: defaultdict(TracedRenderbuffer)
     )
-    lists_bind_textures: bool = False
+    bound_in_lists: set[tuple[int, str]] = field(default_factory=set)
+    """Each unit and target to which some display list binds a texture."""
     has_unseen_images: bool = False
     """Whether a call that is not followed may have given any object an image or an attachment."""
 

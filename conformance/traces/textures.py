@@ -101,8 +101,8 @@ def bind_to_units(context: TracedContext, arguments: Arguments) -> None:
 
 def _bind(context: TracedContext, unit: int, target: str, name: str) -> None:
     """Bind a texture to a unit. An empty `target` means the texture's own, or all targets for the name 0."""
-    if context.list_mode:
-        context.shared.lists_bind_textures = True
+    if context.list_mode and target:
+        context.shared.bound_in_lists.add((unit, constant(target)))
     if name != "0":
         texture = context.shared.textures[name]
         texture.binding = texture.binding or constant(target)
@@ -210,6 +210,8 @@ def end_list(context: TracedContext, _: Arguments) -> None:
 
 
 def call_list(context: TracedContext, _: Arguments) -> None:
-    """Lists are not kept, so what one has bound is unknown."""
-    if context.shared.lists_bind_textures:
-        context.textures = {(context.unit, "TEXTURE_2D"): TracedTexture("TEXTURE_2D")}
+    """Forget the bindings that a list may have changed. Lists are not kept, so any of them may be meant."""
+    for unit, binding in context.shared.bound_in_lists:
+        # A list that selects no unit binds to the one that is active when it is called.
+        for changed_unit in (unit, context.unit):
+            context.textures[changed_unit, binding] = TracedTexture(binding)

@@ -47,6 +47,23 @@ def test_an_excuse(llvmpipe, excuse, call, rule):
     assert not from_text(f"{ES}{excuse}\n{call}", driver=llvmpipe).misuses
 
 
+@pytest.mark.parametrize("unit", ["GL_TEXTURE0", "GL_TEXTURE1"])
+def test_calling_a_list_does_not_unbind_textures(unit):
+    found = from_text(f"""wglCreateContext(0x9) = 0x10
+        wglMakeCurrent(0x9, 0x10) = TRUE
+        glNewList(1, GL_COMPILE)
+        glBindTexture(GL_TEXTURE_2D, 9)
+        glEndList()
+        glActiveTexture({unit})
+        glBindTexture(GL_TEXTURE_RECTANGLE, 1)
+        glTexStorage2D(GL_TEXTURE_RECTANGLE, 1, GL_RGBA8, 4, 4)
+        glActiveTexture(GL_TEXTURE0)
+        glCallList(1)
+        glActiveTexture({unit})
+        {UPDATE.replace("TEXTURE_2D", "TEXTURE_RECTANGLE")}""")
+    assert (found.misuses, len(found.cases)) == ({}, 1)
+
+
 def test_a_renderbuffer_that_resolves_itself():
     assert [one.rule for one in from_text(ES + READ_MULTISAMPLED.format("")).misuses] == ["multisampled"]
     assert not from_text(ES + READ_MULTISAMPLED.format("EXT")).misuses
