@@ -58,6 +58,9 @@ class Dump:
     def __iter__(self) -> Iterator[TracedCall]:
         try:
             self._path.open("rb").close()
+        except FileNotFoundError as error:
+            hint = "apitrace writes no file if its --api is not the program's"
+            raise InputError(f"cannot read {self._path}: {error.strerror} ({hint})") from None
         except OSError as error:
             raise InputError(f"cannot read {self._path}: {error.strerror}") from None
         command = [_apitrace(), "dump", *_OPTIONS, str(self._path.absolute())]

@@ -36,6 +36,7 @@ class TracedCrash(NamedTuple):
 
     message: str
     cure: str
+    """Empty if nothing suggests that the application is at fault."""
     origin: Origin | None
 
 
@@ -71,7 +72,11 @@ def crash_before_upload(last: TracedCall, context: TracedContext, *, unfinished:
     if not (is_cut_while_loading or is_mode_waiting or is_texture_waiting):
         return None
     message = f"the trace ends after call {last.number}, {last.function}, just where an upload would follow"
-    return _crash(message, context, "unpack", in_force)
+    crash = _crash(message, context, "unpack", in_force)
+    # A program that is killed while it loads ends the same way, and tight rows overrun nothing.
+    if unfinished and not in_force and context.stores["unpack"].alignment == 1:
+        return crash._replace(cure="")
+    return crash
 
 
 def _spacing_in_force(context: TracedContext, direction: Direction) -> list[Parameter]:
@@ -90,10 +95,10 @@ def _crash(
     store = context.stores[direction]
     if not in_force:
         prefix = direction.upper()
-        cure = (
-            f"Check the size of the memory: tightly packed rows need {prefix}_ALIGNMENT 1, "
-            f"and an offset needs a buffer bound to GL_PIXEL_{prefix}_BUFFER."
-        )
+        needs = f"an offset needs a buffer bound to GL_PIXEL_{prefix}_BUFFER"
+        if store.alignment != 1:
+            needs = f"tightly packed rows need {prefix}_ALIGNMENT 1, and {needs}"
+        cure = f"Check the size of the memory: {needs}."
         return TracedCrash(f"{message}, with {prefix}_ALIGNMENT {store.alignment} in force", cure, None)
     modes = " and ".join(f"{row.name} {getattr(store, row.field)}" for row in in_force)
     cure = "Check that these modes count pixels, not bytes, and that they are meant for this image."

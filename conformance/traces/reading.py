@@ -115,8 +115,10 @@ class _Reader:
             crash: TracedCrash | None = crash_in_transfer(last, context, entry.family.direction)
         else:
             crash = crash_before_upload(last, context, unfinished=self.summary.is_unfinished)
-        if crash:
-            self.summary.crash = crash.message
+        if crash is None:
+            return
+        self.summary.crash = crash.message
+        if crash.cure:
             suspect = Suspect(last.function, "crash", crash.message, crash.cure)
             self.summary.add_suspect(last.number, suspect, crash.origin)
 

@@ -200,6 +200,7 @@ def test_a_warning_fails_only_with_strict(tmp_path):
         (f"{FAILING} --alignment 1", "--alignment does not go with"),
         ("--trace x --size 2x2", "--size does not go with --trace"),
         ("--trace nowhere.trace", "cannot read nowhere.trace"),
+        ("--trace nowhere.trace", "apitrace writes no file if its --api"),
         ("--trace x --write-caselist x", "would overwrite the trace"),
     ],
 )

@@ -72,9 +72,13 @@ def glx_trace():
         return record("glx", "gl", [*_APPLICATIONS, "through_glx"], DISPLAY=display)
 
 
+def calls_in(text):
+    """The calls of a text whose lines are written as apitrace prints them."""
+    for number, line in enumerate(text.strip().splitlines()):
+        function, _, rest = line.strip().partition("(")
+        yield TracedCall(number, "0", function, rest)
+
+
 def from_text(text, api="", driver=None):
-    """For what cannot be traced here, or needs no driver. The lines are written as apitrace prints them."""
-    lines = (line.strip().partition("(") for line in text.strip().splitlines())
-    return summarise(
-        (TracedCall(n, "0", function, rest) for n, (function, _, rest) in enumerate(lines)), api, driver
-    )
+    """The summary of a trace that is written by hand, for what cannot be traced here or needs no driver."""
+    return summarise(calls_in(text), api, driver)

@@ -2,8 +2,10 @@
 
 import pytest
 
+from conformance.traces import read_trace
+from conformance.traces.dump import Dump
 from tests.traces import oracle
-from tests.traces.recording import from_text
+from tests.traces.recording import calls_in, from_text
 
 ES = """eglCreateContext(0x1, NULL, NULL, {EGL_CONTEXT_CLIENT_VERSION, 2}) = 0x2
 eglMakeCurrent(0x1, 0x3, 0x3, 0x2) = EGL_TRUE
@@ -82,6 +84,18 @@ def test_a_vendors_format_does_not_hide_a_wrong_target():
         ES + "glTexImage2D(GL_TEXTURE_CUBE_MAP, 0, GL_RGB, 2, 2, 0, GL_RGB_422_APPLE, GL_BYTE, NULL)"
     )
     assert [one.error for one in found.misuses] == ["INVALID_ENUM"]
+
+
+@pytest.mark.parametrize(("alignment", "warnings"), [(1, 0), (8, 1)])
+def test_a_program_that_is_killed_while_loading(monkeypatch, tmp_path, alignment, warnings):
+    text = f"{ES}glPixelStorei(GL_UNPACK_ALIGNMENT, {alignment})"
+    monkeypatch.setattr(Dump, "__iter__", lambda _: calls_in(text))
+    # The file ends with a full chunk, as it does when the last calls were never written.
+    (tmp_path / "killed").write_bytes(b"at\x03\0\0\0\x80\x80\x40")
+    found = read_trace(tmp_path / "killed")
+    assert found.is_unfinished
+    assert found.crash
+    assert len(found.suspects) == warnings
 
 
 def test_es2_is_judged_as_es2_on_request():

@@ -48,6 +48,8 @@ def _why_incomplete(path: Path, summary: TraceSummary) -> str:
     """Why the trace does not show all that the program did, or an empty string."""
     if summary.is_truncated:
         return f"{path} is truncated: only its first {counted(summary.calls, 'call')} could be read"
+    if summary.crash and summary.is_unfinished:
+        return f"the program crashed in a transfer, or was killed during one: {summary.crash}"
     if summary.crash:
         return f"the program seems to have crashed in a transfer: {summary.crash}"
     if summary.lacks_contexts:
