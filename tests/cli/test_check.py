@@ -167,6 +167,16 @@ def test_es2_with_an_extension_that_the_program_checks_for(tmp_path):
     assert "does not show that your data fits" in done.stdout
 
 
+def test_es2_mipmaps_of_an_odd_size_need_an_extension(tmp_path):
+    assert "OES_texture_npot" in check(tmp_path, "glTexImage2D --size 5x4 --mip-level 1 --api gles2").stdout
+
+
+def test_a_buffer_is_not_said_to_fit_from_another_offset(without_driver):
+    status, output, _ = without_driver("glTexImage2D --size 4x4 --buffer --have 64 --offset 16")
+    assert status == 1
+    assert "fits exactly" not in output
+
+
 def test_a_call_that_only_es_allows(tmp_path):
     answer = json.loads(check(tmp_path, "glTexImage2D --size 4x4 --internal GL_BGRA --json").stdout)
     assert answer["case"].startswith("gles3.")

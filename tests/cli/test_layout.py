@@ -204,6 +204,10 @@ def test_what_an_api_lacks(text, command, words):
     assert words not in text(f"--size 720x568 {command.partition(' --api')[0]} --api gl-compat")
 
 
+def test_a_buffer_that_is_long_enough_is_not_also_called_too_short(text):
+    assert "Not even" not in text("--size 8x8x4 --format RGBA8 --image-height 2 --have 600")
+
+
 def test_a_guess_is_not_called_exact(text, answer):
     command = "--size 100x100 --format RGBA8 --have 43600"
     assert [(one["modes"], one["exact"]) for one in answer(command)["suggestions"]] == [

@@ -70,6 +70,10 @@ class Question:
         self.query = _image_asked(_with_options(arguments, set=own_settings), entry, self.apis[0])
         self._other_modes = given_modes({}, other_settings)
 
+    @property
+    def offset(self) -> int:
+        return number("--offset", self._arguments.offset or "0", largest=2**64)
+
     def call_in(self, api: str) -> ApplicationCall:
         """The call in one API. Raises `IllegalCall` if --internal names no internal format."""
         arguments, query = self._arguments, self.query
@@ -86,7 +90,7 @@ class Question:
             level=number("--mip-level", arguments.mip_level or "0"),
             immutable=arguments.immutable,
             is_buffer=arguments.buffer,
-            offset=number("--offset", arguments.offset or "0", largest=2**64),
+            offset=self.offset,
             memory_size=query.have,
             size_argument=self._image_size(),
         )

@@ -79,8 +79,10 @@ def _answer_for_call(question: Question, arguments: argparse.Namespace) -> Answe
         answer = _about_attempt(chosen, driver)
     notes = [*_other_profile_notes(chosen, attempts[0]), *question.notes(), *image_notes(question.query)]
     if chosen.call and not chosen.error:
-        notes += _portability_notes(chosen.call)
-    notes += [line.strip() for line in buffer_verdict(question.query)]
+        notes += [*_portability_notes(chosen.call), *_mipmap_notes(chosen.call)]
+    # The verdict on a buffer takes the image to start at its first byte.
+    if not question.offset:
+        notes += [line.strip() for line in buffer_verdict(question.query)]
     warnings += _other_api_warnings(chosen, attempts)
     return {**answer, "notes": notes, "warnings": warnings}
 
@@ -173,6 +175,13 @@ def _portability_notes(call: ApplicationCall) -> list[str]:
     if not lack:
         return []
     return [f"Plain ES {version[0]}.0 does not allow this call: check for {requirement_words(lack)}."]
+
+
+def _mipmap_notes(call: ApplicationCall) -> list[str]:
+    has_powers_of_two = all(side.bit_count() <= 1 for side in call.size)
+    if call.api != "gles2" or not call.level or not call.entry.defines_storage or has_powers_of_two:
+        return []
+    return ["Plain ES 2.0 has mipmaps only with sides that are powers of two: check for OES_texture_npot."]
 
 
 def _headline(answer: Answer) -> str:

@@ -172,7 +172,8 @@ def buffer_verdict(query: Query) -> Iterator[str]:
     yield f"Your buffer of {have:,} bytes {_fit(query, have)}"
     found = explanations(query, have)
     yield from (f"  {_LABELS[one.cause.likelihood]}: {_words(query, one, have)}" for one in found)
-    if not found and have < query.tight().required_bytes:
+    is_short = have < query.layout().required_bytes
+    if is_short and not found and have < query.tight().required_bytes:
         yield "Not even tightly packed pixels fit it: check the size, format and type."
 
 
