@@ -78,7 +78,7 @@ def finding_of(driver, case_id):
     [
         ("gles3.ReadPixels.2d.rgba8.rgba-ubyte.3x2.client.skiprows2.reverse", "llvmpipe", "angle"),
         ("gles3.state.absent.PACK_SKIP_IMAGES", "llvmpipe", "angle"),
-        ("gles3.TexImage2D.2d.rgb32f.rgb-float.7x3.buffer.plus4.align8", "angle", "llvmpipe"),
+        ("gles3.TexImage2D.2d.rgb32f.rgb-float.7x3.buffer.plus4.align8.calm", "angle", "llvmpipe"),
         ("gles3.TexImage3D.cubearray.rgba8.rgba-ubyte.2x2x6.buffer-short", "angle", "llvmpipe"),
     ],
 )
