@@ -51,7 +51,7 @@ class WorkerDriver:
         self._worker.stop()
         return verdicts
 
-    def explain(self, case: Case, after: Sequence[Case] = (), afresh: bool = True) -> Explanation:
+    def explain(self, case: Case, after: Sequence[Case] = (), *, afresh: bool = True) -> Explanation:
         """Run a case alone, after the cases of `after`, and describe what it does wrong.
 
         With `afresh` it gets a process that has run nothing, so that the driver's output is its own.

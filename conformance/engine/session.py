@@ -96,7 +96,7 @@ class Session:
 
         return run_stage(batches, begin, self.pool)
 
-    def triage(self, batches: RawBatches, expected_too: bool = False) -> Triage:
+    def triage(self, batches: RawBatches, *, expected_too: bool = False) -> Triage:
         """The triage stage. With `expected_too` it also explains the failures that the baseline expects."""
         expectations = Expectations() if expected_too else self.options.expectations
         failures = failures_in(batches, self.holds, expectations, self.options.after)
