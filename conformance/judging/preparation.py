@@ -67,7 +67,8 @@ class Preparation:
     def keeping(self, subjects: Iterable[Subject]) -> Iterator[None]:
         """In this block, the objects of these subjects are set aside after their first use, not deleted.
 
-        That saves a second set-up, when a case runs in a later round of the queue than its twin.
+        A case runs in a later round of the queue than its twin. This way it finds the twin's objects, as
+        it does when it is run alone, and needs no second set-up.
         """
         self._wanted_again = {one for one in subjects if prod(one.size) <= _MOST_PIXELS_KEPT}
         yield

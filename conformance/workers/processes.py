@@ -8,7 +8,10 @@ from typing import IO, Any, NamedTuple
 
 _ROOT = str(Path(__file__).resolve().parents[2])
 _START_UP = """\
+import gc
 import sys
+# Imports and scripts make many objects and few cycles, and a worker is replaced before those add up.
+gc.disable()
 if {root!r} not in sys.path:
     sys.path.insert(0, {root!r})
 from conformance.workers.crash_reports import avoid_crash_reporter

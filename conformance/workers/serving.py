@@ -1,6 +1,5 @@
 """The main loop of a worker process."""
 
-import gc
 import pickle
 import sys
 import traceback
@@ -28,8 +27,6 @@ from conformance.workers.service import Service
 
 def serve(route: str, next_call: Callable[[], MethodCall], replies: BinaryIO, progress: Progress) -> NoReturn:
     """Answer calls until the parent goes away."""
-    # Scripts make many objects and few cycles, and the pool replaces a worker before those add up.
-    gc.disable()
     answerer = _Answerer(route, progress)
     try:
         while True:
