@@ -86,7 +86,7 @@ def _first_run(output: Path) -> None:
 
 def _waits(output: Path) -> None:
     log = output / "waits.log"
-    seconds = _run(output, "--jobs", "1", **waits.variables(log, _GPU_WAIT)).seconds
+    seconds = _run(output, "--jobs", "1", watch_memory=False, **waits.variables(log, _GPU_WAIT)).seconds
     count, cases = log.stat().st_size, _cases(output)
     _row("Waits per case, triage included", f"{count:,} / {cases:,} = {count / cases:.2f}")
     _row(f"Default run, one job, with {_GPU_WAIT * 1000:g} ms added to each wait", f"{seconds:.1f} s")
