@@ -8,8 +8,8 @@ static void make_current(void *context) { glfwMakeContextCurrent(context); }
 
 static void *create_context(int major, int minor, void *share)
 {
-    int profile = API_ES || 10 * major + minor < 32 ? GLFW_OPENGL_ANY_PROFILE
-        : API_CORE ? GLFW_OPENGL_CORE_PROFILE : GLFW_OPENGL_COMPAT_PROFILE;
+    int profile = GLFW_OPENGL_ANY_PROFILE;
+    if (!API_ES && 10 * major + minor >= 32) profile = API_CORE ? GLFW_OPENGL_CORE_PROFILE : GLFW_OPENGL_COMPAT_PROFILE;
     glfwWindowHint(GLFW_VISIBLE, GLFW_FALSE);
     glfwWindowHint(GLFW_DECORATED, GLFW_FALSE);
     glfwWindowHint(GLFW_COCOA_RETINA_FRAMEBUFFER, GLFW_FALSE);

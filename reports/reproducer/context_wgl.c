@@ -1,5 +1,12 @@
 #include <windows.h>
 
+enum {
+    WGL_CORE_BIT = 1, WGL_COMPATIBILITY_BIT = 2, WGL_ES_BIT = 4, WGL_DRAW_TO_WINDOW = 0x2001,
+    WGL_DOUBLE_BUFFER = 0x2011, WGL_RED_BITS = 0x2015, WGL_ALPHA_BITS = 0x201B, WGL_DEPTH_BITS = 0x2022,
+    WGL_STENCIL_BITS = 0x2023, WGL_SAMPLES = 0x2042, WGL_MAJOR_VERSION = 0x2091, WGL_MINOR_VERSION = 0x2092,
+    WGL_PROFILE_MASK = 0x9126,
+};
+
 static HDC window;
 static HGLRC (CALL *create_with_attributes)(HDC, HGLRC, const int *);
 
@@ -23,7 +30,9 @@ static void open_window(int format)
 /* WGL gives its extensions only to a context, and a window's format can be set only once. */
 static void open_display(void)
 {
-    const int multisampled[] = {0x2001, 1, 0x2011, 1, 0x2015, 8, 0x201B, 8, 0x2022, 24, 0x2023, 8, 0x2042, SAMPLES, 0};
+    const int multisampled[] = {
+        WGL_DRAW_TO_WINDOW, 1, WGL_DOUBLE_BUFFER, 1, WGL_RED_BITS, 8, WGL_ALPHA_BITS, 8,
+        WGL_DEPTH_BITS, 24, WGL_STENCIL_BITS, 8, WGL_SAMPLES, SAMPLES, 0};
     int format;
     UINT count = 0;
     open_window(0);
@@ -37,7 +46,9 @@ static void open_display(void)
 
 static void *create_context(int major, int minor, void *share)
 {
-    const int attributes[] = {0x2091, major, 0x2092, minor, 0x9126, API_ES ? 4 : API_CORE ? 1 : 2, 0};
+    int profile = API_CORE ? WGL_CORE_BIT : WGL_COMPATIBILITY_BIT;
+    if (API_ES) profile = WGL_ES_BIT;
+    const int attributes[] = {WGL_MAJOR_VERSION, major, WGL_MINOR_VERSION, minor, WGL_PROFILE_MASK, profile, 0};
     if (major == 1 && !share) return wglCreateContext(window);
     return create_with_attributes ? create_with_attributes(window, share, attributes) : NULL;
 }

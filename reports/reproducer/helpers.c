@@ -5,13 +5,17 @@ static unsigned char *hex(const char *text)
 {
     unsigned char *bytes = NULL;
     size_t size = 0;
-    for (char *end;; text = end) {
+    for (;;) {
+        char *end;
         unsigned long value = strtoul(text, &end, 16);
         if (end == text) return bytes;
         char kind = *end;
-        unsigned long count = kind == '*' || kind == '@' ? strtoul(end + 1, &end, 10) : 1;
+        unsigned long count = 1;
+        if (kind == '*' || kind == '@') count = strtoul(end + 1, &end, 10);
         bytes = realloc(bytes, size + count);
-        while (count--) bytes[size++] = kind == '@' ? bytes[value++] : (unsigned char)value;
+        for (unsigned long i = 0; i < count; i++) bytes[size + i] = kind == '@' ? bytes[value + i] : (unsigned char)value;
+        size += count;
+        text = end;
     }
 }
 
@@ -27,7 +31,8 @@ static unsigned char *hex(const char *text)
 /* Memory with this much room on either side, and then an inaccessible page. */
 static unsigned char *guarded(size_t before, size_t size, size_t after)
 {
-    size_t page = 1 << 16, total = (before + size + after + page - 1) / page * page;
+    size_t page = 1 << 16;
+    size_t total = (before + size + after + page - 1) / page * page;
     unsigned char *start = (unsigned char *)RESERVE(total + 2 * page) + page;
     if (!(ALLOW(start, total))) unsupported("out of memory");
     return after ? start + before : start + total - size;
@@ -90,24 +95,33 @@ static struct bytes observed;
 
 static void set_bit(unsigned char *byte, unsigned char bit, int is_set) { *byte = is_set ? *byte | bit : *byte & ~bit; }
 
+/* Counts a failure, and says whether to print it: only the first few are. */
+static int count_failure(void) { return ++failures <= 32; }
+
 /* Each word of the control, under the mask, must lie between those of two images. */
 static void check_bounds(const unsigned char *low, const unsigned char *high, size_t size, unsigned mask)
 {
     for (size_t i = 0; i < control.size; i += size) {
         unsigned least = 0, most = 0, actual = 0;
-        memcpy(&least, low + i, size), memcpy(&most, high + i, size), memcpy(&actual, control.data + i, size);
-        least &= mask, most &= mask, actual &= mask;
-        if ((actual < least || actual > most) && failures++ < 32)
-            printf("word at byte %ld: expected %x to %x, actual %x\n", (long)i, least, most, actual);
+        memcpy(&least, low + i, size);
+        memcpy(&most, high + i, size);
+        memcpy(&actual, control.data + i, size);
+        least &= mask;
+        most &= mask;
+        actual &= mask;
+        if (least <= actual && actual <= most) continue;
+        if (count_failure()) printf("word at byte %ld: expected %x to %x, actual %x\n", (long)i, least, most, actual);
     }
 }
 
 /* Only the bits of the mask, if there is one, are specified. `first` is the offset of the first byte. */
 static void compare(const unsigned char *expected, const unsigned char *mask, long first)
 {
-    for (size_t i = 0; i < observed.size; i++)
-        if ((expected[i] ^ observed.data[i]) & (mask ? mask[i] : 0xff) && failures++ < 32)
-            printf("byte %ld: expected %02x, actual %02x\n", first + (long)i, expected[i], observed.data[i]);
+    for (size_t i = 0; i < observed.size; i++) {
+        int wrong_bits = (expected[i] ^ observed.data[i]) & (mask ? mask[i] : 0xff);
+        if (!wrong_bits) continue;
+        if (count_failure()) printf("byte %ld: expected %02x, actual %02x\n", first + (long)i, expected[i], observed.data[i]);
+    }
     observed.size = control.size = 0;
 }
 
@@ -117,9 +131,12 @@ static struct bytes refilled;
 
 static void compare_other_images(const unsigned char *mask)
 {
-    for (size_t i = 0; i < refilled.size; i++)
-        if ((refilled.data[i] ^ other_images.data[i]) & (mask ? mask[i] : 0xff) && failures++ < 32)
+    for (size_t i = 0; i < refilled.size; i++) {
+        int wrong_bits = (refilled.data[i] ^ other_images.data[i]) & (mask ? mask[i] : 0xff);
+        if (!wrong_bits) continue;
+        if (count_failure())
             printf("other images, byte %d: expected %02x, actual %02x\n", (int)i, refilled.data[i], other_images.data[i]);
+    }
     other_images.size = refilled.size = 0;
 }
 
@@ -136,7 +153,8 @@ static void leave_new_context(void) { make_current(first_context); }
 static void enter_shared_context(void)
 {
     static void *context;
-    if (!context && !(context = open_context(first_context))) unsupported("no shared context");
+    if (!context) context = open_context(first_context);
+    if (!context) unsupported("no shared context");
     make_current(context);
 }
 
@@ -172,24 +190,26 @@ static GLuint linked(GLuint program)
     return program;
 }
 
-static GLuint link_compute_program(const char *source)
+static void add_shader(GLuint program, GLenum stage, const char *source)
 {
-    GLuint program = glCreateProgram(), shader = glCreateShader(GL_COMPUTE_SHADER);
+    GLuint shader = glCreateShader(stage);
     glShaderSource(shader, 1, &source, NULL);
     glCompileShader(shader);
     glAttachShader(program, shader);
+}
+
+static GLuint link_compute_program(const char *source)
+{
+    GLuint program = glCreateProgram();
+    add_shader(program, GL_COMPUTE_SHADER, source);
     return linked(program);
 }
 
 static GLuint link_program(const char *vertex, const char *fragment)
 {
     GLuint program = glCreateProgram();
-    for (int i = 0; i < 2; i++) {
-        GLuint shader = glCreateShader(i ? GL_FRAGMENT_SHADER : GL_VERTEX_SHADER);
-        glShaderSource(shader, 1, i ? &fragment : &vertex, NULL);
-        glCompileShader(shader);
-        glAttachShader(program, shader);
-    }
+    add_shader(program, GL_VERTEX_SHADER, vertex);
+    add_shader(program, GL_FRAGMENT_SHADER, fragment);
     glBindAttribLocation(program, 0, "corner");
     return linked(program);
 }

@@ -1,15 +1,20 @@
 static int has_extension(const char *name)
 {
+    enum { EXTENSIONS = 0x1F03, NUM_EXTENSIONS = 0x821D };
     if (version < 30) {
-        const char *all = (const char *)glGetString(0x1F03);
-        for (const char *at = all; at && (at = strstr(at, name)); at++)
-            if (at[strlen(name)] <= ' ') return 1;
+        const char *found = (const char *)glGetString(EXTENSIONS);
+        while (found && (found = strstr(found, name))) {
+            /* The name may be the beginning of a longer one. */
+            found += strlen(name);
+            if (*found <= ' ') return 1;
+        }
         return 0;
     }
+    void (CALL *get_integers)(GLenum, int *) = load("glGetIntegerv");
+    const char *(CALL *get_string_at)(GLenum, GLuint) = load("glGetStringi");
     int count = 0;
-    ((void (CALL *)(GLenum, int *))load("glGetIntegerv"))(0x821D, &count);
-    const char *(CALL *extension)(GLenum, GLuint) = load("glGetStringi");
-    while (count--)
-        if (!strcmp(extension(0x1F03, count), name)) return 1;
+    get_integers(NUM_EXTENSIONS, &count);
+    for (int i = 0; i < count; i++)
+        if (!strcmp(get_string_at(EXTENSIONS, i), name)) return 1;
     return 0;
 }

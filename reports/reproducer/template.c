@@ -52,9 +52,11 @@ $egl
 
 static void *open_context(void *share)
 {
-    void *context = NULL;
-    for (const int *wanted = versions; *wanted && !context; wanted++) context = create_context(*wanted / 10, *wanted % 10, share);
-    return context;
+    for (const int *wanted = versions; *wanted; wanted++) {
+        void *context = create_context(*wanted / 10, *wanted % 10, share);
+        if (context) return context;
+    }
+    return NULL;
 }
 
 static void *load(const char *name)
@@ -62,7 +64,7 @@ static void *load(const char *name)
     static const char *const suffixes[] = {"", "ARB", "KHR", "EXT", "OES", "NV", "ANGLE"};
     void *function = NULL;
     char spelling[99];
-    for (int i = 0; i < 7 && !function; i++) {
+    for (size_t i = 0; i < sizeof suffixes / sizeof *suffixes && !function; i++) {
         snprintf(spelling, sizeof spelling, "%s%s", name, suffixes[i]);
         function = (void *)get_function(spelling);
     }
@@ -74,14 +76,17 @@ static void *load(const char *name)
 $requirement_helpers
 int main(int argc, char **argv)
 {
-    (void)argc, (void)argv;
+    (void)argc;
+    (void)argv;
 $prologue    open_display();
-    if (!(first_context = open_context(NULL))) unsupported("no context");
+    first_context = open_context(NULL);
+    if (!first_context) unsupported("no context");
     make_current(first_context);
     LOAD(glGetString)
     const char *text = (const char *)glGetString(GL_VERSION);
-    if (!text || !(text = strchr(text, '.'))) unsupported("no current context");
-    version = 10 * (text[-1] - '0') + text[1] - '0';
+    const char *dot = text ? strchr(text, '.') : NULL;
+    if (!dot) unsupported("no current context");
+    version = 10 * (dot[-1] - '0') + (dot[1] - '0');
     printf("%s, %s\n", glGetString(GL_RENDERER), glGetString(GL_VERSION));
     fflush(stdout);
 $requirements$loads
