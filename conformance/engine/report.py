@@ -88,13 +88,17 @@ class Report:
     def _finding(self, blame: Blame, triage: Triage) -> Finding | None:
         """The result's finding that a case counts towards.
 
-        Of several causes, a new bug comes before a known one, and then one that has no case yet.
+        Of several causes, a new bug comes before a known one. Then comes one that would otherwise
+        get no case at all, and then the best proven.
         """
         if not blame.findings:
             return None
-        name = min(
-            blame.findings, key=lambda one: (bool(triage.findings[one].known_issue), one in self._findings)
-        )
+
+        def order(name: str) -> tuple[bool, bool]:
+            has_other_cases = name in self._findings or name in triage.best_proven
+            return bool(triage.findings[name].known_issue), has_other_cases
+
+        name = min(blame.findings, key=order)
         if name not in self._findings:
             self._findings[name] = deepcopy(triage.findings[name])
             self.result.findings.append(self._findings[name])

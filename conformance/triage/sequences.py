@@ -33,6 +33,8 @@ _MOST_REPLAYS = 40
 """How many simpler forms of one case are tried. Each needs a new process."""
 _MOST_SHRUNK = 3
 """The earlier cases are shrunk too if there are at most this many."""
+_LONGEST_SEQUENCE = 128
+"""A finding lists no more earlier cases than this. Its C program has some 8 KB for each."""
 _RETRIES = 10
 """How often a sequence is repeated, to tell the reader of its finding whether it is a race."""
 _FAILED = (Status.FAIL, Status.CRASH, Status.TIMEOUT, Status.FLAKE)
@@ -77,7 +79,25 @@ def order_bugs(
             if bug.culprit and seen.error:
                 # A broken driver refuses all sorts of calls. More searches would only find it again.
                 left = {case: verdict for case, verdict in left.items() if verdict.error != seen.error}
-    return found
+    return _without_variants(found)
+
+
+def _without_variants(bugs: list[OrderBug]) -> list[OrderBug]:
+    """Give the victims of a bug to a later one that needs only some of its traits."""
+    kept: list[OrderBug] = []
+    for bug in bugs:
+        variants = [earlier for earlier in kept if _is_variant(earlier, of=bug)]
+        kept = [earlier for earlier in kept if earlier not in variants]
+        victims = [case for one in (*variants, bug) for case in one.victims]
+        kept.append(bug._replace(victims=victims))
+    return kept
+
+
+def _is_variant(bug: OrderBug, *, of: OrderBug) -> bool:
+    if bug.culprit or of.culprit or not _is_alike(bug.cause.verdict, of.cause.verdict):
+        return False
+    is_same_family = family_name(bug.cause.minimal) == family_name(of.cause.minimal)
+    return is_same_family and of.cause.necessary.items() <= bug.cause.necessary.items()
 
 
 def _budget_of_all_searches(seen: Iterable[Verdict]) -> Budget:
@@ -116,11 +136,25 @@ class _Search:
             after = []
         else:
             return None
+        if len(after) > _LONGEST_SEQUENCE:
+            return self._bug_without_a_sequence(len(after))
         if blames_earlier and len(after) == 1 and (bug := self._spoilt_by(after[0], others)):
             return bug
         cause = self._shrunk_sequence(after)
         trigger = as_found_in(victim, cause.necessary)
         return OrderBug(cause, [victim, *self._relatives(others, trigger)], culprit=None)
+
+    def _bug_without_a_sequence(self, length: int) -> OrderBug:
+        """The bug of a victim that failed again, but only after too many cases to list or to shrink it."""
+        detail = f"it passes alone, and fails again when {length:,} of the cases before it are replayed"
+        cause = Cause(
+            self._victim,
+            traits_of(self._victim),
+            Explanation(as_failure(self._seen), detail),
+            fails_only_in_a_run=True,
+            is_cut_short=True,
+        )
+        return OrderBug(cause, [self._victim], culprit=None)
 
     def _fails(self, *cases: Case) -> bool:
         """Replay the cases in a new process, and say whether the last fails as the victim did."""

@@ -7,6 +7,7 @@ A run leaves three kinds of failure. Cases that fail alone go to `attribution`, 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from math import inf
 from typing import NamedTuple
 
@@ -79,6 +80,12 @@ class Triage:
     culprits: list[str] = field(default_factory=list)
     """The ids of cases that passed, but made later ones fail."""
     stale_entries: list[StaleEntry] = field(default_factory=list)
+
+    @cached_property
+    def best_proven(self) -> set[str]:
+        """The names of the findings that come first in the blame for some case."""
+        blames = (*self.of_cases.values(), *self.of_holds.values())
+        return {next(iter(blame.findings)) for blame in blames if blame.findings}
 
 
 class TriageStage:

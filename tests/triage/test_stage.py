@@ -122,3 +122,34 @@ def test_a_cause_whose_budget_is_spent_still_gets_a_workaround():
     driver = ScriptedDriver(lambda one, _: HUNG if one.store.skip_rows else PASS)
     (finding,) = write_findings({"hang": [cause]}, INFO, [], driver.in_parallel).values()
     assert finding.workaround_case == f"{UPLOAD}.client"
+
+
+def test_a_sequence_that_stays_too_long_is_left_out_of_its_finding():
+    driver = ScriptedDriver(lambda _, earlier: WRONG if len(earlier) > 300 else PASS)
+    (victim,) = cases("client.skiprows2")
+    triage = triaged(driver, {victim: as_flake(WRONG)}, history=cases("client") * 400)
+    (finding,) = findings_of(driver, triage)
+    assert (triage.of_cases[victim.id].verdict, finding.after) == (WRONG, [])
+    assert "of the cases before it are replayed" in finding.detail
+    assert len(finding.c_source) < 100_000
+
+
+def test_a_bug_that_needs_fewer_earlier_cases_with_one_more_trait_is_one_finding():
+    def verdict_of(case, earlier):
+        needed = 2 if case.memory.is_buffer else 3
+        return WRONG if case.store.skip_rows and len(earlier) >= needed else PASS
+
+    victims = cases("buffer.skiprows2", "client.skiprows2")
+    triage = triaged(
+        ScriptedDriver(verdict_of), dict.fromkeys(victims, as_flake(WRONG)), history=cases("client") * 8
+    )
+    (name,) = triage.causes
+    assert [list(triage.of_cases[case.id].findings) for case in victims] == [[name], [name]]
+
+
+def test_neighbours_that_pass_are_no_conditions_once_the_minimal_case_passes_too():
+    (case,) = cases("client.skiprows2")
+    cause = Cause(case, {"skip_rows": "set"}, Explanation(WRONG, ""))
+    driver = ScriptedDriver(lambda *_: PASS)
+    (finding,) = write_findings({"race": [cause]}, INFO, [], driver.in_parallel).values()
+    assert finding.necessary == ["UNPACK_SKIP_ROWS 2"]

@@ -95,6 +95,13 @@ class Survey:
         """Whether the case could show the bug, and is seen to fail in the same way."""
         return self.could_show(case) and self._is_same(self.experiments.verdict(case))
 
+    def has_stopped_failing(self) -> bool:
+        """Whether the minimal case itself now passes. A death is too costly to try again."""
+        if self.is_fatal:
+            return False
+        (verdict,) = self.experiments.driver.run([Trial(self.minimal)])
+        return verdict.status is Status.PASS
+
     def split(self, neighbours: Iterable[Transfer], candidates: Candidates) -> Split:
         """Sort the neighbours by running them. For a death, only those that tell something new are run."""
         split = Split([self.minimal, *self.also_failing])

@@ -46,6 +46,9 @@ def surroundings(causes: list[Cause], experiments: Experiments) -> Surroundings:
         return found
     if issue is None:
         _add_limits(found, survey)
+        if survey.has_stopped_failing():
+            # The bug depends on what ran before, so a neighbour that passed proves nothing.
+            return Surroundings(formats=special_format(minimal))
     elif issue.formats or issue.case or not has_simplest_format(minimal):
         # Any other known issue is in every format.
         found.formats = format_limits(survey)
