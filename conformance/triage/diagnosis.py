@@ -15,7 +15,7 @@ from cases.analysis.variations import ODD_SIZE, changed, grown, is_testable, res
 from cases.case import Transfer
 from cases.catalog.internals import unit_of
 from cases.catalog.pairings import Pairing, pairings
-from cases.catalog.subject import Size
+from cases.geometry import Size
 from cases.rules.mode_values import mode_step
 from cases.rules.transfers import mode_fields
 from conformance.triage.experiments import Experiments

@@ -9,7 +9,7 @@ from cases.analysis.traits import Traits, without
 from cases.case import Case, Transfer
 from cases.ids import read_case
 from conformance.budget import Budget
-from conformance.outcomes import BREAKS_LATER_CALLS, FATAL, Explanation, Hold
+from conformance.outcomes import BREAKS_LATER_CALLS, FATAL, Explanation, Hold, as_failure
 from conformance.triage.controls import clearer_cases
 from conformance.triage.diagnosis import diagnose
 from conformance.triage.experiments import Driver, Experiments, with_ample_memory
@@ -148,6 +148,12 @@ def cause_of_issue(issue: KnownIssue, driver: Driver, apis: Iterable[str]) -> Ca
     if "padding" in necessary and _fails_without_padding(example, explanation.verdict.symptom, driver):
         del necessary["padding"]
     return Cause(example, necessary, explanation, diagnosis=issue.diagnoses[0], issue=issue, after=after)
+
+
+def cause_of_race(issue: KnownIssue, victim: Case, trigger: Traits, seen: Verdict) -> Cause:
+    """A known race as a cause, shown by a case that failed in the run and passes alone."""
+    explanation = Explanation(as_failure(seen), "it failed in the run, but does not fail every time")
+    return Cause(victim, trigger, explanation, issue=issue, fails_only_in_a_run=True)
 
 
 def _fails_without_padding(example: Case, symptom: str, driver: Driver) -> bool:

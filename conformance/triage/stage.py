@@ -20,7 +20,7 @@ from conformance.budget import MOST_WORK, Budget
 from conformance.outcomes import FATAL, Hold, as_failure, as_flake, deaths_of
 from conformance.triage.attribution import Attribution, Group
 from conformance.triage.experiments import Driver, Experiments, InParallel
-from conformance.triage.investigation import cause_of_holds, cause_of_issue
+from conformance.triage.investigation import cause_of_holds, cause_of_issue, cause_of_race
 from conformance.triage.known.issues import KnownIssue, command_of, issue_covering
 from conformance.triage.reduction import Cause
 from conformance.triage.sequences import OrderBug, order_bugs
@@ -302,8 +302,12 @@ class TriageStage:
     def _known_to_vary(self, case: Case, seen: Verdict) -> Blame | None:
         """The blame for a victim, if a known issue that depends on earlier calls explains it."""
         for issue, cause in self._issues.items():
-            if not (cause and issue.depends_on_history and issue.resembles(case, seen.symptom)):
+            if not (issue.depends_on_history and issue.resembles(case, seen.symptom)):
                 continue
-            if (trigger := issue.trigger_in(case, traits_of(case))) is not None:
-                return Blame({self._register(cause): trigger}, verdict=as_failure(seen))
+            trigger = issue.trigger_in(case, traits_of(case))
+            if trigger is None or (cause is None and not issue.is_race):
+                continue
+            # A race may spare its example, and then this victim has to show it.
+            shown_by = cause or cause_of_race(issue, case, trigger, seen)
+            return Blame({self._register(shown_by): trigger}, verdict=as_failure(seen))
         return None

@@ -195,8 +195,8 @@ def test_it_gets_the_default_framebuffer_that_its_case_needs(flags, llvmpipe, tm
 _DRIVER_OF = {"mesa": "llvmpipe", "angle-vulkan": "angle"} | {
     one: one for one in ("softpipe", "zink", "angle")
 }
-_ELSEWHERE = ("packed into a bitmap", "as uninitialised memory", "whatever an earlier read left")
-"""These need a driver on which stencil bitmaps do not hang, or a heap that holds the right leftovers."""
+_ELSEWHERE = ("packed into a bitmap", "as uninitialised memory", "sometimes gets its old contents")
+"""These need a driver on which stencil bitmaps do not hang, a heap with the right leftovers, or a race."""
 
 
 def _listed_bugs():

@@ -1,5 +1,7 @@
 """Whether a known issue is recognised does not depend on what a worker ran before."""
 
+from dataclasses import replace
+
 import pytest
 
 from conformance.outcomes import Explanation, as_flake
@@ -45,3 +47,13 @@ def test_a_known_failure_that_passed_its_second_try_by_luck_stays_known():
     triage = TriageStage(failures, INFO, [ISSUE], driver.in_parallel).run()
     assert [cause.issue for causes in triage.causes.values() for cause in causes] == [ISSUE]
     assert triage.of_cases[lucky.id].verdict == WRONG
+
+
+def test_a_known_race_covers_its_flakes_with_no_search_although_its_example_passes():
+    race = replace(ISSUE, depends_on_history=True)
+    driver = ScriptedDriver(lambda *_: PASS)
+    covered, other_trait, other_symptom = cases("client.skiprows2", "client.skippx2", "buffer.skiprows2")
+    flakes = {covered: as_flake(WRONG), other_trait: as_flake(WRONG), other_symptom: as_flake(CRASHED)}
+    triage = TriageStage(Failures(flakes, [], set(), lambda _: []), INFO, [race], driver.in_parallel).run()
+    assert [cause.issue for causes in triage.causes.values() for cause in causes] == [race]
+    assert {case: triage.of_cases[case.id].verdict for case in flakes} == flakes | {covered: WRONG}

@@ -64,6 +64,11 @@ class KnownIssue(IssueEntry):
         """Whether it covers wrong bytes only if one of its diagnoses explains them."""
         return "" not in self.diagnoses
 
+    @property
+    def is_race(self) -> bool:
+        """Whether it depends on earlier calls, but no list of them is known to bring it about."""
+        return self.depends_on_history and not self.after
+
     def is_near(self, case: Case) -> bool:
         """Whether the issue was confirmed for the case's command, target and format."""
         if self._takes_call(case):

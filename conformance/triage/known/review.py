@@ -61,7 +61,7 @@ class KnownIssues:
         due = [issue for issue in self.own if issue not in self._stale and self._may_try(issue, held, plan)]
         self._stale.update(zip(due, in_parallel("trying known issues", _stale_entry, due), strict=True))
         # A race may spare its example and still hit another case.
-        alive = [issue for issue in self.own if not self._stale.get(issue) or _is_race(issue)]
+        alive = [issue for issue in self.own if not self._stale.get(issue) or issue.is_race]
         return Review(alive, {issue: entry for issue, entry in self._stale.items() if entry})
 
     def _may_try(self, issue: KnownIssue, held: Sequence[Relatives], plan: Plan) -> bool:
@@ -80,11 +80,6 @@ def _is_selected(case: Case, plan: Plan) -> bool:
         return False
     alone = replace(plan, case_ids=(case.id,), fraction=1, fraction_start=1)
     return any(map(alone.ids, alone.batches()))
-
-
-def _is_race(issue: KnownIssue) -> bool:
-    """Whether it depends on earlier calls, but no list of them is known to bring it about."""
-    return issue.depends_on_history and not issue.after
 
 
 def _stale_entry(driver: Driver, issue: KnownIssue) -> StaleEntry | None:

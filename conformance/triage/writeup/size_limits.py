@@ -8,7 +8,7 @@ from cases.analysis.shrinking import is_costly, least_size
 from cases.analysis.trait_rows import SET, TRAITS, TraitKind
 from cases.analysis.variations import in_three_dimensions, resized, with_modes
 from cases.case import Transfer
-from cases.catalog.subject import Size
+from cases.geometry import Size
 from cases.layouts import transfer_layout
 from cases.rules.mode_values import mode_step
 from conformance.triage.writeup.limits import Limit, Split, Survey, best_limits, common_to
