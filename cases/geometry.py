@@ -1,6 +1,6 @@
 """Arithmetic on sizes and origins, which have one, two or three dimensions."""
 
-from cases.catalog.subject import Size
+Size = tuple[int, ...]
 
 
 def size_2d(size: Size) -> Size:
@@ -8,9 +8,10 @@ def size_2d(size: Size) -> Size:
     return (*size, 1)[:2]
 
 
-def size_3d(size: Size) -> Size:
+def size_3d(size: Size) -> tuple[int, int, int]:
     """The width, the height and the depth. A missing side is 1."""
-    return (*size, 1, 1)[:3]
+    width, height, depth = (*size, 1, 1)[:3]
+    return width, height, depth
 
 
 def origin_3d(origin: Size) -> Size:
@@ -21,16 +22,3 @@ def origin_3d(origin: Size) -> Size:
 def zeros_like(size: Size) -> Size:
     """A zero for each dimension: the origin of a whole image, or the size of an empty one."""
     return (0,) * len(size)
-
-
-def divide_up(value: int, divisor: int) -> int:
-    """The quotient, rounded up."""
-    return (value + divisor - 1) // divisor
-
-
-def round_up(value: int, multiple: int) -> int:
-    return divide_up(value, multiple) * multiple
-
-
-def round_down(value: int, multiple: int) -> int:
-    return value - value % multiple

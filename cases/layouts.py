@@ -11,10 +11,11 @@ import numpy as np
 
 from cases.catalog.availability import is_es
 from cases.catalog.internals import Pixels, alike
-from cases.catalog.subject import Size, Subject
-from cases.geometry import origin_3d, round_down, round_up
+from cases.catalog.subject import Subject
+from cases.geometry import Size, origin_3d
 from reference import BlockFormat, Layout, PixelFormat, Store, compressed_layout, layout
 from reference.addressing import Addresses
+from reference.arithmetic import round_down, round_up
 from reference.transfer import Bits, Places, Rows, places
 
 UNIT = 16

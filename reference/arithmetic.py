@@ -1,4 +1,4 @@
-"""Rounding whole numbers up."""
+"""Rounding whole numbers."""
 
 
 def divide_rounding_up(value: int, divisor: int) -> int:
@@ -7,3 +7,7 @@ def divide_rounding_up(value: int, divisor: int) -> int:
 
 def round_up(value: int, multiple: int) -> int:
     return (value + multiple - 1) // multiple * multiple
+
+
+def round_down(value: int, multiple: int) -> int:
+    return value - value % multiple

@@ -7,8 +7,8 @@ from cases.case import Transfer
 from cases.catalog.entries import ENTRIES, Entry
 from cases.catalog.internals import Internal
 from cases.catalog.memories import MEMORIES
-from cases.catalog.subject import Size
 from cases.catalog.targets import TARGETS, Target
+from cases.geometry import Size
 from cases.rules.mode_values import usual_value
 from cases.rules.transfers import mode_fields, subject_problem, targets_for, transfer_problem
 from cases.scripts.obligations import ambiguity

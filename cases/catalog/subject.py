@@ -6,9 +6,9 @@ from typing import NamedTuple
 from cases.catalog.entries import Entry
 from cases.catalog.internals import Internal, Pixels, unit_of
 from cases.catalog.targets import Target
+from cases.geometry import Size
 from reference import BlockFormat
-
-Size = tuple[int, ...]
+from reference.arithmetic import round_up
 
 CLIPPED_EDGES = {"left": "l", "right": "r", "bottom": "b", "top": "t", "around": "lrbt"}
 """For each place that sticks out of the framebuffer, the initials of the edges that it crosses."""
@@ -111,17 +111,6 @@ def _whole_cubes(extent: Size) -> Size:
     if len(extent) < 3:
         return side, side
     return side, side, round_up(extent[2], 6)
-
-
-def three_sides(size: Size) -> tuple[int, int, int]:
-    """The width, height and depth. A side that the size lacks is 1."""
-    width, height, depth = (*size, 1, 1)[:3]
-    return width, height, depth
-
-
-def round_up(number: int, step: int) -> int:
-    """The least multiple of `step` that is not below `number`."""
-    return (number + step - 1) // step * step
 
 
 @cache

@@ -14,8 +14,9 @@ from cases.catalog.internals import Internal, Pixels
 from cases.catalog.memories import CLIENT
 from cases.catalog.pairings import Pairing
 from cases.catalog.sequences import SEQUENCES
-from cases.catalog.subject import Size, Subject, format_token
+from cases.catalog.subject import Subject, format_token
 from cases.catalog.targets import Target
+from cases.geometry import Size
 from cases.plan.draws import Draws
 from cases.plan.formats import formats_at_rest
 from cases.plan.modes import ALL_ADDRESSING, BLOCKS, store_for

@@ -12,9 +12,10 @@ from cases.catalog.memories import BUFFER, CLIENT, MEMORIES, Memory
 from cases.catalog.pairings import Pairing
 from cases.catalog.sequences import SEQUENCES, Sequence
 from cases.catalog.states import STATES
-from cases.catalog.subject import CLIPPED_EDGES, Size, Subject, format_token
+from cases.catalog.subject import CLIPPED_EDGES, Subject, format_token
 from cases.catalog.surfaces import SURFACE_CHOICES, SURFACE_OPTIONS
 from cases.catalog.targets import TARGETS
+from cases.geometry import Size
 from cases.plan import formats
 from cases.plan.building import HALF_A_BLOCK, LEAST_ALIGNED, MISALIGNED, ONE_PIXEL
 from cases.plan.common_context import COMMON_CONTEXTS

@@ -8,8 +8,9 @@ from cases.catalog.entries import Entry
 from cases.catalog.internals import Pixels, unit_of
 from cases.catalog.memories import MEMORIES, Memory
 from cases.catalog.pairings import Pairing, pairings
-from cases.catalog.subject import PLACES, Subject, format_token, three_sides
+from cases.catalog.subject import PLACES, Subject, format_token
 from cases.catalog.targets import TARGETS, Target
+from cases.geometry import size_3d
 from cases.plan.modes import REVERSALS, block_modes
 from cases.rules.transfers import mode_fields, subject_problem, takes_memory, takes_target
 from reference import BlockFormat, Store
@@ -67,7 +68,7 @@ def _stores(subject: Subject) -> Iterator[Store]:
 
 
 def _mode_values(subject: Subject) -> dict[str, tuple[int, ...]]:
-    width, height, _ = three_sides(subject.size)
+    width, height, _ = size_3d(subject.size)
     across, down = unit_of(subject.pixels)
     return {
         "alignment": ALIGNMENTS,

@@ -6,7 +6,8 @@ from math import ceil
 from typing import NamedTuple
 
 from cases.catalog.internals import Pixels, alike, unit_of
-from cases.catalog.subject import Subject, three_sides
+from cases.catalog.subject import Subject
+from cases.geometry import size_3d
 from cases.plan.draws import Draws
 from cases.rules.transfers import mode_fields
 from reference import BlockFormat, PixelFormat, Store, layout
@@ -156,7 +157,7 @@ def block_modes(block: BlockFormat, fields: Iterable[str] = BLOCK_MODES) -> dict
 def store_for(subject: Subject, classes: ModeClasses, seed: str) -> Store | None:
     """Values for the modes that the API has. None if the subject is too small for one of the classes."""
     direction = subject.entry.family.direction
-    width, height, depth = three_sides(subject.size)
+    width, height, depth = size_3d(subject.size)
     reads_one_face = direction == "pack" and subject.target.face is not None
     shape = _Shape(width, height, depth, len(subject.size), alike(subject.pixels), reads_one_face)
     return _store(shape, mode_fields(subject.api, direction), classes, seed)

@@ -51,7 +51,7 @@ def check_expression(source: str) -> None:
         )
 
 
-def literal_expression(text: str, is_whole: bool) -> str:
+def literal_expression(text: str, *, is_whole: bool) -> str:
     """An expression for a case id, or for all that begin with it. A `Matcher` need not compile it."""
     prefix = "^" + text.lower().replace(".", r"\.")
     return prefix + "$" if is_whole else prefix

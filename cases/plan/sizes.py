@@ -5,10 +5,11 @@ from functools import cache
 from cases.catalog.entries import CLEAR_BUFFER, CLEAR_TEXTURE, Entry
 from cases.catalog.internals import alike, unit_of
 from cases.catalog.pairings import Pairing
-from cases.catalog.subject import Size, round_up
 from cases.catalog.targets import Target
+from cases.geometry import Size
 from cases.plan.draws import Draws
 from reference import BlockFormat, PixelFormat, Store, layout
+from reference.arithmetic import round_up
 
 BLOCK_FITS = {
     "whole blocks": "",

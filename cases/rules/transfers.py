@@ -11,7 +11,6 @@ from cases.catalog.legal_pairings import pairing_requirement
 from cases.catalog.memories import Memory
 from cases.catalog.subject import CLIPPED_EDGES, Subject
 from cases.catalog.targets import TARGETS, Target
-from cases.geometry import divide_up
 from cases.layouts import element_bytes
 from cases.rules.states_and_sequences import circumstances_problem
 from cases.rules.surfaces import surface_memory_problem, surface_problem, surface_requirement
@@ -139,7 +138,7 @@ def _size_problem(subject: Subject) -> str:
         needed = pixels * max(one.pixel_bytes if isinstance(one, PixelFormat) else 1 for one in formats)
         if needed > MAX_BYTES:
             limit = f"8K video (8192x4320) or {MAX_BYTES // _MIB} MiB"
-            return f"the image takes {divide_up(needed, _MIB)} MiB, and the limit is {limit}"
+            return f"the image takes {divide_rounding_up(needed, _MIB)} MiB, and the limit is {limit}"
     return ""
 
 
@@ -218,7 +217,7 @@ def _ends_inside_a_block(subject: Subject) -> bool:
 
 
 @cache
-def takes_memory(api: str, entry: Entry, memory: Memory, listed: bool = False) -> bool:
+def takes_memory(api: str, entry: Entry, memory: Memory, *, listed: bool = False) -> bool:
     """Whether an entry point can use a kind of memory. `listed` is for a call in a display list."""
     if memory.needs.on(api) is None or (memory.argument and memory.argument not in entry.words):
         return False

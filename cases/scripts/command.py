@@ -6,9 +6,9 @@ from operator import add
 from typing import Any, NamedTuple
 
 from cases.catalog.entries import Entry
-from cases.catalog.subject import Size, Subject
+from cases.catalog.subject import Subject
 from cases.catalog.tokens import GL
-from cases.geometry import origin_3d, size_3d
+from cases.geometry import Size, origin_3d, size_3d
 from cases.scripts.surfaces.surface import Surface
 
 _SIZE_ARGUMENTS = ("bufSize", "imageSize")

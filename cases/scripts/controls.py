@@ -5,8 +5,8 @@ from typing import Protocol
 from zlib import crc32
 
 from cases.catalog.internals import Pixels
-from cases.catalog.subject import Size
 from cases.catalog.tokens import GL
+from cases.geometry import Size
 from cases.layouts import control_layout
 from cases.scripts.steps import Step
 from cases.scripts.surfaces.surface import Surface, Upload

@@ -4,7 +4,8 @@ from functools import cached_property
 
 from cases.case import Transfer
 from cases.catalog.internals import Pixels, alike
-from cases.catalog.subject import Size, Subject
+from cases.catalog.subject import Subject
+from cases.geometry import Size
 from cases.layouts import control_layout, obeys_modes
 from cases.scripts.command import command_on
 from cases.scripts.controls import TIGHT, Controls
@@ -25,7 +26,7 @@ class Fixture:
     """Joins the parts of a subject's scripts: the surface, its contents, the call and the controls."""
 
     def __init__(
-        self, subject: Subject, profile: Profile, resources: Resources, second_reading: bool = False
+        self, subject: Subject, profile: Profile, resources: Resources, *, second_reading: bool = False
     ) -> None:
         """With `second_reading`, the controls read by another command; see `has_second_reading`."""
         self.subject, self.profile, self.resources = subject, profile, resources

@@ -7,7 +7,6 @@ from cases.catalog.entries import CLEAR_BUFFER, CLEAR_TEXTURE, QUERY, READ
 from cases.catalog.memories import MEMORIES
 from cases.catalog.sequences import SEQUENCES
 from cases.catalog.subject import CLIPPED_EDGES
-from cases.geometry import round_down
 from cases.layouts import obeys_modes, transfer_layout
 from cases.rules.states_and_sequences import earlier_store
 from cases.rules.transfers import subject_ambiguity
@@ -15,6 +14,7 @@ from cases.scripts.data.encoded import has_only_two_colours, is_encoded_upload
 from cases.scripts.steps import LARGEST_SIZE
 from reference import BlockFormat, Layout, PixelFormat
 from reference.addressing import enabled_block_dimensions, skips_whole_blocks
+from reference.arithmetic import round_down
 from reference.buffers import is_legal_offset
 from reference.parameters import BLOCK_MODES, INITIAL
 
@@ -178,7 +178,7 @@ def rule_for_error(case: Transfer) -> str:
     return "legal-call"
 
 
-def rule_for_pixels(case: Transfer, memory: Layout, did_nothing: bool) -> str:
+def rule_for_pixels(case: Transfer, memory: Layout, *, did_nothing: bool) -> str:
     """The rule broken when a pixel is wrong: the most particular one that can account for it."""
     if rule := _rule_of_special_call(case):
         return rule

@@ -10,7 +10,7 @@ from cases.catalog.internals import unit_of
 from cases.catalog.scopes import makes_fragments
 from cases.catalog.sequences import SEQUENCES
 from cases.catalog.tokens import GL
-from cases.geometry import divide_up, origin_3d, round_up
+from cases.geometry import origin_3d
 from cases.layouts import UNIT, control_layout, transfer_layout
 from cases.rules.states_and_sequences import WORD_BYTES, WORD_COLUMNS, earlier_store
 from cases.scripts import shaders
@@ -27,6 +27,7 @@ from cases.scripts.states import StateVocabulary
 from cases.scripts.steps import GET_ERROR, Phases, Step
 from cases.scripts.surfaces.storage import format_and_type
 from reference import PixelFormat, layout, pixel_format
+from reference.arithmetic import divide_rounding_up, round_up
 from reference.parameters import BY_FIELD, opposite
 
 _WORD_ROW_BYTES = WORD_BYTES * WORD_COLUMNS
@@ -173,7 +174,7 @@ class SequenceWriter(StateVocabulary):
     @property
     def word_rows(self) -> int:
         """The height of a texture of words that can hold the window."""
-        return divide_up(self.length, _WORD_ROW_BYTES)
+        return divide_rounding_up(self.length, _WORD_ROW_BYTES)
 
     @property
     def word_count(self) -> int:

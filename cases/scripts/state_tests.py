@@ -236,7 +236,7 @@ def probe_requirement(probe: Probe) -> str:
     return f"{of_kind} {PARAMETERS[probe.parameter].requires}"
 
 
-def reason_to_skip(probe: Probe, profile: Profile, version_is_forced: bool) -> str:
+def reason_to_skip(probe: Probe, profile: Profile, *, version_is_forced: bool) -> str:
     """Why a state test whose requirements hold still proves nothing here, or an empty string."""
     if probe.kind != "absent":
         return ""

@@ -10,7 +10,6 @@ from cases.layouts import Footprint, region
 from cases.scripts.case_data import CaseData, seeded_data
 from cases.scripts.controls import TIGHT, Controls
 from cases.scripts.data.encoded import with_two_colours
-from cases.scripts.data.legible import LEGIBLE_BYTES as LEGIBLE_BYTES
 from cases.scripts.fixture import Fixture
 from cases.scripts.footprints import assumed_footprint, footprint_of
 from cases.scripts.modes import change_alignments

@@ -6,8 +6,8 @@ from typing import NamedTuple
 from cases.catalog.availability import is_es
 from cases.catalog.entries import Entry
 from cases.catalog.internals import Internal, Pixels
-from cases.catalog.subject import Size
 from cases.catalog.targets import Target
+from cases.geometry import Size
 from cases.layouts import image_layout
 from reference import Layout, PixelFormat, Store
 from reference.parameters import INITIAL, Direction

@@ -7,8 +7,9 @@ from cases.catalog.entries import READ
 from cases.catalog.internals import INTERNALS
 from cases.catalog.legal_pairings import pairing_requirement
 from cases.catalog.memories import MEMORIES, Memory
-from cases.catalog.subject import CLIPPED_EDGES, Size, Subject
+from cases.catalog.subject import CLIPPED_EDGES, Subject
 from cases.catalog.surfaces import SURFACE_OPTIONS
+from cases.geometry import Size
 from cases.rules.transfers import (
     MAX_SHIFT,
     is_s3tc_on_a_cube,

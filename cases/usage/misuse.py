@@ -2,8 +2,8 @@
 
 from cases.catalog.availability import is_es
 from cases.catalog.entries import Entry
-from cases.catalog.subject import Size
 from cases.catalog.targets import CUBE_FACES, Target
+from cases.geometry import Size
 from cases.rules.transfers import mode_fields
 from cases.usage.call import ApplicationCall, shape
 from cases.usage.format_misuse import check_formats

@@ -65,10 +65,6 @@ def without_mode(field: str) -> str:
     return "Leave the mode alone, and rearrange the data yourself."
 
 
-def round_up(value: int, multiple: int) -> int:
-    return (value + multiple - 1) // multiple * multiple
-
-
 def modes_for_stride(
     size: tuple[int, ...], pixels: Pixels, store: Store, stride: int, fixed: Collection[str] = ()
 ) -> Changes | None:

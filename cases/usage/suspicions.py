@@ -9,8 +9,9 @@ from typing import NamedTuple
 from cases.catalog.entries import BITMAP
 from cases.usage.call import ApplicationCall, shape
 from cases.usage.mode_history import ModeHistory, ModeUse
-from cases.usage.modes import SKIPS, SPACING_MODES, Changes, mode_name, modes_for_stride, round_up
+from cases.usage.modes import SKIPS, SPACING_MODES, Changes, mode_name, modes_for_stride
 from reference import PARAMETERS, Parameter, PixelFormat
+from reference.arithmetic import round_up
 from reference.buffers import ends_with_last_row
 from reference.parameters import ALIGNMENTS, BY_FIELD, INITIAL, opposite
 

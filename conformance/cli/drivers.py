@@ -79,7 +79,7 @@ def _describe(driver: "DriverChoice") -> dict[str, Any]:
 
 
 def in_words(row: dict[str, Any]) -> str:
-    from conformance.engine.discovery.egl_devices import EglDevice
+    from conformance.engine.discovery.egl_devices import ListedDevice
     from reports.writers.terminal import plain
 
     if row["available"]:
@@ -93,5 +93,5 @@ def in_words(row: dict[str, Any]) -> str:
         lines += row["remarks"]
     else:
         lines = [f"{row['name']}: not available", row["reason"], f"to get it: {row['install']}"]
-    lines += [str(EglDevice(**device)) for device in row.get("devices", [])]
+    lines += [str(ListedDevice(**device)) for device in row.get("devices", [])]
     return "\n    ".join(map(plain, lines))

@@ -8,8 +8,8 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from cases.catalog.subject import Size
 from cases.catalog.targets import CUBE_FACES, TARGETS
+from cases.geometry import Size
 from cases.usage.call import mipmap_levels, mipmap_size
 from cases.usage.driver_checks import Queried
 from cases.usage.mode_history import ModeHistory

@@ -8,9 +8,9 @@ from functools import cache
 from cases.catalog import lookup
 from cases.catalog.entries import BLOCK_QUERY, Entry
 from cases.catalog.internals import INTERNALS, Internal, Pixels
-from cases.catalog.subject import Size
 from cases.catalog.surfaces import SURFACE_OPTIONS
 from cases.catalog.targets import CUBE_FACES, TARGETS, Target
+from cases.geometry import Size
 from cases.usage import enums
 from cases.usage.call import ApplicationCall, width_and_height
 from cases.usage.misuse import LOWEST_ADDRESS, check_command, check_not_negative

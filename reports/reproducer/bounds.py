@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from cases.scripts.checks.estimates import estimate, is_predictable, written_by_control
-from cases.scripts.transfer import LEGIBLE_BYTES, Script
+from cases.scripts.data.legible import LEGIBLE_BYTES
+from cases.scripts.transfer import Script
 from reference import PixelFormat
 from reference.values import Numbers, element_type, join, ones, whole
 from reports.reproducer.literals import hex_literal

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import groupby
 from textwrap import wrap
 
-from cases.scripts.transfer import LEGIBLE_BYTES
+from cases.scripts.data.legible import LEGIBLE_BYTES
 
 _SHORTEST_RUN = 5
 _SHORTEST_COPY = 8

@@ -1,6 +1,6 @@
 """The class of a mode's value, relative to the size of its transfer."""
 
-from cases.catalog.subject import three_sides
+from cases.geometry import size_3d
 
 _AXES = {"row_length": 0, "skip_pixels": 0, "image_height": 1, "skip_rows": 1, "skip_images": 2}
 
@@ -16,7 +16,7 @@ def relation(value, length):
 
 def value_classes(size, store):
     """Words such as row_length-equal and alignment-8, for the modes that are set."""
-    sides = three_sides(size)
+    sides = size_3d(size)
     found = {f"alignment-{store.alignment}"}
     for mode, axis in _AXES.items():
         if value := getattr(store, mode):

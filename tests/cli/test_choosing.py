@@ -10,7 +10,7 @@ import pytest
 
 from conformance.drivers.catalog import DRIVERS
 from conformance.drivers.identity import Identity
-from conformance.engine.discovery.egl_devices import EglDevice, find_device
+from conformance.engine.discovery.egl_devices import ListedDevice, find_device
 from conformance.engine.discovery.probing import check_renderer, describe_driver, recorded_driver
 from reference import APIS, InputError
 from reports.angle import packaged_library
@@ -52,9 +52,9 @@ def test_a_device_is_chosen_by_name_and_recorded_by_number(tmp_path):
 
 def test_finding_a_device():
     devices = [
-        EglDevice(0, ["/dev/dri/card1"], RADEON),
-        EglDevice(1, [], RADEON),
-        EglDevice(2, [], "GeForce 3080"),
+        ListedDevice(0, ["/dev/dri/card1"], RADEON),
+        ListedDevice(1, [], RADEON),
+        ListedDevice(2, [], "GeForce 3080"),
     ]
     assert [find_device(text, devices).number for text in ("1", "3080", "/dev/dri/card1")] == [1, 2, 0]
     with pytest.raises(InputError, match=r"several devices: device 0: .*; device 1: [^;]*$"):

@@ -46,7 +46,7 @@ _BITS_REVERSED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 _GL_NAMES = {"invert": "INVERT_MESA", "reverse_rows": "REVERSE_ROW_ORDER_ANGLE"}
 
 
-class Scope(NamedTuple):
+class FaultScope(NamedTuple):
     name: str
     direction: str
     commands: str
@@ -100,9 +100,9 @@ def _idle_in(command):
 def _plain_scopes(direction):
     commands = PLAIN[direction]
     for command in filter(partial(re.fullmatch, commands), TRANSFERS):
-        yield Scope(command, direction, command, idle=_idle_in(command))
+        yield FaultScope(command, direction, command, idle=_idle_in(command))
     for name, (where, idle) in _PLAIN_CLASSES.items():
-        yield Scope(
+        yield FaultScope(
             f"{direction}-{name}",
             direction,
             commands,
@@ -110,21 +110,21 @@ def _plain_scopes(direction):
             _NO_BITS | idle | (_ONLY_IN_ES if name in _DESKTOP_READS else {}),
         )
     idle = _NO_WORDS | _OPEN_FOR_BITMAPS | _ONLY_IN_ES | dict.fromkeys(_NO_IMAGES, _BROKEN_INDICES)
-    yield Scope(f"{direction}-bitmap", direction, commands, is_bitmap, idle)
-    yield Scope(f"{direction}-client", direction, commands, in_client_memory)
-    yield Scope(f"{direction}-buffer", direction, commands, in_buffer)
+    yield FaultScope(f"{direction}-bitmap", direction, commands, is_bitmap, idle)
+    yield FaultScope(f"{direction}-client", direction, commands, in_client_memory)
+    yield FaultScope(f"{direction}-buffer", direction, commands, in_buffer)
 
 
 def _block_scopes(direction):
     commands = BLOCKS[direction]
     for command in filter(partial(re.fullmatch, commands), TRANSFERS):
         idle = _NO_IMAGES | {"block_depth": _NO_IMAGES["skip_images"]} if "2D" in command else {}
-        yield Scope(command, direction, command, idle=idle)
+        yield FaultScope(command, direction, command, idle=idle)
     for family in ("S3TC", "RGTC", "BPTC", "ETC2|EAC", "ASTC"):
         where = partial(lambda pattern, call: re.search(pattern, call.internal), family)
-        yield Scope(f"{direction}-{family[:4].lower()}", direction, commands, where)
-    yield Scope(f"{direction}-blocks-client", direction, commands, in_client_memory)
-    yield Scope(f"{direction}-blocks-buffer", direction, commands, in_buffer)
+        yield FaultScope(f"{direction}-{family[:4].lower()}", direction, commands, where)
+    yield FaultScope(f"{direction}-blocks-client", direction, commands, in_client_memory)
+    yield FaultScope(f"{direction}-blocks-buffer", direction, commands, in_buffer)
 
 
 def _off_by(mode, error, call):
@@ -290,7 +290,7 @@ def _skip_in_copy(mode, call):
 
 def _misapplied_to_the_unaffected():
     for command, (direction, *_) in TRANSFERS.items():
-        scope = Scope(command, direction, command)
+        scope = FaultScope(command, direction, command)
         for mode in ("skip_pixels", "skip_rows"):
             if re.fullmatch(MAPS, command):
                 diagnosis = f"{mode.upper()} is applied where it must be ignored"

@@ -4,14 +4,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cases.catalog.internals import Pixels
-from cases.catalog.subject import Size
-from cases.geometry import round_down, size_3d
+from cases.geometry import Size, size_3d
 from cases.layouts import control_layout
 from cases.scripts.checks.partial_blocks import defined_bits, has_partial_blocks
 from cases.scripts.data.encoded import encoder_block
 from cases.scripts.transfer import Script
 from reference import BlockFormat, PixelFormat
 from reference.addressing import Addresses
+from reference.arithmetic import round_down
 from reference.transfer import Bytes, as_array
 
 _FIRST_UNUSED_BYTE = 5

@@ -6,9 +6,9 @@ from typing import Literal
 
 import numpy as np
 
-from cases.catalog.subject import Size
-from cases.geometry import divide_up, size_2d, size_3d
+from cases.geometry import Size, size_2d, size_3d
 from reference import BlockFormat
+from reference.arithmetic import divide_rounding_up
 from reference.transfer import Bytes
 
 _IndexLayout = Literal["endpoints", "two bits", "three bits", "four bits", "etc", "eac"]
@@ -24,7 +24,7 @@ def has_partial_blocks(block: BlockFormat, size: Size) -> bool:
 def defined_bits(block: BlockFormat, size: Size) -> Bytes:
     """A mask for a tightly packed image of blocks."""
     width, height, depth = size_3d(size)
-    columns, rows = divide_up(width, block.width), divide_up(height, block.height)
+    columns, rows = divide_rounding_up(width, block.width), divide_rounding_up(height, block.height)
     last_width, last_height = width - (columns - 1) * block.width, height - (rows - 1) * block.height
     mask = np.full((depth, rows, columns, block.size), 0xFF, np.uint8)
     mask[:, :, -1] &= _block_mask(block, last_width, block.height)

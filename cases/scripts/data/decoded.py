@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cases.catalog.subject import Size
-from cases.geometry import divide_up, size_3d
+from cases.geometry import Size, size_3d
 from cases.scripts.data.patterns import ValueMask, value_mask_for
 from reference import BlockFormat
+from reference.arithmetic import divide_rounding_up
 from reference.transfer import as_array
 from reference.values import Numbers
 
@@ -165,7 +165,7 @@ def decode_blocks(data: bytes, block: BlockFormat, size: Size) -> bytes:
         start = index * _HALF_BYTES
         channels = ["RGBA".index(name) for name in components]
         texels[..., channels] = half.decode(blocks[:, start : start + _HALF_BYTES])
-    columns = divide_up(width, block.width)
+    columns = divide_rounding_up(width, block.width)
     rows = texels.reshape(depth, -1, columns, block.height, block.width, 4).swapaxes(2, 3)
     return rows.reshape(depth, -1, columns * block.width, 4)[:, :height, :width].tobytes()
 

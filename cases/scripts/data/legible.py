@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from cases.geometry import divide_up
 from cases.layouts import Footprint
+from reference.arithmetic import divide_rounding_up
 from reference.transfer import as_array
 
 LEGIBLE_BYTES = 1 << 14
@@ -19,7 +19,7 @@ def repeating(data: bytes) -> bytes:
     """Short data as it is. Long data becomes its own beginning, over and over."""
     if len(data) <= LEGIBLE_BYTES:
         return data
-    repeats = divide_up(len(data), _PERIOD)
+    repeats = divide_rounding_up(len(data), _PERIOD)
     return (data[:_PERIOD] * repeats)[: len(data)]
 
 

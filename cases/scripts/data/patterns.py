@@ -13,9 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cases.catalog.internals import Pixels
-from cases.geometry import round_down
 from cases.layouts import UNIT
 from reference import BlockFormat, PixelFormat
+from reference.arithmetic import round_down
 from reference.transfer import Bytes
 from reference.values import join
 
@@ -136,7 +136,7 @@ def as_elements(components: NDArray[Any], pixels: PixelFormat) -> NDArray[Any]:
     return elements | _EXPONENT_OF_ONE if type_.fields == (9, 9, 9) else elements
 
 
-def pool(mask: ValueMask = _ANY, prefill: bool = False, swap_size: int = 1) -> Pool:
+def pool(mask: ValueMask = _ANY, *, prefill: bool = False, swap_size: int = 1) -> Pool:
     """A pool of data or of prefill. With a `swap_size`, its values are valid once swapped."""
     # The cache would tell apart the ways in which callers spell the same arguments.
     return _pool(mask, swap_size, prefill=prefill)

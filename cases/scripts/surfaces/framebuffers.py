@@ -7,8 +7,9 @@ from cases.catalog.entries import READ
 from cases.catalog.internals import Pixels
 from cases.catalog.legal_pairings import ES_READ_EXTENSIONS
 from cases.catalog.pairings import es_read_format
-from cases.catalog.subject import Size, Subject
+from cases.catalog.subject import Subject
 from cases.catalog.tokens import GL
+from cases.geometry import Size
 from cases.layouts import Region
 from cases.scripts.steps import GET_ERROR, Precondition, Resources, Step
 from cases.scripts.surfaces.attachments import (

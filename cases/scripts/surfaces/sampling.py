@@ -4,9 +4,8 @@ import struct
 from math import prod
 
 from cases.catalog.internals import Internal, Pixels
-from cases.catalog.subject import Size
 from cases.catalog.tokens import GL
-from cases.geometry import size_2d, size_3d
+from cases.geometry import Size, size_2d, size_3d
 from cases.scripts.steps import Step
 from cases.scripts.surfaces.attachments import COMPLETE, attach_colour
 from cases.scripts.surfaces.parts import Reader

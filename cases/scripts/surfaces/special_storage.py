@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 
 from cases.catalog.internals import Pixels
-from cases.catalog.subject import Size
 from cases.catalog.tokens import GL
-from cases.geometry import divide_up, zeros_like
+from cases.geometry import Size, zeros_like
 from cases.layouts import control_layout
 from cases.scripts.steps import NameArray, Step
 from cases.scripts.surfaces.sharing import EglImage, Shared, View
 from cases.scripts.surfaces.storage import Storage, as_upload, format_and_type
 from cases.scripts.surfaces.surface import Surface, Upload
 from reference import pixel_format
+from reference.arithmetic import divide_rounding_up
 from reference.parameters import ALIGNMENTS
 
 
@@ -89,7 +89,7 @@ class Resized(Unwritten):
 
     def _earlier_definition(self) -> Step:
         axes = self.target.mipmapped_dimensions or 2
-        halved = [divide_up(side, 2) for side in self.size[:axes]]
+        halved = [divide_rounding_up(side, 2) for side in self.size[:axes]]
         size = (*halved, *self.size[axes:])
         return self._definition(self.image_target, self._subject.level, size)
 

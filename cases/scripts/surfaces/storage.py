@@ -5,11 +5,11 @@ from operator import add, le
 from typing import NamedTuple
 
 from cases.catalog.internals import Pixels
-from cases.catalog.subject import Size, Subject
+from cases.catalog.subject import Subject
 from cases.catalog.surfaces import SURFACE_OPTIONS, base_level, has_smaller_level
 from cases.catalog.targets import CUBE_FACES, TARGETS, Target
 from cases.catalog.tokens import GL
-from cases.geometry import origin_3d, size_3d, zeros_like
+from cases.geometry import Size, origin_3d, size_3d, zeros_like
 from cases.layouts import control_layout
 from cases.scripts.steps import Precondition, Step
 from cases.scripts.surfaces.surface import Surface, Upload, upload

@@ -5,7 +5,8 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 
 from cases.catalog.internals import Pixels, alike, holds_exactly
-from cases.catalog.subject import Size, Subject
+from cases.catalog.subject import Subject
+from cases.geometry import Size
 from cases.layouts import Region, region
 from cases.scripts.steps import Resources, Step
 from cases.scripts.surfaces.parts import SurfacePart

@@ -4,8 +4,9 @@ import numpy as np
 
 from cases.catalog.entries import PIXEL_MAP_SUFFIXES
 from cases.catalog.internals import Pixels
-from cases.catalog.subject import Size, Subject
+from cases.catalog.subject import Subject
 from cases.catalog.tokens import GL
+from cases.geometry import Size
 from cases.layouts import Region
 from cases.scripts.steps import Resources, Step
 from cases.scripts.surfaces.surface import Surface, Upload, upload

@@ -5,10 +5,11 @@ from functools import cache
 import numpy as np
 
 from cases.catalog.internals import Pixels
-from cases.catalog.subject import Size, Subject
+from cases.catalog.subject import Subject
 from cases.catalog.surfaces import EMPTY_OPTIONS, base_level
 from cases.catalog.targets import TARGETS
 from cases.catalog.tokens import GL
+from cases.geometry import Size
 from cases.scripts.steps import Resources, Step
 from cases.scripts.surfaces.attachments import TextureFramebuffer, bind_framebuffer
 from cases.scripts.surfaces.control_formats import Reading, control_formats

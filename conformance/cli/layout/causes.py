@@ -6,13 +6,14 @@ from itertools import combinations
 from math import prod
 
 from cases.usage.call import width_and_height
-from cases.usage.modes import SPACING_MODES, Changes, modes_for_stride, round_up
+from cases.usage.modes import SPACING_MODES, Changes, modes_for_stride
 from conformance.cli.layout.file_causes import whole_file
 from conformance.cli.layout.query import Query
 from conformance.cli.layout.size_cause import HEIGHT_MULTIPLES, ROW_MULTIPLES, Likelihood, SizeCause
 from conformance.cli.layout.strides import why_no_modes
 from conformance.cli.layout.video_causes import video_planes
 from reference import PIXEL_FORMATS, BlockFormat, Layout, PixelFormat, Store, pixel_format
+from reference.arithmetic import round_up
 from reference.blocks import ALL_BLOCK_FORMATS
 from reference.buffers import ends_with_last_row, whole_rows_bytes
 from reference.parameters import ALIGNMENTS

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from itertools import product
 
 from cases.usage.call import shape
-from cases.usage.modes import round_up
 from conformance.cli.layout.frames import placed_planes
 from conformance.cli.layout.query import Query
 from conformance.cli.layout.size_cause import HEIGHT_MULTIPLES, ROW_MULTIPLES, Likelihood, SizeCause
 from reference import PixelFormat
+from reference.arithmetic import round_up
 from reference.planes import PlanarFormat, frame_format
 
 

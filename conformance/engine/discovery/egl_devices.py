@@ -19,7 +19,7 @@ _START_SECONDS = 30
 
 
 @dataclass
-class EglDevice:
+class ListedDevice:
     """One device that EGL lists, with its files under /dev."""
 
     number: int
@@ -34,21 +34,21 @@ class EglDevice:
         return f"device {self.number}: {description}{files}"
 
 
-def list_devices(driver: DriverChoice) -> list[EglDevice]:
+def list_devices(driver: DriverChoice) -> list[ListedDevice]:
     """The devices that the driver's EGL library offers, usable or not."""
     if sys.platform != "linux" and EGL_LIBRARY not in driver.selection:
         return []
     environment = {**os.environ, **driver.environment()}
     files = _ask(environment).get("files", [])
 
-    def describe(number: int) -> EglDevice:
-        return EglDevice(number, files[number], **_ask(environment, str(number)))
+    def describe(number: int) -> ListedDevice:
+        return ListedDevice(number, files[number], **_ask(environment, str(number)))
 
     with ThreadPoolExecutor() as pool:
         return list(pool.map(describe, range(len(files))))
 
 
-def find_device(text: str, devices: list[EglDevice]) -> EglDevice:
+def find_device(text: str, devices: list[ListedDevice]) -> ListedDevice:
     """The one device that `text` names: by number, by file, or by a part of its renderer's name."""
     if text.isdecimal() and len(text) <= 2:
         found = [one for one in devices if one.number == int(text)]

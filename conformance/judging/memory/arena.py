@@ -4,7 +4,7 @@ import sys
 from mmap import PAGESIZE
 
 from conformance.drivers.remote.c_library import AgentPages
-from conformance.judging.memory.sizes import round_up
+from reference.arithmetic import round_up
 
 if sys.platform == "win32":
     from conformance.judging.memory import windows as own_pages

@@ -3,7 +3,7 @@
 import sys
 
 from conformance.judging.memory import windows as pages
-from conformance.judging.memory.sizes import round_up
+from reference.arithmetic import round_up
 
 assert sys.platform == "win32"
 
