@@ -15,6 +15,7 @@ from cases.layouts import element_bytes
 from cases.rules.states_and_sequences import circumstances_problem
 from cases.rules.surfaces import surface_memory_problem, surface_problem, surface_requirement
 from reference import BLOCK_FORMATS, BlockFormat, PixelFormat, Store
+from reference.arithmetic import divide_rounding_up
 from reference.parameters import ALIGNMENTS, BY_FIELD, Direction
 
 MAX_PIXELS = 8192 * 4320
