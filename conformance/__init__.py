@@ -1,3 +1,3 @@
 """Meeting a driver: contexts, transfers, workers, diagnosis, the command line and the pytest suite."""
 
-__version__ = "0.5.0"
+__version__ = "0.6.0"
