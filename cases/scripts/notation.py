@@ -50,7 +50,11 @@ def _argument(word: str) -> Any:
     if not word.isupper():
         # The name of a command, given to a macro.
         return "gl" + word
-    return None if word == "NULL" else GL[word]
+    if word == "NULL":
+        return None
+    if word not in GL:
+        raise KeyError(f"GL_{word} is not known; add it to cases/catalog/tokens.py")
+    return GL[word]
 
 
 @cache

@@ -9,9 +9,11 @@ from reports.records import FAILURES
 from tests.faults.catalog import BY_NAME
 from tests.faults.family import FAMILY
 from tests.faults.images import IMAGES
+from tests.faults.paths import PATHS
 from tests.faults.relatives import RELATIVES, REMEMBERS_THE_LAST_CALL
 from tests.faults.sequences import SEQUENCES
 from tests.faults.shipped import SHIPPED
+from tests.faults.storage import STORAGE
 from tests.faults.values import VALUES
 
 _OBSERVABLE = tuple(fault for fault in FAMILY if not fault.unobservable)
@@ -20,7 +22,9 @@ _SPREAD = int(os.environ.get("PIXELSTORE_TEST_FAULT_SPREAD", "67"))
 _SHRINKING_TO_MESAS_OWN = "refused-block"
 """Only known issues keep those apart from Mesa's bug in CompressedTexImage; see test_known_issues.py."""
 _WIDER = tuple(
-    one for one in (*IMAGES, *SEQUENCES, *VALUES) if not one.name.startswith(_SHRINKING_TO_MESAS_OWN)
+    one
+    for one in (*IMAGES, *SEQUENCES, *VALUES, *STORAGE, *PATHS)
+    if not one.name.startswith(_SHRINKING_TO_MESAS_OWN)
 )
 _LISTED = (
     *SHIPPED,
