@@ -14,8 +14,8 @@ from conformance.triage.controls import clearer_cases
 from conformance.triage.diagnosis import diagnose
 from conformance.triage.experiments import Driver, Experiments, with_ample_memory
 from conformance.triage.known.issues import KnownIssue, issue_covering
-from conformance.triage.reduction import Cause, reduce
-from conformance.verdict import HUNG, LOST_CONTEXT, MISMATCHES, Verdict
+from conformance.triage.reduction import Cause, Reduction, reduce
+from conformance.verdict import CRASHED, HUNG, LOST_CONTEXT, MISMATCHES, PASS, Verdict
 from reports.records import Status
 
 
@@ -176,14 +176,15 @@ def cause_of_holds(holds: Sequence[Hold], experiments: Experiments) -> Cause:
     explanation = Explanation(verdict, first.detail, output=first.output)
     if verdict == BREAKS_LATER_CALLS:
         return Cause(after[0], _trigger_in(after[0], trigger), explanation, victim=case)
-    if after or not first.dies_alone:
+    shrinking = experiments.charging(budget.half())
+    shrunk = _shrunk_death(case, verdict, shrinking) if first.dies_alone and not after else None
+    if shrunk is None:
         explanation.detail += ", but only after other cases"
         necessary = _trigger_in(case, trigger)
         return Cause(
             case, necessary, explanation, after=after, fails_only_in_a_run=True, is_cut_short=not after
         )
-    shrinking = experiments.charging(budget.half())
-    minimal, necessary = reduce(case, lambda other: shrinking.verdict(other) == verdict)
+    minimal, necessary = shrunk
     is_cut_short = shrinking.budget.is_spent
     if is_cut_short:
         # Traits that there was no budget to test would count as necessary. The trigger is nearer the truth.
@@ -196,6 +197,26 @@ def cause_of_holds(holds: Sequence[Hold], experiments: Experiments) -> Cause:
         budget=budget,
         is_cut_short=is_cut_short,
     )
+
+
+def _shrunk_death(case: Case, death: Verdict, experiments: Experiments) -> Reduction | None:
+    """Shrink a case that the guard saw die. None if it turns out to survive in a new process.
+
+    Experiments share a process, so a case may die only of what earlier ones left behind. For a crash that is
+    checked, and shrinking then starts again with a new process for each experiment. A hang or a reset is too
+    costly to check.
+    """
+
+    def alone(other: Case) -> Verdict:
+        return experiments.driver.replay([other])[0]
+
+    shrunk = reduce(case, lambda other: experiments.verdict(other) == death)
+    if death != CRASHED or alone(shrunk.minimal) != PASS:
+        return shrunk
+    if alone(case) == PASS:
+        return None
+    experiments.forget()
+    return reduce(case, lambda other: alone(other) == death)
 
 
 def _trigger_in(case: Case, trigger: Traits) -> Traits:

@@ -104,6 +104,9 @@ def _format_part(minimal: Transfer, cause: Cause, memory: str) -> str:
     if memory == "buffer-exact" and _is_about_an_error(cause.verdict):
         # One size check serves every format of whole bytes.
         return _unit_of_layout(minimal)
+    if subject.internal.is_encoded and not isinstance(subject.pixels, BlockFormat) and cause.necessary:
+        # Shrinking never moves to another family of compression, although they share most of their code.
+        return "compressed conversion"
     name = format_class(subject.internal, subject.pixels)
     return "index" if name == "index bitmap" else name
 

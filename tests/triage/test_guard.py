@@ -84,3 +84,26 @@ def test_a_case_that_survives_alone_is_not_held_back_until_such_deaths_add_up():
     assert firsts == [None, None]
     assert (last.dies_alone, last.relatives.trigger["skip_pixels"]) == (False, "set")
     assert list(memberships(cases("client", "buffer.skippx7"), guard.held)) == [1]
+
+
+def test_a_crash_does_not_shrink_to_a_case_that_dies_only_after_other_experiments():
+    def is_half_float(case):
+        return case.subject.internal.name == "RG16F"
+
+    class SpoiltByEarlierCases(ScriptedDriver):
+        def run(self, trials):
+            return [CRASHED if trial.case.store.skip_rows else PASS for trial in trials]
+
+    def verdict_alone(case, _):
+        return CRASHED if case.store.skip_rows and is_half_float(case) else PASS
+
+    guard, _, _ = run(CRASHED, lambda case: case.store.skip_rows and is_half_float(case))
+    ((cause,),) = triaged(SpoiltByEarlierCases(verdict_alone), holds=guard.holds).causes.values()
+    assert is_half_float(cause.minimal)
+
+
+def test_a_crash_that_no_new_process_repeats_is_said_to_need_other_cases():
+    guard, _, _ = run(CRASHED, with_any_skip)
+    causes = triaged(ScriptedDriver(lambda *_: PASS), holds=guard.holds).causes
+    assert causes
+    assert all(cause.needs_other_cases for same in causes.values() for cause in same)

@@ -153,3 +153,15 @@ def test_neighbours_that_pass_are_no_conditions_once_the_minimal_case_passes_too
     driver = ScriptedDriver(lambda *_: PASS)
     (finding,) = write_findings({"race": [cause]}, INFO, [], driver.in_parallel).values()
     assert finding.necessary == ["UNPACK_SKIP_ROWS 2"]
+
+
+def test_one_bug_in_several_families_of_compression_is_one_finding():
+    def verdict_of(case, _):
+        return WRONG if case.subject.internal.is_encoded and case.subject.level else PASS
+
+    failing = [
+        case
+        for internal in ("rgb8_etc2", "rgba_astc_4x4")
+        for case in cases("client", start=f"gl-core.GetTexImage.2d.{internal}.rgba-ubyte.4x4-level1")
+    ]
+    assert len(triaged(ScriptedDriver(verdict_of), dict.fromkeys(failing, WRONG)).causes) == 1
