@@ -15,9 +15,9 @@ SELECTION = (
 )
 
 
-def on_affected_mesa(**options):
-    plan = make_plan(apis=["gl-core"], include=SELECTION)
-    result, statuses = run_with("llvmpipe", Options(plan, **options))
+def on_affected_mesa(include=SELECTION, api="gl-core", variables=None, **options):
+    plan = make_plan(apis=[api], include=include)
+    result, statuses = run_with("llvmpipe", Options(plan, **options), **(variables or {}))
     if not known_issues(result.driver):
         unavailable("these bugs are not confirmed for this version of Mesa")
     return result, statuses
@@ -79,7 +79,7 @@ def test_a_case_gives_the_same_verdict_alone(strict):
 
 def test_a_hang_is_paid_for_once_and_its_relatives_are_not_passed():
     result, statuses = on_affected_mesa(
-        include=r"^gl-compat\.ReadPixels\..*stencil_index-bitmap\.\d\d", apis=["gl-compat"]
+        include=r"^gl-compat\.ReadPixels\..*stencil_index-bitmap\.\d\d", api="gl-compat", strict=True
     )
     (finding,) = result.findings
     assert finding.status is Status.TIMEOUT
@@ -104,7 +104,7 @@ def test_an_old_version_skips_what_it_lacks_and_fails_nothing_new(api, variable,
         rf"^{api}\.(TexSubImage[23]D|ReadPixels|GetTexImage|state)\.(?!.*(index|swap|1darray|rowlen\d\d\d))"
     )
     include += r"(.*\.(rgba?8?|luminance8?|rgba32f)\.|[a-z])"
-    result, _ = on_affected_mesa(include=include, apis=[api], strict=False, **{variable: version})
+    result, _ = on_affected_mesa(include=include, api=api, variables={variable: version}, strict=False)
     assert result.driver.contexts[api].version == tuple(map(int, version.split(".")))
     assert result.counts[Status.PASS] > 500
     assert not result.unexpected, [one.title for one in result.findings if one.unexpected]

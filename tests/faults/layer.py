@@ -8,7 +8,7 @@ from pathlib import Path
 from conformance.drivers.functions import Functions
 from tests.faults.calls import Call
 from tests.faults.catalog import BY_NAME
-from tests.faults.clock import skip_waits_for_hangs
+from tests.faults.clock import shorten_pauses_for_resets, skip_waits_for_hangs
 from tests.faults.commands import COMMANDS, command_name
 from tests.faults.driver import Driver
 
@@ -68,6 +68,7 @@ def _by_command(names):
 def install():
     switch = Switch(os.environ[_VARIABLE])
     skip_waits_for_hangs(switch)
+    shorten_pauses_for_resets()
 
     def bind(functions, name, function):
         if "driver" not in vars(functions):

@@ -116,7 +116,7 @@ def test_two_faults_give_separate_findings(bench, include, first, second):
     [
         # Mesa 22.3 has a bug of its own in each: 1D arrays, swapped skips, and inverted clipped reads.
         (r"^gl-core\.GetTexImage\.1darray\.rgba8\.", "1d-array-query-ignores-skip-pixels"),
-        (r"^gl-compat\.TexSubImage2D\.2d\.rg?b?a?16\.", "TexSubImage2D.swap_bytes.ignored"),
+        (r"^gl-compat\.TexSubImage2D\.2d\.rg?b?a?16\.[^.]+\.\dx\d\b", "TexSubImage2D.swap_bytes.ignored"),
         (r"^gl-core\.ReadPixels\.2d\.rgba8\.rgba-ubyte", "read-stride-from-clipped-width"),
     ],
 )

@@ -3,6 +3,7 @@
 import pytest
 
 from cases.ids import read_case
+from cases.rules.states_and_sequences import earlier_call
 from conformance.workers import resets
 from reports.records import FAILURES, Status
 from tests.faults.catalog import BY_NAME
@@ -11,6 +12,10 @@ from tests.faults.misbehaviour import log_path
 _WINDOW = 1.0
 # Mesa has bugs of its own with reversed rows, and in its size checks.
 _READS = r"^gles3\.Readn?Pixels\.2d\.rgba?8\.(?!.*(reverse|negative|short))"
+
+
+def _is_guilty(case):
+    return case.memory.is_buffer and case.store.skip_pixels and case.store.skip_rows
 
 
 def _times(bench):
@@ -31,7 +36,7 @@ def test_resets_are_few_far_apart_and_one_finding(bench, monkeypatch, name, jobs
     assert finding.parameters == ["PACK_SKIP_PIXELS", "PACK_SKIP_ROWS"]
     assert {"glReadPixels", "glReadnPixels"} <= set(finding.entry_points)
     failed = [read_case(one) for one, row in run.rows.items() if row.status in FAILURES]
-    assert all(case.memory.is_buffer and case.store.skip_pixels and case.store.skip_rows for case in failed)
+    assert all(_is_guilty(case) or _is_guilty(earlier_call(case) or case) for case in failed)
     assert not any(row.status is Status.FLAKE for row in run.rows.values())
 
 

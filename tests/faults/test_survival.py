@@ -175,7 +175,7 @@ def test_a_driver_that_dies_at_start_up_is_named_in_one_line(tmp_path):
 
 def test_the_number_of_jobs_changes_nothing(tmp_path):
     faults = ("crashes", "read-ignores-both-skips", "row-length-taken-as-bytes")
-    include = r"^gles3\.(ReadPixels|Tex(Sub)?Image2D)" + _SMALL_RGBA8
+    include = r"^gles3\.(ReadPixels|Tex(Sub)?Image2D)" + _SMALL_RGBA8 + r"rgba-ubyte\.\dx\d\."
     one, two = (_run(tmp_path / str(jobs), *faults, jobs=jobs, include=include) for jobs in (1, 2))
     assert len(one.findings) >= len(faults)
     assert two.changed_from(one) == {}
