@@ -171,5 +171,12 @@ def _allowing_for_open_formats(case: Transfer, found: Verdict) -> Verdict:
 
 def _is_right_layout(layout: Layout | None, case: Transfer) -> bool:
     """Whether a hypothesis gives this case its right layout, and so cannot be why the case fails."""
+    if layout is None:
+        return False
     right = transfer_layout(case.subject, case.store)
-    return layout is not None and layout._replace(padding=right.padding) == right
+    # The distance to a next row or image moves no byte if there is none.
+    if right.height == 1:
+        layout = layout._replace(row_stride=right.row_stride)
+    if right.depth == 1:
+        layout = layout._replace(image_stride=right.image_stride)
+    return layout._replace(padding=right.padding) == right

@@ -126,3 +126,13 @@ def test_a_draw_that_fails_by_itself_is_no_failure_of_the_transfer():
     if statuses[case_id] == Status.PASS:
         pytest.skip("this Vulkan driver draws")
     assert [(note.status, "own draw fails" in note.reason) for note in result.notes] == [(Status.SKIP, True)]
+
+
+def test_a_rule_that_moves_no_byte_is_no_diagnosis():
+    """Mesa reads 1.0 as 0 here, also in the control. A 2D image has no image stride to round."""
+    result, _ = run(
+        "llvmpipe", cases=["gl-compat.GetTexImage.2d.intensity8_snorm.bgr-uint.7x2.client.align8"]
+    )
+    if not known_issues(result.driver):
+        unavailable("this bug is not confirmed for this version of Mesa")
+    assert [finding.diagnosis for finding in result.findings] == [""]
