@@ -39,7 +39,7 @@ def main(driver: str, output: str) -> None:
     with (
         timed(Session, "__init__", "Starting the driver"),
         timed(BatchRun, "_list_cases", "Run: planning"),
-        timed(BatchRun, "_run_chunk", "Run: the cases"),
+        timed(BatchRun, "_run", "Run: the cases"),
         timed(BatchRun, "look_into_death", "Run: the guard"),
         timed(Session, "triage", "Triage"),
         timed(Journal, "finish", "Report"),
